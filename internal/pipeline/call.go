@@ -1,0 +1,84 @@
+package pipeline
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"strings"
+)
+
+// Policy says what repeating a call would do, and so when it is retried.
+type Policy int
+
+const (
+	// Once is for a change that would be made again if the call were repeated.
+	// It is retried only when it certainly had no effect: after a 429, or a
+	// failure before anything was sent. It is the zero value, being the safe one.
+	Once Policy = iota
+	// Read is for a call that changes nothing. It is also retried after a 5xx
+	// or a lost answer, and its outcome is never unknown.
+	Read
+	// Repeatable is for a change that the service makes at most once however
+	// often it is asked. It is retried like Read.
+	Repeatable
+	// Single is for a change that must not be retried at all.
+	Single
+)
+
+// Call is one request and the means to read its answer.
+type Call struct {
+	// Op names the call in logs, such as "create payment".
+	Op     string
+	Policy Policy
+	Method string
+	// Path is escaped already: see [Path].
+	Path  string
+	Query url.Values
+	// Header is taken over by the pipeline. Accept, and Content-Type on
+	// anything but a GET, default to JSON.
+	Header http.Header
+	Body   []byte
+
+	// Admit, if set, is called before every attempt and may hold it back.
+	Admit func(context.Context) error
+	// Decode reads a 2xx answer. If it fails the answer counts as lost, and it
+	// may be called again. It must not keep body.
+	Decode func(status int, body []byte) error
+	// Refuse turns any other answer into an error. It must not keep body.
+	Refuse func(status int, body []byte) error
+	// Explained, if set, recognises the 5xx errors that state a definite outcome.
+	Explained func(error) bool
+}
+
+// Result is how a call ended.
+type Result struct {
+	// Err is nil if the call succeeded.
+	Err error
+	// Unknown is set if the call failed but may have taken effect. Err is then
+	// the failure of the attempt in doubt.
+	Unknown bool
+	// Refusal is set when Unknown is and a later attempt was refused. The
+	// attempt in doubt may be the very reason for the refusal.
+	Refusal error
+}
+
+// Path fills the {placeholders} of route with ids, each escaped as one
+// segment. The ids must have passed validate.Problems.ID, since escaping
+// cannot make an empty or ".." segment safe.
+func Path(route string, ids ...string) string {
+	for _, id := range ids {
+		before, rest, _ := strings.Cut(route, "{")
+		_, after, _ := strings.Cut(rest, "}")
+		route = before + url.PathEscape(id) + after
+	}
+	return route
+}
+
+// NoContent is the Decode of a call that answers 204. Any other success status
+// came from something else, such as a proxy's own page, and proves nothing.
+func NoContent(status int, _ []byte) error {
+	if status != http.StatusNoContent {
+		return errNotNoContent
+	}
+	return nil
+}

@@ -1,0 +1,185 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"net/http"
+	"time"
+
+	"github.com/hashicorp/go-retryablehttp"
+)
+
+// rateWindow is the period over which the service counts requests. A retry
+// any sooner after a 429 could land in the same window.
+const rateWindow = time.Second
+
+// exchange is the state of one call across its attempts. It is the
+// http.RoundTripper of a retryablehttp.Client made for that call alone, so it
+// sees every attempt whole, and the library cannot reach the caller's
+// transport to close its idle connections.
+type exchange struct {
+	pipeline *Pipeline
+	call     Call
+
+	count int
+	last  attempt
+	// lost is the failure of the latest attempt that may have taken effect.
+	lost error
+}
+
+// Do sends call, retrying as its policy allows.
+func (p *Pipeline) Do(ctx context.Context, call Call) Result {
+	req, err := p.newRequest(ctx, call)
+	if err != nil {
+		return Result{Err: err}
+	}
+	x := &exchange{pipeline: p, call: call}
+	client := retryablehttp.Client{
+		HTTPClient:   &http.Client{Transport: x, Jar: p.jar, CheckRedirect: refuseRedirect},
+		RetryMax:     p.attempts - 1,
+		RetryWaitMin: p.minWait,
+		RetryWaitMax: p.maxWait,
+		CheckRetry:   x.checkRetry,
+		Backoff:      x.backoff,
+	}
+	// The library's own result is of no use: it drops the last error body, and
+	// its error quotes the URL.
+	resp, err := client.Do(req)
+	if err == nil {
+		_ = resp.Body.Close() // http.NoBody
+	}
+	if x.count == 0 {
+		return Result{Err: noAnswer(req.Request, "not sent", err)}
+	}
+	return x.result(ctx)
+}
+
+func (p *Pipeline) newRequest(ctx context.Context, call Call) (*retryablehttp.Request, error) {
+	target := p.base.String() + call.Path
+	if len(call.Query) > 0 {
+		target += "?" + call.Query.Encode()
+	}
+	req, err := retryablehttp.NewRequestWithContext(ctx, call.Method, target, nil)
+	if err != nil {
+		return nil, errors.New("the request could not be built: is the context nil?")
+	}
+	if len(call.Body) > 0 {
+		if err := req.SetBody(call.Body); err != nil {
+			return nil, err
+		}
+	}
+	if call.Header != nil {
+		req.Header = call.Header
+	}
+	req.Header.Set("User-Agent", p.userAgent)
+	if req.Header.Get("Accept") == "" {
+		req.Header.Set("Accept", "application/json")
+	}
+	if call.Method != http.MethodGet && req.Header.Get("Content-Type") == "" {
+		req.Header.Set("Content-Type", "application/json")
+	}
+	if req.Header.Get("Idempotency-Key") != "" {
+		// net/http silently replays such a request when it can rewind the body.
+		// That would pass the limiter by and hide that an attempt was lost.
+		req.GetBody = nil
+	}
+	return req, nil
+}
+
+// refuseRedirect stops a 302 from turning a POST into a GET that looks
+// successful, and from carrying the API key elsewhere.
+func refuseRedirect(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+
+// RoundTrip makes one attempt and records it.
+func (x *exchange) RoundTrip(req *http.Request) (*http.Response, error) {
+	x.count++
+	var resp *http.Response
+	resp, x.last = x.pipeline.try(req, &x.call)
+	if x.last.verdict == inDoubt && x.call.Policy != Read {
+		x.lost = x.last.err
+	}
+	x.log(req.Context())
+	if resp == nil {
+		return nil, x.last.err
+	}
+	return resp, nil
+}
+
+// checkRetry is the retry table.
+func (x *exchange) checkRetry(ctx context.Context, _ *http.Response, _ error) (bool, error) {
+	if ctx.Err() != nil || x.last.hopeless || x.call.Policy == Single {
+		return false, nil //nolint:nilerr // result reports the context's error, unless the answer arrived in time
+	}
+	switch x.last.verdict {
+	case notActedOn:
+		return true, nil
+	case inDoubt:
+		return x.call.Policy == Read || x.call.Policy == Repeatable, nil
+	default:
+		return false, nil
+	}
+}
+
+// backoff doubles the wait each time, with jitter so that callers which failed
+// together do not return together. Retry-After is obeyed up to maxWait.
+func (x *exchange) backoff(minWait, maxWait time.Duration, retry int, resp *http.Response) time.Duration {
+	wait := minWait
+	for ; retry > 0 && wait <= maxWait/2; retry-- {
+		wait *= 2
+	}
+	wait -= rand.N(wait/4 + 1)
+	if resp != nil && resp.Header.Get("Retry-After") != "" {
+		wait = max(wait, retryablehttp.DefaultBackoff(0, 0, 0, resp))
+	}
+	if x.last.status == http.StatusTooManyRequests {
+		return max(min(rateWindow+wait, maxWait), rateWindow)
+	}
+	return min(wait, maxWait)
+}
+
+func (x *exchange) result(ctx context.Context) Result {
+	if x.last.verdict == succeeded {
+		return Result{}
+	}
+	result := Result{Err: x.last.err}
+	if x.lost != nil {
+		result = Result{Err: x.lost, Unknown: true}
+		if x.last.verdict == refused {
+			result.Refusal = x.last.err
+		}
+	}
+	if x.last.verdict == refused {
+		return result
+	}
+	if x.lost != nil && x.last.verdict == notActedOn && x.last.hopeless {
+		result.Err = fmt.Errorf("%w; then %w", result.Err, x.last.err)
+	}
+	if err := ctx.Err(); err != nil && !errors.Is(result.Err, err) {
+		result.Err = fmt.Errorf("%w; then %w", result.Err, err)
+	}
+	return result
+}
+
+// log writes no URL, header or body: each can hold a secret or a personal detail.
+func (x *exchange) log(ctx context.Context) {
+	level := slog.LevelDebug
+	if x.last.verdict == inDoubt || x.last.verdict == notActedOn {
+		level = slog.LevelWarn
+	}
+	if !x.pipeline.logger.Enabled(ctx, level) {
+		return
+	}
+	attrs := []slog.Attr{
+		slog.String("op", x.call.Op),
+		slog.Int("attempt", x.count),
+		slog.Int("status", x.last.status),
+		slog.Duration("took", x.last.took),
+	}
+	if x.last.err != nil {
+		attrs = append(attrs, slog.String("error", x.last.err.Error()))
+	}
+	x.pipeline.logger.LogAttrs(ctx, level, "govukpay request", attrs...)
+}

@@ -1,0 +1,124 @@
+// Package pipeline sends the calls of both clients and applies the money rule
+// to them: a call that changes something succeeds, fails having changed
+// nothing, or is reported as unknown. It is never repeated unless its
+// [Policy] says that repeating it is harmless.
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+)
+
+// Defaults for the zero values of a [Config].
+const (
+	DefaultTimeout  = 30 * time.Second
+	DefaultAttempts = 4
+	DefaultMinWait  = 250 * time.Millisecond
+	DefaultMaxWait  = 10 * time.Second
+)
+
+const userAgent = "govukpay (+https://github.com/govukpay/govukpay)"
+
+// Config describes a [Pipeline]. Only BaseURL is required.
+type Config struct {
+	BaseURL    string
+	HTTPClient *http.Client
+	Logger     *slog.Logger
+	// Product goes before the library's own name in the User-Agent header.
+	Product string
+	// Timeout bounds one attempt. When zero, HTTPClient's timeout applies if it has one.
+	Timeout time.Duration
+	// Attempts counts the first try too.
+	Attempts         int
+	MinWait, MaxWait time.Duration
+}
+
+// Pipeline sends calls to one service. It is safe for concurrent use.
+type Pipeline struct {
+	base      url.URL
+	transport http.RoundTripper
+	jar       http.CookieJar
+	logger    *slog.Logger
+	userAgent string
+
+	timeout          time.Duration
+	attempts         int
+	minWait, maxWait time.Duration
+}
+
+// sharedTransport serves every client that brings none, so that making a
+// client per request strands no connections. It keeps enough idle connections
+// for a busy service, where http.DefaultTransport keeps two.
+var sharedTransport = sync.OnceValue(func() *http.Transport {
+	return &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		DialContext:         (&net.Dialer{Timeout: 10 * time.Second}).DialContext,
+		ForceAttemptHTTP2:   true,
+		MaxIdleConnsPerHost: 64,
+		IdleConnTimeout:     30 * time.Second,
+		TLSHandshakeTimeout: 10 * time.Second,
+	}
+})
+
+// New checks c and fills in its defaults.
+func New(c Config) (*Pipeline, error) {
+	base, err := parseBaseURL(c.BaseURL)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case c.Timeout < 0:
+		return nil, errors.New("the timeout is negative")
+	case c.Attempts < 0 || c.MinWait < 0 || c.MaxWait < 0:
+		return nil, errors.New("the retry settings hold a negative value")
+	case c.MaxWait > 0 && c.MinWait > c.MaxWait:
+		return nil, errors.New("the retry settings have MinWait above MaxWait")
+	case strings.ContainsFunc(c.Product, func(r rune) bool { return r < ' ' || r > '~' }):
+		return nil, errors.New("the user agent must be printable ASCII")
+	}
+
+	p := &Pipeline{
+		base:      *base,
+		transport: sharedTransport(),
+		logger:    cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
+		userAgent: strings.TrimSpace(c.Product + " " + userAgent),
+		attempts:  cmp.Or(c.Attempts, DefaultAttempts),
+		maxWait:   cmp.Or(c.MaxWait, max(DefaultMaxWait, c.MinWait)),
+	}
+	p.minWait = min(cmp.Or(c.MinWait, DefaultMinWait), p.maxWait)
+	if h := c.HTTPClient; h != nil {
+		p.transport, p.jar = h.Transport, h.Jar
+		if h.Transport == nil {
+			p.transport = http.DefaultTransport
+		}
+		c.Timeout = cmp.Or(c.Timeout, max(h.Timeout, 0))
+	}
+	p.timeout = cmp.Or(c.Timeout, DefaultTimeout)
+	return p, nil
+}
+
+// Private reports whether requests are encrypted or stay on this machine.
+func (p *Pipeline) Private() bool {
+	host := p.base.Hostname()
+	return p.base.Scheme == "https" || host == "localhost" || net.ParseIP(host).IsLoopback()
+}
+
+// parseBaseURL never quotes raw in an error, since it may hold a password or
+// be a key passed in the wrong place.
+func parseBaseURL(raw string) (*url.URL, error) {
+	u, err := url.Parse(strings.TrimRight(strings.TrimSpace(raw), "/"))
+	switch {
+	case err != nil || u.Hostname() == "" || (u.Scheme != "http" && u.Scheme != "https"):
+		return nil, errors.New("the base URL must be an absolute http or https URL")
+	case u.User != nil || u.RawQuery != "" || u.ForceQuery || u.Fragment != "":
+		return nil, errors.New("the base URL must not hold credentials, a query or a fragment")
+	}
+	return u, nil
+}
