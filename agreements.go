@@ -1,0 +1,153 @@
+package govukpay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/validate"
+	"github.com/govukpay/govukpay/internal/wire"
+)
+
+// AgreementsService manages agreements for recurring payments. Reach it as
+// [Client.Agreements].
+type AgreementsService struct{ client *Client }
+
+// AgreementStatus says whether an agreement can be charged.
+type AgreementStatus string
+
+// The statuses of an agreement. A new set-up payment makes any of them active.
+const (
+	AgreementCreated   AgreementStatus = "created"   // it has no card yet
+	AgreementActive    AgreementStatus = "active"    // it can be charged
+	AgreementInactive  AgreementStatus = "inactive"  // its card was declined for good
+	AgreementCancelled AgreementStatus = "cancelled" // your service cancelled it
+)
+
+// Agreement is a user's permission to charge their card again.
+type Agreement struct {
+	ID             string          `json:"agreement_id"`
+	Reference      string          `json:"reference"`
+	Description    string          `json:"description"`
+	UserIdentifier string          `json:"user_identifier,omitempty"`
+	Status         AgreementStatus `json:"status"`
+	CreatedDate    time.Time       `json:"created_date,omitzero"`
+	CancelledDate  time.Time       `json:"cancelled_date,omitzero"`
+	// PaymentInstrument is zero until a set-up payment is confirmed.
+	PaymentInstrument PaymentInstrument `json:"payment_instrument,omitzero"`
+}
+
+// PaymentInstrument is the card saved on an agreement.
+type PaymentInstrument struct {
+	// Type is "card".
+	Type        string      `json:"type"`
+	CardDetails CardDetails `json:"card_details,omitzero"`
+	CreatedDate time.Time   `json:"created_date,omitzero"`
+}
+
+// CreateAgreementRequest describes a new agreement. Each field takes up to 255 characters.
+type CreateAgreementRequest struct {
+	// Reference is required.
+	Reference string `json:"reference"`
+	// Description is required and shown to the user.
+	Description string `json:"description"`
+	// UserIdentifier is your own key for the user. It should not be a personal detail.
+	UserIdentifier string `json:"user_identifier,omitempty"`
+}
+
+// Validate returns a [*ValidationError] if r breaks a documented rule.
+func (r CreateAgreementRequest) Validate() error { return newValidationError(r.problems()) }
+
+func (r CreateAgreementRequest) problems() validate.Problems {
+	var p validate.Problems
+	p.RequiredText("reference", r.Reference, maxText)
+	p.RequiredText("description", r.Description, maxText)
+	p.Text("user_identifier", r.UserIdentifier, maxText)
+	return p
+}
+
+// Create makes an agreement. It becomes active when the user confirms a payment
+// that names it as [CreatePaymentRequest.SetUpAgreement]. A lost answer is
+// [ErrOutcomeUnknown]; an agreement that is never set up does no harm.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/create_an_agreement_reference/
+func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementRequest) (*Agreement, error) {
+	k := call{endpoint: createAgreement, problems: request.problems(), body: jsonBody(request)}
+	return fetch[Agreement, agreementWire](ctx, s.client, k)
+}
+
+// Get returns the current state of an agreement.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/single_agreement_reference/
+func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, error) {
+	return fetch[Agreement, agreementWire](ctx, s.client, getAgreement.with(id))
+}
+
+// Cancel ends an active agreement. Lost answers are settled as by
+// [PaymentsService.Cancel].
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/cancel_agreement_reference/
+func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
+	return s.client.cancel(ctx, cancelAgreement.with(id), func() (cancelled, final bool) {
+		agreement, err := s.Get(ctx, id)
+		if err != nil {
+			return false, errors.Is(err, CodeAgreementNotFound)
+		}
+		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive
+	})
+}
+
+// Search returns one page of the agreements that match filter, newest first.
+// The service puts at most 20 on a page.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/search_agreements_reference/
+func (s *AgreementsService) Search(ctx context.Context, filter AgreementFilter) (*Page[Agreement], error) {
+	return s.search(filter).page(ctx)
+}
+
+// All yields the agreements that match filter, as [PaymentsService.All] does
+// payments. Agreements cannot be searched by date, so it remembers the ID of
+// each one yielded, and relies on the service keeping them in a steady order.
+func (s *AgreementsService) All(ctx context.Context, filter AgreementFilter) iter.Seq2[Agreement, error] {
+	return s.search(filter).all(ctx)
+}
+
+func (s *AgreementsService) search(f AgreementFilter) search[Agreement] {
+	return newSearch[Agreement, agreementWire](s.client, searchAgreements, f, maxAgreementPageSize,
+		func(a *Agreement) (string, time.Time) { return a.ID, time.Time{} })
+}
+
+// UnmarshalJSON reads an agreement in any shape that the service has used.
+func (a *Agreement) UnmarshalJSON(data []byte) error {
+	return unmarshal[Agreement, agreementWire](data, a)
+}
+
+type plainAgreement Agreement
+
+type agreementWire struct {
+	plainAgreement
+	CreatedDate       wire.Time `json:"created_date"`
+	CancelledDate     wire.Time `json:"cancelled_date"`
+	PaymentInstrument struct {
+		PaymentInstrument
+		CreatedDate wire.Time   `json:"created_date"`
+		OpenAPICard CardDetails `json:"CardDetails"` // the OpenAPI file's spelling
+	} `json:"payment_instrument"`
+	State AgreementStatus `json:"state"` // Direct Debit's spelling
+}
+
+func (w *agreementWire) missing() string { return nameUnless(w.ID != "", "agreement_id") }
+
+func (w *agreementWire) value() Agreement {
+	a, instrument := Agreement(w.plainAgreement), w.PaymentInstrument
+	a.Status = lower(cmp.Or(a.Status, w.State))
+	a.CreatedDate, a.CancelledDate = time.Time(w.CreatedDate), time.Time(w.CancelledDate)
+	a.PaymentInstrument = PaymentInstrument{
+		Type:        lower(instrument.Type),
+		CardDetails: cmp.Or(instrument.CardDetails, instrument.OpenAPICard),
+		CreatedDate: time.Time(instrument.CreatedDate),
+	}
+	return a
+}

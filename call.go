@@ -1,0 +1,152 @@
+package govukpay
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
+	"github.com/govukpay/govukpay/internal/validate"
+	"github.com/govukpay/govukpay/internal/wire"
+)
+
+// call is one use of an endpoint.
+type call struct {
+	endpoint
+	// ids fill the placeholders of the endpoint's route.
+	ids []string
+	// problems is what validation found. Any stops the call, unless validation is off.
+	problems validate.Problems
+
+	query          url.Values
+	body           func() ([]byte, error)
+	idempotencyKey string
+	// refundGuard is the refund_amount_available in the body of a refund.
+	refundGuard Pence
+}
+
+// jsonBody defers encoding v until the request is known to be valid.
+func jsonBody[T any](v T) func() ([]byte, error) {
+	return func() ([]byte, error) { return wire.Marshal(v) }
+}
+
+// check refuses a call that must not be sent.
+func (c *Client) check(k call) error {
+	var problems validate.Problems
+	for i, id := range k.ids {
+		problems.ID(k.idNames[i], id)
+	}
+	if c.validate {
+		problems = append(problems, k.problems...)
+	}
+	return k.wrap(newValidationError(problems))
+}
+
+// send makes the call and hands a successful answer to decode.
+func (c *Client) send(ctx context.Context, k call, decode func(status int, body []byte) error) error {
+	if err := c.check(k); err != nil {
+		return err
+	}
+	out := pipeline.Call{
+		Op:        k.op,
+		Policy:    k.policy,
+		Method:    http.MethodPost,
+		Path:      pipeline.Path(k.route, k.ids...),
+		Query:     k.query,
+		Header:    http.Header{},
+		Admit:     func(ctx context.Context) error { return c.limiter.Wait(ctx, k.bucket) },
+		Decode:    decode,
+		Refuse:    newAPIError,
+		Explained: k.explained,
+	}
+	if k.policy == pipeline.Read {
+		out.Method = http.MethodGet
+	}
+	if !k.anonymous {
+		out.Header.Set("Authorization", c.authorisation())
+	}
+	if k.idempotencyKey != "" {
+		out.Header.Set("Idempotency-Key", k.idempotencyKey)
+	}
+	if k.body != nil {
+		var err error
+		if out.Body, err = k.body(); err != nil {
+			return k.wrap(fmt.Errorf("%w: %w", ErrInvalid, err))
+		}
+	}
+
+	result := c.pipeline.Do(ctx, out)
+	if !result.Unknown {
+		return k.wrap(result.Err)
+	}
+	return k.wrap(&OutcomeUnknownError{
+		Err:             result.Err,
+		IdempotencyKey:  k.idempotencyKey,
+		AmountAvailable: k.refundGuard,
+		refusal:         result.Refusal,
+	})
+}
+
+// wireForm is a pointer to W, the shape in which a T arrives. Decoding into a
+// wire form takes one pass over the bytes, where an UnmarshalJSON method on T
+// would take two.
+type wireForm[W, T any] interface {
+	*W
+	// value converts to a T.
+	value() T
+	// missing names a member without which the answer cannot be a T, if one is absent.
+	missing() string
+}
+
+// fetch makes a call whose answer is a T.
+func fetch[T, W any, P wireForm[W, T]](ctx context.Context, c *Client, k call) (*T, error) {
+	var result T
+	err := c.send(ctx, k, func(_ int, body []byte) error { return decode[T, W, P](body, &result) })
+	if err != nil {
+		return nil, err
+	}
+	return &result, nil
+}
+
+// fetchList makes a call whose answer is a list of T.
+func fetchList[T, W any, P wireForm[W, []T]](ctx context.Context, c *Client, k call) ([]T, error) {
+	var list []T
+	err := c.send(ctx, k, func(_ int, body []byte) error { return decode[[]T, W, P](body, &list) })
+	return list, err
+}
+
+// decode reads an answer, refusing JSON that is not a T, such as an error body.
+func decode[T, W any, P wireForm[W, T]](body []byte, into *T) error {
+	w := P(new(W))
+	if err := json.Unmarshal(body, w); err != nil {
+		return err
+	}
+	if member := w.missing(); member != "" {
+		return fmt.Errorf("it has no %s", member)
+	}
+	*into = w.value()
+	return nil
+}
+
+// unmarshal is the UnmarshalJSON of a T. Unlike decode it takes a partial value.
+func unmarshal[T, W any, P wireForm[W, T]](data []byte, into *T) error {
+	if string(data) == "null" {
+		return nil
+	}
+	w := P(new(W))
+	if err := json.Unmarshal(data, w); err != nil {
+		return err
+	}
+	*into = w.value()
+	return nil
+}
+
+// nameUnless returns name unless the member is present.
+func nameUnless(present bool, name string) string {
+	if present {
+		return ""
+	}
+	return name
+}

@@ -1,0 +1,106 @@
+package govukpay
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
+)
+
+// DefaultBaseURL is the address of GOV.UK Pay. Test and live accounts share
+// it: the API key decides which is used.
+const DefaultBaseURL = "https://publicapi.payments.service.gov.uk"
+
+// Client calls GOV.UK Pay for one account. It is safe for concurrent use, and
+// should be shared so that its rate limiter sees every call.
+type Client struct {
+	Payments      *PaymentsService
+	Refunds       *RefundsService
+	Agreements    *AgreementsService
+	Disputes      *DisputesService
+	Notifications *NotificationsService
+
+	pipeline *pipeline.Pipeline
+	limiter  Limiter
+	account  account
+	validate bool
+	// authorisation is a function so that no way of printing a Client shows the key.
+	authorisation func() string
+}
+
+// account is what the client knows of the account behind its key.
+type account struct {
+	live     bool
+	provider Provider
+}
+
+// NewClient returns a client that authenticates with apiKey. Space around the
+// key, as left by reading it from a file, is ignored.
+func NewClient(apiKey string, options ...Option) (*Client, error) {
+	c, err := newClient(apiKey, options)
+	if err != nil {
+		return nil, fmt.Errorf("govukpay: new client: %w", err)
+	}
+	return c, nil
+}
+
+func newClient(apiKey string, options []Option) (*Client, error) {
+	key, err := cleanKey(apiKey)
+	if err != nil {
+		return nil, err
+	}
+	s := settings{
+		pipeline: pipeline.Config{BaseURL: DefaultBaseURL},
+		limiter:  NewLimiter(DefaultRates()),
+	}
+	for _, option := range options {
+		if option == nil {
+			return nil, errors.New("an option is nil")
+		}
+		if err := option(&s); err != nil {
+			return nil, err
+		}
+	}
+	p, err := pipeline.New(s.pipeline)
+	if err != nil {
+		return nil, err
+	}
+	live := strings.HasPrefix(key, "api_live_")
+	if live && !p.Private() {
+		return nil, errors.New("a live API key needs an https base URL, or a loopback one")
+	}
+
+	bearer := "Bearer " + key
+	c := &Client{
+		pipeline:      p,
+		limiter:       s.limiter,
+		account:       account{live: live, provider: s.provider},
+		validate:      !s.skipValidation,
+		authorisation: func() string { return bearer },
+	}
+	c.Payments = &PaymentsService{c}
+	c.Refunds = &RefundsService{c}
+	c.Agreements = &AgreementsService{c}
+	c.Disputes = &DisputesService{c}
+	c.Notifications = &NotificationsService{c}
+	return c, nil
+}
+
+func cleanKey(raw string) (string, error) {
+	const byteOrderMark = "\uFEFF"
+	key := strings.TrimSpace(strings.TrimPrefix(raw, byteOrderMark))
+	switch {
+	case key == "":
+		return "", errors.New("the API key is empty")
+	case strings.HasPrefix(strings.ToLower(key), "bearer "):
+		return "", errors.New(`the API key starts with "Bearer": pass the key alone`)
+	case strings.Contains(key, "\x00"):
+		return "", errors.New("the API key holds zero bytes: if it came from a UTF-16 file, save that as UTF-8")
+	case strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }):
+		return "", errors.New("the API key holds a space, a line break or a character outside ASCII")
+	case strings.ContainsAny(key, `"'`):
+		return "", errors.New("the API key holds quotation marks: pass the key alone")
+	}
+	return key, nil
+}

@@ -1,0 +1,63 @@
+package govukpay
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/wire"
+)
+
+// Date is a calendar day, as used for capture and settlement. The zero Date
+// means none.
+type Date struct {
+	Year  int
+	Month time.Month
+	Day   int
+}
+
+// DateOf returns the day on which t falls in its own time zone.
+func DateOf(t time.Time) Date {
+	year, month, day := t.Date()
+	return Date{year, month, day}
+}
+
+// IsZero reports whether d is the zero Date.
+func (d Date) IsZero() bool { return d == Date{} }
+
+// In returns the moment at which d starts in loc.
+func (d Date) In(loc *time.Location) time.Time {
+	return time.Date(d.Year, d.Month, d.Day, 0, 0, 0, 0, loc)
+}
+
+// String returns d as YYYY-MM-DD, or "" for the zero Date.
+func (d Date) String() string {
+	if d.IsZero() {
+		return ""
+	}
+	return fmt.Sprintf("%04d-%02d-%02d", d.Year, d.Month, d.Day)
+}
+
+// MarshalText returns what [Date.String] does.
+func (d Date) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
+
+// UnmarshalText reads YYYY-MM-DD. It takes a timestamp as its day in UTC, and
+// empty text as the zero Date.
+func (d *Date) UnmarshalText(text []byte) error {
+	if len(text) == 0 {
+		*d = Date{}
+		return nil
+	}
+	t, err := time.Parse(time.DateOnly, string(text))
+	if err != nil {
+		if t, err = wire.ParseTime(string(text)); err != nil {
+			return errors.New("a date is not in the form YYYY-MM-DD")
+		}
+	}
+	*d = DateOf(t)
+	return nil
+}
+
+func (d Date) valid() bool {
+	return d.IsZero() || (d.Year >= 1 && d.Year <= 9999 && DateOf(d.In(time.UTC)) == d)
+}

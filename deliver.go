@@ -1,0 +1,108 @@
+package govukpay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// The service's rule for retrying a telephone notification.
+const (
+	// NotificationRetryInterval is the least time between two attempts.
+	NotificationRetryInterval = time.Hour
+	// NotificationRetryWindow is how long after the first attempt the last may start.
+	NotificationRetryWindow = 72 * time.Hour
+)
+
+// NextNotificationAttempt is the retry schedule, for use in a job queue. Given
+// when the first attempt started and when the latest one ended, it returns the
+// earliest time for the next, or false if that would be too late.
+func NextNotificationAttempt(first, last time.Time) (next time.Time, ok bool) {
+	next = last.Add(NotificationRetryInterval)
+	if next.After(first.Add(NotificationRetryWindow)) {
+		return time.Time{}, false
+	}
+	return next, true
+}
+
+// DeliveryAttempt reports one try by [NotificationsService.Deliver].
+type DeliveryAttempt struct {
+	// Number counts from 1.
+	Number int
+	// Err is nil if the record was stored.
+	Err error
+	// Next is when the next try is due. It is zero if there will be none.
+	Next time.Time
+}
+
+// DeliveryError means that [NotificationsService.Deliver] stopped without
+// storing its record, as far as it knows. It matches Err, the context's error
+// if that is why it stopped, and [ErrOutcomeUnknown] if any attempt may have
+// been stored.
+type DeliveryError struct {
+	// Attempts is how many were made.
+	Attempts int
+	// Err is the failure of the last.
+	Err error
+
+	stopped error
+	unknown bool
+}
+
+// Error gives the count of attempts and the last failure.
+func (e *DeliveryError) Error() string {
+	why := "out of time"
+	if e.stopped != nil {
+		why = e.stopped.Error()
+	}
+	return fmt.Sprintf("govukpay: deliver notification: %s after attempt %d: %v", why, e.Attempts, e.Err)
+}
+
+// Is reports whether target is the context's error or, if an attempt was left
+// in doubt, [ErrOutcomeUnknown].
+func (e *DeliveryError) Is(target error) bool {
+	return (e.unknown && target == ErrOutcomeUnknown) || errors.Is(e.stopped, target)
+}
+
+// Unwrap returns Err.
+func (e *DeliveryError) Unwrap() error { return e.Err }
+
+// Deliver stores a record, trying again an hour after each failure for up to
+// 72 hours, as the service asks. It calls report, if that is not nil, after
+// each attempt. A request that fails validation returns a [*ValidationError] at
+// once; any other error is a [*DeliveryError].
+//
+// Deliver blocks, and what it holds is lost if the process stops. Module
+// github.com/govukpay/govukpay/outbox keeps it in a database instead.
+func (s *NotificationsService) Deliver(ctx context.Context, request NotificationRequest, report func(DeliveryAttempt)) (*Notification, error) {
+	if err := s.client.check(call{endpoint: sendNotification, problems: request.problems()}); err != nil {
+		return nil, err
+	}
+	if report == nil {
+		report = func(DeliveryAttempt) {}
+	}
+	var failure DeliveryError
+	for first := time.Now(); ; {
+		failure.Attempts++
+		notification, err := s.Send(ctx, request)
+		if err == nil {
+			report(DeliveryAttempt{Number: failure.Attempts})
+			return notification, nil
+		}
+		failure.Err, failure.stopped = err, ctx.Err()
+		failure.unknown = failure.unknown || errors.Is(err, ErrOutcomeUnknown)
+
+		next, ok := NextNotificationAttempt(first, time.Now())
+		if !ok || failure.stopped != nil {
+			report(DeliveryAttempt{Number: failure.Attempts, Err: err})
+			return nil, &failure
+		}
+		report(DeliveryAttempt{Number: failure.Attempts, Err: err, Next: next})
+		failure.stopped = sleep(ctx, time.Until(next))
+		// A slow callback or a paused process can wake too late for the window.
+		if failure.stopped != nil || time.Since(first) > NotificationRetryWindow {
+			return nil, &failure
+		}
+	}
+}

@@ -1,0 +1,39 @@
+// Package govukpay is an unofficial client for GOV.UK Pay, the UK public
+// sector's card payment platform. It was written from the service's
+// documentation and source, and has never been run against the live service.
+//
+// Make one [Client] for each API key and share it:
+//
+//	client, err := govukpay.NewClient(apiKey)
+//
+//	payment, err := client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
+//		Amount:      14500,
+//		Reference:   "CT-2027-0001",
+//		Description: "Pay your council tax",
+//		ReturnURL:   "https://service.example/paid",
+//	})
+//
+// Send the user to [Payment.NextURL]. When they come back, [PaymentsService.Get]
+// tells you how it went. To test without the service, use package
+// [github.com/govukpay/govukpay/mockserver].
+//
+// # The money rule
+//
+// One call never acts twice. A call that changes something ends in one of
+// three ways:
+//
+//   - it succeeded;
+//   - it failed and changed nothing (a declined card counts as such a known outcome);
+//   - its error matches [ErrOutcomeUnknown]: it may have happened, so look
+//     before trying again.
+//
+// Calls are retried only where that is harmless. Each method says what it does.
+//
+// # Errors
+//
+// Use [errors.Is] with a class such as [ErrNotFound] or with a [Code], and
+// [errors.As] for the details in an [APIError], a [ValidationError] or an
+// [OutcomeUnknownError]. Test for ErrOutcomeUnknown first, since such an error
+// also matches its cause. Errors and logs never hold API keys, card numbers,
+// tokens or personal details.
+package govukpay

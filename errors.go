@@ -1,0 +1,160 @@
+package govukpay
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
+	"github.com/govukpay/govukpay/internal/validate"
+)
+
+// Classes of error, for use with [errors.Is].
+var (
+	// ErrOutcomeUnknown means that the call may have taken effect. Find out
+	// before repeating it. See [OutcomeUnknownError].
+	ErrOutcomeUnknown = pipeline.ErrOutcomeUnknown
+	// ErrInvalid means that the request cannot succeed as it stands: a
+	// [ValidationError], or status 400, 413 or 422.
+	ErrInvalid = pipeline.ErrInvalid
+	// ErrUnauthorised means a bad API key (401) or an account that may not do this (403).
+	ErrUnauthorised = pipeline.ErrUnauthorised
+	// ErrNotFound means status 404.
+	ErrNotFound = pipeline.ErrNotFound
+	// ErrConflict means that the resource is not in the state expected (409 or 412).
+	ErrConflict = pipeline.ErrConflict
+	// ErrRateLimited means that the last attempt was answered 429.
+	ErrRateLimited = pipeline.ErrRateLimited
+	// ErrUnavailable means a 5xx status, a network failure or an unreadable
+	// answer. From a read it says nothing about the payment.
+	ErrUnavailable = pipeline.ErrUnavailable
+)
+
+// APIError is an answer other than success. It matches its [Code] and the
+// class of its status.
+type APIError struct {
+	// StatusCode is the HTTP status.
+	StatusCode int
+	// Code is empty when the answer had none, as with a 401 or a proxy's page.
+	Code Code
+	// Description is the service's explanation, written for developers.
+	Description string
+	// Field names the request field at fault, if there is one.
+	Field string
+	// Header names the request header at fault, if there is one.
+	Header string
+}
+
+// Error gives the status, the code and the description.
+func (e *APIError) Error() string {
+	text := "status " + strconv.Itoa(e.StatusCode)
+	if e.Code != "" {
+		text += ", " + string(e.Code)
+	}
+	if why := cmp.Or(e.Description, e.Code.Meaning(), http.StatusText(e.StatusCode)); why != "" {
+		text += ": " + why
+	}
+	return text
+}
+
+// Is reports whether target is e's code or class.
+func (e *APIError) Is(target error) bool {
+	if code, ok := target.(Code); ok {
+		return code != "" && code == e.Code
+	}
+	return target != nil && target == pipeline.Class(e.StatusCode)
+}
+
+// newAPIError keeps nothing of a body without a P-code: it came from a proxy,
+// and those repeat the request's URL.
+func newAPIError(status int, body []byte) error {
+	var w struct {
+		Code        Code   `json:"code"`
+		Description string `json:"description"`
+		Field       string `json:"field"`
+		Header      string `json:"header"`
+	}
+	_ = json.Unmarshal(body, &w) // what can be read is still filled in
+	if digits, ok := strings.CutPrefix(string(w.Code), "P"); !ok || digits == "" || !validate.IsDigits(digits) {
+		return &APIError{StatusCode: status}
+	}
+	return &APIError{StatusCode: status, Code: w.Code, Description: w.Description, Field: w.Field, Header: w.Header}
+}
+
+// OutcomeUnknownError is a call that may have taken effect: its answer was
+// lost, or was a server error that does not say how far the work got. It
+// matches [ErrOutcomeUnknown] and whatever Err matches.
+type OutcomeUnknownError struct {
+	// Err is what became of the attempt in doubt.
+	Err error
+	// IdempotencyKey is the key sent with a payment in agreement mode.
+	// Repeating the request with it within 24 hours cannot charge twice.
+	IdempotencyKey string
+	// AmountAvailable is the guard sent with a refund. Repeating the request
+	// with it is refused if the first went through, unless another refund has
+	// failed meanwhile and so restored the figure.
+	AmountAvailable Pence
+
+	// refusal is the answer to a later attempt. It is kept out of the chain
+	// because the attempt in doubt may have caused it.
+	refusal error
+}
+
+// Error says that the outcome is unknown, and why.
+func (e *OutcomeUnknownError) Error() string {
+	text := "outcome unknown"
+	if e.Err != nil {
+		text += ": " + e.Err.Error()
+	}
+	if e.refusal != nil {
+		text += "; a retry was refused with " + e.refusal.Error()
+	}
+	return text
+}
+
+// Is reports whether target is [ErrOutcomeUnknown].
+func (e *OutcomeUnknownError) Is(target error) bool { return target == ErrOutcomeUnknown }
+
+// Unwrap returns Err.
+func (e *OutcomeUnknownError) Unwrap() error { return e.Err }
+
+// ValidationError lists everything wrong with a request that was not sent. It
+// matches [ErrInvalid].
+type ValidationError struct {
+	Fields []InvalidField
+}
+
+// InvalidField is one broken rule.
+type InvalidField struct {
+	// Field is the API's name for the field, such as "return_url" or
+	// "prefilled_cardholder_details.billing_address.postcode".
+	Field string
+	// Message states the rule, and never quotes the value.
+	Message string
+}
+
+// Error lists each field with the rule it breaks.
+func (e *ValidationError) Error() string {
+	parts := make([]string, len(e.Fields))
+	for i, f := range e.Fields {
+		parts[i] = f.Field + " " + f.Message
+	}
+	return "invalid request: " + strings.Join(parts, "; ")
+}
+
+// Is reports whether target is [ErrInvalid].
+func (e *ValidationError) Is(target error) bool { return target == ErrInvalid }
+
+// newValidationError returns nil if there are no problems.
+func newValidationError(problems validate.Problems) error {
+	if len(problems) == 0 {
+		return nil
+	}
+	fields := make([]InvalidField, len(problems))
+	for i, p := range problems {
+		fields[i] = InvalidField(p)
+	}
+	return &ValidationError{Fields: fields}
+}

@@ -1,0 +1,47 @@
+package govukpay
+
+import (
+	"fmt"
+
+	"github.com/govukpay/govukpay/internal/validate"
+)
+
+// The documented limits. Lengths are in UTF-16 code units.
+const (
+	maxAmount Pence = 10_000_000
+
+	maxText           = 255
+	maxShortText      = 50
+	maxEmail          = 254
+	maxPostcode       = 25
+	maxReturnURL      = 2000
+	maxCardBrand      = 20
+	maxIdempotencyKey = 255
+	agreementIDLength = 26
+
+	maxMetadataKeys  = 15
+	maxMetadataKey   = 30
+	maxMetadataValue = 100
+
+	maxPageSize = 500
+	// maxAgreementPageSize is where the service cuts a page of agreements,
+	// although it documents and accepts 500.
+	maxAgreementPageSize = 20
+)
+
+type amountLimits struct{ least, most Pence }
+
+var generalLimits = amountLimits{1, maxAmount}
+
+var providerLimits = map[Provider]amountLimits{
+	ProviderSandbox:  generalLimits,
+	ProviderSmartpay: generalLimits,
+	ProviderStripe:   {30, maxAmount},
+	ProviderWorldpay: {1, 500_000},
+}
+
+func (l amountLimits) check(p *validate.Problems, field string, amount Pence) {
+	if amount < l.least || amount > l.most {
+		p.Add(field, fmt.Sprintf("must be from %d to %d pence (%s)", l.least, l.most, l.most))
+	}
+}

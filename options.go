@@ -1,0 +1,134 @@
+package govukpay
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
+)
+
+// Option configures a [Client]. [NewClient] reports a bad value.
+type Option func(*settings) error
+
+type settings struct {
+	pipeline       pipeline.Config
+	limiter        Limiter
+	provider       Provider
+	skipValidation bool
+}
+
+// WithBaseURL sends calls somewhere other than [DefaultBaseURL], such as a mock.
+func WithBaseURL(baseURL string) Option {
+	return func(s *settings) error {
+		s.pipeline.BaseURL = baseURL
+		return nil
+	}
+}
+
+// WithHTTPClient uses the transport, cookie jar and timeout of client, which
+// is never changed. Redirects are not followed, whatever its policy.
+//
+// The transport must not retry requests itself: that would break the money rule.
+func WithHTTPClient(client *http.Client) Option {
+	return func(s *settings) error {
+		if client == nil {
+			return errors.New("the HTTP client is nil")
+		}
+		s.pipeline.HTTPClient = client
+		return nil
+	}
+}
+
+// WithTimeout bounds each attempt, from connecting to the end of the answer.
+// The default is 30 seconds. Use the context to bound a whole call.
+func WithTimeout(timeout time.Duration) Option {
+	return func(s *settings) error {
+		if timeout <= 0 {
+			return errors.New("the timeout must be positive")
+		}
+		s.pipeline.Timeout = timeout
+		return nil
+	}
+}
+
+// Retry sets how hard a call tries. It cannot widen which failures are
+// retried: the money rule fixes that. A zero field keeps its default.
+type Retry struct {
+	// Attempts is the most requests that one call sends, 4 by default. 1 turns
+	// retries off.
+	Attempts int
+	// MinWait is the wait before the first retry, 250 ms by default. It doubles
+	// each time, less up to a quarter at random.
+	MinWait time.Duration
+	// MaxWait caps every wait, one asked for by Retry-After included, and is 10
+	// seconds by default. The wait after a 429 is never under a second.
+	MaxWait time.Duration
+}
+
+// WithRetry replaces the default retry settings.
+func WithRetry(retry Retry) Option {
+	return func(s *settings) error {
+		s.pipeline.Attempts, s.pipeline.MinWait, s.pipeline.MaxWait = retry.Attempts, retry.MinWait, retry.MaxWait
+		return nil
+	}
+}
+
+// WithLimiter replaces the default limiter, NewLimiter(DefaultRates()). Give
+// clients of the same account the same limiter.
+func WithLimiter(limiter Limiter) Option {
+	return func(s *settings) error {
+		if limiter == nil {
+			return errors.New("the limiter is nil: use WithoutRateLimit to have none")
+		}
+		s.limiter = limiter
+		return nil
+	}
+}
+
+// WithoutRateLimit sends every request at once. A 429 is still retried.
+func WithoutRateLimit() Option { return WithLimiter(NewLimiter(Rates{})) }
+
+// WithLogger logs one line for each attempt: at warning level if it was rate
+// limited or brought no definite answer, else at debug level. URLs, headers
+// and bodies are never logged. Without a logger the client is silent.
+func WithLogger(logger *slog.Logger) Option {
+	return func(s *settings) error {
+		s.pipeline.Logger = logger
+		return nil
+	}
+}
+
+// WithUserAgent puts product, such as "council-tax/1.4", before the library's
+// own name in the User-Agent header.
+func WithUserAgent(product string) Option {
+	return func(s *settings) error {
+		s.pipeline.Product = product
+		return nil
+	}
+}
+
+// WithProvider names the account's payment service provider, so that its own
+// limits are validated too: Stripe's minimum of 30p and Worldpay's maximum of
+// £5,000.
+func WithProvider(provider Provider) Option {
+	return func(s *settings) error {
+		if _, ok := providerLimits[provider]; !ok {
+			return fmt.Errorf("unknown provider %q: use one of the Provider constants", provider)
+		}
+		s.provider = provider
+		return nil
+	}
+}
+
+// WithoutValidation leaves it to the service to judge requests, for accounts
+// with agreed exceptions such as a higher maximum amount. Identifiers that go
+// into a path are still checked.
+func WithoutValidation() Option {
+	return func(s *settings) error {
+		s.skipValidation = true
+		return nil
+	}
+}

@@ -1,0 +1,103 @@
+package govukpay
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/wire"
+)
+
+// Payment is a payment as the service last reported it. Fields that do not
+// apply are zero.
+type Payment struct {
+	ID          string    `json:"payment_id"`
+	Amount      Pence     `json:"amount"`
+	Reference   string    `json:"reference"`
+	Description string    `json:"description"`
+	State       State     `json:"state"`
+	CreatedDate time.Time `json:"created_date,omitzero"`
+
+	ReturnURL         string            `json:"return_url,omitempty"`
+	Language          Language          `json:"language,omitempty"`
+	Email             string            `json:"email,omitempty"`
+	Metadata          Metadata          `json:"metadata,omitempty"`
+	DelayedCapture    bool              `json:"delayed_capture"`
+	MOTO              bool              `json:"moto"`
+	AuthorisationMode AuthorisationMode `json:"authorisation_mode,omitempty"`
+
+	AgreementID          string               `json:"agreement_id,omitempty"`
+	AgreementPaymentType AgreementPaymentType `json:"agreement_payment_type,omitempty"`
+
+	Provider Provider `json:"payment_provider,omitempty"`
+	// ProviderID is the provider's own identifier for the payment.
+	ProviderID           string               `json:"provider_id,omitempty"`
+	CardDetails          CardDetails          `json:"card_details,omitzero"`
+	AuthorisationSummary AuthorisationSummary `json:"authorisation_summary,omitzero"`
+	Exemption            Exemption            `json:"exemption,omitzero"`
+	// CardBrand is the older home of CardDetails.CardBrand.
+	CardBrand string `json:"card_brand,omitempty"`
+	// PayerName appears only in Direct Debit search results.
+	PayerName string `json:"name,omitempty"`
+
+	// CorporateCardSurcharge and TotalAmount are set only when a surcharge was
+	// added. [Payment.Total] is right either way.
+	CorporateCardSurcharge Pence `json:"corporate_card_surcharge,omitempty"`
+	TotalAmount            Pence `json:"total_amount,omitempty"`
+	// Fee and NetAmount are set once the provider has charged a fee.
+	Fee       Pence `json:"fee,omitempty"`
+	NetAmount Pence `json:"net_amount,omitempty"`
+
+	RefundSummary     RefundSummary     `json:"refund_summary,omitzero"`
+	SettlementSummary SettlementSummary `json:"settlement_summary,omitzero"`
+	Links             Links             `json:"_links,omitzero"`
+}
+
+// NextURL returns where to send the user to pay. It is empty once they have
+// confirmed or the payment has ended, and in search results. The address works
+// once, and every [PaymentsService.Get] returns a fresh one.
+func (p *Payment) NextURL() string { return p.Links.NextURL.Href }
+
+// OneTimeToken returns the token that [PaymentsService.Authorise] needs. It is
+// empty unless this is an unfinished payment in [ModeMOTOAPI].
+func (p *Payment) OneTimeToken() string { return p.Links.AuthURLPost.Params.OneTimeToken }
+
+// Total returns the amount plus any surcharge: what the user pays.
+func (p *Payment) Total() Pence { return cmp.Or(p.TotalAmount, p.Amount+p.CorporateCardSurcharge) }
+
+// UnmarshalJSON reads a payment in any shape that the service has used.
+func (p *Payment) UnmarshalJSON(data []byte) error { return unmarshal[Payment, paymentWire](data, p) }
+
+type plainPayment Payment
+
+type paymentWire struct {
+	plainPayment
+	CreatedDate       wire.Time      `json:"created_date"`
+	SettlementSummary settlementWire `json:"settlement_summary"`
+
+	// The 2018 API's spellings.
+	Status               Status `json:"status"`
+	TransactionID        string `json:"transaction_id"`
+	GatewayTransactionID string `json:"gateway_transaction_id"`
+	BareLinks            *Links `json:"links"`
+}
+
+func (w *paymentWire) missing() string {
+	return nameUnless(w.ID != "" || w.TransactionID != "", "payment_id")
+}
+
+func (w *paymentWire) value() Payment {
+	p := Payment(w.plainPayment)
+	p.ID = cmp.Or(p.ID, w.TransactionID)
+	p.State = p.State.normalised(w.Status)
+	p.CreatedDate = time.Time(w.CreatedDate)
+	p.Provider = lower(p.Provider)
+	p.ProviderID = cmp.Or(p.ProviderID, w.GatewayTransactionID)
+	p.SettlementSummary = w.SettlementSummary.value()
+	if len(p.Metadata) == 0 {
+		p.Metadata = nil
+	}
+	if w.BareLinks != nil {
+		p.Links = cmp.Or(p.Links, *w.BareLinks)
+	}
+	return p
+}

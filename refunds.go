@@ -1,0 +1,161 @@
+package govukpay
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/validate"
+	"github.com/govukpay/govukpay/internal/wire"
+)
+
+// RefundsService gives money back. Reach it as [Client.Refunds].
+type RefundsService struct{ client *Client }
+
+// RefundStatus is where a refund is in its life.
+type RefundStatus string
+
+// The statuses of a refund.
+const (
+	RefundSubmitted RefundStatus = "submitted" // accepted, and with the provider
+	RefundSuccess   RefundStatus = "success"   // done
+	RefundError     RefundStatus = "error"     // failed: its amount can be refunded again
+)
+
+// Refund is money given back from a payment.
+type Refund struct {
+	ID                string            `json:"refund_id"`
+	PaymentID         string            `json:"payment_id,omitempty"`
+	Amount            Pence             `json:"amount"`
+	Status            RefundStatus      `json:"status"`
+	CreatedDate       time.Time         `json:"created_date,omitzero"`
+	SettlementSummary SettlementSummary `json:"settlement_summary,omitzero"`
+	// Fee and NetAmount were reported by the 2018 API, for some providers.
+	Fee       Pence        `json:"fee,omitempty"`
+	NetAmount Pence        `json:"net_amount,omitempty"`
+	Links     RelatedLinks `json:"_links,omitzero"`
+}
+
+// CreateRefundRequest describes a refund.
+type CreateRefundRequest struct {
+	// Amount is required, from 1p to what is left of the payment.
+	Amount Pence `json:"amount"`
+	// AmountAvailable guards against refunding twice: the service refuses with
+	// [CodeRefundAmountMismatch] unless it is what is left to refund. Pass the
+	// [RefundSummary.AmountAvailable] on which the decision was made. If it is
+	// zero the client reads the current figure first.
+	AmountAvailable Pence `json:"refund_amount_available"`
+}
+
+// Validate returns a [*ValidationError] if r breaks a documented rule.
+func (r CreateRefundRequest) Validate() error { return newValidationError(r.problems()) }
+
+func (r CreateRefundRequest) problems() validate.Problems {
+	var p validate.Problems
+	generalLimits.check(&p, "amount", r.Amount)
+	// A surcharge can take what is available above the maximum for a payment.
+	p.Check(r.AmountAvailable >= 0, "refund_amount_available", "must not be negative")
+	return p
+}
+
+// Create refunds all or part of a payment. The refund can still fail later:
+// see [Refund.Status].
+//
+// A lost answer is not retried. It gives an [*OutcomeUnknownError] holding the
+// guard that was sent; repeat the call only with that as AmountAvailable.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/refund_payment_reference/
+func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (*Refund, error) {
+	k := createRefund.with(paymentID)
+	k.problems = request.problems()
+	if request.AmountAvailable == 0 {
+		if err := s.client.check(k); err != nil {
+			return nil, err
+		}
+		payment, err := s.client.Payments.Get(ctx, paymentID)
+		if err != nil {
+			return nil, k.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
+		}
+		request.AmountAvailable = payment.RefundSummary.AmountAvailable
+	}
+	k.body, k.refundGuard = jsonBody(request), request.AmountAvailable
+	return s.fetch(ctx, k)
+}
+
+// Get returns the current state of one refund.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/refund_status_reference/
+func (s *RefundsService) Get(ctx context.Context, paymentID, refundID string) (*Refund, error) {
+	return s.fetch(ctx, getRefund.with(paymentID, refundID))
+}
+
+// fetch fills in the payment's ID, which the service gives only in searches.
+func (s *RefundsService) fetch(ctx context.Context, k call) (*Refund, error) {
+	refund, err := fetch[Refund, refundWire](ctx, s.client, k)
+	if err == nil {
+		refund.PaymentID = cmp.Or(refund.PaymentID, k.ids[0])
+	}
+	return refund, err
+}
+
+// List returns a payment's refunds, oldest first. It can lag behind
+// [Payment.RefundSummary], so it cannot prove that a refund did not happen.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/payment_refunds_reference/
+func (s *RefundsService) List(ctx context.Context, paymentID string) ([]Refund, error) {
+	refunds, err := fetchList[Refund, refundsWire](ctx, s.client, listRefunds.with(paymentID))
+	for i := range refunds {
+		refunds[i].PaymentID = cmp.Or(refunds[i].PaymentID, paymentID)
+	}
+	return refunds, err
+}
+
+// Search returns one page of the refunds that match filter, newest first.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/search_refunds_reference/
+func (s *RefundsService) Search(ctx context.Context, filter RefundFilter) (*Page[Refund], error) {
+	return s.search(filter).page(ctx)
+}
+
+// All yields the refunds that match filter, as [PaymentsService.All] does payments.
+func (s *RefundsService) All(ctx context.Context, filter RefundFilter) iter.Seq2[Refund, error] {
+	return s.search(filter).all(ctx)
+}
+
+func (s *RefundsService) search(f RefundFilter) search[Refund] {
+	return newSearch[Refund, refundWire](s.client, searchRefunds, f, maxPageSize,
+		func(r *Refund) (string, time.Time) { return r.ID, r.CreatedDate })
+}
+
+// UnmarshalJSON reads a refund in any shape that the service has used.
+func (r *Refund) UnmarshalJSON(data []byte) error { return unmarshal[Refund, refundWire](data, r) }
+
+type plainRefund Refund
+
+type refundWire struct {
+	plainRefund
+	CreatedDate wire.Time `json:"created_date"`
+}
+
+func (w *refundWire) missing() string { return nameUnless(w.ID != "", "refund_id") }
+
+func (w *refundWire) value() Refund {
+	r := Refund(w.plainRefund)
+	r.CreatedDate = time.Time(w.CreatedDate)
+	return r
+}
+
+type refundsWire struct {
+	PaymentID string `json:"payment_id"`
+	Embedded  struct {
+		Refunds []Refund `json:"refunds"`
+	} `json:"_embedded"`
+}
+
+func (w *refundsWire) missing() string {
+	return nameUnless(w.Embedded.Refunds != nil || w.PaymentID != "", "refunds")
+}
+
+func (w *refundsWire) value() []Refund { return w.Embedded.Refunds }
