@@ -1,0 +1,107 @@
+// Package webhook verifies and reads the messages that GOV.UK Pay posts when a
+// payment changes. Use [NewHandler], or [Parse] inside your own handler.
+//
+// Treat a message as a prompt, not as a ledger entry:
+//
+//   - Messages repeat. A repeat has the same [Event.ID].
+//   - They arrive in any order, and [Event.Payment] may be newer than the event
+//     or, on a retry, days old. Read the payment if you need its state now.
+//   - A message can arrive before the user's browser returns to your service.
+//   - A refund's message does not identify the refund. It has only the running
+//     total, in the payment's RefundSummary.
+//
+// The service waits 3 seconds for a 2xx answer. Without one it tries again
+// after 1 minute, 5 minutes, 1 hour, 1 day and 2 days.
+package webhook
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/wire"
+)
+
+// ErrMalformed means that a correctly signed body is not a webhook message.
+var ErrMalformed = errors.New("webhook: malformed message")
+
+// EventType is what happened.
+type EventType string
+
+// The types of event. Nothing is sent when a payment becomes capturable, or for
+// agreements and disputes.
+const (
+	PaymentSucceeded EventType = "card_payment_succeeded" // the payment's status became success
+	PaymentCaptured  EventType = "card_payment_captured"  // the provider took the money, so it can be refunded
+	PaymentFailed    EventType = "card_payment_failed"    // a decline, an error, or a cancellation by either side
+	PaymentExpired   EventType = "card_payment_expired"   // the payment was not completed in time
+	PaymentRefunded  EventType = "card_payment_refunded"  // one of its refunds succeeded
+)
+
+// Event is one webhook message.
+type Event struct {
+	// ID identifies the message, and is the same on every attempt to deliver it.
+	ID   string    `json:"webhook_message_id"`
+	Type EventType `json:"event_type"`
+	// CreatedDate is when the event happened.
+	CreatedDate time.Time `json:"created_date,omitzero"`
+	APIVersion  int       `json:"api_version"`
+	// ResourceType is "payment" for every type of event so far. For any other,
+	// Payment is zero.
+	ResourceType string `json:"resource_type"`
+	ResourceID   string `json:"resource_id"`
+	// Payment is a snapshot without links, ProviderID, AgreementID or
+	// AuthorisationMode. Its status is put into the API's words, so a decline,
+	// an expiry and a user's cancellation are all [govukpay.StatusFailed]. The
+	// service's source suggests that it reports your own cancellation as the
+	// user's: read the payment to tell the two apart.
+	Payment govukpay.Payment `json:"resource,omitzero"`
+}
+
+// Parse checks that signature, the value of the [SignatureHeader], signs body
+// under one of secrets, and then reads the message. Pass the body exactly as
+// received, and both the old and the new secret while changing over.
+func Parse(body []byte, signature string, secrets ...string) (*Event, error) {
+	if err := verify(body, signature, secrets); err != nil {
+		return nil, err
+	}
+	type plain Event
+	var w struct {
+		plain
+		CreatedDate wire.Time       `json:"created_date"`
+		APIVersion  json.Number     `json:"api_version"`
+		Resource    json.RawMessage `json:"resource"`
+	}
+	if err := json.Unmarshal(body, &w); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
+	}
+	event := Event(w.plain)
+	if event.ID == "" || event.Type == "" {
+		return nil, fmt.Errorf("%w: it lacks webhook_message_id or event_type", ErrMalformed)
+	}
+	version, _ := w.APIVersion.Int64() // zero if absent
+	event.APIVersion = int(version)
+	event.CreatedDate = time.Time(w.CreatedDate)
+	event.ResourceType = strings.ToLower(event.ResourceType)
+	if event.ResourceType != "payment" && event.ResourceType != "" {
+		return &event, nil
+	}
+
+	if len(w.Resource) > 0 {
+		if err := json.Unmarshal(w.Resource, &event.Payment); err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
+		}
+	}
+	if event.Payment.ID == "" {
+		return nil, fmt.Errorf("%w: its resource is not a payment", ErrMalformed)
+	}
+	// Webhooks say "cancelled" for both kinds of cancellation. The API keeps
+	// that word for the service's own.
+	if s := &event.Payment.State; s.Status == govukpay.StatusCancelled && s.Code == govukpay.CodeCancelledByUser {
+		s.Status = govukpay.StatusFailed
+	}
+	return &event, nil
+}
