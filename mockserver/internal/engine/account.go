@@ -1,0 +1,205 @@
+package engine
+
+import (
+	"slices"
+	"strings"
+)
+
+// Provider is the payment service provider behind an account.
+type Provider string
+
+// The providers. DirectDebit makes a Direct Debit account, which takes no cards.
+const (
+	Sandbox     Provider = "sandbox"
+	Stripe      Provider = "stripe"
+	Worldpay    Provider = "worldpay"
+	Smartpay    Provider = "smartpay"
+	DirectDebit Provider = "gocardless"
+)
+
+// Surcharges are the pence added to web payments made with corporate cards.
+type Surcharges struct {
+	Credit       int64 `json:"credit,omitempty"`
+	Debit        int64 `json:"debit,omitempty"`
+	PrepaidDebit int64 `json:"prepaid_debit,omitempty"`
+}
+
+// Settings describe an account. The zero value is a sandbox test account with
+// every feature on.
+type Settings struct {
+	Provider    Provider `json:"provider,omitempty"`
+	Live        bool     `json:"live,omitempty"`
+	ServiceName string   `json:"service_name,omitempty"`
+	Description string   `json:"description,omitempty"`
+
+	Disabled    bool `json:"disabled,omitempty"`
+	NotLinked   bool `json:"not_linked,omitempty"`
+	NoMOTO      bool `json:"no_moto,omitempty"`
+	NoMOTOAPI   bool `json:"no_moto_api,omitempty"`
+	NoRecurring bool `json:"no_recurring,omitempty"`
+	NoTelephone bool `json:"no_telephone,omitempty"`
+
+	AllowZeroAmount   bool       `json:"allow_zero_amount,omitempty"`
+	BlockPrepaidCards bool       `json:"block_prepaid_cards,omitempty"`
+	Surcharges        Surcharges `json:"surcharges,omitzero"`
+	// AwaitProvider leaves captures and refunds submitted until they are
+	// confirmed or failed, as by a provider's notification.
+	AwaitProvider bool `json:"await_provider,omitempty"`
+}
+
+// Account is a gateway account.
+type Account struct {
+	ID int64
+	Settings
+	APIKeys []string
+}
+
+type account struct {
+	Account
+	ledger
+}
+
+func (a *account) view() Account {
+	v := a.Account
+	v.APIKeys = slices.Clone(v.APIKeys)
+	return v
+}
+
+func (s *Settings) normalise() error {
+	switch s.Provider {
+	case "":
+		s.Provider = Sandbox
+	case Sandbox, Stripe, Worldpay, Smartpay, DirectDebit:
+	default:
+		return refuse(Invalid, "unknown provider %q: use sandbox, stripe, worldpay, smartpay or gocardless", s.Provider)
+	}
+	c := s.Surcharges
+	if min(c.Credit, c.Debit, c.PrepaidDebit) < 0 || max(c.Credit, c.Debit, c.PrepaidDebit) > MaxAmount {
+		return refuse(Invalid, "a surcharge must be from 0 to %d pence", MaxAmount)
+	}
+	return nil
+}
+
+// AddAccount creates an account, numbered from 1, with the given API keys. An
+// empty key is replaced by a generated one.
+func (e *Engine) AddAccount(settings Settings, keys ...string) (Account, error) {
+	e.lock()
+	defer e.unlock()
+	if err := settings.normalise(); err != nil {
+		return Account{}, err
+	}
+	for _, key := range keys {
+		if err := e.checkKey(key); err != nil {
+			return Account{}, err
+		}
+	}
+	a := &account{Account: Account{ID: int64(len(e.accounts) + 1), Settings: settings}, ledger: newLedger()}
+	e.accounts = append(e.accounts, a)
+	for _, key := range keys {
+		e.addKey(a, key)
+	}
+	return a.view(), nil
+}
+
+// AddAPIKey gives an account another key and returns it. An empty key is
+// replaced by a generated one.
+func (e *Engine) AddAPIKey(accountID int64, key string) (string, error) {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(accountID)
+	if err != nil {
+		return "", err
+	}
+	if err := e.checkKey(key); err != nil {
+		return "", err
+	}
+	return e.addKey(a, key), nil
+}
+
+func (e *Engine) checkKey(key string) error {
+	if strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return refuse(Invalid, "an API key must be printable ASCII without spaces")
+	}
+	if other := e.byKey[key]; other != nil {
+		return refuse(Invalid, "that API key already belongs to account %d", other.ID)
+	}
+	return nil
+}
+
+func (e *Engine) addKey(a *account, key string) string {
+	if key == "" {
+		prefix := "api_test_"
+		if a.Live {
+			prefix = "api_live_"
+		}
+		key = prefix + e.newID() + e.newID()
+	}
+	a.APIKeys = append(a.APIKeys, key)
+	e.byKey[key] = a
+	return key
+}
+
+// UpdateAccount changes an account's settings, all but its provider and whether
+// it is live. edit runs under the lock, so it must not call the engine.
+func (e *Engine) UpdateAccount(id int64, edit func(*Settings)) (Account, error) {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(id)
+	if err != nil {
+		return Account{}, err
+	}
+	settings := a.Settings
+	edit(&settings)
+	if err := settings.normalise(); err != nil {
+		return Account{}, err
+	}
+	if settings.Provider != a.Provider || settings.Live != a.Live {
+		return Account{}, refuse(Invalid, "an account cannot change its provider or whether it is live: add another account")
+	}
+	a.Settings = settings
+	return a.view(), nil
+}
+
+// Account returns one account.
+func (e *Engine) Account(id int64) (Account, error) {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(id)
+	if err != nil {
+		return Account{}, err
+	}
+	return a.view(), nil
+}
+
+// Accounts returns every account, oldest first.
+func (e *Engine) Accounts() []Account {
+	e.lock()
+	defer e.unlock()
+	all := make([]Account, len(e.accounts))
+	for i, a := range e.accounts {
+		all[i] = a.view()
+	}
+	return all
+}
+
+// Authenticate returns the account that a key belongs to, without its keys.
+func (e *Engine) Authenticate(key string) (Account, bool) {
+	e.mu.Lock() // no due work touches accounts, so the clock need not be read
+	defer e.mu.Unlock()
+	a := e.byKey[key]
+	if a == nil {
+		return Account{}, false
+	}
+	return Account{ID: a.ID, Settings: a.Settings}, true
+}
+
+func (e *Engine) findAccount(id int64) (*account, error) {
+	if id < 1 || id > int64(len(e.accounts)) {
+		return nil, refuse(NotFound, "no account has the id %d", id)
+	}
+	return e.accounts[id-1], nil
+}
+
+func (a *account) visibleTo(accountID int64) bool {
+	return accountID == AnyAccount || accountID == a.ID
+}

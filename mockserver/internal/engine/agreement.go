@@ -1,0 +1,180 @@
+package engine
+
+import (
+	"cmp"
+	"time"
+)
+
+// AgreementStatus is how far an agreement has got.
+type AgreementStatus string
+
+// The statuses of an agreement.
+const (
+	AgreementCreated   AgreementStatus = "created"
+	AgreementActive    AgreementStatus = "active"
+	AgreementInactive  AgreementStatus = "inactive"
+	AgreementCancelled AgreementStatus = "cancelled"
+)
+
+// AgreementRequest asks for an agreement. Type and ReturnURL are for Direct
+// Debit accounts; Description and UserIdentifier are for card accounts.
+type AgreementRequest struct {
+	Reference      string
+	Description    string
+	UserIdentifier string
+	Type           DebitType
+	ReturnURL      string
+}
+
+// Agreement is a copy of a card or Direct Debit agreement.
+type Agreement struct {
+	ID        string
+	AccountID int64
+	AgreementRequest
+	Status    AgreementStatus
+	Created   time.Time
+	Cancelled time.Time
+
+	// Card is the stored card, or a Direct Debit payer's name. SetUp is when it was stored.
+	Card  CardDetails
+	SetUp time.Time
+
+	// The rest are for Direct Debit. Token is as on a [Payment].
+	ProviderID string
+	Email      string
+	Token      string
+}
+
+type agreement struct {
+	Agreement
+	index   int
+	account *account
+	card    *Card
+}
+
+func (g *agreement) describe() string {
+	if g.Type == OneOff {
+		return "one-off"
+	}
+	return string(g.Status)
+}
+
+// CreateAgreement makes an agreement of the account's kind.
+func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement, error) {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(accountID)
+	if err != nil {
+		return Agreement{}, err
+	}
+	if a.Provider == DirectDebit {
+		err = r.checkDebit()
+	} else if a.NoRecurring {
+		err = refuse(RecurringNotAllowed, "Recurring payment agreements are not enabled on this account")
+	}
+	if err != nil {
+		return Agreement{}, err
+	}
+	return e.agreementWithToken(e.addAgreement(a, r)), nil
+}
+
+func (e *Engine) addAgreement(a *account, r AgreementRequest) *agreement {
+	g := &agreement{index: len(e.agreements), account: a, Agreement: Agreement{
+		ID: e.newID(), AccountID: a.ID, AgreementRequest: r, Status: AgreementCreated, Created: e.now,
+	}}
+	if a.Provider == DirectDebit {
+		g.ProviderID = e.newID()
+	}
+	e.agreements = append(e.agreements, g)
+	e.agreementByID[g.ID] = g
+	a.agreements.add(e.now, g)
+	return g
+}
+
+func (e *Engine) agreementWithToken(g *agreement) Agreement {
+	v := g.Agreement
+	if g.Type != "" && g.Status == AgreementCreated {
+		v.Token = e.mintToken(agreementToken, g.index)
+	}
+	return v
+}
+
+func (e *Engine) findAgreement(accountID int64, id string) (*agreement, error) {
+	g := e.agreementByID[id]
+	if g == nil || !g.account.visibleTo(accountID) {
+		return nil, refuse(AgreementNotFound, "no agreement has the id %q", id)
+	}
+	return g, nil
+}
+
+// Agreement returns an agreement's current state. It mints no token.
+func (e *Engine) Agreement(accountID int64, id string) (Agreement, error) {
+	return e.changeAgreement(accountID, id, func(*agreement) error { return nil })
+}
+
+// ReadAgreement is [Engine.Agreement] with a fresh token for a Direct Debit
+// agreement that still needs its payer.
+func (e *Engine) ReadAgreement(accountID int64, id string) (Agreement, error) {
+	e.lock()
+	defer e.unlock()
+	g, err := e.findAgreement(accountID, id)
+	if err != nil {
+		return Agreement{}, err
+	}
+	return e.agreementWithToken(g), nil
+}
+
+// CancelAgreement is the service cancelling an active agreement.
+func (e *Engine) CancelAgreement(accountID int64, id string) (Agreement, error) {
+	return e.changeAgreement(accountID, id, func(g *agreement) error {
+		if g.Status != AgreementActive {
+			return refuse(AgreementNotActive, "cannot cancel: agreement %s is %s", g.ID, g.Status)
+		}
+		g.Status, g.Cancelled = AgreementCancelled, e.now
+		return nil
+	})
+}
+
+func (e *Engine) changeAgreement(accountID int64, id string, action func(*agreement) error) (Agreement, error) {
+	e.lock()
+	defer e.unlock()
+	g, err := e.findAgreement(accountID, id)
+	if err != nil {
+		return Agreement{}, err
+	}
+	if err := action(g); err != nil {
+		return Agreement{}, err
+	}
+	return g.Agreement, nil
+}
+
+// activate stores a set-up payment's card, whatever state the agreement was in.
+func (e *Engine) activate(g *agreement, p *payment) {
+	g.Status, g.Cancelled = AgreementActive, time.Time{}
+	g.card, g.Card, g.SetUp = p.card, p.Card, e.now
+}
+
+// chargeAgreement queues a recurring payment against the card stored now.
+func (e *Engine) chargeAgreement(p *payment) {
+	g := e.agreementByID[p.AgreementID]
+	if p.Provider == DirectDebit {
+		p.Card.Name, p.Email = g.Card.Name, cmp.Or(p.Email, g.Email)
+		e.beginCapture(p, DebitPending)
+		return
+	}
+	card, details := g.card, g.Card
+	e.move(p, AuthorisationQueued)
+	e.after(e.config.Delays.Recurring, func() {
+		e.present(p, card, details)
+		if !card.DeclinesRecurring {
+			e.move(p, AuthorisationSuccess)
+			e.confirm(p)
+			e.expireWhenDue(p, p.Created)
+			return
+		}
+		if g.Status == AgreementActive && g.card == card {
+			g.Status = AgreementInactive
+		}
+		e.decline(p)
+	})
+}

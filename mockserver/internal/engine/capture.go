@@ -1,0 +1,109 @@
+package engine
+
+// Cancel is the service cancelling an unfinished payment.
+func (e *Engine) Cancel(accountID int64, id string) (Payment, error) {
+	return e.change(accountID, id, func(p *payment) error {
+		switch {
+		case p.Status.leadsTo(SystemCancelled):
+			e.move(p, SystemCancelled)
+		case p.Status.leadsTo(DebitCancelled):
+			e.endDebit(p, DebitCancelled)
+		default:
+			return wrongState(p, "cancel")
+		}
+		return nil
+	})
+}
+
+// Capture is the service taking a delayed payment. A capture that is already
+// approved succeeds again and changes nothing.
+func (e *Engine) Capture(accountID int64, id string) (Payment, error) {
+	return e.change(accountID, id, func(p *payment) error {
+		switch p.Status {
+		case AwaitingCaptureRequest:
+			e.beginCapture(p, CaptureApproved)
+		case CaptureApproved, CaptureSubmitted, Captured:
+		default:
+			return wrongState(p, "capture")
+		}
+		return nil
+	})
+}
+
+// ConfirmCapture is the provider reporting that it has the money for a card or
+// Direct Debit payment.
+func (e *Engine) ConfirmCapture(id string) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if !p.capturing() {
+			return wrongState(p, "confirm a capture that is not under way")
+		}
+		e.finishCapture(p)
+		return nil
+	})
+}
+
+// FailCapture is the provider reporting that it could not take the money.
+func (e *Engine) FailCapture(id string) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if !p.capturing() {
+			return wrongState(p, "fail a capture that is not under way")
+		}
+		e.failCapture(p)
+		return nil
+	})
+}
+
+func (p *payment) capturing() bool {
+	return p.Status.leadsTo(CaptureError) || p.Status == DebitPending
+}
+
+// beginCapture moves a payment to a capturing status and queues the provider's answer.
+func (e *Engine) beginCapture(p *payment, status Status) {
+	e.move(p, status)
+	if e.seeding {
+		return
+	}
+	delay, answer := e.config.Delays.Capture, e.finishCapture
+	switch {
+	case e.config.CaptureFails != nil && e.config.CaptureFails(p.ID):
+		delay, answer = max(delay, lateFailure), e.failCapture
+	case p.account.AwaitProvider:
+		answer = e.submitCapture
+	}
+	e.after(delay, func() {
+		if p.capturing() {
+			answer(p)
+		}
+	})
+}
+
+func (e *Engine) submitCapture(p *payment) {
+	if p.Status.leadsTo(CaptureSubmitted) {
+		p.CaptureSubmitted = e.now
+		e.move(p, CaptureSubmitted)
+	}
+}
+
+func (e *Engine) finishCapture(p *payment) {
+	if p.Status == DebitPending {
+		e.move(p, DebitSuccess)
+		return
+	}
+	e.submitCapture(p)
+	p.Captured = e.now
+	if p.Provider == Stripe {
+		p.Fee, p.Settled = stripeFee(p.Total()), payoutDay(e.now)
+	}
+	e.move(p, Captured)
+	if p.card != nil && p.card.Dispute != "" {
+		e.disputeTestCard(p)
+	}
+}
+
+func (e *Engine) failCapture(p *payment) {
+	if p.Status == DebitPending {
+		e.move(p, DebitFailed)
+		return
+	}
+	e.move(p, CaptureError)
+}

@@ -1,0 +1,201 @@
+package engine
+
+import (
+	"slices"
+	"strings"
+	"time"
+)
+
+// Brand is a card scheme, as searches and telephone notifications spell it.
+type Brand string
+
+// The card schemes.
+const (
+	Visa       Brand = "visa"
+	Mastercard Brand = "master-card"
+	Amex       Brand = "american-express"
+	DinersClub Brand = "diners-club"
+	Discover   Brand = "discover"
+	JCB        Brand = "jcb"
+	UnionPay   Brand = "unionpay"
+	Maestro    Brand = "maestro"
+)
+
+// brands is ordered so that the first matching prefix wins.
+var brands = [...]struct {
+	brand    Brand
+	label    string
+	prefixes []string
+}{
+	{Visa, "Visa", []string{"4"}},
+	{Mastercard, "Mastercard", []string{"51", "52", "53", "54", "55", "22", "23", "24", "25", "26", "27"}},
+	{Amex, "American Express", []string{"34", "37"}},
+	{DinersClub, "Diners Club", []string{"30", "36", "38"}},
+	{Discover, "Discover", []string{"6011", "64", "65"}},
+	{JCB, "Jcb", []string{"35"}},
+	{UnionPay, "Union Pay", []string{"62"}},
+	{Maestro, "Maestro", []string{"50", "56", "57", "58", "6"}},
+}
+
+// Label returns the name that a payment shows, or "" for an unknown brand.
+func (b Brand) Label() string {
+	for _, row := range brands {
+		if row.brand == b {
+			return row.label
+		}
+	}
+	return ""
+}
+
+// Outcome is what becomes of a payment made with a card.
+type Outcome string
+
+// The outcomes. OutcomeNotAccepted means the form refuses the card's type.
+const (
+	OutcomeSuccess     Outcome = "success"
+	OutcomeDeclined    Outcome = "declined"
+	OutcomeError       Outcome = "error"
+	OutcomeNotAccepted Outcome = "not_accepted"
+)
+
+// Card is what is known of a card number.
+type Card struct {
+	Number  string // set only for test cards
+	Brand   Brand
+	Type    string // credit, debit, or empty for either
+	Outcome Outcome
+
+	Corporate, Prepaid, ThreeDSecure bool
+	// DeclinesRecurring marks a card that sets an agreement up, then fails its payments.
+	DeclinesRecurring bool
+	// Dispute, when set, is how the dispute that follows capture ends.
+	Dispute DisputeStatus
+}
+
+const credit, debit = "credit", "debit"
+
+// Test cards that the engine itself reaches for.
+const (
+	defaultCard  = "4444333322221111"
+	declinedCard = "4000000000000002"
+	errorCard    = "4000000000000119"
+)
+
+var testCards = [...]Card{
+	{Number: defaultCard, Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4242424242424242", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4000056655665556", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "4917610000000000003", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "4988080000000000", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "4000160000000004", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Prepaid: true},
+	{Number: "4131840000000003", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Corporate: true, Prepaid: true},
+	{Number: "4111111111111111", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "4000000000000010", Brand: Visa, Outcome: OutcomeSuccess},
+	{Number: "4000020000000000", Brand: Visa, Outcome: OutcomeSuccess},
+	{Number: "4293189100000008", Brand: Visa, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "4000180000000002", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Corporate: true, Prepaid: true},
+	{Number: "222100000000000", Brand: Mastercard, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "5105105105105100", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess, DeclinesRecurring: true},
+	{Number: "5200828282828210", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "5101180000000007", Brand: Mastercard, Type: credit, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "371449635398431", Brand: Amex, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "3566002020360505", Brand: JCB, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "6011000990139424", Brand: Discover, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "36148900647913", Brand: DinersClub, Type: credit, Outcome: OutcomeSuccess},
+	{Number: declinedCard, Brand: Visa, Outcome: OutcomeDeclined},
+	{Number: "4000000000000069", Brand: Visa, Outcome: OutcomeDeclined},
+	{Number: "4000000000000127", Brand: Visa, Outcome: OutcomeDeclined},
+	{Number: errorCard, Brand: Visa, Outcome: OutcomeError},
+	{Number: "6759649826438453", Brand: Maestro, Type: debit, Outcome: OutcomeNotAccepted},
+
+	// Documented for Stripe accounts.
+	{Number: "4000008260000000", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4000058260000005", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "4000002500000003", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4000002500003155", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, ThreeDSecure: true},
+	{Number: "4000002760003184", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, ThreeDSecure: true, DeclinesRecurring: true},
+	{Number: "4000000000009995", Brand: Visa, Type: credit, Outcome: OutcomeDeclined},
+	{Number: "4000000000000259", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Dispute: DisputeLost},
+	{Number: "4000000000002685", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Dispute: DisputeWon},
+}
+
+// TestCards returns every card with a set outcome.
+func TestCards() []Card { return slices.Clone(testCards[:]) }
+
+// LookUpCard identifies a number, which may hold spaces. It reports false unless
+// the number has 12 to 19 digits, passes the Luhn check and has a known prefix.
+// A valid number that is not a test card ends in a provider error.
+func LookUpCard(number string) (Card, bool) {
+	if card := lookUpCard(strings.ReplaceAll(number, " ", "")); card != nil {
+		return *card, true
+	}
+	return Card{}, false
+}
+
+func lookUpCard(number string) *Card {
+	for i := range testCards {
+		if testCards[i].Number == number {
+			return &testCards[i]
+		}
+	}
+	if len(number) < 12 || len(number) > 19 || !Digits(number) || !luhn(number) {
+		return nil
+	}
+	for _, row := range brands {
+		if !slices.ContainsFunc(row.prefixes, func(prefix string) bool { return strings.HasPrefix(number, prefix) }) {
+			continue
+		}
+		if row.brand == Maestro {
+			return &Card{Brand: Maestro, Type: debit, Outcome: OutcomeNotAccepted}
+		}
+		return &Card{Brand: row.brand, Outcome: OutcomeError}
+	}
+	return nil
+}
+
+// acceptedCard returns the card if the account takes it.
+func acceptedCard(a *account, number string) (*Card, error) {
+	card := lookUpCard(number)
+	switch {
+	case card == nil:
+		return nil, refuse(CardRejected, "The card_number is not a valid card number")
+	case card.Prepaid && a.BlockPrepaidCards:
+		return nil, refuse(CardRejected, "Prepaid cards are not accepted")
+	case card.Outcome == OutcomeNotAccepted:
+		return nil, refuse(CardRejected, "The card type is not enabled: %s %s", card.Brand, strings.ToUpper(card.Type))
+	}
+	return card, nil
+}
+
+func luhn(number string) bool {
+	sum := 0
+	for i := range len(number) {
+		digit := int(number[len(number)-1-i] - '0')
+		if i%2 == 1 {
+			digit = digit*2/10 + digit*2%10
+		}
+		sum += digit
+	}
+	return sum%10 == 0
+}
+
+// ParseExpiry returns the moment at which a card marked MM/YY has expired
+// everywhere: the end of that month in the last time zone, UTC-12.
+func ParseExpiry(expiry string) (time.Time, bool) {
+	if len(expiry) != 5 || !Digits(expiry[3:]) {
+		return time.Time{}, false
+	}
+	month, err := time.Parse("01/2006", expiry[:3]+"20"+expiry[3:])
+	return month.AddDate(0, 1, 0).Add(12 * time.Hour), err == nil
+}
+
+func (e *Engine) checkExpiry(expiry string) error {
+	end, ok := ParseExpiry(expiry)
+	if !ok {
+		return invalid("expiry_date", "Must be a valid date with the format MM/YY")
+	}
+	if !e.now.Before(end) {
+		return invalid("expiry_date", "Must be a valid date in the future")
+	}
+	return nil
+}

@@ -1,0 +1,136 @@
+package engine
+
+import (
+	"container/heap"
+	"time"
+)
+
+// Now returns the mock's time, in UTC and to the millisecond.
+func (e *Engine) Now() time.Time {
+	e.lock()
+	defer e.unlock()
+	return e.now
+}
+
+// Advance moves the clock forward, running each piece of due work at its own
+// due time and in order.
+func (e *Engine) Advance(d time.Duration) error {
+	e.lock()
+	defer e.unlock()
+	if d < 0 {
+		return refuse(Invalid, "the clock cannot go back (asked to advance by %s)", d)
+	}
+	if e.offset+d < 0 {
+		return refuse(Invalid, "the clock cannot advance by more than 292 years in all")
+	}
+	e.offset += d
+	e.runUntil(e.readClock())
+	return nil
+}
+
+// At runs f once the clock reaches due, which may have passed already. f runs
+// under the lock, so it must not block or call the engine. Reset drops it.
+func (e *Engine) At(due time.Time, f func()) {
+	e.lock()
+	defer e.unlock()
+	e.at(due, f)
+}
+
+// Close stops due work from running by itself as real time passes.
+func (e *Engine) Close() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.alarm.closed = true
+	if e.alarm.timer != nil {
+		e.alarm.timer.Stop()
+	}
+}
+
+func (e *Engine) readClock() time.Time {
+	base := e.config.FrozenAt
+	if base.IsZero() {
+		base = time.Now()
+	}
+	return base.Add(e.offset).UTC().Truncate(time.Millisecond)
+}
+
+func (e *Engine) at(due time.Time, f func()) {
+	e.queued++
+	heap.Push(&e.tasks, task{due: due.UnixMilli(), order: e.queued, run: f})
+}
+
+func (e *Engine) after(d time.Duration, f func()) { e.at(e.now.Add(d), f) }
+
+// runUntil never moves e.now back, even if the system clock does.
+func (e *Engine) runUntil(limit time.Time) {
+	if limit.Before(e.now) {
+		limit = e.now
+	}
+	for len(e.tasks) > 0 && e.tasks[0].due <= limit.UnixMilli() {
+		next := heap.Pop(&e.tasks).(task)
+		if next.due > e.now.UnixMilli() {
+			e.now = time.UnixMilli(next.due).UTC()
+		}
+		next.run()
+	}
+	e.now = limit
+}
+
+// alarm wakes an idle engine when real time reaches the next piece of work.
+type alarm struct {
+	timer  *time.Timer
+	due    int64
+	offset time.Duration
+	closed bool
+}
+
+// setAlarm keeps a timer only while someone observes: otherwise nobody can tell
+// that due work waited for the next operation.
+func (e *Engine) setAlarm() {
+	a := &e.alarm
+	if len(e.observers) == 0 || len(e.tasks) == 0 || a.closed || !e.config.FrozenAt.IsZero() {
+		return
+	}
+	due := e.tasks[0].due
+	if due == a.due && e.offset == a.offset {
+		return
+	}
+	a.due, a.offset = due, e.offset
+	wait := time.UnixMilli(due).Sub(e.now)
+	if a.timer != nil {
+		a.timer.Reset(wait)
+		return
+	}
+	a.timer = time.AfterFunc(wait, func() {
+		e.lock()
+		defer e.unlock()
+		a.due = 0
+	})
+}
+
+type task struct {
+	due   int64 // Unix milliseconds
+	order uint64
+	run   func()
+}
+
+type taskHeap []task
+
+func (h taskHeap) Len() int      { return len(h) }
+func (h taskHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (h *taskHeap) Push(x any)   { *h = append(*h, x.(task)) }
+
+func (h taskHeap) Less(i, j int) bool {
+	if h[i].due != h[j].due {
+		return h[i].due < h[j].due
+	}
+	return h[i].order < h[j].order
+}
+
+func (h *taskHeap) Pop() any {
+	last := len(*h) - 1
+	t := (*h)[last]
+	(*h)[last] = task{}
+	*h = (*h)[:last]
+	return t
+}

@@ -1,0 +1,140 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+)
+
+// DisputeStatus is how far a dispute has got.
+type DisputeStatus string
+
+// The statuses of a dispute.
+const (
+	DisputeNeedsResponse DisputeStatus = "needs_response"
+	DisputeUnderReview   DisputeStatus = "under_review"
+	DisputeWon           DisputeStatus = "won"
+	DisputeLost          DisputeStatus = "lost"
+)
+
+const evidenceWindow = 7 * 24 * time.Hour
+
+var disputeReasons = [...]string{
+	"credit_not_processed", "duplicate", "fraudulent", "general", "product_not_received",
+	"product_unacceptable", "subscription_canceled", "unrecognised", "other",
+}
+
+// Dispute is a copy of a dispute at one moment.
+type Dispute struct {
+	ID, PaymentID string
+	Amount        int64
+	Reason        string
+	Status        DisputeStatus
+	Created       time.Time
+	EvidenceDue   time.Time
+	// Fee and Settled are set only for a lost dispute.
+	Fee     int64
+	Settled time.Time
+}
+
+// Net is what a lost dispute costs the service, as a negative amount.
+func (d *Dispute) Net() int64 { return -d.Amount - d.Fee }
+
+type dispute struct {
+	Dispute
+	reviewed, decided time.Time
+}
+
+func (d *dispute) statusAt(t time.Time) DisputeStatus {
+	switch {
+	case !reached(d.decided, t).IsZero():
+		return d.Status
+	case !reached(d.reviewed, t).IsZero():
+		return DisputeUnderReview
+	}
+	return DisputeNeedsResponse
+}
+
+func (d *dispute) viewAt(t time.Time) Dispute {
+	v := d.Dispute
+	v.Status, v.Settled = d.statusAt(t), reached(v.Settled, t)
+	if v.Status == DisputeLost {
+		v.Fee = disputeFee
+	}
+	return v
+}
+
+// OpenDispute is the payer's bank disputing a captured payment, in full. The
+// reason is "fraudulent" when empty.
+func (e *Engine) OpenDispute(paymentID, reason string) (Dispute, error) {
+	e.lock()
+	defer e.unlock()
+	reason = cmp.Or(reason, "fraudulent")
+	p, err := e.findPayment(AnyAccount, paymentID)
+	switch {
+	case err != nil:
+		return Dispute{}, err
+	case !slices.Contains(disputeReasons[:], reason):
+		return Dispute{}, refuse(Invalid, "unknown dispute reason %q: use one of %s", reason, strings.Join(disputeReasons[:], ", "))
+	case p.Status != Captured:
+		return Dispute{}, wrongState(p, "dispute a payment that is not captured")
+	case p.dispute != nil:
+		return Dispute{}, refuse(WrongState, "payment %s already has dispute %s, which is %s", p.ID, p.dispute.ID, p.dispute.Status)
+	}
+	return e.openDispute(p, reason).viewAt(e.now), nil
+}
+
+func (e *Engine) openDispute(p *payment, reason string) *dispute {
+	lastDay := e.now.Add(evidenceWindow).Truncate(24 * time.Hour)
+	d := &dispute{Dispute: Dispute{
+		ID: e.newID(), PaymentID: p.ID, Amount: p.Total(), Reason: reason, Status: DisputeNeedsResponse,
+		Created: e.now, EvidenceDue: lastDay.Add(24*time.Hour - time.Second),
+	}}
+	p.dispute = d
+	e.disputeByID[d.ID] = d
+	p.account.disputes.add(e.now, d)
+	return d
+}
+
+// disputeTestCard opens the dispute that a test card promises, and decides it
+// when its evidence falls due.
+func (e *Engine) disputeTestCard(p *payment) {
+	reason := "fraudulent"
+	if p.card.Dispute == DisputeWon {
+		reason = "product_not_received"
+	}
+	d := e.openDispute(p, reason)
+	e.at(d.EvidenceDue, func() {
+		if d.decided.IsZero() {
+			e.decideDispute(d, p.card.Dispute)
+		}
+	})
+}
+
+// UpdateDispute moves an open dispute to under_review, won or lost.
+func (e *Engine) UpdateDispute(id string, status DisputeStatus) (Dispute, error) {
+	e.lock()
+	defer e.unlock()
+	d := e.disputeByID[id]
+	switch {
+	case d == nil:
+		return Dispute{}, refuse(NotFound, "no dispute has the id %q", id)
+	case status != DisputeUnderReview && status != DisputeWon && status != DisputeLost:
+		return Dispute{}, refuse(Invalid, "a dispute can become under_review, won or lost, not %q", status)
+	case !d.decided.IsZero() || d.Status == status:
+		return Dispute{}, refuse(WrongState, "dispute %s is already %s", id, d.Status)
+	case status == DisputeUnderReview:
+		d.Status, d.reviewed = status, e.now
+	default:
+		e.decideDispute(d, status)
+	}
+	return d.viewAt(e.now), nil
+}
+
+func (e *Engine) decideDispute(d *dispute, outcome DisputeStatus) {
+	d.Status, d.decided = outcome, e.now
+	if outcome == DisputeLost {
+		d.Settled = payoutDay(e.now)
+	}
+}

@@ -1,0 +1,120 @@
+// Package engine holds the mock's accounts, payments, refunds, agreements and
+// disputes, and moves them along one clock. It knows no HTTP.
+//
+// Every exported method takes the engine's one lock and returns copies. A
+// method that refuses returns a [*Refusal], which each HTTP face translates.
+package engine
+
+import (
+	"crypto/cipher"
+	"math/rand/v2"
+	"sync"
+	"time"
+)
+
+// AnyAccount stands in for an account id where the caller may see every
+// account's records, as the payment pages and the Go helpers may.
+const AnyAccount int64 = 0
+
+// Delays says how long background steps take. A zero delay finishes the step
+// before the next operation.
+type Delays struct {
+	Capture   time.Duration // from success until the provider has the money
+	Recurring time.Duration // from creating an agreement payment until its authorisation
+	Refund    time.Duration // from submitting a refund until it succeeds
+	Search    time.Duration // how far searches and refund lists trail the truth
+}
+
+// Config is fixed for an engine's life.
+type Config struct {
+	// FrozenAt, when set, starts the clock there and lets only Advance move it.
+	FrozenAt time.Time
+	// Seed, when set, fixes every id, key and token.
+	Seed   *uint64
+	Delays Delays
+	// InclusiveFrom makes a search's lower bound match its own instant.
+	InclusiveFrom bool
+	// CaptureFails and RefundFails are asked once per capture and refund whether
+	// the provider will fail it. They run under the lock and may be nil.
+	CaptureFails, RefundFails func(paymentID string) bool
+}
+
+// Engine is the state of one mock. It is safe for concurrent use.
+type Engine struct {
+	config Config
+
+	mu sync.Mutex
+	// now is the time of the operation in hand. Due work sees its own due time.
+	now    time.Time
+	offset time.Duration
+	tasks  taskHeap
+	queued uint64
+	alarm  alarm
+
+	source    *rand.ChaCha8
+	observers []func(Change)
+	// seeding silences observers and skips delays while history is written.
+	seeding bool
+
+	accounts []*account
+	byKey    map[string]*account
+	records
+}
+
+// records is what Reset forgets, beside each account's own ledger.
+type records struct {
+	payments      []*payment // in order of arrival: a token names its payment by index
+	agreements    []*agreement
+	paymentByID   map[string]*payment
+	agreementByID map[string]*agreement
+	refundByID    map[string]*refund
+	disputeByID   map[string]*dispute
+
+	tokenCipher cipher.Block
+	tokenCount  uint64
+	tokenBuffer [tokenSize]byte
+	spentTokens map[[tokenSize]byte]tokenFate
+}
+
+// New returns an engine with no accounts.
+func New(config Config) *Engine {
+	e := &Engine{config: config, source: newSource(config.Seed), byKey: map[string]*account{}}
+	e.forget()
+	return e
+}
+
+// Reset forgets every payment, refund, agreement, dispute and token, and all
+// work that was due. Accounts, their keys and the clock stay.
+func (e *Engine) Reset() {
+	e.lock()
+	defer e.unlock()
+	e.forget()
+}
+
+func (e *Engine) forget() {
+	e.tasks = nil
+	e.records = records{
+		paymentByID:   map[string]*payment{},
+		agreementByID: map[string]*agreement{},
+		refundByID:    map[string]*refund{},
+		disputeByID:   map[string]*dispute{},
+		tokenCipher:   e.newTokenCipher(),
+		spentTokens:   map[[tokenSize]byte]tokenFate{},
+	}
+	for _, a := range e.accounts {
+		a.ledger = newLedger()
+	}
+}
+
+// lock begins an operation, first running whatever fell due since the last.
+func (e *Engine) lock() {
+	e.mu.Lock()
+	e.runUntil(e.readClock())
+}
+
+// unlock ends an operation, first running the steps it queued without delay.
+func (e *Engine) unlock() {
+	defer e.mu.Unlock()
+	e.runUntil(e.now)
+	e.setAlarm()
+}

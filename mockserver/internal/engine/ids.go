@@ -1,0 +1,64 @@
+package engine
+
+import (
+	cryptorand "crypto/rand"
+	"encoding/binary"
+	"encoding/hex"
+	"math/rand/v2"
+)
+
+// IDLength is the length of a payment, refund, agreement or dispute id.
+const IDLength = 26
+
+func newSource(seed *uint64) *rand.ChaCha8 {
+	var key [32]byte
+	if seed != nil {
+		binary.BigEndian.PutUint64(key[:], *seed)
+	} else {
+		_, _ = cryptorand.Read(key[:]) // documented never to fail
+	}
+	return rand.NewChaCha8(key)
+}
+
+// NewID returns a fresh id, drawn from the seeded sequence if there is one.
+func (e *Engine) NewID() string {
+	e.lock()
+	defer e.unlock()
+	return e.newID()
+}
+
+func (e *Engine) newID() string {
+	const alphabet = "0123456789abcdefghijklmnopqrstuv"
+	var id [IDLength]byte
+	_, _ = e.source.Read(id[:]) // never fails
+	for i, b := range id {
+		id[i] = alphabet[b%32]
+	}
+	return string(id[:])
+}
+
+func (e *Engine) newUUID() string {
+	var b [16]byte
+	_, _ = e.source.Read(b[:]) // never fails
+	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80
+	return formatUUID(b)
+}
+
+func formatUUID(b [16]byte) string {
+	text := make([]byte, 0, 36)
+	for i := range b {
+		if i == 4 || i == 6 || i == 8 || i == 10 {
+			text = append(text, '-')
+		}
+		text = hex.AppendEncode(text, b[i:i+1])
+	}
+	return string(text)
+}
+
+func parseUUID(s string) (b [16]byte, ok bool) {
+	if len(s) != 36 {
+		return b, false
+	}
+	_, err := hex.Decode(b[:], []byte(s[:8]+s[9:13]+s[14:18]+s[19:23]+s[24:]))
+	return b, err == nil && formatUUID(b) == s
+}

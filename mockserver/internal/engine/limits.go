@@ -1,0 +1,63 @@
+package engine
+
+import (
+	"net/url"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf16"
+)
+
+// Limits on what a request may hold. Amounts are pence and lengths are as [Length] counts.
+const (
+	MaxAmount         = 10_000_000
+	MinStripeAmount   = 30
+	MaxTextLength     = 255
+	MaxEmailLength    = 254
+	MaxPostcodeLength = 25
+	MaxURLLength      = 2000
+)
+
+// How long things last.
+const (
+	// ExpiryWindow is how long the payer has to finish.
+	ExpiryWindow      = 90 * time.Minute
+	expiryGrace       = 5 * time.Minute
+	captureWindow     = 120 * time.Hour
+	tokenLife         = 7 * 24 * time.Hour
+	idempotencyWindow = 24 * time.Hour
+	// lateFailure is the least time for which a capture or refund that will fail
+	// looks healthy, so that a test can see it both before and after.
+	lateFailure = time.Minute
+)
+
+// Length counts UTF-16 code units, as the service's Java does.
+func Length(s string) int {
+	n := 0
+	for _, r := range s {
+		n += utf16.RuneLen(r)
+	}
+	return n
+}
+
+// Digits reports whether s is one or more ASCII digits.
+func Digits(s string) bool {
+	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+// cut shortens s to at most limit UTF-16 code units.
+func cut(s string, limit int) string {
+	n := 0
+	for i, r := range s {
+		if n += utf16.RuneLen(r); n > limit {
+			return s[:i]
+		}
+	}
+	return s
+}
+
+func validReturnURL(s string) bool {
+	u, err := url.Parse(s)
+	return err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" &&
+		!strings.ContainsFunc(s, unicode.IsSpace)
+}

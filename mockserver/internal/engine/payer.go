@@ -1,0 +1,146 @@
+package engine
+
+import (
+	"cmp"
+	"strings"
+)
+
+// Payer is what the paying user types into the payment page.
+type Payer struct {
+	CardNumber string // may hold spaces; never stored
+	Expiry     string // MM/YY
+	Name       string
+	Email      string
+	Address    Address
+	// FillBlanks takes empty fields from what the service prefilled, or else from
+	// a stock payer.
+	FillBlanks bool
+}
+
+func (e *Engine) fillBlanks(p *payment, payer Payer) Payer {
+	payer.CardNumber = strings.ReplaceAll(payer.CardNumber, " ", "")
+	if !payer.FillBlanks {
+		return payer
+	}
+	if payer.Expiry == "" {
+		payer.Expiry = e.now.AddDate(3, 0, 0).Format("01/06")
+	}
+	payer.Name = cmp.Or(payer.Name, p.Card.Name, "A Payer")
+	payer.Email = cmp.Or(payer.Email, p.Email, "payer@example.com")
+	payer.Address = cmp.Or(payer.Address, p.Card.Address,
+		Address{Line1: "1 Example Street", City: "Exampletown", Postcode: "AB1 2CD", Country: "GB"})
+	return payer
+}
+
+// Start opens the payment page: a created web payment becomes started.
+func (e *Engine) Start(id string) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if err := checkPage(p, "open the payment page", Created); err != nil {
+			return err
+		}
+		e.move(p, EnteringCardDetails)
+		return nil
+	})
+}
+
+// EnterCard submits the card form of a started payment. A card that the form
+// refuses is an error and changes nothing. A decline is not an error: the
+// returned payment has failed.
+func (e *Engine) EnterCard(id string, payer Payer) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if err := checkPage(p, "enter a card", EnteringCardDetails); err != nil {
+			return err
+		}
+		return e.enterCard(p, payer)
+	})
+}
+
+// Confirm presses the confirm button of a submitted payment.
+func (e *Engine) Confirm(id string) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if err := checkPage(p, "confirm", AuthorisationSuccess); err != nil {
+			return err
+		}
+		e.confirm(p)
+		return nil
+	})
+}
+
+// Pay takes a created or started payment through the rest of the payer's journey.
+func (e *Engine) Pay(id string, payer Payer) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if err := checkPage(p, "pay", Created, EnteringCardDetails); err != nil {
+			return err
+		}
+		if err := e.enterCard(p, payer); err != nil {
+			return err
+		}
+		if p.Status == AuthorisationSuccess {
+			e.confirm(p)
+		}
+		return nil
+	})
+}
+
+// UserCancel presses the cancel button, on a card or a Direct Debit payment.
+func (e *Engine) UserCancel(id string) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if p.Status == DebitStarted {
+			e.endDebit(p, DebitUserCancelled)
+			return nil
+		}
+		if err := checkPage(p, "cancel as the payer", Created, EnteringCardDetails, AuthorisationSuccess); err != nil {
+			return err
+		}
+		e.move(p, UserCancelled)
+		return nil
+	})
+}
+
+// checkPage refuses unless the payment has card pages and one of the statuses.
+func checkPage(p *payment, action string, allowed ...Status) error {
+	switch {
+	case p.Provider == DirectDebit:
+		return wrongState(p, action+" on a Direct Debit payment")
+	case p.Mode != ModeWeb:
+		return wrongState(p, action+" in "+string(p.Mode)+" mode, which has no payment page")
+	}
+	for _, status := range allowed {
+		if p.Status == status {
+			return nil
+		}
+	}
+	return wrongState(p, action)
+}
+
+// enterCard opens the page if need be, but only once the form would accept the card.
+func (e *Engine) enterCard(p *payment, payer Payer) error {
+	payer = e.fillBlanks(p, payer)
+	card, err := acceptedCard(p.account, payer.CardNumber)
+	if err = cmp.Or(err, e.checkExpiry(payer.Expiry)); err != nil {
+		return err
+	}
+	if p.Status == Created {
+		e.move(p, EnteringCardDetails)
+	}
+	if p.MOTO {
+		payer.Address = Address{}
+	}
+	p.Email = cmp.Or(payer.Email, p.Email)
+	e.authorise(p, card, payer)
+	return nil
+}
+
+func (e *Engine) confirm(p *payment) {
+	if p.Mode == ModeWeb && p.AgreementID != "" {
+		e.activate(e.agreementByID[p.AgreementID], p)
+	}
+	switch {
+	case p.DelayedCapture:
+		e.move(p, AwaitingCaptureRequest)
+	case p.Mode == ModeWeb:
+		e.beginCapture(p, CaptureApproved)
+	default:
+		e.beginCapture(p, CaptureQueued)
+	}
+}

@@ -1,0 +1,230 @@
+package engine
+
+import (
+	"slices"
+	"time"
+)
+
+// Mode is how a payment is authorised.
+type Mode string
+
+// The authorisation modes. ModeExternal marks a telephone notification.
+const (
+	ModeWeb       Mode = "web"
+	ModeMOTOAPI   Mode = "moto_api"
+	ModeAgreement Mode = "agreement"
+	ModeExternal  Mode = "external"
+)
+
+// Address is a billing address.
+type Address struct {
+	Line1, Line2, Postcode, City, Country string
+}
+
+// CardDetails is all that is kept of a card. Before a card is entered it holds
+// only what the service prefilled.
+type CardDetails struct {
+	Brand       Brand
+	Type        string // credit, debit, or empty when unknown
+	FirstDigits string
+	LastDigits  string
+	Expiry      string // MM/YY
+	Name        string // also the payer's name on a Direct Debit payment
+	Address     Address
+}
+
+// Payment is a copy of a payment at one moment. It shares nothing with the engine.
+type Payment struct {
+	ID        string
+	AccountID int64
+	Provider  Provider
+	// ProviderID is the provider's own id, set at authorisation.
+	ProviderID string
+	Status     Status
+	Mode       Mode
+
+	Amount      int64
+	Reference   string
+	Description string
+	ReturnURL   string
+	Email       string
+	Language    string
+	Metadata    Metadata
+	Card        CardDetails
+
+	DelayedCapture bool
+	MOTO           bool
+	ThreeDSecure   bool
+	Disputed       bool
+
+	// AgreementID is the agreement charged or, in web mode, the one being set up.
+	AgreementID          string
+	AgreementPaymentType string
+
+	Surcharge int64
+	Fee       int64
+	// Refunded sums the refunds that are submitted or have succeeded.
+	Refunded      int64
+	Refundability Refundability
+
+	// A time is zero until that step has happened.
+	Created, Updated, Authorised, CaptureSubmitted, Captured, Settled time.Time
+
+	// Token is a fresh one-time token, set only by CreatePayment and
+	// ReadPayment and only while the payment can use one.
+	Token string
+}
+
+// Total is the amount with any surcharge.
+func (p *Payment) Total() int64 { return p.Amount + p.Surcharge }
+
+// Net is what the service is left with after the provider's fee.
+func (p *Payment) Net() int64 {
+	if p.Status == Captured {
+		return p.Total() - p.Fee
+	}
+	return -p.Fee
+}
+
+// RefundAvailable is what has not been refunded, whatever the payment's status.
+func (p *Payment) RefundAvailable() int64 { return p.Total() - p.Refunded }
+
+type payment struct {
+	Payment   // the fields that viewAt derives are left unset here
+	index     int
+	account   *account
+	history   []step
+	refunds   []*refund
+	dispute   *dispute
+	card      *Card
+	telephone *Telephone
+}
+
+type step struct {
+	at     int64 // Unix milliseconds
+	status Status
+}
+
+// statusAt returns the status that the payment had at t.
+func (p *payment) statusAt(t time.Time) Status {
+	status := p.Status
+	for i := len(p.history) - 1; i > 0 && p.history[i].at > t.UnixMilli(); i-- {
+		status = p.history[i-1].status
+	}
+	return status
+}
+
+// viewAt returns the payment as it was at t, which is how searches lag.
+func (p *payment) viewAt(t time.Time) Payment {
+	v := p.Payment
+	if v.Updated.After(t) {
+		v.Status, v.Fee = p.statusAt(t), 0
+		if v.Authorised.After(t) {
+			v.Card = CardDetails{}
+			v.ProviderID, v.Surcharge, v.ThreeDSecure = "", 0, false
+		}
+	}
+	v.Authorised, v.CaptureSubmitted = reached(v.Authorised, t), reached(v.CaptureSubmitted, t)
+	v.Captured, v.Settled = reached(v.Captured, t), reached(v.Settled, t)
+
+	for _, r := range p.refunds {
+		if !r.Created.After(t) && r.statusAt(t) != RefundError {
+			v.Refunded += r.Amount
+		}
+	}
+	v.Disputed = p.dispute != nil && !p.dispute.Created.After(t) && p.dispute.statusAt(t) != DisputeWon
+	v.Refundability = statuses[v.Status].refunds
+	switch {
+	case v.Disputed:
+		v.Refundability = RefundsUnavailable
+	case v.Refundability == RefundsAvailable && v.RefundAvailable() == 0:
+		v.Refundability = RefundsFull
+	}
+	return v
+}
+
+// reached returns when, or the zero time if it is still to come at now.
+func reached(when, now time.Time) time.Time {
+	if when.After(now) {
+		return time.Time{}
+	}
+	return when
+}
+
+func (e *Engine) findPayment(accountID int64, id string) (*payment, error) {
+	p := e.paymentByID[id]
+	if p == nil || !p.account.visibleTo(accountID) {
+		return nil, refuse(NotFound, "no payment has the id %q", id)
+	}
+	return p, nil
+}
+
+// Payment returns a payment's current state. It mints no token.
+func (e *Engine) Payment(accountID int64, id string) (Payment, error) {
+	return e.change(accountID, id, func(*payment) error { return nil })
+}
+
+// ReadPayment is [Engine.Payment] with a fresh token, as the APIs give on every read.
+func (e *Engine) ReadPayment(accountID int64, id string) (Payment, error) {
+	e.lock()
+	defer e.unlock()
+	p, err := e.findPayment(accountID, id)
+	if err != nil {
+		return Payment{}, err
+	}
+	return e.viewWithToken(p), nil
+}
+
+func (e *Engine) viewWithToken(p *payment) Payment {
+	v := p.viewAt(e.now)
+	// Tokens last exactly as long as the payer could still walk away.
+	if v.Mode != ModeAgreement && (v.Status.leadsTo(UserCancelled) || v.Status == DebitStarted) {
+		v.Token = e.mintToken(paymentToken, p.index)
+	}
+	return v
+}
+
+// PaymentByProviderID finds a payment by its provider's id, as a notification
+// must. With AnyAccount it looks in each account of that provider, oldest first.
+func (e *Engine) PaymentByProviderID(accountID int64, provider Provider, providerID string) (Payment, error) {
+	e.lock()
+	defer e.unlock()
+	for _, a := range e.accounts {
+		if p := a.byProviderID[providerID]; p != nil && a.Provider == provider && a.visibleTo(accountID) {
+			return p.viewAt(e.now), nil
+		}
+	}
+	return Payment{}, refuse(NotFound, "no %s payment has the provider id %q", provider, providerID)
+}
+
+// Event is one entry in a payment's history: a status it reached or, when
+// Refund.ID is set, a status that one of its refunds reached.
+type Event struct {
+	At     time.Time
+	Status Status
+	Refund Refund
+}
+
+// Events returns a payment's whole history, oldest first.
+func (e *Engine) Events(accountID int64, id string) ([]Event, error) {
+	e.lock()
+	defer e.unlock()
+	p, err := e.findPayment(accountID, id)
+	if err != nil {
+		return nil, err
+	}
+	events := make([]Event, 0, len(p.history)+2*len(p.refunds))
+	for _, s := range p.history {
+		events = append(events, Event{At: time.UnixMilli(s.at).UTC(), Status: s.status})
+	}
+	for _, r := range p.refunds {
+		submitted := r.viewAt(r.Created)
+		submitted.Status = RefundSubmitted
+		events = append(events, Event{At: r.Created, Status: p.Status, Refund: submitted})
+		if r.Status != RefundSubmitted {
+			events = append(events, Event{At: r.finished, Status: p.Status, Refund: r.viewAt(r.finished)})
+		}
+	}
+	slices.SortStableFunc(events, func(a, b Event) int { return a.At.Compare(b.At) })
+	return events, nil
+}

@@ -1,0 +1,171 @@
+package engine
+
+import (
+	"fmt"
+	"time"
+)
+
+// RefundStatus is how far a refund has got.
+type RefundStatus string
+
+// The statuses of a refund.
+const (
+	RefundSubmitted RefundStatus = "submitted"
+	RefundSuccess   RefundStatus = "success"
+	RefundError     RefundStatus = "error"
+)
+
+// Refund is a copy of a refund at one moment.
+type Refund struct {
+	ID        string
+	PaymentID string
+	Amount    int64
+	Status    RefundStatus
+	Created   time.Time
+	Settled   time.Time // zero until Stripe takes it from a payout
+}
+
+type refund struct {
+	Refund
+	payment  *payment
+	finished time.Time
+}
+
+func (r *refund) statusAt(t time.Time) RefundStatus {
+	if r.finished.After(t) {
+		return RefundSubmitted
+	}
+	return r.Status
+}
+
+func (r *refund) viewAt(t time.Time) Refund {
+	v := r.Refund
+	v.Status, v.Settled = r.statusAt(t), reached(v.Settled, t)
+	return v
+}
+
+// CreateRefund refunds part or all of a payment. When available is not nil it
+// must equal what is left to refund.
+func (e *Engine) CreateRefund(accountID int64, paymentID string, amount int64, available *int64) (Refund, error) {
+	e.lock()
+	defer e.unlock()
+	if amount > MaxAmount {
+		return Refund{}, notRefundable("amount_not_available", "Not sufficient amount available for refund")
+	}
+	if amount < 1 {
+		return Refund{}, notRefundable("amount_min_validation", "Validation error for amount. Minimum amount for a refund is 1")
+	}
+	p, err := e.findPayment(accountID, paymentID)
+	if err != nil {
+		return Refund{}, err
+	}
+	switch v := p.viewAt(e.now); {
+	case p.account.Disabled:
+		return Refund{}, refuse(AccountDisabled, "This gateway account is disabled")
+	case v.Disputed:
+		return Refund{}, refuse(RefundDisputed, "The payment is disputed and cannot be refunded")
+	case v.Refundability != RefundsAvailable:
+		return Refund{}, notRefundable(string(v.Refundability), fmt.Sprintf("Charge with id [%s] not available for refund.", p.ID))
+	case available != nil && *available != v.RefundAvailable():
+		return Refund{}, refuse(RefundAmountMismatch, "Refund Amount Available Mismatch")
+	case amount > v.RefundAvailable():
+		return Refund{}, notRefundable("amount_not_available", "Not sufficient amount available for refund")
+	}
+
+	r := e.addRefund(p, amount)
+	switch delay := e.config.Delays.Refund; {
+	case e.config.RefundFails != nil && e.config.RefundFails(p.ID):
+		e.after(max(delay, lateFailure), func() { e.finishRefund(r, RefundError) })
+	case p.account.AwaitProvider:
+	case delay > 0:
+		e.after(delay, func() { e.finishRefund(r, RefundSuccess) })
+	default:
+		e.finishRefund(r, RefundSuccess)
+	}
+	return r.viewAt(e.now), nil
+}
+
+func notRefundable(reason, message string) error {
+	return &Refusal{Identifier: RefundNotAvailable, Reason: reason, Message: message}
+}
+
+func (e *Engine) addRefund(p *payment, amount int64) *refund {
+	r := &refund{payment: p, Refund: Refund{ID: e.newID(), PaymentID: p.ID, Amount: amount, Status: RefundSubmitted, Created: e.now}}
+	p.refunds = append(p.refunds, r)
+	e.refundByID[r.ID] = r
+	p.account.refunds.add(e.now, r)
+	return r
+}
+
+// finishRefund is the one place where a refund changes status. It leaves alone
+// a refund that the provider has already answered.
+func (e *Engine) finishRefund(r *refund, status RefundStatus) {
+	if r.Status != RefundSubmitted {
+		return
+	}
+	r.Status, r.finished = status, e.now
+	if status == RefundSuccess {
+		if r.payment.Provider == Stripe {
+			r.Settled = payoutDay(e.now)
+		}
+		e.announce(r.payment, r.payment.Status, NewsRefunded)
+	}
+}
+
+// ConfirmRefund is the provider reporting that a submitted refund was paid.
+func (e *Engine) ConfirmRefund(id string) (Refund, error) { return e.answerRefund(id, RefundSuccess) }
+
+// FailRefund is the provider reporting that a submitted refund failed. Its
+// amount can be refunded again.
+func (e *Engine) FailRefund(id string) (Refund, error) { return e.answerRefund(id, RefundError) }
+
+func (e *Engine) answerRefund(id string, status RefundStatus) (Refund, error) {
+	e.lock()
+	defer e.unlock()
+	r, err := e.findRefund(AnyAccount, id)
+	if err != nil {
+		return Refund{}, err
+	}
+	if r.Status != RefundSubmitted {
+		return Refund{}, refuse(WrongState, "refund %s has already ended in %s", id, r.Status)
+	}
+	e.finishRefund(r, status)
+	return r.viewAt(e.now), nil
+}
+
+// Refund returns a refund's current state.
+func (e *Engine) Refund(accountID int64, id string) (Refund, error) {
+	e.lock()
+	defer e.unlock()
+	r, err := e.findRefund(accountID, id)
+	if err != nil {
+		return Refund{}, err
+	}
+	return r.viewAt(e.now), nil
+}
+
+func (e *Engine) findRefund(accountID int64, id string) (*refund, error) {
+	r := e.refundByID[id]
+	if r == nil || !r.payment.account.visibleTo(accountID) {
+		return nil, refuse(NotFound, "no refund has the id %q", id)
+	}
+	return r, nil
+}
+
+// Refunds returns a payment's refunds, oldest first.
+func (e *Engine) Refunds(accountID int64, paymentID string, freshness Freshness) ([]Refund, error) {
+	e.lock()
+	defer e.unlock()
+	p, err := e.findPayment(accountID, paymentID)
+	if err != nil {
+		return nil, err
+	}
+	t := e.horizon(freshness)
+	refunds := make([]Refund, 0, len(p.refunds))
+	for _, r := range p.refunds {
+		if !r.Created.After(t) {
+			refunds = append(refunds, r.viewAt(t))
+		}
+	}
+	return refunds, nil
+}

@@ -1,0 +1,188 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// Seed describes a payment to be stored ready-made. Every field is optional.
+type Seed struct {
+	// State is the public API's word for it, "created" by default. Code picks
+	// the kind of "failed": P0010 (the default), P0020 or P0030.
+	State, Code string
+	// Created is now by default, and cannot be later.
+	Created time.Time
+
+	Amount                            int64
+	Reference, Description, ReturnURL string
+	Email, CardholderName, Language   string
+	Metadata                          Metadata
+	DelayedCapture                    bool
+	// CardNumber must be a test card that leads to State.
+	CardNumber string
+	// Refunds are the amounts of refunds that have succeeded.
+	Refunds []int64
+}
+
+// The status in which a seed ends is the first of these to show its state and code.
+var (
+	cardSeeds = [...]Status{
+		Created, EnteringCardDetails, AuthorisationSuccess, AwaitingCaptureRequest, Captured,
+		AuthorisationDeclined, Expired, UserCancelled, SystemCancelled, AuthorisationFailed,
+	}
+	debitSeeds = [...]Status{DebitStarted, DebitPending, DebitSuccess, DebitFailed, DebitExpired, DebitUserCancelled, DebitCancelled}
+)
+
+// Seed stores payments with the history that leads to their state, all of it at
+// their creation time, and returns their ids. If any seed is bad none is stored.
+//
+// Observers hear nothing. An unfinished payment's time to expiry runs from now,
+// so that it stays as seeded however long ago it was created.
+func (e *Engine) Seed(accountID int64, seeds []Seed) ([]string, error) {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(accountID)
+	if err != nil {
+		return nil, err
+	}
+	targets := make([]Status, len(seeds))
+	for i, s := range seeds {
+		if targets[i], err = e.checkSeed(a, s); err != nil {
+			return nil, refuse(Invalid, "seed %d: %v", i, err)
+		}
+	}
+
+	now := e.now
+	e.seeding = true
+	defer func() { e.now, e.seeding = now, false }()
+	ids := make([]string, len(seeds))
+	for i, s := range seeds {
+		if e.now = now; !s.Created.IsZero() {
+			e.now = s.Created.UTC().Truncate(time.Millisecond)
+		}
+		p := e.addPayment(a, s.request())
+		e.replay(p, s, targets[i])
+		e.expireWhenDue(p, now)
+		ids[i] = p.ID
+	}
+	return ids, nil
+}
+
+func (s *Seed) request() PaymentRequest {
+	return PaymentRequest{
+		Mode: ModeWeb, Amount: cmp.Or(s.Amount, 1000), Language: cmp.Or(s.Language, "en"),
+		Reference: cmp.Or(s.Reference, "seeded"), Description: cmp.Or(s.Description, "A seeded payment"),
+		ReturnURL: cmp.Or(s.ReturnURL, "https://service.example/return"),
+		Email:     s.Email, CardholderName: s.CardholderName, Metadata: s.Metadata,
+		DelayedCapture: s.DelayedCapture || s.State == stateCapturable.Status,
+	}
+}
+
+// cardFor returns the seed's card number and the outcome it must have. The
+// outcome is empty when the payer never gets as far as a card.
+func (s *Seed) cardFor(target Status) (string, Outcome) {
+	number := strings.ReplaceAll(s.CardNumber, " ", "")
+	switch target {
+	case AuthorisationSuccess, AwaitingCaptureRequest, Captured:
+		return cmp.Or(number, defaultCard), OutcomeSuccess
+	case AuthorisationDeclined:
+		return cmp.Or(number, declinedCard), OutcomeDeclined
+	case AuthorisationFailed:
+		return cmp.Or(number, errorCard), OutcomeError
+	case Expired, UserCancelled, SystemCancelled:
+		if number != "" {
+			return number, OutcomeSuccess
+		}
+	}
+	return number, ""
+}
+
+func (e *Engine) checkSeed(a *account, s Seed) (Status, error) {
+	r := s.request()
+	target, err := seedTarget(a, s)
+	if err = cmp.Or(err, r.checkLimits(), r.checkReturnURL()); err != nil {
+		return 0, err
+	}
+	if s.Created.Truncate(time.Millisecond).After(e.now) {
+		return 0, fmt.Errorf("created at %s, which is after the mock's time of %s",
+			s.Created.UTC().Format(time.RFC3339Nano), e.now.Format(time.RFC3339Nano))
+	}
+	if r.Language != "en" && r.Language != "cy" {
+		return 0, fmt.Errorf("the language must be en or cy, not %q", r.Language)
+	}
+
+	left := r.Amount
+	if number, outcome := s.cardFor(target); number != "" {
+		card, err := acceptedCard(a, number)
+		if err != nil {
+			return 0, err
+		}
+		if card.Outcome != outcome {
+			return 0, fmt.Errorf("that card cannot leave a payment %s", target.State().Status)
+		}
+		left += surcharge(a.Surcharges, card)
+	}
+	for _, amount := range s.Refunds {
+		if target != Captured {
+			return 0, errors.New("only a successful card payment can have refunds")
+		}
+		if amount < 1 || amount > left {
+			return 0, fmt.Errorf("a refund of %d pence is not from 1 to the %d left", amount, left)
+		}
+		left -= amount
+	}
+	return target, nil
+}
+
+func seedTarget(a *account, s Seed) (Status, error) {
+	candidates := cardSeeds[:]
+	if a.Provider == DirectDebit {
+		candidates = debitSeeds[:]
+	}
+	for _, status := range candidates {
+		if state := status.State(); blankOr(s.State, state.Status) && blankOr(s.Code, state.Code) {
+			return status, nil
+		}
+	}
+	if s.Code != "" {
+		return 0, fmt.Errorf("no payment of a %s account has the state %q with the code %q", a.Provider, s.State, s.Code)
+	}
+	return 0, fmt.Errorf("no payment of a %s account has the state %q", a.Provider, s.State)
+}
+
+// replay walks a new payment to its target by the steps that a real one takes.
+func (e *Engine) replay(p *payment, s Seed, target Status) {
+	payer := Payer{FillBlanks: true}
+	if number, outcome := s.cardFor(target); outcome != "" {
+		payer.CardNumber = number
+		e.move(p, EnteringCardDetails)
+		payer = e.fillBlanks(p, payer)
+		p.Email = payer.Email
+		e.authorise(p, lookUpCard(number), payer)
+	}
+	switch target {
+	case p.Status:
+	case AwaitingCaptureRequest:
+		e.confirm(p)
+	case Captured:
+		if e.confirm(p); p.DelayedCapture {
+			e.beginCapture(p, CaptureApproved)
+		}
+		e.finishCapture(p)
+		for _, amount := range s.Refunds {
+			e.finishRefund(e.addRefund(p, amount), RefundSuccess)
+		}
+	case DebitPending:
+		e.confirmDebit(p, payer)
+	case DebitSuccess, DebitFailed:
+		e.confirmDebit(p, payer)
+		e.move(p, target)
+	case DebitExpired, DebitUserCancelled, DebitCancelled:
+		e.endDebit(p, target)
+	default:
+		e.move(p, target)
+	}
+}

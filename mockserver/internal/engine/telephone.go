@@ -1,0 +1,125 @@
+package engine
+
+// Telephone is the record of a payment taken by phone elsewhere. The caller has
+// checked its formats.
+type Telephone struct {
+	Amount                      int64
+	Reference, Description      string
+	ProcessorID, ProviderID     string
+	CreatedDate, AuthorisedDate string
+	AuthCode                    string
+
+	// Code is empty for a success, or else P0010, P0030 or P0050.
+	Code                    string
+	ErrorCode, ErrorMessage string
+
+	Card            CardDetails
+	Email           string
+	TelephoneNumber string
+}
+
+const maxTelephoneText = 50
+
+// State is the outcome as the answer to the notification shows it. Later reads
+// show P0030 and P0050 alike as an error.
+func (t *Telephone) State() State {
+	switch t.Code {
+	case "":
+		return stateSuccess
+	case stateDeclined.Code:
+		return stateDeclined
+	case stateUserCancelled.Code:
+		return stateUserCancelled
+	}
+	failed := stateError
+	failed.Status = "failed"
+	return failed
+}
+
+// Notification is a stored telephone record and the payment made from it.
+type Notification struct {
+	Telephone
+	PaymentID string
+	// New is false when the provider id was known, and the record is the earlier one.
+	New bool
+}
+
+// Notify stores a telephone payment, once per provider id.
+func (e *Engine) Notify(accountID int64, t Telephone) (Notification, error) {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(accountID)
+	if err != nil {
+		return Notification{}, err
+	}
+	if a.NoTelephone || a.Provider == DirectDebit {
+		return Notification{}, refuse(TelephoneNotAllowed, "Telephone payment notifications are not enabled for this gateway account")
+	}
+	if p := a.byProviderID[t.ProviderID]; p != nil {
+		return p.notification(), nil
+	}
+	switch {
+	case a.Disabled:
+		return Notification{}, refuse(AccountDisabled, "This gateway account is disabled")
+	case a.NotLinked:
+		return Notification{}, refuse(AccountNotLinked, "Payment provider details are not configured on this account")
+	}
+	if err := checkNotZero(a, t.Amount); err != nil {
+		return Notification{}, err
+	}
+
+	for _, text := range []*string{&t.ProcessorID, &t.AuthCode, &t.TelephoneNumber, &t.ErrorCode, &t.ErrorMessage} {
+		*text = cut(*text, maxTelephoneText)
+	}
+	p := e.addPayment(a, PaymentRequest{
+		Amount: t.Amount, Reference: t.Reference, Description: t.Description,
+		Email: t.Email, Language: "en", Mode: ModeExternal, Metadata: t.metadata(),
+	})
+	p.telephone, p.ProviderID = &t, t.ProviderID
+	e.present(p, nil, t.Card)
+	switch t.Code {
+	case "":
+		e.captureTelephone(p)
+	case stateDeclined.Code:
+		e.move(p, AuthorisationDeclined)
+	default:
+		e.move(p, AuthorisationFailed)
+	}
+	return Notification{Telephone: t, PaymentID: p.ID, New: true}, nil
+}
+
+// captureTelephone leaves the capture for the provider to report. The sandbox
+// has no provider to do so, and stands in for one.
+func (e *Engine) captureTelephone(p *payment) {
+	p.CaptureSubmitted = e.now
+	if p.Provider == Sandbox {
+		e.beginCapture(p, CaptureSubmitted)
+		return
+	}
+	e.move(p, CaptureSubmitted)
+}
+
+// notification also describes an online payment whose provider id was repeated.
+func (p *payment) notification() Notification {
+	if p.telephone != nil {
+		return Notification{Telephone: *p.telephone, PaymentID: p.ID}
+	}
+	return Notification{PaymentID: p.ID, Telephone: Telephone{
+		Amount: p.Amount, Reference: p.Reference, Description: p.Description,
+		ProviderID: p.ProviderID, Code: p.Status.State().Code, Card: p.Card, Email: p.Email,
+	}}
+}
+
+func (t *Telephone) metadata() Metadata {
+	pairs := map[string]string{
+		"processor_id": t.ProcessorID, "status": t.State().Status, "code": t.Code,
+		"created_date": t.CreatedDate, "authorised_date": t.AuthorisedDate, "auth_code": t.AuthCode,
+		"telephone_number": t.TelephoneNumber, "error_code": t.ErrorCode, "error_message": t.ErrorMessage,
+	}
+	for key, value := range pairs {
+		if value == "" {
+			delete(pairs, key)
+		}
+	}
+	return Metadata(encodeJSON(pairs))
+}

@@ -1,0 +1,71 @@
+package engine
+
+import (
+	"fmt"
+	"time"
+)
+
+// News is what a change announces to webhooks. Its values are the event types.
+type News string
+
+// The changes that webhooks hear of.
+const (
+	NewsSucceeded News = "card_payment_succeeded"
+	NewsCaptured  News = "card_payment_captured"
+	NewsFailed    News = "card_payment_failed"
+	NewsExpired   News = "card_payment_expired"
+	NewsRefunded  News = "card_payment_refunded"
+)
+
+// Change is a payment's move to a new status, or the success of one of its refunds.
+type Change struct {
+	Payment Payment // as it is after the change
+	From    Status
+	At      time.Time
+	News    News // empty when webhooks hear nothing
+	// NewID draws an id without calling the engine. It is valid only until the observer returns.
+	NewID func() string
+}
+
+// Observe has f told of every later change, in order. f runs under the lock, so
+// it must not block or call the engine. Seeding is not observed.
+func (e *Engine) Observe(f func(Change)) {
+	e.lock()
+	defer e.unlock()
+	e.observers = append(e.observers, f)
+}
+
+// move is the one place where a payment changes status. Callers have already
+// refused what a user may get wrong, so an illegal move is the engine's own bug.
+func (e *Engine) move(p *payment, to Status) {
+	from := p.Status
+	if !from.leadsTo(to) {
+		panic(fmt.Sprintf("engine: illegal transition from %s to %s", from, to))
+	}
+	p.Status, p.Updated = to, e.now
+	p.history = append(p.history, step{at: e.now.UnixMilli(), status: to})
+	e.announce(p, from, statuses[to].news)
+}
+
+func (e *Engine) announce(p *payment, from Status, news News) {
+	if e.seeding {
+		return
+	}
+	for _, observe := range e.observers {
+		observe(Change{Payment: p.viewAt(e.now), From: from, At: e.now, News: news, NewID: e.newID})
+	}
+}
+
+// change finds a payment, applies an action to it and returns the result.
+func (e *Engine) change(accountID int64, id string, action func(*payment) error) (Payment, error) {
+	e.lock()
+	defer e.unlock()
+	p, err := e.findPayment(accountID, id)
+	if err != nil {
+		return Payment{}, err
+	}
+	if err := action(p); err != nil {
+		return Payment{}, err
+	}
+	return p.viewAt(e.now), nil
+}
