@@ -1,0 +1,88 @@
+package redislimit
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+)
+
+func TestAnOutageFallsBackAndIsReportedAtEachEnd(t *testing.T) {
+	t.Parallel()
+	var (
+		up       atomic.Bool
+		fallback countingLimiter
+		reports  []error
+		now      = time.Now()
+	)
+	limiter := newLimiter(t, switchedRedis(t, &up), freshAccount(), WithFallback(&fallback), WithTimeout(time.Minute),
+		WithReport(func(err error) { reports = append(reports, err) }))
+	limiter.health.now = func() time.Time { return now }
+	fallbacksAfterWait := func() int {
+		require.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate))
+		return int(fallback.calls.Load())
+	}
+
+	up.Store(true)
+	assert.Equal(t, 0, fallbacksAfterWait())
+
+	up.Store(false)
+	assert.Equal(t, 1, fallbacksAfterWait())
+	now = now.Add(rest)
+	assert.Equal(t, 2, fallbacksAfterWait())
+	require.Len(t, reports, 1, "one report for the whole outage")
+	assert.ErrorContains(t, reports[0], "Redis is unavailable")
+
+	up.Store(true)
+	assert.Equal(t, 3, fallbacksAfterWait(), "Redis is left alone during the rest")
+	now = now.Add(rest)
+	assert.Equal(t, 3, fallbacksAfterWait())
+	require.Len(t, reports, 2)
+	assert.NoError(t, reports[1])
+}
+
+func TestTheDefaultFallbackStillLimitsWhenRedisHangs(t *testing.T) {
+	t.Parallel()
+	var reports atomic.Int64
+	limiter := newLimiter(t, silentServer(t), "tax", WithTimeout(10*time.Millisecond), WithReport(func(err error) {
+		assert.ErrorContains(t, err, "no answer within 10ms")
+		reports.Add(1)
+	}))
+
+	start := time.Now()
+	var wg sync.WaitGroup
+	for range 16 {
+		wg.Go(func() { assert.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate)) })
+	}
+	wg.Wait()
+	assert.Greater(t, time.Since(start), time.Second)
+	assert.EqualValues(t, 1, reports.Load())
+}
+
+func TestAHangIsNoticedEvenIfEveryCallerGivesUpFirst(t *testing.T) {
+	t.Parallel()
+	reported := make(chan error, 1)
+	limiter := newLimiter(t, silentServer(t), "tax", WithTimeout(time.Second), WithReport(func(err error) { reported <- err }))
+
+	require.ErrorIs(t, waitAtMost(t, 200*time.Millisecond, limiter, govukpay.BucketCreate), context.DeadlineExceeded)
+	assert.ErrorContains(t, <-reported, "no answer")
+	assert.NoError(t, waitAtMost(t, 200*time.Millisecond, limiter, govukpay.BucketCreate))
+}
+
+func TestOneCallerTriesRedisAfterEachRest(t *testing.T) {
+	t.Parallel()
+	now := time.Now()
+	h := health{now: func() time.Time { return now }, report: func(error) {}}
+	h.observe(errors.New("down"))
+	assert.False(t, h.worthTrying())
+	now = now.Add(rest)
+	assert.True(t, h.worthTrying())
+	assert.False(t, h.worthTrying())
+}

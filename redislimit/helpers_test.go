@@ -1,0 +1,111 @@
+package redislimit
+
+import (
+	"context"
+	"crypto/rand"
+	"io"
+	"net"
+	"os"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/redis/go-redis/v9"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+)
+
+func redisAddr(tb testing.TB) string {
+	tb.Helper()
+	addr := os.Getenv("GOVUKPAY_TEST_REDIS_ADDR")
+	if addr == "" {
+		const reason = "GOVUKPAY_TEST_REDIS_ADDR is not set; source .ci/services to start Redis"
+		if os.Getenv("CI") == "true" {
+			tb.Fatal(reason)
+		}
+		tb.Skip(reason)
+	}
+	return addr
+}
+
+func connect(tb testing.TB, addr string) *redis.Client {
+	tb.Helper()
+	rdb := redis.NewClient(&redis.Options{Addr: addr})
+	tb.Cleanup(func() { _ = rdb.Close() })
+	return rdb
+}
+
+func freshAccount() string {
+	return strings.ToLower(rand.Text())
+}
+
+func newLimiter(tb testing.TB, addr, account string, options ...Option) *Limiter {
+	tb.Helper()
+	limiter, err := New(connect(tb, addr), account, options...)
+	require.NoError(tb, err)
+	return limiter
+}
+
+// countingLimiter grants everything.
+type countingLimiter struct{ calls atomic.Int64 }
+
+func (c *countingLimiter) Wait(context.Context, govukpay.Bucket) error {
+	c.calls.Add(1)
+	return nil
+}
+
+// listen serves each connection to a new loopback address with handle, until the test ends.
+func listen(t *testing.T, handle func(net.Conn)) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	var wg sync.WaitGroup
+	t.Cleanup(func() {
+		_ = listener.Close()
+		wg.Wait()
+	})
+	wg.Go(func() {
+		for {
+			conn, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			context.AfterFunc(t.Context(), func() { _ = conn.Close() })
+			wg.Go(func() {
+				defer conn.Close()
+				handle(conn)
+			})
+		}
+	})
+	return listener.Addr().String()
+}
+
+// silentServer accepts connections and never answers.
+func silentServer(t *testing.T) string {
+	t.Helper()
+	return listen(t, func(conn net.Conn) { _, _ = io.Copy(io.Discard, conn) })
+}
+
+// switchedRedis forwards to Redis while up is set, and otherwise hangs up on whoever speaks.
+func switchedRedis(t *testing.T, up *atomic.Bool) string {
+	t.Helper()
+	addr := redisAddr(t)
+	return listen(t, func(conn net.Conn) {
+		upstream, err := net.Dial("tcp", addr)
+		if err != nil {
+			return
+		}
+		defer upstream.Close()
+		go func() { _, _ = io.Copy(conn, upstream) }()
+		buffer := make([]byte, 4096)
+		for {
+			n, err := conn.Read(buffer)
+			if err != nil || !up.Load() {
+				return
+			}
+			_, _ = upstream.Write(buffer[:n])
+		}
+	})
+}

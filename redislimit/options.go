@@ -1,0 +1,77 @@
+package redislimit
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"time"
+
+	"github.com/govukpay/govukpay"
+)
+
+const defaultTimeout = 250 * time.Millisecond
+
+// An Option configures a [Limiter].
+type Option func(*Limiter) error
+
+// WithRates sets the account's limits, which every process must agree on. The default is [govukpay.DefaultRates].
+func WithRates(rates govukpay.Rates) Option {
+	return func(l *Limiter) error {
+		l.rates = rates
+		return nil
+	}
+}
+
+// WithFallback sets the limiter used while Redis is unavailable. The default allows this process the account's
+// whole rate; give each replica its share to stay within the limit during an outage.
+func WithFallback(fallback govukpay.Limiter) Option {
+	return func(l *Limiter) error {
+		if fallback == nil {
+			return errors.New("redislimit: the fallback limiter is nil")
+		}
+		l.fallback = fallback
+		return nil
+	}
+}
+
+// WithReport sets the function told of outages: it is called with the cause when the limiter falls back, and with
+// nil when Redis answers again. Requests wait for it, so it must be quick. The default writes to [log/slog.Default].
+func WithReport(report func(err error)) Option {
+	return func(l *Limiter) error {
+		if report == nil {
+			return errors.New("redislimit: the report function is nil")
+		}
+		l.health.report = report
+		return nil
+	}
+}
+
+// WithTimeout sets how long Redis may take to answer before it counts as unavailable. The default is 250 ms.
+func WithTimeout(timeout time.Duration) Option {
+	return func(l *Limiter) error {
+		if timeout <= 0 {
+			return fmt.Errorf("redislimit: the timeout must be positive, got %s", timeout)
+		}
+		l.timeout = timeout
+		return nil
+	}
+}
+
+// maxAccountLength is shorter than any API key, including those without a prefix.
+const maxAccountLength = 40
+
+var (
+	accountName  = regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`)
+	apiKeyPrefix = regexp.MustCompile(`^api_(live|test)_`)
+)
+
+// checkAccount never quotes the name, in case it is a key.
+func checkAccount(name string) error {
+	if apiKeyPrefix.MatchString(name) {
+		return errors.New("redislimit: the account name looks like an API key; choose a name that is not secret")
+	}
+	if len(name) > maxAccountLength || !accountName.MatchString(name) {
+		return fmt.Errorf("redislimit: the account name must be 1 to %d lower-case letters and digits, with single hyphens or underscores between", maxAccountLength)
+	}
+	return nil
+}

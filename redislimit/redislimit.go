@@ -1,0 +1,196 @@
+// Package redislimit shares one GOV.UK Pay rate limit between processes, through Redis.
+//
+// The service counts requests per account, so replicas that each keep to the limit still exceed it together.
+// Give every replica's client a [Limiter] with the same account name:
+//
+//	limiter, err := redislimit.New(rdb, "council-tax")
+//	client, err := govukpay.NewClient(apiKey, govukpay.WithLimiter(limiter))
+//
+// While Redis cannot be reached a Limiter reports that and falls back to a local limit, so payments go on.
+package redislimit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/go-redis/redis_rate/v10"
+	"github.com/redis/go-redis/v9"
+
+	"github.com/govukpay/govukpay"
+)
+
+const (
+	// window is the service's one second plus the margin of [govukpay.NewLimiter], which absorbs uneven latency.
+	window = 1035 * time.Millisecond
+	// horizon is how far ahead a slot may be booked.
+	horizon = time.Minute
+)
+
+var errTooLate = fmt.Errorf("redislimit: no request is allowed before the deadline: %w", context.DeadlineExceeded)
+
+// Limiter is a [govukpay.Limiter] that spaces requests evenly across every process using the same Redis and
+// account name. Busy processes take turns. It is safe for concurrent use.
+type Limiter struct {
+	redis    *redis_rate.Limiter
+	account  string
+	rates    govukpay.Rates
+	fallback govukpay.Limiter
+	timeout  time.Duration
+	health   health
+
+	mu    sync.Mutex
+	turns map[govukpay.Bucket]chan struct{}
+}
+
+var _ govukpay.Limiter = (*Limiter)(nil)
+
+// New returns a Limiter for the named account. It does not contact Redis, so a service can start during an outage.
+//
+// The name is yours to choose: up to 40 lower-case letters and digits, with single hyphens or underscores between.
+// It appears in Redis keys, so anything shaped like an API key is refused.
+func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter, error) {
+	if rdb == nil {
+		return nil, errors.New("redislimit: the Redis client is nil")
+	}
+	if err := checkAccount(account); err != nil {
+		return nil, err
+	}
+	l := &Limiter{
+		redis:   redis_rate.NewLimiter(rdb),
+		account: account,
+		rates:   govukpay.DefaultRates(),
+		timeout: defaultTimeout,
+		health:  health{now: time.Now, report: logChange(account)},
+		turns:   map[govukpay.Bucket]chan struct{}{},
+	}
+	for _, option := range options {
+		if option == nil {
+			return nil, errors.New("redislimit: an option is nil")
+		}
+		if err := option(l); err != nil {
+			return nil, err
+		}
+	}
+	if l.fallback == nil {
+		l.fallback = govukpay.NewLimiter(l.rates)
+	}
+	return l, nil
+}
+
+// Wait blocks until a request in the bucket may be sent. If that cannot happen before the context's deadline,
+// the error matches [context.DeadlineExceeded]. A Redis failure is never returned.
+func (l *Limiter) Wait(ctx context.Context, bucket govukpay.Bucket) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if l.rates.Of(bucket) <= 0 {
+		return nil
+	}
+	if granted, err := l.waitShared(ctx, bucket); granted || err != nil {
+		return err
+	}
+	return l.fallback.Wait(ctx, bucket)
+}
+
+// waitShared returns false and no error when Redis is unavailable.
+func (l *Limiter) waitShared(ctx context.Context, bucket govukpay.Bucket) (granted bool, err error) {
+	// A booked slot cannot be handed back. Holding one at a time means that a crowd of callers who give up,
+	// or die with their process, costs the other processes a single slot.
+	turn := l.turn(bucket)
+	select {
+	case turn <- struct{}{}:
+		defer func() { <-turn }()
+	case <-ctx.Done():
+		return false, ctx.Err()
+	}
+
+	interval := max(window/time.Duration(l.rates.Of(bucket)), time.Microsecond)
+	for l.health.worthTrying() {
+		patience := horizon
+		if deadline, ok := ctx.Deadline(); ok {
+			patience = min(horizon, max(time.Until(deadline), 0))
+		}
+		result, err := l.book(ctx, bucket, interval, patience)
+		switch {
+		case ctx.Err() != nil:
+			return false, ctx.Err()
+		case err != nil:
+			return false, nil //nolint:nilerr // book has reported it, and the fallback takes over
+		case result.Allowed > 0:
+			return true, sleep(ctx, result.ResetAfter-interval)
+		case patience < horizon:
+			return false, errTooLate
+		}
+		if err := sleep(ctx, result.RetryAfter); err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}
+
+// book takes the next free slot, if that starts within patience. redis_rate's burst serves as the length of the
+// queue, not as a burst: the caller sleeps until its slot, which ends at the result's ResetAfter.
+func (l *Limiter) book(ctx context.Context, bucket govukpay.Bucket, interval, patience time.Duration) (*redis_rate.Result, error) {
+	key := "govukpay:" + l.account + ":" + string(bucket)
+	limit := redis_rate.Limit{Rate: 1, Period: interval, Burst: 1 + int(patience/interval)}
+
+	type answer struct {
+		result *redis_rate.Result
+		err    error
+	}
+	answers := make(chan answer, 1)
+	// The call outlives an impatient caller, or callers with deadlines shorter than the timeout would never
+	// find out that Redis hangs.
+	go func() {
+		result, err := l.allow(context.WithoutCancel(ctx), key, limit)
+		l.health.observe(err)
+		answers <- answer{result, err}
+	}()
+	select {
+	case a := <-answers:
+		return a.result, a.err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// allow enforces the timeout itself, because by default go-redis ignores a context while it reads.
+func (l *Limiter) allow(ctx context.Context, key string, limit redis_rate.Limit) (*redis_rate.Result, error) {
+	ctx, cancel := context.WithTimeout(ctx, l.timeout)
+	defer cancel()
+
+	var result *redis_rate.Result
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = l.redis.Allow(ctx, key, limit)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return nil, fmt.Errorf("no answer within %s", l.timeout)
+	}
+}
+
+func (l *Limiter) turn(bucket govukpay.Bucket) chan struct{} {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.turns[bucket] == nil {
+		l.turns[bucket] = make(chan struct{}, 1)
+	}
+	return l.turns[bucket]
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
