@@ -1,0 +1,116 @@
+package outbox
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"github.com/govukpay/govukpay"
+)
+
+const (
+	defaultRetention = 24 * time.Hour
+	shutdownGrace    = 10 * time.Second
+	forever          = -1 // as a River retention period
+)
+
+// Config describes what an outbox delivers and whom it tells. Only Accounts is required.
+type Config struct {
+	// Accounts gives the client for each account, by a name of your choosing: up to 40 lower-case letters and digits,
+	// with single hyphens or underscores between. The name is stored and the API key is not, so keys can be rotated
+	// but names must stay. A process that only enqueues may leave the clients nil.
+	Accounts map[string]*govukpay.Client
+
+	// OnDelivered is called once the service has accepted a notification, and OnExpired once one has run out of time.
+	// Each is called at least once per record, concurrently with others, and again an hour after it returns an error.
+	OnDelivered, OnExpired func(context.Context, Record) error
+
+	// Retention is how long a delivered record, with the personal details in it, is kept. The default is 24 hours.
+	Retention time.Duration
+
+	// Logger receives failed attempts, expiries and database errors. The default is [slog.Default].
+	Logger *slog.Logger
+
+	timing *timing             // tests only
+	tune   func(*river.Config) // tests only
+}
+
+// timing is the clock and every period that delivery depends on.
+type timing struct {
+	now      func() time.Time
+	next     func(first, last time.Time) (time.Time, bool)
+	interval time.Duration
+	window   time.Duration
+	// lease is how long a worker may act on a job after fetching it. River gives the job to no other until then.
+	lease time.Duration
+}
+
+func realTiming() *timing {
+	return &timing{
+		now:      time.Now,
+		next:     govukpay.NextNotificationAttempt,
+		interval: govukpay.NotificationRetryInterval,
+		window:   govukpay.NotificationRetryWindow,
+		lease:    2 * time.Minute,
+	}
+}
+
+// checked returns a copy of the config with its defaults filled in.
+func (c Config) checked() (Config, error) {
+	if len(c.Accounts) == 0 {
+		return Config{}, errors.New("outbox: Config.Accounts is empty")
+	}
+	for name := range c.Accounts {
+		if err := checkAccount(name); err != nil {
+			return Config{}, err
+		}
+	}
+	if c.Retention < 0 {
+		return Config{}, fmt.Errorf("outbox: Config.Retention must not be negative, got %s", c.Retention)
+	}
+	c.Accounts = maps.Clone(c.Accounts)
+	c.Retention = cmp.Or(c.Retention, defaultRetention)
+	c.Logger = cmp.Or(c.Logger, slog.Default())
+	c.timing = cmp.Or(c.timing, realTiming())
+	return c, nil
+}
+
+func (c Config) accountNames() []string {
+	return slices.Sorted(maps.Keys(c.Accounts))
+}
+
+func (c Config) requireClients() error {
+	for _, name := range c.accountNames() {
+		if c.Accounts[name] == nil {
+			return fmt.Errorf("outbox: account %q has no client to deliver with", name)
+		}
+	}
+	return nil
+}
+
+// maxAccountLength is shorter than any API key, including those without a prefix.
+const maxAccountLength = 40
+
+var (
+	accountName  = regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`)
+	apiKeyPrefix = regexp.MustCompile(`^api_(live|test)_`)
+)
+
+// checkAccount never quotes the name, in case it is a key.
+func checkAccount(name string) error {
+	if apiKeyPrefix.MatchString(name) {
+		return errors.New("outbox: an account name looks like an API key; choose a name that is not secret")
+	}
+	if len(name) > maxAccountLength || !accountName.MatchString(name) {
+		return fmt.Errorf("outbox: an account name must be 1 to %d lower-case letters and digits, with single hyphens or underscores between", maxAccountLength)
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+// Package outbox delivers telephone payment notifications to GOV.UK Pay durably, so that neither an outage nor a
+// restart loses the record of a payment already taken.
+//
+// [Outbox.Enqueue] stores a notification and [Outbox.Run] sends it, on the service's schedule: at most once an
+// hour, for 72 hours. Each attempt is recorded before it is made, so the schedule holds even if the process is
+// killed. What runs out of time is kept until [Outbox.Requeue] or [Outbox.Remove].
+//
+// The queue is River (https://riverqueue.com). Use [OpenSQLite] on one machine, [OpenPostgres] on several, or
+// [Register] and [Attach] in a service that already runs River.
+package outbox
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver"
+	"github.com/riverqueue/river/rivertype"
+
+	"github.com/govukpay/govukpay"
+)
+
+var (
+	// ErrExpired means that a notification was not queued, because the outbox holds an expired record with the same
+	// account and provider ID. [Outbox.Requeue] that record, or [Outbox.Remove] it and enqueue again.
+	ErrExpired = errors.New("outbox: an expired record has this provider ID; requeue or remove it")
+	// ErrNotExpired means that an ID does not belong to an expired record.
+	ErrNotExpired = errors.New("outbox: no expired record has this ID")
+
+	errClosed = errors.New("outbox: closed")
+)
+
+// Outbox stores notifications and delivers them. It is safe for concurrent use.
+// Tx is the database's transaction type, as taken by [Outbox.EnqueueTx].
+type Outbox[Tx any] struct {
+	river    *river.Client[Tx]
+	config   Config
+	attached bool         // the River client is the host's to start and stop
+	closeDB  func() error // nil when the database is the caller's
+
+	running sync.Mutex
+	closed  context.Context // done once Close is called
+	close   context.CancelFunc
+}
+
+func newOutbox[Tx any](client *river.Client[Tx], config Config) *Outbox[Tx] {
+	o := &Outbox[Tx]{river: client, config: config}
+	o.closed, o.close = context.WithCancel(context.Background())
+	return o
+}
+
+// open builds an Outbox around a River client of its own. The config has its defaults.
+func open[Tx any](driver riverdriver.Driver[Tx], schema string, config Config) (*Outbox[Tx], error) {
+	riverConfig := &river.Config{
+		Schema:                      schema,
+		Logger:                      config.Logger,
+		CompletedJobRetentionPeriod: config.Retention,
+		CancelledJobRetentionPeriod: forever,
+		DiscardedJobRetentionPeriod: forever,
+		JobTimeout:                  config.timing.lease,
+		RescueStuckJobsAfter:        2 * config.timing.lease,
+		SoftStopTimeout:             shutdownGrace,
+	}
+	if err := register[Tx](riverConfig, config); err != nil {
+		return nil, err
+	}
+	if config.tune != nil {
+		config.tune(riverConfig)
+	}
+	client, err := river.NewClient(driver, riverConfig)
+	if err != nil {
+		return nil, fmt.Errorf("outbox: %w", err)
+	}
+	return newOutbox(client, config), nil
+}
+
+// Enqueue validates a notification and stores it for delivery to the named account. It does not contact GOV.UK Pay.
+//
+// As at the service, the first notification with a provider ID wins: while its record is pending or delivered,
+// another for the same account changes nothing and returns nil. If that record has expired, the error is [ErrExpired].
+func (o *Outbox[Tx]) Enqueue(ctx context.Context, account string, request govukpay.NotificationRequest) error {
+	return o.enqueue(account, request, func(args jobArgs) (*rivertype.JobInsertResult, error) {
+		return o.river.Insert(ctx, args, nil)
+	})
+}
+
+// EnqueueTx is [Outbox.Enqueue] inside a transaction on the outbox's database:
+// the notification is delivered only if the transaction commits.
+func (o *Outbox[Tx]) EnqueueTx(ctx context.Context, tx Tx, account string, request govukpay.NotificationRequest) error {
+	return o.enqueue(account, request, func(args jobArgs) (*rivertype.JobInsertResult, error) {
+		return o.river.InsertTx(ctx, tx, args, nil)
+	})
+}
+
+func (o *Outbox[Tx]) enqueue(account string, request govukpay.NotificationRequest, insert func(jobArgs) (*rivertype.JobInsertResult, error)) error {
+	if _, ok := o.config.Accounts[account]; !ok {
+		// The name is not quoted, in case it is an API key.
+		return fmt.Errorf("outbox: unknown account; Config.Accounts has %q", o.config.accountNames())
+	}
+	if err := request.Validate(); err != nil {
+		return err
+	}
+	args, err := encode(account, request)
+	if err != nil {
+		return err
+	}
+	result, err := insert(args)
+	if err != nil {
+		return fmt.Errorf("outbox: storing the notification: %w", err)
+	}
+	if result.UniqueSkippedAsDuplicate && readRecord(result.Job).State == StateExpired {
+		return fmt.Errorf("%w (record %d)", ErrExpired, result.Job.ID)
+	}
+	return nil
+}
+
+// Run delivers notifications until the context ends or [Outbox.Close] is called. It then gives attempts in flight
+// ten seconds to finish, and returns nil. Any number of processes may run against one database.
+func (o *Outbox[Tx]) Run(ctx context.Context) error {
+	if o.attached {
+		return errors.New("outbox: an attached outbox runs when its River client is started")
+	}
+	if err := o.config.requireClients(); err != nil {
+		return err
+	}
+	if o.closed.Err() != nil {
+		return errClosed
+	}
+	if !o.running.TryLock() {
+		return errors.New("outbox: already running")
+	}
+	defer o.running.Unlock()
+
+	detached := context.WithoutCancel(ctx)
+	if err := o.river.Start(detached); err != nil {
+		return fmt.Errorf("outbox: starting: %w", err)
+	}
+	select {
+	case <-ctx.Done():
+	case <-o.closed.Done():
+	}
+	return o.river.Stop(detached)
+}
+
+// Close stops [Outbox.Run], waits for it, and closes the file opened by [OpenSQLite].
+// A pool or River client supplied by the caller is left alone.
+func (o *Outbox[Tx]) Close() error {
+	o.close()
+	o.running.Lock()
+	defer o.running.Unlock()
+	if o.closeDB == nil {
+		return nil
+	}
+	return o.closeDB()
+}

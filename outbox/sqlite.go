@@ -1,0 +1,101 @@
+package outbox
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/riverqueue/river/riverdriver"
+	"github.com/riverqueue/river/riverdriver/riversqlite"
+	"github.com/riverqueue/river/rivermigrate"
+	_ "modernc.org/sqlite" // the driver, which needs no cgo
+)
+
+// OpenSQLite opens the outbox kept in the file at path, creating and migrating it as needed. The file must be on a
+// local disk and used by no other River client. A new file is readable by its owner alone. Call [Outbox.Close] when done.
+//
+// River describes its SQLite driver as being in early testing.
+func OpenSQLite(ctx context.Context, path string, config Config) (*Outbox[*sql.Tx], error) {
+	config, err := config.checked()
+	if err != nil {
+		return nil, err
+	}
+	db, err := openFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("outbox: opening %q: %w", path, err)
+	}
+	driver := riversqlite.New(db)
+	if err := migrateSQLite(ctx, driver); err != nil {
+		return nil, errors.Join(fmt.Errorf("outbox: migrating %q: %w", path, err), db.Close())
+	}
+	o, err := open(driver, "", config)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	o.closeDB = db.Close
+	return o, nil
+}
+
+func openFile(path string) (*sql.DB, error) {
+	if path == "" || path == ":memory:" || strings.HasPrefix(path, "file:") {
+		return nil, errors.New("want the path of a file")
+	}
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	// Only a new file is opened here: closing a descriptor would drop the locks that SQLite holds on an open one.
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if err == nil {
+		err = file.Close()
+	}
+	if err != nil && !errors.Is(err, fs.ErrExist) {
+		return nil, err
+	}
+	settings := url.Values{
+		"_txlock": {"immediate"}, // a transaction that starts as a read fails at once if another process writes
+		"_pragma": {
+			"busy_timeout(30000)",
+			"journal_mode(WAL)",
+			"synchronous(FULL)", // what Enqueue has stored survives a power cut
+			"secure_delete(ON)", // deleted personal details are overwritten
+		},
+	}
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: settings.Encode()}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(1) // River's services write concurrently, and SQLite has one writer
+	return db, nil
+}
+
+// migrateSQLite tries several times because processes that start together race to apply each step.
+// The loser's step rolls back, and its next try finds that step done.
+func migrateSQLite(ctx context.Context, driver *riversqlite.Driver) error {
+	const tries = 10
+	for try := 1; ; try++ {
+		err := migrate(ctx, driver, "")
+		if err == nil || try == tries || ctx.Err() != nil {
+			return err
+		}
+		time.Sleep(time.Duration(try) * 10 * time.Millisecond)
+	}
+}
+
+func migrate[Tx any](ctx context.Context, driver riverdriver.Driver[Tx], schema string) error {
+	migrator, err := rivermigrate.New(driver, &rivermigrate.Config{Schema: schema, Logger: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return err
+	}
+	_, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, nil)
+	return err
+}
