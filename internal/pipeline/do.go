@@ -131,13 +131,14 @@ func (x *exchange) backoff(minWait, maxWait time.Duration, retry int, resp *http
 		wait *= 2
 	}
 	wait -= rand.N(wait/4 + 1)
-	if resp != nil && resp.Header.Get("Retry-After") != "" {
-		wait = max(wait, retryablehttp.DefaultBackoff(0, 0, 0, resp))
+	var asked time.Duration
+	if resp != nil {
+		asked = retryablehttp.DefaultBackoff(0, 0, 0, resp) // with no waits of its own, it reads Retry-After
 	}
 	if x.last.status == http.StatusTooManyRequests {
-		return max(min(rateWindow+wait, maxWait), rateWindow)
+		return max(min(max(rateWindow+wait, asked), maxWait), rateWindow)
 	}
-	return min(wait, maxWait)
+	return min(max(wait, asked), maxWait)
 }
 
 func (x *exchange) result(ctx context.Context) Result {
