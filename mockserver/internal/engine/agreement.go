@@ -59,7 +59,8 @@ func (g *agreement) describe() string {
 	return string(g.Status)
 }
 
-// CreateAgreement makes an agreement of the account's kind.
+// CreateAgreement makes an agreement. The caller has checked the request's
+// fields, and that they are those of the account's kind.
 func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement, error) {
 	e.lock()
 	defer e.unlock()
@@ -67,13 +68,8 @@ func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement
 	if err != nil {
 		return Agreement{}, err
 	}
-	if a.Provider == DirectDebit {
-		err = r.checkDebit()
-	} else if a.NoRecurring {
-		err = refuse(RecurringNotAllowed, "Recurring payment agreements are not enabled on this account")
-	}
-	if err != nil {
-		return Agreement{}, err
+	if a.NoRecurring {
+		return Agreement{}, refuse(RecurringNotAllowed, "Recurring payment agreements are not enabled on this account")
 	}
 	return e.agreementWithToken(e.addAgreement(a, r)), nil
 }

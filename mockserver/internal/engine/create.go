@@ -98,7 +98,7 @@ func (r *PaymentRequest) checkReturnURL() error {
 		return unexpected("return_url")
 	case r.Mode == ModeWeb && r.ReturnURL == "":
 		return missing("return_url")
-	case r.Mode == ModeWeb && !validReturnURL(r.ReturnURL):
+	case r.Mode == ModeWeb && !ValidURL(r.ReturnURL):
 		return invalid("return_url", "Must be a valid URL format")
 	}
 	return nil

@@ -14,20 +14,6 @@ const (
 	OneOff   DebitType = "ONE_OFF"
 )
 
-func (r *AgreementRequest) checkDebit() error {
-	switch {
-	case r.ReturnURL == "":
-		return missing("return_url")
-	case r.Type == "":
-		return missing("agreement_type")
-	case !validReturnURL(r.ReturnURL):
-		return invalid("return_url", "Must be a valid URL format")
-	case r.Type != OnDemand && r.Type != OneOff:
-		return invalid("agreement_type", "Must be one of ON_DEMAND, ONE_OFF")
-	}
-	return nil
-}
-
 // beginDebit gives a payment made without an agreement a one-off one of its own.
 func (e *Engine) beginDebit(p *payment) {
 	p.Status = DebitStarted

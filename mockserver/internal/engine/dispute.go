@@ -38,8 +38,13 @@ type Dispute struct {
 	Settled time.Time
 }
 
-// Net is what a lost dispute costs the service, as a negative amount.
-func (d *Dispute) Net() int64 { return -d.Amount - d.Fee }
+// Net is what a lost dispute costs the service, as a negative amount, and otherwise 0.
+func (d *Dispute) Net() int64 {
+	if d.Status != DisputeLost {
+		return 0
+	}
+	return -d.Amount - d.Fee
+}
 
 type dispute struct {
 	Dispute

@@ -56,7 +56,8 @@ func cut(s string, limit int) string {
 	return s
 }
 
-func validReturnURL(s string) bool {
+// ValidURL reports whether s is an absolute http or https URL.
+func ValidURL(s string) bool {
 	u, err := url.Parse(s)
 	return err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" &&
 		!strings.ContainsFunc(s, unicode.IsSpace)

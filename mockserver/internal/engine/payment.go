@@ -228,3 +228,12 @@ func (e *Engine) Events(accountID int64, id string) ([]Event, error) {
 	slices.SortStableFunc(events, func(a, b Event) int { return a.At.Compare(b.At) })
 	return events, nil
 }
+
+// CanRetry is set only for a declined recurring payment, and like the sandbox's
+// is always false.
+func (p *Payment) CanRetry() *bool {
+	if p.Mode == ModeAgreement && p.Status == AuthorisationDeclined {
+		return new(bool)
+	}
+	return nil
+}

@@ -1,0 +1,42 @@
+package mockserver
+
+// Card is a card number, which may hold spaces. Every test card in the service's
+// documentation works, on any card account, whether or not it is named here. Any
+// other valid number ends in a provider error, as it does in the sandbox.
+type Card string
+
+// Cards that pay.
+const (
+	CardVisa            Card = "4444333322221111"
+	CardVisaDebit       Card = "4000056655665556"
+	CardMastercard      Card = "5200828282828210"
+	CardAmericanExpress Card = "371449635398431"
+	CardPrepaid         Card = "4000160000000004"
+	// CardThreeDSecure passes a 3-D Secure check, which the payment then shows.
+	CardThreeDSecure Card = "4000002500003155"
+
+	// Corporate cards attract the account's [Surcharges].
+	CardCorporateCredit  Card = "4111111111111111"
+	CardCorporateDebit   Card = "4988080000000000"
+	CardCorporatePrepaid Card = "4131840000000003"
+)
+
+// Cards that do not pay.
+const (
+	CardDeclined      Card = "4000000000000002" // fails with P0010
+	CardExpired       Card = "4000000000000069" // fails with P0010
+	CardWrongCVC      Card = "4000000000000127" // fails with P0010
+	CardProviderError Card = "4000000000000119" // ends in error, with P0050
+	CardNotAccepted   Card = "6759649826438453" // a Maestro card, which the form refuses
+)
+
+// Cards that pay, with trouble to follow.
+const (
+	// CardDeclinesRecurring sets an agreement up. The first payment taken with it
+	// is declined, and leaves the agreement inactive.
+	CardDeclinesRecurring Card = "5105105105105100"
+	// CardDisputeLost and CardDisputeWon are disputed on capture. The dispute is
+	// decided when its evidence falls due, within eight days.
+	CardDisputeLost Card = "4000000000000259"
+	CardDisputeWon  Card = "4000000000002685"
+)

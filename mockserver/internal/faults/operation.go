@@ -1,0 +1,73 @@
+package faults
+
+// Operation names one of the public API's 17 endpoints.
+type Operation string
+
+// The operations.
+const (
+	CreatePayment    Operation = "create_payment"
+	GetPayment       Operation = "get_payment"
+	PaymentEvents    Operation = "payment_events"
+	SearchPayments   Operation = "search_payments"
+	CancelPayment    Operation = "cancel_payment"
+	CapturePayment   Operation = "capture_payment"
+	Authorise        Operation = "authorise"
+	CreateRefund     Operation = "create_refund"
+	GetRefund        Operation = "get_refund"
+	ListRefunds      Operation = "list_refunds"
+	SearchRefunds    Operation = "search_refunds"
+	CreateAgreement  Operation = "create_agreement"
+	GetAgreement     Operation = "get_agreement"
+	SearchAgreements Operation = "search_agreements"
+	CancelAgreement  Operation = "cancel_agreement"
+	SearchDisputes   Operation = "search_disputes"
+	SendNotification Operation = "send_notification"
+)
+
+type operationFacts struct {
+	operation  Operation
+	downstream string // the code of its 500
+	onPayment  bool   // whether its request names a payment
+}
+
+var operations = [...]operationFacts{
+	{CreatePayment, "P0198", false},
+	{GetPayment, "P0298", true},
+	{PaymentEvents, "P0398", true},
+	{SearchPayments, "P0498", false},
+	{CancelPayment, "P0598", true},
+	{CapturePayment, "P1098", true},
+	{Authorise, "P0198", true},
+	{CreateRefund, "P0698", true},
+	{GetRefund, "P0798", true},
+	{ListRefunds, "P0898", true},
+	{SearchRefunds, "P1898", false},
+	{CreateAgreement, "P2198", false},
+	{GetAgreement, "P2298", false},
+	{SearchAgreements, "P2498", false},
+	{CancelAgreement, "P2598", false},
+	{SearchDisputes, "P0498", false},
+	{SendNotification, "P0198", false},
+}
+
+// Operations returns every operation.
+func Operations() []Operation {
+	all := make([]Operation, len(operations))
+	for i, row := range operations {
+		all[i] = row.operation
+	}
+	return all
+}
+
+// Downstream returns the code with which the operation reports a failure behind it.
+func (o Operation) Downstream() string { return o.facts().downstream }
+
+// facts is zero for an unknown operation.
+func (o Operation) facts() operationFacts {
+	for _, row := range operations {
+		if row.operation == o {
+			return row
+		}
+	}
+	return operationFacts{}
+}

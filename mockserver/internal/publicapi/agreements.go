@@ -1,0 +1,107 @@
+package publicapi
+
+import (
+	"net/http"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
+)
+
+// agreementPageSize is the most that the service serves, whatever is asked for.
+const agreementPageSize = 20
+
+type agreementBody struct {
+	ID             string                 `json:"agreement_id"`
+	Reference      string                 `json:"reference"`
+	Description    string                 `json:"description"`
+	Status         engine.AgreementStatus `json:"status"`
+	Created        string                 `json:"created_date"`
+	Instrument     *instrumentBody        `json:"payment_instrument,omitempty"`
+	UserIdentifier string                 `json:"user_identifier,omitempty"`
+	Cancelled      string                 `json:"cancelled_date,omitempty"`
+}
+
+type instrumentBody struct {
+	Type    string              `json:"type"`
+	Card    *render.CardDetails `json:"card_details"`
+	Created string              `json:"created_date"`
+}
+
+// agreement renders an agreement in its account's shape.
+func (c *call) agreement(g *engine.Agreement) any {
+	if g.Type != "" {
+		return c.debitAgreement(g)
+	}
+	body := agreementBody{
+		ID: g.ID, Reference: g.Reference, Description: g.Description, Status: g.Status,
+		Created: render.Timestamp(g.Created), UserIdentifier: g.UserIdentifier, Cancelled: render.Timestamp(g.Cancelled),
+	}
+	if !g.SetUp.IsZero() {
+		body.Instrument = &instrumentBody{Type: "card", Card: render.NewCardDetails(&g.Card), Created: render.Timestamp(g.SetUp)}
+	}
+	return body
+}
+
+func createAgreement(c *call) (answer, error) {
+	o := c.body
+	o.missingCode, o.invalidCode = "P2101", "P2102"
+	parse := parseAgreement
+	if c.account.Provider == engine.DirectDebit {
+		parse = parseDebitAgreement
+	}
+	r := parse(o)
+	if o.err != nil {
+		return answer{}, o.err
+	}
+	g, err := c.engine.CreateAgreement(c.account.ID, r)
+	if err != nil {
+		return answer{}, codes{engine.RecurringNotAllowed: "P0942"}.translate(err)
+	}
+	out := answer{status: http.StatusCreated, body: c.agreement(&g)}
+	if g.Type != "" {
+		out.location = c.agreementURL(g.ID)
+	}
+	return out, nil
+}
+
+func parseAgreement(o *object) engine.AgreementRequest {
+	r := engine.AgreementRequest{
+		Reference: o.label("reference"), Description: o.label("description"), UserIdentifier: o.text("user_identifier", notAString),
+	}
+	o.checkLength("reference", r.Reference, engine.MaxTextLength)
+	o.checkLength("description", r.Description, engine.MaxTextLength)
+	o.checkLength("user_identifier", r.UserIdentifier, engine.MaxTextLength)
+	// The service words "too short" as it does "too long".
+	o.check(o.absent("user_identifier") || r.UserIdentifier != "", "user_identifier", "Must be less than or equal to 255 characters length")
+	return r
+}
+
+func getAgreement(c *call) (answer, error) {
+	g, err := c.engine.ReadAgreement(c.account.ID, c.request.PathValue("agreement"))
+	if err != nil {
+		return answer{}, codes{engine.AgreementNotFound: "P2200"}.translate(err)
+	}
+	return answer{status: http.StatusOK, body: c.agreement(&g)}, nil
+}
+
+func cancelAgreement(c *call) (answer, error) {
+	if _, err := c.engine.CancelAgreement(c.account.ID, c.request.PathValue("agreement")); err != nil {
+		return answer{}, codes{engine.AgreementNotFound: "P2500", engine.AgreementNotActive: "P2501"}.translate(err)
+	}
+	return answer{status: http.StatusNoContent}, nil
+}
+
+func searchAgreements(c *call) (answer, error) {
+	s := c.newSearch()
+	status := s.read("status", oneOf("created", "active", "cancelled", "inactive"))
+	reference := s.read("reference", upTo(engine.MaxTextLength))
+	s.readPaging(agreementPageSize)
+	if err := s.err("P2401"); err != nil {
+		return answer{}, err
+	}
+	page, err := c.engine.SearchAgreements(c.account.ID, s.query, reference, engine.AgreementStatus(status))
+	if err != nil {
+		return answer{}, err
+	}
+	return pageAnswer(s, page, "P2402", c.agreement)
+}

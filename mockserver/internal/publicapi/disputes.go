@@ -1,0 +1,44 @@
+package publicapi
+
+import (
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
+)
+
+type disputeBody struct {
+	Amount      int64                `json:"amount"`
+	Created     string               `json:"created_date"`
+	ID          string               `json:"dispute_id"`
+	EvidenceDue string               `json:"evidence_due_date"`
+	Fee         int64                `json:"fee,omitempty"`
+	Net         int64                `json:"net_amount,omitempty"`
+	PaymentID   string               `json:"payment_id"`
+	Reason      string               `json:"reason"`
+	Settlement  render.Settlement    `json:"settlement_summary"`
+	Status      engine.DisputeStatus `json:"status"`
+	Links       links                `json:"_links"`
+}
+
+func searchDisputes(c *call) (answer, error) {
+	s := c.newSearch()
+	s.bareLinks = true
+	status := s.read("status", oneOf("needs_response", "under_review", "lost", "won"))
+	s.readDates()
+	s.readPaging(maxPageSize)
+	s.readSettledDates()
+	if err := s.err("P0401"); err != nil {
+		return answer{}, err
+	}
+	page, err := c.engine.SearchDisputes(c.account.ID, s.query, engine.DisputeStatus(status))
+	if err != nil {
+		return answer{}, err
+	}
+	return pageAnswer(s, page, "P0402", func(d *engine.Dispute) disputeBody {
+		return disputeBody{
+			Amount: d.Amount, Created: render.Timestamp(d.Created), ID: d.ID, EvidenceDue: render.Timestamp(d.EvidenceDue),
+			Fee: d.Fee, Net: d.Net(), PaymentID: d.PaymentID, Reason: d.Reason, Status: d.Status,
+			Settlement: render.Settlement{Settled: render.Day(d.Settled)},
+			Links:      links{Payment: get(c.paymentURL(d.PaymentID))},
+		}
+	})
+}

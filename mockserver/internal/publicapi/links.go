@@ -1,0 +1,45 @@
+package publicapi
+
+import "net/http"
+
+type link struct {
+	Type   string      `json:"type,omitempty"`
+	Params *linkParams `json:"params,omitempty"`
+	Href   string      `json:"href"`
+	Method string      `json:"method,omitempty"`
+}
+
+type linkParams struct {
+	ChargeToken  string `json:"chargeTokenId,omitempty"`
+	OneTimeToken string `json:"one_time_token,omitempty"`
+}
+
+// links is every link that a payment, refund, dispute or agreement can have.
+type links struct {
+	Self        *link `json:"self,omitempty"`
+	Payment     *link `json:"payment,omitempty"`
+	NextURL     *link `json:"next_url,omitempty"`
+	NextURLPost *link `json:"next_url_post,omitempty"`
+	AuthURLPost *link `json:"auth_url_post,omitempty"`
+	Events      *link `json:"events,omitempty"`
+	Refunds     *link `json:"refunds,omitempty"`
+	Cancel      *link `json:"cancel,omitempty"`
+	Capture     *link `json:"capture,omitempty"`
+}
+
+func get(href string) *link  { return &link{Href: href, Method: http.MethodGet} }
+func post(href string) *link { return &link{Href: href, Method: http.MethodPost} }
+
+func (c *call) paymentURL(id string) string { return c.base + "/v1/payments/" + id }
+
+// addPageLinks adds the ways into the payment pages, if there is a token for them.
+func (c *call) addPageLinks(l *links, token string) {
+	if token == "" {
+		return
+	}
+	l.NextURL = get(c.base + "/secure/" + token)
+	l.NextURLPost = &link{
+		Type: "application/x-www-form-urlencoded", Params: &linkParams{ChargeToken: token},
+		Href: c.base + "/secure", Method: http.MethodPost,
+	}
+}

@@ -1,0 +1,100 @@
+package publicapi
+
+import (
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/govukpay/govukpay/mockserver/internal/apierror"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
+)
+
+type refundBody struct {
+	ID         string              `json:"refund_id"`
+	PaymentID  string              `json:"payment_id,omitempty"` // only in searches
+	Created    string              `json:"created_date"`
+	Amount     int64               `json:"amount"`
+	Status     engine.RefundStatus `json:"status"`
+	Settlement render.Settlement   `json:"settlement_summary"`
+	Links      links               `json:"_links"`
+}
+
+func (c *call) refund(r *engine.Refund) refundBody {
+	payment := c.paymentURL(r.PaymentID)
+	return refundBody{
+		ID: r.ID, Created: render.Timestamp(r.Created), Amount: r.Amount, Status: r.Status,
+		Settlement: render.Settlement{Settled: render.Day(r.Settled)},
+		Links:      links{Self: get(payment + "/refunds/" + r.ID), Payment: get(payment)},
+	}
+}
+
+func createRefund(c *call) (answer, error) {
+	o := c.body
+	o.missingCode, o.invalidCode = "P0601", "P0602"
+	amount := o.amount()
+	if o.checkAmount(amount, 1); o.err != nil {
+		return answer{}, o.err
+	}
+	var available *int64
+	if raw, ok := o.fields["refund_amount_available"]; ok {
+		// The service coerces this field: digits in quotes count, and anything else is 0.
+		whole, _, _ := strings.Cut(strings.Trim(string(raw), `"`), ".")
+		n, _ := strconv.ParseInt(whole, 10, 64)
+		available = &n
+	}
+	r, err := c.engine.CreateRefund(c.account.ID, c.paymentID, amount, available)
+	if err != nil {
+		return answer{}, refundError(err)
+	}
+	return answer{status: http.StatusAccepted, body: c.refund(&r)}, nil
+}
+
+func getRefund(c *call) (answer, error) {
+	r, err := c.engine.Refund(c.account.ID, c.request.PathValue("refund"))
+	if err != nil || r.PaymentID != c.paymentID {
+		return answer{}, apierror.New("P0700")
+	}
+	return answer{status: http.StatusOK, body: c.refund(&r)}, nil
+}
+
+type refundListBody struct {
+	PaymentID string `json:"payment_id"`
+	Links     links  `json:"_links"`
+	Embedded  struct {
+		Refunds []refundBody `json:"refunds"`
+	} `json:"_embedded"`
+}
+
+func listRefunds(c *call) (answer, error) {
+	refunds, err := c.engine.Refunds(c.account.ID, c.paymentID, engine.Lagging)
+	if err != nil {
+		return answer{}, codes{engine.NotFound: "P0800"}.translate(err)
+	}
+	payment := c.paymentURL(c.paymentID)
+	body := refundListBody{PaymentID: c.paymentID, Links: links{Self: get(payment + "/refunds"), Payment: get(payment)}}
+	body.Embedded.Refunds = renderAll(refunds, c.refund)
+	return answer{status: http.StatusOK, body: body}, nil
+}
+
+func searchRefunds(c *call) (answer, error) {
+	if c.account.Provider == engine.DirectDebit {
+		return answer{}, apierror.New("P1102")
+	}
+	s := c.newSearch()
+	s.readDates()
+	s.readPaging(maxPageSize)
+	s.readSettledDates()
+	if err := s.err("P1101"); err != nil {
+		return answer{}, err
+	}
+	page, err := c.engine.SearchRefunds(c.account.ID, s.query)
+	if err != nil {
+		return answer{}, err
+	}
+	return pageAnswer(s, page, "P1100", func(r *engine.Refund) refundBody {
+		body := c.refund(r)
+		body.PaymentID = r.PaymentID
+		return body
+	})
+}

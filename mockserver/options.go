@@ -1,0 +1,183 @@
+package mockserver
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// Option configures a [Server]. Where two set the same thing, the later wins.
+type Option func(*settings) error
+
+type settings struct {
+	engine        engine.Config
+	account       AccountConfig
+	rates         govukpay.Rates
+	address       string
+	noListener    bool
+	webhookClient *http.Client
+}
+
+func newSettings(options []Option) (settings, error) {
+	var s settings
+	for _, option := range options {
+		if option == nil {
+			return s, errors.New("an option is nil")
+		}
+		if err := option(&s); err != nil {
+			return s, err
+		}
+	}
+	if s.noListener && s.address != "" {
+		return s, errors.New("WithAddress and WithoutListener cannot be used together")
+	}
+	s.address = cmp.Or(s.address, "127.0.0.1:0")
+	return s, nil
+}
+
+// WithAddress listens on a TCP address, such as "127.0.0.1:8080", in place of a
+// free loopback port.
+func WithAddress(address string) Option {
+	return func(s *settings) error {
+		if address == "" {
+			return errors.New("the address is empty")
+		}
+		s.address = address
+		return nil
+	}
+}
+
+// WithoutListener opens no socket, as [testing/synctest] requires.
+// [Server.Client] and [Server.HTTPClient] then reach the mock through memory,
+// faults included, and [Server.Handler] works as ever.
+func WithoutListener() Option {
+	return func(s *settings) error {
+		s.noListener = true
+		return nil
+	}
+}
+
+// WithAccount describes the default account.
+func WithAccount(config AccountConfig) Option {
+	return func(s *settings) error {
+		config.APIKey = cmp.Or(config.APIKey, s.account.APIKey)
+		s.account = config
+		return nil
+	}
+}
+
+// WithAPIKey chooses the default account's key, which is otherwise generated.
+func WithAPIKey(key string) Option {
+	return func(s *settings) error {
+		if key == "" {
+			return errors.New("the API key is empty")
+		}
+		s.account.APIKey = key
+		return nil
+	}
+}
+
+// WithFrozenClock starts the clock at start, and lets only [Server.Advance]
+// move it. Without this the clock is real time, plus what has been advanced.
+func WithFrozenClock(start time.Time) Option {
+	return func(s *settings) error {
+		if start.IsZero() {
+			return errors.New("a frozen clock needs a time to start at")
+		}
+		s.engine.FrozenAt = start
+		return nil
+	}
+}
+
+// WithRandomSeed fixes every id, key and token, and the luck of faults that
+// have a probability. With [WithFrozenClock], the same calls in the same order
+// then give the same answers.
+func WithRandomSeed(seed uint64) Option {
+	return func(s *settings) error {
+		s.engine.Seed = &seed
+		return nil
+	}
+}
+
+// WithWebhookClient sends webhook messages with client, which is never changed.
+// Redirects are not followed, whatever its policy.
+func WithWebhookClient(client *http.Client) Option {
+	return func(s *settings) error {
+		if client == nil {
+			return errors.New("the webhook client is nil")
+		}
+		s.webhookClient = client
+		return nil
+	}
+}
+
+// WithInclusiveFromDate makes a search's from_date match its own instant, as
+// the documentation says. By default it does not, as the service's source says.
+func WithInclusiveFromDate() Option {
+	return func(s *settings) error {
+		s.engine.InclusiveFrom = true
+		return nil
+	}
+}
+
+// Realistic makes the mock as slow and as strict as the service. It stands for:
+//
+//	WithRateLimits(govukpay.Rates{Create: 15, Capture: 15, Other: 15, Read: 75})
+//	WithCaptureDelay(time.Second)
+//	WithRecurringDelay(2 * time.Second)
+//	WithRefundDelay(2 * time.Second)
+//	WithSearchLag(time.Second)
+func Realistic() Option {
+	return func(s *settings) error {
+		s.rates = govukpay.Rates{Create: 15, Capture: 15, Other: 15, Read: 75}
+		s.engine.Delays = engine.Delays{Capture: time.Second, Recurring: 2 * time.Second, Refund: 2 * time.Second, Search: time.Second}
+		return nil
+	}
+}
+
+// WithRateLimits answers 429 to an account that exceeds a rate within one
+// second of the mock's clock. A rate of 0 is no limit. On a frozen clock, only
+// [Server.Advance] starts the next second.
+func WithRateLimits(rates govukpay.Rates) Option {
+	return func(s *settings) error {
+		if min(rates.Create, rates.Capture, rates.Other, rates.Read) < 0 {
+			return errors.New("a rate limit is negative")
+		}
+		s.rates = rates
+		return nil
+	}
+}
+
+// WithCaptureDelay leaves a successful payment uncaptured, and so not yet
+// refundable, for d. A Direct Debit payment is pending for as long.
+func WithCaptureDelay(d time.Duration) Option {
+	return func(s *settings) error { return setDelay(&s.engine.Delays.Capture, d, "capture delay") }
+}
+
+// WithRecurringDelay leaves a payment in agreement mode unauthorised for d.
+func WithRecurringDelay(d time.Duration) Option {
+	return func(s *settings) error { return setDelay(&s.engine.Delays.Recurring, d, "recurring delay") }
+}
+
+// WithRefundDelay leaves a refund submitted for d before it succeeds.
+func WithRefundDelay(d time.Duration) Option {
+	return func(s *settings) error { return setDelay(&s.engine.Delays.Refund, d, "refund delay") }
+}
+
+// WithSearchLag makes searches and refund lists show things as they were d ago.
+func WithSearchLag(d time.Duration) Option {
+	return func(s *settings) error { return setDelay(&s.engine.Delays.Search, d, "search lag") }
+}
+
+func setDelay(field *time.Duration, d time.Duration, name string) error {
+	if d < 0 {
+		return fmt.Errorf("the %s is negative: %s", name, d)
+	}
+	*field = d
+	return nil
+}

@@ -1,0 +1,61 @@
+package mockserver
+
+import (
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// Payer is what the paying user types beside the card number. An empty field is
+// taken from what the service prefilled, or else from a stock payer.
+type Payer struct {
+	Name  string
+	Email string
+	// ExpiryDate is the card's, as MM/YY.
+	ExpiryDate string
+	Address    govukpay.Address
+}
+
+func (p Payer) with(card Card) engine.Payer {
+	return engine.Payer{
+		CardNumber: string(card), Expiry: p.ExpiryDate, Name: p.Name, Email: p.Email,
+		Address: engine.Address(p.Address), FillBlanks: true,
+	}
+}
+
+// Pay is the paying user's whole journey: it opens a web payment's page, enters
+// the card and confirms. The payment may belong to any account.
+//
+// A card that is declined is not an error: the payment fails, as it would have.
+// An error means that nothing changed, and says what state the payment is in or
+// why the form refused the card. The same holds for each step alone.
+func (s *Server) Pay(paymentID string, card Card) error {
+	return errorOf(s.engine.Pay(paymentID, Payer{}.with(card)))
+}
+
+// OpenPage is the user following the next URL: a created payment becomes started.
+func (s *Server) OpenPage(paymentID string) error { return errorOf(s.engine.Start(paymentID)) }
+
+// EnterCard is the user sending the card form: a started payment becomes
+// submitted, or fails if the card is declined.
+func (s *Server) EnterCard(paymentID string, card Card, payer Payer) error {
+	return errorOf(s.engine.EnterCard(paymentID, payer.with(card)))
+}
+
+// Confirm is the user confirming a submitted payment. It succeeds, or with
+// delayed capture becomes capturable.
+func (s *Server) Confirm(paymentID string) error { return errorOf(s.engine.Confirm(paymentID)) }
+
+// CancelAsPayer is the user cancelling a payment that they have not confirmed.
+// It fails with P0030.
+func (s *Server) CancelAsPayer(paymentID string) error {
+	return errorOf(s.engine.UserCancel(paymentID))
+}
+
+// ConfirmDirectDebit is the user agreeing to a Direct Debit payment or
+// agreement, whichever id names. Only the payer's name and email are used.
+func (s *Server) ConfirmDirectDebit(id string, payer Payer) error {
+	if _, err := s.engine.Agreement(engine.AnyAccount, id); err == nil {
+		return errorOf(s.engine.ConfirmDebitAgreement(id, payer.with("")))
+	}
+	return errorOf(s.engine.ConfirmDebit(id, payer.with("")))
+}

@@ -1,0 +1,14 @@
+package mockserver
+
+import (
+	"net/http"
+
+	"github.com/govukpay/govukpay/mockserver/internal/publicapi"
+)
+
+// routes mounts every HTTP face on the one engine.
+func (s *Server) routes() http.Handler {
+	mux := http.NewServeMux()
+	(&publicapi.API{Engine: s.engine, Faults: s.faults, Log: s.requests, Limiter: s.limiter}).Mount(mux)
+	return mux
+}

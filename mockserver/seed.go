@@ -1,0 +1,77 @@
+package mockserver
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// SeedPayment describes a web payment to store ready-made. Every field is
+// optional: the zero value is a payment of £10, created now.
+type SeedPayment struct {
+	Status govukpay.Status
+	// Code picks the kind of failure for [govukpay.StatusFailed]: a decline by
+	// default, or else expiry or the user's cancellation.
+	Code govukpay.Code
+	// CreatedDate cannot be later than [Server.Now].
+	CreatedDate time.Time
+
+	Amount         govukpay.Pence
+	Reference      string
+	Description    string
+	ReturnURL      string
+	Language       govukpay.Language
+	Metadata       govukpay.Metadata
+	DelayedCapture bool
+
+	Email          string
+	CardholderName string
+	// Card must be one that leads to Status. One is chosen when it is empty.
+	Card Card
+	// Refunds are the amounts already refunded from a successful payment.
+	Refunds []govukpay.Pence
+}
+
+// Seed is [Account.Seed] for the default account.
+func (s *Server) Seed(payments ...SeedPayment) ([]string, error) { return s.account.Seed(payments...) }
+
+// Seed stores payments in any state and any order of time, and returns their ids.
+// If one is bad, none is stored.
+//
+// Each has the events that lead to its state, all dated at its creation. No
+// webhook is sent, and no delay or fault applies. An unfinished payment's time
+// to expiry starts now, so it stays as seeded however old it is.
+func (a *Account) Seed(payments ...SeedPayment) ([]string, error) {
+	seeds := make([]engine.Seed, len(payments))
+	for i, p := range payments {
+		metadata, err := seedMetadata(p.Metadata)
+		if err != nil {
+			return nil, named(fmt.Errorf("seed %d: metadata: %w", i, err))
+		}
+		seeds[i] = engine.Seed{
+			State: string(p.Status), Code: string(p.Code), Created: p.CreatedDate,
+			Amount: int64(p.Amount), Reference: p.Reference, Description: p.Description, ReturnURL: p.ReturnURL,
+			Language: string(p.Language), Metadata: metadata, DelayedCapture: p.DelayedCapture,
+			Email: p.Email, CardholderName: p.CardholderName, CardNumber: string(p.Card),
+		}
+		for _, amount := range p.Refunds {
+			seeds[i].Refunds = append(seeds[i].Refunds, int64(amount))
+		}
+	}
+	ids, err := a.server.engine.Seed(a.id, seeds)
+	return ids, named(err)
+}
+
+func seedMetadata(m govukpay.Metadata) (engine.Metadata, error) {
+	if len(m) == 0 {
+		return "", nil
+	}
+	raw, err := json.Marshal(m)
+	if err != nil {
+		return "", err
+	}
+	return engine.ParseMetadata(raw)
+}

@@ -1,0 +1,143 @@
+package mockserver
+
+import (
+	"fmt"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/faults"
+	"github.com/govukpay/govukpay/mockserver/internal/publicapi"
+	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
+	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
+)
+
+// Server is one mock of GOV.UK Pay.
+type Server struct {
+	settings settings
+	engine   *engine.Engine
+	faults   *faults.Set
+	requests *requestlog.Log
+	limiter  *publicapi.Limiter
+	webhooks *webhooks.Dispatcher
+
+	account   *Account
+	handler   http.Handler
+	network   *network
+	closeOnce sync.Once
+}
+
+// TB is the part of [testing.TB] that [Start] uses.
+type TB interface {
+	Helper()
+	Cleanup(func())
+	Fatalf(format string, args ...any)
+}
+
+// Start runs a mock on a free loopback port until the test ends. It fails the
+// test if an option is bad.
+func Start(t TB, options ...Option) *Server {
+	t.Helper()
+	s, err := New(options...)
+	if err != nil {
+		t.Fatalf("%v", err)
+		return nil
+	}
+	t.Cleanup(s.Close)
+	return s
+}
+
+// New is [Start] for programs. Call [Server.Close] when done.
+func New(options ...Option) (*Server, error) {
+	set, err := newSettings(options)
+	if err != nil {
+		return nil, named(err)
+	}
+	s := &Server{settings: set, faults: faults.NewSet(set.engine.Seed), requests: new(requestlog.Log)}
+	set.engine.CaptureFails, set.engine.RefundFails = s.faults.CaptureFails, s.faults.RefundFails
+	s.engine = engine.New(set.engine)
+	s.webhooks = webhooks.New(s.engine, set.webhookClient)
+	if r := set.rates; r != (govukpay.Rates{}) {
+		s.limiter = publicapi.NewLimiter(r.Create, r.Capture, r.Other, r.Read)
+	}
+	if s.account, err = s.AddAccount(set.account); err != nil {
+		return nil, err
+	}
+
+	s.handler = s.routes()
+	if set.noListener {
+		s.network = inMemory(s.handler)
+	} else if s.network, err = listen(s.handler, set.address); err != nil {
+		return nil, named(err)
+	}
+	return s, nil
+}
+
+// URL returns the base URL, such as "http://127.0.0.1:49152".
+func (s *Server) URL() string { return s.network.url }
+
+// Handler returns the mock as a handler, to mount on a server of your own.
+func (s *Server) Handler() http.Handler { return s.handler }
+
+// HTTPClient returns a client that reaches this mock, even one made
+// [WithoutListener]. [Server.Close] closes its connections.
+func (s *Server) HTTPClient() *http.Client { return &http.Client{Transport: s.network.transport} }
+
+// Account returns the default account: a sandbox test account with every
+// feature on, unless [WithAccount] said otherwise.
+func (s *Server) Account() *Account { return s.account }
+
+// APIKey returns the default account's key.
+func (s *Server) APIKey() string { return s.account.APIKey() }
+
+// Client is [Account.Client] for the default account.
+func (s *Server) Client(options ...govukpay.Option) *govukpay.Client {
+	return s.account.Client(options...)
+}
+
+// Now returns the time on the mock's clock, in UTC and to the millisecond.
+func (s *Server) Now() time.Time { return s.engine.Now() }
+
+// Advance moves the clock forward. Whatever falls due on the way (expiry,
+// capture, settlement, a webhook retry) happens at its own time, in order.
+// Webhooks are sent in the background: see [Server.WaitForWebhooks].
+//
+// It panics if d is negative.
+func (s *Server) Advance(d time.Duration) {
+	if err := s.engine.Advance(d); err != nil {
+		panic(named(err))
+	}
+}
+
+// Reset forgets every payment, refund, agreement, dispute, fault, request and
+// webhook message. Accounts, their keys and webhooks, and the clock stay.
+func (s *Server) Reset() {
+	s.engine.Reset()
+	s.webhooks.Reset()
+	s.faults.Clear()
+	s.requests.Clear()
+	s.limiter.Reset()
+}
+
+// Close stops the mock, cutting short any request or webhook in flight, and
+// waits for its goroutines. Calling it again does nothing.
+func (s *Server) Close() {
+	s.closeOnce.Do(func() {
+		s.engine.Close()
+		s.webhooks.Close()
+		s.network.close()
+	})
+}
+
+// named says where an error came from. It passes nil through.
+func named(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("mockserver: %w", err)
+}
+
+// errorOf is named for an engine call whose result is not wanted.
+func errorOf[T any](_ T, err error) error { return named(err) }

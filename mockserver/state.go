@@ -1,0 +1,57 @@
+package mockserver
+
+import (
+	"slices"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// Payment returns the truth about a payment of any account. Like the lists on
+// [Account], it goes round HTTP: it never lags, meets no fault or rate limit, is
+// not logged, and has no links.
+func (s *Server) Payment(id string) (*govukpay.Payment, error) {
+	p, err := s.engine.Payment(engine.AnyAccount, id)
+	if err != nil {
+		return nil, named(err)
+	}
+	payment := paymentResult(&p)
+	return &payment, nil
+}
+
+// Payments returns all the account's payments, oldest first. See [Server.Payment].
+func (a *Account) Payments() []govukpay.Payment {
+	page, _ := a.server.engine.SearchPayments(a.id, everything, engine.PaymentFilter{})
+	return oldestFirst(page, paymentResult)
+}
+
+// Refunds returns all the account's refunds, oldest first.
+func (a *Account) Refunds() []govukpay.Refund {
+	page, _ := a.server.engine.SearchRefunds(a.id, everything)
+	return oldestFirst(page, refundResult)
+}
+
+// Agreements returns all the account's agreements, oldest first.
+func (a *Account) Agreements() []govukpay.Agreement {
+	page, _ := a.server.engine.SearchAgreements(a.id, everything, "", "")
+	return oldestFirst(page, agreementResult)
+}
+
+// Disputes returns all the account's disputes, oldest first.
+func (a *Account) Disputes() []govukpay.Dispute {
+	page, _ := a.server.engine.SearchDisputes(a.id, everything, "")
+	return oldestFirst(page, disputeResult)
+}
+
+// everything cannot be refused: a search fails only for an unknown account, and
+// accounts are never removed.
+var everything = engine.Query{Freshness: engine.Current}
+
+func oldestFirst[V, R any](page engine.Page[V], result func(*V) R) []R {
+	results := make([]R, len(page.Items))
+	for i := range page.Items {
+		results[i] = result(&page.Items[i])
+	}
+	slices.Reverse(results)
+	return results
+}
