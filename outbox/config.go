@@ -36,7 +36,8 @@ type Config struct {
 	// Retention is how long a delivered record, with the personal details in it, is kept. The default is 24 hours.
 	Retention time.Duration
 
-	// Logger receives failed attempts, expiries and database errors. The default is [slog.Default].
+	// Logger receives failed attempts, expiries and the messages of a River client that the outbox made.
+	// The default is [slog.Default].
 	Logger *slog.Logger
 
 	timing *timing             // tests only
