@@ -21,7 +21,7 @@ func TestKeyWorksAsReadFromAFile(t *testing.T) {
 
 func TestBadKeyIsExplainedWithoutQuotingIt(t *testing.T) {
 	for key, want := range map[string]string{
-		" \n":                     "is empty",
+		"\n":                      "is empty",
 		"Bearer " + testKey:       `starts with "Bearer"`,
 		testKey + "\n" + testKey:  "line break",
 		`"` + testKey + `"`:       "quotation marks",

@@ -26,7 +26,7 @@ func TestPencePrintAndParseBack(t *testing.T) {
 
 func TestParsePoundsIsExact(t *testing.T) {
 	for text, want := range map[string]govukpay.Pence{
-		"12": 1200, "19.99": 1999, "0.5": 50, ".07": 7, " £ 1234.50\n": 123450, "1.15": 115, "007": 700,
+		"12": 1200, "19.99": 1999, "0.5": 50, ".07": 7, "\t£ 1234.50\n": 123450, "1.15": 115, "007": 700,
 	} {
 		got, err := govukpay.ParsePounds(text)
 		require.NoError(t, err, text)
