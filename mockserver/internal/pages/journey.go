@@ -1,0 +1,131 @@
+package pages
+
+import (
+	"slices"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// stage is how far the user has got, which decides the page that they may see.
+type stage int
+
+const (
+	atCreated stage = iota + 1
+	atCard
+	atConfirm
+	atDebit
+
+	endedPaid
+	endedDebitAgreed
+	endedDeclined
+	endedInError
+	endedUncaptured
+	endedExpired
+	endedByUser
+	endedByService
+)
+
+// paymentStages leaves out the statuses that a web payment never rests in.
+var paymentStages = [...]stage{
+	engine.Created:                atCreated,
+	engine.EnteringCardDetails:    atCard,
+	engine.AuthorisationSuccess:   atConfirm,
+	engine.AwaitingCaptureRequest: endedPaid,
+	engine.CaptureApproved:        endedPaid,
+	engine.CaptureSubmitted:       endedPaid,
+	engine.Captured:               endedPaid,
+	engine.AuthorisationDeclined:  endedDeclined,
+	engine.AuthorisationFailed:    endedInError,
+	engine.CaptureError:           endedUncaptured,
+	engine.Expired:                endedExpired,
+	engine.UserCancelled:          endedByUser,
+	engine.SystemCancelled:        endedByService,
+
+	engine.DebitStarted:       atDebit,
+	engine.DebitPending:       endedDebitAgreed,
+	engine.DebitSuccess:       endedPaid,
+	engine.DebitFailed:        endedUncaptured,
+	engine.DebitExpired:       endedExpired,
+	engine.DebitUserCancelled: endedByUser,
+	engine.DebitCancelled:     endedByService,
+}
+
+// journey is one user's way through a payment or a Direct Debit agreement, as
+// it stood when the request arrived. Templates read its exported fields.
+type journey struct {
+	ID      string
+	CSRF    string
+	Account engine.Account
+	// Payment is nil when the journey is for a Direct Debit agreement.
+	Payment *engine.Payment
+	// Agreement is that agreement, or the one that a card is being saved to.
+	Agreement *engine.Agreement
+
+	stage     stage
+	words     *wording
+	returnURL string
+}
+
+func (s *site) find(id string) (*journey, bool) {
+	if p, err := s.engine.Payment(engine.AnyAccount, id); err == nil {
+		return s.journeyOf(engine.TokenTarget{Payment: &p}), true
+	}
+	if g, err := s.engine.Agreement(engine.AnyAccount, id); err == nil {
+		return s.journeyOf(engine.TokenTarget{Agreement: &g}), true
+	}
+	return nil, false
+}
+
+func (s *site) journeyOf(target engine.TokenTarget) *journey {
+	j := &journey{Payment: target.Payment, Agreement: target.Agreement, words: &english}
+	var accountID int64
+	if p := j.Payment; p != nil {
+		j.ID, j.returnURL, j.stage, accountID = p.ID, p.ReturnURL, paymentStages[p.Status], p.AccountID
+		if p.Language == welsh.Language {
+			j.words = &welsh
+		}
+		if p.AgreementID != "" && p.Provider != engine.DirectDebit {
+			if g, err := s.engine.Agreement(accountID, p.AgreementID); err == nil {
+				j.Agreement = &g
+			}
+		}
+	} else {
+		g := j.Agreement
+		j.ID, j.returnURL, j.stage, accountID = g.ID, g.ReturnURL, agreementStage(g), g.AccountID
+	}
+	j.Account, _ = s.engine.Account(accountID) // accounts are never removed
+	j.CSRF = s.signer.csrfToken(j.ID)
+	return j
+}
+
+func agreementStage(g *engine.Agreement) stage {
+	switch {
+	case g.Status == engine.AgreementCreated:
+		return atDebit
+	case g.Status == engine.AgreementActive:
+		return endedDebitAgreed
+	case g.SetUp.IsZero():
+		return endedByUser
+	}
+	return endedByService
+}
+
+func (j *journey) at(stages ...stage) bool { return slices.Contains(stages, j.stage) }
+
+// nextPath is the page on which the user carries on, or "" if the journey is over.
+func (j *journey) nextPath() string {
+	switch j.stage {
+	case atCreated, atCard:
+		return j.cardPath()
+	case atConfirm:
+		return j.confirmPath()
+	case atDebit:
+		return j.debitPath()
+	}
+	return ""
+}
+
+func (j *journey) cardPath() string    { return "/card_details/" + j.ID }
+func (j *journey) confirmPath() string { return j.cardPath() + "/confirm" }
+func (j *journey) debitPath() string   { return "/direct_debit/" + j.ID }
+func (j *journey) returnPath() string  { return "/return/" + j.ID }

@@ -1,0 +1,85 @@
+package pages
+
+import "net/http"
+
+// outcome is a page with nothing to fill in.
+type outcome struct {
+	// Class is the one on the real page's heading, which browser tests look for.
+	Class string
+	Text  string
+	// Resume leads on with an unfinished journey, and Return back to the service.
+	Resume, Return link
+}
+
+type link struct {
+	ID, Href, Text string
+	Button         bool
+}
+
+// showStage shows where a journey stands to a user who asked for another page.
+func showStage(w http.ResponseWriter, j *journey) {
+	t := j.words
+	back := func(text string, button bool) link { return link{"return-url", j.returnPath(), text, button} }
+	tryAgain := back(t.TryAgain, false)
+	resume := func(id string) outcome {
+		return outcome{Text: t.InProgressText, Resume: link{id, j.nextPath(), t.Resume, false}, Return: tryAgain}
+	}
+
+	status, heading, page := http.StatusOK, "", outcome{}
+	switch j.stage {
+	case atCard:
+		heading, page = t.InProgress, resume("card-details-link")
+	case atConfirm, atDebit:
+		heading, page = t.InProgress, resume("confirm-link")
+	case endedPaid:
+		heading, page = t.Paid, outcome{Class: "successful", Text: t.PaidText, Return: back(t.ViewSummary, false)}
+	case endedDebitAgreed:
+		heading, page = t.DebitAgreed, outcome{Class: "successful", Text: t.PaidText, Return: back(t.Continue, true)}
+	case endedDeclined:
+		heading, page = t.Declined, outcome{Class: "qa-payment-declined", Text: t.DeclinedText, Return: back(t.StartAgain, true)}
+	case endedInError:
+		heading, page = t.Problems, outcome{Class: "system-error", Text: t.ProviderErrorText, Return: tryAgain}
+	case endedUncaptured:
+		heading, page = t.Unsuccessful, outcome{Text: t.UncapturedText, Return: tryAgain}
+	case endedExpired:
+		heading, page = t.Expired, outcome{Class: "session-expired", Text: t.ExpiredText, Return: tryAgain}
+	case endedByUser:
+		heading, page = t.UserCancelled, outcome{Class: "user-cancel", Text: t.UserCancelledText, Return: back(t.Continue, true)}
+	case endedByService:
+		heading, page = t.ServiceCancelled, outcome{Class: "system-cancel", Text: t.ServiceCancelledText, Return: back(t.Continue, true)}
+	default: // the card page was skipped, which the real pages also treat as their own fault
+		status, heading, page = http.StatusInternalServerError, t.Error, outcome{Text: t.NotOpenedText}
+	}
+	showOutcome(w, status, j, heading, page)
+}
+
+// showNoSession says nothing of the payment, not even its language.
+func showNoSession(w http.ResponseWriter) {
+	showOutcome(w, http.StatusForbidden, &journey{words: &english}, english.Expired, outcome{
+		Class: "session-expired",
+		Text:  "This link is unknown or has been used, or the browser did not send its cookie. Read the payment again for a fresh link.",
+	})
+}
+
+func showUnreadable(w http.ResponseWriter) {
+	showOutcome(w, http.StatusBadRequest, &journey{words: &english}, english.Error, outcome{
+		Text: "The form was badly encoded or larger than 64 KiB. Nothing has changed.",
+	})
+}
+
+// showTooLate answers an unused link to a journey that is over. The status and
+// heading are those of the real pages, as they are in showForged.
+func showTooLate(w http.ResponseWriter, j *journey) {
+	showOutcome(w, http.StatusInternalServerError, j, j.words.Problems, outcome{Class: "system-error", Text: j.words.TooLateText})
+}
+
+func showForged(w http.ResponseWriter, j *journey) {
+	showOutcome(w, http.StatusInternalServerError, j, j.words.Problems, outcome{Class: "system-error", Text: j.words.ForgedText})
+}
+
+func showOutcome(w http.ResponseWriter, status int, j *journey, heading string, page outcome) {
+	render(w, status, "outcome", struct {
+		frame
+		outcome
+	}{newFrame(j, heading), page})
+}

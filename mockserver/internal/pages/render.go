@@ -1,0 +1,71 @@
+package pages
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"net/http"
+	"sync"
+
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
+)
+
+var (
+	//go:embed templates/*.html
+	files embed.FS
+	//go:embed templates/style.css
+	style string
+)
+
+// Most mocks never show a page, so nothing is prepared until one does.
+var (
+	templates = sync.OnceValue(func() *template.Template {
+		return template.Must(template.New("").Funcs(template.FuncMap{
+			"pounds": pounds,
+			"style":  func() template.CSS { return template.CSS(style) },
+		}).ParseFS(files, "templates/*.html"))
+	})
+	// The policy has no form-action: browsers apply it to the redirects that
+	// follow a form, and the last of those goes wherever the service likes.
+	policy = sync.OnceValue(func() string {
+		sum := sha256.Sum256([]byte(style))
+		return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) +
+			"'; img-src data:; base-uri 'none'; frame-ancestors 'none'"
+	})
+)
+
+// frame is what every page has.
+type frame struct {
+	*journey
+	T       *wording
+	Heading string
+}
+
+func newFrame(j *journey, heading string) frame { return frame{j, j.words, heading} }
+
+func render(w http.ResponseWriter, status int, name string, page any) {
+	var b bytes.Buffer
+	if err := templates().ExecuteTemplate(&b, name, page); err != nil {
+		panic(fmt.Sprintf("pages: %v", err)) // a bug in a template, never in a request
+	}
+	protect(w.Header())
+	httpio.Write(w, status, "text/html; charset=utf-8", b.Bytes())
+}
+
+func redirect(w http.ResponseWriter, r *http.Request, to string, status int) {
+	protect(w.Header())
+	http.Redirect(w, r, to, status)
+}
+
+func protect(h http.Header) {
+	h.Set("Cache-Control", "no-store")
+	h.Set("Content-Security-Policy", policy())
+	h.Set("Referrer-Policy", "same-origin")
+	h.Set("X-Content-Type-Options", "nosniff")
+}
+
+// pounds marks no thousands, because the real pages do not.
+func pounds(pence int64) string { return fmt.Sprintf("£%d.%02d", pence/100, pence%100) }

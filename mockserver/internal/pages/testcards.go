@@ -1,0 +1,67 @@
+package pages
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// cardGroup is the test cards that have one result.
+type cardGroup struct {
+	Result string
+	Cards  []listedCard
+}
+
+type listedCard struct{ Number, Brand string }
+
+// testCards lists the first card of each brand for each result that can come
+// about on this journey, in the engine's order.
+func testCards(j *journey) []cardGroup {
+	var groups []cardGroup
+	for _, card := range engine.TestCards() {
+		result := resultOf(card, j)
+		if result == "" {
+			continue
+		}
+		i := slices.IndexFunc(groups, func(g cardGroup) bool { return g.Result == result })
+		if i < 0 {
+			i, groups = len(groups), append(groups, cardGroup{Result: result})
+		}
+		brand := card.Brand.Label()
+		if !slices.ContainsFunc(groups[i].Cards, func(c listedCard) bool { return c.Brand == brand }) {
+			groups[i].Cards = append(groups[i].Cards, listedCard{inFours(card.Number), brand})
+		}
+	}
+	return groups
+}
+
+// resultOf is empty for a card that shows nothing special on this journey.
+func resultOf(card engine.Card, j *journey) string {
+	t := j.words
+	switch {
+	case card.Outcome == engine.OutcomeNotAccepted, card.Prepaid && j.Account.BlockPrepaidCards:
+		return t.CardRefused
+	case card.Outcome == engine.OutcomeDeclined:
+		return t.CardDeclined
+	case card.Outcome == engine.OutcomeError:
+		return t.CardFails
+	case card.Dispute != "":
+		return t.CardDisputed
+	case card.DeclinesRecurring && j.Agreement != nil:
+		return t.CardDeclinedLater
+	case card.Corporate && j.Account.Surcharges != engine.Surcharges{}:
+		return t.CardCorporate
+	case card.DeclinesRecurring, card.Corporate, len(card.Number) != 16 && card.Brand == engine.Mastercard:
+		return ""
+	}
+	return t.CardPays
+}
+
+func inFours(number string) string {
+	var groups []string
+	for group := range slices.Chunk([]byte(number), 4) {
+		groups = append(groups, string(group))
+	}
+	return strings.Join(groups, " ")
+}
