@@ -64,9 +64,11 @@ func answer(status int, body string) httpmock.Responder {
 	return httpmock.NewStringResponder(status, body)
 }
 
-func cutOff(*http.Request) (*http.Response, error) {
-	body := io.MultiReader(strings.NewReader(`{"payment_id":"p`), iotest.ErrReader(io.ErrUnexpectedEOF))
-	return &http.Response{StatusCode: http.StatusOK, ContentLength: -1, Body: io.NopCloser(body)}, nil
+func cutOff(status int) httpmock.Responder {
+	return func(*http.Request) (*http.Response, error) {
+		body := io.MultiReader(strings.NewReader(`{"`), iotest.ErrReader(io.ErrUnexpectedEOF))
+		return &http.Response{StatusCode: status, ContentLength: -1, Body: io.NopCloser(body)}, nil
+	}
 }
 
 // received is a request as a script saw it.

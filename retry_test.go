@@ -60,7 +60,7 @@ func TestEachCallIsRetriedOnlyWhereThatIsHarmless(t *testing.T) {
 		{"500", inDoubt, broken, govukpay.ErrUnavailable},
 		{"proxy 502", inDoubt, answer(502, "<html>Bad gateway</html>"), govukpay.ErrUnavailable},
 		{"lost answer", inDoubt, lost, govukpay.ErrUnavailable},
-		{"cut-off body", inDoubt, cutOff, govukpay.ErrUnavailable},
+		{"cut-off body", inDoubt, cutOff(200), govukpay.ErrUnavailable},
 		{"empty 200", inDoubt, answer(200, ""), govukpay.ErrUnavailable},
 		{"null 200", inDoubt, answer(200, "null"), govukpay.ErrUnavailable},
 		{"HTML 200", inDoubt, answer(200, "<html>Sign in</html>"), govukpay.ErrUnavailable},
@@ -170,6 +170,20 @@ func TestDeclineAndProviderErrorAreKnownOutcomes(t *testing.T) {
 		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
 		assert.Len(t, s.requests, 1)
 	}
+}
+
+func TestRefusalWithACutOffBody(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		_, err := answering(cutOff(404), answer(404, `{"code":"P0200"}`)).client(t).Payments.Get(t.Context(), "p1")
+		assert.ErrorIs(t, err, govukpay.CodePaymentNotFound, "a read asks again")
+
+		_, err = answering(cutOff(422)).client(t).Payments.Create(t.Context(), webPayment())
+		assert.ErrorIs(t, err, govukpay.ErrInvalid)
+		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown, "the status shows that nothing changed")
+
+		err = answering(cutOff(402)).client(t).Payments.Authorise(t.Context(), card("t"))
+		assert.ErrorIs(t, err, govukpay.ErrOutcomeUnknown, "the payment has probably ended")
+	})
 }
 
 func TestWaitsBetweenAttempts(t *testing.T) {

@@ -82,9 +82,11 @@ func judge(req *http.Request, resp *http.Response, call *Call) attempt {
 		return attempt{verdict: succeeded}
 	}
 
-	if err := readBody(body, resp, MaxErrorBody); err != nil {
-		body.Reset() // the status still speaks for itself
+	readErr := readBody(body, resp, MaxErrorBody)
+	if readErr != nil {
+		body.Reset() // the status still says something
 	}
+	cutOff := readErr != nil && !errors.Is(readErr, errTooLarge)
 	err := call.Refuse(status, body.Bytes())
 	switch {
 	case status == http.StatusTooManyRequests:
@@ -93,6 +95,10 @@ func judge(req *http.Request, resp *http.Response, call *Call) attempt {
 		// Unlike the other redirects, these two are also sent after the work is done.
 		return attempt{verdict: inDoubt, err: err, hopeless: true}
 	case status >= http.StatusInternalServerError && (call.Explained == nil || !call.Explained(err)):
+		return attempt{verdict: inDoubt, err: err}
+	case cutOff && (call.Policy == Read || status == http.StatusPaymentRequired):
+		// A read can have the whole answer for the asking. A 402 is the one
+		// refusal that changes something, and only its body says what.
 		return attempt{verdict: inDoubt, err: err}
 	default:
 		return attempt{verdict: refused, err: err}
