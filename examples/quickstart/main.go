@@ -1,0 +1,69 @@
+// Quickstart takes a payment, follows it and refunds part of it, against the
+// embedded mock. It needs no key and no network.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/demo"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+func main() { demo.Main(run) }
+
+func run(ctx context.Context, out io.Writer, _ demo.Env) error {
+	srv, err := mockserver.New()
+	if err != nil {
+		return err
+	}
+	defer srv.Close()
+	fmt.Fprintln(out, "1. Started the mock at", srv.URL())
+
+	// For the real service, pass your own key and leave out the base URL.
+	client, err := govukpay.NewClient(srv.APIKey(), govukpay.WithBaseURL(srv.URL()))
+	if err != nil {
+		return err
+	}
+
+	payment, err := client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
+		Amount:      14500,
+		Reference:   "CT-2027-0001",
+		Description: "Pay your council tax",
+		ReturnURL:   "https://service.example/paid",
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "2. Created payment %s for %s: %s\n", payment.ID, payment.Amount, payment.State.Status)
+
+	// A real service redirects its user to payment.NextURL() here.
+	if err := srv.Pay(payment.ID, mockserver.CardVisa); err != nil {
+		return err
+	}
+	fmt.Fprintln(out, "3. Paid it with a test card")
+
+	if payment, err = client.Payments.Get(ctx, payment.ID); err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "4. Read it back: %s, by %s\n", payment.State.Status, payment.CardDetails.CardBrand)
+
+	refund, err := client.Refunds.Create(ctx, payment.ID, govukpay.CreateRefundRequest{
+		Amount:          2000,
+		AmountAvailable: payment.RefundSummary.AmountAvailable,
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "5. Refunded %s: %s\n", refund.Amount, refund.Status)
+
+	for p, err := range client.Payments.All(ctx, govukpay.PaymentFilter{State: govukpay.StatusSuccess}) {
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "6. Listed %s: %s paid, %s refunded\n", p.Reference, p.Amount, p.RefundSummary.AmountSubmitted)
+	}
+	return nil
+}
