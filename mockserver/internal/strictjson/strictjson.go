@@ -1,0 +1,222 @@
+// Package strictjson decodes JSON that a person wrote. It reads the encodings
+// that editors save, and refuses with a line, a column and a path what
+// encoding/json lets by: unknown keys, repeated keys and keys in the wrong case.
+package strictjson
+
+import (
+	"bytes"
+	"encoding"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+)
+
+const space = " \t\r\n"
+
+// Document is decoded text, kept so that a value found wanting later can be placed.
+type Document struct {
+	text   []byte
+	target reflect.Type
+}
+
+// Decode fills the struct that v points to, whose fields need json tags. A key
+// that is absent or null leaves its field as it was.
+func Decode(raw []byte, v any) (Document, error) {
+	text, err := toUTF8(raw)
+	if err != nil {
+		return Document{}, err
+	}
+	if len(bytes.Trim(text, space)) == 0 {
+		return Document{}, errors.New("expected a JSON object, but found nothing")
+	}
+	if syntax := (*json.SyntaxError)(nil); errors.As(json.Unmarshal(text, new(json.RawMessage)), &syntax) {
+		return Document{}, syntaxError(text, syntax)
+	}
+	target := reflect.ValueOf(v).Elem()
+	return Document{text, target.Type()}, newWalker(text).value(target, "")
+}
+
+// ErrorAt places a problem at the value with that path or, if it was left out,
+// at the nearest object around it.
+func (d Document) ErrorAt(path, problem string) *Error {
+	w := newWalker(d.text)
+	w.sought = path
+	_ = w.value(reflect.New(d.target).Elem(), "") // it has decoded once already
+	return errorAt(d.text, w.found, path, problem)
+}
+
+// walker reads text that is known to be valid JSON, so its decoder cannot fail.
+type walker struct {
+	text    []byte
+	decoder *json.Decoder
+	shapes  map[reflect.Type]shape
+	sought  string
+	found   int
+}
+
+// shape is a struct's keys, and the index of the field behind each.
+type shape struct {
+	keys   []string
+	fields [][]int
+}
+
+func newWalker(text []byte) *walker {
+	return &walker{text: text, decoder: json.NewDecoder(bytes.NewReader(text)), shapes: map[reflect.Type]shape{}}
+}
+
+// next returns the offset of the coming key or value.
+func (w *walker) next() int {
+	return len(w.text) - len(bytes.TrimLeft(w.text[w.decoder.InputOffset():], space+",:"))
+}
+
+func (w *walker) value(v reflect.Value, path string) error {
+	at := w.next()
+	if rest, ok := strings.CutPrefix(w.sought, path); ok && (path == "" || rest == "" || rest[0] == '.' || rest[0] == '[') {
+		w.found = at
+	}
+	if v.Kind() == reflect.Pointer {
+		v.Set(reflect.New(v.Type().Elem()))
+		v = v.Elem()
+	}
+	opening, wanted := expectation(v)
+	if opening != "" && !strings.Contains(opening, string(w.text[at])) {
+		return errorAt(w.text, at, path, "must be "+wanted)
+	}
+	switch opening {
+	case "{":
+		return w.object(v, path)
+	case "[":
+		return w.list(v, path)
+	}
+	if err := w.checkFreeKeys(at, path); err != nil {
+		return err
+	}
+	err := w.decoder.Decode(v.Addr().Interface())
+	if mismatch := (*json.UnmarshalTypeError)(nil); errors.As(err, &mismatch) {
+		return errorAt(w.text, at, path, "must be "+wanted)
+	}
+	if err != nil {
+		return errorAt(w.text, at, path, err.Error())
+	}
+	return nil
+}
+
+// expectation returns the characters with which v's JSON may begin (none for
+// any), and what to call it.
+func expectation(v reflect.Value) (opening, wanted string) {
+	switch v.Addr().Interface().(type) {
+	case json.Unmarshaler:
+		return "", "another type of value"
+	case encoding.TextUnmarshaler:
+		return `"`, "a string"
+	}
+	switch v.Kind() {
+	case reflect.Struct:
+		return "{", "an object"
+	case reflect.Slice:
+		return "[", "a list"
+	case reflect.String:
+		return `"`, "a string"
+	case reflect.Bool:
+		return "tf", "true or false, without quotation marks"
+	case reflect.Float64:
+		return "-0123456789", "a number, without quotation marks"
+	default:
+		return "-0123456789", "a whole number of up to 18 digits, without quotation marks or a decimal point"
+	}
+}
+
+func (w *walker) object(v reflect.Value, path string) error {
+	s := w.shapeOf(v.Type())
+	seen := make([]bool, len(s.keys))
+	_, _ = w.decoder.Token()
+	for w.decoder.More() {
+		at, key := w.key()
+		i := slices.Index(s.keys, key)
+		switch {
+		case i < 0:
+			return errorAt(w.text, at, Join(path, printable(key)), unknownKey(printable(key), s.keys))
+		case seen[i]:
+			return errorAt(w.text, at, Join(path, key), repeatedKey)
+		case w.text[w.next()] == 'n':
+			_, _ = w.decoder.Token()
+		default:
+			if err := w.value(v.FieldByIndex(s.fields[i]), Join(path, key)); err != nil {
+				return err
+			}
+		}
+		seen[i] = true
+	}
+	_, _ = w.decoder.Token()
+	return nil
+}
+
+// checkFreeKeys looks for a repeated key in an object that its type decodes whole.
+func (w *walker) checkFreeKeys(start int, path string) error {
+	if w.text[start] != '{' {
+		return nil
+	}
+	inner, seen := newWalker(w.text[start:]), map[string]bool{}
+	_, _ = inner.decoder.Token()
+	for inner.decoder.More() {
+		at, key := inner.key()
+		if seen[key] {
+			return errorAt(w.text, start+at, Join(path, printable(key)), repeatedKey)
+		}
+		seen[key] = true
+		_ = inner.decoder.Decode(new(json.RawMessage))
+	}
+	return nil
+}
+
+func (w *walker) key() (at int, key string) {
+	at = w.next()
+	token, _ := w.decoder.Token()
+	key, _ = token.(string)
+	return at, key
+}
+
+func (w *walker) list(v reflect.Value, path string) error {
+	v.Set(reflect.MakeSlice(v.Type(), 0, 0))
+	_, _ = w.decoder.Token()
+	for i := 0; w.decoder.More(); i++ {
+		v.Grow(1)
+		v.SetLen(i + 1)
+		if err := w.value(v.Index(i), fmt.Sprintf("%s[%d]", path, i)); err != nil {
+			return err
+		}
+	}
+	_, _ = w.decoder.Token()
+	return nil
+}
+
+func (w *walker) shapeOf(t reflect.Type) shape {
+	s, known := w.shapes[t]
+	if known {
+		return s
+	}
+	for _, field := range reflect.VisibleFields(t) {
+		if key := Key(field); key != "" {
+			s.keys, s.fields = append(s.keys, key), append(s.fields, field.Index)
+		}
+	}
+	w.shapes[t] = s
+	return s
+}
+
+// Key returns a field's JSON key, or "" if it has none.
+func Key(field reflect.StructField) string {
+	key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+	return key
+}
+
+// Join puts two paths together. Either may be empty.
+func Join(outer, inner string) string {
+	if outer == "" || inner == "" || inner[0] == '[' {
+		return outer + inner
+	}
+	return outer + "." + inner
+}
