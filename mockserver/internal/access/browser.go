@@ -1,0 +1,69 @@
+package access
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/hex"
+	"net/http"
+	"strings"
+
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
+)
+
+// Refuse draws a refusal for a person. With status 401 it should offer a form
+// that posts a "token" field to [Guard.SignIn].
+type Refuse func(w http.ResponseWriter, status int, reason string)
+
+// Page guards a handler that a browser calls. It accepts the cookie that
+// [Guard.SignIn] sets as well as the token itself.
+func (g *Guard) Page(next http.Handler, refuse Refuse) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch reason := g.forbids(r); {
+		case reason != "":
+			refuse(w, http.StatusForbidden, reason)
+		case g.admits(r) || g.signedIn(r):
+			next.ServeHTTP(w, r)
+		default:
+			w.Header().Set("WWW-Authenticate", challenge)
+			refuse(w, http.StatusUnauthorized, "")
+		}
+	})
+}
+
+// SignIn swaps a posted token for a cookie and redirects to /. A form keeps the
+// token out of the address bar and the browser's history.
+func (g *Guard) SignIn(refuse Refuse) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		r.Body = http.MaxBytesReader(w, r.Body, httpio.MaxBodyBytes)
+		switch reason := g.forbids(r); {
+		case reason != "":
+			refuse(w, http.StatusForbidden, reason)
+			return
+		case g.Token() == "":
+		case equal(strings.TrimSpace(r.PostFormValue("token")), g.Token()):
+			cookie := g.cookie()
+			cookie.Secure = strings.HasPrefix(httpio.BaseURL(r), "https:")
+			http.SetCookie(w, cookie)
+		default:
+			w.Header().Set("WWW-Authenticate", challenge)
+			refuse(w, http.StatusUnauthorized, "that is not the admin token")
+			return
+		}
+		http.Redirect(w, r, "/", http.StatusSeeOther)
+	})
+}
+
+func (g *Guard) signedIn(r *http.Request) bool {
+	want := g.cookie()
+	got, err := r.Cookie(want.Name)
+	return err == nil && equal(got.Value, want.Value)
+}
+
+// cookie is derived from the token, because a browser sends it to every port of
+// the host. Its name differs by token for the same reason: mocks can share a host.
+func (g *Guard) cookie() *http.Cookie {
+	mac := hmac.New(sha256.New, []byte(g.Token()))
+	mac.Write([]byte("dashboard"))
+	sum := hex.EncodeToString(mac.Sum(nil))
+	return &http.Cookie{Name: "govukpay_mock_" + sum[:8], Value: sum[8:], Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode}
+}
