@@ -1,0 +1,125 @@
+package control
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"strconv"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// defaultAccount is the id of the account that every mock starts with.
+const defaultAccount = 1
+
+// Account asks for an account.
+type Account struct {
+	// APIKey is generated when empty.
+	APIKey string `json:"api_key"`
+	engine.Settings
+}
+
+type accountResult struct {
+	ID      int64    `json:"account_id"`
+	APIKeys []string `json:"api_keys"`
+	engine.Settings
+}
+
+func showAccount(a engine.Account) accountResult {
+	return accountResult{a.ID, orEmpty(a.APIKeys), a.Settings}
+}
+
+// scratch is an engine on which to try a change before making it.
+func scratch() *engine.Engine { return engine.New(engine.Config{}) }
+
+func (c Account) check() error {
+	return blame(c, Account{}, func(c Account) error {
+		_, err := scratch().AddAccount(c.Settings, c.APIKey)
+		return err
+	})
+}
+
+func (a *API) addAccount(c Account) (engine.Account, error) {
+	if err := c.check(); err != nil {
+		return engine.Account{}, err
+	}
+	account, err := a.Engine.AddAccount(c.Settings, c.APIKey)
+	return account, within("api_key", err) // all that is left to go wrong is that it is taken
+}
+
+func (a *API) postAccount(_ *http.Request, c Account) (any, error) {
+	account, err := a.addAccount(c)
+	return showAccount(account), err
+}
+
+func (a *API) listAccounts(*http.Request) (any, error) {
+	return listOf(a.Engine.Accounts(), showAccount), nil
+}
+
+func (a *API) getAccount(r *http.Request) (any, error) {
+	account, err := a.accountInPath(r)
+	return showAccount(account), err
+}
+
+func (a *API) accountInPath(r *http.Request) (engine.Account, error) {
+	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
+	if err != nil {
+		return engine.Account{}, notFound(fmt.Sprintf("an account's id is a number, such as %d", defaultAccount))
+	}
+	return a.Engine.Account(id)
+}
+
+// accountInBody resolves an account_id, which may be left out.
+func (a *API) accountInBody(given *int64) (int64, error) {
+	if given == nil {
+		return defaultAccount, nil
+	}
+	_, err := a.Engine.Account(*given)
+	return *given, within("account_id", err)
+}
+
+// patchAccount decodes within the update, so that two at once both take effect.
+func (a *API) patchAccount(r *http.Request, body []byte) (any, error) {
+	account, err := a.accountInPath(r)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := parseQuery(r); err != nil {
+		return nil, err
+	}
+	var rejected error
+	account, err = a.Engine.UpdateAccount(account.ID, func(current *engine.Settings) {
+		rejected = decodeThen(body, *current, func(wanted engine.Settings) error {
+			if err := checkUpdate(*current, wanted); err != nil {
+				return err
+			}
+			*current = wanted
+			return nil
+		})
+	})
+	return showAccount(account), cmp.Or(rejected, err)
+}
+
+func checkUpdate(current, wanted engine.Settings) error {
+	return blame(wanted, current, func(wanted engine.Settings) error {
+		trial := scratch()
+		account, err := trial.AddAccount(current)
+		if err == nil {
+			_, err = trial.UpdateAccount(account.ID, func(s *engine.Settings) { *s = wanted })
+		}
+		return err
+	})
+}
+
+type apiKey struct {
+	APIKey string `json:"api_key"`
+}
+
+func (a *API) postKey(r *http.Request, wanted apiKey) (any, error) {
+	account, err := a.accountInPath(r)
+	if err != nil {
+		return nil, err
+	}
+	key, err := a.Engine.AddAPIKey(account.ID, wanted.APIKey)
+	return apiKey{key}, within("api_key", err)
+}

@@ -1,0 +1,56 @@
+package control
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/govukpay/govukpay/mockserver/internal/faults"
+)
+
+type fault struct {
+	Kind        faults.Kind      `json:"kind"`
+	Operation   faults.Operation `json:"operation,omitempty"`
+	PaymentID   string           `json:"payment_id,omitempty"`
+	Code        string           `json:"code,omitempty"`
+	Latency     duration         `json:"latency,omitempty"`
+	Times       *int64           `json:"times,omitempty"`
+	Probability *float64         `json:"probability,omitempty"`
+}
+
+func (f fault) addTo(set *faults.Set) error {
+	times, err := orZero("times", f.Times)
+	if err != nil {
+		return err
+	}
+	probability, err := orZero("probability", f.Probability)
+	if err != nil {
+		return err
+	}
+	return set.Add(faults.Fault{
+		Kind: f.Kind, Operation: f.Operation, PaymentID: f.PaymentID, Code: f.Code,
+		Latency: time.Duration(f.Latency), Times: int(times), Probability: probability,
+	})
+}
+
+func showFault(f faults.Fault) fault {
+	out := fault{Kind: f.Kind, Operation: f.Operation, PaymentID: f.PaymentID, Code: f.Code, Latency: duration(f.Latency)}
+	if times := int64(f.Times); times != 0 {
+		out.Times = &times
+	}
+	if f.Probability != 0 {
+		out.Probability = &f.Probability
+	}
+	return out
+}
+
+func (a *API) postFault(_ *http.Request, f fault) (any, error) {
+	if f.Kind == "" {
+		return nil, &fieldError{"kind", "is required"}
+	}
+	if err := blame(f, fault{}, func(f fault) error { return f.addTo(faults.NewSet(nil)) }); err != nil {
+		return nil, err
+	}
+	return f, f.addTo(a.Faults)
+}
+
+func (a *API) listFaults(*http.Request) (any, error) { return listOf(a.Faults.List(), showFault), nil }

@@ -1,0 +1,63 @@
+package control
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+type cardPayer struct {
+	CardNumber string  `json:"card_number"`
+	ExpiryDate string  `json:"expiry_date"`
+	Name       string  `json:"cardholder_name"`
+	Email      string  `json:"email"`
+	Address    address `json:"billing_address"`
+}
+
+type address struct {
+	Line1    string `json:"line1"`
+	Line2    string `json:"line2"`
+	Postcode string `json:"postcode"`
+	City     string `json:"city"`
+	Country  string `json:"country"`
+}
+
+func (p cardPayer) forEngine() engine.Payer {
+	return engine.Payer{
+		CardNumber: cmp.Or(p.CardNumber, engine.PayingCard), Expiry: p.ExpiryDate, Name: p.Name, Email: p.Email,
+		Address: engine.Address(p.Address), FillBlanks: true,
+	}
+}
+
+type debitPayer struct {
+	Name  string `json:"name"`
+	Email string `json:"email"`
+}
+
+func (p debitPayer) forEngine() engine.Payer {
+	return engine.Payer{Name: p.Name, Email: p.Email, FillBlanks: true}
+}
+
+// asPayer is [onRecord] for a step in which the payer types a P.
+func asPayer[P interface{ forEngine() engine.Payer }, V, R any](act func(string, engine.Payer) (V, error), show func(*V) R) handler {
+	return withBody(func(r *http.Request, payer P) (any, error) {
+		record, err := act(r.PathValue("id"), payer.forEngine())
+		if err != nil {
+			return nil, formError(err)
+		}
+		return show(&record), nil
+	})
+}
+
+// formError names the field that the card form refused.
+func formError(err error) error {
+	switch engine.AsRefusal(err).Identifier {
+	case engine.CardRejected:
+		return within("card_number", err)
+	case engine.InvalidAttribute:
+		return within("expiry_date", err)
+	default:
+		return err
+	}
+}

@@ -1,0 +1,100 @@
+package control
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
+	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
+)
+
+type webhook struct {
+	AccountID *int64        `json:"account_id"`
+	URL       string        `json:"url"`
+	Secret    string        `json:"secret"`
+	Events    []engine.News `json:"events"`
+}
+
+func (h webhook) endpoint(accountID int64) webhooks.Endpoint {
+	return webhooks.Endpoint{AccountID: accountID, URL: h.URL, Secret: h.Secret, Events: h.Events}
+}
+
+func (a *API) addWebhook(h webhook) (webhooks.Endpoint, error) {
+	accountID, err := a.accountInBody(h.AccountID)
+	switch {
+	case err != nil:
+		return webhooks.Endpoint{}, err
+	case !engine.ValidURL(h.URL):
+		return webhooks.Endpoint{}, &fieldError{"url", "must be an absolute http or https URL"}
+	case h.Secret == "":
+		return webhooks.Endpoint{}, &fieldError{"secret", "is required: the receiver needs it to check signatures"}
+	}
+	if err := blame(h, webhook{}, tryWebhook); err != nil {
+		return webhooks.Endpoint{}, err
+	}
+	return a.Webhooks.Add(h.endpoint(accountID))
+}
+
+func tryWebhook(h webhook) error {
+	trial := scratch()
+	account, err := trial.AddAccount(engine.Settings{})
+	if err == nil {
+		_, err = webhooks.New(trial, nil).Add(h.endpoint(account.ID))
+	}
+	return err
+}
+
+func (a *API) postWebhook(_ *http.Request, h webhook) (any, error) { return a.addWebhook(h) }
+
+type wait struct {
+	Timeout duration `json:"timeout"`
+}
+
+const defaultWait = 10 * time.Second
+
+func (a *API) waitForWebhooks(r *http.Request, body wait) (any, error) {
+	ctx, cancel := context.WithTimeout(r.Context(), cmp.Or(time.Duration(body.Timeout), defaultWait))
+	defer cancel()
+	return nil, a.Webhooks.Wait(ctx)
+}
+
+func (a *API) sendMessage(r *http.Request) (any, error) {
+	if err := a.Webhooks.Send(r.PathValue("id")); err != nil {
+		return nil, notFound(err.Error())
+	}
+	return nil, nil
+}
+
+type message struct {
+	ID        string          `json:"webhook_message_id"`
+	AccountID int64           `json:"account_id"`
+	PaymentID string          `json:"payment_id"`
+	Type      engine.News     `json:"event_type"`
+	Created   string          `json:"created_date"`
+	URL       string          `json:"url"`
+	Body      string          `json:"body"`
+	Signature string          `json:"signature"`
+	Status    webhooks.Status `json:"status"`
+	Attempts  []attempt       `json:"attempts"`
+}
+
+type attempt struct {
+	Time       string `json:"time"`
+	StatusCode int    `json:"status_code"`
+	Failure    string `json:"failure,omitempty"`
+}
+
+func (a *API) listMessages(*http.Request) (any, error) {
+	return listOf(a.Webhooks.Messages(), func(m webhooks.Message) message {
+		return message{
+			ID: m.ID, AccountID: m.AccountID, PaymentID: m.PaymentID, Type: m.Type, Created: render.Timestamp(m.Created),
+			URL: m.URL, Body: m.Body, Signature: m.Signature, Status: m.Status,
+			Attempts: listOf(m.Attempts, func(try webhooks.Attempt) attempt {
+				return attempt{render.Timestamp(try.At), try.StatusCode, try.Error}
+			}).Results,
+		}
+	}), nil
+}
