@@ -1,0 +1,128 @@
+package connector
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/validate"
+)
+
+// AccountsService sets up gateway accounts. Reach it as [Client.Accounts].
+type AccountsService struct{ client *Client }
+
+// AccountType says whether an account moves real money.
+type AccountType string
+
+// The types of account.
+const (
+	AccountTest AccountType = "test"
+	AccountLive AccountType = "live"
+)
+
+// Account is a gateway account: one service's link to one provider.
+type Account struct {
+	ID          int64             `json:"gateway_account_id"`
+	Provider    govukpay.Provider `json:"payment_provider,omitempty"`
+	Type        AccountType       `json:"type,omitempty"`
+	Description string            `json:"description,omitempty"`
+	AnalyticsID string            `json:"analytics_id,omitempty"`
+	ServiceName string            `json:"service_name,omitempty"`
+	// Credentials is set by [AccountsService.GetWithCredentials].
+	Credentials CredentialsSummary `json:"credentials,omitzero"`
+}
+
+// UnmarshalJSON reads an account whose ID is a number or a string.
+func (a *Account) UnmarshalJSON(data []byte) error {
+	type plain Account
+	w := struct {
+		*plain
+		ID *looseInt `json:"gateway_account_id"`
+	}{(*plain)(a), (*looseInt)(&a.ID)}
+	return json.Unmarshal(data, &w)
+}
+
+func (a *Account) complete() bool { return a.ID != 0 }
+
+// CreateAccountRequest describes an account.
+type CreateAccountRequest struct {
+	// Provider is required.
+	Provider govukpay.Provider `json:"payment_provider"`
+	// Type is [AccountTest] when empty.
+	Type        AccountType `json:"type,omitempty"`
+	Description string      `json:"description,omitempty"`
+	AnalyticsID string      `json:"analytics_id,omitempty"`
+}
+
+// Validate returns a [*govukpay.ValidationError] if r breaks a documented rule.
+func (r CreateAccountRequest) Validate() error { return newValidationError(r.problems()) }
+
+func (r CreateAccountRequest) problems() validate.Problems {
+	var p validate.Problems
+	p.Required("payment_provider", string(r.Provider))
+	validate.OneOf(&p, "payment_provider", r.Provider,
+		govukpay.ProviderSandbox, govukpay.ProviderWorldpay, govukpay.ProviderSmartpay, govukpay.ProviderStripe)
+	validate.OneOf(&p, "type", r.Type, AccountTest, AccountLive)
+	checkText(&p, "description", r.Description, maxText)
+	checkText(&p, "analytics_id", r.AnalyticsID, maxText)
+	return p
+}
+
+// Create makes an account. A lost answer is not retried: look for the account
+// in [AccountsService.List] before making another.
+func (s *AccountsService) Create(ctx context.Context, request CreateAccountRequest) (*Account, error) {
+	k := createAccount.with().checked(request.problems())
+	k.body = jsonBody(request)
+	account, err := fetch(ctx, s.client, k, (*Account).complete)
+	if err == nil {
+		account.Provider = cmp.Or(account.Provider, request.Provider) // the answer leaves it out
+	}
+	return account, err
+}
+
+// Get returns an account without its credentials.
+func (s *AccountsService) Get(ctx context.Context, accountID int64) (*Account, error) {
+	return fetch(ctx, s.client, getAccount.in(accountID), (*Account).complete)
+}
+
+// List returns every account.
+func (s *AccountsService) List(ctx context.Context) ([]Account, error) {
+	type list struct {
+		Accounts []Account `json:"accounts"`
+	}
+	answer, err := fetch(ctx, s.client, listAccounts.with(), func(l *list) bool { return l.Accounts != nil })
+	if err != nil {
+		return nil, err
+	}
+	return answer.Accounts, nil
+}
+
+// UpdateAccountRequest changes either field, or both. A nil field is left as
+// it is, and an empty one is cleared.
+type UpdateAccountRequest struct {
+	Description *string `json:"description,omitempty"`
+	AnalyticsID *string `json:"analytics_id,omitempty"`
+}
+
+// Validate returns a [*govukpay.ValidationError] if r breaks a documented rule.
+func (r UpdateAccountRequest) Validate() error { return newValidationError(r.problems()) }
+
+func (r UpdateAccountRequest) problems() validate.Problems {
+	var p validate.Problems
+	p.Check(r.Description != nil || r.AnalyticsID != nil, "description", "or analytics_id is required")
+	if r.Description != nil {
+		checkText(&p, "description", *r.Description, maxText)
+	}
+	if r.AnalyticsID != nil {
+		checkText(&p, "analytics_id", *r.AnalyticsID, maxText)
+	}
+	return p
+}
+
+// Update changes an account's description or analytics ID.
+func (s *AccountsService) Update(ctx context.Context, accountID int64, request UpdateAccountRequest) error {
+	k := updateAccount.in(accountID).checked(request.problems())
+	k.body = jsonBody(request)
+	return s.client.send(ctx, k, saved)
+}

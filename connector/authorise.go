@@ -1,0 +1,105 @@
+package connector
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"strings"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/validate"
+)
+
+// AuthoriseRequest carries a card. Every field is required but CardholderName
+// and the address's Line2. Printing, logging or marshalling it shows none of them.
+type AuthoriseRequest struct {
+	// CardNumber is 12 to 19 digits. Spaces are removed.
+	CardNumber string
+	CardBrand  govukpay.CardBrand
+	// CVC is 3 or 4 digits.
+	CVC string
+	// ExpiryDate is in the form MM/YY.
+	ExpiryDate     string
+	CardholderName string
+	Address        govukpay.Address
+}
+
+// Authorise sends the card for a charge at [StatusEnteringCardDetails], and
+// returns the status that it reached: [StatusAuthorisationSuccess], unless the
+// provider wants more, such as 3D Secure.
+//
+// A decline is an [*APIError] with status 400, and ends the charge. A lost
+// answer is not retried: after [govukpay.ErrOutcomeUnknown], read the charge.
+func (s *FrontendService) Authorise(ctx context.Context, chargeID string, request AuthoriseRequest) (Status, error) {
+	k := authoriseCharge.with(chargeID).checked(request.problems())
+	k.secrets = secrets{request.digits(), request.CVC, request.CardholderName}
+	k.body = jsonBody(struct {
+		CardNumber     string             `json:"card_number"`
+		CardBrand      govukpay.CardBrand `json:"card_brand"`
+		CVC            string             `json:"cvc"`
+		ExpiryDate     string             `json:"expiry_date"`
+		CardholderName string             `json:"cardholder_name,omitempty"`
+		Address        govukpay.Address   `json:"address"`
+	}{request.digits(), request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.Address})
+
+	var reached Status
+	err := s.client.send(ctx, k, func(status int, body []byte) (err error) {
+		reached, err = decodeAuthorisation(status, body)
+		return err
+	})
+	return reached, err
+}
+
+// decodeAuthorisation reads the documented 204, and the 200 with a status that
+// connectors with 3D Secure send instead.
+func decodeAuthorisation(status int, body []byte) (Status, error) {
+	if status == http.StatusNoContent {
+		return StatusAuthorisationSuccess, nil
+	}
+	var answer struct {
+		Status Status `json:"status"`
+	}
+	if err := decodeObject(body, &answer); err != nil {
+		return "", err
+	}
+	if state := answer.Status.State().Status; state != govukpay.StatusSubmitted && state != govukpay.StatusStarted {
+		return "", errIncomplete
+	}
+	return answer.Status, nil
+}
+
+func (r AuthoriseRequest) digits() string { return strings.Join(strings.Fields(r.CardNumber), "") }
+
+// Validate returns a [*govukpay.ValidationError] if r breaks a documented rule.
+func (r AuthoriseRequest) Validate() error { return newValidationError(r.problems()) }
+
+func (r AuthoriseRequest) problems() validate.Problems {
+	var p validate.Problems
+	p.Required("card_number", r.CardNumber)
+	p.Digits("card_number", r.digits(), 12, 19)
+	requireText(&p, "card_brand", string(r.CardBrand), maxText)
+	p.Required("cvc", r.CVC)
+	p.Digits("cvc", r.CVC, 3, 4)
+	p.Required("expiry_date", r.ExpiryDate)
+	p.Expiry("expiry_date", r.ExpiryDate)
+	checkText(&p, "cardholder_name", r.CardholderName, maxText)
+	requireText(&p, "address.line1", r.Address.Line1, maxText)
+	checkText(&p, "address.line2", r.Address.Line2, maxText)
+	requireText(&p, "address.city", r.Address.City, maxText)
+	requireText(&p, "address.postcode", r.Address.Postcode, maxText)
+	requireText(&p, "address.country", r.Address.Country, maxText)
+	return p
+}
+
+const hiddenCard = "connector.AuthoriseRequest{hidden}"
+
+// Format hides the request from every verb of package fmt.
+func (AuthoriseRequest) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, hiddenCard) }
+
+// LogValue hides the request from package slog.
+func (AuthoriseRequest) LogValue() slog.Value { return slog.StringValue(hiddenCard) }
+
+// MarshalText hides the request from encoders.
+func (AuthoriseRequest) MarshalText() ([]byte, error) { return []byte(hiddenCard), nil }

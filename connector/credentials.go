@@ -1,0 +1,67 @@
+package connector
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+
+	"github.com/govukpay/govukpay/internal/validate"
+)
+
+// Credentials are an account's login with its provider. Printing, logging or
+// marshalling them shows no field.
+type Credentials struct {
+	// Username and Password are required.
+	Username string
+	Password string
+	// MerchantID is required by Worldpay.
+	MerchantID string
+}
+
+// CredentialsSummary is what can be read back of [Credentials].
+type CredentialsSummary struct {
+	Username   string `json:"username,omitempty"`
+	MerchantID string `json:"merchant_id,omitempty"`
+}
+
+// Validate returns a [*govukpay.ValidationError] if c lacks what every provider needs.
+func (c Credentials) Validate() error { return newValidationError(c.problems()) }
+
+func (c Credentials) problems() validate.Problems {
+	var p validate.Problems
+	requireText(&p, "username", c.Username, maxText)
+	p.Required("password", c.Password)
+	checkUTF8(&p, "password", c.Password)
+	checkText(&p, "merchant_id", c.MerchantID, maxText)
+	return p
+}
+
+// GetWithCredentials returns an account with [Account.Credentials] set. The
+// password cannot be read back.
+func (s *AccountsService) GetWithCredentials(ctx context.Context, accountID int64) (*Account, error) {
+	return fetch(ctx, s.client, getCredentials.in(accountID), (*Account).complete)
+}
+
+// SetCredentials replaces an account's login with its provider.
+func (s *AccountsService) SetCredentials(ctx context.Context, accountID int64, credentials Credentials) error {
+	k := setCredentials.in(accountID).checked(credentials.problems())
+	k.secrets = secrets{credentials.Password}
+	k.body = jsonBody(struct {
+		Username   string `json:"username"`
+		Password   string `json:"password"`
+		MerchantID string `json:"merchant_id,omitempty"`
+	}(credentials))
+	return s.client.send(ctx, k, saved)
+}
+
+const hiddenCredentials = "connector.Credentials{hidden}"
+
+// Format hides the credentials from every verb of package fmt.
+func (Credentials) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, hiddenCredentials) }
+
+// LogValue hides the credentials from package slog.
+func (Credentials) LogValue() slog.Value { return slog.StringValue(hiddenCredentials) }
+
+// MarshalText hides the credentials from encoders.
+func (Credentials) MarshalText() ([]byte, error) { return []byte(hiddenCredentials), nil }

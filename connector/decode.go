@@ -1,0 +1,104 @@
+package connector
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/wire"
+)
+
+var (
+	errNotObject       = errors.New("it is not a JSON object")
+	errErrorBody       = errors.New("it is an error's body")
+	errIncomplete      = errors.New("it lacks the members of a result")
+	errNotAcknowledged = errors.New("it is not the connector's acknowledgement")
+	errAccountID       = errors.New("an account's id is not a whole number")
+	errJavaDate        = errors.New("a date object is not a valid date")
+)
+
+// decodeObject reads a JSON object, unless it has the shape of an error.
+func decodeObject[T any](body []byte, into *T) error {
+	if !bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {
+		return errNotObject
+	}
+	var signs struct{ Message, Errors, Error, Code *json.RawMessage }
+	if err := json.Unmarshal(body, &signs); err != nil {
+		return err
+	}
+	if signs.Message != nil || signs.Errors != nil || signs.Error != nil || signs.Code != nil {
+		return errErrorBody
+	}
+	return json.Unmarshal(body, into)
+}
+
+// acknowledged returns the decoder of a call that answers 200 with one of texts.
+func acknowledged(texts ...string) func(int, []byte) error {
+	return func(status int, body []byte) error {
+		if status != http.StatusOK || !slices.Contains(texts, string(bytes.TrimSpace(body))) {
+			return errNotAcknowledged
+		}
+		return nil
+	}
+}
+
+// saved is the decoder of a call that changes a setting.
+var saved = acknowledged("", "{}")
+
+// looseText is an id that arrives as a string or as a number.
+type looseText string
+
+func (t *looseText) UnmarshalJSON(data []byte) error {
+	if bytes.HasPrefix(data, []byte(`"`)) {
+		return json.Unmarshal(data, (*string)(t))
+	}
+	return json.Unmarshal(data, (*json.Number)(t))
+}
+
+// looseInt is an account's id, which arrives as a number or as a string.
+type looseInt int64
+
+func (n *looseInt) UnmarshalJSON(data []byte) error {
+	var text looseText
+	if err := text.UnmarshalJSON(data); err != nil || text == "" {
+		return err
+	}
+	parsed, err := strconv.ParseInt(string(text), 10, 64)
+	if err != nil {
+		return errAccountID
+	}
+	*n = looseInt(parsed)
+	return nil
+}
+
+// looseTime is a timestamp, or a Java date written out field by field. One
+// without an offset is in UTC.
+type looseTime time.Time
+
+func (t *looseTime) UnmarshalJSON(data []byte) error {
+	if !bytes.HasPrefix(data, []byte("{")) {
+		return json.Unmarshal(data, (*wire.Time)(t))
+	}
+	var d struct {
+		Year, MonthValue, DayOfMonth, Hour, Minute, Second, Nano int
+
+		Offset struct{ TotalSeconds int }
+	}
+	if err := json.Unmarshal(data, &d); err != nil {
+		return err
+	}
+	local := time.Date(d.Year, time.Month(d.MonthValue), d.DayOfMonth, d.Hour, d.Minute, d.Second, d.Nano,
+		time.FixedZone("", d.Offset.TotalSeconds))
+	// time.Date carries what is out of range into the next field.
+	asGiven := int(local.Month()) == d.MonthValue && local.Day() == d.DayOfMonth &&
+		local.Hour() == d.Hour && local.Minute() == d.Minute && local.Second() == d.Second
+	if year := local.UTC().Year(); !asGiven || year < 1 || year > 9999 {
+		return errJavaDate
+	}
+	*t = looseTime(local.UTC())
+	return nil
+}

@@ -1,0 +1,90 @@
+package connector
+
+import (
+	"cmp"
+	"context"
+	"encoding/base64"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/validate"
+)
+
+// SmartpayEvent is one of Smartpay's event codes.
+type SmartpayEvent string
+
+// The events that move a charge or a refund. Others may be sent too.
+const (
+	SmartpayCapture      SmartpayEvent = "CAPTURE"
+	SmartpayRefund       SmartpayEvent = "REFUND"
+	SmartpayRefundFailed SmartpayEvent = "REFUND_FAILED"
+)
+
+// SmartpayNotification is one item of a notification from Smartpay.
+type SmartpayNotification struct {
+	// Event is required.
+	Event SmartpayEvent
+	// Failed reports that the capture or refund did not work.
+	Failed bool
+	// ProviderID is the charge's [Charge.ProviderID]. It is required.
+	ProviderID string
+	// Reference is Smartpay's own for the capture or refund, and is required by
+	// the events of a refund. The mock knows a refund by its ID.
+	Reference string
+	// EventDate is now when zero.
+	EventDate time.Time
+}
+
+// Validate returns a [*govukpay.ValidationError] if n breaks a documented rule.
+func (n SmartpayNotification) Validate() error { return newValidationError(n.problems()) }
+
+func (n SmartpayNotification) problems() validate.Problems {
+	var p validate.Problems
+	requireText(&p, "eventCode", string(n.Event), maxText)
+	requireText(&p, "originalReference", n.ProviderID, maxText)
+	if n.Event == SmartpayRefund || n.Event == SmartpayRefundFailed {
+		p.Required("pspReference", n.Reference)
+	}
+	checkText(&p, "pspReference", n.Reference, maxText)
+	return p
+}
+
+// Smartpay sends one or more notifications as Smartpay, with the username and
+// password of credentials. Wrong ones give [govukpay.ErrUnauthorised].
+func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credentials, notifications ...SmartpayNotification) error {
+	k := notifySmartpay.with().checked(credentials.problems())
+	k.problems.Check(!strings.Contains(credentials.Username, ":"), "username", "must not contain a colon")
+	k.problems.Check(len(notifications) > 0, "notificationItems", "is required")
+
+	message := smartpayMessage{Items: make([]smartpayItem, len(notifications))}
+	now := time.Now()
+	for i, n := range notifications {
+		k.checked(n.problems())
+		item := &message.Items[i].Item
+		item.Event, item.Success, item.Date = n.Event, !n.Failed, timestamp(n.EventDate)
+		item.Original, item.Reference = n.ProviderID, cmp.Or(n.Reference, n.ProviderID)
+		if n.EventDate.IsZero() {
+			item.Date = timestamp(now)
+		}
+	}
+	basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
+	k.header, k.body = http.Header{"Authorization": {"Basic " + basic}}, jsonBody(message)
+	k.secrets = secrets{credentials.Password, basic}
+	return s.client.send(ctx, k, acknowledged("[accepted]"))
+}
+
+type smartpayMessage struct {
+	Live  bool           `json:"live,string"` // the connector ignores it
+	Items []smartpayItem `json:"notificationItems"`
+}
+
+type smartpayItem struct {
+	Item struct {
+		Event     SmartpayEvent `json:"eventCode"`
+		Date      string        `json:"eventDate"`
+		Original  string        `json:"originalReference"`
+		Reference string        `json:"pspReference"`
+		Success   bool          `json:"success,string"`
+	} `json:"NotificationRequestItem"`
+}
