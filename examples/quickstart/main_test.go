@@ -6,13 +6,11 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay/internal/demo"
 )
 
 func TestPaymentIsTakenRefundedAndListed(t *testing.T) {
 	var out strings.Builder
-	require.NoError(t, run(t.Context(), &out, demo.Env{}))
+	require.NoError(t, run(t.Context(), &out))
 	assert.Regexp(t, `^1. Started the mock at http://127.0.0.1:\d+
 2. Created payment \w{26} for £145.00: created
 3. Paid it with a test card
