@@ -56,16 +56,16 @@ func (a *API) routes() []route {
 		{"GET /_mock/agreements", ok, a.listAgreements},
 		{"GET /_mock/disputes", ok, a.listDisputes},
 
-		{"POST /_mock/payments/{id}/pay", ok, asPayer[cardPayer](e.Pay, a.Payment)},
-		{"POST /_mock/payments/{id}/open-page", ok, onRecord(e.Start, a.Payment)},
-		{"POST /_mock/payments/{id}/enter-card", ok, asPayer[cardPayer](e.EnterCard, a.Payment)},
-		{"POST /_mock/payments/{id}/confirm", ok, onRecord(e.Confirm, a.Payment)},
-		{"POST /_mock/payments/{id}/cancel-as-payer", ok, onRecord(e.UserCancel, a.Payment)},
-		{"POST /_mock/payments/{id}/confirm-direct-debit", ok, asPayer[debitPayer](e.ConfirmDebit, a.Payment)},
+		{"POST /_mock/payments/{id}/pay", ok, asPayer[cardPayer](e.Pay, a.latest)},
+		{"POST /_mock/payments/{id}/open-page", ok, onRecord(e.Start, a.latest)},
+		{"POST /_mock/payments/{id}/enter-card", ok, asPayer[cardPayer](e.EnterCard, a.latest)},
+		{"POST /_mock/payments/{id}/confirm", ok, onRecord(e.Confirm, a.latest)},
+		{"POST /_mock/payments/{id}/cancel-as-payer", ok, onRecord(e.UserCancel, a.latest)},
+		{"POST /_mock/payments/{id}/confirm-direct-debit", ok, asPayer[debitPayer](e.ConfirmDebit, a.latest)},
 		{"POST /_mock/agreements/{id}/confirm-direct-debit", ok, asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement)},
 
-		{"POST /_mock/payments/{id}/confirm-capture", ok, onRecord(e.ConfirmCapture, a.Payment)},
-		{"POST /_mock/payments/{id}/fail-capture", ok, onRecord(e.FailCapture, a.Payment)},
+		{"POST /_mock/payments/{id}/confirm-capture", ok, onRecord(e.ConfirmCapture, a.latest)},
+		{"POST /_mock/payments/{id}/fail-capture", ok, onRecord(e.FailCapture, a.latest)},
 		{"POST /_mock/refunds/{id}/confirm", ok, onRecord(e.ConfirmRefund, a.Refund)},
 		{"POST /_mock/refunds/{id}/fail", ok, onRecord(e.FailRefund, a.Refund)},
 		{"POST /_mock/payments/{id}/dispute", created, withBody(a.openDispute)},
@@ -89,4 +89,13 @@ func (a *API) routes() []route {
 		{"DELETE /_mock/requests", empty, command(a.Log.Clear)},
 		{"POST /_mock/reset", empty, command(a.Reset)},
 	}
+}
+
+// latest reads a payment again after a step, because background work with no
+// delay, such as capture, has moved it on from the copy that the step returned.
+func (a *API) latest(p *engine.Payment) govukpay.Payment {
+	if now, err := a.findPayment(p.ID); err == nil { // a reset may have come between
+		p = &now
+	}
+	return a.Payment(p)
 }

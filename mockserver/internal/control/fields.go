@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"sort"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -103,15 +104,18 @@ func (d *duration) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// instant needs a zone: without one it could be an hour out.
 type instant time.Time
 
 func (t *instant) UnmarshalText(text []byte) error {
-	parsed, err := time.Parse(time.RFC3339, string(text))
-	if err != nil {
-		return errors.New(`must be a date and time with a zone, such as "2026-01-31T09:30:00Z"`)
+	// Databases write a space for the T, and strftime leaves the colon out of the zone.
+	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05Z0700"} {
+		if parsed, err := time.Parse(layout, strings.Replace(string(text), " ", "T", 1)); err == nil {
+			*t = instant(parsed)
+			return nil
+		}
 	}
-	*t = instant(parsed)
-	return nil
+	return errors.New(`must be a date and time with a zone, such as "2026-01-31T09:30:00Z"`)
 }
 
 type metadata engine.Metadata
