@@ -7,6 +7,7 @@ import (
 	"log"
 	"math"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"strings"
 	"testing"
@@ -189,4 +190,27 @@ func TestBadFaultsNameTheirCause(t *testing.T) {
 		assert.ErrorContains(t, srv.AddFault(fault), cause)
 	}
 	createOn(t, srv)
+}
+
+func TestTheHandlerDropsRequestsOnOtherServersToo(t *testing.T) {
+	srv := mockserver.Start(t, mockserver.WithoutListener())
+	id := createOn(t, srv)
+	front := httptest.NewUnstartedServer(srv.Handler())
+	var logged bytes.Buffer
+	front.EnableHTTP2, front.Config.ErrorLog = true, log.New(&logged, "", 0)
+	front.StartTLS()
+	client := srv.Client(govukpay.WithBaseURL(front.URL), govukpay.WithHTTPClient(front.Client()))
+
+	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultDropBefore, Times: 1}))
+	payment, err := client.Payments.Get(t.Context(), id)
+	require.NoError(t, err)
+	assert.Zero(t, srv.Requests()[1].StatusCode)
+	assert.Equal(t, front.URL+"/v1/payments/"+id, payment.Links.Self.Href, "links name the host that the caller used")
+	front.Close()
+	assert.Empty(t, logged.String())
+
+	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultDropBefore}))
+	w := httptest.NewRecorder()
+	srv.Handler().ServeHTTP(w, httptest.NewRequest(http.MethodPost, "/v1/auth", nil))
+	assert.Equal(t, http.StatusBadGateway, w.Code, "a recorder has no connection to drop")
 }

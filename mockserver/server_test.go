@@ -191,3 +191,18 @@ func TestTheRequestLogIsBoundedAndHoldsNothingPrivate(t *testing.T) {
 	srv.ClearRequests()
 	assert.Empty(t, srv.Requests())
 }
+
+func TestAnAccountsClientsKeepWithinItsRateLimitsTogether(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		srv := mockserver.Start(t, mockserver.WithoutListener(), mockserver.WithRateLimits(govukpay.Rates{Create: 5}))
+		for range 20 {
+			createOn(t, srv) // with a new client each time
+		}
+		assert.Len(t, srv.Requests(), 20, "none was refused and retried")
+	})
+}
+
+func TestOversizedHeadersAreRefused(t *testing.T) {
+	srv := mockserver.Start(t)
+	assert.Contains(t, postOnce(t, srv, "/v1/payments?x="+strings.Repeat("x", 70<<10), ""), "431")
+}

@@ -151,3 +151,17 @@ func TestNoOrderOfActionsBreaksTheStateMachine(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAccountMayHaveNoKeysOrSeveral(t *testing.T) {
+	e, account := newTestEngine(t, Settings{})
+	_, ok := e.Authenticate("")
+	assert.False(t, ok)
+	for _, asked := range []string{"chosen", ""} {
+		key, err := e.AddAPIKey(account, asked)
+		require.NoError(t, err)
+		found, _ := e.Authenticate(key)
+		assert.Equal(t, account, found.ID)
+	}
+	e.Accounts()[0].APIKeys[0] = "a copy"
+	assert.Equal(t, "chosen", e.Accounts()[0].APIKeys[0])
+}

@@ -58,7 +58,7 @@ func TestRefundsAreRefusedAsTheServiceDoes(t *testing.T) {
 }
 
 func TestRealisticCapturesAndRefundsTakeTime(t *testing.T) {
-	m := newMock(t, mockserver.Realistic())
+	m := newMock(t, mockserver.Realistic(), mockserver.WithRefundDelay(time.Minute))
 	id := m.paid(mockserver.CardVisa)
 	path := "/v1/payments/" + id + "/refunds"
 	assert.Equal(t, "success", m.payment(id).state())
@@ -69,7 +69,7 @@ func TestRealisticCapturesAndRefundsTakeTime(t *testing.T) {
 	assert.Equal(t, "submitted", r.at("status"))
 	assert.Equal(t, "[]", m.get(path).at("_embedded.refunds"))
 
-	m.Advance(2 * time.Second)
+	m.Advance(time.Minute)
 	assert.Equal(t, "success", m.get(path+"/"+r.at("refund_id")).at("status"))
 	assert.Equal(t, []string{"submitted"}, m.get(path).each("_embedded.refunds", "status"), "the list lags")
 }

@@ -93,7 +93,12 @@ func TestRateLimitsCountEachBucketAndAccountInFixedWindows(t *testing.T) {
 	m.post("/v1/payments", web(), "Authorization", "Bearer "+other.APIKey()).is(201)
 
 	m.Advance(100 * time.Millisecond)
-	m.create()
+	for range 2 {
+		for range 15 {
+			m.create()
+		}
+		m.Reset() // also forgets the count
+	}
 }
 
 func FuzzRequestBodies(f *testing.F) {
