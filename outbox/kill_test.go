@@ -24,19 +24,19 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// shortHour stands for an hour in worker processes. River takes up to about 45 real seconds to notice a dead
+// shortInterval stands for an hour in worker processes. River takes up to about 45 real seconds to notice a dead
 // process's jobs, which has to fit well inside 72 of these.
-const shortHour = 3 * time.Second
+const shortInterval = 3 * time.Second
 
 func shortTiming() *timing {
-	const scale = time.Hour / shortHour
+	const scale = 1200 // an hour over shortInterval
 	return &timing{
 		now: time.Now,
 		next: func(first, last time.Time) (time.Time, bool) {
 			next, ok := govukpay.NextNotificationAttempt(first, first.Add(last.Sub(first)*scale))
 			return first.Add(next.Sub(first) / scale), ok
 		},
-		interval: shortHour,
+		interval: shortInterval,
 		window:   govukpay.NotificationRetryWindow / scale,
 		lease:    2 * time.Second,
 	}
@@ -194,7 +194,7 @@ func TestAThousandNotificationsSurviveKilledWorkersAndAFailingService(t *testing
 				closest = min(closest, arrivals[i].Sub(arrivals[i-1]))
 			}
 		}
-		assert.GreaterOrEqual(t, closest, shortHour)
+		assert.GreaterOrEqual(t, closest, shortInterval)
 		assert.Greater(t, received.Load(), int64(total*4/3), "a third of calls should have failed")
 		t.Logf("%d calls, %d cut short by %d kills, closest attempts %s apart", received.Load(), cutShort, rounds*workers, closest)
 	})

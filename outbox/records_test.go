@@ -132,7 +132,8 @@ func TestRecordsCrossesPagesInOrder(t *testing.T) {
 		}
 		assert.Equal(t, want, got)
 
-		for record := range r.box.Records(t.Context(), StatePending) {
+		for record, err := range r.box.Records(t.Context(), StatePending) {
+			require.NoError(t, err)
 			assert.Equal(t, want[0], record.Request.ProviderID)
 			break
 		}

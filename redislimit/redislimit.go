@@ -118,7 +118,7 @@ func (l *Limiter) waitShared(ctx context.Context, bucket govukpay.Bucket) (grant
 		case ctx.Err() != nil:
 			return false, ctx.Err()
 		case err != nil:
-			return false, nil //nolint:nilerr // book has reported it, and the fallback takes over
+			return false, nil // book has reported it, and the fallback takes over
 		case result.Allowed > 0:
 			return true, sleep(ctx, result.ResetAfter-interval)
 		case patience < horizon:
