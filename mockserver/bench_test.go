@@ -191,8 +191,10 @@ func BenchmarkReads(b *testing.B) {
 				buffer := make([]byte, 4096)
 				for err == nil && pb.Next() {
 					_, err = conn.Write(request)
-					for got, n := 0, 0; err == nil && !bytes.HasSuffix(buffer[:got], body); got += n {
+					for got := 0; err == nil && !bytes.HasSuffix(buffer[:got], body); {
+						var n int
 						n, err = conn.Read(buffer[got:])
+						got += n
 					}
 				}
 				if assert.NoError(b, err) {
