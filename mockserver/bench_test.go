@@ -84,6 +84,7 @@ func callHandler(b *testing.B, srv *mockserver.Server, method, path, body string
 const createBody = `{"amount":14500,"reference":"CT-2027-0001","description":"Pay your council tax","return_url":"https://service.example/paid"}`
 
 // BenchmarkScale shows what a tenfold history does to the cost of a request.
+// Give it -benchtime 3s or more: in less, one collection of the larger heap skews the result.
 func BenchmarkScale(b *testing.B) {
 	const window = "from_date=2027-02-01T00:00:00Z&to_date=2027-03-01T08:30:00Z"
 	for _, c := range []struct {
