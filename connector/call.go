@@ -3,6 +3,7 @@ package connector
 import (
 	"context"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
 	"strings"
@@ -49,6 +50,12 @@ func (c *Client) send(ctx context.Context, k *call, decode func(status int, body
 	if err := newValidationError(k.problems); err != nil {
 		return k.wrap(err)
 	}
+	header := c.header()
+	for _, values := range header {
+		// The last word is the whole value, or what follows a scheme such as Bearer.
+		k.secrets = append(k.secrets, values[0][strings.LastIndex(values[0], " ")+1:])
+	}
+	maps.Copy(header, k.header)
 	method, path, _ := strings.Cut(k.route, " ")
 	out := pipeline.Call{
 		Op:     k.op,
@@ -56,7 +63,7 @@ func (c *Client) send(ctx context.Context, k *call, decode func(status int, body
 		Method: method,
 		Path:   pipeline.Path(path, k.ids...),
 		Query:  k.query,
-		Header: k.header,
+		Header: header,
 		Decode: func(status int, body []byte) error { return k.secrets.cutFromError(decode(status, body)) },
 		Refuse: func(status int, body []byte) error { return newAPIError(status, body, k.secrets) },
 	}

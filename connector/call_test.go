@@ -186,6 +186,9 @@ func TestNewClientRefusesBadSettings(t *testing.T) {
 		"option is nil":      nil,
 		"HTTP client is nil": connector.WithHTTPClient((*http.Client)(nil)),
 		"timeout":            connector.WithTimeout(0),
+		"name":               connector.WithHeader("Proxy Key", "v"),
+		"client's own":       connector.WithHeader("idempotency-key", "v"),
+		"printable":          connector.WithHeader("Proxy-Key", "a\r\nb"),
 		"user agent":         connector.WithUserAgent("a\nb"),
 	} {
 		assert.ErrorContains(t, errOf(connector.NewClient("http://connector.invalid", option)), want)

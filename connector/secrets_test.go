@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log/slog"
+	"net/http"
 	"net/url"
 	"testing"
 
@@ -63,4 +64,20 @@ func TestValuesThatHoldSecretsPrintWithoutThem(t *testing.T) {
 		assert.NotContains(t, out.String(), secret)
 	}
 	assert.Contains(t, out.String(), "ch1")
+}
+
+func TestAGuardsHeaderGoesBesideSmartpaysAndIsNeverShown(t *testing.T) {
+	s := newStub(t, reply{401, `{"message":"let-me-in is not the key"}`})
+	client, err := connector.NewClient("http://connector.invalid",
+		connector.WithHTTPClient(&http.Client{Transport: s}), connector.WithHeader("Proxy-Key", "let-me-in\n"))
+	require.NoError(t, err)
+
+	err = client.Notifications.Smartpay(t.Context(), login, connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: "tx1"})
+	assert.ErrorContains(t, err, "is not the key")
+	assert.NotContains(t, fmt.Sprintf("%v %#v", err, client), "let-me-in")
+	assert.Equal(t, "let-me-in", s.got[0].header.Get("Proxy-Key"))
+	assert.Contains(t, s.got[0].header.Get("Authorization"), "Basic ")
+
+	require.Error(t, errOf(client.Accounts.List(t.Context())))
+	assert.Empty(t, s.got[1].header.Get("Authorization"), "one call's headers stay out of the next")
 }

@@ -1,0 +1,95 @@
+package connector
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/pipeline"
+)
+
+// Option configures a [Client]. [NewClient] reports a bad value.
+type Option func(*settings) error
+
+type settings struct {
+	pipeline pipeline.Config
+	header   http.Header
+}
+
+// WithHTTPClient uses the transport, cookie jar and timeout of client, under
+// the terms of [govukpay.WithHTTPClient].
+func WithHTTPClient(client *http.Client) Option {
+	return func(s *settings) error {
+		if client == nil {
+			return errors.New("the HTTP client is nil")
+		}
+		s.pipeline.HTTPClient = client
+		return nil
+	}
+}
+
+// WithTimeout bounds each attempt. The default is 30 seconds.
+func WithTimeout(timeout time.Duration) Option {
+	return func(s *settings) error {
+		if timeout <= 0 {
+			return errors.New("the timeout must be positive")
+		}
+		s.pipeline.Timeout = timeout
+		return nil
+	}
+}
+
+// WithRetry replaces the default retry settings.
+func WithRetry(retry govukpay.Retry) Option {
+	return func(s *settings) error {
+		s.pipeline.Attempts, s.pipeline.MinWait, s.pipeline.MaxWait = retry.Attempts, retry.MinWait, retry.MaxWait
+		return nil
+	}
+}
+
+// WithLogger logs one line for each attempt, as [govukpay.WithLogger] does.
+func WithLogger(logger *slog.Logger) Option {
+	return func(s *settings) error {
+		s.pipeline.Logger = logger
+		return nil
+	}
+}
+
+// WithUserAgent puts product before the library's own name in the User-Agent header.
+func WithUserAgent(product string) Option {
+	return func(s *settings) error {
+		s.pipeline.Product = product
+		return nil
+	}
+}
+
+var headerName = regexp.MustCompile(`^[A-Za-z0-9_-]+$`)
+
+// ownHeaders are the client's to set or to leave out. net/http repeats a POST
+// by itself when it has an idempotency key, which the connector would ignore.
+var ownHeaders = [...]string{"Accept", "Content-Type", "Content-Length", "Host", "User-Agent", "Idempotency-Key", "X-Idempotency-Key"}
+
+// WithHeader sends a header with every call, for whatever guards the connector:
+// a proxy's key, or a mock's Mock-Admin-Token. The value is treated as a secret.
+// [NotificationsService.Smartpay] replaces an Authorization header with its own.
+func WithHeader(name, value string) Option {
+	return func(s *settings) error {
+		switch value := strings.TrimSpace(value); {
+		case !headerName.MatchString(name):
+			return errors.New("a header's name must be letters, digits, hyphens and underscores")
+		case slices.Contains(ownHeaders[:], http.CanonicalHeaderKey(name)):
+			return fmt.Errorf("the %s header is the client's own", name)
+		case value == "" || strings.ContainsFunc(value, func(r rune) bool { return r < ' ' || r > '~' }):
+			return fmt.Errorf("the %s header needs a value in printable ASCII", name)
+		default:
+			s.header.Set(name, value)
+			return nil
+		}
+	}
+}
