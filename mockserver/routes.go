@@ -3,6 +3,7 @@ package mockserver
 import (
 	"net/http"
 
+	"github.com/govukpay/govukpay/mockserver/internal/connectorapi"
 	"github.com/govukpay/govukpay/mockserver/internal/publicapi"
 )
 
@@ -10,5 +11,9 @@ import (
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
 	(&publicapi.API{Engine: s.engine, Faults: s.faults, Log: s.requests, Limiter: s.limiter}).Mount(mux)
+	connector := (&connectorapi.API{Engine: s.engine, Faults: s.faults, Log: s.requests}).Handler()
+	for _, prefix := range connectorapi.Prefixes {
+		mux.Handle(prefix, connector)
+	}
 	return mux
 }

@@ -57,6 +57,7 @@ type Account struct {
 type account struct {
 	Account
 	ledger
+	profile Profile
 }
 
 func (a *account) view() Account {

@@ -34,6 +34,8 @@ type Config struct {
 	Delays Delays
 	// InclusiveFrom makes a search's lower bound match its own instant.
 	InclusiveFrom bool
+	// SweepWindow is the age at which SweepCharges expires a payment, or 0 for ExpiryWindow.
+	SweepWindow time.Duration
 	// CaptureFails and RefundFails are asked once per capture and refund whether
 	// the provider will fail it. They run under the lock and may be nil.
 	CaptureFails, RefundFails func(paymentID string) bool
@@ -69,6 +71,9 @@ type records struct {
 	agreementByID map[string]*agreement
 	refundByID    map[string]*refund
 	disputeByID   map[string]*dispute
+
+	emails  []Email
+	unswept int // card payments expired since the last SweepCharges
 
 	tokenCipher cipher.Block
 	tokenCount  uint64

@@ -34,7 +34,7 @@ func (p *payment) expiresAt(start time.Time, window time.Duration) (time.Time, b
 
 // expireWhenDue expires the payment now, or looks again when it next could.
 func (e *Engine) expireWhenDue(p *payment, start time.Time) {
-	due, ok := p.expiresAt(start, ExpiryWindow)
+	due, ok := p.expiresAt(start, e.unsweptWindow(p))
 	switch {
 	case !ok:
 	case due.After(e.now):
@@ -50,4 +50,5 @@ func (e *Engine) expire(p *payment) {
 		return
 	}
 	e.move(p, Expired)
+	e.unswept++
 }

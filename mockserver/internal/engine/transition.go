@@ -44,6 +44,7 @@ func (e *Engine) move(p *payment, to Status) {
 	}
 	p.Status, p.Updated = to, e.now
 	p.history = append(p.history, step{at: e.now.UnixMilli(), status: to})
+	e.emailIfPaid(p)
 	e.announce(p, from, statuses[to].news)
 }
 

@@ -1,0 +1,40 @@
+package mockserver
+
+import (
+	"time"
+
+	"github.com/govukpay/govukpay"
+)
+
+// Email is a confirmation that the service would have sent to a payer.
+type Email struct {
+	// Time is when it would have been sent, on the mock's clock.
+	Time        time.Time
+	To          string
+	AccountID   int64
+	ServiceName string
+
+	PaymentID   string
+	Reference   string
+	Description string
+	// Amount includes any surcharge.
+	Amount govukpay.Pence
+	// Text is the paragraph set with [connector.AccountsService.SetEmailText].
+	Text string
+}
+
+// Emails returns the confirmation emails of every account, oldest first. One is
+// recorded when a card payment that has an email address succeeds, unless its
+// account has turned them off. Telephone and seeded payments have none.
+// [Server.Reset] forgets them.
+func (s *Server) Emails() []Email {
+	recorded := s.engine.Emails()
+	emails := make([]Email, len(recorded))
+	for i, e := range recorded {
+		emails[i] = Email{
+			Time: e.Time, To: e.To, AccountID: e.AccountID, ServiceName: e.ServiceName, PaymentID: e.PaymentID,
+			Reference: e.Reference, Description: e.Description, Amount: govukpay.Pence(e.Amount), Text: e.Text,
+		}
+	}
+	return emails
+}

@@ -1,0 +1,165 @@
+package connectorapi
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
+)
+
+// accountBody is an account without its id, which some routes write as a
+// string and others as a number.
+type accountBody struct {
+	Provider    engine.Provider  `json:"payment_provider"`
+	Type        string           `json:"type"`
+	Description *string          `json:"description"`
+	AnalyticsID *string          `json:"analytics_id"`
+	ServiceName string           `json:"service_name,omitempty"`
+	Credentials *credentialsBody `json:"credentials,omitempty"`
+}
+
+type credentialsBody struct {
+	Username   string `json:"username,omitempty"`
+	MerchantID string `json:"merchant_id,omitempty"`
+}
+
+type singleAccount struct {
+	ID int64 `json:"gateway_account_id,string"`
+	accountBody
+	Links []link `json:"links,omitempty"`
+}
+
+type listedAccount struct {
+	ID int64 `json:"gateway_account_id"`
+	accountBody
+	Links struct {
+		Self href `json:"self"`
+	} `json:"_links,omitzero"`
+}
+
+func newAccountBody(a engine.CardAccount) accountBody {
+	body := accountBody{
+		Provider: a.Provider, Type: "test", ServiceName: a.ServiceName,
+		Description: render.OrNull(&a.Description), AnalyticsID: render.OrNull(&a.AnalyticsID),
+	}
+	if a.Live {
+		body.Type = "live"
+	}
+	return body
+}
+
+var providers = [...]engine.Provider{engine.Sandbox, engine.Worldpay, engine.Smartpay, engine.Stripe}
+
+func createAccount(c *call) (answer, error) {
+	r, err := decode[struct {
+		Provider    engine.Provider `json:"payment_provider"`
+		Type        string          `json:"type"`
+		Description string          `json:"description"`
+		AnalyticsID string          `json:"analytics_id"`
+	}](c)
+	err = cmp.Or(err, fields{{"payment_provider", r.Provider != ""}}.present(),
+		fields{{"description", short(r.Description)}, {"analytics_id", short(r.AnalyticsID)}}.fit())
+	switch {
+	case err != nil:
+		return answer{}, err
+	case !slices.Contains(providers[:], r.Provider):
+		return answer{}, badRequest("Unsupported payment provider %s.", r.Provider)
+	case r.Type != "" && r.Type != "test" && r.Type != "live":
+		return answer{}, badRequest("Unsupported payment provider account type '%s', should be one of (test, live)", r.Type)
+	}
+
+	const generatedKey = ""
+	added, err := c.engine.AddAccount(engine.Settings{
+		Provider: r.Provider, Live: r.Type == "live", Description: r.Description,
+		// These two report captures and refunds through the notification routes.
+		AwaitProvider: r.Provider == engine.Worldpay || r.Provider == engine.Smartpay,
+	}, generatedKey)
+	if err != nil {
+		return answer{}, err
+	}
+	a, err := c.engine.UpdateProfile(added.ID, func(p *engine.Profile) { p.AnalyticsID = r.AnalyticsID })
+	if err != nil {
+		return answer{}, err
+	}
+	c.accountID = a.ID
+	out := jsonAnswer(http.StatusCreated, singleAccount{a.ID, newAccountBody(a), []link{get("self", c.accountURL(a.ID))}})
+	out.location = c.accountURL(a.ID)
+	return out, nil
+}
+
+func listAccounts(c *call) (answer, error) {
+	var body struct {
+		Accounts []listedAccount `json:"accounts"`
+	}
+	accounts := c.engine.CardAccounts()
+	body.Accounts = make([]listedAccount, len(accounts))
+	for i, a := range accounts {
+		body.Accounts[i] = listedAccount{ID: a.ID, accountBody: newAccountBody(a)}
+		body.Accounts[i].Links.Self.Href = c.accountURL(a.ID)
+	}
+	return jsonAnswer(http.StatusOK, body), nil
+}
+
+func getAccount(c *call) (answer, error) {
+	a, err := c.account()
+	if err != nil {
+		return answer{}, err
+	}
+	return jsonAnswer(http.StatusOK, singleAccount{ID: a.ID, accountBody: newAccountBody(a)}), nil
+}
+
+func getAccountWithCredentials(c *call) (answer, error) {
+	a, err := c.account()
+	if err != nil {
+		return answer{}, err
+	}
+	body := singleAccount{ID: a.ID, accountBody: newAccountBody(a)}
+	body.Credentials = &credentialsBody{a.Username, a.MerchantID}
+	return jsonAnswer(http.StatusOK, body), nil
+}
+
+// editProfile changes an account and gives the empty object that says so.
+func (c *call) editProfile(id int64, edit func(*engine.Profile)) (answer, error) {
+	_, err := c.engine.UpdateProfile(id, edit)
+	return jsonAnswer(http.StatusOK, struct{}{}), err
+}
+
+func updateAccount(c *call) (answer, error) {
+	a, notThere := c.account()
+	r, err := decode[struct {
+		Description *string `json:"description"`
+		AnalyticsID *string `json:"analytics_id"`
+	}](c)
+	either := r.Description != nil || r.AnalyticsID != nil
+	err = cmp.Or(notThere, err, fields{{"description", either}, {"analytics_id", either}}.present(), fields{
+		{"description", r.Description == nil || short(*r.Description)},
+		{"analytics_id", r.AnalyticsID == nil || short(*r.AnalyticsID)},
+	}.fit())
+	if err == nil && r.Description != nil {
+		_, err = c.engine.UpdateAccount(a.ID, func(s *engine.Settings) { s.Description = *r.Description })
+	}
+	if err != nil {
+		return answer{}, err
+	}
+	return c.editProfile(a.ID, func(p *engine.Profile) { p.AnalyticsID = *cmp.Or(r.AnalyticsID, &p.AnalyticsID) })
+}
+
+func setCredentials(c *call) (answer, error) {
+	a, notThere := c.account()
+	r, err := decode[struct {
+		Username   string `json:"username"`
+		Password   string `json:"password"`
+		MerchantID string `json:"merchant_id"`
+	}](c)
+	err = cmp.Or(notThere, err, fields{
+		{"username", filled(r.Username)}, {"password", filled(r.Password)},
+		{"merchant_id", filled(r.MerchantID) || a.Provider != engine.Worldpay},
+	}.present(), fields{{"username", short(r.Username)}, {"merchant_id", short(r.MerchantID)}}.fit())
+	if err != nil {
+		return answer{}, err
+	}
+	_, err = c.engine.UpdateProfile(a.ID, func(p *engine.Profile) { p.SetCredentials(r.Username, r.Password, r.MerchantID) })
+	return answer{status: http.StatusOK}, err
+}

@@ -1,0 +1,69 @@
+package connectorapi
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"mime"
+	"net/http"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// wantsCSV reports whether the Accept header ranks CSV above JSON. Of equals, the first wins.
+func wantsCSV(r *http.Request) bool {
+	chosen, best := "", 0.0
+	for offer := range strings.SplitSeq(strings.Join(r.Header.Values("Accept"), ","), ",") {
+		name, params, _ := mime.ParseMediaType(offer) // one that does not parse has no name
+		rank, err := strconv.ParseFloat(params["q"], 64)
+		if err != nil {
+			rank = 1
+		}
+		if (name == "text/csv" || name == "application/json") && rank > best {
+			chosen, best = name, rank
+		}
+	}
+	return chosen == "text/csv"
+}
+
+func csvAnswer(charges []engine.Payment) (answer, error) {
+	rows := [][]string{{"Service Payment Reference", "Amount", "Status", "Gateway Transaction ID", "GOV.UK Pay ID", "Date Created"}}
+	for i := range charges {
+		p := &charges[i]
+		rows = append(rows, []string{
+			asText(p.Reference), fmt.Sprintf("%d.%02d", p.Amount/100, p.Amount%100), csvStatus(p.Status),
+			asText(p.ProviderID), p.ID, p.Created.Format("02/01/2006 15:04:05"),
+		})
+	}
+	var file bytes.Buffer
+	err := csv.NewWriter(&file).WriteAll(rows)
+	return answer{status: http.StatusOK, contentType: "text/csv; charset=utf-8", body: file.Bytes()}, err
+}
+
+// asText puts an apostrophe before a cell that a spreadsheet would run as a
+// formula. Some skip leading blanks, and some take the full-width signs too.
+func asText(cell string) string {
+	visible := strings.TrimLeftFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) })
+	if first, _ := utf8.DecodeRuneInString(visible); strings.ContainsRune("=+-@＝＋－＠", first) {
+		return "'" + cell
+	}
+	return cell
+}
+
+// csvStatus returns the word that the API used before it had states.
+func csvStatus(s engine.Status) string {
+	switch state := s.State(); {
+	case s == engine.Created, s == engine.Expired, s == engine.UserCancelled, s == engine.SystemCancelled:
+		return s.String()
+	case !state.Finished:
+		return "IN PROGRESS"
+	case state.Code == "":
+		return "SUCCEEDED"
+	default:
+		return "FAILED"
+	}
+}
