@@ -26,8 +26,11 @@ func newCardForm(j *journey, now time.Time) *cardForm {
 		country = homeCountry
 	}
 	return &cardForm{
-		form:   form{words: t},
-		Number: field{ID: "card-no", Name: "cardNo", Label: t.CardNumber, Hint: t.CardNumberHint, Autocomplete: "cc-number", Numeric: true, MaxLength: 26},
+		form: form{words: t},
+		Number: field{
+			ID: "card-no", Name: "cardNo", Label: t.CardNumber, Hint: t.CardNumberHint, HintLink: "#test-cards",
+			Autocomplete: "cc-number", Numeric: true, MaxLength: 26,
+		},
 		Month: field{
 			ID: "expiry-month", Name: "expiryMonth", Label: t.Month, Hint: fmt.Sprintf(t.ExpiryHint, (now.Year()+2)%100),
 			Autocomplete: "cc-exp-month", MaxLength: 2,

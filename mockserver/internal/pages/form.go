@@ -15,6 +15,7 @@ import (
 type field struct {
 	ID, Name     string
 	Label, Hint  string
+	HintLink     string
 	Autocomplete string
 	// Class sets the width. Type is "text" when empty.
 	Class, Type string

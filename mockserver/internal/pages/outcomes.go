@@ -25,7 +25,9 @@ func showStage(w http.ResponseWriter, j *journey) {
 		return outcome{Text: t.InProgressText, Resume: link{id, j.nextPath(), t.Resume, false}, Return: tryAgain}
 	}
 
-	status, heading, page := http.StatusOK, "", outcome{}
+	var heading string
+	var page outcome
+	status := http.StatusOK
 	switch j.stage {
 	case atCard:
 		heading, page = t.InProgress, resume("card-details-link")

@@ -36,7 +36,7 @@ func testCards(j *journey) []cardGroup {
 	return groups
 }
 
-// resultOf is empty for a card that shows nothing special on this journey.
+// resultOf is empty for a card that is not worth listing on this journey.
 func resultOf(card engine.Card, j *journey) string {
 	t := j.words
 	switch {
@@ -46,13 +46,15 @@ func resultOf(card engine.Card, j *journey) string {
 		return t.CardDeclined
 	case card.Outcome == engine.OutcomeError:
 		return t.CardFails
-	case card.Dispute != "":
+	case card.Dispute != "" && j.Account.Provider == engine.Stripe:
 		return t.CardDisputed
 	case card.DeclinesRecurring && j.Agreement != nil:
 		return t.CardDeclinedLater
 	case card.Corporate && j.Account.Surcharges != engine.Surcharges{}:
 		return t.CardCorporate
-	case card.DeclinesRecurring, card.Corporate, len(card.Number) != 16 && card.Brand == engine.Mastercard:
+	case card.Dispute != "", card.DeclinesRecurring, card.Corporate:
+		return ""
+	case card.Brand == engine.Mastercard && len(card.Number) != 16: // it works, but looks like a misprint
 		return ""
 	}
 	return t.CardPays
