@@ -1,0 +1,6 @@
+// Package browser drives the checkout example and the mock's payment pages in
+// headless Chromium. It has only tests.
+//
+// They use the browser named by CHROME, or else one on the PATH. With
+// SCREENSHOTS set to a directory, they save a picture of each page there.
+package browser
