@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/govukpay/govukpay/mockserver/internal/connectorapi"
+	"github.com/govukpay/govukpay/mockserver/internal/pages"
 	"github.com/govukpay/govukpay/mockserver/internal/publicapi"
 )
 
@@ -15,5 +16,6 @@ func (s *Server) routes() http.Handler {
 	for _, prefix := range connectorapi.Prefixes {
 		mux.Handle(prefix, connector)
 	}
+	pages.Mount(mux, s.engine)
 	return mux
 }
