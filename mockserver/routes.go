@@ -14,8 +14,9 @@ func (s *Server) routes() http.Handler {
 	(&publicapi.API{Engine: s.engine, Faults: s.faults, Log: s.requests, Limiter: s.limiter}).Mount(mux)
 	connector := (&connectorapi.API{Engine: s.engine, Faults: s.faults, Log: s.requests}).Handler()
 	for _, prefix := range connectorapi.Prefixes {
-		mux.Handle(prefix, connector)
+		mux.Handle(prefix, s.guard.API(connector))
 	}
 	pages.Mount(mux, s.engine)
+	s.mountControl(mux)
 	return mux
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/access"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 	"github.com/govukpay/govukpay/mockserver/internal/publicapi"
@@ -23,6 +24,7 @@ type Server struct {
 	limiter  *publicapi.Limiter
 	webhooks *webhooks.Dispatcher
 
+	guard     access.Guard
 	account   *Account
 	handler   http.Handler
 	network   *network
@@ -66,6 +68,7 @@ func New(options ...Option) (*Server, error) {
 		return nil, err
 	}
 
+	s.guard.Exposed = !access.LoopbackName(set.address)
 	s.handler = s.routes()
 	if set.noListener {
 		s.network = inMemory(s.handler)
@@ -79,6 +82,7 @@ func New(options ...Option) (*Server, error) {
 func (s *Server) URL() string { return s.network.url }
 
 // Handler returns the mock as a handler, to mount on a server of your own.
+// Some routes check the host name: see [Server.RequireAdminToken].
 func (s *Server) Handler() http.Handler { return s.handler }
 
 // HTTPClient returns a client that reaches this mock, even one made

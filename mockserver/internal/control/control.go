@@ -87,6 +87,7 @@ func (a *API) routes() []route {
 
 		{"GET /_mock/requests", ok, plain(a.listRequests)},
 		{"DELETE /_mock/requests", empty, command(a.Log.Clear)},
+		{"GET /_mock/emails", ok, plain(a.listEmails)},
 		{"POST /_mock/reset", empty, command(a.Reset)},
 	}
 }

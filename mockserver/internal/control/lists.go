@@ -10,9 +10,6 @@ import (
 	"strings"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
-	"github.com/govukpay/govukpay/mockserver/internal/faults"
-	"github.com/govukpay/govukpay/mockserver/internal/render"
-	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
 )
 
 // list is the body of every list. Total counts all pages.
@@ -99,28 +96,4 @@ func (a *API) listDisputes(r *http.Request, _ []byte) (any, error) {
 	return paged(r, a.Dispute, func(account int64, q engine.Query) (engine.Page[engine.Dispute], error) {
 		return a.Engine.SearchDisputes(account, q, "")
 	})
-}
-
-type request struct {
-	Time           string           `json:"time"`
-	Operation      faults.Operation `json:"operation"`
-	Method         string           `json:"method"`
-	Path           string           `json:"path"`
-	Query          string           `json:"query,omitempty"`
-	IdempotencyKey string           `json:"idempotency_key,omitempty"`
-	AccountID      int64            `json:"account_id,omitempty"`
-	PaymentID      string           `json:"payment_id,omitempty"`
-	StatusCode     int              `json:"status_code"`
-	Code           string           `json:"code,omitempty"`
-	Fault          faults.Kind      `json:"fault,omitempty"`
-}
-
-func (a *API) listRequests(*http.Request) (any, error) {
-	return listOf(a.Log.Entries(), func(e requestlog.Entry) request {
-		return request{
-			Time: render.Timestamp(e.Time), Operation: e.Operation, Method: e.Method, Path: e.Path, Query: e.Query,
-			IdempotencyKey: e.IdempotencyKey, AccountID: e.AccountID, PaymentID: e.PaymentID,
-			StatusCode: e.Status, Code: e.Code, Fault: e.Fault,
-		}
-	}), nil
 }
