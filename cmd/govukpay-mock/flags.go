@@ -1,0 +1,127 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+// defaultAddress keeps clear of the ports that a service under test tends to use.
+const defaultAddress = "127.0.0.1:8402"
+
+// settings is what the flags and the environment ask for.
+type settings struct {
+	address, apiKey, adminToken, config string
+	webhookURL, webhookSecret           string
+	frozenClock                         time.Time
+	sweepWindow                         time.Duration
+	randomSeed                          *uint64
+	realistic, quiet, version           bool
+}
+
+func (s *settings) flags() *flag.FlagSet {
+	f := flag.NewFlagSet(name, flag.ContinueOnError)
+	f.StringVar(&s.address, "addr", defaultAddress, "listen on `host:port`; port 0 picks a free one")
+	f.StringVar(&s.apiKey, "api-key", "", "the default account's API `key` (default generated)")
+	f.StringVar(&s.adminToken, "admin-token", "", "the `token` for the control API, dashboard and connector routes\n(default none on loopback, generated beyond it)")
+	f.StringVar(&s.config, "config", "", "a JSON `file` of accounts, webhooks and starting payments")
+	f.StringVar(&s.webhookURL, "webhook-url", "", "send the default account's webhook messages to this `URL`")
+	f.StringVar(&s.webhookSecret, "webhook-secret", "", "sign them with this `secret` (default generated)")
+	f.BoolVar(&s.realistic, "realistic", false, "turn on the service's rate limits, delays and search lag")
+	f.BoolVar(&s.quiet, "quiet", false, "do not log requests")
+	f.BoolVar(&s.version, "version", false, "print the version and exit")
+	f.Func("frozen-clock", "stop the clock at this `time`, such as 2026-01-31T09:30:00Z", func(value string) (err error) {
+		if s.frozenClock, err = time.Parse(time.RFC3339, value); err != nil {
+			return errors.New("use a date and time with a zone, such as 2026-01-31T09:30:00Z")
+		}
+		return nil
+	})
+	f.Func("sweep-window", "the `age` at which the connector's sweep expires a payment (default 90m)", func(value string) (err error) {
+		if s.sweepWindow, err = time.ParseDuration(value); err != nil || s.sweepWindow <= 0 {
+			return errors.New("use a positive duration, such as 60m")
+		}
+		return nil
+	})
+	f.Func("random-seed", "make ids, API keys and one-time tokens repeatable from this `number`", func(value string) error {
+		seed, err := strconv.ParseUint(value, 10, 64)
+		if err != nil {
+			return errors.New("use a whole number from 0")
+		}
+		s.randomSeed = &seed
+		return nil
+	})
+	return f
+}
+
+// variable names a flag's environment variable.
+func variable(flagName string) string {
+	return strings.ToUpper(strings.ReplaceAll(name+"-"+flagName, "-", "_"))
+}
+
+// parseSettings reads the flags, then the variables of those that were not given.
+func parseSettings(args []string, getenv func(string) string) (settings, error) {
+	var s settings
+	flags := s.flags()
+	flags.SetOutput(io.Discard)
+	if err := flags.Parse(args); err != nil {
+		return s, err
+	}
+	if flags.NArg() > 0 {
+		return s, errors.New("unexpected argument: a config file follows -config, and a switch is turned off with =false")
+	}
+
+	given := map[string]bool{}
+	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
+	var problems []error
+	flags.VisitAll(func(f *flag.Flag) {
+		value := getenv(variable(f.Name))
+		if value == "" || given[f.Name] {
+			return
+		}
+		// Build scripts use GOVUKPAY_MOCK_VERSION to pin a release, which is no mistake.
+		if err := f.Value.Set(value); err != nil && f.Name != "version" {
+			if _, isSwitch := f.Value.(interface{ IsBoolFlag() bool }); isSwitch {
+				err = errors.New("use true or false")
+			}
+			problems = append(problems, fmt.Errorf("invalid value %q for %s: %w", value, variable(f.Name), err))
+		}
+	})
+	if s.webhookSecret != "" && s.webhookURL == "" {
+		problems = append(problems, errors.New("-webhook-secret needs -webhook-url"))
+	}
+	return s, errors.Join(problems...)
+}
+
+func (s *settings) options() []mockserver.Option {
+	options := []mockserver.Option{mockserver.WithoutListener()}
+	if s.apiKey != "" {
+		options = append(options, mockserver.WithAPIKey(s.apiKey))
+	}
+	if s.realistic {
+		options = append(options, mockserver.Realistic())
+	}
+	if !s.frozenClock.IsZero() {
+		options = append(options, mockserver.WithFrozenClock(s.frozenClock))
+	}
+	if s.sweepWindow != 0 {
+		options = append(options, mockserver.WithSweepWindow(s.sweepWindow))
+	}
+	if s.randomSeed != nil {
+		options = append(options, mockserver.WithRandomSeed(*s.randomSeed))
+	}
+	return options
+}
+
+func usage(w io.Writer) {
+	fmt.Fprintf(w, "%s serves a simulated GOV.UK Pay for tests.\n\nUsage: %[1]s [flags]\n\n", name)
+	flags := new(settings).flags()
+	flags.SetOutput(w)
+	flags.PrintDefaults()
+	fmt.Fprintf(w, "\nEach flag is also an environment variable: -api-key is %s. The flag wins.\n", variable("api-key"))
+}

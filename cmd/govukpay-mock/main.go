@@ -1,0 +1,62 @@
+// Command govukpay-mock serves a simulated GOV.UK Pay, for browser tests and for
+// services in any language: the public API, the payment pages, the connector
+// routes, a control API under /_mock/ and a dashboard at /.
+//
+// Run it with -help for its flags. The manual is docs/program.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+)
+
+const name = "govukpay-mock"
+
+// Exit statuses other than 0.
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Getenv, os.Stdout, os.Stderr))
+}
+
+// run serves until ctx ends, and returns the exit status.
+func run(ctx context.Context, args []string, getenv func(string) string, stdout, stderr io.Writer) int {
+	set, err := parseSettings(args, getenv)
+	switch {
+	case errors.Is(err, flag.ErrHelp):
+		usage(stdout)
+		return 0
+	case err != nil:
+		fmt.Fprintf(stderr, "%s: %v\nRun %[1]s -help for the flags.\n", name, err)
+		return exitUsage
+	case set.version:
+		fmt.Fprintln(stdout, name, version())
+		return 0
+	}
+	if err := serve(ctx, set, stdout, stderr); err != nil {
+		fmt.Fprintf(stderr, "%s: %s\n", name, strings.TrimPrefix(err.Error(), "mockserver: "))
+		return exitFailure
+	}
+	return 0
+}
+
+// version is the module's, which the go command records when it builds.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
