@@ -159,3 +159,15 @@ func TestASandboxNotificationEndsOnlyASandboxCapture(t *testing.T) {
 		assert.Equal(t, c.want, r.charge(c.charge.ID).Status)
 	}
 }
+
+func TestTheAdminTokenTravelsBesideSmartpaysCredentials(t *testing.T) {
+	r := newRig(t, mockserver.WithoutListener()).on(govukpay.ProviderSmartpay, login)
+	charge := r.paid()
+	capture := connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: charge.ProviderID}
+	require.NoError(t, r.srv.RequireAdminToken("let-me-in"))
+	assert.ErrorIs(t, r.Notifications.Smartpay(t.Context(), login, capture), govukpay.ErrUnauthorised)
+
+	r.Client = r.srv.Connector(connector.WithHeader("Mock-Admin-Token", "let-me-in"))
+	require.NoError(t, r.Notifications.Smartpay(t.Context(), login, capture))
+	assert.Equal(t, connector.StatusCaptured, r.charge(charge.ID).Status)
+}
