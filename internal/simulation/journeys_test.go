@@ -41,7 +41,8 @@ type caller struct {
 
 var journeys = []func(caller){
 	caller.payOnTheWeb, caller.payByMOTO, caller.subscribe, caller.captureAndCancel,
-	caller.refund, caller.refund, caller.refund, caller.notify, caller.signDirectDebit,
+	caller.refund, caller.refund, caller.refund, caller.refundAsAnotherFails, caller.refundAsAnotherFails,
+	caller.notify, caller.signDirectDebit,
 }
 
 // call makes one call, now and then under a context that ends early.
@@ -99,7 +100,8 @@ func (c caller) payByMOTO() {
 	}
 	n := c.rng.IntN(3)
 	card := []mockserver.Card{mockserver.CardVisa, mockserver.CardDeclined, mockserver.CardProviderError}[n]
-	end := []govukpay.Status{govukpay.StatusSuccess, govukpay.StatusFailed, govukpay.StatusError}[n]
+	// A decline goes by its code, since a payment left alone for long enough fails too.
+	end := []string{string(govukpay.StatusSuccess), string(govukpay.CodePaymentRejected), string(govukpay.CodeProviderError)}[n]
 	c.call("authorise", reached(payment.ID, end), func(ctx context.Context) error {
 		return c.card.Payments.Authorise(ctx, govukpay.AuthoriseRequest{
 			OneTimeToken: payment.OneTimeToken(), CardNumber: string(card), CVC: "123", ExpiryDate: "12/79", CardholderName: "A Payer",
@@ -148,6 +150,22 @@ func (c caller) refund() {
 	c.call("refund", refunded(target.id, amount), func(ctx context.Context) error {
 		_, err := c.card.Refunds.Create(ctx, target.id, govukpay.CreateRefundRequest{Amount: amount})
 		return err
+	})
+}
+
+// refundAsAnotherFails aims at the gap in a refund's guard: an equal refund that
+// fails meanwhile restores the figure, so a repeat would be accepted.
+func (c caller) refundAsAnotherFails() {
+	id := c.seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 60})
+	earlier, err := c.card.Refunds.Create(c.t.Context(), id, govukpay.CreateRefundRequest{Amount: 10, AmountAvailable: 60})
+	if err != nil {
+		return
+	}
+	c.ledger.unclaimed.Store(earlier.ID, true)
+	delay := time.Duration(c.rng.Int64N(int64(c.maxPatience / 2)))
+	defer time.AfterFunc(delay, func() { _ = c.srv.FailRefund(earlier.ID) }).Stop() // it may have ended already
+	c.call("refund", refunded(id, 10), func(ctx context.Context) error {
+		return errOf(c.card.Refunds.Create(ctx, id, govukpay.CreateRefundRequest{Amount: 10, AmountAvailable: 50}))
 	})
 }
 

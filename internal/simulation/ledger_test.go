@@ -39,6 +39,8 @@ type claim struct {
 type ledger struct {
 	mu     sync.Mutex
 	claims []claim
+	// unclaimed holds the IDs of refunds made only to set a scene.
+	unclaimed sync.Map
 }
 
 func (l *ledger) add(c claim) {
@@ -67,7 +69,9 @@ func (l *ledger) audit(accounts ...*mockserver.Account) (breaches []string, tall
 	for _, account := range accounts {
 		given := map[string]govukpay.Pence{}
 		for _, r := range account.Refunds() {
-			effects[refunded(r.PaymentID, r.Amount)]++
+			if _, skip := l.unclaimed.Load(r.ID); !skip {
+				effects[refunded(r.PaymentID, r.Amount)]++
+			}
 			if r.Status != govukpay.RefundError {
 				given[r.PaymentID] += r.Amount
 			}
@@ -75,6 +79,7 @@ func (l *ledger) audit(accounts ...*mockserver.Account) (breaches []string, tall
 		for _, p := range account.Payments() {
 			effects[created(p.Reference)]++
 			effects[reached(p.ID, p.State.Status)]++
+			effects[reached(p.ID, p.State.Code)]++
 			if given[p.ID] > p.Total() {
 				breaches = append(breaches, fmt.Sprintf("%s of %s was refunded from %s", given[p.ID], p.Total(), p.ID))
 			}
