@@ -65,7 +65,7 @@ func run(spec, only string) (err error) {
 
 // runBenchmarks runs those that need no peer.
 func (w workspace) runBenchmarks() error {
-	return show(w.repo, "go", "test", "-run=^$", "-bench=.", "-benchmem", "-p=1", "./mockserver", "./internal/simulation")
+	return show(w.repo, "go", "test", "-run=^$", "-bench=.", "-benchmem", "-p=1", ".", "./mockserver", "./internal/simulation")
 }
 
 // quietly runs a command, showing its output only if it fails.

@@ -44,7 +44,7 @@ var (
 func TestLinksLeadSomewhere(t *testing.T) {
 	texts := pages(t)
 	for page, text := range texts {
-		for _, m := range link.FindAllStringSubmatch(text, -1) {
+		for _, m := range link.FindAllStringSubmatch(goBlock.ReplaceAllString(text, ""), -1) {
 			target := page
 			if m[1] != "" {
 				target = filepath.Join(filepath.Dir(page), m[1])
