@@ -41,7 +41,7 @@ type process struct {
 
 func command(t *testing.T, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), os.Args[0], append([]string{"-addr", "127.0.0.1:0"}, args...)...)
-	cmd.Env = []string{asProgram + "=1"}
+	cmd.Env = []string{asProgram + "=1", "GOCOVERDIR=" + t.TempDir()} // a build for coverage warns without one
 	return cmd
 }
 
