@@ -2,7 +2,6 @@ package govukpay
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -119,14 +118,14 @@ func fetchList[T, W any, P wireForm[W, []T]](ctx context.Context, c *Client, k c
 
 // decode reads an answer, refusing JSON that is not a T, such as an error body.
 func decode[T, W any, P wireForm[W, T]](body []byte, into *T) error {
-	w := P(new(W))
-	if err := json.Unmarshal(body, w); err != nil {
+	w, err := wire.Unmarshal[W](body)
+	if err != nil {
 		return err
 	}
-	if member := w.missing(); member != "" {
+	if member := P(w).missing(); member != "" {
 		return fmt.Errorf("it has no %s", member)
 	}
-	*into = w.value()
+	*into = P(w).value()
 	return nil
 }
 
@@ -135,11 +134,11 @@ func unmarshal[T, W any, P wireForm[W, T]](data []byte, into *T) error {
 	if string(data) == "null" {
 		return nil
 	}
-	w := P(new(W))
-	if err := json.Unmarshal(data, w); err != nil {
+	w, err := wire.Unmarshal[W](data)
+	if err != nil {
 		return err
 	}
-	*into = w.value()
+	*into = P(w).value()
 	return nil
 }
 

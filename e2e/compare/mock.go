@@ -16,7 +16,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/e2e/compare/reads"
 )
 
@@ -95,7 +94,9 @@ func (c *contender) round() error {
 	}
 	c.starts = append(c.starts, time.Since(began).Seconds()*1000)
 
-	var payment govukpay.Payment
+	var payment struct {
+		ID string `json:"payment_id"`
+	}
 	if err := json.Unmarshal(created, &payment); err != nil {
 		return err
 	}

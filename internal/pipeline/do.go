@@ -58,7 +58,7 @@ func (p *Pipeline) Do(ctx context.Context, call Call) Result {
 }
 
 func (p *Pipeline) newRequest(ctx context.Context, call Call) (*retryablehttp.Request, error) {
-	target := p.base.String() + call.Path
+	target := p.base + call.Path
 	if len(call.Query) > 0 {
 		target += "?" + call.Query.Encode()
 	}

@@ -42,7 +42,8 @@ type Config struct {
 
 // Pipeline sends calls to one service. It is safe for concurrent use.
 type Pipeline struct {
-	base      url.URL
+	base      string
+	private   bool
 	transport http.RoundTripper
 	jar       http.CookieJar
 	logger    *slog.Logger
@@ -85,7 +86,8 @@ func New(c Config) (*Pipeline, error) {
 	}
 
 	p := &Pipeline{
-		base:      *base,
+		base:      base.String(),
+		private:   base.Scheme == "https" || base.Hostname() == "localhost" || net.ParseIP(base.Hostname()).IsLoopback(),
 		transport: sharedTransport(),
 		logger:    cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
 		userAgent: strings.TrimSpace(c.Product + " " + userAgent),
@@ -105,10 +107,7 @@ func New(c Config) (*Pipeline, error) {
 }
 
 // Private reports whether requests are encrypted or stay on this machine.
-func (p *Pipeline) Private() bool {
-	host := p.base.Hostname()
-	return p.base.Scheme == "https" || host == "localhost" || net.ParseIP(host).IsLoopback()
-}
+func (p *Pipeline) Private() bool { return p.private }
 
 // parseBaseURL never quotes raw in an error, since it may hold a password or
 // be a key passed in the wrong place.

@@ -1,0 +1,126 @@
+package wire
+
+import (
+	"bytes"
+	"encoding/json"
+	"strings"
+	"unicode/utf8"
+)
+
+// maxDepth is far beyond any real answer. Deeper input is left to encoding/json.
+const maxDepth = 32
+
+// scanner steps through JSON. Each method reads one thing, and reports false
+// if that thing is not next or is not well formed.
+type scanner struct {
+	data      []byte
+	at, depth int
+}
+
+// peek passes any space and returns the next byte, or zero at the end.
+func (s *scanner) peek() byte {
+	for ; s.at < len(s.data); s.at++ {
+		if c := s.data[s.at]; c != ' ' && c != '\n' && c != '\r' && c != '\t' {
+			return c
+		}
+	}
+	return 0
+}
+
+func (s *scanner) atEnd() bool { return s.peek() == 0 && s.at == len(s.data) }
+
+func (s *scanner) char(c byte) bool {
+	if s.peek() != c {
+		return false
+	}
+	s.at++
+	return true
+}
+
+func (s *scanner) word(word string) bool {
+	if s.peek(); !bytes.HasPrefix(s.data[s.at:], []byte(word)) {
+		return false
+	}
+	s.at += len(word)
+	return true
+}
+
+// number returns nothing if there is none.
+func (s *scanner) number() []byte {
+	s.peek()
+	start := s.at
+	for s.at < len(s.data) && strings.IndexByte("0123456789+-.eE", s.data[s.at]) >= 0 {
+		s.at++
+	}
+	if number := s.data[start:s.at]; json.Valid(number) {
+		return number
+	}
+	return nil
+}
+
+// text returns the contents of a string, which may be part of s.data.
+func (s *scanner) text() ([]byte, bool) {
+	if !s.char('"') {
+		return nil, false
+	}
+	plain := true
+	for i, data := s.at, s.data; i < len(data); i++ {
+		switch c := data[i]; {
+		case c == '"':
+			quoted := data[s.at-1 : i+1]
+			s.at = i + 1
+			if plain {
+				return quoted[1 : len(quoted)-1], true
+			}
+			var text string
+			err := json.Unmarshal(quoted, &text)
+			return []byte(text), err == nil
+		case c == '\\':
+			plain = false
+			i++
+		case c < ' ' || c >= utf8.RuneSelf:
+			plain = false
+		}
+	}
+	return nil, false
+}
+
+// list reads the items between two brackets, calling item for each.
+func (s *scanner) list(opening, closing byte, item func() bool) bool {
+	if s.depth++; s.depth > maxDepth || !s.char(opening) {
+		return false
+	}
+	for first := true; !s.char(closing); first = false {
+		if (!first && !s.char(',')) || !item() {
+			return false
+		}
+	}
+	s.depth--
+	return true
+}
+
+// object calls member to read the value after each name.
+func (s *scanner) object(member func(name []byte) bool) bool {
+	return s.list('{', '}', func() bool {
+		name, ok := s.text()
+		return ok && s.char(':') && member(name)
+	})
+}
+
+// skip reads any value and returns it as written.
+func (s *scanner) skip() (raw []byte, ok bool) {
+	first := s.peek()
+	start := s.at
+	inner := func() bool { _, ok := s.skip(); return ok }
+	switch first {
+	case '"':
+		_, ok = s.text()
+	case '[':
+		ok = s.list('[', ']', inner)
+	case '{':
+		ok = s.object(func([]byte) bool { return inner() })
+	default:
+		ok = s.word("null") || s.word("true") || s.word("false") || s.number() != nil
+	}
+	return s.data[start:s.at], ok
+}
