@@ -183,7 +183,8 @@ func TestAllIsLazyAndStops(t *testing.T) {
 	all := l.client(t).Payments.All(ctx, govukpay.PaymentFilter{PageSize: 10})
 	assert.Zero(t, l.requests)
 
-	for payment := range all {
+	for payment, err := range all {
+		require.NoError(t, err)
 		assert.Equal(t, "p49", payment.ID)
 		break
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding"
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -162,7 +163,7 @@ func structFiller(t reflect.Type) filler {
 // in an embedded struct. It reports false for a struct that needs subtler rules.
 func collectFields(t reflect.Type, parent []int, fields map[string]field) bool {
 	for i := range t.NumField() {
-		f, index := t.Field(i), append(parent[:len(parent):len(parent)], i)
+		f, index := t.Field(i), append(slices.Clone(parent), i)
 		name, options, _ := strings.Cut(f.Tag.Get("json"), ",")
 		switch {
 		case f.Anonymous:

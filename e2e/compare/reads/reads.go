@@ -66,6 +66,7 @@ func compare(out io.Writer, name string, ours, peer func(context.Context) (int64
 	for range rounds {
 		for i, read := range []func(context.Context) (int64, error){ours, peer} {
 			result := testing.Benchmark(func(b *testing.B) {
+				b.Helper()
 				for b.Loop() {
 					if got, failure := read(ctx); failure != nil || got != want {
 						err = errors.Join(fmt.Errorf("%s gave %d, not %d", name, got, want), failure)
