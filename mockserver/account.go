@@ -2,85 +2,13 @@ package mockserver
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
-
-// AccountConfig describes an account. The zero value is a sandbox test account
-// with every feature on.
-type AccountConfig struct {
-	// APIKey is generated when empty.
-	APIKey string
-	// Provider is the sandbox when empty. Stripe has a minimum amount, and adds
-	// fees and settlement dates.
-	Provider govukpay.Provider
-	// DirectDebit makes an account of the kind that the service has retired. It
-	// takes no cards, and no Provider.
-	DirectDebit bool
-	// Live accounts refuse a return URL that is not https.
-	Live        bool
-	ServiceName string
-	Description string
-
-	Disabled    bool // new payments and refunds get P0941
-	NotLinked   bool // to a provider: new payments get P0940
-	NoMOTO      bool // MOTO payments get P0196
-	NoMOTOAPI   bool // moto_api payments get P0195
-	NoRecurring bool // agreements and their payments get P0942
-	NoTelephone bool // telephone notifications get P0930
-
-	AllowZeroAmount   bool
-	BlockPrepaidCards bool
-	Surcharges        Surcharges
-	// AwaitProvider leaves every capture and refund submitted until the test
-	// answers for the provider, with [Server.ConfirmCapture] and its kin.
-	AwaitProvider bool
-}
-
-// Surcharges are added to web payments made with corporate cards.
-type Surcharges struct {
-	Credit       govukpay.Pence
-	Debit        govukpay.Pence
-	PrepaidDebit govukpay.Pence
-}
-
-func (c AccountConfig) settings() (engine.Settings, error) {
-	s := engine.Settings{
-		Provider: engine.Provider(c.Provider), Live: c.Live, ServiceName: c.ServiceName, Description: c.Description,
-		Disabled: c.Disabled, NotLinked: c.NotLinked,
-		NoMOTO: c.NoMOTO, NoMOTOAPI: c.NoMOTOAPI, NoRecurring: c.NoRecurring, NoTelephone: c.NoTelephone,
-		AllowZeroAmount: c.AllowZeroAmount, BlockPrepaidCards: c.BlockPrepaidCards, AwaitProvider: c.AwaitProvider,
-		Surcharges: engine.Surcharges{
-			Credit: int64(c.Surcharges.Credit), Debit: int64(c.Surcharges.Debit), PrepaidDebit: int64(c.Surcharges.PrepaidDebit),
-		},
-	}
-	if c.DirectDebit {
-		if c.Provider != "" {
-			return s, errors.New("a Direct Debit account takes no provider")
-		}
-		s.Provider = engine.DirectDebit
-	}
-	return s, nil
-}
-
-func accountConfig(s engine.Settings, key string) AccountConfig {
-	c := AccountConfig{
-		APIKey: key, Provider: govukpay.Provider(s.Provider), Live: s.Live, ServiceName: s.ServiceName, Description: s.Description,
-		Disabled: s.Disabled, NotLinked: s.NotLinked,
-		NoMOTO: s.NoMOTO, NoMOTOAPI: s.NoMOTOAPI, NoRecurring: s.NoRecurring, NoTelephone: s.NoTelephone,
-		AllowZeroAmount: s.AllowZeroAmount, BlockPrepaidCards: s.BlockPrepaidCards, AwaitProvider: s.AwaitProvider,
-		Surcharges: Surcharges{
-			govukpay.Pence(s.Surcharges.Credit), govukpay.Pence(s.Surcharges.Debit), govukpay.Pence(s.Surcharges.PrepaidDebit),
-		},
-	}
-	if s.Provider == engine.DirectDebit {
-		c.Provider, c.DirectDebit = "", true
-	}
-	return c
-}
 
 // Account is one service's account. Through the API it sees nothing of any other.
 type Account struct {
@@ -93,19 +21,43 @@ type Account struct {
 
 // AddAccount adds an account beside the default one.
 func (s *Server) AddAccount(config AccountConfig) (*Account, error) {
+	a, err := s.addAccount(config)
+	return a, named(err)
+}
+
+func (s *Server) addAccount(config AccountConfig) (*Account, error) {
 	settings, err := config.settings()
 	if err != nil {
-		return nil, named(err)
+		return nil, err
 	}
 	a, err := s.engine.AddAccount(settings, config.APIKey)
 	if err != nil {
-		return nil, named(err)
+		return nil, err
 	}
-	return s.newAccount(a.ID, a.APIKeys[0]), nil
+	return s.accountFor(a.ID, a.APIKeys[0]), nil
 }
 
-func (s *Server) newAccount(id int64, key string) *Account {
-	return &Account{server: s, id: id, key: key, limiter: govukpay.NewLimiter(s.settings.rates)}
+// AccountByID returns any account, such as one from a config file. The mock gives
+// a key to each account made through the connector API, which itself never shows one.
+func (s *Server) AccountByID(id int64) (*Account, error) {
+	a, err := s.engine.Account(id)
+	if err != nil {
+		return nil, named(err)
+	}
+	if len(a.APIKeys) == 0 {
+		return nil, named(fmt.Errorf("account %d has no API key", id))
+	}
+	return s.accountFor(a.ID, a.APIKeys[0]), nil
+}
+
+// accountFor makes one Account for each id, and so one limiter.
+func (s *Server) accountFor(id int64, key string) *Account {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.accounts[id] == nil {
+		s.accounts[id] = &Account{server: s, id: id, key: key, limiter: govukpay.NewLimiter(s.rates)}
+	}
+	return s.accounts[id]
 }
 
 // ID returns the gateway account's number. The default account's is 1.
@@ -134,19 +86,35 @@ func (a *Account) Client(options ...govukpay.Option) *govukpay.Client {
 
 // Update changes the account from now on, to disable it, say. Its key, its
 // provider and whether it is live cannot change.
+//
+// If something else changes the account while edit runs, edit is called again
+// with the new settings, so that neither change is lost.
 func (a *Account) Update(edit func(*AccountConfig)) error {
-	current, err := a.server.engine.Account(a.id)
-	if err != nil {
-		return named(err)
+	for {
+		if overtaken, err := a.tryUpdate(edit); err != nil || !overtaken {
+			return named(err)
+		}
 	}
-	config := accountConfig(current.Settings, a.key)
+}
+
+func (a *Account) tryUpdate(edit func(*AccountConfig)) (overtaken bool, err error) {
+	before, err := a.server.engine.Account(a.id)
+	if err != nil {
+		return false, err
+	}
+	config := accountConfig(before.Settings, a.key)
 	edit(&config) // outside the engine's lock, so that it may call the mock
 	if config.APIKey != a.key {
-		return named(errors.New("an account cannot change its API key: add another account"))
+		return false, errors.New("an account cannot change its API key: add another account")
 	}
-	settings, err := config.settings()
+	wanted, err := config.settings()
 	if err != nil {
-		return named(err)
+		return false, err
 	}
-	return errorOf(a.server.engine.UpdateAccount(a.id, func(s *engine.Settings) { *s = settings }))
+	_, err = a.server.engine.UpdateAccount(a.id, func(s *engine.Settings) {
+		if overtaken = *s != before.Settings; !overtaken {
+			*s = wanted
+		}
+	})
+	return overtaken, err
 }

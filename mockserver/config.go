@@ -1,31 +1,55 @@
 package mockserver
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
-	"slices"
+	"os"
 
 	"github.com/govukpay/govukpay/mockserver/internal/control"
 )
 
-// NewFromConfig is [New] with the accounts, webhooks and payments of a config
-// file, whose first account is the default one. The file is the JSON that
-// govukpay-mock reads, in UTF-8 or UTF-16. An error in it is named by line,
-// column and path.
-func NewFromConfig(file []byte, options ...Option) (*Server, error) {
-	config, err := control.ParseConfig(file)
-	if err != nil {
-		return nil, configError(err)
+// WithConfigFile starts the mock with the accounts, webhooks and payments of the
+// JSON file at path, the same that govukpay-mock reads. An error in it is named
+// by line, column and key. A mock takes one file.
+//
+// The file's first account is the default one, and [Server.AccountByID] finds the
+// rest, numbered from 2. A key that another option chooses works beside the file's.
+func WithConfigFile(path string) Option {
+	return func(s *settings) error {
+		if s.config != nil {
+			return errors.New("a mock takes only one config file")
+		}
+		text, err := os.ReadFile(path)
+		if err != nil {
+			return fmt.Errorf("config file: %w", err)
+		}
+		content, err := control.ParseConfig(text)
+		if err != nil {
+			return configError(path, err)
+		}
+		s.config = &configFile{path, content}
+		if first, listed := content.DefaultAccount(); listed {
+			s.account = accountConfig(first.Settings, cmp.Or(s.account.APIKey, first.APIKey))
+		}
+		return nil
 	}
-	first := config.DefaultAccount()
-	s, err := New(slices.Concat([]Option{WithAccount(accountConfig(first.Settings, first.APIKey))}, options)...)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.control().Apply(config); err != nil {
-		s.Close()
-		return nil, configError(err)
-	}
-	return s, nil
 }
 
-func configError(err error) error { return named(fmt.Errorf("config file: %w", err)) }
+type configFile struct {
+	path    string
+	content *control.Config
+}
+
+// applyConfig adds all but the default account, which the mock already has.
+func (s *Server) applyConfig(file *configFile) error {
+	if file == nil {
+		return nil
+	}
+	if err := s.control().Apply(file.content); err != nil {
+		return configError(file.path, err)
+	}
+	return nil
+}
+
+func configError(path string, err error) error { return fmt.Errorf("config file %s: %w", path, err) }

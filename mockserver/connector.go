@@ -7,11 +7,12 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/connector"
+	"github.com/govukpay/govukpay/mockserver/internal/access"
 )
 
 // Connector returns a client for the mock's connector API, which sees the same
-// accounts and payments as the public API. It retries after a millisecond or
-// so. Options override that.
+// accounts and payments as the public API. It sends the admin token, if there
+// is one, and retries after a millisecond or so. Options override that.
 //
 // It panics if an option is bad.
 func (s *Server) Connector(options ...connector.Option) *connector.Client {
@@ -19,27 +20,14 @@ func (s *Server) Connector(options ...connector.Option) *connector.Client {
 		connector.WithHTTPClient(s.HTTPClient()),
 		connector.WithRetry(govukpay.Retry{MinWait: time.Millisecond, MaxWait: 10 * time.Millisecond}),
 	}
+	if s.guard.Token != "" {
+		defaults = append(defaults, connector.WithHeader(access.TokenHeader, s.guard.Token))
+	}
 	client, err := connector.NewClient(s.URL(), slices.Concat(defaults, options)...)
 	if err != nil {
 		panic(named(err))
 	}
 	return client
-}
-
-// AccountByID returns an account with its API key. The mock gives a key to each
-// account made through the connector API, which itself never shows one.
-func (s *Server) AccountByID(id int64) (*Account, error) {
-	if id == s.account.id {
-		return s.account, nil
-	}
-	a, err := s.engine.Account(id)
-	if err != nil {
-		return nil, named(err)
-	}
-	if len(a.APIKeys) == 0 {
-		return nil, named(fmt.Errorf("account %d has no API key", id))
-	}
-	return s.newAccount(a.ID, a.APIKeys[0]), nil
 }
 
 // WithSweepWindow sets how old an unfinished card payment must be for

@@ -21,6 +21,8 @@ type settings struct {
 	address       string
 	noListener    bool
 	webhookClient *http.Client
+	adminToken    string
+	config        *configFile
 }
 
 func newSettings(options []Option) (settings, error) {

@@ -6,11 +6,12 @@ import (
 	"github.com/govukpay/govukpay"
 )
 
-// Request is the record of one request to the public API. It never holds a
-// body, an API key or a payer's details.
+// Request is the record of one request to the public API or the connector. It
+// never holds a body, an API key, a token or a payer's details.
 type Request struct {
 	// Time is when it arrived, on the mock's clock.
-	Time      time.Time
+	Time time.Time
+	// Operation is empty for a connector route that does the work of none.
 	Operation Operation
 	Method    string
 	Path      string
@@ -29,8 +30,8 @@ type Request struct {
 	Fault FaultKind
 }
 
-// Requests returns the latest 1,000 requests to the public API, oldest first. A
-// request is listed before its answer is sent.
+// Requests returns the latest 1,000 requests to the public API and the connector,
+// oldest first. A request is listed before its answer is sent.
 func (s *Server) Requests() []Request {
 	entries := s.requests.Entries()
 	requests := make([]Request, len(entries))

@@ -17,7 +17,7 @@ import (
 
 // Server is one mock of GOV.UK Pay.
 type Server struct {
-	settings settings
+	rates    govukpay.Rates
 	engine   *engine.Engine
 	faults   *faults.Set
 	requests *requestlog.Log
@@ -29,6 +29,9 @@ type Server struct {
 	handler   http.Handler
 	network   *network
 	closeOnce sync.Once
+
+	mu       sync.Mutex
+	accounts map[int64]*Account // those handed out so far
 }
 
 // TB is the part of [testing.TB] that [Start] uses.
@@ -57,32 +60,46 @@ func New(options ...Option) (*Server, error) {
 	if err != nil {
 		return nil, named(err)
 	}
-	s := &Server{settings: set, faults: faults.NewSet(set.engine.Seed), requests: new(requestlog.Log)}
+	s := &Server{
+		rates: set.rates, faults: faults.NewSet(set.engine.Seed), requests: new(requestlog.Log), accounts: map[int64]*Account{},
+		guard: access.Guard{Token: set.adminToken, Exposed: !access.LoopbackName(set.address)},
+	}
 	set.engine.CaptureFails, set.engine.RefundFails = s.faults.CaptureFails, s.faults.RefundFails
 	s.engine = engine.New(set.engine)
 	s.webhooks = webhooks.New(s.engine, set.webhookClient)
 	if r := set.rates; r != (govukpay.Rates{}) {
 		s.limiter = publicapi.NewLimiter(r.Create, r.Capture, r.Other, r.Read)
 	}
-	if s.account, err = s.AddAccount(set.account); err != nil {
-		return nil, err
-	}
-
-	s.guard.Exposed = !access.LoopbackName(set.address)
-	s.handler = s.routes()
-	if set.noListener {
-		s.network = inMemory(s.handler)
-	} else if s.network, err = listen(s.handler, set.address); err != nil {
+	if err := s.open(set); err != nil {
+		s.engine.Close()
+		s.webhooks.Close()
 		return nil, named(err)
 	}
 	return s, nil
+}
+
+// open listens last, so that no request meets a mock that is half set up.
+func (s *Server) open(set settings) (err error) {
+	if s.account, err = s.addAccount(set.account); err != nil {
+		return err
+	}
+	if err := s.applyConfig(set.config); err != nil {
+		return err
+	}
+	s.handler = s.routes()
+	if set.noListener {
+		s.network = inMemory(s.handler)
+		return nil
+	}
+	s.network, err = listen(s.handler, set.address)
+	return err
 }
 
 // URL returns the base URL, such as "http://127.0.0.1:49152".
 func (s *Server) URL() string { return s.network.url }
 
 // Handler returns the mock as a handler, to mount on a server of your own.
-// Some routes check the host name: see [Server.RequireAdminToken].
+// Some routes check the host name: see [WithAdminToken].
 func (s *Server) Handler() http.Handler { return s.handler }
 
 // HTTPClient returns a client that reaches this mock, even one made
@@ -115,8 +132,8 @@ func (s *Server) Advance(d time.Duration) {
 	}
 }
 
-// Reset forgets every payment, refund, agreement, dispute, fault, request and
-// webhook message. Accounts, their keys and webhooks, and the clock stay.
+// Reset forgets every payment, refund, agreement, dispute, fault, request, email
+// and webhook message. Accounts, their keys and webhooks, and the clock stay.
 func (s *Server) Reset() {
 	s.engine.Reset()
 	s.webhooks.Reset()

@@ -103,6 +103,12 @@ func (s *settings) options() []mockserver.Option {
 	if s.apiKey != "" {
 		options = append(options, mockserver.WithAPIKey(s.apiKey))
 	}
+	if s.config != "" {
+		options = append(options, mockserver.WithConfigFile(s.config))
+	}
+	if s.adminToken != "" {
+		options = append(options, mockserver.WithAdminToken(s.adminToken))
+	}
 	if s.realistic {
 		options = append(options, mockserver.Realistic())
 	}

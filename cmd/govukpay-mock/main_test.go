@@ -59,10 +59,10 @@ func TestABadStartIsExplainedAndPrintsNoGreeting(t *testing.T) {
 		{"", environment{"GOVUKPAY_MOCK_RANDOM_SEED": "-1"}, exitUsage, "GOVUKPAY_MOCK_RANDOM_SEED: use a whole number"},
 		{"-addr 8402", nil, exitFailure, "-addr needs a host and a port"},
 		{"-api-key tŷ", nil, exitFailure, "an API key must be printable ASCII"},
-		{"-admin-token tŷ", nil, exitFailure, "-admin-token: an admin token must be printable ASCII"},
+		{"-admin-token tŷ", nil, exitFailure, "an admin token must be printable ASCII"},
 		{"-webhook-url localhost", nil, exitFailure, "-webhook-url: a webhook's URL must be an absolute"},
 		{"-config testdata/absent.json", nil, exitFailure, "config file: open testdata/absent.json"},
-		{"-config main.go", nil, exitFailure, "govukpay-mock: config file: line 1, column 1: JSON has no comments"},
+		{"-config main.go", nil, exitFailure, "govukpay-mock: config file main.go: line 1, column 1: JSON has no comments"},
 	} {
 		status, stdout, stderr := runBriefly(c.env, strings.Fields(c.args)...)
 		assert.Equal(t, c.status, status, c.says)

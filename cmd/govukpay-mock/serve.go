@@ -10,7 +10,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"os"
 	"syscall"
 	"time"
 
@@ -20,30 +19,26 @@ import (
 // grace is how long requests under way have to finish after a signal.
 const grace = 2 * time.Second
 
-// serve has a listener of its own, so that nothing is answered, /healthcheck
-// included, until the config file has been applied and the token is in force.
+// serve has a listener of its own, to log requests and let them finish after a
+// signal. Nothing is answered, /healthcheck included, until the mock is set up.
 func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
-	mock, err := newMock(set)
-	if err != nil {
-		return err
-	}
-	defer mock.Close()
 	listener, err := listen(set.address)
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
-
-	hello := greeting{address: listener.Addr().(*net.TCPAddr), apiKey: mock.APIKey()}
+	hello := greeting{address: listener.Addr().(*net.TCPAddr)}
 	if set.adminToken == "" && !hello.address.IP.IsLoopback() {
-		hello.adminToken = rand.Text()
+		set.adminToken = rand.Text()
+		hello.adminToken = set.adminToken
 	}
-	if token := cmp.Or(set.adminToken, hello.adminToken); token != "" {
-		hello.needsToken = true
-		if err := mock.RequireAdminToken(token); err != nil {
-			return fmt.Errorf("-admin-token: %w", errors.Unwrap(err))
-		}
+
+	mock, err := mockserver.New(set.options()...)
+	if err != nil {
+		return err
 	}
+	defer mock.Close()
+	hello.apiKey, hello.needsToken = mock.APIKey(), set.adminToken != ""
 	if set.webhookURL != "" {
 		if set.webhookSecret == "" {
 			hello.webhookSecret = "webhook_test_" + rand.Text()
@@ -64,17 +59,6 @@ func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
 	return serveUntilDone(ctx, listener, handler)
 }
 
-func newMock(set settings) (*mockserver.Server, error) {
-	if set.config == "" {
-		return mockserver.New(set.options()...)
-	}
-	file, err := os.ReadFile(set.config)
-	if err != nil {
-		return nil, fmt.Errorf("config file: %w", err)
-	}
-	return mockserver.NewFromConfig(file, set.options()...)
-}
-
 // errWindowsAddressInUse is WSAEADDRINUSE, which syscall.EADDRINUSE does not match.
 const errWindowsAddressInUse = syscall.Errno(10048)
 
@@ -91,7 +75,7 @@ func listen(address string) (net.Listener, error) {
 }
 
 func serveUntilDone(ctx context.Context, listener net.Listener, handler http.Handler) error {
-	server := &http.Server{
+	server := &http.Server{ // with the limits of an embedded mock
 		Handler:           handler,
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       30 * time.Second,

@@ -16,7 +16,6 @@ import (
 	"net/netip"
 	"net/url"
 	"strings"
-	"sync/atomic"
 
 	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 )
@@ -24,29 +23,21 @@ import (
 // TokenHeader carries the admin token where Authorization has another use.
 const TokenHeader = "Mock-Admin-Token"
 
-// Guard decides who may use a route. It is safe for concurrent use.
+// Guard decides who may use a route.
 type Guard struct {
+	// Token is the admin token, or "" if none is required.
+	Token string
 	// Exposed says that the mock listens beyond loopback, where a port forwarder
 	// can make a stranger's request look local.
 	Exposed bool
-	token   atomic.Pointer[string]
 }
 
-// Require makes every later request need the token.
-func (g *Guard) Require(token string) error {
+// CheckToken refuses an admin token that a header could not carry.
+func CheckToken(token string) error {
 	if token == "" || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return errors.New("an admin token must be printable ASCII without spaces")
 	}
-	g.token.Store(&token)
 	return nil
-}
-
-// Token returns the admin token, or "" while none is required.
-func (g *Guard) Token() string {
-	if token := g.token.Load(); token != nil {
-		return *token
-	}
-	return ""
 }
 
 // API guards a handler that programs call. Refusals are JSON.
@@ -77,7 +68,7 @@ func (g *Guard) forbids(r *http.Request) string {
 	switch {
 	case crossOrigin(r):
 		return "the mock refuses requests that come from another site's page"
-	case g.Token() != "":
+	case g.Token != "":
 		return ""
 	case g.Exposed || !arrivedOnLoopback(r):
 		return "beyond loopback this route needs an admin token, and the mock was started without one"
@@ -90,8 +81,8 @@ func (g *Guard) forbids(r *http.Request) string {
 // admits reports whether the request's headers hold the token, or none is needed.
 func (g *Guard) admits(r *http.Request) bool {
 	scheme, bearer, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	return g.Token() == "" || equal(r.Header.Get(TokenHeader), g.Token()) ||
-		(strings.EqualFold(scheme, "Bearer") && equal(bearer, g.Token()))
+	return g.Token == "" || equal(r.Header.Get(TokenHeader), g.Token) ||
+		(strings.EqualFold(scheme, "Bearer") && equal(bearer, g.Token))
 }
 
 // equal compares digests, so that its time gives away neither content nor length.

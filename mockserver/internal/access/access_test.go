@@ -46,9 +46,7 @@ func assertStatus(t *testing.T, srv *mockserver.Server, want int, host string, h
 
 func startWithToken(t *testing.T) *mockserver.Server {
 	t.Helper()
-	srv := mockserver.Start(t, mockserver.WithoutListener())
-	require.NoError(t, srv.RequireAdminToken(token))
-	return srv
+	return mockserver.Start(t, mockserver.WithoutListener(), mockserver.WithAdminToken(token))
 }
 
 func TestWithoutATokenOnlyLoopbackNamesAreServed(t *testing.T) {
@@ -102,23 +100,22 @@ func TestATokenIsNeededAndOpensAnyName(t *testing.T) {
 	}
 }
 
-func TestTheConnectorClientCanSendTheToken(t *testing.T) {
+func TestTheMocksOwnConnectorClientSendsTheToken(t *testing.T) {
 	srv := startWithToken(t)
-	_, err := srv.Connector().Accounts.List(t.Context())
+	_, err := srv.Connector(connector.WithHeader(access.TokenHeader, "a-guess")).Accounts.List(t.Context())
 	assert.ErrorIs(t, err, govukpay.ErrUnauthorised)
 	assert.ErrorContains(t, err, access.TokenHeader)
 
-	accounts, err := srv.Connector(connector.WithHeader(access.TokenHeader, token)).Accounts.List(t.Context())
+	accounts, err := srv.Connector().Accounts.List(t.Context())
 	require.NoError(t, err)
 	assert.Len(t, accounts, 1)
 }
 
 func TestATokenThatAHeaderCannotCarryIsRefused(t *testing.T) {
-	srv := startWithToken(t)
 	for _, bad := range []string{"", "two words", "tŷ", "line\n"} {
-		assert.ErrorContains(t, srv.RequireAdminToken(bad), "printable ASCII")
+		_, err := mockserver.New(mockserver.WithAdminToken(bad))
+		assert.ErrorContains(t, err, "printable ASCII")
 	}
-	assertStatus(t, srv, http.StatusUnauthorized, "localhost")
 }
 
 func TestSigningInOpensTheDashboardAlone(t *testing.T) {
@@ -141,10 +138,10 @@ func TestSigningInOpensTheDashboardAlone(t *testing.T) {
 	assert.Equal(t, http.StatusUnauthorized, send(srv, http.MethodGet, "http://pay.example/_mock/accounts", "", "Cookie", pair).Code)
 }
 
-func TestListeningBeyondLoopbackIsClosedUntilThereIsAToken(t *testing.T) {
+func TestListeningBeyondLoopbackIsClosedWithoutAToken(t *testing.T) {
 	srv := mockserver.Start(t, mockserver.WithAddress("0.0.0.0:0"))
 	assertStatus(t, srv, http.StatusForbidden, "localhost")
-	require.NoError(t, srv.RequireAdminToken(token))
+	srv = mockserver.Start(t, mockserver.WithAddress("0.0.0.0:0"), mockserver.WithAdminToken(token))
 	assertStatus(t, srv, http.StatusOK, "localhost", access.TokenHeader, token)
 }
 

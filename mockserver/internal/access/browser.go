@@ -39,8 +39,8 @@ func (g *Guard) SignIn(refuse Refuse) http.Handler {
 		case reason != "":
 			refuse(w, http.StatusForbidden, reason)
 			return
-		case g.Token() == "":
-		case equal(strings.TrimSpace(r.PostFormValue("token")), g.Token()):
+		case g.Token == "":
+		case equal(strings.TrimSpace(r.PostFormValue("token")), g.Token):
 			cookie := g.cookie()
 			cookie.Secure = strings.HasPrefix(httpio.BaseURL(r), "https:")
 			http.SetCookie(w, cookie)
@@ -62,7 +62,7 @@ func (g *Guard) signedIn(r *http.Request) bool {
 // cookie is derived from the token, because a browser sends it to every port of
 // the host. Its name differs by token for the same reason: mocks can share a host.
 func (g *Guard) cookie() *http.Cookie {
-	mac := hmac.New(sha256.New, []byte(g.Token()))
+	mac := hmac.New(sha256.New, []byte(g.Token))
 	mac.Write([]byte("dashboard"))
 	sum := hex.EncodeToString(mac.Sum(nil))
 	return &http.Cookie{Name: "govukpay_mock_" + sum[:8], Value: sum[8:], Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode}

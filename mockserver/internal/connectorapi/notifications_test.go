@@ -161,13 +161,12 @@ func TestASandboxNotificationEndsOnlyASandboxCapture(t *testing.T) {
 }
 
 func TestTheAdminTokenTravelsBesideSmartpaysCredentials(t *testing.T) {
-	r := newRig(t, mockserver.WithoutListener()).on(govukpay.ProviderSmartpay, login)
+	r := newRig(t, mockserver.WithoutListener(), mockserver.WithAdminToken("let-me-in")).on(govukpay.ProviderSmartpay, login)
 	charge := r.paid()
 	capture := connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: charge.ProviderID}
-	require.NoError(t, r.srv.RequireAdminToken("let-me-in"))
-	assert.ErrorIs(t, r.Notifications.Smartpay(t.Context(), login, capture), govukpay.ErrUnauthorised)
+	stranger := r.srv.Connector(connector.WithHeader("Mock-Admin-Token", "a-guess"))
+	assert.ErrorIs(t, stranger.Notifications.Smartpay(t.Context(), login, capture), govukpay.ErrUnauthorised)
 
-	r.Client = r.srv.Connector(connector.WithHeader("Mock-Admin-Token", "let-me-in"))
 	require.NoError(t, r.Notifications.Smartpay(t.Context(), login, capture))
 	assert.Equal(t, connector.StatusCaptured, r.charge(charge.ID).Status)
 }

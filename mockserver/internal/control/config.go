@@ -30,12 +30,12 @@ func ParseConfig(file []byte) (*Config, error) {
 	return &c, nil
 }
 
-// DefaultAccount returns the file's first account, or the zero one.
-func (c *Config) DefaultAccount() Account {
+// DefaultAccount returns the file's first account, if it lists any.
+func (c *Config) DefaultAccount() (Account, bool) {
 	if len(c.content.Accounts) == 0 {
-		return Account{}
+		return Account{}, false
 	}
-	return c.content.Accounts[0]
+	return c.content.Accounts[0], true
 }
 
 // Apply adds the rest of a file to a mock that was started with its

@@ -2,6 +2,8 @@ package control_test
 
 import (
 	"net/http"
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -10,20 +12,19 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func fromConfig(t *testing.T, file string, options ...mockserver.Option) mock {
+func write(t *testing.T, text string) string {
 	t.Helper()
-	srv, err := mockserver.NewFromConfig([]byte(file), options...)
-	require.NoError(t, err)
-	t.Cleanup(srv.Close)
-	return mock{srv, t}
+	path := filepath.Join(t.TempDir(), "mock.json")
+	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
+	return path
 }
 
 func TestAConfigFileSetsUpAccountsWebhooksAndPayments(t *testing.T) {
-	m := fromConfig(t, "\ufeff"+`{
+	m := start(t, mockserver.WithConfigFile(write(t, "\ufeff"+`{
 		"accounts": [{"api_key": "first", "provider": "stripe"}, {"api_key": "second", "provider": "gocardless"}],
 		"webhooks": [{"url": "http://127.0.0.1:0/hook", "secret": "s", "events": ["card_payment_captured"]}],
 		"payments": [{"reference": "Tŷ £1"}, {"account_id": 2, "status": "pending"}]
-	}`)
+	}`)))
 	assert.Equal(t, "first", m.APIKey())
 	payments := m.Account().Payments()
 	require.Len(t, payments, 1)
@@ -38,11 +39,25 @@ func TestAConfigFileSetsUpAccountsWebhooksAndPayments(t *testing.T) {
 	assert.Equal(t, "http://127.0.0.1:0/hook", messages[0].URL)
 }
 
-func TestAKeyGivenAsAnOptionWorksBesideTheFiles(t *testing.T) {
-	m := fromConfig(t, `{"accounts": [{"api_key": "from-file"}]}`, mockserver.WithAPIKey("from-option"))
-	assert.Equal(t, "from-option", m.APIKey())
-	_, err := m.clientFor("from-file").Payments.Get(t.Context(), m.create())
-	assert.NoError(t, err)
+func TestAKeyGivenAsAnOptionWorksBesideTheFilesInEitherOrder(t *testing.T) {
+	file := mockserver.WithConfigFile(write(t, `{"accounts": [{"api_key": "from-file"}]}`))
+	key := mockserver.WithAPIKey("from-option")
+	for _, m := range []mock{start(t, file, key), start(t, key, file)} {
+		assert.Equal(t, "from-option", m.APIKey())
+		_, err := m.clientFor("from-file").Payments.Get(t.Context(), m.create())
+		assert.NoError(t, err)
+	}
+}
+
+func TestAFileWithoutAccountsLeavesTheDefaultAccountAlone(t *testing.T) {
+	m := start(t, mockserver.WithAccount(mockserver.AccountConfig{Provider: "stripe"}), mockserver.WithConfigFile(write(t, `{"payments": [{}]}`)))
+	assert.EqualValues(t, "stripe", m.Account().Payments()[0].Provider)
+}
+
+func TestASecondConfigFileIsRefusedRatherThanDropped(t *testing.T) {
+	file := mockserver.WithConfigFile(write(t, `{}`))
+	_, err := mockserver.New(file, file)
+	assert.ErrorContains(t, err, "only one config file")
 }
 
 func TestAConfigFilesFaultIsPlaced(t *testing.T) {
@@ -54,7 +69,8 @@ func TestAConfigFilesFaultIsPlaced(t *testing.T) {
 		"{\"payments\": [{},\n  {\"language\": \"fr\"}]}":                    "line 2, column 16: payments[1].language: the language must be en or cy",
 		"{\"payments\": [\n  {\"created_date\": \"2999-01-01T00:00:00Z\"}]}": "line 2, column 20: payments[0].created_date: created at 2999",
 	} {
-		_, err := mockserver.NewFromConfig([]byte(file))
-		assert.ErrorContains(t, err, "mockserver: config file: "+want)
+		path := write(t, file)
+		_, err := mockserver.New(mockserver.WithConfigFile(path))
+		assert.ErrorContains(t, err, "mockserver: config file "+path+": "+want)
 	}
 }

@@ -1,0 +1,81 @@
+package mockserver
+
+import (
+	"errors"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// AccountConfig describes an account. The zero value is a sandbox test account
+// with every feature on.
+type AccountConfig struct {
+	// APIKey is generated when empty.
+	APIKey string
+	// Provider is the sandbox when empty. Stripe has a minimum amount, and adds
+	// fees and settlement dates.
+	Provider govukpay.Provider
+	// DirectDebit makes an account of the kind that the service has retired. It
+	// takes no cards, and no Provider.
+	DirectDebit bool
+	// Live accounts refuse a return URL that is not https.
+	Live        bool
+	ServiceName string
+	Description string
+
+	Disabled    bool // new payments and refunds get P0941
+	NotLinked   bool // to a provider: new payments get P0940
+	NoMOTO      bool // MOTO payments get P0196
+	NoMOTOAPI   bool // moto_api payments get P0195
+	NoRecurring bool // agreements and their payments get P0942
+	NoTelephone bool // telephone notifications get P0930
+
+	AllowZeroAmount   bool
+	BlockPrepaidCards bool
+	Surcharges        Surcharges
+	// AwaitProvider leaves every capture and refund submitted until the test
+	// answers for the provider, with [Server.ConfirmCapture] and its kin.
+	AwaitProvider bool
+}
+
+// Surcharges are added to web payments made with corporate cards.
+type Surcharges struct {
+	Credit       govukpay.Pence
+	Debit        govukpay.Pence
+	PrepaidDebit govukpay.Pence
+}
+
+func (c AccountConfig) settings() (engine.Settings, error) {
+	s := engine.Settings{
+		Provider: engine.Provider(c.Provider), Live: c.Live, ServiceName: c.ServiceName, Description: c.Description,
+		Disabled: c.Disabled, NotLinked: c.NotLinked,
+		NoMOTO: c.NoMOTO, NoMOTOAPI: c.NoMOTOAPI, NoRecurring: c.NoRecurring, NoTelephone: c.NoTelephone,
+		AllowZeroAmount: c.AllowZeroAmount, BlockPrepaidCards: c.BlockPrepaidCards, AwaitProvider: c.AwaitProvider,
+		Surcharges: engine.Surcharges{
+			Credit: int64(c.Surcharges.Credit), Debit: int64(c.Surcharges.Debit), PrepaidDebit: int64(c.Surcharges.PrepaidDebit),
+		},
+	}
+	if c.DirectDebit {
+		if c.Provider != "" {
+			return s, errors.New("a Direct Debit account takes no provider")
+		}
+		s.Provider = engine.DirectDebit
+	}
+	return s, nil
+}
+
+func accountConfig(s engine.Settings, key string) AccountConfig {
+	c := AccountConfig{
+		APIKey: key, Provider: govukpay.Provider(s.Provider), Live: s.Live, ServiceName: s.ServiceName, Description: s.Description,
+		Disabled: s.Disabled, NotLinked: s.NotLinked,
+		NoMOTO: s.NoMOTO, NoMOTOAPI: s.NoMOTOAPI, NoRecurring: s.NoRecurring, NoTelephone: s.NoTelephone,
+		AllowZeroAmount: s.AllowZeroAmount, BlockPrepaidCards: s.BlockPrepaidCards, AwaitProvider: s.AwaitProvider,
+		Surcharges: Surcharges{
+			govukpay.Pence(s.Surcharges.Credit), govukpay.Pence(s.Surcharges.Debit), govukpay.Pence(s.Surcharges.PrepaidDebit),
+		},
+	}
+	if s.Provider == engine.DirectDebit {
+		c.Provider, c.DirectDebit = "", true
+	}
+	return c
+}
