@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -47,11 +48,13 @@ type tab struct {
 	ctx context.Context
 }
 
-// startBrowser runs Chromium with a profile of its own, which chromedp makes and removes.
-func startBrowser(t *testing.T) tab {
+// startBrowser runs Chromium with a profile of its own, which chromedp makes and
+// removes. refusals are the error statuses that the test means to meet.
+func startBrowser(t *testing.T, refusals ...int) tab {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(findChromium(t)),
+		chromedp.WSURLReadTimeout(stepLimit),
 		chromedp.Flag("no-sandbox", os.Getuid() == 0),
 		chromedp.Flag("disable-background-networking", true),
 		chromedp.Flag("disable-component-update", true),
@@ -64,12 +67,12 @@ func startBrowser(t *testing.T) tab {
 	)
 	ctx, cancel := chromedp.NewExecAllocator(context.Background(), options...)
 	t.Cleanup(cancel)
-	return tab{t, ctx}.newTab()
+	return tab{t, ctx}.newTab(refusals)
 }
 
 // newTab opens a tab that shares this one's cookies. Anything that a page
 // reports to the console, such as a breach of its security policy, fails the test.
-func (b tab) newTab() tab {
+func (b tab) newTab(refusals []int) tab {
 	b.t.Helper()
 	ctx, cancel := chromedp.NewContext(b.ctx)
 	require.NoError(b.t, chromedp.Do(ctx))
@@ -80,7 +83,12 @@ func (b tab) newTab() tab {
 			if err != nil {
 				return
 			}
-			assert.NotEqual(b.t, chromedp.ConsoleError, message.Type, message.Text)
+			expected := slices.ContainsFunc(refusals, func(status int) bool {
+				return strings.Contains(message.Text, fmt.Sprintf("status of %d ", status))
+			})
+			if !expected {
+				assert.NotEqual(b.t, chromedp.ConsoleError, message.Type, message.Text)
+			}
 		}
 	})
 	b.t.Cleanup(func() {
