@@ -6,7 +6,8 @@ import (
 )
 
 // Payer is what the paying user types beside the card number. An empty field is
-// taken from what the service prefilled, or else from a stock payer.
+// taken from what the service prefilled, or else from a stock payer. The address
+// counts as one field. Only the expiry date is checked.
 type Payer struct {
 	Name  string
 	Email string

@@ -42,8 +42,11 @@ func (a *Account) AddWebhook(hook Webhook) error {
 type WebhookMessage struct {
 	ID        string
 	Type      webhook.EventType
+	AccountID int64
 	PaymentID string
-	URL       string
+	// CreatedDate is when the event happened, on the mock's clock.
+	CreatedDate time.Time
+	URL         string
 	// Body and Signature are exactly what each attempt sends.
 	Body      []byte
 	Signature string
@@ -78,8 +81,8 @@ func (s *Server) WebhookMessages() []WebhookMessage {
 	messages := make([]WebhookMessage, len(log))
 	for i, m := range log {
 		messages[i] = WebhookMessage{
-			ID: m.ID, Type: webhook.EventType(m.Type), PaymentID: m.PaymentID, URL: m.URL,
-			Body: []byte(m.Body), Signature: m.Signature, Status: WebhookStatus(m.Status),
+			ID: m.ID, Type: webhook.EventType(m.Type), AccountID: m.AccountID, PaymentID: m.PaymentID, CreatedDate: m.Created,
+			URL: m.URL, Body: []byte(m.Body), Signature: m.Signature, Status: WebhookStatus(m.Status),
 		}
 		for _, a := range m.Attempts {
 			messages[i].Attempts = append(messages[i].Attempts, WebhookAttempt{Time: a.At, StatusCode: a.StatusCode, Failure: a.Error})

@@ -37,7 +37,7 @@ func (s *settings) flags() *flag.FlagSet {
 	f.BoolVar(&s.quiet, "quiet", false, "do not log requests")
 	f.BoolVar(&s.version, "version", false, "print the version and exit")
 	f.Func("frozen-clock", "stop the clock at this `time`, such as 2026-01-31T09:30:00Z", func(value string) (err error) {
-		if s.frozenClock, err = time.Parse(time.RFC3339, value); err != nil {
+		if s.frozenClock, err = time.Parse(time.RFC3339, value); err != nil || s.frozenClock.IsZero() {
 			return errors.New("use a date and time with a zone, such as 2026-01-31T09:30:00Z")
 		}
 		return nil

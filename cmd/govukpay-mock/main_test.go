@@ -53,6 +53,7 @@ func TestABadStartIsExplainedAndPrintsNoGreeting(t *testing.T) {
 		{"-port 80", nil, exitUsage, "not defined: -port"},
 		{"config.json", nil, exitUsage, "a config file follows -config"},
 		{"-frozen-clock noon", nil, exitUsage, "with a zone"},
+		{"-frozen-clock 0001-01-01T00:00:00Z", nil, exitUsage, "such as 2026"},
 		{"-sweep-window 0s", nil, exitUsage, "a positive duration"},
 		{"-webhook-secret s", nil, exitUsage, "needs -webhook-url"},
 		{"", environment{"GOVUKPAY_MOCK_REALISTIC": "yes"}, exitUsage, `"yes" for GOVUKPAY_MOCK_REALISTIC: use true or false`},

@@ -30,6 +30,9 @@ func TestAConfigFileSetsUpAccountsWebhooksAndPayments(t *testing.T) {
 	require.Len(t, payments, 1)
 	assert.Equal(t, "Tŷ £1", payments[0].Reference)
 	assert.EqualValues(t, "stripe", payments[0].Provider)
+	second, err := m.AccountByID(2)
+	require.NoError(t, err)
+	assert.Equal(t, "second", second.APIKey())
 	assert.Contains(t, m.call("GET /payments?account_id=2", "", http.StatusOK), `"status":"pending"`)
 
 	m.HoldWebhooks()
@@ -37,6 +40,8 @@ func TestAConfigFileSetsUpAccountsWebhooksAndPayments(t *testing.T) {
 	messages := m.WebhookMessages()
 	require.Len(t, messages, 1)
 	assert.Equal(t, "http://127.0.0.1:0/hook", messages[0].URL)
+	assert.Equal(t, m.Account().ID(), messages[0].AccountID)
+	assert.Equal(t, morning, messages[0].CreatedDate)
 }
 
 func TestAKeyGivenAsAnOptionWorksBesideTheFilesInEitherOrder(t *testing.T) {
