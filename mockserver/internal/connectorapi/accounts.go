@@ -85,7 +85,7 @@ func createAccount(c *call) (answer, error) {
 	}
 	c.accountID = a.ID
 	out := jsonAnswer(http.StatusCreated, singleAccount{a.ID, newAccountBody(a), []link{get("self", c.accountURL(a.ID))}})
-	out.location = c.accountURL(a.ID)
+	out.Location = c.accountURL(a.ID)
 	return out, nil
 }
 
@@ -161,5 +161,5 @@ func setCredentials(c *call) (answer, error) {
 		return answer{}, err
 	}
 	_, err = c.engine.UpdateProfile(a.ID, func(p *engine.Profile) { p.SetCredentials(r.Username, r.Password, r.MerchantID) })
-	return answer{status: http.StatusOK}, err
+	return answer{Status: http.StatusOK}, err
 }

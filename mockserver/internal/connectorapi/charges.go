@@ -73,7 +73,7 @@ func createCharge(c *call) (answer, error) {
 	}
 	c.chargeID = p.ID
 	out := jsonAnswer(http.StatusCreated, c.chargeBody(&p))
-	out.location = c.chargeURL(&p)
+	out.Location = c.chargeURL(&p)
 	return out, nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 )
 
 // wantsCSV reports whether the Accept header ranks CSV above JSON. Of equals, the first wins.
@@ -41,7 +42,7 @@ func csvAnswer(charges []engine.Payment) (answer, error) {
 	}
 	var file bytes.Buffer
 	err := csv.NewWriter(&file).WriteAll(rows)
-	return answer{status: http.StatusOK, contentType: "text/csv; charset=utf-8", body: file.Bytes()}, err
+	return answer{Status: http.StatusOK, Body: httpio.Raw{ContentType: "text/csv; charset=utf-8", Content: file.Bytes()}}, err
 }
 
 // asText puts an apostrophe before a cell that a spreadsheet would run as a

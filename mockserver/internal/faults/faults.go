@@ -30,9 +30,6 @@ const (
 
 var kinds = [...]Kind{Error, BadGateway, DropBefore, Latency, ErrorAfter, DropAfter, CutOffBody, CaptureFailure, RefundFailure}
 
-// SkipsWork reports whether the request is turned away before it has any effect.
-func (k Kind) SkipsWork() bool { return k == Error || k == BadGateway || k == DropBefore }
-
 func (k Kind) background() bool { return k == CaptureFailure || k == RefundFailure }
 
 // Fault is one staged failure. Its fields are documented on mockserver.Fault.

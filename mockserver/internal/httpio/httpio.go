@@ -1,16 +1,13 @@
-// Package httpio holds what every HTTP face of the mock shares: bounded reading,
-// JSON writing, and the base URL that links are built on.
+// Package httpio holds what every HTTP face of the mock shares: reading a request
+// within limits, and writing an answer.
 package httpio
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"strconv"
-	"sync"
 	"time"
 	"unicode/utf8"
 )
@@ -49,6 +46,14 @@ func ReadBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 	return body, nil
 }
 
+// BodyStatus is the status with which to answer an error from [ReadBody].
+func BodyStatus(err error) int {
+	if errors.Is(err, ErrTooLarge) {
+		return http.StatusRequestEntityTooLarge
+	}
+	return http.StatusBadRequest
+}
+
 // CheckJSON gives [ErrTooDeep] or [ErrNotJSON] unless body is safe to decode.
 func CheckJSON(body []byte) error {
 	depth, quoted := 0, false
@@ -73,58 +78,10 @@ func CheckJSON(body []byte) error {
 	return nil
 }
 
-var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
-
-// Marshal encodes one of the mock's own wire types, leaving <, > and & as they are.
-func Marshal(v any) []byte {
-	var b bytes.Buffer
-	encode(&b, v)
-	return b.Bytes()
-}
-
-func encode(b *bytes.Buffer, v any) {
-	enc := json.NewEncoder(b)
-	enc.SetEscapeHTML(false)
-	if err := enc.Encode(v); err != nil {
-		panic(fmt.Sprintf("httpio: cannot encode %T: %v", v, err)) // a bug in the type, never in a request
-	}
-	b.Truncate(b.Len() - 1) // Encode's newline
-}
-
-// WriteJSON answers with v as JSON.
-func WriteJSON(w http.ResponseWriter, status int, v any) {
-	b := buffers.Get().(*bytes.Buffer)
-	defer buffers.Put(b)
-	b.Reset()
-	encode(b, v)
-	Write(w, status, "application/json", b.Bytes())
-}
-
-// Write answers with a body of known length.
-func Write(w http.ResponseWriter, status int, contentType string, body []byte) {
-	h := w.Header()
-	h["Content-Type"], h["Content-Length"] = []string{contentType}, []string{strconv.Itoa(len(body))}
-	w.WriteHeader(status)
-	_, _ = w.Write(body) // a caller that has gone cannot be told
-}
-
 // BaseURL returns the scheme and host that the caller used, with no final slash.
 func BaseURL(r *http.Request) string {
 	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
 		return "https://" + r.Host
 	}
 	return "http://" + r.Host
-}
-
-// Drop closes the connection without an answer, and prints nothing.
-func Drop(w http.ResponseWriter, r *http.Request) {
-	if conn, _, err := http.NewResponseController(w).Hijack(); err == nil {
-		_ = conn.Close()
-		return
-	}
-	if r.Context().Value(http.ServerContextKey) != nil {
-		panic(http.ErrAbortHandler) // HTTP/2 cannot be hijacked; net/http recovers this in silence
-	}
-	// Called directly, as with a recorder, there is no connection to drop.
-	http.Error(w, "the mock would have dropped the connection here", http.StatusBadGateway)
 }

@@ -57,9 +57,9 @@ func createAgreement(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, codes{engine.RecurringNotAllowed: "P0942"}.translate(err)
 	}
-	out := answer{status: http.StatusCreated, body: c.agreement(&g)}
+	out := answer{Status: http.StatusCreated, Body: c.agreement(&g)}
 	if g.Type != "" {
-		out.location = c.agreementURL(g.ID)
+		out.Location = c.agreementURL(g.ID)
 	}
 	return out, nil
 }
@@ -81,14 +81,14 @@ func getAgreement(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, codes{engine.AgreementNotFound: "P2200"}.translate(err)
 	}
-	return answer{status: http.StatusOK, body: c.agreement(&g)}, nil
+	return answer{Status: http.StatusOK, Body: c.agreement(&g)}, nil
 }
 
 func cancelAgreement(c *call) (answer, error) {
 	if _, err := c.engine.CancelAgreement(c.account.ID, c.request.PathValue("agreement")); err != nil {
 		return answer{}, codes{engine.AgreementNotFound: "P2500", engine.AgreementNotActive: "P2501"}.translate(err)
 	}
-	return answer{status: http.StatusNoContent}, nil
+	return answer{Status: http.StatusNoContent}, nil
 }
 
 func searchAgreements(c *call) (answer, error) {

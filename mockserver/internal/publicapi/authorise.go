@@ -43,5 +43,5 @@ func authorise(c *call) (answer, error) {
 	if err := c.engine.Authorise(r); err != nil {
 		return answer{}, authoriseError(err)
 	}
-	return answer{status: http.StatusNoContent}, nil
+	return answer{Status: http.StatusNoContent}, nil
 }

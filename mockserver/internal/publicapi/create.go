@@ -27,9 +27,9 @@ func createPayment(c *call) (answer, error) {
 	}
 	c.paymentID = p.ID
 	if replay {
-		return answer{status: http.StatusOK, body: c.payment(&p)}, nil
+		return answer{Status: http.StatusOK, Body: c.payment(&p)}, nil
 	}
-	return answer{status: http.StatusCreated, body: c.payment(&p), location: c.paymentURL(p.ID)}, nil
+	return answer{Status: http.StatusCreated, Body: c.payment(&p), Location: c.paymentURL(p.ID)}, nil
 }
 
 // parsePayment reads the fields in the service's order, which decides which of

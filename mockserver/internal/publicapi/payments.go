@@ -13,21 +13,21 @@ func getPayment(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0200"}.translate(err)
 	}
-	return answer{status: http.StatusOK, body: c.payment(&p)}, nil
+	return answer{Status: http.StatusOK, Body: c.payment(&p)}, nil
 }
 
 func cancelPayment(c *call) (answer, error) {
 	if _, err := c.engine.Cancel(c.account.ID, c.paymentID); err != nil {
 		return answer{}, codes{engine.NotFound: "P0500", engine.WrongState: "P0501"}.translate(err)
 	}
-	return answer{status: http.StatusNoContent}, nil
+	return answer{Status: http.StatusNoContent}, nil
 }
 
 func capturePayment(c *call) (answer, error) {
 	if _, err := c.engine.Capture(c.account.ID, c.paymentID); err != nil {
 		return answer{}, codes{engine.NotFound: "P1000", engine.WrongState: "P1003"}.translate(err)
 	}
-	return answer{status: http.StatusNoContent}, nil
+	return answer{Status: http.StatusNoContent}, nil
 }
 
 type eventsBody struct {
@@ -69,7 +69,7 @@ func paymentEvents(c *call) (answer, error) {
 		event.Links.Payment = *get(self)
 		body.Events = append(body.Events, event)
 	}
-	return answer{status: http.StatusOK, body: body}, nil
+	return answer{Status: http.StatusOK, Body: body}, nil
 }
 
 type paymentBody struct {

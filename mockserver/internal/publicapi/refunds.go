@@ -47,7 +47,7 @@ func createRefund(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, refundError(err)
 	}
-	return answer{status: http.StatusAccepted, body: c.refund(&r)}, nil
+	return answer{Status: http.StatusAccepted, Body: c.refund(&r)}, nil
 }
 
 func getRefund(c *call) (answer, error) {
@@ -55,7 +55,7 @@ func getRefund(c *call) (answer, error) {
 	if err != nil || r.PaymentID != c.paymentID {
 		return answer{}, apierror.New("P0700")
 	}
-	return answer{status: http.StatusOK, body: c.refund(&r)}, nil
+	return answer{Status: http.StatusOK, Body: c.refund(&r)}, nil
 }
 
 type refundListBody struct {
@@ -74,7 +74,7 @@ func listRefunds(c *call) (answer, error) {
 	payment := c.paymentURL(c.paymentID)
 	body := refundListBody{PaymentID: c.paymentID, Links: links{Self: get(payment + "/refunds"), Payment: get(payment)}}
 	body.Embedded.Refunds = renderAll(refunds, c.refund)
-	return answer{status: http.StatusOK, body: body}, nil
+	return answer{Status: http.StatusOK, Body: body}, nil
 }
 
 func searchRefunds(c *call) (answer, error) {

@@ -138,7 +138,7 @@ func pageAnswer[V, B any](s *search, page engine.Page[V], notFound string, rende
 	if s.bareLinks {
 		body.Links, body.BareLinks = nil, nav
 	}
-	return answer{status: http.StatusOK, body: body}, nil
+	return answer{Status: http.StatusOK, Body: body}, nil
 }
 
 // renderAll never returns nil, so that no results encode as [].

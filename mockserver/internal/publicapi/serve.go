@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 
@@ -26,12 +25,7 @@ type call struct {
 	paymentID string
 }
 
-// answer is what a handler has to say. A nil body means none.
-type answer struct {
-	status   int
-	body     any
-	location string
-}
+type answer = httpio.Answer
 
 // plainError is an error from the web framework or a proxy, which has no P-code.
 type plainError struct {
@@ -40,10 +34,10 @@ type plainError struct {
 }
 
 func plainAnswer(status int, message string) answer {
-	return answer{status: status, body: plainError{status, message}}
+	return answer{Status: status, Body: plainError{status, message}}
 }
 
-func errorAnswer(e *apierror.Error) answer { return answer{status: e.Status, body: e} }
+func errorAnswer(e *apierror.Error) answer { return answer{Status: e.Status, Body: e} }
 
 func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 	c := &call{engine: a.Engine, request: r, base: httpio.BaseURL(r), paymentID: r.PathValue("payment")}
@@ -53,34 +47,23 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 	entry := requestlog.Entry{
 		Time: received, Operation: rt.operation, Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery,
 		IdempotencyKey: r.Header.Get(idempotencyHeader), AccountID: c.account.ID, PaymentID: c.paymentID,
-		Status: out.status, Fault: fault.Kind,
+		Status: out.Status, Fault: fault.Kind,
 	}
-	if e, ok := out.body.(*apierror.Error); ok {
+	if e, ok := out.Body.(*apierror.Error); ok {
 		entry.Code = e.Code
 	}
 	a.Log.Add(entry) // before the answer, so that whoever has the answer finds the entry
 
-	if fault.Latency > 0 {
-		timer := time.NewTimer(fault.Latency)
-		defer timer.Stop()
-		select {
-		case <-timer.C:
-		case <-r.Context().Done():
-			out.status = 0
-		}
-	}
-	write(w, r, out, fault.Kind)
+	fault.Deliver(w, r, out)
 }
 
-// process decides the answer. A status of 0 means that the connection is to be dropped.
+// process decides the answer.
 func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) (answer, faults.Fault) {
 	// The body is read first, so that no answer meets a caller who is still writing.
 	raw, err := httpio.ReadBody(w, c.request)
 	switch {
-	case errors.Is(err, httpio.ErrTooLarge):
-		return plainAnswer(http.StatusRequestEntityTooLarge, err.Error()), faults.Fault{}
 	case err != nil:
-		return plainAnswer(http.StatusBadRequest, err.Error()), faults.Fault{}
+		return plainAnswer(httpio.BodyStatus(err), err.Error()), faults.Fault{}
 	case rt.operation == faults.Authorise:
 		c.identifyByToken(raw)
 	case !c.authenticate():
@@ -91,23 +74,9 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) 
 	}
 
 	fault := a.Faults.ForRequest(rt.operation, c.paymentID)
-	var out answer
-	if !fault.Kind.SkipsWork() {
-		out = c.run(rt, raw)
-	}
-	switch fault.Kind {
-	case faults.Error, faults.ErrorAfter:
-		out = errorAnswer(apierror.New(cmp.Or(fault.Code, rt.operation.Downstream())))
-	case faults.BadGateway:
-		out = answer{status: http.StatusBadGateway}
-	case faults.DropBefore, faults.DropAfter:
-		out = answer{}
-	case faults.CutOffBody:
-		if out.body == nil {
-			out = answer{} // with no body to cut, the whole answer is lost
-		}
-	}
-	return out, fault
+	work := func() answer { return c.run(rt, raw) }
+	failure := func(code string) answer { return errorAnswer(apierror.New(cmp.Or(code, rt.operation.Downstream()))) }
+	return fault.Strike(work, failure), fault
 }
 
 func (c *call) authenticate() (ok bool) {
@@ -132,33 +101,4 @@ func (c *call) run(rt *route, raw []byte) answer {
 	}
 	// Like the service, answer 500 to a refusal that has no translation.
 	return errorAnswer(apierror.New(rt.operation.Downstream()))
-}
-
-const badGatewayPage = "<html><head><title>502 Bad Gateway</title></head><body><h1>502 Bad Gateway</h1></body></html>\n"
-
-func write(w http.ResponseWriter, r *http.Request, out answer, fault faults.Kind) {
-	if out.status == 0 {
-		httpio.Drop(w, r)
-		return
-	}
-	h := w.Header()
-	h["Cache-Control"] = []string{"no-store"}
-	if out.location != "" {
-		h.Set("Location", out.location)
-	}
-	switch {
-	case fault == faults.BadGateway:
-		httpio.Write(w, out.status, "text/html", []byte(badGatewayPage))
-	case fault == faults.CutOffBody:
-		// net/http closes a connection on which less was written than promised.
-		body := httpio.Marshal(out.body)
-		h.Set("Content-Type", "application/json")
-		h.Set("Content-Length", strconv.Itoa(len(body)))
-		w.WriteHeader(out.status)
-		_, _ = w.Write(body[:len(body)/2])
-	case out.body == nil:
-		w.WriteHeader(out.status)
-	default:
-		httpio.WriteJSON(w, out.status, out.body)
-	}
 }

@@ -61,9 +61,9 @@ func notify(c *call) (answer, error) {
 		PaymentID: n.PaymentID, State: render.NewState(state),
 	}
 	if n.New {
-		return answer{status: http.StatusCreated, body: body}, nil
+		return answer{Status: http.StatusCreated, Body: body}, nil
 	}
-	return answer{status: http.StatusOK, body: body}, nil
+	return answer{Status: http.StatusOK, Body: body}, nil
 }
 
 func parseTelephone(o *object) engine.Telephone {

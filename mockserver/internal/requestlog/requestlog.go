@@ -1,8 +1,7 @@
-// Package requestlog keeps the latest requests that the public API received.
+// Package requestlog keeps the latest requests that the public API and the connector API received.
 package requestlog
 
 import (
-	"net/url"
 	"slices"
 	"strings"
 	"sync"
@@ -42,8 +41,8 @@ type Log struct {
 
 // Add records a request, forgetting the oldest if the log is full.
 func (l *Log) Add(e Entry) {
-	e.Path, e.Query = clip(e.Path), clip(redact(e.Query))
-	e.PaymentID, e.IdempotencyKey = clip(e.PaymentID), clip(e.IdempotencyKey)
+	e.Path, e.Query = clip(redactPath(e.Path)), clip(redactQuery(e.Query))
+	e.PaymentID, e.IdempotencyKey = clip(redact(e.PaymentID)), clip(e.IdempotencyKey)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if len(l.entries) < Limit {
@@ -66,25 +65,6 @@ func (l *Log) Clear() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.entries, l.oldest = nil, 0
-}
-
-// plainParameters are those known to hold nothing about a payer or a card.
-var plainParameters = [...]string{
-	"reference", "state", "status", "card_brand", "agreement_id", "page", "display_size",
-	"from_date", "to_date", "from_settled_date", "to_settled_date",
-}
-
-func redact(query string) string {
-	if query == "" {
-		return ""
-	}
-	values, _ := url.ParseQuery(query) // what does not parse is left out
-	for name := range values {
-		if !slices.Contains(plainParameters[:], name) {
-			values.Set(name, "REDACTED")
-		}
-	}
-	return values.Encode()
 }
 
 func clip(s string) string {

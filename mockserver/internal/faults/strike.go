@@ -1,0 +1,48 @@
+package faults
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
+)
+
+const badGatewayPage = "<html><head><title>502 Bad Gateway</title></head><body><h1>502 Bad Gateway</h1></body></html>\n"
+
+// Strike does a request's work, unless the fault comes before it, and returns the
+// answer that the fault leaves. failure words an error as the API in question
+// would; its code may be empty. The zero Fault spoils nothing.
+func (f Fault) Strike(work func() httpio.Answer, failure func(code string) httpio.Answer) httpio.Answer {
+	switch f.Kind {
+	case Error:
+		return failure(f.Code)
+	case BadGateway:
+		return httpio.Answer{Status: http.StatusBadGateway, Body: httpio.Raw{ContentType: "text/html", Content: []byte(badGatewayPage)}}
+	case DropBefore:
+		return httpio.Answer{}
+	}
+	out := work()
+	switch {
+	case f.Kind == ErrorAfter:
+		return failure(f.Code)
+	case f.Kind == DropAfter, f.Kind == CutOffBody && out.Body == nil: // with no body to cut, the whole answer is lost
+		return httpio.Answer{}
+	}
+	return out
+}
+
+// Deliver sends an answer from [Fault.Strike], late or cut off if the fault says so.
+func (f Fault) Deliver(w http.ResponseWriter, r *http.Request, out httpio.Answer) {
+	if f.Latency > 0 {
+		select {
+		case <-time.After(f.Latency):
+		case <-r.Context().Done():
+			out = httpio.Answer{}
+		}
+	}
+	if f.Kind == CutOffBody && out.Body != nil {
+		out.SendHalf(w)
+		return
+	}
+	out.Send(w, r)
+}
