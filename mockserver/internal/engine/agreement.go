@@ -69,7 +69,7 @@ func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement
 		return Agreement{}, err
 	}
 	if a.NoRecurring {
-		return Agreement{}, refuse(RecurringNotAllowed, "Recurring payment agreements are not enabled on this account")
+		return Agreement{}, recurringNotAllowed()
 	}
 	return e.agreementWithToken(e.addAgreement(a, r)), nil
 }

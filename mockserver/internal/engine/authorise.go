@@ -59,6 +59,9 @@ func (e *Engine) Authorise(r Authorisation) error {
 
 // authorise asks the provider. The card's details are kept whatever it says.
 func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
+	if p.MOTO && p.Mode == ModeWeb {
+		payer.Address = Address{} // the page asks for none
+	}
 	number := payer.CardNumber
 	e.present(p, card, CardDetails{
 		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: payer.Name, Address: payer.Address,

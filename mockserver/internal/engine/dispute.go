@@ -143,3 +143,14 @@ func (e *Engine) decideDispute(d *dispute, outcome DisputeStatus) {
 		d.Settled = payoutDay(e.now)
 	}
 }
+
+// DisputeOf returns a payment's dispute, if it has one.
+func (e *Engine) DisputeOf(paymentID string) (Dispute, bool) {
+	e.lock()
+	defer e.unlock()
+	p := e.paymentByID[paymentID]
+	if p == nil || p.dispute == nil {
+		return Dispute{}, false
+	}
+	return p.dispute.viewAt(e.now), true
+}

@@ -99,8 +99,9 @@ func TestASweepExpiresOnlyWhatIsOlderThanItsWindow(t *testing.T) {
 	old := newTestPayment(t, e, account)
 	require.NoError(t, e.Advance(time.Hour))
 	newTestPayment(t, e, account)
-	assert.Zero(t, e.Sweep(ExpiryWindow))
-	assert.Equal(t, 1, e.Sweep(time.Hour))
+	assert.Zero(t, e.SweepCharges())
+	e.config.SweepWindow = time.Hour
+	assert.Equal(t, 1, e.SweepCharges())
 	old, err := e.Payment(AnyAccount, old.ID)
 	require.NoError(t, err)
 	assert.Equal(t, Expired, old.Status)
@@ -108,7 +109,7 @@ func TestASweepExpiresOnlyWhatIsOlderThanItsWindow(t *testing.T) {
 
 func TestAPaymentIsFoundByItsProvidersID(t *testing.T) {
 	e, account := newTestEngine(t, Settings{Provider: Worldpay})
-	p, err := e.Pay(newTestPayment(t, e, account).ID, Payer{CardNumber: defaultCard, FillBlanks: true})
+	p, err := e.Pay(newTestPayment(t, e, account).ID, Payer{CardNumber: PayingCard, FillBlanks: true})
 	require.NoError(t, err)
 	found, err := e.PaymentByProviderID(AnyAccount, Worldpay, p.ProviderID)
 	require.NoError(t, err)

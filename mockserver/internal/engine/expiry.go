@@ -1,22 +1,9 @@
 package engine
 
-import "time"
-
-// Sweep expires every unfinished payment older than window, and returns how
-// many. Payments also expire by themselves after [ExpiryWindow], so a sweep
-// finds some only with a shorter window, or among those seeded in the past.
-func (e *Engine) Sweep(window time.Duration) int {
-	e.lock()
-	defer e.unlock()
-	expired := 0
-	for _, p := range e.payments {
-		if due, ok := p.expiresAt(p.Created, window); ok && !due.After(e.now) {
-			e.expire(p)
-			expired++
-		}
-	}
-	return expired
-}
+import (
+	"cmp"
+	"time"
+)
 
 // expiresAt returns when the payment expires if its time began at start, and
 // false if it no longer can.
@@ -51,4 +38,30 @@ func (e *Engine) expire(p *payment) {
 	}
 	e.move(p, Expired)
 	e.unswept++
+}
+
+// SweepCharges expires the card payments older than Config.SweepWindow. Its
+// count includes those that have expired by themselves since the last call: in
+// the service nothing expires until a sweep, so this one would have found them.
+func (e *Engine) SweepCharges() int {
+	e.lock()
+	defer e.unlock()
+	window := cmp.Or(e.config.SweepWindow, ExpiryWindow)
+	for _, p := range e.payments {
+		if due, ok := p.expiresAt(p.Created, window); ok && !due.After(e.now) && p.Provider != DirectDebit {
+			e.expire(p)
+		}
+	}
+	expired := e.unswept
+	e.unswept = 0
+	return expired
+}
+
+// unsweptWindow is how long a payment lasts if nobody sweeps. It is never
+// shorter than the sweep's window, which would otherwise have no effect.
+func (e *Engine) unsweptWindow(p *payment) time.Duration {
+	if p.Provider == DirectDebit {
+		return ExpiryWindow
+	}
+	return max(ExpiryWindow, e.config.SweepWindow)
 }

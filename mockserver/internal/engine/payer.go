@@ -55,6 +55,23 @@ func (e *Engine) EnterCard(id string, payer Payer) (Payment, error) {
 	})
 }
 
+// AuthoriseCard is [Engine.EnterCard] without the payment page's own check that
+// the card is still in date.
+func (e *Engine) AuthoriseCard(id string, payer Payer) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if err := checkPage(p, "authorise", EnteringCardDetails); err != nil {
+			return err
+		}
+		card, err := acceptedCard(p.account, payer.CardNumber)
+		if err != nil {
+			return err
+		}
+		payer.Name = cmp.Or(payer.Name, p.Card.Name)
+		e.authorise(p, card, payer)
+		return nil
+	})
+}
+
 // Confirm presses the confirm button of a submitted payment.
 func (e *Engine) Confirm(id string) (Payment, error) {
 	return e.change(AnyAccount, id, func(p *payment) error {
@@ -122,9 +139,6 @@ func (e *Engine) enterCard(p *payment, payer Payer) error {
 	}
 	if p.Status == Created {
 		e.move(p, EnteringCardDetails)
-	}
-	if p.MOTO {
-		payer.Address = Address{}
 	}
 	p.Email = cmp.Or(payer.Email, p.Email)
 	e.authorise(p, card, payer)

@@ -1,9 +1,6 @@
 package engine
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 // Mode is how a payment is authorised.
 type Mode string
@@ -88,6 +85,15 @@ func (p *Payment) Net() int64 {
 
 // RefundAvailable is what has not been refunded, whatever the payment's status.
 func (p *Payment) RefundAvailable() int64 { return p.Total() - p.Refunded }
+
+// CanRetry is set only for a declined recurring payment, and like the sandbox's
+// is always false.
+func (p *Payment) CanRetry() *bool {
+	if p.Mode == ModeAgreement && p.Status == AuthorisationDeclined {
+		return new(bool)
+	}
+	return nil
+}
 
 type payment struct {
 	Payment   // the fields that viewAt derives are left unset here
@@ -195,45 +201,4 @@ func (e *Engine) PaymentByProviderID(accountID int64, provider Provider, provide
 		}
 	}
 	return Payment{}, refuse(NotFound, "no %s payment has the provider id %q", provider, providerID)
-}
-
-// Event is one entry in a payment's history: a status it reached or, when
-// Refund.ID is set, a status that one of its refunds reached.
-type Event struct {
-	At     time.Time
-	Status Status
-	Refund Refund
-}
-
-// Events returns a payment's whole history, oldest first.
-func (e *Engine) Events(accountID int64, id string) ([]Event, error) {
-	e.lock()
-	defer e.unlock()
-	p, err := e.findPayment(accountID, id)
-	if err != nil {
-		return nil, err
-	}
-	events := make([]Event, 0, len(p.history)+2*len(p.refunds))
-	for _, s := range p.history {
-		events = append(events, Event{At: time.UnixMilli(s.at).UTC(), Status: s.status})
-	}
-	for _, r := range p.refunds {
-		submitted := r.viewAt(r.Created)
-		submitted.Status = RefundSubmitted
-		events = append(events, Event{At: r.Created, Status: p.Status, Refund: submitted})
-		if r.Status != RefundSubmitted {
-			events = append(events, Event{At: r.finished, Status: p.Status, Refund: r.viewAt(r.finished)})
-		}
-	}
-	slices.SortStableFunc(events, func(a, b Event) int { return a.At.Compare(b.At) })
-	return events, nil
-}
-
-// CanRetry is set only for a declined recurring payment, and like the sandbox's
-// is always false.
-func (p *Payment) CanRetry() *bool {
-	if p.Mode == ModeAgreement && p.Status == AuthorisationDeclined {
-		return new(bool)
-	}
-	return nil
 }

@@ -61,7 +61,7 @@ func (e *Engine) CreateRefund(accountID int64, paymentID string, amount int64, a
 	}
 	switch v := p.viewAt(e.now); {
 	case p.account.Disabled:
-		return Refund{}, refuse(AccountDisabled, "This gateway account is disabled")
+		return Refund{}, accountDisabled()
 	case v.Disputed:
 		return Refund{}, refuse(RefundDisputed, "The payment is disputed and cannot be refunded")
 	case v.Refundability != RefundsAvailable:
@@ -108,7 +108,7 @@ func (e *Engine) finishRefund(r *refund, status RefundStatus) {
 		if r.payment.Provider == Stripe {
 			r.Settled = payoutDay(e.now)
 		}
-		e.announce(r.payment, r.payment.Status, NewsRefunded)
+		e.announce(r.payment, NewsRefunded)
 	}
 }
 

@@ -82,6 +82,16 @@ func invalid(field, reason string) error {
 	return refuse(InvalidAttribute, "Invalid attribute value: %s. %s", field, reason)
 }
 
+func accountDisabled() error { return refuse(AccountDisabled, "This gateway account is disabled") }
+
+func accountNotLinked() error {
+	return refuse(AccountNotLinked, "Payment provider details are not configured on this account")
+}
+
+func recurringNotAllowed() error {
+	return refuse(RecurringNotAllowed, "Recurring payment agreements are not enabled on this account")
+}
+
 // wrongState names the state that the payment is in, both as the public API
 // shows it and as it is stored.
 func wrongState(p *payment, action string) error {

@@ -71,6 +71,18 @@ func (e *Engine) Seed(accountID int64, seeds []Seed) ([]string, error) {
 	return ids, nil
 }
 
+// CheckSeed says why [Engine.Seed] would refuse a seed, and stores nothing.
+func (e *Engine) CheckSeed(accountID int64, s Seed) error {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(accountID)
+	if err != nil {
+		return err
+	}
+	_, err = e.checkSeed(a, s)
+	return err
+}
+
 func (s *Seed) request() PaymentRequest {
 	return PaymentRequest{
 		Mode: ModeWeb, Amount: cmp.Or(s.Amount, 1000), Language: cmp.Or(s.Language, "en"),
@@ -87,9 +99,9 @@ func (s *Seed) cardFor(target Status) (string, Outcome) {
 	number := strings.ReplaceAll(s.CardNumber, " ", "")
 	switch target {
 	case AuthorisationSuccess, AwaitingCaptureRequest, Captured:
-		return cmp.Or(number, defaultCard), OutcomeSuccess
+		return cmp.Or(number, PayingCard), OutcomeSuccess
 	case AuthorisationDeclined:
-		return cmp.Or(number, declinedCard), OutcomeDeclined
+		return cmp.Or(number, DecliningCard), OutcomeDeclined
 	case AuthorisationFailed:
 		return cmp.Or(number, errorCard), OutcomeError
 	case Expired, UserCancelled, SystemCancelled:

@@ -131,14 +131,4 @@ func (s Status) String() string { return statuses[s].name }
 // State returns the status as the public API and webhooks show it.
 func (s Status) State() State { return *statuses[s].state }
 
-// ParseStatus is the inverse of [Status.String].
-func ParseStatus(name string) (Status, bool) {
-	for s := Created; int(s) < len(statuses); s++ {
-		if s.String() == name {
-			return s, true
-		}
-	}
-	return 0, false
-}
-
 func (s Status) leadsTo(next Status) bool { return slices.Contains(transitions[s], next) }

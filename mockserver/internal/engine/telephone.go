@@ -60,9 +60,9 @@ func (e *Engine) Notify(accountID int64, t Telephone) (Notification, error) {
 	}
 	switch {
 	case a.Disabled:
-		return Notification{}, refuse(AccountDisabled, "This gateway account is disabled")
+		return Notification{}, accountDisabled()
 	case a.NotLinked:
-		return Notification{}, refuse(AccountNotLinked, "Payment provider details are not configured on this account")
+		return Notification{}, accountNotLinked()
 	}
 	if err := checkNotZero(a, t.Amount); err != nil {
 		return Notification{}, err

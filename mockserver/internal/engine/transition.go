@@ -20,7 +20,6 @@ const (
 // Change is a payment's move to a new status, or the success of one of its refunds.
 type Change struct {
 	Payment Payment // as it is after the change
-	From    Status
 	At      time.Time
 	News    News // empty when webhooks hear nothing
 	// NewID draws an id without calling the engine. It is valid only until the observer returns.
@@ -38,22 +37,21 @@ func (e *Engine) Observe(f func(Change)) {
 // move is the one place where a payment changes status. Callers have already
 // refused what a user may get wrong, so an illegal move is the engine's own bug.
 func (e *Engine) move(p *payment, to Status) {
-	from := p.Status
-	if !from.leadsTo(to) {
-		panic(fmt.Sprintf("engine: illegal transition from %s to %s", from, to))
+	if !p.Status.leadsTo(to) {
+		panic(fmt.Sprintf("engine: illegal transition from %s to %s", p.Status, to))
 	}
 	p.Status, p.Updated = to, e.now
 	p.history = append(p.history, step{at: e.now.UnixMilli(), status: to})
 	e.emailIfPaid(p)
-	e.announce(p, from, statuses[to].news)
+	e.announce(p, statuses[to].news)
 }
 
-func (e *Engine) announce(p *payment, from Status, news News) {
+func (e *Engine) announce(p *payment, news News) {
 	if e.seeding {
 		return
 	}
 	for _, observe := range e.observers {
-		observe(Change{Payment: p.viewAt(e.now), From: from, At: e.now, News: news, NewID: e.newID})
+		observe(Change{Payment: p.viewAt(e.now), At: e.now, News: news, NewID: e.newID})
 	}
 }
 

@@ -1,10 +1,8 @@
 package engine
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
-	"time"
 )
 
 // Profile is the part of an account that only the connector API shows.
@@ -75,50 +73,4 @@ func (e *Engine) UpdateProfile(id int64, edit func(*Profile)) (CardAccount, erro
 	}
 	edit(&a.profile)
 	return a.cardView(), nil
-}
-
-// AuthoriseCard is [Engine.EnterCard] without the payment page's own check that
-// the card is still in date.
-func (e *Engine) AuthoriseCard(id string, payer Payer) (Payment, error) {
-	return e.change(AnyAccount, id, func(p *payment) error {
-		if err := checkPage(p, "authorise", EnteringCardDetails); err != nil {
-			return err
-		}
-		card, err := acceptedCard(p.account, payer.CardNumber)
-		if err != nil {
-			return err
-		}
-		if p.MOTO {
-			payer.Address = Address{}
-		}
-		payer.Name = cmp.Or(payer.Name, p.Card.Name)
-		e.authorise(p, card, payer)
-		return nil
-	})
-}
-
-// SweepCharges expires the card payments older than Config.SweepWindow. Its
-// count includes those that have expired by themselves since the last call: in
-// the service nothing expires until a sweep, so this one would have found them.
-func (e *Engine) SweepCharges() int {
-	e.lock()
-	defer e.unlock()
-	window := cmp.Or(e.config.SweepWindow, ExpiryWindow)
-	for _, p := range e.payments {
-		if due, ok := p.expiresAt(p.Created, window); ok && !due.After(e.now) && p.Provider != DirectDebit {
-			e.expire(p)
-		}
-	}
-	expired := e.unswept
-	e.unswept = 0
-	return expired
-}
-
-// unsweptWindow is how long a payment lasts if nobody sweeps. It is never
-// shorter than the sweep's window, which would otherwise have no effect.
-func (e *Engine) unsweptWindow(p *payment) time.Duration {
-	if p.Provider == DirectDebit {
-		return ExpiryWindow
-	}
-	return max(ExpiryWindow, e.config.SweepWindow)
 }

@@ -1,0 +1,78 @@
+package engine
+
+import "slices"
+
+// Outcome is what becomes of a payment made with a card.
+type Outcome string
+
+// The outcomes. OutcomeNotAccepted means the form refuses the card's type.
+const (
+	OutcomeSuccess     Outcome = "success"
+	OutcomeDeclined    Outcome = "declined"
+	OutcomeError       Outcome = "error"
+	OutcomeNotAccepted Outcome = "not_accepted"
+)
+
+// Card is what is known of a card number.
+type Card struct {
+	Number  string // set only for test cards
+	Brand   Brand
+	Type    string // credit, debit, or empty for either
+	Outcome Outcome
+
+	Corporate, Prepaid, ThreeDSecure bool
+	// DeclinesRecurring marks a card that sets an agreement up, then fails its payments.
+	DeclinesRecurring bool
+	// Dispute, when set, is how the dispute that follows capture ends.
+	Dispute DisputeStatus
+}
+
+const credit, debit = "credit", "debit"
+
+// The test cards to use when only the outcome matters.
+const (
+	PayingCard    = "4444333322221111"
+	DecliningCard = "4000000000000002"
+	errorCard     = "4000000000000119"
+)
+
+var testCards = [...]Card{
+	{Number: PayingCard, Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4242424242424242", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4000056655665556", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "4917610000000000003", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "4988080000000000", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "4000160000000004", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Prepaid: true},
+	{Number: "4131840000000003", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Corporate: true, Prepaid: true},
+	{Number: "4111111111111111", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "4000000000000010", Brand: Visa, Outcome: OutcomeSuccess},
+	{Number: "4000020000000000", Brand: Visa, Outcome: OutcomeSuccess},
+	{Number: "4293189100000008", Brand: Visa, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "4000180000000002", Brand: Visa, Type: debit, Outcome: OutcomeSuccess, Corporate: true, Prepaid: true},
+	{Number: "222100000000000", Brand: Mastercard, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "5105105105105100", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess, DeclinesRecurring: true},
+	{Number: "5200828282828210", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "5101180000000007", Brand: Mastercard, Type: credit, Outcome: OutcomeSuccess, Corporate: true},
+	{Number: "371449635398431", Brand: Amex, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "3566002020360505", Brand: JCB, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "6011000990139424", Brand: Discover, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "36148900647913", Brand: DinersClub, Type: credit, Outcome: OutcomeSuccess},
+	{Number: DecliningCard, Brand: Visa, Outcome: OutcomeDeclined},
+	{Number: "4000000000000069", Brand: Visa, Outcome: OutcomeDeclined},
+	{Number: "4000000000000127", Brand: Visa, Outcome: OutcomeDeclined},
+	{Number: errorCard, Brand: Visa, Outcome: OutcomeError},
+	{Number: "6759649826438453", Brand: Maestro, Type: debit, Outcome: OutcomeNotAccepted},
+
+	// Documented for Stripe accounts.
+	{Number: "4000008260000000", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4000058260000005", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "4000002500000003", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4000002500003155", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, ThreeDSecure: true},
+	{Number: "4000002760003184", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, ThreeDSecure: true, DeclinesRecurring: true},
+	{Number: "4000000000009995", Brand: Visa, Type: credit, Outcome: OutcomeDeclined},
+	{Number: "4000000000000259", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Dispute: DisputeLost},
+	{Number: "4000000000002685", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Dispute: DisputeWon},
+}
+
+// TestCards returns every card with a set outcome.
+func TestCards() []Card { return slices.Clone(testCards[:]) }
