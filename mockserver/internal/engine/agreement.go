@@ -50,6 +50,8 @@ type agreement struct {
 	index   int
 	account *account
 	card    *Card
+	// charged is whether the stored card has been asked for a payment yet.
+	charged bool
 }
 
 func (g *agreement) describe() string {
@@ -147,7 +149,7 @@ func (e *Engine) changeAgreement(accountID int64, id string, action func(*agreem
 // activate stores a set-up payment's card, whatever state the agreement was in.
 func (e *Engine) activate(g *agreement, p *payment) {
 	g.Status, g.Cancelled = AgreementActive, time.Time{}
-	g.card, g.Card, g.SetUp = p.card, p.Card, e.now
+	g.card, g.Card, g.SetUp, g.charged = p.card, p.Card, e.now, false
 }
 
 // chargeAgreement queues a recurring payment against the card stored now.
@@ -158,19 +160,24 @@ func (e *Engine) chargeAgreement(p *payment) {
 		e.beginCapture(p, DebitPending)
 		return
 	}
-	card, details := g.card, g.Card
+	card, details, first := g.card, g.Card, !g.charged
+	g.charged = true
 	e.move(p, AuthorisationQueued)
 	e.after(e.config.Delays.Recurring, func() {
 		e.present(p, card, details)
-		if !card.DeclinesRecurring {
+		switch {
+		case card.DeclinesOnce && first:
+			p.retriable = true
+			e.decline(p)
+		case card.DeclinesRecurring:
+			if g.Status == AgreementActive && g.card == card {
+				g.Status = AgreementInactive
+			}
+			e.decline(p)
+		default:
 			e.move(p, AuthorisationSuccess)
 			e.confirm(p)
 			e.expireWhenDue(p, p.Created)
-			return
 		}
-		if g.Status == AgreementActive && g.card == card {
-			g.Status = AgreementInactive
-		}
-		e.decline(p)
 	})
 }

@@ -53,6 +53,7 @@ type Payment struct {
 	MOTO           bool
 	ThreeDSecure   bool
 	Disputed       bool
+	retriable      bool
 
 	// AgreementID is the agreement charged or, in web mode, the one being set up.
 	AgreementID          string
@@ -86,11 +87,11 @@ func (p *Payment) Net() int64 {
 // RefundAvailable is what has not been refunded, whatever the payment's status.
 func (p *Payment) RefundAvailable() int64 { return p.Total() - p.Refunded }
 
-// CanRetry is set only for a declined recurring payment, and like the sandbox's
-// is always false.
+// CanRetry is set only for a declined recurring payment.
 func (p *Payment) CanRetry() *bool {
 	if p.Mode == ModeAgreement && p.Status == AuthorisationDeclined {
-		return new(bool)
+		retriable := p.retriable
+		return &retriable
 	}
 	return nil
 }

@@ -23,6 +23,9 @@ type Card struct {
 	Corporate, Prepaid, ThreeDSecure bool
 	// DeclinesRecurring marks a card that sets an agreement up, then fails its payments.
 	DeclinesRecurring bool
+	// DeclinesOnce marks a card that sets an agreement up, then fails only its
+	// first payment, in a way that may be retried.
+	DeclinesOnce bool
 	// Dispute, when set, is how the dispute that follows capture ends.
 	Dispute DisputeStatus
 }
@@ -72,6 +75,9 @@ var testCards = [...]Card{
 	{Number: "4000000000009995", Brand: Visa, Type: credit, Outcome: OutcomeDeclined},
 	{Number: "4000000000000259", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Dispute: DisputeLost},
 	{Number: "4000000000002685", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Dispute: DisputeWon},
+
+	// The mock's own: no sandbox card gives a decline that may be retried, but real ones do.
+	{Number: "5105105105105118", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess, DeclinesOnce: true},
 }
 
 // TestCards returns every card with a set outcome.

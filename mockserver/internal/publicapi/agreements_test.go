@@ -83,6 +83,19 @@ func TestARecurringDeclineMakesTheAgreementInactive(t *testing.T) {
 	m.post("/v1/payments", recurring(agreement)).refused(400, "P0102")
 }
 
+func TestADeclineThatMayBeRetriedLeavesTheAgreementActive(t *testing.T) {
+	m := newMock(t)
+	const declinesOnce = "5105105105105118"
+	agreement := m.activeAgreement(declinesOnce)
+	charge := func() reply { return m.payment(m.post("/v1/payments", recurring(agreement)).is(201).at("payment_id")) }
+	for range 2 {
+		assert.JSONEq(t, `{"status":"failed","finished":true,"code":"P0010","message":"Payment method rejected","can_retry":true}`, charge().at("state"))
+		assert.Equal(t, "active", m.get("/v1/agreements/"+agreement).at("status"))
+		assert.JSONEq(t, `{"status":"success","finished":true}`, charge().at("state"))
+		m.paid(declinesOnce, `"set_up_agreement":"`+agreement+`"`) // starts the card afresh
+	}
+}
+
 func TestAnIdempotencyKeyReplaysForADay(t *testing.T) {
 	m := newMock(t)
 	agreement := m.activeAgreement(mockserver.CardVisa)
