@@ -68,6 +68,16 @@ func TestAWebhookIsSignedAndHasTheServicesShape(t *testing.T) {
 		"delayed_capture":false,"moto":false,"return_url":"https://service.example/paid"}}`, <-bodies)
 }
 
+func TestAWebhookSaysWhetherThreeDSecureWasNeeded(t *testing.T) {
+	for card, want := range map[mockserver.Card]string{
+		mockserver.CardVisa: "false", mockserver.CardDeclined: "false", mockserver.CardThreeDSecure: "true",
+	} {
+		srv := startWithReceiver(t, answering(200))
+		require.NoError(t, srv.Pay(createOn(t, srv), card))
+		assert.Contains(t, string(settledMessages(t, srv)[0].Body), `"authorisation_summary":{"three_d_secure":{"required":`+want+`}}`)
+	}
+}
+
 func TestWhatSendsAWebhook(t *testing.T) {
 	srv := startWithReceiver(t, answering(200))
 	client, ctx := srv.Client(), t.Context()

@@ -29,8 +29,8 @@ func authorise(c *call) (answer, error) {
 		return s
 	}
 	r := engine.Authorisation{
-		Token: filled("one_time_token"), CardNumber: filled("card_number"), CVC: filled("cvc"),
-		Expiry: filled("expiry_date"), Name: filled("cardholder_name"),
+		Token: filled("one_time_token"), CardNumber: o.requiredScalar("card_number"), CVC: o.requiredScalar("cvc"),
+		Expiry: o.requiredScalar("expiry_date"), Name: filled("cardholder_name"),
 	}
 	number, cvc := engine.Length(r.CardNumber), engine.Length(r.CVC)
 	o.check(number >= 12 && number <= 19, "card_number", "Must be between 12 and 19 characters long")

@@ -47,6 +47,8 @@ func TestAuthoriseRefusals(t *testing.T) {
 		{`"cardholder_name":" "`, 422, "P0101", "Missing mandatory attribute: cardholder_name", "created"},
 		{`"card_number":"44443333222"`, 422, "P0102", "Must be between 12 and 19 characters long", "created"},
 		{`"card_number":"4444 3333 2222 1111"`, 422, "P0102", "Must be a valid card number", "created"},
+		{`"card_number":""`, 422, "P0102", "Must be between 12 and 19 characters long", "created"},
+		{`"cvc":null`, 422, "P0101", "Missing mandatory attribute: cvc", "created"},
 		{`"cvc":"12"`, 422, "P0102", "Must be between 3 and 4 characters long", "created"},
 		{`"cvc":"12a"`, 422, "P0102", "Must contain numbers only", "created"},
 		{`"expiry_date":"13/30"`, 422, "P0102", "format MM/YY", "created"},

@@ -1,6 +1,8 @@
 package publicapi
 
 import (
+	"slices"
+
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
@@ -22,10 +24,13 @@ type disputeBody struct {
 func searchDisputes(c *call) (answer, error) {
 	s := c.newSearch()
 	s.bareLinks = true
-	status := s.read("status", oneOf("needs_response", "under_review", "lost", "won"))
 	s.readDates()
-	s.readPaging(maxPageSize)
 	s.readSettledDates()
+	s.readPaging(maxPageSize)
+	status := s.read("status", oneOf("needs_response", "under_review", "lost", "won"))
+	if i := slices.Index(s.bad, "status"); i >= 0 {
+		s.bad[i] = "state" // the service's own slip
+	}
 	if err := s.err("P0401"); err != nil {
 		return answer{}, err
 	}

@@ -83,8 +83,8 @@ func searchRefunds(c *call) (answer, error) {
 	}
 	s := c.newSearch()
 	s.readDates()
-	s.readPaging(maxPageSize)
 	s.readSettledDates()
+	s.readPaging(maxPageSize)
 	if err := s.err("P1101"); err != nil {
 		return answer{}, err
 	}

@@ -1,9 +1,7 @@
 package publicapi
 
 import (
-	"net/http"
 	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,8 +15,8 @@ const maxPageSize = 500
 // search reads a query string. Unlike a body's reader it collects every bad
 // name, because the service reports them together.
 type search struct {
-	url    string
-	params url.Values
+	url      string
+	rawQuery string
 	// filters are the parameters that were understood, for the paging links to repeat.
 	filters url.Values
 	bad     []string
@@ -28,16 +26,28 @@ type search struct {
 }
 
 func (c *call) newSearch() *search {
-	return &search{url: c.base + c.request.URL.Path, params: c.request.URL.Query(), filters: url.Values{}}
+	return &search{url: c.base + c.request.URL.Path, rawQuery: c.request.URL.RawQuery, filters: url.Values{}}
+}
+
+// parameter returns the first value of that name. [url.ParseQuery] would drop one
+// with a semicolon or a bad escape, and so widen the search to everything.
+func (s *search) parameter(name string) (string, error) {
+	for pair := range strings.SplitSeq(s.rawQuery, "&") {
+		key, value, _ := strings.Cut(pair, "=")
+		if key, _ = url.QueryUnescape(key); key == name {
+			return url.QueryUnescape(value)
+		}
+	}
+	return "", nil
 }
 
 // read returns a parameter, or "" if it is blank or bad.
 func (s *search) read(name string, valid func(string) bool) string {
-	value := s.params.Get(name)
+	value, err := s.parameter(name)
 	switch {
-	case blank(value):
+	case err == nil && blank(value):
 		return ""
-	case valid != nil && !valid(value):
+	case err != nil, valid != nil && !valid(value):
 		s.bad = append(s.bad, name)
 		return ""
 	}
@@ -45,34 +55,22 @@ func (s *search) read(name string, valid func(string) bool) string {
 	return value
 }
 
-func upTo(limit int) func(string) bool {
-	return func(s string) bool { return engine.Length(s) <= limit }
-}
-
-func digits(count int) func(string) bool {
-	return func(s string) bool { return len(s) == count && engine.Digits(s) }
-}
-
-func oneOf(allowed ...string) func(string) bool {
-	return func(s string) bool { return slices.Contains(allowed, s) }
-}
-
-func (s *search) readTime(name, layout string) (t time.Time) {
-	s.read(name, func(value string) bool {
-		var err error
-		t, err = time.Parse(layout, value)
-		return err == nil
+func (s *search) readTime(name string, parse func(string) (time.Time, bool)) (t time.Time) {
+	s.read(name, func(value string) (ok bool) {
+		if t, ok = parse(value); t.IsZero() {
+			t = t.Add(time.Nanosecond) // to the engine, the zero time is no bound at all
+		}
+		return ok
 	})
 	return t
 }
 
 func (s *search) readDates() {
-	s.query.From, s.query.To = s.readTime("from_date", time.RFC3339), s.readTime("to_date", time.RFC3339)
+	s.query.From, s.query.To = s.readTime("from_date", parseZoned), s.readTime("to_date", parseZoned)
 }
 
 func (s *search) readSettledDates() {
-	s.query.SettledFrom = s.readTime("from_settled_date", time.DateOnly)
-	s.query.SettledTo = s.readTime("to_settled_date", time.DateOnly)
+	s.query.SettledFrom, s.query.SettledTo = s.readTime("from_settled_date", parseDay), s.readTime("to_settled_date", parseDay)
 }
 
 // readPaging accepts any size up to maxPageSize, but serves at most limit.
@@ -82,7 +80,7 @@ func (s *search) readPaging(limit int) {
 		s.read(name, func(value string) bool {
 			parsed, err := strconv.ParseInt(value, 10, 32)
 			n = int(parsed)
-			return err == nil && n >= 1 && n <= most
+			return err == nil && engine.Digits(value) && n >= 1 && n <= most
 		})
 		return n
 	}
@@ -95,57 +93,4 @@ func (s *search) err(code string) error {
 		return nil
 	}
 	return apierror.New(code).BadParameters(strings.Join(s.bad, ", "))
-}
-
-type pageBody[T any] struct {
-	Total     int        `json:"total"`
-	Count     int        `json:"count"`
-	Page      int        `json:"page"`
-	Results   []T        `json:"results"`
-	Links     *pageLinks `json:"_links,omitempty"`
-	BareLinks *pageLinks `json:"links,omitempty"`
-}
-
-type pageLinks struct {
-	Self  *link `json:"self"`
-	First *link `json:"first_page"`
-	Last  *link `json:"last_page"`
-	Prev  *link `json:"prev_page,omitempty"`
-	Next  *link `json:"next_page,omitempty"`
-}
-
-// pageAnswer renders a page. One past the last is not found, unless nothing matched at all.
-func pageAnswer[V, B any](s *search, page engine.Page[V], notFound string, render func(*V) B) (answer, error) {
-	number, size := s.query.Page, s.query.Size
-	last := max((page.Total+size-1)/size, 1)
-	if page.Total > 0 && number > last {
-		return answer{}, apierror.New(notFound)
-	}
-
-	s.filters.Del("page")
-	s.filters.Set("display_size", strconv.Itoa(size))
-	prefix := s.url + "?" + s.filters.Encode() + "&page="
-	to := func(n int) *link { return &link{Href: prefix + strconv.Itoa(n)} }
-	nav := &pageLinks{Self: to(number), First: to(1), Last: to(last)}
-	if number > 1 {
-		nav.Prev = to(min(number-1, last))
-	}
-	if number < last {
-		nav.Next = to(number + 1)
-	}
-
-	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: renderAll(page.Items, render), Links: nav}
-	if s.bareLinks {
-		body.Links, body.BareLinks = nil, nav
-	}
-	return answer{Status: http.StatusOK, Body: body}, nil
-}
-
-// renderAll never returns nil, so that no results encode as [].
-func renderAll[V, B any](items []V, render func(*V) B) []B {
-	bodies := make([]B, len(items))
-	for i := range items {
-		bodies[i] = render(&items[i])
-	}
-	return bodies
 }

@@ -77,7 +77,11 @@ func TestBadSearchParametersAreAllNamed(t *testing.T) {
 		"payments?card_brand=" + strings.Repeat("x", 21):           "P0401 card_brand",
 		"refunds?to_date=yesterday&page=99999999999999999999":      "P1101 to_date, page",
 		"agreements?status=ACTIVE&display_size=0":                  "P2401 status, display_size",
-		"disputes?status=open&from_settled_date=2027-02-30&page=1": "P0401 status, from_settled_date",
+		"disputes?status=open&from_settled_date=2027-02-30&page=1": "P0401 from_settled_date, state",
+		"refunds?page=%2B1&to_settled_date=x":                      "P1101 to_settled_date, page",
+		"payments?reference=100%&email=%zz":                        "P0401 reference, email",
+		"payments?from_date=2027-03-01T9:00:00Z":                   "P0401 from_date",
+		"payments?to_date=2027-03-01T09:00:00,5Z":                  "P0401 to_date",
 	} {
 		code, names, _ := strings.Cut(want, " ")
 		assert.Equal(t, "Invalid parameters: "+names+". See Public API documentation for the correct data formats",
@@ -101,4 +105,14 @@ func TestALaggingSearchShowsThePast(t *testing.T) {
 
 	m.Advance(10 * time.Second)
 	assert.Equal(t, []string{id}, m.get("/v1/payments?state=success&card_brand=visa").each("results", "payment_id"))
+}
+
+func TestAnOddFilterNeverWidensASearch(t *testing.T) {
+	m := newMock(t)
+	m.create()
+	id := m.create(`"reference":"a;b"`)
+	assert.Equal(t, []string{id}, m.get("/v1/payments?reference=a;b").is(200).each("results", "payment_id"))
+	for _, query := range []string{"to_date=0001-01-01T00:00:00Z", "to_settled_date=0001-01-01", "to_date=2027-03-01T09:00Z"} {
+		assert.Equal(t, "0", m.get("/v1/payments?"+query).is(200).at("total"), query)
+	}
 }

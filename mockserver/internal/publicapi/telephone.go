@@ -2,7 +2,6 @@ package publicapi
 
 import (
 	"net/http"
-	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
@@ -106,16 +105,4 @@ func parseTelephone(o *object) engine.Telephone {
 	o.check((status == "success" && outcome.absent("code")) || (status == "failed" && oneOf("P0010", "P0030", "P0050")(t.Code)),
 		"payment_outcome", "Field [payment_outcome] must include a valid status and error code")
 	return t
-}
-
-// zonedTime accepts a time with its zone. As in Java, the seconds may be left out.
-func zonedTime(s string) bool {
-	_, withSeconds := time.Parse(time.RFC3339, s)
-	_, without := time.Parse("2006-01-02T15:04Z07:00", s)
-	return withSeconds == nil || without == nil
-}
-
-func cardExpiry(s string) bool {
-	_, ok := engine.ParseExpiry(s)
-	return ok
 }

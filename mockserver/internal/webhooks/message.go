@@ -72,6 +72,11 @@ func newMessage(to *endpoint, c engine.Change) *message {
 	resource := render.NewPayment(p)
 	resource.State.Status = p.Status.State().WebhookStatus
 	resource.Settlement.Settled = ""
+	// The public API hides a summary that says no 3-D Secure was needed. Messages do not.
+	answered := !p.Authorised.IsZero() && p.Status != engine.AuthorisationFailed && p.Mode != engine.ModeExternal
+	if answered && resource.Authorisation == nil {
+		resource.Authorisation = new(render.Authorisation)
+	}
 	body := httpio.Marshal(envelope{
 		ID: id, Created: render.Timestamp(c.At), ResourceID: p.ID, APIVersion: 1,
 		ResourceType: "PAYMENT", Type: c.News, Resource: resource,
