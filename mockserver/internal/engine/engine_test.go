@@ -67,6 +67,23 @@ func TestATokenIsConsumedOnceAndCanBeDeleted(t *testing.T) {
 	assert.Error(t, err)
 }
 
+func TestEveryTokenIsAUUIDThatOpensInOneSpellingOnly(t *testing.T) {
+	e, account := newTestEngine(t, Settings{})
+	id := newTestPayment(t, e, account).ID
+	for range 500 {
+		p, err := e.ReadPayment(account, id)
+		require.NoError(t, err)
+		require.Regexp(t, `^[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$`, p.Token)
+		target, err := e.ResolveToken(p.Token)
+		require.NoError(t, err)
+		require.Equal(t, id, target.Payment.ID)
+		for _, mark := range []int{14, 19} {
+			_, err = e.ResolveToken(p.Token[:mark] + "5" + p.Token[mark+1:])
+			require.Error(t, err)
+		}
+	}
+}
+
 func TestATokenFromBeforeAResetLeadsNowhere(t *testing.T) {
 	e, account := newTestEngine(t, Settings{})
 	old := newTestPayment(t, e, account)

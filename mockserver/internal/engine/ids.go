@@ -40,8 +40,16 @@ func (e *Engine) newID() string {
 func (e *Engine) newUUID() string {
 	var b [16]byte
 	_, _ = e.source.Read(b[:]) // never fails
-	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80
-	return formatUUID(b)
+	return formatUUID(markUUID(b, uuidMarks))
+}
+
+// uuidMarks are the version (4) and variant (2) of a random UUID.
+const uuidMarks = 4<<2 | 2
+
+// markUUID sets the six bits that hold a UUID's version and variant.
+func markUUID(b [16]byte, marks byte) [16]byte {
+	b[6], b[8] = b[6]&0x0f|marks>>2<<4, b[8]&0x3f|marks<<6
+	return b
 }
 
 func formatUUID(b [16]byte) string {
@@ -55,10 +63,11 @@ func formatUUID(b [16]byte) string {
 	return string(text)
 }
 
+// parseUUID accepts only the spelling and marks that the engine writes, so that a spent token has no alias.
 func parseUUID(s string) (b [16]byte, ok bool) {
 	if len(s) != 36 {
 		return b, false
 	}
 	_, err := hex.Decode(b[:], []byte(s[:8]+s[9:13]+s[14:18]+s[19:23]+s[24:]))
-	return b, err == nil && formatUUID(b) == s
+	return b, err == nil && formatUUID(markUUID(b, uuidMarks)) == s
 }

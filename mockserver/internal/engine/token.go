@@ -11,8 +11,10 @@ import (
 //
 //	kind (1 byte) | zeros (3) | record index (4) | serial number (8)
 //
-// A guess has a vanishing chance of decrypting to a known kind, zeros, an index
-// in use and a serial number already issued. Only spent tokens are remembered.
+// The marks of a version 4 UUID overwrite six of its bits, so opening a token
+// tries all 64 values of them. A guess has a vanishing chance of decrypting to a
+// known kind, zeros, an index in use and a serial number already issued. Only
+// spent tokens are remembered.
 const tokenSize = aes.BlockSize
 
 const (
@@ -36,17 +38,26 @@ func (e *Engine) newTokenCipher() cipher.Block {
 
 func (e *Engine) mintToken(kind uint32, index int) string {
 	b := e.tokenBuffer[:]
-	for {
-		e.tokenCount++
-		binary.BigEndian.PutUint32(b, kind)
-		binary.BigEndian.PutUint32(b[4:], uint32(index))
-		binary.BigEndian.PutUint64(b[8:], e.tokenCount)
-		e.tokenCipher.Encrypt(b, b)
-		// One serial number in 64 gives the marks of a version 4 UUID.
-		if b[6]>>4 == 4 && b[8]>>6 == 2 {
-			return formatUUID(e.tokenBuffer)
+	e.tokenCount++
+	binary.BigEndian.PutUint32(b, kind)
+	binary.BigEndian.PutUint32(b[4:], uint32(index))
+	binary.BigEndian.PutUint64(b[8:], e.tokenCount)
+	e.tokenCipher.Encrypt(b, b)
+	return formatUUID(markUUID(e.tokenBuffer, uuidMarks))
+}
+
+// decryptToken returns what [Engine.mintToken] was given, or a kind of 0.
+func (e *Engine) decryptToken(raw [tokenSize]byte) (kind uint32, index int64) {
+	b := e.tokenBuffer[:]
+	for lost := range byte(64) {
+		e.tokenBuffer = markUUID(raw, lost)
+		e.tokenCipher.Decrypt(b, b)
+		kind = binary.BigEndian.Uint32(b)
+		if (kind == paymentToken || kind == agreementToken) && binary.BigEndian.Uint64(b[8:]) <= e.tokenCount {
+			return kind, int64(binary.BigEndian.Uint32(b[4:]))
 		}
 	}
+	return 0, 0
 }
 
 type openedToken struct {
@@ -58,14 +69,12 @@ type openedToken struct {
 
 func (e *Engine) openToken(token string) (openedToken, error) {
 	raw, ok := parseUUID(token)
-	var b [tokenSize]byte
-	e.tokenCipher.Decrypt(b[:], raw[:])
-	kind, index := binary.BigEndian.Uint32(b[:]), int64(binary.BigEndian.Uint32(b[4:]))
+	kind, index := e.decryptToken(raw)
 	fate := e.spentTokens[raw]
 	t := openedToken{raw: raw, used: fate == tokenConsumed}
 
 	switch {
-	case !ok || fate == tokenDeleted || binary.BigEndian.Uint64(b[8:]) > e.tokenCount:
+	case !ok || fate == tokenDeleted:
 	case kind == paymentToken && index < int64(len(e.payments)):
 		// A seeded payment may be unfinished long after its creation.
 		if t.payment = e.payments[index]; e.now.Sub(t.payment.Created) < tokenLife || !t.payment.Status.State().Finished {
