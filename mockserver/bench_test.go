@@ -205,3 +205,18 @@ func BenchmarkReads(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkReadUnfinished is the handler's own share of the dearest read: one that mints a token and has six links.
+func BenchmarkReadUnfinished(b *testing.B) {
+	srv := mockserver.Start(b, mockserver.WithoutListener())
+	ids, err := srv.Seed(mockserver.SeedPayment{})
+	require.NoError(b, err)
+	r := httptest.NewRequest(http.MethodGet, "/v1/payments/"+ids[0], http.NoBody)
+	r.Header.Set("Authorization", "Bearer "+srv.APIKey())
+	w := &statusOnly{header: http.Header{}}
+	b.ReportAllocs()
+	for b.Loop() {
+		srv.Handler().ServeHTTP(w, r)
+	}
+	require.Equal(b, http.StatusOK, w.status)
+}

@@ -1,9 +1,6 @@
 package engine
 
-import (
-	"cmp"
-	"strings"
-)
+import "cmp"
 
 // Authorisation is card details sent through the API for a moto_api payment.
 type Authorisation struct {
@@ -62,11 +59,10 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 	if p.MOTO && p.Mode == ModeWeb {
 		payer.Address = Address{} // the page asks for none
 	}
-	number := payer.CardNumber
+	first, last := shownDigits(card, payer.CardNumber)
 	e.present(p, card, CardDetails{
 		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: payer.Name, Address: payer.Address,
-		// Cloned, because a substring would keep the whole number in memory.
-		FirstDigits: strings.Clone(number[:6]), LastDigits: strings.Clone(number[len(number)-4:]),
+		FirstDigits: first, LastDigits: last,
 	})
 	switch card.Outcome {
 	case OutcomeDeclined:
@@ -82,6 +78,16 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 		}
 		e.move(p, AuthorisationSuccess)
 	}
+}
+
+// shownDigits returns a number's first six digits and last four. They share no
+// memory with what the payer typed, which would keep the whole number alive.
+func shownDigits(card *Card, typed string) (first, last string) {
+	shown := card.Number // a test card's is a constant
+	if shown == "" {
+		shown = typed[:6] + typed[len(typed)-4:]
+	}
+	return shown[:6], shown[len(shown)-4:]
 }
 
 // present records that a card has gone to the provider.

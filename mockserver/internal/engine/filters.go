@@ -20,22 +20,26 @@ type PaymentFilter struct {
 
 // SearchPayments returns a page of an account's payments.
 func (e *Engine) SearchPayments(accountID int64, q Query, f PaymentFilter) (Page[Payment], error) {
+	return SearchPaymentsAs(e, accountID, q, f, func(p Payment) Payment { return p })
+}
+
+// SearchPaymentsAs is [Engine.SearchPayments] for a caller that wants each payment
+// in another form, and so no page of copies. convert runs under the lock.
+func SearchPaymentsAs[V any](e *Engine, accountID int64, q Query, f PaymentFilter, convert func(Payment) V) (Page[V], error) {
 	e.lock()
 	defer e.unlock()
 	a, err := e.findAccount(accountID)
 	if err != nil {
-		return Page[Payment]{}, err
+		return Page[V]{}, err
 	}
 	line := &a.payments
 	if f.Reference != "" {
-		if line = a.byReference[strings.ToLower(f.Reference)]; line == nil {
-			line = new(timeline[*payment])
-		}
+		line = a.withReference(f.Reference)
 	}
-	return search(e, line, q, f.matcher(q, e.horizon(q.Freshness)), func(p *payment, t time.Time) Payment {
+	return search(e, line, q, f.matcher(q, e.horizon(q.Freshness)), func(p *payment, t time.Time) V {
 		v := p.viewAt(t)
 		v.Status = searchStatus(v.Status, q.Freshness)
-		return v
+		return convert(v)
 	}), nil
 }
 

@@ -15,14 +15,14 @@ type ledger struct {
 	agreements timeline[*agreement]
 	disputes   timeline[*dispute]
 
-	byReference      map[string]*timeline[*payment] // keyed in lower case
+	byReference      map[string]timeline[*payment] // keyed in lower case
 	byProviderID     map[string]*payment
 	byIdempotencyKey map[string]keyedRequest
 }
 
 func newLedger() ledger {
 	return ledger{
-		byReference:      map[string]*timeline[*payment]{},
+		byReference:      map[string]timeline[*payment]{},
 		byProviderID:     map[string]*payment{},
 		byIdempotencyKey: map[string]keyedRequest{},
 	}
@@ -31,10 +31,20 @@ func newLedger() ledger {
 func (l *ledger) index(p *payment) {
 	l.payments.add(p.Created, p)
 	key := strings.ToLower(p.Reference)
-	if l.byReference[key] == nil {
-		l.byReference[key] = new(timeline[*payment])
+	line := l.byReference[key]
+	line.add(p.Created, p)
+	l.byReference[key] = line
+}
+
+// withReference returns the payments that have a reference, ignoring case.
+func (l *ledger) withReference(reference string) *timeline[*payment] {
+	key := strings.ToLower(reference)
+	line := l.byReference[key]
+	if line.sorted < len(line.entries) {
+		line.order()
+		l.byReference[key] = line
 	}
-	l.byReference[key].add(p.Created, p)
+	return &line
 }
 
 // timeline keeps items oldest first, with ties in order of arrival. Items that

@@ -105,6 +105,8 @@ type payment struct {
 	dispute   *dispute
 	card      *Card
 	telephone *Telephone
+	// steps backs history for a usual journey: one object fewer for the collector to mark.
+	steps [6]step
 }
 
 type step struct {

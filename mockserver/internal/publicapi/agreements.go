@@ -103,5 +103,5 @@ func searchAgreements(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	return pageAnswer(s, page, "P2402", c.agreement)
+	return pageAnswer(s, renderPage(page, c.agreement), "P2402")
 }

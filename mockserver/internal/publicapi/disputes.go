@@ -38,7 +38,7 @@ func searchDisputes(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	return pageAnswer(s, page, "P0402", func(d *engine.Dispute) disputeBody {
+	bodies := renderPage(page, func(d *engine.Dispute) disputeBody {
 		return disputeBody{
 			Amount: d.Amount, Created: render.Timestamp(d.Created), ID: d.ID, EvidenceDue: render.Timestamp(d.EvidenceDue),
 			Fee: d.Fee, Net: d.Net(), PaymentID: d.PaymentID, Reason: d.Reason, Status: d.Status,
@@ -46,4 +46,5 @@ func searchDisputes(c *call) (answer, error) {
 			Links:      links{Payment: get(c.paymentURL(d.PaymentID))},
 		}
 	})
+	return pageAnswer(s, bodies, "P0402")
 }

@@ -24,19 +24,22 @@ type verdict struct {
 	err                      error
 }
 
-// newObject takes valid JSON. Anything but an object has no fields.
 func newObject(raw []byte) *object {
-	o := &object{verdict: &verdict{missingCode: "P0101", invalidCode: "P0102"}}
-	_ = json.Unmarshal(raw, &o.fields)
-	return o
+	return &object{fields: fieldsOf(raw), verdict: &verdict{missingCode: "P0101", invalidCode: "P0102"}}
+}
+
+// fieldsOf takes valid JSON, or none. Anything but an object has no fields.
+func fieldsOf(raw []byte) map[string]json.RawMessage {
+	if raw == nil {
+		return nil
+	}
+	var fields map[string]json.RawMessage
+	_ = json.Unmarshal(raw, &fields)
+	return fields
 }
 
 func (o *object) child(name string) *object {
-	child := &object{verdict: o.verdict}
-	if raw, ok := o.fields[name]; ok {
-		_ = json.Unmarshal(raw, &child.fields)
-	}
-	return child
+	return &object{fields: fieldsOf(o.fields[name]), verdict: o.verdict}
 }
 
 func (o *object) has(name string) bool { return o.fields[name] != nil }
@@ -95,8 +98,12 @@ const (
 )
 
 // text reads an optional string. reason is the complaint about any other type.
-func (o *object) text(name, reason string) (s string) {
-	if !o.absent(name) && json.Unmarshal(o.fields[name], &s) != nil {
+func (o *object) text(name, reason string) string {
+	if o.absent(name) {
+		return ""
+	}
+	var s string
+	if json.Unmarshal(o.fields[name], &s) != nil {
 		o.malformed(name, reason)
 	}
 	return s

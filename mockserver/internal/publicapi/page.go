@@ -26,7 +26,7 @@ type pageLinks struct {
 }
 
 // pageAnswer renders a page. One past the last is not found, unless nothing matched at all.
-func pageAnswer[V, B any](s *search, page engine.Page[V], notFound string, render func(*V) B) (answer, error) {
+func pageAnswer[B any](s *search, page engine.Page[B], notFound string) (answer, error) {
 	number, size := s.query.Page, s.query.Size
 	last := max((page.Total+size-1)/size, 1)
 	if page.Total > 0 && number > last {
@@ -45,11 +45,15 @@ func pageAnswer[V, B any](s *search, page engine.Page[V], notFound string, rende
 		nav.Next = to(number + 1)
 	}
 
-	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: renderAll(page.Items, render), Links: nav}
+	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: page.Items, Links: nav}
 	if s.bareLinks {
 		body.Links, body.BareLinks = nil, nav
 	}
 	return answer{Status: http.StatusOK, Body: body}, nil
+}
+
+func renderPage[V, B any](page engine.Page[V], render func(*V) B) engine.Page[B] {
+	return engine.Page[B]{Items: renderAll(page.Items, render), Total: page.Total}
 }
 
 // renderAll never returns nil, so that no results encode as [].

@@ -92,9 +92,10 @@ func searchRefunds(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	return pageAnswer(s, page, "P1100", func(r *engine.Refund) refundBody {
+	bodies := renderPage(page, func(r *engine.Refund) refundBody {
 		body := c.refund(r)
 		body.PaymentID = r.PaymentID
 		return body
 	})
+	return pageAnswer(s, bodies, "P1100")
 }

@@ -35,20 +35,21 @@ func searchPayments(c *call) (answer, error) {
 	if err := s.err("P0401"); err != nil {
 		return answer{}, err
 	}
-	if directDebit {
-		if err := refuseCardFilters(s); err != nil {
-			return answer{}, err
-		}
+	if !directDebit {
+		return paymentsPage(c, s, f, func(p engine.Payment) *paymentBody { return c.cardPayment(&p) })
 	}
-
-	page, err := c.engine.SearchPayments(c.account.ID, s.query, f)
-	switch {
-	case err != nil:
+	if err := refuseCardFilters(s); err != nil {
 		return answer{}, err
-	case directDebit:
-		return pageAnswer(s, page, "P0402", c.debitResult)
 	}
-	return pageAnswer(s, page, "P0402", c.cardPayment)
+	return paymentsPage(c, s, f, func(p engine.Payment) debitResultBody { return c.debitResult(&p) })
+}
+
+func paymentsPage[B any](c *call, s *search, f engine.PaymentFilter, render func(engine.Payment) B) (answer, error) {
+	page, err := engine.SearchPaymentsAs(c.engine, c.account.ID, s.query, f, render)
+	if err != nil {
+		return answer{}, err
+	}
+	return pageAnswer(s, page, "P0402")
 }
 
 func refuseCardFilters(s *search) error {

@@ -22,11 +22,12 @@ type Address struct {
 	Country  *string `json:"country"`
 }
 
-// NewCardDetails returns nil when nothing is known of the card. The result points into c.
-func NewCardDetails(c *engine.CardDetails) *CardDetails {
-	if *c == (engine.CardDetails{}) {
+// NewCardDetails returns nil when nothing is known of the card.
+func NewCardDetails(card *engine.CardDetails) *CardDetails {
+	if *card == (engine.CardDetails{}) {
 		return nil
 	}
+	c := *card // pointing into the payment would move all of it to the heap, on every read
 	details := &CardDetails{
 		LastDigits: OrNull(&c.LastDigits), FirstDigits: OrNull(&c.FirstDigits), Name: OrNull(&c.Name),
 		Expiry: OrNull(&c.Expiry), Brand: c.Brand.Label(), Type: OrNull(&c.Type),

@@ -52,7 +52,7 @@ type Authorisation struct {
 	} `json:"three_d_secure"`
 }
 
-// NewPayment renders p. The result points into it.
+// NewPayment renders p.
 func NewPayment(p *engine.Payment) Payment {
 	out := Payment{
 		Amount: p.Amount, Description: p.Description, Reference: p.Reference, Language: p.Language,
