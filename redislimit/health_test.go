@@ -3,11 +3,15 @@ package redislimit
 import (
 	"context"
 	"errors"
+	"io"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
+	"github.com/go-redis/redis_rate/v10"
+	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -68,12 +72,29 @@ func TestTheDefaultFallbackStillLimitsWhenRedisHangs(t *testing.T) {
 
 func TestAHangIsNoticedEvenIfEveryCallerGivesUpFirst(t *testing.T) {
 	t.Parallel()
-	reported := make(chan error, 1)
-	limiter := newLimiter(t, silentServer(t), "tax", WithTimeout(time.Second), WithReport(func(err error) { reported <- err }))
+	synctest.Test(t, func(t *testing.T) {
+		reported := make(chan error, 1)
+		limiter := stubbed(t, func(cmd *redis.Cmd) {
+			<-t.Context().Done()
+			cmd.SetErr(io.EOF)
+		}, WithReport(func(err error) { reported <- err }))
 
-	require.ErrorIs(t, waitAtMost(t, 200*time.Millisecond, limiter, govukpay.BucketCreate), context.DeadlineExceeded)
-	assert.ErrorContains(t, <-reported, "no answer")
-	assert.NoError(t, waitAtMost(t, 200*time.Millisecond, limiter, govukpay.BucketCreate))
+		require.ErrorIs(t, waitAtMost(t, defaultTimeout/2, limiter, govukpay.BucketCreate), context.DeadlineExceeded)
+		assert.ErrorContains(t, <-reported, "no answer")
+		assert.NoError(t, waitAtMost(t, defaultTimeout/2, limiter, govukpay.BucketCreate))
+	})
+}
+
+func TestARedisClockSetBackDoesNotStopPayments(t *testing.T) {
+	t.Parallel()
+	var reported error
+	limiter := newLimiter(t, redisAddr(t), freshAccount(), WithTimeout(time.Minute), WithReport(func(err error) { reported = err }))
+	// This is how the last booking looks once the clock has gone back an hour.
+	_, err := limiter.redis.Allow(t.Context(), "govukpay:"+limiter.account+":create", redis_rate.PerHour(1))
+	require.NoError(t, err)
+
+	assert.NoError(t, waitAtMost(t, 50*time.Second, limiter, govukpay.BucketCreate))
+	assert.ErrorContains(t, reported, "clock may have been set back")
 }
 
 func TestOneCallerTriesRedisAfterEachRest(t *testing.T) {

@@ -48,6 +48,25 @@ func newLimiter(tb testing.TB, addr, account string, options ...Option) *Limiter
 	return limiter
 }
 
+// stubRedis answers the rate-limiting script without a network, so it can be used with synctest.
+type stubRedis struct {
+	redis.UniversalClient
+	answer func(*redis.Cmd)
+}
+
+func (s stubRedis) EvalSha(ctx context.Context, _ string, _ []string, _ ...any) *redis.Cmd {
+	cmd := redis.NewCmd(ctx)
+	s.answer(cmd)
+	return cmd
+}
+
+func stubbed(t *testing.T, answer func(*redis.Cmd), options ...Option) *Limiter {
+	t.Helper()
+	limiter, err := New(stubRedis{answer: answer}, "tax", options...)
+	require.NoError(t, err)
+	return limiter
+}
+
 // countingLimiter grants everything.
 type countingLimiter struct{ calls atomic.Int64 }
 

@@ -35,7 +35,8 @@ func WithFallback(fallback govukpay.Limiter) Option {
 }
 
 // WithReport sets the function told of outages: it is called with the cause when the limiter falls back, and with
-// nil when Redis answers again. Requests wait for it, so it must be quick. The default writes to [log/slog.Default].
+// nil when Redis answers again. Requests wait for it, so it must be quick. The default writes to [log/slog.Default],
+// because no call returns these errors.
 func WithReport(report func(err error)) Option {
 	return func(l *Limiter) error {
 		if report == nil {

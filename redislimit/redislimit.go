@@ -27,6 +27,8 @@ const (
 	window = 1035 * time.Millisecond
 	// horizon is how far ahead a slot may be booked.
 	horizon = time.Minute
+	// implausible is further ahead than any booking can end.
+	implausible = horizon + 2*window
 )
 
 var errTooLate = fmt.Errorf("redislimit: no request is allowed before the deadline: %w", context.DeadlineExceeded)
@@ -42,7 +44,16 @@ type Limiter struct {
 	health   health
 
 	mu    sync.Mutex
-	turns map[govukpay.Bucket]chan struct{}
+	lanes map[govukpay.Bucket]*lane
+}
+
+// lane is this process's queue for one bucket.
+//
+// A booked slot cannot be handed back to Redis. So one caller books at a time, and one who gives up leaves the slot
+// to the next. Otherwise callers who give up would push the account's queue ever further ahead of those who wait.
+type lane struct {
+	turn chan struct{} // held by the caller at the front, and guards slot
+	slot time.Time     // booked and not yet used
 }
 
 var _ govukpay.Limiter = (*Limiter)(nil)
@@ -64,7 +75,7 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 		rates:   govukpay.DefaultRates(),
 		timeout: defaultTimeout,
 		health:  health{now: time.Now, report: logChange(account)},
-		turns:   map[govukpay.Bucket]chan struct{}{},
+		lanes:   map[govukpay.Bucket]*lane{},
 	}
 	for _, option := range options {
 		if option == nil {
@@ -97,30 +108,33 @@ func (l *Limiter) Wait(ctx context.Context, bucket govukpay.Bucket) error {
 
 // waitShared returns false and no error when Redis is unavailable.
 func (l *Limiter) waitShared(ctx context.Context, bucket govukpay.Bucket) (granted bool, err error) {
-	// A booked slot cannot be handed back. Holding one at a time means that a crowd of callers who give up,
-	// or die with their process, costs the other processes a single slot.
-	turn := l.turn(bucket)
+	lane := l.lane(bucket)
 	select {
-	case turn <- struct{}{}:
-		defer func() { <-turn }()
+	case lane.turn <- struct{}{}:
+		defer func() { <-lane.turn }()
 	case <-ctx.Done():
 		return false, ctx.Err()
 	}
+	if time.Now().Before(lane.slot) { // once past, it could fall too close to another process's
+		if deadline, ok := ctx.Deadline(); ok && deadline.Before(lane.slot) {
+			return false, errTooLate
+		}
+		return true, lane.useSlot(ctx)
+	}
 
 	interval := max(window/time.Duration(l.rates.Of(bucket)), time.Microsecond)
-	for l.health.worthTrying() {
+	for ctx.Err() == nil && l.health.worthTrying() {
 		patience := horizon
 		if deadline, ok := ctx.Deadline(); ok {
 			patience = min(horizon, max(time.Until(deadline), 0))
 		}
 		result, err := l.book(ctx, bucket, interval, patience)
 		switch {
-		case ctx.Err() != nil:
-			return false, ctx.Err()
 		case err != nil:
-			return false, nil // book has reported it, and the fallback takes over
+			return false, ctx.Err() // book has reported any failure of Redis, and the fallback takes over
 		case result.Allowed > 0:
-			return true, sleep(ctx, result.ResetAfter-interval)
+			lane.slot = time.Now().Add(result.ResetAfter - interval)
+			return true, lane.useSlot(ctx)
 		case patience < horizon:
 			return false, errTooLate
 		}
@@ -128,7 +142,15 @@ func (l *Limiter) waitShared(ctx context.Context, bucket govukpay.Bucket) (grant
 			return false, err
 		}
 	}
-	return false, nil
+	return false, ctx.Err()
+}
+
+func (l *lane) useSlot(ctx context.Context) error {
+	if err := sleep(ctx, time.Until(l.slot)); err != nil {
+		return err
+	}
+	l.slot = time.Time{}
+	return nil
 }
 
 // book takes the next free slot, if that starts within patience. redis_rate's burst serves as the length of the
@@ -171,19 +193,25 @@ func (l *Limiter) allow(ctx context.Context, key string, limit redis_rate.Limit)
 	}()
 	select {
 	case err := <-done:
-		return result, err
+		switch {
+		case err == nil && result.ResetAfter > implausible:
+			// Waiting would stop payments until the clock had caught up.
+			return nil, fmt.Errorf("it is booked %s ahead, so its clock may have been set back", result.ResetAfter.Round(time.Second))
+		case err == nil || ctx.Err() == nil:
+			return result, err
+		}
 	case <-ctx.Done():
-		return nil, fmt.Errorf("no answer within %s", l.timeout)
 	}
+	return nil, fmt.Errorf("no answer within %s", l.timeout)
 }
 
-func (l *Limiter) turn(bucket govukpay.Bucket) chan struct{} {
+func (l *Limiter) lane(bucket govukpay.Bucket) *lane {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.turns[bucket] == nil {
-		l.turns[bucket] = make(chan struct{}, 1)
+	if l.lanes[bucket] == nil {
+		l.lanes[bucket] = &lane{turn: make(chan struct{}, 1)}
 	}
-	return l.turns[bucket]
+	return l.lanes[bucket]
 }
 
 func sleep(ctx context.Context, d time.Duration) error {

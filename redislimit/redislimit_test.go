@@ -4,16 +4,19 @@ import (
 	"context"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
+	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
 )
 
-// Slots follow Redis's clock, which a test cannot fake. These tests assert only lower bounds on time.
+// Slots follow Redis's clock, which a test cannot fake. Tests on a real Redis assert only lower bounds on time.
 
 var oneASecond = govukpay.Rates{Create: 1, Capture: 1, Other: 1, Read: 1}
 
@@ -102,6 +105,31 @@ func TestACrowdThatGivesUpWastesOneSlot(t *testing.T) {
 	cancel()
 	wg.Wait()
 	assert.InDelta(t, window.Seconds(), bookedUntil()-before, 0.001)
+}
+
+func TestCallersWhoGiveUpOneAfterAnotherPassOnOneSlot(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		var bookings atomic.Int64
+		limiter := stubbed(t, func(cmd *redis.Cmd) {
+			bookings.Add(1)
+			cmd.SetVal([]any{int64(1), int64(0), "-1", "31.035"}) // granted, 30 seconds from now
+		}, WithRates(oneASecond))
+
+		start := time.Now()
+		for range 20 {
+			ctx, cancel := context.WithCancel(t.Context())
+			time.AfterFunc(time.Second, cancel)
+			require.ErrorIs(t, limiter.Wait(ctx, govukpay.BucketCreate), context.Canceled)
+		}
+		require.ErrorIs(t, waitAtMost(t, time.Second, limiter, govukpay.BucketCreate), errTooLate)
+		require.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate))
+		assert.InDelta(t, 30, time.Since(start).Seconds(), 0.001)
+		assert.EqualValues(t, 1, bookings.Load())
+
+		require.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate))
+		assert.EqualValues(t, 2, bookings.Load(), "a slot is used once")
+	})
 }
 
 func TestKeysNameTheAccountAndBucketAndExpire(t *testing.T) {

@@ -24,6 +24,9 @@ import (
 
 const replicas, paymentsEach = 4, 10
 
+// patience keeps a busy machine from being mistaken for an outage. A service would leave the shorter default.
+const patience = 30 * time.Second
+
 func main() {
 	addr := flag.String("redis", "", "the `HOST:PORT` of Redis")
 	flag.Parse()
@@ -69,7 +72,7 @@ func run(ctx context.Context, addr string, out io.Writer) error {
 func replica(ctx context.Context, addr string, srv *mockserver.Server) error {
 	rdb := redis.NewClient(&redis.Options{Addr: addr})
 	defer rdb.Close()
-	limiter, err := redislimit.New(rdb, "example")
+	limiter, err := redislimit.New(rdb, "example", redislimit.WithTimeout(patience))
 	if err != nil {
 		return err
 	}
