@@ -30,37 +30,42 @@ type Config struct {
 	Accounts map[string]*govukpay.Client
 
 	// OnDelivered is called once the service has accepted a notification, and OnExpired once one has run out of time.
-	// Each is called at least once per record, concurrently with others, and again an hour after it returns an error.
+	// Each is called at least once per record, concurrently with others, and again an hour after it returns an error,
+	// which is logged. It occupies a worker and delays shutdown, so it must return when its context ends.
 	OnDelivered, OnExpired func(context.Context, Record) error
 
-	// Retention is how long a delivered record, with the personal details in it, is kept. The default is 24 hours.
+	// Retention is how long a delivered record, with the personal details in it, is kept once OnDelivered has
+	// succeeded. The default is 24 hours.
 	Retention time.Duration
 
-	// Logger receives failed attempts, expiries and the messages of a River client that the outbox made.
-	// The default is [slog.Default].
+	// SkipValidation makes Enqueue leave it to the service to judge notifications, for accounts with agreed
+	// exceptions. Their clients need [govukpay.WithoutValidation] too. What cannot be stored is still refused.
+	SkipValidation bool
+
+	// Logger receives failed attempts, expiries and the messages of a River client that the outbox made. By default
+	// warnings and errors go to [slog.Default], because delivery has no caller to return them to.
 	Logger *slog.Logger
 
 	timing *timing             // tests only
 	tune   func(*river.Config) // tests only
 }
 
-// timing is the clock and every period that delivery depends on.
+// timing is the clock, and the periods that tests shorten.
 type timing struct {
 	now      func() time.Time
-	next     func(first, last time.Time) (time.Time, bool)
 	interval time.Duration
-	window   time.Duration
 	// lease is how long a worker may act on a job after fetching it. River gives the job to no other until then.
 	lease time.Duration
+	// scrub is how often a SQLite file is cleared of deleted records.
+	scrub time.Duration
 }
 
 func realTiming() *timing {
 	return &timing{
 		now:      time.Now,
-		next:     govukpay.NextNotificationAttempt,
 		interval: govukpay.NotificationRetryInterval,
-		window:   govukpay.NotificationRetryWindow,
 		lease:    2 * time.Minute,
+		scrub:    time.Hour,
 	}
 }
 
@@ -79,7 +84,7 @@ func (c Config) checked() (Config, error) {
 	}
 	c.Accounts = maps.Clone(c.Accounts)
 	c.Retention = cmp.Or(c.Retention, defaultRetention)
-	c.Logger = cmp.Or(c.Logger, slog.Default())
+	c.Logger = cmp.Or(c.Logger, slog.New(warningsOnly{slog.Default().Handler()}))
 	c.timing = cmp.Or(c.timing, realTiming())
 	return c, nil
 }

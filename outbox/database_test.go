@@ -35,6 +35,7 @@ type anyRiver interface {
 	jobUpdater
 	Insert(context.Context, river.JobArgs, *river.InsertOpts) (*rivertype.JobInsertResult, error)
 	JobList(context.Context, *river.JobListParams) (*river.JobListResult, error)
+	JobDelete(context.Context, int64) (*rivertype.JobRow, error)
 	JobRetry(context.Context, int64) (*rivertype.JobRow, error)
 	JobCancel(context.Context, int64) (*rivertype.JobRow, error)
 }

@@ -1,11 +1,14 @@
 package outbox
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
@@ -60,7 +63,12 @@ type notificationV1 struct {
 	LastDigits      string    `json:"last_digits,omitempty"`
 }
 
+// encode refuses only what cannot be stored, which matters when validation is skipped.
 func encode(account string, r govukpay.NotificationRequest) (jobArgs, error) {
+	// Without a usable key, different notifications would be taken for repeats of one.
+	if strings.TrimSpace(r.ProviderID) == "" || !utf8.ValidString(r.ProviderID) {
+		return jobArgs{}, fmt.Errorf("outbox: %w: provider_id is required, in valid UTF-8", govukpay.ErrInvalid)
+	}
 	notification, err := json.Marshal(notificationV1{
 		Amount:          int64(r.Amount),
 		Reference:       r.Reference,
@@ -82,9 +90,17 @@ func encode(account string, r govukpay.NotificationRequest) (jobArgs, error) {
 		LastDigits:      r.LastDigits,
 	})
 	if err != nil {
-		return jobArgs{}, fmt.Errorf("outbox: encoding the notification: %w", err)
+		return jobArgs{}, fmt.Errorf("outbox: %w: %w", govukpay.ErrInvalid, err)
+	}
+	// PostgreSQL cannot store NUL, and would abort the caller's transaction over it.
+	if strings.Contains(r.ProviderID, "\x00") || escapesNUL(notification) {
+		return jobArgs{}, fmt.Errorf("outbox: %w: text must not contain a zero byte", govukpay.ErrInvalid)
 	}
 	return jobArgs{Version: formatVersion, Account: account, ProviderID: r.ProviderID, Notification: notification}, nil
+}
+
+func escapesNUL(encoded []byte) bool {
+	return bytes.Contains(bytes.ReplaceAll(encoded, []byte(`\\`), nil), []byte(`\u0000`))
 }
 
 // errDamaged replaces the decoder's own error, which could quote personal details.

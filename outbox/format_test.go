@@ -1,6 +1,7 @@
 package outbox
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"reflect"
 	"testing"
@@ -33,6 +34,12 @@ const (
 		},
 		"govukpay_attempted": "2027-01-04T10:32:00Z"
 	}`
+	version1Delivered = `{"output": {"attempts": 1, "delivered": true, "payment_id": "pay1"}}`
+	version1Expired   = `{
+		"output": {"attempts": 72, "last_attempt": "2027-01-07T08:32:00Z", "expired": true},
+		"govukpay_reported": "2027-01-07T08:32:00Z"
+	}`
+	version1Requeued = `{"output": {"attempts": 0}, "govukpay_attempted": "2027-01-07T23:30:00Z"}`
 )
 
 var version1Request = govukpay.NotificationRequest{
@@ -83,6 +90,32 @@ func TestVersion1IsWhatIsWritten(t *testing.T) {
 	stored, err := json.Marshal(args)
 	require.NoError(t, err)
 	assert.JSONEq(t, version1Args, string(stored))
+}
+
+// River derives the key from the arguments. If an upgrade changed it, stored records would stop matching repeats.
+func TestTheUniqueKeyIsStable(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, newSQLite(t)).open()
+	r.enqueue("order-1")
+	assert.Equal(t, "20d8b80f3f2f5b2b99f471c48f87f034d9f5505e21e9900188b2eda4f6e31f91", hex.EncodeToString(r.allJobs()[0].UniqueKey))
+}
+
+func TestVersion1ProgressIsReadInEveryState(t *testing.T) {
+	t.Parallel()
+	var expired calls
+	r := newRig(t, newSQLite(t))
+	r.config.OnExpired = expired.add
+	r.clock.unix.Store(time.Date(2027, 1, 8, 0, 0, 0, 0, time.UTC).Unix())
+	r.start()
+	for _, metadata := range []string{version1Delivered, version1Expired, version1Requeued} {
+		r.insertLiteral(version1Args, metadata)
+	}
+	r.settle()
+	assert.Equal(t, "pay1", r.only(StateDelivered).PaymentID)
+	assert.Equal(t, 72, r.only(StateExpired).Attempts)
+	assert.Empty(t, expired.all(), "it had been reported")
+	assert.Zero(t, r.only(StatePending).Attempts)
+	assert.Empty(t, r.service.attempts("order-1"))
 }
 
 // A field added to the request would otherwise be dropped on its way through the outbox.

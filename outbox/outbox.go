@@ -37,8 +37,8 @@ var (
 type Outbox[Tx any] struct {
 	river    *river.Client[Tx]
 	config   Config
-	attached bool         // the River client is the host's to start and stop
-	closeDB  func() error // nil when the database is the caller's
+	attached bool        // the River client is the host's to start and stop
+	file     *sqliteFile // nil when the database is the caller's
 
 	running sync.Mutex
 	closed  context.Context // done once Close is called
@@ -77,6 +77,7 @@ func open[Tx any](driver riverdriver.Driver[Tx], schema string, config Config) (
 }
 
 // Enqueue validates a notification and stores it for delivery to the named account. It does not contact GOV.UK Pay.
+// Whether it validates depends on Config.SkipValidation, not on the account's client.
 //
 // As at the service, the first notification with a provider ID wins: while its record is pending or delivered,
 // another for the same account changes nothing and returns nil. If that record has expired, the error is [ErrExpired].
@@ -99,7 +100,7 @@ func (o *Outbox[Tx]) enqueue(account string, request govukpay.NotificationReques
 		// The name is not quoted, in case it is an API key.
 		return fmt.Errorf("outbox: unknown account; Config.Accounts has %q", o.config.accountNames())
 	}
-	if err := request.Validate(); err != nil {
+	if err := request.Validate(); err != nil && !o.config.SkipValidation {
 		return err
 	}
 	args, err := encode(account, request)
@@ -114,44 +115,4 @@ func (o *Outbox[Tx]) enqueue(account string, request govukpay.NotificationReques
 		return fmt.Errorf("%w (record %d)", ErrExpired, result.Job.ID)
 	}
 	return nil
-}
-
-// Run delivers notifications until the context ends or [Outbox.Close] is called. It then gives attempts in flight
-// ten seconds to finish, and returns nil. Any number of processes may run against one database.
-func (o *Outbox[Tx]) Run(ctx context.Context) error {
-	if o.attached {
-		return errors.New("outbox: an attached outbox runs when its River client is started")
-	}
-	if err := o.config.requireClients(); err != nil {
-		return err
-	}
-	if o.closed.Err() != nil {
-		return errClosed
-	}
-	if !o.running.TryLock() {
-		return errors.New("outbox: already running")
-	}
-	defer o.running.Unlock()
-
-	detached := context.WithoutCancel(ctx)
-	if err := o.river.Start(detached); err != nil {
-		return fmt.Errorf("outbox: starting: %w", err)
-	}
-	select {
-	case <-ctx.Done():
-	case <-o.closed.Done():
-	}
-	return o.river.Stop(detached)
-}
-
-// Close stops [Outbox.Run], waits for it, and closes the file opened by [OpenSQLite].
-// A pool or River client supplied by the caller is left alone.
-func (o *Outbox[Tx]) Close() error {
-	o.close()
-	o.running.Lock()
-	defer o.running.Unlock()
-	if o.closeDB == nil {
-		return nil
-	}
-	return o.closeDB()
 }

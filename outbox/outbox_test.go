@@ -2,6 +2,8 @@ package outbox
 
 import (
 	"context"
+	"errors"
+	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -11,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -34,6 +37,36 @@ func TestEnqueueRefusesBadInputAndStoresNothing(t *testing.T) {
 	err := r.box.Enqueue(t.Context(), "api_test_secret", notification("order-1"))
 	assert.EqualError(t, err, `outbox: unknown account; Config.Accounts has ["telephone"]`)
 	assert.Empty(t, r.allJobs())
+}
+
+func TestSkipValidationStoresAnAgreedExceptionButNotWhatCannotBeStored(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, database string) {
+		r := newRig(t, database)
+		client, err := govukpay.NewClient(r.service.mock.APIKey(), govukpay.WithBaseURL(r.service.url), govukpay.WithoutValidation())
+		require.NoError(t, err)
+		r.config.Accounts[account], r.config.SkipValidation = client, true
+		r.start()
+
+		for name, spoil := range map[string]func(*govukpay.NotificationRequest){
+			"no provider ID":     func(n *govukpay.NotificationRequest) { n.ProviderID = "" },
+			"a garbled one":      func(n *govukpay.NotificationRequest) { n.ProviderID = "order-\xff" },
+			"NUL in it":          func(n *govukpay.NotificationRequest) { n.ProviderID = "order-\x00" },
+			"NUL in other text":  func(n *govukpay.NotificationRequest) { n.CardholderName = "A\\\x00Payer" },
+			"an unwritable date": func(n *govukpay.NotificationRequest) { n.CreatedDate = time.Unix(1<<40, 0) },
+		} {
+			n := notification("order-1")
+			spoil(&n)
+			assert.ErrorIs(t, r.box.Enqueue(t.Context(), account, n), govukpay.ErrInvalid, name)
+		}
+		require.Empty(t, r.allJobs())
+
+		exception := notification("order-1")
+		exception.Amount, exception.Description = 250_000_00, `spelt \u0000`
+		require.NoError(t, r.box.Enqueue(t.Context(), account, exception))
+		r.settle()
+		assert.Len(t, r.service.attempts("order-1"), 1)
+		assert.Equal(t, exception, readRecord(r.allJobs()[0]).Request)
+	})
 }
 
 func TestThereIsOneRecordPerAccountAndProviderID(t *testing.T) {
@@ -126,6 +159,34 @@ func TestStoppingLetsAnAttemptInFlightFinish(t *testing.T) {
 		require.NoError(t, r.box.Close())
 		assert.ErrorIs(t, r.box.Run(t.Context()), errClosed)
 	})
+}
+
+func TestRunCanBeStoppedWhileTheDatabaseHangs(t *testing.T) {
+	t.Parallel()
+	for _, how := range []string{"context", "Close"} {
+		silent, err := net.Listen("tcp", "127.0.0.1:0")
+		require.NoError(t, err)
+		config, err := newRig(t, "").config.checked()
+		require.NoError(t, err)
+		pool := newPool(t, "postgres://nobody@"+silent.Addr().String()+"/none?sslmode=disable", 1)
+		box, err := open(riverpgxv5.New(pool), postgresSchema, config)
+		require.NoError(t, err)
+
+		ctx, stop := context.WithCancel(t.Context())
+		done := make(chan error, 1)
+		go func() { done <- box.Run(ctx) }()
+		conn, err := silent.Accept()
+		require.NoError(t, err)
+		if how == "Close" {
+			go box.Close()
+		} else {
+			stop()
+		}
+		eventually(t, "Run returns", func() bool { return len(done) > 0 })
+		assert.NoError(t, <-done, how)
+		stop()
+		assert.NoError(t, errors.Join(conn.Close(), silent.Close()))
+	}
 }
 
 func TestRunNeedsAClientForEveryAccount(t *testing.T) {

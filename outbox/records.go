@@ -22,7 +22,7 @@ type State string
 const (
 	// StatePending is waiting for an attempt, or in the middle of one.
 	StatePending State = "pending"
-	// StateDelivered was accepted by the service, and is deleted after Config.Retention.
+	// StateDelivered was accepted by the service, and is deleted Config.Retention after OnDelivered succeeds.
 	StateDelivered State = "delivered"
 	// StateExpired ran out of time, and is kept until it is requeued or removed.
 	// A job cancelled or discarded through River also counts as expired.
@@ -146,6 +146,9 @@ func (o *Outbox[Tx]) Remove(ctx context.Context, id int64) error {
 		return fmt.Errorf("outbox: a worker holds record %d; try again shortly", id)
 	case err != nil:
 		return fmt.Errorf("outbox: removing record %d: %w", id, err)
+	}
+	if o.file != nil {
+		o.file.deleting.Store(true)
 	}
 	return nil
 }

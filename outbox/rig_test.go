@@ -108,7 +108,7 @@ func (r *rig) enqueue(providerID string) {
 
 func (r *rig) allJobs() []*rivertype.JobRow {
 	r.t.Helper()
-	page, err := r.jobs.JobList(r.t.Context(), river.NewJobListParams().Kinds(jobKind))
+	page, err := r.jobs.JobList(r.t.Context(), river.NewJobListParams().Kinds(jobKind).First(1000))
 	require.NoError(r.t, err)
 	return page.Jobs
 }

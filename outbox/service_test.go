@@ -18,6 +18,9 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
+// sentHeader lets a sender give the time to be noted for its request.
+const sentHeader = "Test-Sent"
+
 // service is the mock behind a front that notes when each notification arrives.
 type service struct {
 	mock *mockserver.Server
@@ -39,7 +42,10 @@ func newService(t *testing.T, now func() time.Time) *service {
 	t.Helper()
 	s := &service{mock: mockserver.Start(t), arrivals: map[string][]time.Time{}}
 	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		arrived := now()
+		arrived, err := time.Parse(time.RFC3339Nano, r.Header.Get(sentHeader))
+		if err != nil {
+			arrived = now()
+		}
 		body, err := io.ReadAll(r.Body)
 		if err != nil {
 			return // the sender was killed part of the way through

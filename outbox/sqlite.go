@@ -22,6 +22,9 @@ import (
 // OpenSQLite opens the outbox kept in the file at path, creating and migrating it as needed. The file must be on a
 // local disk and used by no other River client. A new file is readable by its owner alone. Call [Outbox.Close] when done.
 //
+// Deleted records leave traces in the file and its write-ahead log, so the file is rebuilt when Run starts, every
+// hour while it runs, and on Close.
+//
 // River describes its SQLite driver as being in early testing.
 func OpenSQLite(ctx context.Context, path string, config Config) (*Outbox[*sql.Tx], error) {
 	config, err := config.checked()
@@ -40,7 +43,7 @@ func OpenSQLite(ctx context.Context, path string, config Config) (*Outbox[*sql.T
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	o.closeDB = db.Close
+	o.file = &sqliteFile{db: db}
 	return o, nil
 }
 
@@ -63,10 +66,11 @@ func openFile(path string) (*sql.DB, error) {
 	settings := url.Values{
 		"_txlock": {"immediate"}, // a transaction that starts as a read fails at once if another process writes
 		"_pragma": {
-			"busy_timeout(30000)",
+			busyTimeout,
 			"journal_mode(WAL)",
-			"synchronous(FULL)", // what Enqueue has stored survives a power cut
-			"secure_delete(ON)", // deleted personal details are overwritten
+			"synchronous(FULL)",  // what Enqueue has stored survives a power cut
+			"secure_delete(ON)",  // most of what is deleted is overwritten at once
+			"temp_store(MEMORY)", // a scrub copies nothing to a temporary file
 		},
 	}
 	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: settings.Encode()}

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/riverqueue/river"
+
+	"github.com/govukpay/govukpay"
 )
 
 // interrupted stands as an attempt's error until its real outcome is stored.
@@ -121,8 +123,8 @@ func (d *delivery) outOfTime(now time.Time) bool {
 	if p.Attempts == 0 {
 		return false
 	}
-	_, ok := d.timing.next(p.First, p.Last)
-	return !ok || !now.Before(p.First.Add(d.timing.window))
+	_, ok := govukpay.NextNotificationAttempt(p.First, p.Last)
+	return !ok || !now.Before(p.First.Add(govukpay.NotificationRetryWindow))
 }
 
 // attempt sends the notification once. Its error is about the outbox; the service's is kept in the progress.
@@ -141,7 +143,7 @@ func (d *delivery) attempt(ctx context.Context, now time.Time) error {
 	if !now.Before(deadline) {
 		return errors.New("the job was fetched too long ago; check that this machine's clock agrees with the database's")
 	}
-	if end := p.First.Add(d.timing.window); end.Before(deadline) {
+	if end := p.First.Add(govukpay.NotificationRetryWindow); end.Before(deadline) {
 		deadline = end
 	}
 	sendCtx, cancel := context.WithTimeout(ctx, deadline.Sub(now))

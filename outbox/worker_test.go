@@ -3,6 +3,7 @@ package outbox
 import (
 	"context"
 	"errors"
+	"log"
 	"net/http"
 	"net/http/httptest"
 	"sync/atomic"
@@ -191,6 +192,30 @@ func TestAFailedCallbackIsRepeatedWithoutSendingAgain(t *testing.T) {
 	assert.Len(t, r.service.attempts("order-2"), 1)
 	assert.Contains(t, r.log.String(), "pager is down")
 	assert.Contains(t, r.log.String(), "pager is broken")
+}
+
+func TestADeliveredRecordIsKeptUntilOnDeliveredSucceeds(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, newSQLite(t))
+	r.config.OnDelivered = func(context.Context, Record) error { return errors.New("ledger is down") }
+	r.start().enqueue("order-1")
+	r.settle()
+	r.advance(2 * defaultRetention)
+	assert.NotEmpty(t, r.only(StateDelivered).PaymentID)
+	assert.Nil(t, r.allJobs()[0].FinalizedAt, "the retention period starts when the job is finalised")
+}
+
+// It is not parallel, because it redirects the default logger.
+func TestWithoutALoggerOnlyWarningsAndErrorsAreWritten(t *testing.T) {
+	r := newRig(t, newSQLite(t))
+	defer log.SetOutput(log.Writer())
+	log.SetOutput(&r.log)
+	r.config.Logger = nil
+	r.start().expire("order-1")
+	require.NoError(t, r.box.Close())
+	assert.Contains(t, r.log.String(), "WARN govukpay: notification attempt failed")
+	assert.Contains(t, r.log.String(), "ERROR govukpay: notification expired")
+	assert.NotContains(t, r.log.String(), "INFO")
 }
 
 func TestTheLogHoldsNoKeyOrPersonalDetails(t *testing.T) {
