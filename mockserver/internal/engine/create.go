@@ -92,7 +92,7 @@ func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
 	} else if p.AgreementID != "" {
 		p.AgreementPaymentType = cmp.Or(r.AgreementPaymentType, "recurring")
 	}
-	p.history = append(p.steps[:0], step{at: e.now.UnixMilli(), status: p.Status})
+	p.history.add(e.now, p.Status)
 
 	e.payments = append(e.payments, p)
 	e.paymentByID[p.ID] = p

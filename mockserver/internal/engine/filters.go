@@ -60,7 +60,7 @@ func (f *PaymentFilter) matcher(q Query, t time.Time) func(*payment) bool {
 	email, name := likePattern(f.Email), likePattern(f.CardholderName)
 	return func(p *payment) bool {
 		switch {
-		case f.State != "" && statuses[searchStatus(p.statusAt(t), q.Freshness)].state.Status != f.State,
+		case f.State != "" && statuses[searchStatus(p.history.statusAt(t), q.Freshness)].state.Status != f.State,
 			!blankOr(f.AgreementID, p.AgreementID), !like(p.Email, email), !q.settledInRange(p.Settled, t),
 			byCard && p.Authorised.After(t), !blankOr(f.Brand, p.Card.Brand), !like(p.Card.Name, name),
 			!blankOr(f.FirstDigits, p.Card.FirstDigits), !blankOr(f.LastDigits, p.Card.LastDigits):

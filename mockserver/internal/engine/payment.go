@@ -100,34 +100,18 @@ type payment struct {
 	Payment   // the fields that viewAt derives are left unset here
 	index     int
 	account   *account
-	history   []step
+	history   history
 	refunds   []*refund
 	dispute   *dispute
 	card      *Card
 	telephone *Telephone
-	// steps backs history for a usual journey: one object fewer for the collector to mark.
-	steps [6]step
-}
-
-type step struct {
-	at     int64 // Unix milliseconds
-	status Status
-}
-
-// statusAt returns the status that the payment had at t.
-func (p *payment) statusAt(t time.Time) Status {
-	status := p.Status
-	for i := len(p.history) - 1; i > 0 && p.history[i].at > t.UnixMilli(); i-- {
-		status = p.history[i-1].status
-	}
-	return status
 }
 
 // viewAt returns the payment as it was at t, which is how searches lag.
 func (p *payment) viewAt(t time.Time) Payment {
 	v := p.Payment
 	if v.Updated.After(t) {
-		v.Status, v.Fee = p.statusAt(t), 0
+		v.Status, v.Fee = p.history.statusAt(t), 0
 		if v.Authorised.After(t) {
 			v.Card = CardDetails{}
 			v.ProviderID, v.Surcharge, v.ThreeDSecure = "", 0, false

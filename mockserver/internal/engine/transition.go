@@ -41,7 +41,7 @@ func (e *Engine) move(p *payment, to Status) {
 		panic(fmt.Sprintf("engine: illegal transition from %s to %s", p.Status, to))
 	}
 	p.Status, p.Updated = to, e.now
-	p.history = append(p.history, step{at: e.now.UnixMilli(), status: to})
+	p.history.add(e.now, to)
 	e.emailIfPaid(p)
 	e.announce(p, statuses[to].news)
 }
