@@ -7,6 +7,7 @@ import (
 	"iter"
 	"time"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/internal/wire"
 )
@@ -74,7 +75,7 @@ func (r CreateAgreementRequest) problems() validate.Problems {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_an_agreement_reference/
 func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementRequest) (*Agreement, error) {
-	k := call{endpoint: createAgreement, problems: request.problems(), body: jsonBody(request)}
+	k := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
 	return fetch[Agreement, agreementWire](ctx, s.client, k)
 }
 
@@ -90,13 +91,15 @@ func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, err
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_agreement_reference/
 func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
-	return s.client.cancel(ctx, cancelAgreement.with(id), func() (cancelled, final bool) {
+	k := cancelAgreement.with(id)
+	k.settle = func(error) (done, final bool) {
 		agreement, err := s.Get(ctx, id)
 		if err != nil {
 			return false, errors.Is(err, CodeAgreementNotFound)
 		}
 		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive
-	})
+	}
+	return s.client.send(ctx, k, pipeline.NoContent)
 }
 
 // Search returns one page of the agreements that match filter, newest first.

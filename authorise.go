@@ -12,7 +12,9 @@ import (
 )
 
 // AuthoriseRequest carries a card for a payment in [ModeMOTOAPI]. Every field
-// is required. Printing, logging or marshalling it shows none of them.
+// is required. Printing, logging or marshalling it shows none of them. The
+// exception is printing a struct that holds it in an unexported field, where
+// package fmt calls no methods: hold a pointer there.
 type AuthoriseRequest struct {
 	// OneTimeToken comes from [Payment.OneTimeToken].
 	OneTimeToken string
@@ -29,12 +31,13 @@ type AuthoriseRequest struct {
 // provider's answer. The token authenticates the call: the API key is not sent.
 //
 // A decline matches [CodePaymentRejected] and a provider's failure
-// [CodeProviderError]; both end the payment. After [ErrOutcomeUnknown], read
-// the payment before asking for another card.
+// [CodeProviderError]; both end the payment. After [ErrOutcomeUnknown], ask
+// for no other card yet: cancel the payment, which works only if no money was
+// taken, and if that is refused read it.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/send_card_details_moto_reference/
 func (s *PaymentsService) Authorise(ctx context.Context, request AuthoriseRequest) error {
-	body := jsonBody(struct {
+	body := pipeline.JSON(struct {
 		OneTimeToken   string `json:"one_time_token"`
 		CardNumber     string `json:"card_number"`
 		CVC            string `json:"cvc"`

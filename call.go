@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
@@ -18,22 +19,21 @@ type call struct {
 	ids []string
 	// problems is what validation found. Any stops the call, unless validation is off.
 	problems validate.Problems
+	// hazards stop the call even when validation is off.
+	hazards validate.Problems
 
 	query          url.Values
 	body           func() ([]byte, error)
 	idempotencyKey string
 	// refundGuard is the refund_amount_available in the body of a refund.
 	refundGuard Pence
-}
-
-// jsonBody defers encoding v until the request is known to be valid.
-func jsonBody[T any](v T) func() ([]byte, error) {
-	return func() ([]byte, error) { return wire.Marshal(v) }
+	// settle is a [pipeline.Call.Settle].
+	settle func(refusal error) (done, final bool)
 }
 
 // check refuses a call that must not be sent.
 func (c *Client) check(k call) error {
-	var problems validate.Problems
+	problems := slices.Clone(k.hazards)
 	for i, id := range k.ids {
 		problems.ID(k.idNames[i], id)
 	}
@@ -55,10 +55,12 @@ func (c *Client) send(ctx context.Context, k call, decode func(status int, body 
 		Path:      pipeline.Path(k.route, k.ids...),
 		Query:     k.query,
 		Header:    http.Header{},
+		Body:      k.body,
 		Admit:     func(ctx context.Context) error { return c.limiter.Wait(ctx, k.bucket) },
 		Decode:    decode,
 		Refuse:    newAPIError,
 		Explained: k.explained,
+		Settle:    k.settle,
 	}
 	if k.policy == pipeline.Read {
 		out.Method = http.MethodGet
@@ -69,12 +71,6 @@ func (c *Client) send(ctx context.Context, k call, decode func(status int, body 
 	if k.idempotencyKey != "" {
 		out.Header.Set("Idempotency-Key", k.idempotencyKey)
 	}
-	if k.body != nil {
-		var err error
-		if out.Body, err = k.body(); err != nil {
-			return k.wrap(fmt.Errorf("%w: %w", ErrInvalid, err))
-		}
-	}
 
 	result := c.pipeline.Do(ctx, out)
 	if !result.Unknown {
@@ -84,7 +80,6 @@ func (c *Client) send(ctx context.Context, k call, decode func(status int, body 
 		Err:             result.Err,
 		IdempotencyKey:  k.idempotencyKey,
 		AmountAvailable: k.refundGuard,
-		refusal:         result.Refusal,
 	})
 }
 

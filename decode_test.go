@@ -191,7 +191,7 @@ func TestNotificationSaysWhetherItIsNew(t *testing.T) {
 			client(t).Notifications.Send(t.Context(), telephonePayment())
 		assertRead(t, &govukpay.Notification{
 			PaymentID: "p1", State: govukpay.State{Status: govukpay.StatusSuccess, Finished: true}, New: isNew,
-			NotificationRequest: govukpay.NotificationRequest{
+			Request: govukpay.NotificationRequest{
 				Amount: 9, ProviderID: "order-1", CreatedDate: utc("2027-01-02T03:04:00Z"), Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess},
 			},
 		}, got, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/internal/wire"
 )
@@ -62,7 +63,7 @@ func (a *DirectDebitAgreement) NextURL() string { return a.Links.NextURL.Href }
 // GOV.UK Pay has retired Direct Debit. This works only with the mock, or with a
 // copy of the platform that still serves the 2018 API.
 func (s *AgreementsService) CreateDirectDebit(ctx context.Context, request CreateDirectDebitRequest) (*DirectDebitAgreement, error) {
-	k := call{endpoint: createAgreement, problems: request.problems(), body: jsonBody(request)}
+	k := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
 	return fetch[DirectDebitAgreement, directDebitWire](ctx, s.client, k)
 }
 

@@ -17,18 +17,21 @@ var (
 	// before repeating it. See [OutcomeUnknownError].
 	ErrOutcomeUnknown = pipeline.ErrOutcomeUnknown
 	// ErrInvalid means that the request cannot succeed as it stands: a
-	// [ValidationError], or status 400, 413 or 422.
+	// [ValidationError], or status 400, 413 or 422. The service also answers 400
+	// when a payment's state rules out cancelling or refunding it.
 	ErrInvalid = pipeline.ErrInvalid
 	// ErrUnauthorised means a bad API key (401) or an account that may not do this (403).
 	ErrUnauthorised = pipeline.ErrUnauthorised
 	// ErrNotFound means status 404.
 	ErrNotFound = pipeline.ErrNotFound
-	// ErrConflict means that the resource is not in the state expected (409 or 412).
+	// ErrConflict means status 409 or 412: a payment that cannot be captured, an
+	// idempotency key used for another request, or a stale refund guard.
 	ErrConflict = pipeline.ErrConflict
 	// ErrRateLimited means that the last attempt was answered 429.
 	ErrRateLimited = pipeline.ErrRateLimited
-	// ErrUnavailable means a 5xx status, a network failure or an unreadable
-	// answer. From a read it says nothing about the payment.
+	// ErrUnavailable means a 5xx, a proxy's timeout, a network failure or an
+	// unreadable answer. From a read it says nothing about the payment. From a change it
+	// does not mean that repeating is safe: test for ErrOutcomeUnknown first.
 	ErrUnavailable = pipeline.ErrUnavailable
 )
 
@@ -96,22 +99,14 @@ type OutcomeUnknownError struct {
 	// with it is refused if the first went through, unless another refund has
 	// failed meanwhile and so restored the figure.
 	AmountAvailable Pence
-
-	// refusal is the answer to a later attempt. It is kept out of the chain
-	// because the attempt in doubt may have caused it.
-	refusal error
 }
 
 // Error says that the outcome is unknown, and why.
 func (e *OutcomeUnknownError) Error() string {
-	text := "outcome unknown"
-	if e.Err != nil {
-		text += ": " + e.Err.Error()
+	if e.Err == nil {
+		return "outcome unknown"
 	}
-	if e.refusal != nil {
-		text += "; a retry was refused with " + e.refusal.Error()
-	}
-	return text
+	return "outcome unknown: " + e.Err.Error()
 }
 
 // Is reports whether target is [ErrOutcomeUnknown].

@@ -44,15 +44,15 @@ func (f PaymentFilter) Validate() error { return newValidationError(f.problems()
 
 func (f PaymentFilter) problems() validate.Problems {
 	p := f.scope().problems()
-	p.Text("reference", f.Reference, maxText)
-	p.Text("email", f.Email, maxEmail)
-	p.Text("cardholder_name", f.CardholderName, maxText)
+	p.Filter("reference", f.Reference, maxText)
+	p.Filter("email", f.Email, maxEmail)
+	p.Filter("cardholder_name", f.CardholderName, maxText)
 	validate.OneOf(&p, "state", f.State,
 		StatusCreated, StatusStarted, StatusSubmitted, StatusSuccess, StatusFailed, StatusCancelled, StatusError, StatusPending)
-	p.Text("card_brand", string(f.CardBrand), maxCardBrand)
+	p.Filter("card_brand", string(f.CardBrand), maxCardBrand)
 	p.Digits("first_digits_card_number", f.FirstDigits, 6, 6)
 	p.Digits("last_digits_card_number", f.LastDigits, 4, 4)
-	p.Text("agreement_id", f.AgreementID, agreementIDLength)
+	p.Filter("agreement_id", f.AgreementID, agreementIDLength)
 	return p
 }
 
@@ -117,7 +117,7 @@ func (f AgreementFilter) Validate() error { return newValidationError(f.problems
 
 func (f AgreementFilter) problems() validate.Problems {
 	p := f.scope().problems()
-	p.Text("reference", f.Reference, maxText)
+	p.Filter("reference", f.Reference, maxText)
 	validate.OneOf(&p, "status", f.Status, AgreementCreated, AgreementActive, AgreementInactive, AgreementCancelled)
 	return p
 }

@@ -1,8 +1,11 @@
 package govukpay
 
 import (
+	"container/list"
 	"context"
 	"fmt"
+	"sync"
+	"time"
 
 	"golang.org/x/time/rate"
 )
@@ -68,21 +71,66 @@ func NewLimiter(rates Rates) Limiter {
 	limiter := localLimiter{}
 	for _, bucket := range []Bucket{BucketCreate, BucketCapture, BucketOther, BucketRead} {
 		if n := rates.Of(bucket); n > 0 {
-			limiter[bucket] = rate.NewLimiter(rate.Limit(float64(n)/rateMargin), 1)
+			gap := time.Duration(rateMargin * float64(time.Second) / float64(n))
+			limiter[bucket] = &queue{gap: gap, pace: rate.NewLimiter(rate.Every(gap), 1)}
 		}
 	}
 	return limiter
 }
 
-type localLimiter map[Bucket]*rate.Limiter
+type localLimiter map[Bucket]*queue
 
 func (l localLimiter) Wait(ctx context.Context, bucket Bucket) error {
-	limiter := l[bucket]
-	if limiter == nil || limiter.Wait(ctx) == nil {
+	if q := l[bucket]; q == nil || q.wait(ctx) {
 		return nil
 	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	return fmt.Errorf("the queue for the %s rate limit is too long: %w", bucket, context.DeadlineExceeded)
+}
+
+// queue lets only its front request reserve a turn. A rate.Limiter takes back
+// just the latest reservation, so an abandoned batch would keep all its turns.
+type queue struct {
+	gap  time.Duration
+	pace *rate.Limiter
+
+	mu sync.Mutex
+	// line holds a channel for each request, closed when it reaches the front.
+	// One shared channel would stall a synctest bubble that did not make it.
+	line list.List
+}
+
+func (q *queue) wait(ctx context.Context) bool {
+	front := make(chan struct{})
+	place, ahead := q.join(front)
+	defer q.leave(place)
+	if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < time.Duration(ahead-1)*q.gap {
+		return false
+	}
+	select {
+	case <-front:
+		return q.pace.Wait(ctx) == nil
+	case <-ctx.Done():
+		return false
+	}
+}
+
+func (q *queue) join(front chan struct{}) (place *list.Element, ahead int) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if ahead = q.line.Len(); ahead == 0 {
+		close(front)
+	}
+	return q.line.PushBack(front), ahead
+}
+
+func (q *queue) leave(place *list.Element) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if next := place.Next(); next != nil && place == q.line.Front() {
+		close(next.Value.(chan struct{}))
+	}
+	q.line.Remove(place)
 }

@@ -69,6 +69,23 @@ func TestQueueOfCreatesDelaysNothingElse(t *testing.T) {
 	})
 }
 
+func TestAbandonedQueueGivesUpItsTurns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		limiter := govukpay.NewLimiter(govukpay.DefaultRates())
+		batch, abandon := context.WithCancel(t.Context())
+		for range 1000 {
+			go func() { _ = limiter.Wait(batch, govukpay.BucketCreate) }()
+		}
+		synctest.Wait()
+		abandon()
+		synctest.Wait()
+
+		start := time.Now()
+		require.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate))
+		assert.Less(t, time.Since(start), 70*time.Millisecond)
+	})
+}
+
 type limiterFunc func(govukpay.Bucket) error
 
 func (f limiterFunc) Wait(_ context.Context, bucket govukpay.Bucket) error { return f(bucket) }

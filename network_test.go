@@ -2,11 +2,13 @@ package govukpay_test
 
 import (
 	"bytes"
+	"crypto/tls"
 	"io"
 	"log"
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -58,6 +60,55 @@ func TestTransportNeverReplaysAPostByItself(t *testing.T) {
 
 			assert.ErrorIs(t, errOf(client.Payments.Create(t.Context(), request)), govukpay.ErrOutcomeUnknown)
 			assert.EqualValues(t, 1, posts.Load())
+		})
+	}
+}
+
+// resetFirstStream speaks just enough HTTP/2 to take a whole request, reset its
+// stream with PROTOCOL_ERROR, and answer any later one with 400.
+func resetFirstStream(conn io.ReadWriter, requests *atomic.Int32) {
+	const data, headers, reset, settings, endStream, endHeaders = 0, 1, 3, 4, 1, 4
+	send := func(kind, flags byte, stream []byte, payload ...byte) {
+		_, _ = conn.Write(slices.Concat([]byte{0, 0, byte(len(payload)), kind, flags}, stream, payload))
+	}
+	_, err := io.CopyN(io.Discard, conn, 24) // the preface
+	send(settings, 0, make([]byte, 4))
+	for head := make([]byte, 9); err == nil; {
+		if _, err = io.ReadFull(conn, head); err == nil {
+			_, err = io.CopyN(io.Discard, conn, int64(head[1])<<8|int64(head[2]))
+		}
+		switch kind, flags, stream := head[3], head[4], head[5:]; {
+		case err != nil || (kind != data && kind != headers) || flags&endStream == 0:
+		case requests.Add(1) == 1:
+			send(reset, 0, stream, 0, 0, 0, 1)
+		default:
+			send(headers, endStream|endHeaders, stream, 0x8c) // ":status: 400" in the static table
+		}
+	}
+}
+
+func TestHTTP2StreamResetLeavesACallInDoubt(t *testing.T) {
+	for name, tc := range map[string]struct {
+		call     func(*govukpay.Client) error
+		requests int32
+	}{
+		"a body is not sent again": {func(c *govukpay.Client) error { return errOf(c.Payments.Create(t.Context(), webPayment())) }, 1},
+		"a replay is noticed":      {func(c *govukpay.Client) error { return c.Payments.Capture(t.Context(), "p1") }, 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			var requests atomic.Int32
+			server := httptest.NewUnstartedServer(nil)
+			server.EnableHTTP2 = true
+			server.Config.TLSNextProto = map[string]func(*http.Server, *tls.Conn, http.Handler){
+				"h2": func(_ *http.Server, conn *tls.Conn, _ http.Handler) { resetFirstStream(conn, &requests) },
+			}
+			server.StartTLS()
+			defer server.Close()
+			defer server.CloseClientConnections()
+
+			err := tc.call(clientFor(t, server.URL, noRetries, govukpay.WithHTTPClient(server.Client())))
+			assert.ErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+			assert.Equal(t, tc.requests, requests.Load())
 		})
 	}
 }

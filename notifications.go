@@ -1,10 +1,12 @@
 package govukpay
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"time"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/internal/wire"
 )
@@ -137,9 +139,8 @@ type Notification struct {
 	// New is false if the service already had a record with this ProviderID,
 	// perhaps from an earlier attempt whose answer was lost.
 	New bool `json:"new"`
-	// NotificationRequest is what the service holds: when New is false, the
-	// earlier request.
-	NotificationRequest
+	// Request is what the service holds: when New is false, the earlier request.
+	Request NotificationRequest `json:"request,omitzero"`
 }
 
 // Send tries once to store a record. After any answer but success, or none, the
@@ -147,7 +148,7 @@ type Notification struct {
 // Repeating it never stores a second record.
 func (s *NotificationsService) Send(ctx context.Context, request NotificationRequest) (*Notification, error) {
 	var n Notification
-	k := call{endpoint: sendNotification, problems: request.problems(), body: jsonBody(request)}
+	k := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request)}
 	err := s.client.send(ctx, k, func(status int, body []byte) error {
 		err := decode[Notification, notificationWire](body, &n)
 		n.New = status == http.StatusCreated
@@ -168,6 +169,8 @@ type plainNotification Notification
 
 type notificationWire struct {
 	plainNotification
+	// The service puts the request's members at the top level.
+	NotificationRequest
 	CreatedDate    wire.Time `json:"created_date"`
 	AuthorisedDate wire.Time `json:"authorised_date"`
 }
@@ -176,6 +179,8 @@ func (w *notificationWire) missing() string { return nameUnless(w.PaymentID != "
 
 func (w *notificationWire) value() Notification {
 	n := Notification(w.plainNotification)
-	n.CreatedDate, n.AuthorisedDate = time.Time(w.CreatedDate), time.Time(w.AuthorisedDate)
+	echo := w.NotificationRequest
+	echo.CreatedDate, echo.AuthorisedDate = time.Time(w.CreatedDate), time.Time(w.AuthorisedDate)
+	n.Request = cmp.Or(n.Request, echo)
 	return n
 }

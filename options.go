@@ -21,6 +21,7 @@ type settings struct {
 }
 
 // WithBaseURL sends calls somewhere other than [DefaultBaseURL], such as a mock.
+// With a live key it must be https, or a loopback address.
 func WithBaseURL(baseURL string) Option {
 	return func(s *settings) error {
 		s.pipeline.BaseURL = baseURL
@@ -33,25 +34,13 @@ func WithBaseURL(baseURL string) Option {
 //
 // The transport must not retry requests itself: that would break the money rule.
 func WithHTTPClient(client *http.Client) Option {
-	return func(s *settings) error {
-		if client == nil {
-			return errors.New("the HTTP client is nil")
-		}
-		s.pipeline.HTTPClient = client
-		return nil
-	}
+	return func(s *settings) error { return s.pipeline.SetHTTPClient(client) }
 }
 
 // WithTimeout bounds each attempt, from connecting to the end of the answer.
 // The default is 30 seconds. Use the context to bound a whole call.
 func WithTimeout(timeout time.Duration) Option {
-	return func(s *settings) error {
-		if timeout <= 0 {
-			return errors.New("the timeout must be positive")
-		}
-		s.pipeline.Timeout = timeout
-		return nil
-	}
+	return func(s *settings) error { return s.pipeline.SetTimeout(timeout) }
 }
 
 // Retry sets how hard a call tries. It cannot widen which failures are
@@ -124,8 +113,8 @@ func WithProvider(provider Provider) Option {
 }
 
 // WithoutValidation leaves it to the service to judge requests, for accounts
-// with agreed exceptions such as a higher maximum amount. Identifiers that go
-// into a path are still checked.
+// with agreed exceptions such as a higher maximum amount. Identifiers and
+// idempotency keys are still checked.
 func WithoutValidation() Option {
 	return func(s *settings) error {
 		s.skipValidation = true

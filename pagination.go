@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"maps"
 	"time"
@@ -56,7 +57,9 @@ func (s search[T]) walk(ctx context.Context, yield func(T, error) bool) error {
 		}
 		items := page.Results
 		if mustOverlap && !s.overlaps(items, &c) {
-			c.stepBack(ask.size, page.Total)
+			if !c.stepBack(ask.size, page.Total) {
+				return s.endpoint.wrap(fmt.Errorf("%w: the pages of the search do not join up", ErrUnavailable))
+			}
 			continue
 		}
 
@@ -77,14 +80,30 @@ func (s search[T]) walk(ctx context.Context, yield func(T, error) bool) error {
 		}
 
 		c.covered, c.total = (ask.page-1)*ask.size+len(items), page.Total
-		more := c.covered < page.Total || (page.Total == 0 && page.HasNext() && fresh > 0)
-		if len(items) == 0 || !more {
+		if ended(page, ask, fresh) {
 			return nil
+		}
+		if fresh > 0 {
+			c.misses = 0
 		}
 		if ask.page == 1 && len(items) < ask.size {
 			c.size, c.maxSize = len(items), len(items) // the service has a lower limit
 		}
 		s.narrow(items, &c)
+	}
+}
+
+// ended reports whether a page is the last. The service counts the total apart
+// from reading the page, so it can be out either way.
+func ended[T any](page *Page[T], ask scope, fresh int) bool {
+	n := len(page.Results)
+	switch {
+	case n == 0 || (n < ask.size && ask.page > 1):
+		return true
+	case (ask.page-1)*ask.size+n < page.Total:
+		return false
+	default:
+		return fresh == 0 || (n < ask.size && (page.Total > 0 || !page.HasNext()))
 	}
 }
 
@@ -120,6 +139,8 @@ type cursor struct {
 	covered, total int
 	// size is the page size wanted, and maxSize the most that the service gives.
 	size, maxSize int
+	// misses counts the steps back since anything new was found.
+	misses int
 }
 
 func (c *cursor) knows(id string, created time.Time) bool {
@@ -147,7 +168,11 @@ func (c *cursor) next() (page, size int, mustOverlap bool) {
 }
 
 // stepBack retreats by as many items as seem to have left, and at least a page.
-func (c *cursor) stepBack(size, total int) {
+// It reports false if the walk is going round in circles.
+func (c *cursor) stepBack(size, total int) bool {
 	c.covered = max(0, c.covered-max(size, c.total-total))
 	c.total = total
+	c.misses++
+	const spare = 20 // on top of twice what a retreat to the start would take
+	return c.misses <= spare+2*len(c.seen)/c.maxSize
 }

@@ -31,6 +31,8 @@ type ledger struct {
 	inclusiveFrom, inclusiveTo bool
 	ignoresDates               bool
 	clamp                      int
+	// miscount is added to the total, and lastPage, if set, is the last that exists.
+	miscount, lastPage int
 	// before runs ahead of each request.
 	before   func()
 	requests int
@@ -65,7 +67,7 @@ func (l *ledger) respond(req *http.Request) (*http.Response, error) {
 	size, _ := strconv.Atoi(cmp.Or(q.Get("display_size"), "500"))
 	size = min(size, cmp.Or(l.clamp, 500))
 	offset := min((page-1)*size, len(matches))
-	if len(matches) > 0 && offset == len(matches) {
+	if (len(matches) > 0 && offset == len(matches)) || (l.lastPage > 0 && page > l.lastPage) {
 		return answer(404, `{"code":"P0402"}`)(req)
 	}
 	var results []string
@@ -73,7 +75,7 @@ func (l *ledger) respond(req *http.Request) (*http.Response, error) {
 		results = append(results, fmt.Sprintf(`{"payment_id":%q,"agreement_id":%[1]q,"created_date":%q}`, r.id, r.created.Format(time.RFC3339Nano)))
 	}
 	return answer(200, fmt.Sprintf(`{"total":%d,"results":[%s],"_links":{"next_page":{"href":"https://elsewhere.invalid/"}}}`,
-		len(matches), strings.Join(results, ",")))(req)
+		len(matches)+l.miscount, strings.Join(results, ",")))(req)
 }
 
 func (l *ledger) client(t *testing.T) *govukpay.Client {
@@ -174,6 +176,27 @@ func TestAllCopesWithASimpleStub(t *testing.T) {
 		l.clamp, l.ignoresDates = clamp, true
 		assert.Equal(t, l.ids(), walk(t, l.client(t), govukpay.PaymentFilter{}), "pages of %d", clamp)
 	}
+}
+
+func TestAllDoesNotTrustTheTotal(t *testing.T) {
+	for _, miscount := range []int{-1, 1} {
+		for _, n := range []int{2, 3, 20, 500, 501} {
+			l := spaced(n, 0)
+			l.miscount = miscount
+			assert.Equal(t, l.ids(), walk(t, l.client(t), govukpay.PaymentFilter{}))
+			assert.LessOrEqual(t, l.requests, 3)
+		}
+	}
+}
+
+func TestAllGivesUpOnPagesThatNeverJoin(t *testing.T) {
+	l := spaced(600, 0)
+	l.lastPage = 1
+	var last error
+	for _, last = range l.client(t).Payments.All(t.Context(), govukpay.PaymentFilter{}) {
+		continue
+	}
+	assert.ErrorContains(t, last, "do not join up")
 }
 
 func TestAllIsLazyAndStops(t *testing.T) {

@@ -2,6 +2,7 @@ package govukpay
 
 import (
 	"cmp"
+	"log/slog"
 	"time"
 
 	"github.com/govukpay/govukpay/internal/wire"
@@ -63,6 +64,11 @@ func (p *Payment) OneTimeToken() string { return p.Links.AuthURLPost.Params.OneT
 
 // Total returns the amount plus any surcharge: what the user pays.
 func (p *Payment) Total() Pence { return cmp.Or(p.TotalAmount, p.Amount+p.CorporateCardSurcharge) }
+
+// LogValue keeps a payment's personal details and tokens out of package slog.
+func (p Payment) LogValue() slog.Value {
+	return slog.GroupValue(slog.String("id", p.ID), slog.Int64("amount", int64(p.Amount)), slog.String("status", string(p.State.Status)))
+}
 
 // UnmarshalJSON reads a payment in any shape that the service has used.
 func (p *Payment) UnmarshalJSON(data []byte) error { return unmarshal[Payment, paymentWire](data, p) }

@@ -49,7 +49,7 @@ type CreatePaymentRequest struct {
 	// makes one for the call. Derive your own from the bill being paid, so that
 	// a job which crashes and runs again is covered too. The service ignores
 	// the key in other modes, so there it is refused.
-	IdempotencyKey string `json:"-"`
+	IdempotencyKey string `json:"idempotency_key,omitempty"`
 }
 
 // CardholderDetails are the details to prefill on the payment page.
@@ -60,7 +60,9 @@ type CardholderDetails struct {
 
 // Validate returns a [*ValidationError] if r breaks a documented rule. A client
 // also applies those that depend on its key and provider.
-func (r CreatePaymentRequest) Validate() error { return newValidationError(r.problems(account{})) }
+func (r CreatePaymentRequest) Validate() error {
+	return newValidationError(append(r.keyProblems(), r.problems(account{})...))
+}
 
 func (r CreatePaymentRequest) problems(a account) validate.Problems {
 	var p validate.Problems
@@ -83,7 +85,6 @@ func (r CreatePaymentRequest) problems(a account) validate.Problems {
 	checkAgreementID(&p, "agreement_id", r.AgreementID)
 	validate.OneOf(&p, "agreement_payment_type", r.AgreementPaymentType,
 		AgreementPaymentRecurring, AgreementPaymentInstalment, AgreementPaymentUnscheduled)
-	p.Check(validIdempotencyKey(r.IdempotencyKey), "Idempotency-Key", "must be up to 255 letters, digits and hyphens")
 	r.checkMode(&p)
 	return p
 }
@@ -106,7 +107,6 @@ func (r CreatePaymentRequest) checkMode(p *validate.Problems) {
 	}
 	p.Check(r.AgreementID == "", "agreement_id", "is only for agreement mode")
 	p.Check(r.AgreementPaymentType == "" || r.SetUpAgreement != "", "agreement_payment_type", "needs agreement mode or set_up_agreement")
-	p.Check(r.IdempotencyKey == "", "Idempotency-Key", "is only for agreement mode: the service ignores it elsewhere")
 }
 
 func (d CardholderDetails) check(p *validate.Problems) {
@@ -135,6 +135,13 @@ func checkAgreementID(p *validate.Problems, field, id string) {
 	}
 }
 
-func validIdempotencyKey(key string) bool {
-	return len(key) <= maxIdempotencyKey && strings.Trim(key, letters+"0123456789-") == ""
+// keyProblems is apart from the rest because it applies even when validation is
+// off: a caller who gives a key is relying on it.
+func (r CreatePaymentRequest) keyProblems() validate.Problems {
+	var p validate.Problems
+	const header = "Idempotency-Key"
+	key := r.IdempotencyKey
+	p.Check(len(key) <= maxIdempotencyKey && strings.Trim(key, letters+"0123456789-") == "", header, "must be up to 255 letters, digits and hyphens")
+	p.Check(key == "" || r.AuthorisationMode == ModeAgreement, header, "is only for agreement mode: the service ignores it elsewhere")
+	return p
 }

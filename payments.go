@@ -24,10 +24,12 @@ type PaymentsService struct{ client *Client }
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_a_payment_reference/
 func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
-	k := call{endpoint: createPayment, problems: request.problems(s.client.account), body: jsonBody(request)}
+	k := call{endpoint: createPayment, problems: request.problems(s.client.account), hazards: request.keyProblems()}
 	if request.AuthorisationMode == ModeAgreement {
 		k.endpoint, k.idempotencyKey = createRecurring, cmp.Or(request.IdempotencyKey, rand.Text())
 	}
+	request.IdempotencyKey = "" // it travels as a header
+	k.body = pipeline.JSON(request)
 	return fetch[Payment, paymentWire](ctx, s.client, k)
 }
 
@@ -53,13 +55,15 @@ func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_payment_reference/
 func (s *PaymentsService) Cancel(ctx context.Context, id string) error {
-	return s.client.cancel(ctx, cancelPayment.with(id), func() (cancelled, final bool) {
+	k := cancelPayment.with(id)
+	k.settle = func(error) (done, final bool) {
 		payment, err := s.Get(ctx, id)
 		if err != nil {
 			return false, errors.Is(err, CodePaymentNotFound)
 		}
 		return payment.State.Status == StatusCancelled, payment.State.Finished
-	})
+	}
+	return s.client.send(ctx, k, pipeline.NoContent)
 }
 
 // Capture takes the money of a capturable payment. Repeating it is harmless,
@@ -80,7 +84,8 @@ const (
 // at first and 5 seconds at most. Check the status of the result: finished
 // does not mean paid.
 //
-// It carries on through outages and rate limiting, so give ctx a deadline.
+// It carries on through outages and rate limiting, so give ctx a deadline. An
+// error says nothing about whether the user has paid.
 func (s *PaymentsService) Wait(ctx context.Context, id string) (*Payment, error) {
 	for pause := firstPoll; ; pause = min(2*pause, longestPoll) {
 		var last string

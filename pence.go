@@ -26,7 +26,7 @@ func (p Pence) String() string {
 }
 
 // ParsePounds reads an amount in pounds, such as "£1,234.50", "12" or "0.5",
-// exactly. It refuses fractions of a penny, and commas that do not mark
+// exactly. A leading minus sign is accepted. It refuses fractions of a penny, and commas that do not mark
 // thousands, since "1,50" may mean £1.50. Its errors do not quote s.
 func ParsePounds(s string) (Pence, error) {
 	s, negative := strings.CutPrefix(strings.TrimSpace(s), "-")

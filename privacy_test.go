@@ -56,6 +56,14 @@ func TestCardIsHiddenHoweverItIsPrinted(t *testing.T) {
 	}
 }
 
+func TestLoggedPaymentShowsNoDetails(t *testing.T) {
+	payment := govukpay.Payment{ID: "p1", Amount: 5, Email: "payer@example.com", Links: govukpay.Links{NextURL: govukpay.Link{Href: secretToken}}}
+	var out strings.Builder
+	slog.New(slog.NewJSONHandler(&out, &slog.HandlerOptions{ReplaceAttr: withoutTimes})).Info("", "value", payment, "pointer", &payment)
+	assertPrivate(t, out.String())
+	assert.Contains(t, out.String(), `"id":"p1","amount":5`)
+}
+
 func TestKeyIsHiddenHoweverTheClientIsPrinted(t *testing.T) {
 	client := answering().client(t)
 	assert.NotContains(t, printed(client)+printed(*client)+printed(client.Payments)+printed(*client.Refunds), testKey)

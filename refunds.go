@@ -7,6 +7,7 @@ import (
 	"iter"
 	"time"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/internal/wire"
 )
@@ -45,7 +46,8 @@ type CreateRefundRequest struct {
 	// AmountAvailable guards against refunding twice: the service refuses with
 	// [CodeRefundAmountMismatch] unless it is what is left to refund. Pass the
 	// [RefundSummary.AmountAvailable] on which the decision was made. If it is
-	// zero the client reads the current figure first.
+	// zero the client reads the current figure first, which guards only this
+	// call, and returns any error from that read.
 	AmountAvailable Pence `json:"refund_amount_available"`
 }
 
@@ -80,7 +82,7 @@ func (s *RefundsService) Create(ctx context.Context, paymentID string, request C
 		}
 		request.AmountAvailable = payment.RefundSummary.AmountAvailable
 	}
-	k.body, k.refundGuard = jsonBody(request), request.AmountAvailable
+	k.body, k.refundGuard = pipeline.JSON(request), request.AmountAvailable
 	return s.fetch(ctx, k)
 }
 

@@ -2,6 +2,7 @@ package govukpay_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"net/http"
 	"testing"
@@ -59,6 +60,8 @@ func TestEachCallIsRetriedOnlyWhereThatIsHarmless(t *testing.T) {
 		{"no connection", turnedAway, noConnect, govukpay.ErrUnavailable},
 		{"500", inDoubt, broken, govukpay.ErrUnavailable},
 		{"proxy 502", inDoubt, answer(502, "<html>Bad gateway</html>"), govukpay.ErrUnavailable},
+		{"proxy 408", inDoubt, answer(408, ""), govukpay.ErrUnavailable},
+		{"proxy 499", inDoubt, answer(499, ""), govukpay.ErrUnavailable},
 		{"lost answer", inDoubt, lost, govukpay.ErrUnavailable},
 		{"cut-off body", inDoubt, cutOff(200), govukpay.ErrUnavailable},
 		{"empty 200", inDoubt, answer(200, ""), govukpay.ErrUnavailable},
@@ -114,9 +117,26 @@ func TestRecurringPaymentIsRetriedUnderOneKey(t *testing.T) {
 func TestIdempotencyKeyIsNeverSentOutsideAgreementMode(t *testing.T) {
 	s := answering(answer(201, createdJSON))
 	request := webPayment()
-	request.IdempotencyKey = "bill-7"
-	require.NoError(t, errOf(s.client(t, govukpay.WithoutValidation()).Payments.Create(t.Context(), request)))
+	client := s.client(t, govukpay.WithoutValidation())
+	require.NoError(t, errOf(client.Payments.Create(t.Context(), request)))
 	assert.Empty(t, s.requests[0].header.Values("Idempotency-Key"))
+
+	request.IdempotencyKey = "bill-7"
+	assert.Equal(t, []string{"Idempotency-Key"}, badFields(t, errOf(client.Payments.Create(t.Context(), request))))
+}
+
+func TestRequestStoredAsJSONKeepsItsKey(t *testing.T) {
+	request := recurringPayment()
+	request.IdempotencyKey = "bill-7"
+	stored, err := json.Marshal(request)
+	require.NoError(t, err)
+	var job govukpay.CreatePaymentRequest
+	require.NoError(t, json.Unmarshal(stored, &job))
+
+	s := answering(answer(201, createdJSON))
+	require.NoError(t, errOf(s.client(t).Payments.Create(t.Context(), job)))
+	assert.Equal(t, "bill-7", s.requests[0].header.Get("Idempotency-Key"))
+	assert.NotContains(t, s.requests[0].body, "bill-7")
 }
 
 func TestDoubtOutlivesLaterFailures(t *testing.T) {

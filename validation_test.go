@@ -70,7 +70,7 @@ func TestPaymentRules(t *testing.T) {
 		{func(r *R) { r.Metadata = govukpay.Metadata{"Key": {}, "key": {}} }, "metadata.key"},
 		{func(r *R) { r.Metadata = govukpay.Metadata{"n": govukpay.NumberValue("true")} }, "metadata.n"},
 		{func(r *R) { r.AuthorisationMode = govukpay.ModeExternal }, "authorisation_mode"},
-		{func(r *R) { r.AgreementID, r.AgreementPaymentType, r.IdempotencyKey = agreementID, "recurring", "k" }, "agreement_id agreement_payment_type Idempotency-Key"},
+		{func(r *R) { r.AgreementID, r.AgreementPaymentType, r.IdempotencyKey = agreementID, "recurring", "k" }, "Idempotency-Key agreement_id agreement_payment_type"},
 		{func(r *R) { r.SetUpAgreement, r.AgreementPaymentType = agreementID, "recurring" }, ""},
 		{func(r *R) { r.SetUpAgreement, r.AgreementPaymentType = "short", "weekly" }, "set_up_agreement agreement_payment_type"},
 		{func(r *R) { r.AuthorisationMode, r.ReturnURL, r.Email = govukpay.ModeMOTOAPI, "", "payer@example.com" }, ""},
@@ -176,6 +176,7 @@ func TestFilterRules(t *testing.T) {
 	now := utc("2027-01-02T00:00:00Z")
 	checkRules(t, F{}, []rule[F]{
 		{func(f *F) { f.From, f.To, f.Page, f.PageSize = now, now, 1, 500 }, ""},
+		{func(f *F) { f.Reference, f.Email = " ", " " }, "reference email"},
 		{func(f *F) { f.From, f.To, f.Page, f.PageSize = now, now.Add(-1), -1, 501 }, "to_date page display_size"},
 		{func(f *F) { f.SettledFrom = govukpay.Date{Year: 2027, Month: 2, Day: 29} }, "from_settled_date"},
 		{func(f *F) { f.SettledFrom, f.SettledTo = govukpay.DateOf(now), govukpay.DateOf(now.Add(-1)) }, "to_settled_date"},

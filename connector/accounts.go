@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -73,7 +74,7 @@ func (r CreateAccountRequest) problems() validate.Problems {
 // in [AccountsService.List] before making another.
 func (s *AccountsService) Create(ctx context.Context, request CreateAccountRequest) (*Account, error) {
 	k := createAccount.with().checked(request.problems())
-	k.body = jsonBody(request)
+	k.body = pipeline.JSON(request)
 	account, err := fetch(ctx, s.client, k, (*Account).complete)
 	if err == nil {
 		account.Provider = cmp.Or(account.Provider, request.Provider) // the answer leaves it out
@@ -123,6 +124,6 @@ func (r UpdateAccountRequest) problems() validate.Problems {
 // Update changes an account's description or analytics ID.
 func (s *AccountsService) Update(ctx context.Context, accountID int64, request UpdateAccountRequest) error {
 	k := updateAccount.in(accountID).checked(request.problems())
-	k.body = jsonBody(request)
+	k.body = pipeline.JSON(request)
 	return s.client.send(ctx, k, saved)
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -35,7 +36,7 @@ type AuthoriseRequest struct {
 func (s *FrontendService) Authorise(ctx context.Context, chargeID string, request AuthoriseRequest) (Status, error) {
 	k := authoriseCharge.with(chargeID).checked(request.problems())
 	k.secrets = secrets{request.digits(), request.CVC, request.CardholderName}
-	k.body = jsonBody(struct {
+	k.body = pipeline.JSON(struct {
 		CardNumber     string             `json:"card_number"`
 		CardBrand      govukpay.CardBrand `json:"card_brand"`
 		CVC            string             `json:"cvc"`

@@ -2,7 +2,6 @@ package connector
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"net/http"
 	"net/url"
@@ -11,7 +10,6 @@ import (
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
-	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // call is one use of an endpoint.
@@ -28,9 +26,7 @@ type call struct {
 	secrets secrets
 	// refundGuard is the refund_amount_available in the body of a refund.
 	refundGuard govukpay.Pence
-	// settle is asked when a lost attempt is followed by a refusal, which that
-	// attempt may have caused. It reports whether the change was made and, if
-	// not, whether an attempt still in flight can no longer make it.
+	// settle is a [pipeline.Call.Settle].
 	settle func(refusal error) (done, final bool)
 }
 
@@ -38,11 +34,6 @@ type call struct {
 func (k *call) checked(problems validate.Problems) *call {
 	k.problems = append(k.problems, problems...)
 	return k
-}
-
-// jsonBody defers encoding v until the request is known to be valid.
-func jsonBody[T any](v T) func() ([]byte, error) {
-	return func() ([]byte, error) { return wire.Marshal(v) }
 }
 
 // send makes the call and hands a successful answer to decode.
@@ -64,36 +55,16 @@ func (c *Client) send(ctx context.Context, k *call, decode func(status int, body
 		Path:   pipeline.Path(path, k.ids...),
 		Query:  k.query,
 		Header: header,
+		Body:   k.body,
+		Settle: k.settle,
 		Decode: func(status int, body []byte) error { return k.secrets.cutFromError(decode(status, body)) },
 		Refuse: func(status int, body []byte) error { return newAPIError(status, body, k.secrets) },
 	}
-	if k.body != nil {
-		var err error
-		if out.Body, err = k.body(); err != nil {
-			return k.wrap(fmt.Errorf("%w: %w", govukpay.ErrInvalid, err))
-		}
+	result := c.pipeline.Do(ctx, out)
+	if result.Unknown {
+		return k.wrap(&govukpay.OutcomeUnknownError{Err: result.Err, AmountAvailable: k.refundGuard})
 	}
-	return k.wrap(k.outcome(c.pipeline.Do(ctx, out)))
-}
-
-func (k *call) outcome(result pipeline.Result) error {
-	if !result.Unknown {
-		return result.Err
-	}
-	unknown := &govukpay.OutcomeUnknownError{Err: result.Err, AmountAvailable: k.refundGuard}
-	if result.Refusal == nil {
-		return unknown
-	}
-	if k.settle != nil {
-		switch done, final := k.settle(result.Refusal); {
-		case done:
-			return nil
-		case final:
-			return result.Refusal
-		}
-	}
-	// The refusal stays out of the chain, where it would pass for a known outcome.
-	return fmt.Errorf("%w; a retry was refused with %s", unknown, result.Refusal.Error())
+	return k.wrap(result.Err)
 }
 
 // fetch makes a call whose answer is a T. complete reports whether the answer

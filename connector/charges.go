@@ -44,7 +44,7 @@ func (r CreateChargeRequest) problems() validate.Problems {
 func (s *ChargesService) Create(ctx context.Context, accountID int64, request CreateChargeRequest) (*Charge, error) {
 	k := createCharge.in(accountID).checked(request.problems())
 	k.secrets = secrets{request.Email}
-	k.body = jsonBody(struct {
+	k.body = pipeline.JSON(struct {
 		CreateChargeRequest
 		AccountID int64 `json:"gateway_account_id,string"`
 	}{request, accountID})

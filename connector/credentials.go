@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -32,7 +33,7 @@ func (c Credentials) problems() validate.Problems {
 	var p validate.Problems
 	requireText(&p, "username", c.Username, maxText)
 	p.Required("password", c.Password)
-	checkUTF8(&p, "password", c.Password)
+	p.UTF8("password", c.Password)
 	checkText(&p, "merchant_id", c.MerchantID, maxText)
 	return p
 }
@@ -47,7 +48,7 @@ func (s *AccountsService) GetWithCredentials(ctx context.Context, accountID int6
 func (s *AccountsService) SetCredentials(ctx context.Context, accountID int64, credentials Credentials) error {
 	k := setCredentials.in(accountID).checked(credentials.problems())
 	k.secrets = secrets{credentials.Password}
-	k.body = jsonBody(struct {
+	k.body = pipeline.JSON(struct {
 		Username   string `json:"username"`
 		Password   string `json:"password"`
 		MerchantID string `json:"merchant_id,omitempty"`

@@ -3,6 +3,8 @@ package connector
 import (
 	"context"
 	"encoding/json"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
 // EmailSettings govern the email that confirms a payment to its payer.
@@ -37,8 +39,8 @@ func (s *AccountsService) EmailSettings(ctx context.Context, accountID int64) (*
 // Empty text removes it.
 func (s *AccountsService) SetEmailText(ctx context.Context, accountID int64, text string) error {
 	k := setEmailText.in(accountID)
-	checkUTF8(&k.problems, "custom-email-text", text)
-	k.body = jsonBody(struct {
+	k.problems.UTF8("custom-email-text", text)
+	k.body = pipeline.JSON(struct {
 		Text string `json:"custom-email-text"`
 	}{text})
 	return s.client.send(ctx, k, saved)
@@ -47,7 +49,7 @@ func (s *AccountsService) SetEmailText(ctx context.Context, accountID int64, tex
 // SetEmailEnabled turns confirmation emails on or off.
 func (s *AccountsService) SetEmailEnabled(ctx context.Context, accountID int64, enabled bool) error {
 	k := setEmailEnabled.in(accountID)
-	k.body = jsonBody(struct {
+	k.body = pipeline.JSON(struct {
 		Op    string `json:"op"`
 		Path  string `json:"path"`
 		Value bool   `json:"value"`

@@ -68,7 +68,7 @@ func (s *FrontendService) DeleteToken(ctx context.Context, token string) error {
 func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status Status) error {
 	k := setStatus.with(chargeID)
 	requireText(&k.problems, "new_status", string(status), maxText)
-	k.body = jsonBody(struct {
+	k.body = pipeline.JSON(struct {
 		Status Status `json:"new_status"`
 	}{status})
 	// A charge found at another status may have passed through this one.
@@ -83,7 +83,10 @@ func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status
 func (s *FrontendService) Capture(ctx context.Context, chargeID string) error {
 	k := captureCharge.with(chargeID)
 	k.settle = s.settle(ctx, chargeID, func(c *Charge) (done, final bool) {
-		return c.State.Status == govukpay.StatusSuccess || c.State.Status == govukpay.StatusCapturable, c.State.Finished
+		// A charge that was confirmed can still expire, be cancelled by the service or
+		// end in error. Only a decline or the user's cancellation shows that it never was.
+		never := c.State.Code == govukpay.CodePaymentRejected || c.State.Code == govukpay.CodeCancelledByUser
+		return c.State.Status == govukpay.StatusSuccess || c.State.Status == govukpay.StatusCapturable, never
 	})
 	return s.client.send(ctx, k, pipeline.NoContent)
 }

@@ -3,6 +3,7 @@ package connector
 import (
 	"context"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -34,7 +35,7 @@ func (n SandboxNotification) problems() validate.Problems {
 // Sandbox sends a notification as the sandbox provider.
 func (s *NotificationsService) Sandbox(ctx context.Context, notification SandboxNotification) error {
 	k := notifySandbox.with().checked(notification.problems())
-	k.body = jsonBody(notification)
+	k.body = pipeline.JSON(notification)
 	// The document shows OK, and the connector's source sends no body.
 	return s.client.send(ctx, k, acknowledged("OK", ""))
 }

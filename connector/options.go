@@ -25,24 +25,12 @@ type settings struct {
 // WithHTTPClient uses the transport, cookie jar and timeout of client, under
 // the terms of [govukpay.WithHTTPClient].
 func WithHTTPClient(client *http.Client) Option {
-	return func(s *settings) error {
-		if client == nil {
-			return errors.New("the HTTP client is nil")
-		}
-		s.pipeline.HTTPClient = client
-		return nil
-	}
+	return func(s *settings) error { return s.pipeline.SetHTTPClient(client) }
 }
 
 // WithTimeout bounds each attempt. The default is 30 seconds.
 func WithTimeout(timeout time.Duration) Option {
-	return func(s *settings) error {
-		if timeout <= 0 {
-			return errors.New("the timeout must be positive")
-		}
-		s.pipeline.Timeout = timeout
-		return nil
-	}
+	return func(s *settings) error { return s.pipeline.SetTimeout(timeout) }
 }
 
 // WithRetry replaces the default retry settings.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
 // RefundsService gives money back. Reach it as [Client.Refunds].
@@ -26,7 +27,7 @@ func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID s
 		}
 		request.AmountAvailable = charge.RefundSummary.AmountAvailable
 	}
-	k.body, k.refundGuard = jsonBody(request), request.AmountAvailable
+	k.body, k.refundGuard = pipeline.JSON(request), request.AmountAvailable
 	return s.fetch(ctx, k, chargeID)
 }
 

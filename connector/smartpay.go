@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -69,7 +70,7 @@ func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credent
 		}
 	}
 	basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
-	k.header, k.body = http.Header{"Authorization": {"Basic " + basic}}, jsonBody(message)
+	k.header, k.body = http.Header{"Authorization": {"Basic " + basic}}, pipeline.JSON(message)
 	k.secrets = secrets{credentials.Password, basic}
 	return s.client.send(ctx, k, acknowledged("[accepted]"))
 }

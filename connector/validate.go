@@ -2,8 +2,6 @@ package connector
 
 import (
 	"errors"
-	"fmt"
-	"unicode/utf8"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/internal/validate"
@@ -21,20 +19,13 @@ const (
 // checkText allows any character: the public API's firewall does not stand
 // before the connector.
 func checkText(p *validate.Problems, field, value string, limit int) {
-	if n := validate.Length(value); n > limit {
-		p.Add(field, fmt.Sprintf("must be at most %d characters long, not %d", limit, n))
-	}
-	checkUTF8(p, field, value)
+	p.MaxLength(field, value, limit)
+	p.UTF8(field, value)
 }
 
 func requireText(p *validate.Problems, field, value string, limit int) {
 	p.Required(field, value)
 	checkText(p, field, value, limit)
-}
-
-// checkUTF8 refuses bytes that encoding would silently replace.
-func checkUTF8(p *validate.Problems, field, value string) {
-	p.Check(utf8.ValidString(value), field, "must be valid UTF-8")
 }
 
 func checkAccountID(p *validate.Problems, id int64) {

@@ -41,7 +41,7 @@ func run(ctx context.Context, out io.Writer, env demo.Env) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "Recorded %s (new: %t)\n", record.Amount, record.New)
+	fmt.Fprintf(out, "Recorded %s (new: %t)\n", record.Request.Amount, record.New)
 
 	again, err := client.Notifications.Send(ctx, request)
 	if err != nil {

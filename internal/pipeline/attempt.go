@@ -26,6 +26,9 @@ type attempt struct {
 	err     error
 	// hopeless marks a failure that trying again would only repeat.
 	hopeless bool
+	// replayed marks an answer to a second sending, which net/http can make by
+	// itself of a request with no body.
+	replayed bool
 	status   int
 	took     time.Duration
 }
@@ -56,6 +59,7 @@ func (p *Pipeline) try(req *http.Request, call *Call) (*http.Response, attempt) 
 	case err == nil:
 		a = judge(req, resp, call)
 		a.status = resp.StatusCode
+		a.replayed = watch != nil && call.Body == nil && watch.got.Load() > 1
 	case watch != nil && watch.nothingSent(err):
 		resp, a = nil, attempt{verdict: notActedOn, err: noAnswer(req, "not sent", err)}
 	default:
@@ -94,7 +98,7 @@ func judge(req *http.Request, resp *http.Response, call *Call) attempt {
 	case status == http.StatusFound || status == http.StatusSeeOther:
 		// Unlike the other redirects, these two are also sent after the work is done.
 		return attempt{verdict: inDoubt, err: err, hopeless: true}
-	case status >= http.StatusInternalServerError && (call.Explained == nil || !call.Explained(err)):
+	case errors.Is(Class(status), ErrUnavailable) && (call.Explained == nil || !call.Explained(err)):
 		return attempt{verdict: inDoubt, err: err}
 	case cutOff && (call.Policy == Read || status == http.StatusPaymentRequired):
 		// A read can have the whole answer for the asking. A 402 is the one
@@ -107,13 +111,14 @@ func judge(req *http.Request, resp *http.Response, call *Call) attempt {
 
 // connectionWatch follows a request as far as getting a connection.
 type connectionWatch struct {
-	sought, got atomic.Bool
+	sought atomic.Bool
+	got    atomic.Int32
 }
 
 func (w *connectionWatch) attach(ctx context.Context) context.Context {
 	return httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
 		GetConn: func(string) { w.sought.Store(true) },
-		GotConn: func(httptrace.GotConnInfo) { w.got.Store(true) },
+		GotConn: func(httptrace.GotConnInfo) { w.got.Add(1) },
 	})
 }
 
@@ -121,5 +126,5 @@ func (w *connectionWatch) attach(ctx context.Context) context.Context {
 // sent the request, so only its failure to dial counts.
 func (w *connectionWatch) nothingSent(err error) bool {
 	var op *net.OpError
-	return !w.got.Load() && (w.sought.Load() || (errors.As(err, &op) && op.Op == "dial"))
+	return w.got.Load() == 0 && (w.sought.Load() || (errors.As(err, &op) && op.Op == "dial"))
 }

@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+
+	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // Policy says what repeating a call would do, and so when it is retried.
@@ -37,7 +39,8 @@ type Call struct {
 	// Header is taken over by the pipeline. Accept, and Content-Type on
 	// anything but a GET, default to JSON.
 	Header http.Header
-	Body   []byte
+	// Body, if set, makes the body: see [JSON].
+	Body func() ([]byte, error)
 
 	// Admit, if set, is called before every attempt and may hold it back.
 	Admit func(context.Context) error
@@ -48,6 +51,10 @@ type Call struct {
 	Refuse func(status int, body []byte) error
 	// Explained, if set, recognises the 5xx errors that state a definite outcome.
 	Explained func(error) bool
+	// Settle, if set, is asked when a lost attempt is followed by a refusal, which
+	// that attempt may have caused. It reports whether the change was made and,
+	// if not, whether an attempt still in flight can no longer make it.
+	Settle func(refusal error) (done, final bool)
 }
 
 // Result is how a call ended.
@@ -57,9 +64,11 @@ type Result struct {
 	// Unknown is set if the call failed but may have taken effect. Err is then
 	// the failure of the attempt in doubt.
 	Unknown bool
-	// Refusal is set when Unknown is and a later attempt was refused. The
-	// attempt in doubt may be the very reason for the refusal.
-	Refusal error
+}
+
+// JSON is a Body that encodes v, once the request is known to be valid.
+func JSON[T any](v T) func() ([]byte, error) {
+	return func() ([]byte, error) { return wire.Marshal(v) }
 }
 
 // Path fills the {placeholders} of route with ids, each escaped as one

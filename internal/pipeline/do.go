@@ -66,9 +66,13 @@ func (p *Pipeline) newRequest(ctx context.Context, call Call) (*retryablehttp.Re
 	if err != nil {
 		return nil, errors.New("the request could not be built: is the context nil?")
 	}
-	if len(call.Body) > 0 {
-		if err := req.SetBody(call.Body); err != nil {
-			return nil, err
+	if call.Body != nil {
+		body, err := call.Body()
+		if err == nil {
+			err = req.SetBody(body)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
 		}
 	}
 	if call.Header != nil {
@@ -81,9 +85,10 @@ func (p *Pipeline) newRequest(ctx context.Context, call Call) (*retryablehttp.Re
 	if call.Method != http.MethodGet && req.Header.Get("Content-Type") == "" {
 		req.Header.Set("Content-Type", "application/json")
 	}
-	if req.Header.Get("Idempotency-Key") != "" {
-		// net/http silently replays such a request when it can rewind the body.
-		// That would pass the limiter by and hide that an attempt was lost.
+	if call.Policy != Read {
+		// net/http silently sends a request again when it can rewind the body: over
+		// HTTP/1 if it has an Idempotency-Key, and over HTTP/2 after a stream reset
+		// that does not prove it went unread.
 		req.GetBody = nil
 	}
 	return req, nil
@@ -98,8 +103,12 @@ func (x *exchange) RoundTrip(req *http.Request) (*http.Response, error) {
 	x.count++
 	var resp *http.Response
 	resp, x.last = x.pipeline.try(req, &x.call)
-	if x.last.verdict == inDoubt && x.call.Policy != Read {
+	switch {
+	case x.call.Policy == Read:
+	case x.last.verdict == inDoubt:
 		x.lost = x.last.err
+	case x.last.replayed:
+		x.lost = noAnswer(req, "no answer", errReplayed)
 	}
 	x.log(req.Context())
 	if resp == nil {
@@ -142,26 +151,40 @@ func (x *exchange) backoff(minWait, maxWait time.Duration, retry int, resp *http
 }
 
 func (x *exchange) result(ctx context.Context) Result {
-	if x.last.verdict == succeeded {
+	switch {
+	case x.last.verdict == succeeded:
 		return Result{}
+	case x.last.verdict == refused && x.lost != nil:
+		return x.settle()
+	case x.last.verdict == refused:
+		return Result{Err: x.last.err}
 	}
 	result := Result{Err: x.last.err}
 	if x.lost != nil {
 		result = Result{Err: x.lost, Unknown: true}
-		if x.last.verdict == refused {
-			result.Refusal = x.last.err
+		if x.last.verdict == notActedOn && x.last.hopeless {
+			result.Err = fmt.Errorf("%w; then %w", x.lost, x.last.err)
 		}
-	}
-	if x.last.verdict == refused {
-		return result
-	}
-	if x.lost != nil && x.last.verdict == notActedOn && x.last.hopeless {
-		result.Err = fmt.Errorf("%w; then %w", result.Err, x.last.err)
 	}
 	if err := ctx.Err(); err != nil && !errors.Is(result.Err, err) {
 		result.Err = fmt.Errorf("%w; then %w", result.Err, err)
 	}
 	return result
+}
+
+// settle decides a call whose lost attempt was followed by a refusal.
+func (x *exchange) settle() Result {
+	refusal := x.last.err
+	if x.call.Settle != nil {
+		switch done, final := x.call.Settle(refusal); {
+		case done:
+			return Result{}
+		case final:
+			return Result{Err: refusal}
+		}
+	}
+	// The refusal stays out of the chain, where it would pass for a known outcome.
+	return Result{Err: fmt.Errorf("%w; a retry was refused with %s", x.lost, refusal.Error()), Unknown: true}
 }
 
 // log writes no URL, header or body: each can hold a secret or a personal detail.

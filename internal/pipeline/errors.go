@@ -18,7 +18,14 @@ var (
 	ErrOutcomeUnknown = errors.New("govukpay: outcome unknown")
 )
 
-var errNotNoContent = errors.New("expected status 204")
+var (
+	errNotNoContent = errors.New("expected status 204")
+	errReplayed     = errors.New("the transport sent the request again")
+)
+
+// statusClientClosed is nginx's own status for a request that it abandoned. Like
+// a 408, it can come from a proxy that has already passed the request on.
+const statusClientClosed = 499
 
 // Class returns the error class of an HTTP status, or nil if it has none.
 func Class(status int) error {
@@ -34,7 +41,7 @@ func Class(status int) error {
 	case http.StatusTooManyRequests:
 		return ErrRateLimited
 	}
-	if status >= http.StatusInternalServerError {
+	if status >= http.StatusInternalServerError || status == http.StatusRequestTimeout || status == statusClientClosed {
 		return ErrUnavailable
 	}
 	return nil

@@ -40,6 +40,24 @@ type Config struct {
 	MinWait, MaxWait time.Duration
 }
 
+// SetHTTPClient sets HTTPClient on behalf of an option, refusing nil.
+func (c *Config) SetHTTPClient(client *http.Client) error {
+	if client == nil {
+		return errors.New("the HTTP client is nil")
+	}
+	c.HTTPClient = client
+	return nil
+}
+
+// SetTimeout sets Timeout on behalf of an option, refusing one that is not positive.
+func (c *Config) SetTimeout(timeout time.Duration) error {
+	if timeout <= 0 {
+		return errors.New("the timeout must be positive")
+	}
+	c.Timeout = timeout
+	return nil
+}
+
 // Pipeline sends calls to one service. It is safe for concurrent use.
 type Pipeline struct {
 	base      string
@@ -59,9 +77,11 @@ type Pipeline struct {
 // for a busy service, where http.DefaultTransport keeps two.
 var sharedTransport = sync.OnceValue(func() *http.Transport {
 	return &http.Transport{
-		Proxy:               http.ProxyFromEnvironment,
-		DialContext:         (&net.Dialer{Timeout: 10 * time.Second}).DialContext,
-		ForceAttemptHTTP2:   true,
+		Proxy:             http.ProxyFromEnvironment,
+		DialContext:       (&net.Dialer{Timeout: 10 * time.Second}).DialContext,
+		ForceAttemptHTTP2: true,
+		// Without pings, every call would wait on a connection that has silently died.
+		HTTP2:               &http.HTTP2Config{SendPingTimeout: 10 * time.Second, PingTimeout: 5 * time.Second},
 		MaxIdleConnsPerHost: 64,
 		IdleConnTimeout:     30 * time.Second,
 		TLSHandshakeTimeout: 10 * time.Second,
@@ -75,8 +95,6 @@ func New(c Config) (*Pipeline, error) {
 		return nil, err
 	}
 	switch {
-	case c.Timeout < 0:
-		return nil, errors.New("the timeout is negative")
 	case c.Attempts < 0 || c.MinWait < 0 || c.MaxWait < 0:
 		return nil, errors.New("the retry settings hold a negative value")
 	case c.MaxWait > 0 && c.MinWait > c.MaxWait:

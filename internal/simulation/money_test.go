@@ -1,7 +1,9 @@
 package simulation
 
 import (
+	"bytes"
 	"flag"
+	"io"
 	"maps"
 	"math/rand/v2"
 	"net/http"
@@ -108,16 +110,22 @@ func TestMoneyNeverMovesTwiceOverRealSockets(t *testing.T) {
 // retrying client would.
 type eagerTransport struct{ next http.RoundTripper }
 
-func (e eagerTransport) RoundTrip(req *http.Request) (*http.Response, error) {
-	resp, err := e.next.RoundTrip(req)
-	if err == nil || req.GetBody == nil {
-		return resp, err
+func (e eagerTransport) RoundTrip(req *http.Request) (resp *http.Response, err error) {
+	if req.Body == nil {
+		return e.next.RoundTrip(req)
 	}
-	again := req.Clone(req.Context())
-	if again.Body, err = req.GetBody(); err != nil {
+	body, err := io.ReadAll(req.Body)
+	if err != nil {
 		return nil, err
 	}
-	return e.next.RoundTrip(again)
+	for range 2 {
+		attempt := req.Clone(req.Context())
+		attempt.Body = io.NopCloser(bytes.NewReader(body))
+		if resp, err = e.next.RoundTrip(attempt); err == nil {
+			break
+		}
+	}
+	return resp, err
 }
 
 func TestSimulationCatchesAClientThatRetriesEverything(t *testing.T) {

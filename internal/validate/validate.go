@@ -41,10 +41,27 @@ func (p *Problems) Required(field, value string) {
 
 // Text checks free text against a length limit and the firewall's rules.
 func (p *Problems) Text(field, value string, limit int) {
+	p.MaxLength(field, value, limit)
+	p.Characters(field, value)
+}
+
+// MaxLength checks a length limit.
+func (p *Problems) MaxLength(field, value string, limit int) {
 	if n := Length(value); n > limit {
 		p.Add(field, fmt.Sprintf("must be at most %d characters long, not %d", limit, n))
 	}
-	p.Characters(field, value)
+}
+
+// UTF8 refuses bytes that encoding would silently replace.
+func (p *Problems) UTF8(field, value string) {
+	p.Check(utf8.ValidString(value), field, "must be valid UTF-8")
+}
+
+// Filter checks a search's text. The service ignores one that is blank, and so
+// would match everything.
+func (p *Problems) Filter(field, value string, limit int) {
+	p.Check(value == "" || strings.TrimSpace(value) != "", field, "must not be only spaces")
+	p.Text(field, value, limit)
 }
 
 // RequiredText is Required and Text.
@@ -56,7 +73,7 @@ func (p *Problems) RequiredText(field, value string, limit int) {
 // Characters refuses what the service's firewall does. That includes anything
 // JSON has to write with a backslash.
 func (p *Problems) Characters(field, value string) {
-	p.Check(utf8.ValidString(value), field, "must be valid UTF-8")
+	p.UTF8(field, value)
 	p.Check(!strings.ContainsAny(value, `<>"\|`), field, `must not contain any of < > " \ |`)
 	p.Check(!strings.ContainsFunc(value, isControl), field, "must not contain line breaks or other control characters")
 }
