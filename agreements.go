@@ -95,7 +95,7 @@ func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
 	k.settle = func(error) (done, final bool) {
 		agreement, err := s.Get(ctx, id)
 		if err != nil {
-			return false, errors.Is(err, CodeAgreementNotFound)
+			return false, errors.Is(err, CodeGetAgreementNotFound)
 		}
 		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive
 	}

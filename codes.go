@@ -40,7 +40,7 @@ const (
 
 // Errors from reading and searching payments. Dispute searches use the search codes too.
 const (
-	CodePaymentNotFound       Code = "P0200"
+	CodeGetPaymentNotFound    Code = "P0200"
 	CodeGetPaymentDownstream  Code = "P0298"
 	CodeEventsPaymentNotFound Code = "P0300"
 	CodeEventsDownstream      Code = "P0398"
@@ -52,7 +52,7 @@ const (
 // Errors from cancelling and capturing a payment.
 const (
 	CodeCancelPaymentNotFound  Code = "P0500"
-	CodeCancelFailed           Code = "P0501"
+	CodeNotCancellable         Code = "P0501"
 	CodeCancelConflict         Code = "P0502"
 	CodeCancelDownstream       Code = "P0598"
 	CodeCapturePaymentNotFound Code = "P1000"
@@ -86,13 +86,13 @@ const (
 	CodeAgreementInvalidField       Code = "P2102"
 	CodeAgreementInvalidJSON        Code = "P2197"
 	CodeCreateAgreementDownstream   Code = "P2198"
-	CodeAgreementNotFound           Code = "P2200"
+	CodeGetAgreementNotFound        Code = "P2200"
 	CodeGetAgreementDownstream      Code = "P2298"
 	CodeAgreementSearchInvalid      Code = "P2401"
 	CodeAgreementSearchPageNotFound Code = "P2402"
 	CodeAgreementSearchDownstream   Code = "P2498"
 	CodeCancelAgreementNotFound     Code = "P2500"
-	CodeCancelAgreementFailed       Code = "P2501"
+	CodeAgreementNotCancellable     Code = "P2501"
 	CodeCancelAgreementDownstream   Code = "P2598"
 )
 
@@ -129,7 +129,7 @@ var meanings = map[Code]string{
 	CodeOneTimeTokenInvalid:     "the one-time token matches no moto_api payment",
 	CodeOneTimeTokenUsed:        "the one-time token has been used",
 
-	CodePaymentNotFound:       "there is no such payment",
+	CodeGetPaymentNotFound:    "there is no such payment",
 	CodeGetPaymentDownstream:  "the service failed while reading a payment",
 	CodeEventsPaymentNotFound: "there is no such payment to list events for",
 	CodeEventsDownstream:      "the service failed while listing events",
@@ -138,7 +138,7 @@ var meanings = map[Code]string{
 	CodeSearchDownstream:      "the service failed while searching payments or disputes",
 
 	CodeCancelPaymentNotFound:  "there is no such payment to cancel",
-	CodeCancelFailed:           "the payment's state does not allow cancelling it",
+	CodeNotCancellable:         "the payment's state does not allow cancelling it",
 	CodeCancelConflict:         "cancelling clashed with another change to the payment",
 	CodeCancelDownstream:       "the service failed while cancelling a payment",
 	CodeCapturePaymentNotFound: "there is no such payment to capture",
@@ -166,13 +166,13 @@ var meanings = map[Code]string{
 	CodeAgreementInvalidField:       "a field of the agreement has an invalid value",
 	CodeAgreementInvalidJSON:        "the agreement's body is not JSON",
 	CodeCreateAgreementDownstream:   "the service failed while creating an agreement",
-	CodeAgreementNotFound:           "there is no such agreement",
+	CodeGetAgreementNotFound:        "there is no such agreement",
 	CodeGetAgreementDownstream:      "the service failed while reading an agreement",
 	CodeAgreementSearchInvalid:      "an agreement search has an invalid parameter",
 	CodeAgreementSearchPageNotFound: "an agreement search has no such page",
 	CodeAgreementSearchDownstream:   "the service failed while searching agreements",
 	CodeCancelAgreementNotFound:     "there is no such agreement to cancel",
-	CodeCancelAgreementFailed:       "only an active agreement can be cancelled",
+	CodeAgreementNotCancellable:     "only an active agreement can be cancelled",
 	CodeCancelAgreementDownstream:   "the service failed while cancelling an agreement",
 
 	CodeTooManyRequests:     "the account is over its rate limit",

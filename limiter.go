@@ -29,7 +29,7 @@ type Limiter interface {
 }
 
 // Rates gives the requests allowed each second in each bucket. Zero or less
-// means no limit.
+// means no limit, so start from [DefaultRates] to change just one.
 type Rates struct {
 	Create  int
 	Capture int

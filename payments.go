@@ -59,7 +59,7 @@ func (s *PaymentsService) Cancel(ctx context.Context, id string) error {
 	k.settle = func(error) (done, final bool) {
 		payment, err := s.Get(ctx, id)
 		if err != nil {
-			return false, errors.Is(err, CodePaymentNotFound)
+			return false, errors.Is(err, CodeGetPaymentNotFound)
 		}
 		return payment.State.Status == StatusCancelled, payment.State.Finished
 	}

@@ -195,7 +195,7 @@ func TestDeclineAndProviderErrorAreKnownOutcomes(t *testing.T) {
 func TestRefusalWithACutOffBody(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		_, err := answering(cutOff(404), answer(404, `{"code":"P0200"}`)).client(t).Payments.Get(t.Context(), "p1")
-		assert.ErrorIs(t, err, govukpay.CodePaymentNotFound, "a read asks again")
+		assert.ErrorIs(t, err, govukpay.CodeGetPaymentNotFound, "a read asks again")
 
 		_, err = answering(cutOff(422)).client(t).Payments.Create(t.Context(), webPayment())
 		assert.ErrorIs(t, err, govukpay.ErrInvalid)

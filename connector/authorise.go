@@ -24,7 +24,7 @@ type AuthoriseRequest struct {
 	// ExpiryDate is in the form MM/YY.
 	ExpiryDate     string
 	CardholderName string
-	Address        govukpay.Address
+	BillingAddress govukpay.Address
 }
 
 // Authorise sends the card for a charge at [StatusEnteringCardDetails], and
@@ -43,7 +43,7 @@ func (s *FrontendService) Authorise(ctx context.Context, chargeID string, reques
 		ExpiryDate     string             `json:"expiry_date"`
 		CardholderName string             `json:"cardholder_name,omitempty"`
 		Address        govukpay.Address   `json:"address"`
-	}{request.digits(), request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.Address})
+	}{request.digits(), request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.BillingAddress})
 
 	var reached Status
 	err := s.client.send(ctx, k, func(status int, body []byte) (err error) {
@@ -86,11 +86,11 @@ func (r AuthoriseRequest) problems() validate.Problems {
 	p.Required("expiry_date", r.ExpiryDate)
 	p.Expiry("expiry_date", r.ExpiryDate)
 	checkText(&p, "cardholder_name", r.CardholderName, maxText)
-	requireText(&p, "address.line1", r.Address.Line1, maxText)
-	checkText(&p, "address.line2", r.Address.Line2, maxText)
-	requireText(&p, "address.city", r.Address.City, maxText)
-	requireText(&p, "address.postcode", r.Address.Postcode, maxText)
-	requireText(&p, "address.country", r.Address.Country, maxText)
+	requireText(&p, "address.line1", r.BillingAddress.Line1, maxText)
+	checkText(&p, "address.line2", r.BillingAddress.Line2, maxText)
+	requireText(&p, "address.city", r.BillingAddress.City, maxText)
+	requireText(&p, "address.postcode", r.BillingAddress.Postcode, maxText)
+	requireText(&p, "address.country", r.BillingAddress.Country, maxText)
 	return p
 }
 

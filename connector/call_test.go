@@ -80,15 +80,17 @@ func TestARefusalAfterALostAttemptIsSettledByReading(t *testing.T) {
 		read reply
 		want error
 	}{
-		"cancel worked":          {cancel, reply{200, `{"charge_id":"ch1","state":{"status":"cancelled","finished":true}}`}, nil},
-		"cancel came too late":   {cancel, at("CAPTURED"), govukpay.ErrInvalid},
-		"cancel may be underway": {cancel, at("AUTHORISATION READY"), govukpay.ErrOutcomeUnknown},
-		"the read fails too":     {cancel, lost, govukpay.ErrOutcomeUnknown},
-		"capture worked":         {capture, at("CAPTURE SUBMITTED"), nil},
-		"capture is delayed":     {capture, at("AWAITING CAPTURE REQUEST"), nil},
-		"capture came too late":  {capture, at("EXPIRED"), govukpay.ErrInvalid},
-		"status was set":         {start, at("ENTERING CARD DETAILS"), nil},
-		"status has moved on":    {start, at("CAPTURED"), govukpay.ErrOutcomeUnknown},
+		"cancel worked":                 {cancel, reply{200, `{"charge_id":"ch1","state":{"status":"cancelled","finished":true}}`}, nil},
+		"cancel came too late":          {cancel, at("CAPTURED"), govukpay.ErrInvalid},
+		"cancel may be underway":        {cancel, at("AUTHORISATION READY"), govukpay.ErrOutcomeUnknown},
+		"the read fails too":            {cancel, lost, govukpay.ErrOutcomeUnknown},
+		"capture worked":                {capture, at("CAPTURE SUBMITTED"), nil},
+		"capture is delayed":            {capture, at("AWAITING CAPTURE REQUEST"), nil},
+		"capture came too late":         {capture, at("USER CANCELLED"), govukpay.ErrInvalid},
+		"capture may have failed later": {capture, at("CAPTURE ERROR"), govukpay.ErrOutcomeUnknown},
+		"capture may have lapsed":       {capture, at("EXPIRED"), govukpay.ErrOutcomeUnknown},
+		"status was set":                {start, at("ENTERING CARD DETAILS"), nil},
+		"status has moved on":           {start, at("CAPTURED"), govukpay.ErrOutcomeUnknown},
 	} {
 		t.Run(name, func(t *testing.T) {
 			err := c.call(t.Context(), newStub(t, lost, reply{400, `{"message":"wrong state"}`}, c.read).Client)
@@ -158,7 +160,7 @@ func TestAnInvalidRequestNamesEachFieldAndIsNotSent(t *testing.T) {
 		"description":           s.Accounts.Update(ctx, 7, connector.UpdateAccountRequest{}),
 		"username password":     s.Accounts.SetCredentials(ctx, 7, connector.Credentials{}),
 		"custom-email-text":     s.Accounts.SetEmailText(ctx, 7, "\xff"),
-		"status":                errOf(s.Charges.Search(ctx, 7, connector.ChargeFilter{State: "paid"})),
+		"status":                errOf(s.Charges.List(ctx, 7, connector.ChargeFilter{State: "paid"})),
 		"token":                 s.Frontend.DeleteToken(ctx, ""),
 		"notificationItems":     s.Notifications.Smartpay(ctx, login),
 		"pspReference":          s.Notifications.Smartpay(ctx, login, connector.SmartpayNotification{Event: connector.SmartpayRefund, ProviderID: "tx1"}),

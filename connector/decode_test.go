@@ -122,11 +122,11 @@ func TestSearchReadsEveryPageAndRepeatsNoCharge(t *testing.T) {
 	first := reply{200, `{"page":1,"results":[{"charge_id":"c"},{"charge_id":"b"}],` + more + `}`}
 
 	s := newStub(t, first, reply{200, `{"page":2,"results":[{"charge_id":"b"},{"charge_id":"a"}]}`})
-	charges, err := s.Charges.Search(t.Context(), 7, connector.ChargeFilter{Reference: "R"})
+	charges, err := s.Charges.List(t.Context(), 7, connector.ChargeFilter{Reference: "R"})
 	require.NoError(t, err)
 	assert.Equal(t, []connector.Charge{{ID: "c", AccountID: 7}, {ID: "b", AccountID: 7}, {ID: "a", AccountID: 7}}, charges)
 	assert.Equal(t, "GET /v1/api/accounts/7/charges?page=2&reference=R", s.got[1].target)
 
-	_, err = newStub(t, first).Charges.Search(t.Context(), 7, connector.ChargeFilter{})
+	_, err = newStub(t, first).Charges.List(t.Context(), 7, connector.ChargeFilter{})
 	assert.ErrorIs(t, err, govukpay.ErrUnavailable, "a server that ignores the page number")
 }

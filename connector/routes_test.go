@@ -81,7 +81,7 @@ var routes = []route{
 	{
 		"GET /v1/api/accounts/7/charges?from_date=2030-06-01T08%3A00%3A00Z&reference=a%26b&state=success&status=success", reads, "", reply{200, `{"results":[]}`},
 		func(ctx context.Context, c *connector.Client) error {
-			return errOf(c.Charges.Search(ctx, 7, connector.ChargeFilter{
+			return errOf(c.Charges.List(ctx, 7, connector.ChargeFilter{
 				Reference: "a&b", State: govukpay.StatusSuccess, From: time.Date(2030, 6, 1, 9, 0, 0, 0, time.FixedZone("BST", 3600)),
 			}))
 		},
@@ -89,7 +89,7 @@ var routes = []route{
 	{
 		"GET /v1/api/accounts/7/charges", reads, "", reply{200, `Amount,GOV.UK Pay ID`},
 		func(ctx context.Context, c *connector.Client) error {
-			return errOf(c.Charges.SearchCSV(ctx, 7, connector.ChargeFilter{}))
+			return errOf(c.Charges.ListCSV(ctx, 7, connector.ChargeFilter{}))
 		},
 	},
 	{

@@ -76,10 +76,10 @@ func (l *chargeList) complete() bool {
 	return l.Results != nil && !slices.ContainsFunc(l.Results, func(c Charge) bool { return !c.complete() })
 }
 
-// Search returns every charge that matches filter, newest first, reading as
+// List returns every charge that matches filter, newest first, reading as
 // many pages as that takes. None is returned twice, but one can be missed if
 // others stop matching between pages.
-func (s *ChargesService) Search(ctx context.Context, accountID int64, filter ChargeFilter) ([]Charge, error) {
+func (s *ChargesService) List(ctx context.Context, accountID int64, filter ChargeFilter) ([]Charge, error) {
 	var charges []Charge
 	seen := map[string]bool{}
 	for page := 1; ; page++ {
@@ -109,9 +109,9 @@ func (s *ChargesService) Search(ctx context.Context, accountID int64, filter Cha
 
 var errNotCSV = errors.New("it is not a CSV file of charges")
 
-// SearchCSV returns the charges that match filter as the connector's CSV file,
+// ListCSV returns the charges that match filter as the connector's CSV file,
 // unchanged and with its heading row.
-func (s *ChargesService) SearchCSV(ctx context.Context, accountID int64, filter ChargeFilter) ([]byte, error) {
+func (s *ChargesService) ListCSV(ctx context.Context, accountID int64, filter ChargeFilter) ([]byte, error) {
 	k := filter.call(accountID)
 	k.header = http.Header{"Accept": {"text/csv"}}
 	var file []byte

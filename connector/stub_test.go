@@ -70,7 +70,7 @@ var (
 	login = connector.Credentials{Username: "licensing", Password: `open "sesame" now`, MerchantID: "LICENSING"}
 	card  = connector.AuthoriseRequest{
 		CardNumber: "4242 4242 4242 4242", CardBrand: govukpay.BrandVisa, CVC: "737", ExpiryDate: "09/34", CardholderName: "A Payer",
-		Address: govukpay.Address{Line1: "1 Mill Lane", City: "Leeds", Postcode: "LS1 1AA", Country: "GB"},
+		BillingAddress: govukpay.Address{Line1: "1 Mill Lane", City: "Leeds", Postcode: "LS1 1AA", Country: "GB"},
 	}
 	licence = connector.CreateChargeRequest{
 		Amount: 3600, Reference: "ROD-7", Description: "Rod & line", ReturnURL: "https://service.example/done",

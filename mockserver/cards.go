@@ -12,7 +12,7 @@ const (
 	CardMastercard      Card = "5200828282828210"
 	CardAmericanExpress Card = "371449635398431"
 	CardPrepaid         Card = "4000160000000004"
-	// CardThreeDSecure passes a 3-D Secure check, which the payment then shows.
+	// CardThreeDSecure passes a 3D Secure check, which the payment then shows.
 	CardThreeDSecure Card = "4000002500003155"
 
 	// Corporate cards attract the account's [Surcharges].
@@ -35,6 +35,9 @@ const (
 	// CardDeclinesRecurring sets an agreement up. The first payment taken with it
 	// is declined, and leaves the agreement inactive.
 	CardDeclinesRecurring Card = "5105105105105100"
+	// CardDeclinesOnce sets an agreement up. The first payment taken with it is
+	// declined with CanRetry true, and later ones pay. The real sandbox has no such card.
+	CardDeclinesOnce Card = "5105105105105118"
 	// CardDisputeLost and CardDisputeWon are disputed on capture. The dispute is
 	// decided when its evidence falls due, within eight days.
 	CardDisputeLost Card = "4000000000000259"

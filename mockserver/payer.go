@@ -12,14 +12,14 @@ type Payer struct {
 	Name  string
 	Email string
 	// ExpiryDate is the card's, as MM/YY.
-	ExpiryDate string
-	Address    govukpay.Address
+	ExpiryDate     string
+	BillingAddress govukpay.Address
 }
 
 func (p Payer) with(card Card) engine.Payer {
 	return engine.Payer{
 		CardNumber: string(card), Expiry: p.ExpiryDate, Name: p.Name, Email: p.Email,
-		Address: engine.Address(p.Address), FillBlanks: true,
+		Address: engine.Address(p.BillingAddress), FillBlanks: true,
 	}
 }
 

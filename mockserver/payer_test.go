@@ -19,7 +19,7 @@ func TestThePayersStepsOneByOne(t *testing.T) {
 
 	address := govukpay.Address{Line1: "2 Example Road", City: "Exampleton", Postcode: "ZZ9 9ZZ", Country: "GB"}
 	require.NoError(t, srv.EnterCard(id, mockserver.CardVisaDebit, mockserver.Payer{
-		Name: "B Payer", Email: "other@example.com", ExpiryDate: "12/99", Address: address,
+		Name: "B Payer", Email: "other@example.com", ExpiryDate: "12/99", BillingAddress: address,
 	}))
 	payment, err := srv.Payment(id)
 	require.NoError(t, err)

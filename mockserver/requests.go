@@ -14,7 +14,8 @@ type Request struct {
 	// Operation is empty for a connector route that does the work of none.
 	Operation Operation
 	Method    string
-	Path      string
+	// Path and PaymentID read "REDACTED" where a secret was sent in place of an id.
+	Path string
 	// Query is sorted by name, with "REDACTED" for values that describe a payer or a card.
 	Query          string
 	IdempotencyKey string

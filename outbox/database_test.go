@@ -23,7 +23,7 @@ import (
 // anyOutbox is an Outbox of either transaction type.
 type anyOutbox interface {
 	Enqueue(context.Context, string, govukpay.NotificationRequest) error
-	Records(context.Context, State) iter.Seq2[Record, error]
+	Records(context.Context, RecordFilter) iter.Seq2[Record, error]
 	Requeue(context.Context, int64) error
 	Remove(context.Context, int64) error
 	Run(context.Context) error
@@ -117,7 +117,7 @@ func openDatabase(tb testing.TB, database string, config Config) (anyOutbox, any
 func records(t *testing.T, o anyOutbox, state State) []Record {
 	t.Helper()
 	var all []Record
-	for record, err := range o.Records(t.Context(), state) {
+	for record, err := range o.Records(t.Context(), RecordFilter{State: state}) {
 		require.NoError(t, err)
 		all = append(all, record)
 	}

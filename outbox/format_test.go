@@ -76,7 +76,7 @@ func TestAVersion1RecordIsReadAndDeliveredOnSchedule(t *testing.T) {
 		record := r.only(StatePending)
 		assert.Equal(t, version1Request, record.Request)
 		assert.Equal(t, "status 503", record.LastError)
-		assert.Equal(t, time.Date(2027, 1, 4, 9, 32, 0, 0, time.UTC), record.FirstAttempt)
+		assert.Equal(t, time.Date(2027, 1, 4, 9, 32, 0, 0, time.UTC), record.FirstAttemptAt)
 
 		r.advance(32 * time.Minute)
 		assert.Equal(t, 3, r.only(StateDelivered).Attempts)

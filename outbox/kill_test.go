@@ -170,7 +170,7 @@ func TestAThousandNotificationsSurviveKilledWorkersAndAFailingService(t *testing
 
 		startWorkers()
 		eventually(t, "nothing is pending", func() bool {
-			for _, err := range box.Records(t.Context(), StatePending) {
+			for _, err := range box.Records(t.Context(), RecordFilter{State: StatePending}) {
 				require.NoError(t, err)
 				time.Sleep(500 * time.Millisecond) // listing competes with the workers
 				return false

@@ -41,15 +41,15 @@ type Record struct {
 	EnqueuedAt time.Time
 
 	// These describe the attempts since the record was enqueued or last requeued.
-	Attempts     int
-	FirstAttempt time.Time
-	// LastAttempt is when the last attempt ended or, if no outcome is recorded, the latest it could end.
-	LastAttempt time.Time
-	LastError   string
+	Attempts       int
+	FirstAttemptAt time.Time
+	// LastAttemptAt is when the last attempt ended or, if no outcome is recorded, the latest it could end.
+	LastAttemptAt time.Time
+	LastError     string
 }
 
 func (r Record) with(p progress) Record {
-	r.Attempts, r.FirstAttempt, r.LastAttempt, r.LastError, r.PaymentID = p.Attempts, p.First, p.Last, p.Error, p.PaymentID
+	r.Attempts, r.FirstAttemptAt, r.LastAttemptAt, r.LastError, r.PaymentID = p.Attempts, p.First, p.Last, p.Error, p.PaymentID
 	switch {
 	case p.Delivered:
 		r.State = StateDelivered
@@ -83,20 +83,32 @@ func readRecord(job *rivertype.JobRow) Record {
 	return record
 }
 
-// Records lists the records in a state, oldest first, for every account in the database.
-// It reads a page at a time, and stops after yielding an error.
-func (o *Outbox[Tx]) Records(ctx context.Context, state State) iter.Seq2[Record, error] {
+// RecordFilter selects records. Zero fields are ignored, and a record must match all the others.
+type RecordFilter struct {
+	State      State
+	Account    string
+	ProviderID string
+}
+
+func (f RecordFilter) matches(r Record) bool {
+	return (f.State == "" || f.State == r.State) && (f.Account == "" || f.Account == r.Account) &&
+		(f.ProviderID == "" || f.ProviderID == r.Request.ProviderID)
+}
+
+// Records lists the records that match filter, oldest first. It scans the outbox a page at a time,
+// and stops after yielding an error.
+func (o *Outbox[Tx]) Records(ctx context.Context, filter RecordFilter) iter.Seq2[Record, error] {
 	return func(yield func(Record, error) bool) {
 		params := river.NewJobListParams().Kinds(jobKind).First(pageSize)
-		switch state {
-		case StateDelivered: // not always completed: OnDelivered may be outstanding
+		switch filter.State {
+		case "", StateDelivered: // not always completed: OnDelivered may be outstanding
 		case StatePending, StateExpired:
 			params = params.States(
 				rivertype.JobStateAvailable, rivertype.JobStateScheduled, rivertype.JobStateRunning, rivertype.JobStateRetryable,
 				rivertype.JobStatePending, rivertype.JobStateCancelled, rivertype.JobStateDiscarded,
 			)
 		default:
-			yield(Record{}, fmt.Errorf("outbox: unknown state %q", state))
+			yield(Record{}, fmt.Errorf("outbox: unknown state %q", filter.State))
 			return
 		}
 		for {
@@ -106,7 +118,7 @@ func (o *Outbox[Tx]) Records(ctx context.Context, state State) iter.Seq2[Record,
 				return
 			}
 			for _, job := range page.Jobs {
-				if record := readRecord(job); record.State == state && !yield(record, nil) {
+				if record := readRecord(job); filter.matches(record) && !yield(record, nil) {
 					return
 				}
 			}
@@ -119,13 +131,14 @@ func (o *Outbox[Tx]) Records(ctx context.Context, state State) iter.Seq2[Record,
 }
 
 // Requeue gives an expired record another 72 hours. For any other ID the error matches [ErrNotExpired].
+// Do not requeue one record from two places at once: the later call can erase the count of an attempt.
 // The first attempt is made at once, or within an hour if OnExpired is still running.
 func (o *Outbox[Tx]) Requeue(ctx context.Context, id int64) error {
 	record, err := o.expired(ctx, id)
 	if err != nil {
 		return err
 	}
-	if err := (progress{Last: record.LastAttempt}).save(ctx, o.river, id); err != nil {
+	if err := (progress{Last: record.LastAttemptAt}).save(ctx, o.river, id); err != nil {
 		return fmt.Errorf("outbox: requeueing record %d: %w", id, err)
 	}
 	if _, err := o.river.JobRetry(ctx, id); err != nil {

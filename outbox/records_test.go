@@ -22,7 +22,7 @@ func TestRequeueOpensANewWindow(t *testing.T) {
 		r.settle()
 		record := r.only(StatePending)
 		assert.Equal(t, 1, record.Attempts)
-		assert.Equal(t, r.clock.Now(), record.FirstAttempt)
+		assert.Equal(t, r.clock.Now(), record.FirstAttemptAt)
 
 		r.advance(73 * time.Hour)
 		assert.Len(t, expired.all(), 2, "the second expiry is reported too")
@@ -61,7 +61,7 @@ func TestTheSlowerOfTwoRequeuesCannotBringAnAttemptForward(t *testing.T) {
 	r.settle()
 
 	// What the slower call goes on to write, having read the record before the faster one changed it.
-	require.NoError(t, progress{Last: stale.LastAttempt}.save(t.Context(), r.jobs, stale.ID))
+	require.NoError(t, progress{Last: stale.LastAttemptAt}.save(t.Context(), r.jobs, stale.ID))
 	r.retryNow(stale.ID)
 	assert.Len(t, r.service.attempts("order-1"), 2)
 }
@@ -132,7 +132,7 @@ func TestRecordsCrossesPagesInOrder(t *testing.T) {
 		}
 		assert.Equal(t, want, got)
 
-		for record, err := range r.box.Records(t.Context(), StatePending) {
+		for record, err := range r.box.Records(t.Context(), RecordFilter{State: StatePending}) {
 			require.NoError(t, err)
 			assert.Equal(t, want[0], record.Request.ProviderID)
 			break
@@ -143,9 +143,29 @@ func TestRecordsCrossesPagesInOrder(t *testing.T) {
 func TestRecordsRefusesAnUnknownState(t *testing.T) {
 	t.Parallel()
 	var errs []error
-	for _, err := range newRig(t, newSQLite(t)).open().box.Records(t.Context(), "lost") {
+	for _, err := range newRig(t, newSQLite(t)).open().box.Records(t.Context(), RecordFilter{State: "lost"}) {
 		errs = append(errs, err)
 	}
 	require.Len(t, errs, 1)
 	assert.ErrorContains(t, errs[0], `unknown state "lost"`)
+}
+
+func TestRecordsCanBeFoundByAccountAndProviderID(t *testing.T) {
+	r := newRig(t, newSQLite(t)).open()
+	for _, id := range []string{"order-1", "order-2"} {
+		require.NoError(t, r.box.Enqueue(t.Context(), account, notification(id)))
+	}
+	for filter, want := range map[RecordFilter][]string{
+		{}: {"order-1", "order-2"},
+		{Account: account, ProviderID: "order-2"}: {"order-2"},
+		{Account: "other"}:                        nil,
+		{State: StateDelivered}:                   nil,
+	} {
+		var got []string
+		for record, err := range r.box.Records(t.Context(), filter) {
+			require.NoError(t, err)
+			got = append(got, record.Request.ProviderID)
+		}
+		assert.Equal(t, want, got, filter)
+	}
 }

@@ -60,8 +60,8 @@ func TestAttemptsAreHourlyFor72HoursAndThenTheRecordExpires(t *testing.T) {
 
 		record := r.only(StateExpired)
 		assert.Equal(t, 72, record.Attempts)
-		assert.Equal(t, first, record.FirstAttempt)
-		assert.Equal(t, first.Add(71*time.Hour), record.LastAttempt)
+		assert.Equal(t, first, record.FirstAttemptAt)
+		assert.Equal(t, first.Add(71*time.Hour), record.LastAttemptAt)
 		assert.Contains(t, record.LastError, "503")
 		assert.Equal(t, []Record{record}, expired.all(), "reported once")
 	})
@@ -101,7 +101,7 @@ func TestAnAttemptIsRecordedBeforeItIsSentAndTheHourRunsFromItsEnd(t *testing.T)
 		<-arrived
 		record := r.only(StatePending)
 		assert.Equal(t, 1, record.Attempts)
-		assert.Equal(t, began.Add(2*time.Minute), record.LastAttempt)
+		assert.Equal(t, began.Add(2*time.Minute), record.LastAttemptAt)
 		assert.Equal(t, interrupted, record.LastError)
 
 		r.clock.add(30 * time.Second)

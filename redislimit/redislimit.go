@@ -69,26 +69,27 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 	if err := checkAccount(account); err != nil {
 		return nil, err
 	}
-	l := &Limiter{
-		redis:   redis_rate.NewLimiter(rdb),
-		account: account,
-		rates:   govukpay.DefaultRates(),
-		timeout: defaultTimeout,
-		health:  health{now: time.Now, report: logChange(account)},
-		lanes:   map[govukpay.Bucket]*lane{},
-	}
+	s := settings{rates: govukpay.DefaultRates(), timeout: defaultTimeout, report: logChange(account)}
 	for _, option := range options {
 		if option == nil {
 			return nil, errors.New("redislimit: an option is nil")
 		}
-		if err := option(l); err != nil {
+		if err := option(&s); err != nil {
 			return nil, err
 		}
 	}
-	if l.fallback == nil {
-		l.fallback = govukpay.NewLimiter(l.rates)
+	if s.fallback == nil {
+		s.fallback = govukpay.NewLimiter(s.rates)
 	}
-	return l, nil
+	return &Limiter{
+		redis:    redis_rate.NewLimiter(rdb),
+		account:  account,
+		rates:    s.rates,
+		fallback: s.fallback,
+		timeout:  s.timeout,
+		health:   health{now: time.Now, report: s.report},
+		lanes:    map[govukpay.Bucket]*lane{},
+	}, nil
 }
 
 // Wait blocks until a request in the bucket may be sent. If that cannot happen before the context's deadline,

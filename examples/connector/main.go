@@ -88,7 +88,7 @@ func pay(ctx context.Context, pages *connector.FrontendService, token string) (*
 	}
 	status, err := pages.Authorise(ctx, charge.ID, connector.AuthoriseRequest{
 		CardNumber: string(mockserver.CardVisa), CardBrand: govukpay.BrandVisa, CVC: "123", ExpiryDate: "12/39",
-		Address: govukpay.Address{Line1: "1 Example Street", City: "Exampletown", Postcode: "AB1 2CD", Country: "GB"},
+		BillingAddress: govukpay.Address{Line1: "1 Example Street", City: "Exampletown", Postcode: "AB1 2CD", Country: "GB"},
 	})
 	if err != nil {
 		return nil, err

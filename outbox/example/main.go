@@ -94,7 +94,7 @@ func deliver(ctx context.Context, path string, client *govukpay.Client, out io.W
 		return err
 	}
 
-	for record, err := range box.Records(ctx, outbox.StateDelivered) {
+	for record, err := range box.Records(ctx, outbox.RecordFilter{State: outbox.StateDelivered}) {
 		if err != nil {
 			return err
 		}

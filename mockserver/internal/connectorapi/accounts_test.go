@@ -49,7 +49,7 @@ func TestThePasswordIsNeverReturnedOrLogged(t *testing.T) {
 		assert.NotContains(t, body, login.Password)
 		assert.NotContains(t, body, "api_test_")
 	}
-	require.NoError(t, errOf(r.Charges.Search(t.Context(), r.account, connector.ChargeFilter{Email: "payer@"})))
+	require.NoError(t, errOf(r.Charges.List(t.Context(), r.account, connector.ChargeFilter{Email: "payer@"})))
 	log := fmt.Sprintf("%+v", r.srv.Requests())
 	assert.Contains(t, log, "/v1/frontend/tokens/REDACTED/charge")
 	for _, secret := range []string{login.Password, token, "4242424242424242", "payer"} {

@@ -68,7 +68,7 @@ func (r rig) started() string {
 func (r rig) authorise(id, number string) error {
 	return errOf(r.Frontend.Authorise(r.t.Context(), id, connector.AuthoriseRequest{
 		CardNumber: number, CardBrand: govukpay.BrandVisa, CVC: "737", ExpiryDate: "11/17", CardholderName: "A Payer",
-		Address: govukpay.Address{Line1: "1 Mill Lane", City: "Leeds", Postcode: "LS1 1AA", Country: "GB"},
+		BillingAddress: govukpay.Address{Line1: "1 Mill Lane", City: "Leeds", Postcode: "LS1 1AA", Country: "GB"},
 	}))
 }
 

@@ -34,7 +34,7 @@ func TestSearchFiltersByEachFieldWithoutLag(t *testing.T) {
 		{To: start.Add(time.Minute)}:    {old},
 		{State: govukpay.StatusError}:   nil,
 	} {
-		charges, err := r.Charges.Search(t.Context(), 1, filter)
+		charges, err := r.Charges.List(t.Context(), 1, filter)
 		require.NoError(t, err)
 		var got []string
 		for _, charge := range charges {
@@ -53,12 +53,12 @@ func TestSearchFiltersByEachFieldWithoutLag(t *testing.T) {
 func TestSearchAndCSVGoPastTheFirstPage(t *testing.T) {
 	r := newRig(t)
 	require.NoError(t, errOf(r.srv.Seed(make([]mockserver.SeedPayment, 501)...)))
-	charges, err := r.Charges.Search(t.Context(), 1, connector.ChargeFilter{})
+	charges, err := r.Charges.List(t.Context(), 1, connector.ChargeFilter{})
 	require.NoError(t, err)
 	assert.Len(t, charges, 501)
 	assert.Len(t, r.srv.Requests(), 2)
 
-	file, err := r.Charges.SearchCSV(t.Context(), 1, connector.ChargeFilter{})
+	file, err := r.Charges.ListCSV(t.Context(), 1, connector.ChargeFilter{})
 	require.NoError(t, err)
 	assert.Equal(t, 502, bytes.Count(file, []byte("\n")))
 }
@@ -71,7 +71,7 @@ func TestTheCSVIsQuotedAndRunsNoFormula(t *testing.T) {
 		r, request := newRig(t), licence
 		request.Reference = reference
 		id := r.create(request).ID
-		file, err := r.Charges.SearchCSV(t.Context(), 1, connector.ChargeFilter{})
+		file, err := r.Charges.ListCSV(t.Context(), 1, connector.ChargeFilter{})
 		require.NoError(t, err)
 		rows, err := csv.NewReader(bytes.NewReader(file)).ReadAll()
 		require.NoError(t, err)
@@ -83,7 +83,7 @@ func TestTheCSVIsQuotedAndRunsNoFormula(t *testing.T) {
 
 	r := newRig(t)
 	r.telephone("=2+2")
-	file, err := r.Charges.SearchCSV(t.Context(), 1, connector.ChargeFilter{})
+	file, err := r.Charges.ListCSV(t.Context(), 1, connector.ChargeFilter{})
 	require.NoError(t, err)
 	assert.Contains(t, string(file), ",SUCCEEDED,'=2+2,")
 }

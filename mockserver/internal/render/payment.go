@@ -45,7 +45,7 @@ type Settlement struct {
 	Settled          string `json:"settled_date,omitempty"`
 }
 
-// Authorisation says whether the payer went through 3-D Secure.
+// Authorisation says whether the payer went through 3D Secure.
 type Authorisation struct {
 	ThreeDSecure struct {
 		Required bool `json:"required"`

@@ -72,7 +72,7 @@ func newMessage(to *endpoint, c engine.Change) *message {
 	resource := render.NewPayment(p)
 	resource.State.Status = p.Status.State().WebhookStatus
 	resource.Settlement.Settled = ""
-	// The public API hides a summary that says no 3-D Secure was needed. Messages do not.
+	// The public API hides a summary that says no 3D Secure was needed. Messages do not.
 	answered := !p.Authorised.IsZero() && p.Status != engine.AuthorisationFailed && p.Mode != engine.ModeExternal
 	if answered && resource.Authorisation == nil {
 		resource.Authorisation = new(render.Authorisation)
