@@ -22,7 +22,7 @@ import (
 )
 
 var (
-	calls = flag.Int("calls", 4000, "how many changing calls the simulation makes")
+	calls = flag.Int("calls", 8000, "how many changing calls the simulation makes")
 	seed  = flag.Uint64("seed", 1, "the seed of the simulation's choices; the scheduler still varies their order")
 )
 
