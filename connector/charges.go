@@ -48,7 +48,15 @@ func (s *ChargesService) Create(ctx context.Context, accountID int64, request Cr
 		CreateChargeRequest
 		AccountID int64 `json:"gateway_account_id,string"`
 	}{request, accountID})
-	return s.fetch(ctx, k, accountID)
+	charge, err := s.fetch(ctx, k, accountID)
+	if err != nil {
+		return nil, err
+	}
+	// The answer need hold only the ID, and a charge of £0.00 would mislead.
+	charge.Amount, charge.Reference = cmp.Or(charge.Amount, request.Amount), cmp.Or(charge.Reference, request.Reference)
+	charge.Description, charge.ReturnURL = cmp.Or(charge.Description, request.Description), cmp.Or(charge.ReturnURL, request.ReturnURL)
+	charge.Email, charge.State = cmp.Or(charge.Email, request.Email), cmp.Or(charge.State, StatusCreated.State())
+	return charge, nil
 }
 
 // Get returns the current state of a charge.

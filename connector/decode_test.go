@@ -130,3 +130,14 @@ func TestSearchReadsEveryPageAndRepeatsNoCharge(t *testing.T) {
 	_, err = newStub(t, first).Charges.List(t.Context(), 7, connector.ChargeFilter{})
 	assert.ErrorIs(t, err, govukpay.ErrUnavailable, "a server that ignores the page number")
 }
+
+func TestANewChargeTakesFromTheRequestWhatTheAnswerLeavesOut(t *testing.T) {
+	request := licence
+	request.Email = "payer@example.com"
+	charge, err := newStub(t, reply{201, `{"charge_id":"ch1","description":"As stored"}`}).Charges.Create(t.Context(), 7, request)
+	require.NoError(t, err)
+	assert.Equal(t, &connector.Charge{
+		ID: "ch1", AccountID: 7, Amount: 3600, Reference: "ROD-7", Description: "As stored", ReturnURL: "https://service.example/done",
+		Email: "payer@example.com", State: govukpay.State{Status: govukpay.StatusCreated},
+	}, charge)
+}
