@@ -2,7 +2,6 @@ package connectorapi
 
 import (
 	"bytes"
-	"encoding/csv"
 	"fmt"
 	"mime"
 	"net/http"
@@ -41,8 +40,22 @@ func csvAnswer(charges []engine.Payment) (answer, error) {
 		})
 	}
 	var file bytes.Buffer
-	err := csv.NewWriter(&file).WriteAll(rows)
-	return answer{Status: http.StatusOK, Body: httpio.Raw{ContentType: "text/csv; charset=utf-8", Content: file.Bytes()}}, err
+	for _, row := range rows {
+		for i, cell := range row {
+			row[i] = quoted(cell)
+		}
+		file.WriteString(strings.Join(row, ",") + "\n")
+	}
+	return answer{Status: http.StatusOK, Body: httpio.Raw{ContentType: "text/csv; charset=utf-8", Content: file.Bytes()}}, nil
+}
+
+// quoted stands in for encoding/csv, which leaves semicolons and tabs bare. A
+// spreadsheet that splits on those too would start a new cell, perhaps a formula.
+func quoted(cell string) string {
+	if !strings.ContainsAny(cell, ",;\t\"\r\n") && cell == strings.TrimSpace(cell) {
+		return cell
+	}
+	return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 }
 
 // asText puts an apostrophe before a cell that a spreadsheet would run as a

@@ -98,3 +98,16 @@ func TestTheAcceptHeaderChoosesTheFormat(t *testing.T) {
 		assert.Equal(t, wantJSON, strings.HasPrefix(body, "{"), accept)
 	}
 }
+
+func TestTheCSVQuotesWhateverASpreadsheetMightSplitOn(t *testing.T) {
+	for text, want := range map[string]string{"a;=1+1": `"a;=1+1"`, "a\t=1+1": "\"a\t=1+1\"", "\t=1": "\"'\t=1\"", "a\r=1": "\"a\r=1\""} {
+		r, request := newRig(t), licence
+		request.Reference = text
+		r.create(request)
+		r.telephone("order;=2+2")
+		file, err := r.Charges.ListCSV(t.Context(), 1, connector.ChargeFilter{})
+		require.NoError(t, err)
+		assert.Contains(t, string(file), "\n"+want+",36.05,")
+		assert.Contains(t, string(file), `,"order;=2+2",`)
+	}
+}
