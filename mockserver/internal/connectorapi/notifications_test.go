@@ -77,6 +77,11 @@ func TestWorldpayXMLIsReadWholeOrRefused(t *testing.T) {
 		"another root":  {"<html/>", 400, "expected element type"},
 		"cut off":       {capture[:len(capture)-5], 400, "syntax error"},
 		"two documents": {capture + capture, 400, "more after"},
+		"text first":    {"xml=" + capture, 400, "text where"},
+		"two codes":     {strings.Replace(capture, "orderCode=", `orderCode="order-2" orderCode=`, 1), 400, "repeats an attribute"},
+		"two orders":    {strings.Replace(capture, "<notify>", `<notify><orderStatusEvent orderCode="order-2"/>`, 1), 400, "more than one orderStatusEvent"},
+		"two journals":  {strings.Replace(capture, "<payment>", `<journal journalType="REFUSED"/><payment>`, 1), 400, "more than one journal"},
+		"not UTF-8":     {`<?xml version="1.0" encoding="ISO-8859-1"?>` + capture, 400, "only UTF-8"},
 		"no order":      {"<paymentService/>", 400, "orderCode"},
 		"an entity":     {`<!DOCTYPE paymentService [<!ENTITY e "order-1">]>` + message("&e;", "CAPTURED", ""), 400, "entity"},
 		"oversized":     {capture + strings.Repeat(" ", 1<<20), 413, "larger than 1 MiB"},
@@ -87,7 +92,7 @@ func TestWorldpayXMLIsReadWholeOrRefused(t *testing.T) {
 	}
 	assert.Equal(t, connector.StatusCaptureSubmitted, r.charge(id).Status)
 
-	_, body := send(`<?xml version="1.0" encoding="UTF-8"?><!DOCTYPE paymentService PUBLIC "-//Example//EN" "service.dtd">` + capture + "\n")
+	_, body := send("\uFEFF" + `<?xml version="1.0" encoding="UTF-8"?><!DOCTYPE paymentService PUBLIC "-//Example//EN" "service.dtd">` + capture + "\n")
 	assert.Equal(t, "[OK]", body)
 	refundID := r.refund(id)
 	send(message("order-1", "SENT_FOR_REFUND",
@@ -169,4 +174,23 @@ func TestTheAdminTokenTravelsBesideSmartpaysCredentials(t *testing.T) {
 
 	require.NoError(t, r.Notifications.Smartpay(t.Context(), login, capture))
 	assert.Equal(t, connector.StatusCaptured, r.charge(charge.ID).Status)
+}
+
+func TestSmartpayMustSayWhetherACaptureWorked(t *testing.T) {
+	r := newRig(t).on(govukpay.ProviderSmartpay, login)
+	charge := r.paid()
+	basic := "Basic " + base64.StdEncoding.EncodeToString([]byte(login.Username+":"+login.Password))
+	send := func(event, success string) (int, string) {
+		return r.raw("POST /v1/api/notifications/smartpay", `{"notificationItems":[{"NotificationRequestItem":{"eventCode":"`+event+
+			`","eventDate":"2030-06-03T09:00:00Z","pspReference":"psp-1","originalReference":"`+charge.ProviderID+`"`+success+`}}]}`,
+			"Authorization", basic)
+	}
+	for _, success := range []string{``, `,"success":null`, `,"success":"TRUE"`, `,"success":"yes"`} {
+		status, body := send("CAPTURE", success)
+		assert.Equal(t, 400, status, success)
+		assert.Contains(t, body, "[success]", success)
+	}
+	_, body := send("REPORT_AVAILABLE", "")
+	assert.Equal(t, "[accepted]", body, "an event that moves nothing need not say")
+	assert.Equal(t, connector.StatusCaptureSubmitted, r.charge(charge.ID).Status)
 }

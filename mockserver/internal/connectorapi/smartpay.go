@@ -58,9 +58,12 @@ func smartpayNotification(c *call) (answer, error) {
 	for i, wrapper := range r.Items {
 		item := wrapper.Item
 		at, badDate := time.Parse(time.RFC3339, item.Date)
+		// Without a clear word on success, a slip in the body would fail a payment.
+		_, moves := smartpayOutcomes[smartpayEvent{item.Event, true}]
+		unambiguous := !moves || item.Success == "true" || item.Success == "false"
 		if err := cmp.Or(
 			fields{{"eventCode", filled(item.Event)}, {"eventDate", filled(item.Date)}, {"pspReference", filled(item.Reference)}}.present(),
-			fields{{"eventDate", badDate == nil}}.valid(),
+			fields{{"eventDate", badDate == nil}, {"success", unambiguous}}.valid(),
 		); err != nil {
 			return answer{}, err
 		}

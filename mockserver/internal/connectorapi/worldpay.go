@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -12,9 +13,11 @@ import (
 type worldpayMessage struct {
 	XMLName  xml.Name `xml:"paymentService"`
 	Merchant string   `xml:"merchantCode,attr"`
-	Order    struct {
-		Code    string          `xml:"orderCode,attr"`
-		Journal worldpayJournal `xml:"journal"`
+	// Worldpay sends one order, with at most one journal. Both are slices because
+	// encoding/xml would blend repeated elements into one struct.
+	Orders []struct {
+		Code     string            `xml:"orderCode,attr"`
+		Journals []worldpayJournal `xml:"journal"`
 	} `xml:"notify>orderStatusEvent"`
 }
 
@@ -58,8 +61,11 @@ func worldpayNotification(c *call) (answer, error) {
 	// Two accounts can record a telephone payment under one order code, so the
 	// merchant's own are tried first.
 	own := c.accountsWhere(engine.Worldpay, func(p *engine.Profile) bool { return p.MerchantID == m.Merchant })
-	journal := &m.Order.Journal
-	c.apply(report{engine.Worldpay, journal.outcome(), m.Order.Code, journal.reference("capture")}, append(own, engine.AnyAccount)...)
+	order, journal := m.Orders[0], worldpayJournal{}
+	if len(order.Journals) > 0 {
+		journal = order.Journals[0]
+	}
+	c.apply(report{engine.Worldpay, journal.outcome(), order.Code, journal.reference("capture")}, append(own, engine.AnyAccount)...)
 	return textAnswer("[OK]"), nil
 }
 
@@ -67,28 +73,61 @@ func worldpayNotification(c *call) (answer, error) {
 // and refuses any entity that a document defines.
 func parseWorldpay(body []byte) (worldpayMessage, error) {
 	var m worldpayMessage
-	d := xml.NewDecoder(bytes.NewReader(body))
-	if err := d.Decode(&m); errors.Is(err, io.EOF) {
-		return m, errors.New("the body has no paymentService element")
-	} else if err != nil {
+	if err := checkXML(body); err != nil {
 		return m, err
 	}
+	switch err := xml.Unmarshal(body, &m); {
+	case errors.Is(err, io.EOF):
+		return m, errors.New("the body has no paymentService element")
+	case err != nil:
+		return m, err
+	case len(m.Orders) == 0 || m.Orders[0].Code == "":
+		return m, errors.New("it has no notify/orderStatusEvent with an orderCode")
+	case len(m.Orders) > 1:
+		return m, errors.New("it has more than one orderStatusEvent")
+	case len(m.Orders[0].Journals) > 1:
+		return m, errors.New("it has more than one journal")
+	}
+	return m, nil
+}
+
+// checkXML finds what [xml.Unmarshal] would let pass: content outside the root
+// element, and an attribute given twice.
+func checkXML(body []byte) error {
+	d := xml.NewDecoder(bytes.NewReader(bytes.TrimPrefix(body, []byte("\uFEFF"))))
+	d.CharsetReader = func(string, io.Reader) (io.Reader, error) { return nil, errors.New("only UTF-8 is read") }
+	depth, rootSeen := 0, false
 	for {
-		switch token, err := d.Token(); {
-		case errors.Is(err, io.EOF) && m.Order.Code == "":
-			return m, errors.New("it has no notify/orderStatusEvent with an orderCode")
-		case errors.Is(err, io.EOF):
-			return m, nil
-		case err != nil:
-			return m, err
-		case isContent(token):
-			return m, errors.New("there is more after the paymentService element")
+		token, err := d.Token()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		element, opens := token.(xml.StartElement)
+		text, _ := token.(xml.CharData)
+		_, closes := token.(xml.EndElement)
+		hasText := len(bytes.TrimSpace(text)) > 0
+		switch {
+		case depth == 0 && rootSeen && (opens || hasText):
+			return errors.New("there is more after the paymentService element")
+		case depth == 0 && hasText:
+			return errors.New("there is text where the paymentService element should start")
+		case repeatsAttribute(element):
+			return fmt.Errorf("the %s element repeats an attribute", element.Name.Local)
+		case opens:
+			depth, rootSeen = depth+1, true
+		case closes:
+			depth--
 		}
 	}
 }
 
-func isContent(token xml.Token) bool {
-	text, isText := token.(xml.CharData)
-	_, isElement := token.(xml.StartElement)
-	return isElement || (isText && len(bytes.TrimSpace(text)) > 0)
+func repeatsAttribute(element xml.StartElement) bool {
+	names := map[xml.Name]bool{}
+	for _, attribute := range element.Attr {
+		names[attribute.Name] = true
+	}
+	return len(names) < len(element.Attr)
 }
