@@ -2,14 +2,12 @@ package govukpay
 
 import (
 	"context"
-	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
 
 	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
-	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // call is one use of an endpoint.
@@ -33,12 +31,9 @@ type call struct {
 
 // check refuses a call that must not be sent.
 func (c *Client) check(k call) error {
-	problems := slices.Clone(k.hazards)
-	for i, id := range k.ids {
-		problems.ID(k.idNames[i], id)
-	}
+	problems := k.hazards
 	if c.validate {
-		problems = append(problems, k.problems...)
+		problems = slices.Concat(problems, k.problems)
 	}
 	return k.wrap(newValidationError(problems))
 }
@@ -83,17 +78,6 @@ func (c *Client) send(ctx context.Context, k call, decode func(status int, body 
 	})
 }
 
-// wireForm is a pointer to W, the shape in which a T arrives. Decoding into a
-// wire form takes one pass over the bytes, where an UnmarshalJSON method on T
-// would take two.
-type wireForm[W, T any] interface {
-	*W
-	// value converts to a T.
-	value() T
-	// missing names a member without which the answer cannot be a T, if one is absent.
-	missing() string
-}
-
 // fetch makes a call whose answer is a T.
 func fetch[T, W any, P wireForm[W, T]](ctx context.Context, c *Client, k call) (*T, error) {
 	var result T
@@ -109,38 +93,4 @@ func fetchList[T, W any, P wireForm[W, []T]](ctx context.Context, c *Client, k c
 	var list []T
 	err := c.send(ctx, k, func(_ int, body []byte) error { return decode[[]T, W, P](body, &list) })
 	return list, err
-}
-
-// decode reads an answer, refusing JSON that is not a T, such as an error body.
-func decode[T, W any, P wireForm[W, T]](body []byte, into *T) error {
-	w, err := wire.Unmarshal[W](body)
-	if err != nil {
-		return err
-	}
-	if member := P(w).missing(); member != "" {
-		return fmt.Errorf("it has no %s", member)
-	}
-	*into = P(w).value()
-	return nil
-}
-
-// unmarshal is the UnmarshalJSON of a T. Unlike decode it takes a partial value.
-func unmarshal[T, W any, P wireForm[W, T]](data []byte, into *T) error {
-	if string(data) == "null" {
-		return nil
-	}
-	w, err := wire.Unmarshal[W](data)
-	if err != nil {
-		return err
-	}
-	*into = P(w).value()
-	return nil
-}
-
-// nameUnless returns name unless the member is present.
-func nameUnless(present bool, name string) string {
-	if present {
-		return ""
-	}
-	return name
 }

@@ -56,7 +56,13 @@ func change(policy pipeline.Policy, bucket Bucket, op, route string, idNames ...
 }
 
 // with starts a call to the resource that ids name.
-func (e endpoint) with(ids ...string) call { return call{endpoint: e, ids: ids} }
+func (e endpoint) with(ids ...string) call {
+	k := call{endpoint: e, ids: ids}
+	for i, id := range ids {
+		k.hazards.ID(e.idNames[i], id)
+	}
+	return k
+}
 
 // wrap names the operation in err, if there is one.
 func (e endpoint) wrap(err error) error {
