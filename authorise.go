@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"strings"
 
 	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
@@ -43,11 +42,9 @@ func (s *PaymentsService) Authorise(ctx context.Context, request AuthoriseReques
 		CVC            string `json:"cvc"`
 		ExpiryDate     string `json:"expiry_date"`
 		CardholderName string `json:"cardholder_name"`
-	}{request.OneTimeToken, request.digits(), request.CVC, request.ExpiryDate, request.CardholderName})
+	}{request.OneTimeToken, validate.CardDigits(request.CardNumber), request.CVC, request.ExpiryDate, request.CardholderName})
 	return s.client.send(ctx, call{endpoint: authorisePayment, problems: request.problems(), body: body}, pipeline.NoContent)
 }
-
-func (r AuthoriseRequest) digits() string { return strings.Join(strings.Fields(r.CardNumber), "") }
 
 // Validate returns a [*ValidationError] if r breaks a documented rule. Whether
 // the card exists or has expired is for the service to say.
@@ -56,10 +53,8 @@ func (r AuthoriseRequest) Validate() error { return newValidationError(r.problem
 func (r AuthoriseRequest) problems() validate.Problems {
 	var p validate.Problems
 	p.RequiredText("one_time_token", r.OneTimeToken, maxText)
-	p.Required("card_number", r.CardNumber)
-	p.Digits("card_number", r.digits(), 12, 19)
-	p.Required("cvc", r.CVC)
-	p.Digits("cvc", r.CVC, 3, 4)
+	p.CardNumber("card_number", r.CardNumber)
+	p.CVC("cvc", r.CVC)
 	p.Required("expiry_date", r.ExpiryDate)
 	p.Expiry("expiry_date", r.ExpiryDate)
 	p.RequiredText("cardholder_name", r.CardholderName, maxText)

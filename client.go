@@ -54,13 +54,8 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 		pipeline: pipeline.Config{BaseURL: DefaultBaseURL},
 		limiter:  NewLimiter(DefaultRates()),
 	}
-	for _, option := range options {
-		if option == nil {
-			return nil, errors.New("an option is nil")
-		}
-		if err := option(&s); err != nil {
-			return nil, err
-		}
+	if err := pipeline.Apply(&s, options); err != nil {
+		return nil, err
 	}
 	p, err := pipeline.New(s.pipeline)
 	if err != nil {

@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"strings"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/internal/pipeline"
@@ -14,7 +13,8 @@ import (
 )
 
 // AuthoriseRequest carries a card. Every field is required but CardholderName
-// and the address's Line2. Printing, logging or marshalling it shows none of them.
+// and the address's Line2. Printing, logging or marshalling it shows none of
+// them, with the exception that [govukpay.AuthoriseRequest] describes.
 type AuthoriseRequest struct {
 	// CardNumber is 12 to 19 digits. Spaces are removed.
 	CardNumber string
@@ -35,7 +35,8 @@ type AuthoriseRequest struct {
 // answer is not retried: after [govukpay.ErrOutcomeUnknown], read the charge.
 func (s *FrontendService) Authorise(ctx context.Context, chargeID string, request AuthoriseRequest) (Status, error) {
 	k := authoriseCharge.with(chargeID).checked(request.problems())
-	k.secrets = secrets{request.digits(), request.CVC, request.CardholderName}
+	number := validate.CardDigits(request.CardNumber)
+	k.secrets = secrets{number, request.CVC, request.CardholderName}
 	k.body = pipeline.JSON(struct {
 		CardNumber     string             `json:"card_number"`
 		CardBrand      govukpay.CardBrand `json:"card_brand"`
@@ -43,7 +44,7 @@ func (s *FrontendService) Authorise(ctx context.Context, chargeID string, reques
 		ExpiryDate     string             `json:"expiry_date"`
 		CardholderName string             `json:"cardholder_name,omitempty"`
 		Address        govukpay.Address   `json:"address"`
-	}{request.digits(), request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.BillingAddress})
+	}{number, request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.BillingAddress})
 
 	var reached Status
 	err := s.client.send(ctx, k, func(status int, body []byte) (err error) {
@@ -71,18 +72,14 @@ func decodeAuthorisation(status int, body []byte) (Status, error) {
 	return answer.Status, nil
 }
 
-func (r AuthoriseRequest) digits() string { return strings.Join(strings.Fields(r.CardNumber), "") }
-
 // Validate returns a [*govukpay.ValidationError] if r breaks a documented rule.
 func (r AuthoriseRequest) Validate() error { return newValidationError(r.problems()) }
 
 func (r AuthoriseRequest) problems() validate.Problems {
 	var p validate.Problems
-	p.Required("card_number", r.CardNumber)
-	p.Digits("card_number", r.digits(), 12, 19)
+	p.CardNumber("card_number", r.CardNumber)
 	requireText(&p, "card_brand", string(r.CardBrand), maxText)
-	p.Required("cvc", r.CVC)
-	p.Digits("cvc", r.CVC, 3, 4)
+	p.CVC("cvc", r.CVC)
 	p.Required("expiry_date", r.ExpiryDate)
 	p.Expiry("expiry_date", r.ExpiryDate)
 	checkText(&p, "cardholder_name", r.CardholderName, maxText)

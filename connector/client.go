@@ -1,7 +1,6 @@
 package connector
 
 import (
-	"errors"
 	"fmt"
 	"net/http"
 
@@ -34,13 +33,8 @@ func NewClient(baseURL string, options ...Option) (*Client, error) {
 
 func newClient(baseURL string, options []Option) (*Client, error) {
 	s := settings{pipeline: pipeline.Config{BaseURL: baseURL}, header: http.Header{}}
-	for _, option := range options {
-		if option == nil {
-			return nil, errors.New("an option is nil")
-		}
-		if err := option(&s); err != nil {
-			return nil, err
-		}
+	if err := pipeline.Apply(&s, options); err != nil {
+		return nil, err
 	}
 	p, err := pipeline.New(s.pipeline)
 	if err != nil {

@@ -11,7 +11,8 @@ import (
 )
 
 // Credentials are an account's login with its provider. Printing, logging or
-// marshalling them shows no field.
+// marshalling them shows no field, unless they are printed as an unexported field
+// of another struct: hold a pointer there.
 type Credentials struct {
 	// Username and Password are required.
 	Username string

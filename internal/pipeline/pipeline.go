@@ -40,6 +40,19 @@ type Config struct {
 	MinWait, MaxWait time.Duration
 }
 
+// Apply runs a client's options on its settings, stopping at the first bad one.
+func Apply[S any, O ~func(*S) error](settings *S, options []O) error {
+	for _, option := range options {
+		if option == nil {
+			return errors.New("an option is nil")
+		}
+		if err := option(settings); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // SetHTTPClient sets HTTPClient on behalf of an option, refusing nil.
 func (c *Config) SetHTTPClient(client *http.Client) error {
 	if client == nil {

@@ -18,8 +18,8 @@ type Problem struct {
 	Message string
 }
 
-// Problems is every broken rule found so far. Apart from Required and ID, its
-// checks pass an empty value.
+// Problems is every broken rule found so far. Apart from Required,
+// RequiredText, CardNumber, CVC and ID, its checks pass an empty value.
 type Problems []Problem
 
 // Add records that field breaks a rule.
@@ -109,6 +109,21 @@ func (p *Problems) Digits(field, value string, least, most int) {
 	default:
 		p.Add(field, fmt.Sprintf("must be %d to %d digits", least, most))
 	}
+}
+
+// CardNumber requires a card number, which may hold spaces.
+func (p *Problems) CardNumber(field, value string) {
+	p.Required(field, value)
+	p.Digits(field, CardDigits(value), 12, 19)
+}
+
+// CardDigits returns a card number without its spaces.
+func CardDigits(number string) string { return strings.Join(strings.Fields(number), "") }
+
+// CVC requires a card's security code.
+func (p *Problems) CVC(field, value string) {
+	p.Required(field, value)
+	p.Digits(field, value, 3, 4)
 }
 
 // Expiry requires a card's expiry date in the form MM/YY.
