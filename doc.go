@@ -10,7 +10,7 @@
 //		Amount:      14500,
 //		Reference:   "CT-2027-0001",
 //		Description: "Pay your council tax",
-//		ReturnURL:   "https://service.example/paid",
+//		ReturnURL:   "https://service.example.org/paid",
 //	})
 //
 // Send the user to [Payment.NextURL]. When they come back, [PaymentsService.Get]

@@ -27,7 +27,7 @@ func Example() {
 		Amount:      14500,
 		Reference:   "CT-2027-0001",
 		Description: "Pay your council tax",
-		ReturnURL:   "https://service.example/paid",
+		ReturnURL:   "https://service.example.org/paid",
 	}))
 
 	// Your service would redirect its user to payment.NextURL().

@@ -27,7 +27,7 @@ const (
 
 func webPayment() govukpay.CreatePaymentRequest {
 	return govukpay.CreatePaymentRequest{
-		Amount: 500, Reference: "REF-1", Description: "A licence", ReturnURL: "https://service.example/paid",
+		Amount: 500, Reference: "REF-1", Description: "A licence", ReturnURL: "https://service.example.org/paid",
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 func TestCreateSendsEveryField(t *testing.T) {
 	s := answering(answer(201, createdJSON))
 	require.NoError(t, errOf(s.client(t).Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
-		Amount: 500, Reference: "R&D", Description: "Trwydded ŵyn", ReturnURL: "https://service.example/?a=1&b=2",
+		Amount: 500, Reference: "R&D", Description: "Trwydded ŵyn", ReturnURL: "https://service.example.org/?a=1&b=2",
 		Language: govukpay.LanguageWelsh, DelayedCapture: true, MOTO: true, Email: "payer@example.com",
 		Metadata: govukpay.Metadata{
 			"a": govukpay.StringValue("x&y"), "b": govukpay.IntValue(9007199254740993),
@@ -30,7 +30,7 @@ func TestCreateSendsEveryField(t *testing.T) {
 	got := s.requests[0]
 	assert.Equal(t, "POST /v1/payments", got.method+" "+got.uri)
 	assert.JSONEq(t, `{
-		"amount": 500, "reference": "R&D", "description": "Trwydded ŵyn", "return_url": "https://service.example/?a=1&b=2",
+		"amount": 500, "reference": "R&D", "description": "Trwydded ŵyn", "return_url": "https://service.example.org/?a=1&b=2",
 		"language": "cy", "delayed_capture": true, "moto": true, "email": "payer@example.com",
 		"metadata": {"a": "x&y", "b": 9007199254740993, "c": 97.5, "d": false, "e": ""},
 		"prefilled_cardholder_details": {"cardholder_name": "A Payer",

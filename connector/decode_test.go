@@ -47,7 +47,7 @@ func TestAChargeIsReadWithLooseIDsAndListedLinks(t *testing.T) {
 func TestTheTokenRouteIsReadFromItsJavaShapes(t *testing.T) {
 	charge, err := newStub(t, reply{200, `{
 		"id": 4, "version": 2, "externalId": "ch1", "amount": 3600, "status": "EXPIRED", "gatewayTransactionId": null,
-		"returnUrl": "https://service.example/done",
+		"returnUrl": "https://service.example.org/done",
 		"gatewayAccount": {"credentials": {}, "gateway_account_id": 7, "payment_provider": "sandbox"},
 		"events": [{"id": 9, "status": "CREATED", "updated": {
 			"year": 2030, "month": "JUNE", "monthValue": 6, "dayOfMonth": 1, "hour": 8, "minute": 5, "second": 9, "nano": 250000000}}],
@@ -57,7 +57,7 @@ func TestTheTokenRouteIsReadFromItsJavaShapes(t *testing.T) {
 	require.NoError(t, err)
 	created := time.Date(2030, 6, 1, 8, 5, 9, 250e6, time.UTC)
 	assert.Equal(t, &connector.Charge{
-		ID: "ch1", AccountID: 7, Amount: 3600, ReturnURL: "https://service.example/done", CreatedDate: created,
+		ID: "ch1", AccountID: 7, Amount: 3600, ReturnURL: "https://service.example.org/done", CreatedDate: created,
 		Provider: govukpay.ProviderSandbox, Status: connector.StatusExpired,
 		State:   govukpay.State{Status: govukpay.StatusFailed, Finished: true, Code: govukpay.CodePaymentExpired},
 		History: []connector.StatusChange{{Status: connector.StatusCreated, Updated: created}},
@@ -137,7 +137,7 @@ func TestANewChargeTakesFromTheRequestWhatTheAnswerLeavesOut(t *testing.T) {
 	charge, err := newStub(t, reply{201, `{"charge_id":"ch1","description":"As stored"}`}).Charges.Create(t.Context(), 7, request)
 	require.NoError(t, err)
 	assert.Equal(t, &connector.Charge{
-		ID: "ch1", AccountID: 7, Amount: 3600, Reference: "ROD-7", Description: "As stored", ReturnURL: "https://service.example/done",
+		ID: "ch1", AccountID: 7, Amount: 3600, Reference: "ROD-7", Description: "As stored", ReturnURL: "https://service.example.org/done",
 		Email: "payer@example.com", State: govukpay.State{Status: govukpay.StatusCreated},
 	}, charge)
 }

@@ -73,7 +73,7 @@ var routes = []route{
 	},
 	{
 		"POST /v1/api/accounts/7/charges", actsEachTime,
-		`{"amount":3600,"reference":"ROD-7","description":"Rod & line","return_url":"https://service.example/done","gateway_account_id":"7"}`, reply{201, `{"charge_id":"ch1"}`},
+		`{"amount":3600,"reference":"ROD-7","description":"Rod & line","return_url":"https://service.example.org/done","gateway_account_id":"7"}`, reply{201, `{"charge_id":"ch1"}`},
 		func(ctx context.Context, c *connector.Client) error {
 			return errOf(c.Charges.Create(ctx, 7, licence))
 		},

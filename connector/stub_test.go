@@ -73,7 +73,7 @@ var (
 		BillingAddress: govukpay.Address{Line1: "1 Mill Lane", City: "Leeds", Postcode: "LS1 1AA", Country: "GB"},
 	}
 	licence = connector.CreateChargeRequest{
-		Amount: 3600, Reference: "ROD-7", Description: "Rod & line", ReturnURL: "https://service.example/done",
+		Amount: 3600, Reference: "ROD-7", Description: "Rod & line", ReturnURL: "https://service.example.org/done",
 	}
 )
 

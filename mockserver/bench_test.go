@@ -81,7 +81,7 @@ func callHandler(b *testing.B, srv *mockserver.Server, method, path, body string
 	}
 }
 
-const createBody = `{"amount":14500,"reference":"CT-2027-0001","description":"Pay your council tax","return_url":"https://service.example/paid"}`
+const createBody = `{"amount":14500,"reference":"CT-2027-0001","description":"Pay your council tax","return_url":"https://service.example.org/paid"}`
 
 // BenchmarkScale shows what a tenfold history does to the cost of a request.
 // Give it -benchtime 3s or more: in less, one collection of the larger heap skews the result.

@@ -17,7 +17,7 @@ var councilTax = govukpay.CreatePaymentRequest{
 	Amount:      14500,
 	Reference:   "CT-2027-0001",
 	Description: "Pay your council tax",
-	ReturnURL:   "https://service.example/paid",
+	ReturnURL:   "https://service.example.org/paid",
 }
 
 func check(err error) {

@@ -32,7 +32,7 @@ func answering(status int) receiverFunc { return func(*http.Request) int { retur
 func startWithReceiver(t *testing.T, receiver receiverFunc, options ...mockserver.Option) *mockserver.Server {
 	t.Helper()
 	srv := mockserver.Start(t, append(options, mockserver.WithoutListener(), mockserver.WithWebhookClient(&http.Client{Transport: receiver}))...)
-	require.NoError(t, srv.AddWebhook(mockserver.Webhook{URL: "https://service.example/hook", Secret: signingSecret}))
+	require.NoError(t, srv.AddWebhook(mockserver.Webhook{URL: "https://service.example.org/hook", Secret: signingSecret}))
 	return srv
 }
 
@@ -65,7 +65,7 @@ func TestAWebhookIsSignedAndHasTheServicesShape(t *testing.T) {
 		"state":{"status":"timedout","finished":true,"message":"Payment expired","code":"P0020"},
 		"payment_provider":"sandbox","created_date":"2027-03-01T09:00:00.000Z","settlement_summary":{},
 		"refund_summary":{"status":"unavailable","amount_available":14500,"amount_submitted":0},
-		"delayed_capture":false,"moto":false,"return_url":"https://service.example/paid"}}`, <-bodies)
+		"delayed_capture":false,"moto":false,"return_url":"https://service.example.org/paid"}}`, <-bodies)
 }
 
 func TestAWebhookSaysWhetherThreeDSecureWasNeeded(t *testing.T) {
@@ -233,9 +233,9 @@ func TestTheMessageListIsBoundedButEveryMessageIsSent(t *testing.T) {
 func TestBadWebhooksNameTheirCause(t *testing.T) {
 	srv := mockserver.Start(t)
 	for cause, hook := range map[string]mockserver.Webhook{
-		"needs a secret":     {URL: "https://service.example"},
+		"needs a secret":     {URL: "https://service.example.org"},
 		"absolute http":      {URL: "/hook", Secret: "s"},
-		"unknown webhook ev": {URL: "https://service.example", Secret: "s", Events: []webhook.EventType{"card_payment_settled"}},
+		"unknown webhook ev": {URL: "https://service.example.org", Secret: "s", Events: []webhook.EventType{"card_payment_settled"}},
 	} {
 		assert.ErrorContains(t, srv.AddWebhook(hook), cause)
 	}

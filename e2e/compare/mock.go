@@ -81,7 +81,7 @@ func (c *contender) round() error {
 	}
 	defer func() { _, _ = cmd.Process.Kill(), cmd.Wait() }()
 
-	const request = `{"amount":14500,"reference":"CT-1","description":"Council tax","return_url":"https://service.example"}`
+	const request = `{"amount":14500,"reference":"CT-1","description":"Council tax","return_url":"https://service.example.org"}`
 	payments := "http://127.0.0.1:" + port + "/v1/payments"
 	var created []byte
 	for created == nil {

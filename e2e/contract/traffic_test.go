@@ -78,7 +78,7 @@ func traffic(t *testing.T) []exchange {
 	ok(err)
 	refused(c.Agreements.Cancel(ctx, agreement.ID))
 	web := create(govukpay.CreatePaymentRequest{
-		ReturnURL: "https://service.example", Language: govukpay.LanguageWelsh, Email: "payer@example.com", DelayedCapture: true,
+		ReturnURL: "https://service.example.org", Language: govukpay.LanguageWelsh, Email: "payer@example.com", DelayedCapture: true,
 		SetUpAgreement: agreement.ID, AgreementPaymentType: govukpay.AgreementPaymentInstalment,
 		Metadata: govukpay.Metadata{"a": govukpay.StringValue("b"), "n": govukpay.IntValue(1)},
 		PrefilledCardholderDetails: govukpay.CardholderDetails{
@@ -98,7 +98,7 @@ func traffic(t *testing.T) []exchange {
 	recurring := govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreement.ID, IdempotencyKey: "k-1"}
 	create(recurring)
 	ok(errOf(c.Payments.Get(ctx, create(recurring).ID)))
-	ok(c.Payments.Cancel(ctx, create(govukpay.CreatePaymentRequest{ReturnURL: "https://service.example", MOTO: true}).ID))
+	ok(c.Payments.Cancel(ctx, create(govukpay.CreatePaymentRequest{ReturnURL: "https://service.example.org", MOTO: true}).ID))
 	for card, check := range map[mockserver.Card]func(error){mockserver.CardVisa: ok, mockserver.CardDeclined: refused, mockserver.CardProviderError: refused} {
 		token := create(govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeMOTOAPI}).OneTimeToken()
 		request := govukpay.AuthoriseRequest{OneTimeToken: token, CardNumber: string(card), CVC: "123", ExpiryDate: "12/79", CardholderName: "A Payer"}
@@ -136,7 +136,7 @@ func traffic(t *testing.T) []exchange {
 	})))
 	ok(srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError}))
 	read(refused, web.ID, agreement.ID, 1)
-	refused(errOf(c.Payments.Create(ctx, govukpay.CreatePaymentRequest{Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example"})))
+	refused(errOf(c.Payments.Create(ctx, govukpay.CreatePaymentRequest{Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example.org"})))
 	refused(errOf(c.Agreements.Create(ctx, govukpay.CreateAgreementRequest{Reference: "R", Description: "D"})))
 	return tape.exchanges
 }

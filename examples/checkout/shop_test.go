@@ -69,7 +69,7 @@ func TestDoubleSubmitMakesOnePayment(t *testing.T) {
 
 func TestAbandonedClickStillLeavesAPaymentToResume(t *testing.T) {
 	mock := mockserver.Start(t)
-	book := newOrderBook(mock.Client(), "https://service.example/return", nil)
+	book := newOrderBook(mock.Client(), "https://service.example.org/return", nil)
 	abandoned, abandon := context.WithCancel(t.Context())
 	abandon()
 	first, err := book.pay(abandoned, "session", govukpay.LanguageEnglish)

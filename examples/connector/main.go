@@ -40,7 +40,7 @@ func run(ctx context.Context, out io.Writer) error {
 	}
 	charge, err := conn.Charges.Create(ctx, account.ID, connector.CreateChargeRequest{
 		Amount: 3600, Reference: "ROD-0001", Description: "Fishing rod licence",
-		ReturnURL: "https://service.example/paid", Email: "payer@example.com",
+		ReturnURL: "https://service.example.org/paid", Email: "payer@example.com",
 	})
 	if err != nil {
 		return err

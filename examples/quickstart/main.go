@@ -37,7 +37,7 @@ func run(ctx context.Context, out io.Writer) error {
 		Amount:      14500,
 		Reference:   "CT-2027-0001",
 		Description: "Pay your council tax",
-		ReturnURL:   "https://service.example/paid",
+		ReturnURL:   "https://service.example.org/paid",
 	})
 	if err != nil {
 		return err

@@ -76,7 +76,7 @@ func (s subscription) setUp(ctx context.Context, bill string, card mockserver.Ca
 		Amount:         450,
 		Reference:      bill,
 		Description:    "Garden waste",
-		ReturnURL:      "https://service.example/paid",
+		ReturnURL:      "https://service.example.org/paid",
 		SetUpAgreement: s.agreementID,
 	})
 	if err != nil {

@@ -71,7 +71,7 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 		Amount:      3000,
 		Reference:   "PERMIT-77",
 		Description: "Parking permit",
-		ReturnURL:   "https://service.example/paid",
+		ReturnURL:   "https://service.example.org/paid",
 	})
 	if err != nil {
 		return err

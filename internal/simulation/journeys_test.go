@@ -80,7 +80,7 @@ func (c caller) cancel(id string) {
 	c.call("cancel", reached(id, govukpay.StatusCancelled), func(ctx context.Context) error { return c.card.Payments.Cancel(ctx, id) })
 }
 
-const returnURL = "https://service.example/paid"
+const returnURL = "https://service.example.org/paid"
 
 func (c caller) payOnTheWeb() {
 	payment := c.create("create web", govukpay.CreatePaymentRequest{ReturnURL: returnURL})

@@ -83,7 +83,7 @@ func replica(ctx context.Context, addr string, srv *mockserver.Server) error {
 			Amount:      14500,
 			Reference:   "CT-2027-0001",
 			Description: "Pay your council tax",
-			ReturnURL:   "https://service.example/paid",
+			ReturnURL:   "https://service.example.org/paid",
 		})
 		if err != nil {
 			return err

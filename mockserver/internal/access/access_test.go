@@ -156,7 +156,7 @@ func TestAHandlerServedBeyondLoopbackDoesNotTrustTheHostHeader(t *testing.T) {
 func TestThePublicFacesNeedNoTokenUnderAnyName(t *testing.T) {
 	for _, srv := range []*mockserver.Server{mockserver.Start(t, mockserver.WithoutListener()), startWithToken(t)} {
 		payment, err := srv.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
-			Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example/paid",
+			Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example.org/paid",
 		})
 		require.NoError(t, err)
 		next := strings.Replace(payment.NextURL(), srv.URL(), "http://pay.example", 1)

@@ -70,7 +70,7 @@ func TestAPublicPaymentIsAChargeInTheDocumentedShape(t *testing.T) {
 	_, body := r.raw("GET "+path, "")
 	assert.JSONEq(t, `{
 		"charge_id":"`+payment.ID+`","gateway_account_id":"1","amount":100,"reference":"R","description":"D",
-		"return_url":"https://service.example/done","created_date":"2030-06-03T09:00:00.000Z","state":`+cancelled+`,
+		"return_url":"https://service.example.org/done","created_date":"2030-06-03T09:00:00.000Z","state":`+cancelled+`,
 		"payment_provider":"sandbox","gateway_transaction_id":null,
 		"refund_summary":{"status":"unavailable","amount_available":100,"amount_submitted":0},
 		"settlement_summary":{"capture_submit_time":null,"captured_date":null},

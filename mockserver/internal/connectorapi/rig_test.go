@@ -20,7 +20,7 @@ var (
 	start   = time.Date(2030, time.June, 3, 9, 0, 0, 0, time.UTC)
 	login   = connector.Credentials{Username: "licensing", Password: "correct-horse", MerchantID: "LICENSING"}
 	licence = connector.CreateChargeRequest{
-		Amount: 3605, Reference: "ROD-7", Description: "Rod licence", ReturnURL: "https://service.example/done", Email: "payer@example.com",
+		Amount: 3605, Reference: "ROD-7", Description: "Rod licence", ReturnURL: "https://service.example.org/done", Email: "payer@example.com",
 	}
 )
 

@@ -88,7 +88,7 @@ func TestSeedingStoresEveryFieldInTheAccountNamed(t *testing.T) {
 	require.NoError(t, err)
 	ids := decode[map[string][]string](t, m.call("POST /payments", `{"payments": [{}, {
 		"account_id": 2, "status": "success", "amount": 900, "reference": "R", "description": "D", "language": "cy",
-		"return_url": "https://service.example/r", "metadata": {"zone": "B"}, "delayed_capture": true, "email": "b@example.com",
+		"return_url": "https://service.example.org/r", "metadata": {"zone": "B"}, "delayed_capture": true, "email": "b@example.com",
 		"cardholder_name": "B Payer", "card_number": "4242424242424242", "refunds": [100, 200], "created_date": "2026-01-01 01:00:00+0100"
 	}]}`, http.StatusCreated))["payment_ids"]
 
@@ -96,7 +96,7 @@ func TestSeedingStoresEveryFieldInTheAccountNamed(t *testing.T) {
 	assert.Equal(t, ids[0], m.Account().Payments()[0].ID)
 	p := other.Payments()[0]
 	assert.Equal(t,
-		ids[1]+" success £9.00 R D cy https://service.example/r map[zone:B] true b@example.com B Payer 4242 £3.00 2026-01-01 00:00:00 +0000 UTC\n",
+		ids[1]+" success £9.00 R D cy https://service.example.org/r map[zone:B] true b@example.com B Payer 4242 £3.00 2026-01-01 00:00:00 +0000 UTC\n",
 		fmt.Sprintln(p.ID, p.State.Status, p.Amount, p.Reference, p.Description, p.Language, p.ReturnURL, p.Metadata, p.DelayedCapture,
 			p.Email, p.CardDetails.CardholderName, p.CardDetails.LastDigits, p.RefundSummary.AmountSubmitted, p.CreatedDate))
 }

@@ -22,7 +22,7 @@ func newTestEngine(t *testing.T, settings Settings) (*Engine, int64) {
 
 func newTestPayment(t *testing.T, e *Engine, account int64) Payment {
 	t.Helper()
-	p, _, err := e.CreatePayment(account, PaymentRequest{Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example"}, "")
+	p, _, err := e.CreatePayment(account, PaymentRequest{Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example.org"}, "")
 	require.NoError(t, err)
 	return p
 }
@@ -97,7 +97,7 @@ func TestATokenFromBeforeAResetLeadsNowhere(t *testing.T) {
 
 func TestADirectDebitAgreementHasATokenUntilItsPayerAnswers(t *testing.T) {
 	e, account := newTestEngine(t, Settings{Provider: DirectDebit})
-	g, err := e.CreateAgreement(account, AgreementRequest{Type: OnDemand, ReturnURL: "https://service.example"})
+	g, err := e.CreateAgreement(account, AgreementRequest{Type: OnDemand, ReturnURL: "https://service.example.org"})
 	require.NoError(t, err)
 	target, err := e.ResolveToken(g.Token)
 	require.NoError(t, err)

@@ -53,7 +53,7 @@ func callAtRandom(e *Engine, a Account, dice *rand.Rand) {
 		}
 	}
 	payer := func() Payer { return Payer{CardNumber: testCards[dice.IntN(len(testCards))].Number, FillBlanks: true} }
-	const returnURL = "https://service.example"
+	const returnURL = "https://service.example.org"
 	calls := []func(){
 		func() { create(PaymentRequest{ReturnURL: returnURL, SetUpAgreement: []string{"", g.ID}[dice.IntN(2)]}) },
 		func() { create(PaymentRequest{Mode: ModeAgreement, AgreementID: g.ID}) },

@@ -19,7 +19,7 @@ import (
 )
 
 // The browser stops short of the service, so this address is never dialled.
-const returnURL = "https://service.example/back?order=7#top"
+const returnURL = "https://service.example.org/back?order=7#top"
 
 var today = time.Date(2027, time.March, 15, 9, 0, 0, 0, time.UTC)
 

@@ -117,7 +117,7 @@ func TestPostFromAnotherSiteUnderAnyHostLeavesTheCookieAlone(t *testing.T) {
 	post := httptest.NewRequest(http.MethodPost, "http://pay.internal:8080/secure",
 		strings.NewReader(url.Values{"chargeTokenId": {tokenOf(payment)}}.Encode()))
 	post.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	post.Header.Set("Origin", "https://service.example")
+	post.Header.Set("Origin", "https://service.example.org")
 	post.Header.Set("Sec-Fetch-Site", "cross-site")
 	first := httptest.NewRecorder()
 	srv.Handler().ServeHTTP(first, post)

@@ -32,7 +32,7 @@ func TestCreateAnswersWithTheWholePayment(t *testing.T) {
 		"card_details":{"last_digits_card_number":null,"first_digits_card_number":null,"cardholder_name":"A Payer",
 			"expiry_date":null,"card_brand":"","card_type":null,
 			"billing_address":{"line1":"1 Example Street","line2":null,"postcode":null,"city":null,"country":null}},
-		"delayed_capture":false,"moto":false,"return_url":"https://service.example/done","authorisation_mode":"web",
+		"delayed_capture":false,"moto":false,"return_url":"https://service.example.org/done","authorisation_mode":"web",
 		"_links":{
 			"self":{"href":"$SELF","method":"GET"},
 			"next_url":{"href":"http://pay.example/secure/$TOKEN","method":"GET"},
@@ -91,7 +91,7 @@ func TestCreateRefusesBadBodiesAsTheServiceDoes(t *testing.T) {
 		{web(`"prefilled_cardholder_details":{"billing_address":{"postcode":` + long(26) + `}}`), 422, "P0102", "postcode", "equal to 25 "},
 		{web(`"set_up_agreement":"short"`), 422, "P0102", "set_up_agreement", "length must be 26"},
 		{bare(), 400, "P0101", "", "Missing mandatory attribute: return_url"},
-		{web(`"return_url":"ftp://service.example"`), 422, "P0102", "", "return_url. Must be a valid URL format"},
+		{web(`"return_url":"ftp://service.example.org"`), 422, "P0102", "", "return_url. Must be a valid URL format"},
 		{web(`"authorisation_mode":"moto_api"`), 400, "P0104", "", "Unexpected attribute: return_url"},
 		{bare(`"authorisation_mode":"agreement"`), 400, "P0101", "", "Missing mandatory attribute: agreement_id"},
 		{bare(`"authorisation_mode":"agreement","email":"a@b.example","agreement_id":` + unknown), 400, "P0104", "", "attribute: email"},
@@ -134,7 +134,7 @@ func TestAccountSettingsRefuseWhatTheyTurnOff(t *testing.T) {
 		status     int
 		code       string
 	}{
-		{mockserver.AccountConfig{Live: true}, payments, web(`"return_url":"http://service.example"`), 422, "P0920"},
+		{mockserver.AccountConfig{Live: true}, payments, web(`"return_url":"http://service.example.org"`), 422, "P0920"},
 		{mockserver.AccountConfig{Disabled: true}, payments, web(), 403, "P0941"},
 		{mockserver.AccountConfig{NotLinked: true}, payments, web(), 403, "P0940"},
 		{mockserver.AccountConfig{NoMOTO: true}, payments, web(`"moto":true`), 422, "P0196"},

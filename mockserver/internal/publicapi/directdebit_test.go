@@ -40,7 +40,7 @@ func TestADirectDebitPaymentHasItsOwnStatesAndShapes(t *testing.T) {
 
 func TestAnOnDemandAgreementCollectsOnceConfirmed(t *testing.T) {
 	m := newDebitMock(t)
-	r := m.post("/v1/agreements", `{"return_url":"https://service.example/done","agreement_type":"ON_DEMAND"}`).is(201)
+	r := m.post("/v1/agreements", `{"return_url":"https://service.example.org/done","agreement_type":"ON_DEMAND"}`).is(201)
 	id := r.at("agreement_id")
 	assert.Equal(t, base+"/v1/agreements/"+id, r.header.Get("Location"))
 	assert.Equal(t, []string{"CREATED", "ON_DEMAND", "null"}, []string{r.at("state"), r.at("agreement_type"), r.at("reference")})
@@ -66,6 +66,6 @@ func TestADirectDebitAccountRefusesWhatIsForCards(t *testing.T) {
 	}
 	m.post("/v1/agreements", bare()).refused(400, "P2101")
 	m.post("/v1/agreements", web(`"agreement_type":"WEEKLY"`)).refused(422, "P2102")
-	m.post("/v1/agreements", web(`"agreement_type":"ONE_OFF","return_url":"http://service.example"`)).refused(422, "P2102")
+	m.post("/v1/agreements", web(`"agreement_type":"ONE_OFF","return_url":"http://service.example.org"`)).refused(422, "P2102")
 	m.post("/v1/payments", web(`"moto":true`)).refused(422, "P0196")
 }

@@ -63,7 +63,7 @@ func (m *mock) payment(id string) reply { return m.get("/v1/payments/" + id).is(
 
 // web is a valid web payment. Later fields replace earlier ones of the same name.
 func web(fields ...string) string {
-	return bare(append([]string{`"return_url":"https://service.example/done"`}, fields...)...)
+	return bare(append([]string{`"return_url":"https://service.example.org/done"`}, fields...)...)
 }
 
 func bare(fields ...string) string {

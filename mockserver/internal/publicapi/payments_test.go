@@ -29,7 +29,7 @@ func TestAPaidPaymentShowsItsCardAndCapture(t *testing.T) {
 		"card_details":{"last_digits_card_number":"5100","first_digits_card_number":"510510","cardholder_name":"A Payer",
 			"expiry_date":"03/30","card_brand":"Mastercard","card_type":"debit",
 			"billing_address":{"line1":"1 Example Street","line2":null,"postcode":"AB1 2CD","city":"Exampletown","country":"GB"}},
-		"card_brand":"Mastercard","delayed_capture":false,"moto":false,"return_url":"https://service.example/done","authorisation_mode":"web",
+		"card_brand":"Mastercard","delayed_capture":false,"moto":false,"return_url":"https://service.example.org/done","authorisation_mode":"web",
 		"_links":{"self":{"href":"$SELF","method":"GET"},"events":{"href":"$SELF/events","method":"GET"},
 			"refunds":{"href":"$SELF/refunds","method":"GET"}}}`,
 		"$ID", id, "$PROVIDER", r.at("provider_id"), "$SELF", base+"/v1/payments/"+id)
