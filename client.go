@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/govukpay/govukpay/internal/keylock"
 	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
@@ -25,6 +26,9 @@ type Client struct {
 	limiter  Limiter
 	account  account
 	validate bool
+	// refunding is locked by payment ID and notifying by provider ID, because the
+	// service's own checks let through two requests that arrive together.
+	refunding, notifying *keylock.Set
 	// authorisation is a function so that no way of printing a Client shows the key.
 	authorisation func() string
 }
@@ -72,6 +76,8 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 		limiter:       s.limiter,
 		account:       account{live: live, provider: s.provider},
 		validate:      !s.skipValidation,
+		refunding:     new(keylock.Set),
+		notifying:     new(keylock.Set),
 		authorisation: func() string { return bearer },
 	}
 	c.Payments = &PaymentsService{c}
