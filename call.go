@@ -25,8 +25,10 @@ type call struct {
 	idempotencyKey string
 	// refundGuard is the refund_amount_available in the body of a refund.
 	refundGuard Pence
-	// settle is a [pipeline.Call.Settle].
-	settle func(refusal error) (done, final bool)
+	// These are the fields of the same names in [pipeline.Call].
+	settle   func(refusal error) (done, final bool)
+	suspect  func(refusal error) (why error)
+	askAgain func(refusal error) bool
 }
 
 // check refuses a call that must not be sent.
@@ -56,6 +58,8 @@ func (c *Client) send(ctx context.Context, k call, decode func(status int, body 
 		Refuse:    newAPIError,
 		Explained: k.explained,
 		Settle:    k.settle,
+		Suspect:   k.suspect,
+		AskAgain:  k.askAgain,
 	}
 	if k.policy == pipeline.Read {
 		out.Method = http.MethodGet

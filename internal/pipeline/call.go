@@ -55,6 +55,13 @@ type Call struct {
 	// that attempt may have caused. It reports whether the change was made and,
 	// if not, whether an attempt still in flight can no longer make it.
 	Settle func(refusal error) (done, final bool)
+	// Suspect, if set, is asked about a refusal that no lost attempt came before.
+	// The service can repeat a request inside itself and return the repeat's
+	// refusal. If that may have happened Suspect says why, and the outcome is unknown.
+	Suspect func(refusal error) (why error)
+	// AskAgain, if set, recognises a refusal that losing a race can cause. The
+	// first such refusal of a call is retried.
+	AskAgain func(refusal error) bool
 }
 
 // Result is how a call ended.

@@ -27,7 +27,8 @@ type exchange struct {
 	count int
 	last  attempt
 	// lost is the failure of the latest attempt that may have taken effect.
-	lost error
+	lost       error
+	askedAgain bool
 }
 
 // Do sends call, retrying as its policy allows.
@@ -127,6 +128,10 @@ func (x *exchange) checkRetry(ctx context.Context, _ *http.Response, _ error) (b
 		return true, nil
 	case inDoubt:
 		return x.call.Policy == Read || x.call.Policy == Repeatable, nil
+	case refused:
+		again := !x.askedAgain && x.call.AskAgain != nil && x.call.AskAgain(x.last.err)
+		x.askedAgain = x.askedAgain || again
+		return again, nil
 	default:
 		return false, nil
 	}
@@ -157,7 +162,7 @@ func (x *exchange) result(ctx context.Context) Result {
 	case x.last.verdict == refused && x.lost != nil:
 		return x.settle()
 	case x.last.verdict == refused:
-		return Result{Err: x.last.err}
+		return x.refusal()
 	}
 	result := Result{Err: x.last.err}
 	if x.lost != nil {
@@ -170,6 +175,17 @@ func (x *exchange) result(ctx context.Context) Result {
 		result.Err = fmt.Errorf("%w; then %w", result.Err, err)
 	}
 	return result
+}
+
+// refusal decides a call that was refused with no attempt left in doubt.
+func (x *exchange) refusal() Result {
+	if x.call.Suspect != nil {
+		if why := x.call.Suspect(x.last.err); why != nil {
+			// The refusal stays out of the chain, where it would pass for a known outcome.
+			return Result{Err: fmt.Errorf("refused with %s, but %w", x.last.err.Error(), why), Unknown: true}
+		}
+	}
+	return Result{Err: x.last.err}
 }
 
 // settle decides a call whose lost attempt was followed by a refusal.
