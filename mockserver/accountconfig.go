@@ -36,6 +36,10 @@ type AccountConfig struct {
 	// AwaitProvider leaves every capture and refund submitted until the test
 	// answers for the provider, with [Server.ConfirmCapture] and its kin.
 	AwaitProvider bool
+	// Archive makes the service forget a finished payment after two days, as it
+	// does in production. The payment still reads and refunds, but cancelling or
+	// capturing it gets 404, and a notification with its provider ID makes another.
+	Archive bool
 }
 
 // Surcharges are added to web payments made with corporate cards.
@@ -51,6 +55,7 @@ func (c AccountConfig) settings() (engine.Settings, error) {
 		Disabled: c.Disabled, NotLinked: c.NotLinked,
 		NoMOTO: c.NoMOTO, NoMOTOAPI: c.NoMOTOAPI, NoRecurring: c.NoRecurring, NoTelephone: c.NoTelephone,
 		AllowZeroAmount: c.AllowZeroAmount, BlockPrepaidCards: c.BlockPrepaidCards, AwaitProvider: c.AwaitProvider,
+		Archive: c.Archive,
 		Surcharges: engine.Surcharges{
 			Credit: int64(c.Surcharges.Credit), Debit: int64(c.Surcharges.Debit), PrepaidDebit: int64(c.Surcharges.PrepaidDebit),
 		},
@@ -70,6 +75,7 @@ func accountConfig(s engine.Settings, key string) AccountConfig {
 		Disabled: s.Disabled, NotLinked: s.NotLinked,
 		NoMOTO: s.NoMOTO, NoMOTOAPI: s.NoMOTOAPI, NoRecurring: s.NoRecurring, NoTelephone: s.NoTelephone,
 		AllowZeroAmount: s.AllowZeroAmount, BlockPrepaidCards: s.BlockPrepaidCards, AwaitProvider: s.AwaitProvider,
+		Archive: s.Archive,
 		Surcharges: Surcharges{
 			govukpay.Pence(s.Surcharges.Credit), govukpay.Pence(s.Surcharges.Debit), govukpay.Pence(s.Surcharges.PrepaidDebit),
 		},

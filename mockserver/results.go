@@ -54,7 +54,7 @@ func paymentResult(p *engine.Payment) govukpay.Payment {
 func cardResult(c engine.CardDetails) govukpay.CardDetails {
 	return govukpay.CardDetails{
 		CardBrand: c.Brand.Label(), CardType: govukpay.CardType(c.Type), FirstDigits: c.FirstDigits, LastDigits: c.LastDigits,
-		ExpiryDate: c.Expiry, CardholderName: c.Name, BillingAddress: govukpay.Address(c.Address),
+		ExpiryDate: c.Expiry, CardholderName: c.Name, BillingAddress: govukpay.Address(c.Address), WalletType: c.Wallet,
 	}
 }
 

@@ -6,6 +6,7 @@ package control
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -40,56 +41,38 @@ type route struct {
 }
 
 func (a *API) routes() []route {
-	const ok, created, empty = http.StatusOK, http.StatusCreated, http.StatusNoContent
-	e := a.Engine
-	return []route{
-		{"GET /_mock/accounts", ok, plain(a.listAccounts)},
-		{"POST /_mock/accounts", created, withBody(a.postAccount)},
-		{"GET /_mock/accounts/{id}", ok, plain(a.getAccount)},
-		{"PATCH /_mock/accounts/{id}", ok, a.patchAccount},
-		{"POST /_mock/accounts/{id}/keys", created, withBody(a.postKey)},
+	return slices.Concat(a.payerRoutes(), a.providerRoutes(), a.seedRoutes(), []route{
+		{"GET /_mock/accounts", http.StatusOK, plain(a.listAccounts)},
+		{"POST /_mock/accounts", http.StatusCreated, withBody(a.postAccount)},
+		{"GET /_mock/accounts/{id}", http.StatusOK, plain(a.getAccount)},
+		{"PATCH /_mock/accounts/{id}", http.StatusOK, a.patchAccount},
+		{"POST /_mock/accounts/{id}/keys", http.StatusCreated, withBody(a.postKey)},
 
-		{"GET /_mock/payments", ok, a.listPayments},
-		{"POST /_mock/payments", created, withBody(a.postPayments)},
-		{"GET /_mock/payments/{id}", ok, onRecord(a.findPayment, a.Payment)},
-		{"GET /_mock/refunds", ok, a.listRefunds},
-		{"GET /_mock/agreements", ok, a.listAgreements},
-		{"GET /_mock/disputes", ok, a.listDisputes},
+		{"GET /_mock/payments", http.StatusOK, a.listPayments},
+		{"GET /_mock/payments/{id}", http.StatusOK, onRecord(a.findPayment, a.Payment)},
+		{"GET /_mock/refunds", http.StatusOK, a.listRefunds},
+		{"GET /_mock/agreements", http.StatusOK, a.listAgreements},
+		{"GET /_mock/disputes", http.StatusOK, a.listDisputes},
 
-		{"POST /_mock/payments/{id}/pay", ok, asPayer[cardPayer](e.Pay, a.latest)},
-		{"POST /_mock/payments/{id}/open-page", ok, onRecord(e.Start, a.latest)},
-		{"POST /_mock/payments/{id}/enter-card", ok, asPayer[cardPayer](e.EnterCard, a.latest)},
-		{"POST /_mock/payments/{id}/confirm", ok, onRecord(e.Confirm, a.latest)},
-		{"POST /_mock/payments/{id}/cancel-as-payer", ok, onRecord(e.UserCancel, a.latest)},
-		{"POST /_mock/payments/{id}/confirm-direct-debit", ok, asPayer[debitPayer](e.ConfirmDebit, a.latest)},
-		{"POST /_mock/agreements/{id}/confirm-direct-debit", ok, asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement)},
+		{"GET /_mock/clock", http.StatusOK, plain(a.getClock)},
+		{"POST /_mock/clock/advance", http.StatusOK, withBody(a.advance)},
 
-		{"POST /_mock/payments/{id}/confirm-capture", ok, onRecord(e.ConfirmCapture, a.latest)},
-		{"POST /_mock/payments/{id}/fail-capture", ok, onRecord(e.FailCapture, a.latest)},
-		{"POST /_mock/refunds/{id}/confirm", ok, onRecord(e.ConfirmRefund, a.Refund)},
-		{"POST /_mock/refunds/{id}/fail", ok, onRecord(e.FailRefund, a.Refund)},
-		{"POST /_mock/payments/{id}/dispute", created, withBody(a.openDispute)},
-		{"PATCH /_mock/disputes/{id}", ok, withBody(a.updateDispute)},
+		{"GET /_mock/faults", http.StatusOK, plain(a.listFaults)},
+		{"POST /_mock/faults", http.StatusCreated, withBody(a.postFault)},
+		{"DELETE /_mock/faults", http.StatusNoContent, command(a.Faults.Clear)},
 
-		{"GET /_mock/clock", ok, plain(a.getClock)},
-		{"POST /_mock/clock/advance", ok, withBody(a.advance)},
+		{"POST /_mock/webhooks", http.StatusCreated, withBody(a.postWebhook)},
+		{"POST /_mock/webhooks/hold", http.StatusNoContent, command(a.Webhooks.Hold)},
+		{"POST /_mock/webhooks/release", http.StatusNoContent, command(a.Webhooks.Release)},
+		{"POST /_mock/webhooks/wait", http.StatusNoContent, withBody(a.waitForWebhooks)},
+		{"GET /_mock/webhooks/messages", http.StatusOK, plain(a.listMessages)},
+		{"POST /_mock/webhooks/messages/{id}/send", http.StatusNoContent, plain(a.sendMessage)},
 
-		{"GET /_mock/faults", ok, plain(a.listFaults)},
-		{"POST /_mock/faults", created, withBody(a.postFault)},
-		{"DELETE /_mock/faults", empty, command(a.Faults.Clear)},
-
-		{"POST /_mock/webhooks", created, withBody(a.postWebhook)},
-		{"POST /_mock/webhooks/hold", empty, command(a.Webhooks.Hold)},
-		{"POST /_mock/webhooks/release", empty, command(a.Webhooks.Release)},
-		{"POST /_mock/webhooks/wait", empty, withBody(a.waitForWebhooks)},
-		{"GET /_mock/webhooks/messages", ok, plain(a.listMessages)},
-		{"POST /_mock/webhooks/messages/{id}/send", empty, plain(a.sendMessage)},
-
-		{"GET /_mock/requests", ok, plain(a.listRequests)},
-		{"DELETE /_mock/requests", empty, command(a.Log.Clear)},
-		{"GET /_mock/emails", ok, plain(a.listEmails)},
-		{"POST /_mock/reset", empty, command(a.Reset)},
-	}
+		{"GET /_mock/requests", http.StatusOK, plain(a.listRequests)},
+		{"DELETE /_mock/requests", http.StatusNoContent, command(a.Log.Clear)},
+		{"GET /_mock/emails", http.StatusOK, plain(a.listEmails)},
+		{"POST /_mock/reset", http.StatusNoContent, command(a.Reset)},
+	})
 }
 
 // latest reads a payment again after a step, because background work with no

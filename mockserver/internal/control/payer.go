@@ -61,3 +61,16 @@ func formError(err error) error {
 		return err
 	}
 }
+
+func (a *API) payerRoutes() []route {
+	e := a.Engine
+	return []route{
+		{"POST /_mock/payments/{id}/pay", http.StatusOK, asPayer[cardPayer](e.Pay, a.latest)},
+		{"POST /_mock/payments/{id}/open-page", http.StatusOK, onRecord(e.Start, a.latest)},
+		{"POST /_mock/payments/{id}/enter-card", http.StatusOK, asPayer[cardPayer](e.EnterCard, a.latest)},
+		{"POST /_mock/payments/{id}/confirm", http.StatusOK, onRecord(e.Confirm, a.latest)},
+		{"POST /_mock/payments/{id}/cancel-as-payer", http.StatusOK, onRecord(e.UserCancel, a.latest)},
+		{"POST /_mock/payments/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebit, a.latest)},
+		{"POST /_mock/agreements/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement)},
+	}
+}

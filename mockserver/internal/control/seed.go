@@ -84,3 +84,9 @@ func (a *API) seed(payments []seed) ([]string, error) {
 	}
 	return ids, nil
 }
+
+func (a *API) seedRoutes() []route {
+	return []route{
+		{"POST /_mock/payments", http.StatusCreated, withBody(a.postPayments)},
+	}
+}

@@ -11,6 +11,7 @@ const (
 	Stripe      Provider = "stripe"
 	Worldpay    Provider = "worldpay"
 	Smartpay    Provider = "smartpay"
+	Adyen       Provider = "adyen"
 	DirectDebit Provider = "gocardless"
 )
 
@@ -42,6 +43,8 @@ type Settings struct {
 	// AwaitProvider leaves captures and refunds submitted until they are
 	// confirmed or failed, as by a provider's notification.
 	AwaitProvider bool `json:"await_provider,omitempty"`
+	// Archive moves a finished payment out of the connector after ArchiveAge.
+	Archive bool `json:"archive,omitempty"`
 }
 
 // Account is a gateway account.
@@ -67,9 +70,9 @@ func (s *Settings) normalise() error {
 	switch s.Provider {
 	case "":
 		s.Provider = Sandbox
-	case Sandbox, Stripe, Worldpay, Smartpay, DirectDebit:
+	case Sandbox, Stripe, Worldpay, Smartpay, Adyen, DirectDebit:
 	default:
-		return refuse(Invalid, "unknown provider %q: use sandbox, stripe, worldpay, smartpay or gocardless", s.Provider)
+		return refuse(Invalid, "unknown provider %q: use sandbox, stripe, worldpay, smartpay, adyen or gocardless", s.Provider)
 	}
 	c := s.Surcharges
 	if min(c.Credit, c.Debit, c.PrepaidDebit) < 0 || max(c.Credit, c.Debit, c.PrepaidDebit) > MaxAmount {

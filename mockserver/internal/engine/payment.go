@@ -28,6 +28,7 @@ type CardDetails struct {
 	Expiry      string // MM/YY
 	Name        string // also the payer's name on a Direct Debit payment
 	Address     Address
+	Wallet      string // Apple Pay, Google Pay, or empty
 }
 
 // Payment is a copy of a payment at one moment. It shares nothing with the engine.
