@@ -36,6 +36,14 @@ func (e *Engine) At(due time.Time, f func()) {
 	e.at(due, f)
 }
 
+// RunAt runs f once the clock reaches due, which may have passed already. f runs
+// under the lock, so it must not block or call the engine. A reset of the account drops it.
+func (e *Engine) RunAt(accountID int64, due time.Time, f func()) {
+	e.lock()
+	defer e.unlock()
+	e.runAt(accountID, due, f)
+}
+
 // Close stops due work from running by itself as real time passes.
 func (e *Engine) Close() {
 	e.mu.Lock()
@@ -54,10 +62,17 @@ func (e *Engine) readClock() time.Time {
 	return base.Add(e.offset).UTC().Truncate(time.Millisecond)
 }
 
-func (e *Engine) at(due time.Time, f func()) {
+// runAt queues work on an account's records, which a reset of that account drops.
+func (e *Engine) runAt(accountID int64, due time.Time, f func()) {
 	e.queued++
-	heap.Push(&e.tasks, task{due: due.UnixMilli(), order: e.queued, run: f})
+	heap.Push(&e.tasks, task{due: due.UnixMilli(), order: e.queued, accountID: accountID, run: f})
 }
+
+func (e *Engine) runAfter(accountID int64, d time.Duration, f func()) {
+	e.runAt(accountID, e.now.Add(d), f)
+}
+
+func (e *Engine) at(due time.Time, f func()) { e.runAt(AnyAccount, due, f) }
 
 func (e *Engine) after(d time.Duration, f func()) { e.at(e.now.Add(d), f) }
 
@@ -109,9 +124,10 @@ func (e *Engine) setAlarm() {
 }
 
 type task struct {
-	due   int64 // Unix milliseconds
-	order uint64
-	run   func()
+	due       int64 // Unix milliseconds
+	order     uint64
+	accountID int64
+	run       func()
 }
 
 type taskHeap []task

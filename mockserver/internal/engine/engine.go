@@ -6,7 +6,6 @@
 package engine
 
 import (
-	"crypto/cipher"
 	"math/rand/v2"
 	"sync"
 	"time"
@@ -63,52 +62,11 @@ type Engine struct {
 	records
 }
 
-// records is what Reset forgets, beside each account's own ledger.
-type records struct {
-	payments      []*payment // in order of arrival: a token names its payment by index
-	agreements    []*agreement
-	paymentByID   map[string]*payment
-	agreementByID map[string]*agreement
-	refundByID    map[string]*refund
-	disputeByID   map[string]*dispute
-
-	emails  []Email
-	unswept int // card payments expired since the last SweepCharges
-
-	tokenCipher cipher.Block
-	tokenCount  uint64
-	tokenBuffer [tokenSize]byte
-	spentTokens map[[tokenSize]byte]tokenFate
-}
-
 // New returns an engine with no accounts.
 func New(config Config) *Engine {
 	e := &Engine{config: config, source: newSource(config.Seed), byKey: map[string]*account{}}
 	e.forget()
 	return e
-}
-
-// Reset forgets every payment, refund, agreement, dispute and token, and all
-// work that was due. Accounts, their keys and the clock stay.
-func (e *Engine) Reset() {
-	e.lock()
-	defer e.unlock()
-	e.forget()
-}
-
-func (e *Engine) forget() {
-	e.tasks = nil
-	e.records = records{
-		paymentByID:   map[string]*payment{},
-		agreementByID: map[string]*agreement{},
-		refundByID:    map[string]*refund{},
-		disputeByID:   map[string]*dispute{},
-		tokenCipher:   e.newTokenCipher(),
-		spentTokens:   map[[tokenSize]byte]tokenFate{},
-	}
-	for _, a := range e.accounts {
-		a.ledger = newLedger()
-	}
 }
 
 // lock begins an operation, first running whatever fell due since the last.

@@ -77,11 +77,3 @@ func CheckJSON(body []byte) error {
 	}
 	return nil
 }
-
-// BaseURL returns the scheme and host that the caller used, with no final slash.
-func BaseURL(r *http.Request) string {
-	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
-		return "https://" + r.Host
-	}
-	return "http://" + r.Host
-}

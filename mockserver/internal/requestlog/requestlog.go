@@ -27,9 +27,11 @@ type Entry struct {
 	AccountID      int64            `json:"account_id,omitempty"`
 	PaymentID      string           `json:"payment_id,omitempty"`
 	// Status is 0 when the connection was dropped.
-	Status int         `json:"status"`
-	Code   string      `json:"code,omitempty"`
-	Fault  faults.Kind `json:"fault,omitempty"`
+	Status int    `json:"status"`
+	Code   string `json:"code,omitempty"`
+	// Description is the reason that a refusal gave.
+	Description string      `json:"description,omitempty"`
+	Fault       faults.Kind `json:"fault,omitempty"`
 }
 
 // Log is a ring of entries. The zero value is ready, and safe for concurrent use.

@@ -50,16 +50,23 @@ func (d *Dispatcher) Send(id string) error {
 // It does not wait for held messages, or for retries that lie ahead on the clock.
 func (d *Dispatcher) Wait(ctx context.Context) error {
 	d.engine.Now() // due work may have news
+	for idle := d.busy(); idle != nil; idle = d.busy() {
+		select {
+		case <-idle:
+		case <-ctx.Done():
+			return fmt.Errorf("waiting for webhook deliveries: %w", ctx.Err())
+		}
+	}
+	return nil
+}
+
+func (d *Dispatcher) busy() chan struct{} {
 	d.mu.Lock()
-	idle := d.idle
-	d.mu.Unlock()
-	if idle == nil {
-		return nil
+	defer d.mu.Unlock()
+	for _, to := range d.endpoints {
+		if to.idle != nil {
+			return to.idle
+		}
 	}
-	select {
-	case <-idle:
-		return nil
-	case <-ctx.Done():
-		return fmt.Errorf("waiting for webhook deliveries: %w", ctx.Err())
-	}
+	return d.idle
 }

@@ -26,6 +26,7 @@ var eventTypes = [...]engine.News{
 
 // Endpoint is a place that an account's messages go to.
 type Endpoint struct {
+	ID        string `json:"-"`
 	AccountID int64  `json:"account_id"`
 	URL       string `json:"url"`
 	// Secret is generated when empty.
@@ -38,6 +39,8 @@ type endpoint struct {
 	Endpoint
 	queue   []delivery
 	working bool
+	// idle is nil unless a worker is emptying the queue, and is closed when it has.
+	idle chan struct{}
 }
 
 // Dispatcher is safe for concurrent use. It runs a goroutine for an endpoint
@@ -46,6 +49,7 @@ type Dispatcher struct {
 	engine  *engine.Engine
 	client  *http.Client
 	observe sync.Once
+	running sync.WaitGroup
 
 	mu        sync.Mutex
 	endpoints []*endpoint
@@ -154,6 +158,7 @@ func (d *Dispatcher) Close() {
 	if idle != nil {
 		<-idle
 	}
+	d.running.Wait()
 }
 
 func (d *Dispatcher) abandon() {

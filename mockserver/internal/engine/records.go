@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"cmp"
+	"container/heap"
+	"crypto/cipher"
+	"maps"
+	"slices"
+)
+
+// records is what a reset forgets, beside each account's own ledger. Whatever is
+// added here must also be sifted by [Engine.ResetAccount].
+type records struct {
+	// A token names its record by index. No index is used twice, so the token of
+	// a forgotten record cannot lead to a later one.
+	payments   []*payment // in order of index
+	agreements []*agreement
+	indexes    int
+
+	paymentByID   map[string]*payment
+	agreementByID map[string]*agreement
+	refundByID    map[string]*refund
+	disputeByID   map[string]*dispute
+
+	emails  []Email
+	unswept int
+	// unsweptOf counts, by account, the card payments expired since the last SweepCharges.
+	unsweptOf map[int64]int
+
+	tokenCipher cipher.Block
+	tokenCount  uint64
+	tokenBuffer [tokenSize]byte
+	spentTokens map[[tokenSize]byte]tokenFate
+}
+
+func (r *records) nextIndex() int {
+	r.indexes++
+	return r.indexes - 1
+}
+
+// paymentAt returns nil if no payment has the index.
+func (r *records) paymentAt(index int64) *payment {
+	return withIndex(r.payments, index, func(p *payment) int { return p.index })
+}
+
+// agreementAt returns nil if no agreement has the index.
+func (r *records) agreementAt(index int64) *agreement {
+	return withIndex(r.agreements, index, func(g *agreement) int { return g.index })
+}
+
+func withIndex[R any](sorted []*R, index int64, indexOf func(*R) int) *R {
+	i, found := slices.BinarySearchFunc(sorted, index, func(r *R, index int64) int { return cmp.Compare(int64(indexOf(r)), index) })
+	if !found {
+		return nil
+	}
+	return sorted[i]
+}
+
+// Reset forgets every payment, refund, agreement, dispute and token, and all
+// work that was due. Accounts, their keys and the clock stay.
+func (e *Engine) Reset() {
+	e.lock()
+	defer e.unlock()
+	e.forget()
+}
+
+func (e *Engine) forget() {
+	e.tasks = nil
+	e.records = records{
+		paymentByID:   map[string]*payment{},
+		agreementByID: map[string]*agreement{},
+		refundByID:    map[string]*refund{},
+		disputeByID:   map[string]*dispute{},
+		unsweptOf:     map[int64]int{},
+		tokenCipher:   e.newTokenCipher(),
+		spentTokens:   map[[tokenSize]byte]tokenFate{},
+	}
+	for _, a := range e.accounts {
+		a.ledger = newLedger()
+	}
+}
+
+// ResetAccount is [Engine.Reset] for one account. Every other account's records,
+// tokens and due work are left as they are.
+func (e *Engine) ResetAccount(id int64) error {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(id)
+	if err != nil {
+		return err
+	}
+	a.ledger = newLedger()
+	e.tasks = slices.DeleteFunc(e.tasks, func(t task) bool { return t.accountID == id })
+	heap.Init(&e.tasks)
+
+	e.payments = slices.DeleteFunc(e.payments, func(p *payment) bool { return p.account == a })
+	e.agreements = slices.DeleteFunc(e.agreements, func(g *agreement) bool { return g.account == a })
+	e.emails = slices.DeleteFunc(e.emails, func(m Email) bool { return m.AccountID == id })
+	delete(e.unsweptOf, id)
+	maps.DeleteFunc(e.paymentByID, func(_ string, p *payment) bool { return p.account == a })
+	maps.DeleteFunc(e.agreementByID, func(_ string, g *agreement) bool { return g.account == a })
+	maps.DeleteFunc(e.refundByID, func(_ string, r *refund) bool { return r.payment.account == a })
+	maps.DeleteFunc(e.disputeByID, func(_ string, d *dispute) bool { return e.paymentByID[d.PaymentID] == nil })
+	maps.DeleteFunc(e.spentTokens, func(raw [tokenSize]byte, _ tokenFate) bool {
+		_, index := e.decryptToken(raw)
+		return e.paymentAt(index) == nil && e.agreementAt(index) == nil
+	})
+	return nil
+}
