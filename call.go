@@ -29,6 +29,8 @@ type call struct {
 	settle   func(refusal error) (done, final bool)
 	suspect  func(refusal error) (why error)
 	askAgain func(refusal error) bool
+	// admitted, if set, runs between the limiter's wait and each attempt, which its error stops.
+	admitted func(context.Context) error
 }
 
 // check refuses a call that must not be sent.
@@ -53,7 +55,7 @@ func (c *Client) send(ctx context.Context, k call, decode func(status int, body 
 		Query:     k.query,
 		Header:    http.Header{},
 		Body:      k.body,
-		Admit:     func(ctx context.Context) error { return c.limiter.Wait(ctx, k.bucket) },
+		Admit:     c.admit(k.bucket, k.admitted),
 		Decode:    decode,
 		Refuse:    newAPIError,
 		Explained: k.explained,
@@ -80,6 +82,16 @@ func (c *Client) send(ctx context.Context, k call, decode func(status int, body 
 		IdempotencyKey:  k.idempotencyKey,
 		AmountAvailable: k.refundGuard,
 	})
+}
+
+// admit returns what holds back each attempt: the limiter, and then admitted.
+func (c *Client) admit(bucket Bucket, admitted func(context.Context) error) func(context.Context) error {
+	return func(ctx context.Context) error {
+		if err := c.limiter.Wait(ctx, bucket); err != nil || admitted == nil {
+			return err
+		}
+		return admitted(ctx)
+	}
 }
 
 // fetch makes a call whose answer is a T.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/govukpay/govukpay/internal/keylock"
 	"github.com/govukpay/govukpay/internal/pipeline"
@@ -29,6 +31,9 @@ type Client struct {
 	// refunding is locked by payment ID and notifying by provider ID, because the
 	// service's own checks let through two requests that arrive together.
 	refunding, notifying *keylock.Set
+	// refundsUnderWay maps a refundKey to the *refundCall that is making it.
+	refundsUnderWay *sync.Map
+	ledgerLag       time.Duration
 	// authorisation is a function so that no way of printing a Client shows the key.
 	authorisation func() string
 }
@@ -55,8 +60,9 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 		return nil, err
 	}
 	s := settings{
-		pipeline: pipeline.Config{BaseURL: DefaultBaseURL},
-		limiter:  NewLimiter(DefaultRates()),
+		pipeline:  pipeline.Config{BaseURL: DefaultBaseURL},
+		limiter:   NewLimiter(DefaultRates()),
+		ledgerLag: 2 * time.Minute,
 	}
 	if err := pipeline.Apply(&s, options); err != nil {
 		return nil, err
@@ -72,13 +78,15 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 
 	bearer := "Bearer " + key
 	c := &Client{
-		pipeline:      p,
-		limiter:       s.limiter,
-		account:       account{live: live, provider: s.provider},
-		validate:      !s.skipValidation,
-		refunding:     new(keylock.Set),
-		notifying:     new(keylock.Set),
-		authorisation: func() string { return bearer },
+		pipeline:        p,
+		limiter:         s.limiter,
+		account:         account{live: live, provider: s.provider},
+		validate:        !s.skipValidation,
+		refunding:       new(keylock.Set),
+		notifying:       new(keylock.Set),
+		refundsUnderWay: new(sync.Map),
+		ledgerLag:       s.ledgerLag,
+		authorisation:   func() string { return bearer },
 	}
 	c.Payments = &PaymentsService{c}
 	c.Refunds = &RefundsService{c}

@@ -18,6 +18,7 @@ type settings struct {
 	limiter        Limiter
 	provider       Provider
 	skipValidation bool
+	ledgerLag      time.Duration
 }
 
 // WithBaseURL sends calls somewhere other than [DefaultBaseURL], such as a mock.
@@ -118,6 +119,21 @@ func WithProvider(provider Provider) Option {
 func WithoutValidation() Option {
 	return func(s *settings) error {
 		s.skipValidation = true
+		return nil
+	}
+}
+
+// WithLedgerLag sets the longest that the client expects to pass between
+// sending a change and seeing it in the service's lists and searches, 2 minutes
+// by default. [RefundsService.Apply] waits that long before it believes that a
+// refund was never made, so too short a time can refund twice. Shorten it only
+// against a mock, and give every process the same value.
+func WithLedgerLag(lag time.Duration) Option {
+	return func(s *settings) error {
+		if lag <= 0 {
+			return errors.New("the ledger lag must be positive")
+		}
+		s.ledgerLag = lag
 		return nil
 	}
 }
