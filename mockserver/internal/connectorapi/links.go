@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 )
 
 // link is an entry in a "links" list.
@@ -47,9 +48,9 @@ func (c *call) chargeLinks(p *engine.Payment) []link {
 		auth.Type, auth.Params = "application/json", &linkParams{OneTimeToken: p.Token}
 		links = append(links, auth)
 	default:
-		form := post("next_url_post", c.base+"/secure")
+		form := post("next_url_post", httpio.BrowserURL(c.request)+"/secure")
 		form.Type, form.Params = "application/x-www-form-urlencoded", &linkParams{ChargeToken: p.Token}
-		links = append(links, get("next_url", c.base+"/secure/"+p.Token), form)
+		links = append(links, get("next_url", httpio.BrowserURL(c.request)+"/secure/"+p.Token), form)
 	}
 	return links
 }

@@ -23,10 +23,14 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 	c := &call{engine: a.Engine, request: r, base: httpio.BaseURL(r), chargeID: r.PathValue("charge")}
 	received := a.Engine.Now()
 	out, fault := a.process(w, c, rt)
-	a.Log.Add(requestlog.Entry{
+	entry := requestlog.Entry{
 		Time: received, Operation: rt.operation, Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery,
 		AccountID: c.accountID, PaymentID: c.chargeID, Status: out.Status, Fault: fault.Kind,
-	})
+	}
+	if e, ok := out.Body.(*statusError); ok {
+		entry.Description = e.Message
+	}
+	a.Log.Add(entry)
 	if out.Status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", `Basic realm="realm"`)
 	}

@@ -77,7 +77,7 @@ func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement
 }
 
 func (e *Engine) addAgreement(a *account, r AgreementRequest) *agreement {
-	g := &agreement{index: len(e.agreements), account: a, Agreement: Agreement{
+	g := &agreement{index: e.nextIndex(), account: a, Agreement: Agreement{
 		ID: e.newID(), AccountID: a.ID, AgreementRequest: r, Status: AgreementCreated, Created: e.now,
 	}}
 	if a.Provider == DirectDebit {
@@ -163,7 +163,7 @@ func (e *Engine) chargeAgreement(p *payment) {
 	card, details, first := g.card, g.Card, !g.charged
 	g.charged = true
 	e.move(p, AuthorisationQueued)
-	e.after(e.config.Delays.Recurring, func() {
+	e.runAfter(p.AccountID, e.config.Delays.Recurring, func() {
 		e.present(p, card, details)
 		switch {
 		case card.DeclinesOnce && first:

@@ -64,18 +64,18 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, idempotencyKey
 	if r.Mode == ModeAgreement {
 		e.chargeAgreement(p)
 	} else {
-		e.after(ExpiryWindow, func() { e.expireWhenDue(p, p.Created) })
+		e.runAfter(a.ID, ExpiryWindow, func() { e.expireWhenDue(p, p.Created) })
 	}
 	if keyed {
 		a.byIdempotencyKey[idempotencyKey] = keyedRequest{r, p}
-		e.after(idempotencyWindow, func() { delete(a.byIdempotencyKey, idempotencyKey) })
+		e.runAfter(a.ID, idempotencyWindow, func() { delete(a.byIdempotencyKey, idempotencyKey) })
 	}
 	return created, false, nil
 }
 
 // addPayment stores a new payment, created at e.now, in every index.
 func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
-	p := &payment{index: len(e.payments), account: a, Payment: Payment{
+	p := &payment{index: e.nextIndex(), account: a, Payment: Payment{
 		ID: e.newID(), AccountID: a.ID, Provider: a.Provider, Status: Created, Mode: r.Mode,
 		Amount: r.Amount, Reference: r.Reference, Description: r.Description, ReturnURL: r.ReturnURL,
 		Email: r.Email, Language: r.Language, Metadata: r.Metadata,

@@ -1,6 +1,7 @@
 package publicapi
 
 import (
+	"maps"
 	"sync"
 	"time"
 )
@@ -47,6 +48,16 @@ func (l *Limiter) Reset() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	clear(l.windows)
+}
+
+// ResetAccount forgets one account's requests.
+func (l *Limiter) ResetAccount(id int64) {
+	if l == nil {
+		return
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	maps.DeleteFunc(l.windows, func(key windowKey, _ window) bool { return key.account == id })
 }
 
 func (l *Limiter) allow(account int64, b bucket, now time.Time) bool {

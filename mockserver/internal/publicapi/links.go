@@ -1,6 +1,10 @@
 package publicapi
 
-import "net/http"
+import (
+	"net/http"
+
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
+)
 
 type link struct {
 	Type   string      `json:"type,omitempty"`
@@ -37,9 +41,10 @@ func (c *call) addPageLinks(l *links, token string) {
 	if token == "" {
 		return
 	}
-	l.NextURL = get(c.base + "/secure/" + token)
+	secure := httpio.BrowserURL(c.request) + "/secure"
+	l.NextURL = get(secure + "/" + token)
 	l.NextURLPost = &link{
 		Type: "application/x-www-form-urlencoded", Params: &linkParams{ChargeToken: token},
-		Href: c.base + "/secure", Method: http.MethodPost,
+		Href: secure, Method: http.MethodPost,
 	}
 }

@@ -49,8 +49,11 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 		IdempotencyKey: r.Header.Get(idempotencyHeader), AccountID: c.account.ID, PaymentID: c.paymentID,
 		Status: out.Status, Fault: fault.Kind,
 	}
-	if e, ok := out.Body.(*apierror.Error); ok {
-		entry.Code = e.Code
+	switch e := out.Body.(type) {
+	case *apierror.Error:
+		entry.Code, entry.Description = e.Code, e.Description
+	case plainError:
+		entry.Description = e.Message
 	}
 	a.Log.Add(entry) // before the answer, so that whoever has the answer finds the entry
 

@@ -42,18 +42,15 @@ func (d *Dispatcher) enqueue(next delivery) {
 	}
 	to := next.message.endpoint
 	to.queue = append(to.queue, next)
-	if to.working {
+	if to.idle != nil {
 		return
 	}
-	to.working = true
-	if d.workers++; d.workers == 1 {
-		d.idle = make(chan struct{})
-	}
-	go func() {
+	to.idle = make(chan struct{})
+	d.running.Go(func() {
 		for next, ok := d.dequeue(to); ok; next, ok = d.dequeue(to) {
 			d.deliver(next)
 		}
-	}()
+	})
 }
 
 // dequeue retires the endpoint's worker when it finds nothing.
@@ -65,11 +62,8 @@ func (d *Dispatcher) dequeue(to *endpoint) (delivery, bool) {
 		to.queue[0], to.queue = delivery{}, to.queue[1:]
 		return next, true
 	}
-	to.queue, to.working = nil, false
-	if d.workers--; d.workers == 0 {
-		close(d.idle)
-		d.idle = nil
-	}
+	close(to.idle)
+	to.queue, to.idle = nil, nil
 	return delivery{}, false
 }
 
@@ -89,9 +83,10 @@ func (d *Dispatcher) deliver(job delivery) {
 	// The gap runs from when the attempt was due, so one long Advance plays the whole schedule.
 	job.due = job.due.Add(retryGaps[job.failures])
 	job.failures++
-	d.engine.At(job.due, func() {
+	d.engine.RunAt(job.message.AccountID, job.due, func() {
 		d.mu.Lock()
 		defer d.mu.Unlock()
+		job.message.NextAttempt = time.Time{}
 		if job.message.Status == Pending {
 			d.enqueue(job)
 		}
@@ -106,11 +101,12 @@ func (d *Dispatcher) record(job delivery, attempt Attempt) bool {
 	m.Attempts = append(m.Attempts, attempt)
 	switch {
 	case attempt.StatusCode/100 == 2:
-		m.Status = Delivered
-	case job.repeat || m.Status != Pending:
+		m.Status, m.NextAttempt = Delivered, time.Time{}
+	case job.repeat || m.Status != Pending || job.era.Err() != nil:
 	case job.failures == len(retryGaps):
 		m.Status = Failed
 	default:
+		m.NextAttempt = job.due.Add(retryGaps[job.failures])
 		return true
 	}
 	return false

@@ -26,6 +26,7 @@ const (
 // Message is a copy of one message to one endpoint.
 type Message struct {
 	ID        string      `json:"id"`
+	WebhookID string      `json:"webhook_id"`
 	AccountID int64       `json:"account_id"`
 	URL       string      `json:"url"`
 	Type      engine.News `json:"event_type"`
@@ -35,6 +36,8 @@ type Message struct {
 	Signature string      `json:"signature"`
 	Status    Status      `json:"status"`
 	Attempts  []Attempt   `json:"attempts"`
+	// NextAttempt is when a retry falls due, or zero if none is ahead.
+	NextAttempt time.Time `json:"next_attempt"`
 }
 
 // Attempt is one try at delivery.
@@ -44,6 +47,10 @@ type Attempt struct {
 	// StatusCode is 0 when no answer came, and Error then says why.
 	StatusCode int    `json:"status_code"`
 	Error      string `json:"error,omitempty"`
+	// RedirectedTo is where the last redirect led, without any user or query.
+	RedirectedTo string `json:"redirected_to,omitempty"`
+	// BodyLost says that a redirect turned the POST into a GET with no body.
+	BodyLost bool `json:"body_lost,omitempty"`
 }
 
 type message struct {
@@ -82,7 +89,7 @@ func newMessage(to *endpoint, c engine.Change) *message {
 		ResourceType: "PAYMENT", Type: c.News, Resource: resource,
 	})
 	return &message{endpoint: to, Message: Message{
-		ID: id, AccountID: p.AccountID, URL: to.URL, Type: c.News, PaymentID: p.ID, Created: c.At,
+		ID: id, WebhookID: to.ID, AccountID: p.AccountID, URL: to.URL, Type: c.News, PaymentID: p.ID, Created: c.At,
 		Body: string(body), Signature: sign(body, to.Secret), Status: Pending,
 	}}
 }
