@@ -10,7 +10,7 @@ import (
 
 func (s *Server) control() *control.API {
 	return &control.API{
-		Engine: s.engine, Faults: s.faults, Log: s.requests, Webhooks: s.webhooks, Reset: s.Reset,
+		Engine: s.engine, Faults: s.faults, Log: s.requests, Webhooks: s.webhooks, Reset: s.reset,
 		Payment: paymentResult, Refund: refundResult, Agreement: agreementResult, Dispute: disputeResult,
 	}
 }

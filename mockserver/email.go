@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
 // Email is a confirmation that the service would have sent to a payer.
@@ -28,7 +29,7 @@ type Email struct {
 // account has turned them off. Telephone and seeded payments have none.
 // [Server.Reset] forgets them.
 func (s *Server) Emails() []Email {
-	recorded := s.engine.Emails()
+	recorded := s.engine.Emails(engine.AnyAccount)
 	emails := make([]Email, len(recorded))
 	for i, e := range recorded {
 		emails[i] = Email{

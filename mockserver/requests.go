@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
 // Request is the record of one request to the public API or the connector. It
@@ -34,7 +35,7 @@ type Request struct {
 // Requests returns the latest 1,000 requests to the public API and the connector,
 // oldest first. A request is listed before its answer is sent.
 func (s *Server) Requests() []Request {
-	entries := s.requests.Entries()
+	entries := s.requests.Entries(engine.AnyAccount)
 	requests := make([]Request, len(entries))
 	for i, e := range entries {
 		requests[i] = Request{
@@ -47,4 +48,4 @@ func (s *Server) Requests() []Request {
 }
 
 // ClearRequests empties the list that [Server.Requests] returns.
-func (s *Server) ClearRequests() { s.requests.Clear() }
+func (s *Server) ClearRequests() { s.requests.Clear(engine.AnyAccount) }

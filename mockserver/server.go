@@ -10,6 +10,7 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/access"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 	"github.com/govukpay/govukpay/mockserver/internal/publicapi"
 	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
 	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
@@ -87,6 +88,9 @@ func (s *Server) open(set settings) (err error) {
 		return err
 	}
 	s.handler = s.routes()
+	if set.publicURL != "" {
+		s.handler = httpio.WithPublicURL(s.handler, set.publicURL)
+	}
 	if set.noListener {
 		s.network = inMemory(s.handler)
 		return nil
@@ -130,16 +134,6 @@ func (s *Server) Advance(d time.Duration) {
 	if err := s.engine.Advance(d); err != nil {
 		panic(named(err))
 	}
-}
-
-// Reset forgets every payment, refund, agreement, dispute, fault, request, email
-// and webhook message. Accounts, their keys and webhooks, and the clock stay.
-func (s *Server) Reset() {
-	s.engine.Reset()
-	s.webhooks.Reset()
-	s.faults.Clear()
-	s.requests.Clear()
-	s.limiter.Reset()
 }
 
 // Close stops the mock, cutting short any request or webhook in flight, and

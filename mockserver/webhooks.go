@@ -63,7 +63,7 @@ const (
 	WebhookHeld      WebhookStatus = "held"      // by [Server.HoldWebhooks]
 	WebhookPending   WebhookStatus = "pending"   // an attempt is under way or still to come
 	WebhookDelivered WebhookStatus = "delivered" // the receiver has answered 2xx
-	WebhookFailed    WebhookStatus = "failed"    // all six attempts failed
+	WebhookFailed    WebhookStatus = "failed"    // all six attempts failed, or its webhook was removed
 )
 
 // WebhookAttempt is one try at delivering a message.
@@ -77,7 +77,7 @@ type WebhookAttempt struct {
 
 // WebhookMessages returns the latest 1,000 messages of all accounts, oldest first.
 func (s *Server) WebhookMessages() []WebhookMessage {
-	log := s.webhooks.Messages()
+	log := s.webhooks.Messages(engine.AnyAccount)
 	messages := make([]WebhookMessage, len(log))
 	for i, m := range log {
 		messages[i] = WebhookMessage{
@@ -94,14 +94,16 @@ func (s *Server) WebhookMessages() []WebhookMessage {
 // WaitForWebhooks returns once every attempt that is due has been answered or
 // has failed. It does not wait for held messages, or for retries that are still
 // ahead on the clock. Its only error is that ctx has ended.
-func (s *Server) WaitForWebhooks(ctx context.Context) error { return named(s.webhooks.Wait(ctx)) }
+func (s *Server) WaitForWebhooks(ctx context.Context) error {
+	return named(s.webhooks.Wait(ctx, engine.AnyAccount))
+}
 
 // HoldWebhooks keeps new messages back, for [Server.SendWebhook] to send in an
 // order of your choosing, until [Server.ReleaseWebhooks].
-func (s *Server) HoldWebhooks() { s.webhooks.Hold() }
+func (s *Server) HoldWebhooks() { s.webhooks.Hold(engine.AnyAccount) }
 
 // ReleaseWebhooks stops holding, and sends what is still held in its first order.
-func (s *Server) ReleaseWebhooks() { s.webhooks.Release() }
+func (s *Server) ReleaseWebhooks() { s.webhooks.Release(engine.AnyAccount) }
 
 // SendWebhook sends a held message now, or repeats one that has been sent. Like
 // all delivery it happens in the background.

@@ -19,21 +19,26 @@ const defaultAddress = "127.0.0.1:8402"
 type settings struct {
 	address, apiKey, adminToken, config string
 	webhookURL, webhookSecret           string
+	publicURL, tlsCert, tlsKey          string
 	frozenClock                         time.Time
 	sweepWindow                         time.Duration
 	randomSeed                          *uint64
-	realistic, quiet, version           bool
+	realistic, quiet, json, version     bool
 }
 
 func (s *settings) flags() *flag.FlagSet {
 	f := flag.NewFlagSet(name, flag.ContinueOnError)
 	f.StringVar(&s.address, "addr", defaultAddress, "listen on `host:port`; port 0 picks a free one")
+	f.StringVar(&s.publicURL, "public-url", "", "the mock's `URL` as a payer's browser knows it, for next_url\n(default the host that the service called)")
+	f.StringVar(&s.tlsCert, "tls-cert", "", "serve https with the certificate in this PEM `file`")
+	f.StringVar(&s.tlsKey, "tls-key", "", "the PEM `file` of that certificate's private key")
 	f.StringVar(&s.apiKey, "api-key", "", "the default account's API `key` (default generated)")
 	f.StringVar(&s.adminToken, "admin-token", "", "the `token` for the control API, dashboard and connector routes\n(default none on loopback, generated beyond it)")
 	f.StringVar(&s.config, "config", "", "a JSON `file` of accounts, webhooks and starting payments")
 	f.StringVar(&s.webhookURL, "webhook-url", "", "send the default account's webhook messages to this `URL`")
 	f.StringVar(&s.webhookSecret, "webhook-secret", "", "sign them with this `secret` (default generated)")
 	f.BoolVar(&s.realistic, "realistic", false, "turn on the service's rate limits, delays and search lag")
+	f.BoolVar(&s.json, "json", false, "once ready, print one line of JSON with url, api_key and any admin_token")
 	f.BoolVar(&s.quiet, "quiet", false, "do not log requests")
 	f.BoolVar(&s.version, "version", false, "print the version and exit")
 	f.Func("frozen-clock", "stop the clock at this `time`, such as 2026-01-31T09:30:00Z", func(value string) (err error) {
@@ -95,6 +100,9 @@ func parseSettings(args []string, getenv func(string) string) (settings, error) 
 	if s.webhookSecret != "" && s.webhookURL == "" {
 		problems = append(problems, errors.New("-webhook-secret needs -webhook-url"))
 	}
+	if (s.tlsCert == "") != (s.tlsKey == "") {
+		problems = append(problems, errors.New("-tls-cert and -tls-key need each other"))
+	}
 	return s, errors.Join(problems...)
 }
 
@@ -108,6 +116,9 @@ func (s *settings) options() []mockserver.Option {
 	}
 	if s.adminToken != "" {
 		options = append(options, mockserver.WithAdminToken(s.adminToken))
+	}
+	if s.publicURL != "" {
+		options = append(options, mockserver.WithPublicURL(s.publicURL))
 	}
 	if s.realistic {
 		options = append(options, mockserver.Realistic())

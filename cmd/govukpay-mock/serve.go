@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -27,10 +28,14 @@ func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
 		return err
 	}
 	defer listener.Close()
-	hello := greeting{address: listener.Addr().(*net.TCPAddr)}
+	if set.tlsCert != "" {
+		if listener, err = withTLS(listener, set.tlsCert, set.tlsKey); err != nil {
+			return err
+		}
+	}
+	hello := greeting{address: listener.Addr().(*net.TCPAddr), certFile: set.tlsCert}
 	if set.adminToken == "" && !hello.address.IP.IsLoopback() {
-		set.adminToken = rand.Text()
-		hello.adminToken = set.adminToken
+		set.adminToken, hello.tokenGenerated = rand.Text(), true
 	}
 
 	mock, err := mockserver.New(set.options()...)
@@ -38,12 +43,12 @@ func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
 		return err
 	}
 	defer mock.Close()
-	hello.apiKey, hello.needsToken = mock.APIKey(), set.adminToken != ""
+	hello.apiKey, hello.adminToken = mock.APIKey(), set.adminToken
 	if set.webhookURL != "" {
 		if set.webhookSecret == "" {
-			hello.webhookSecret = "webhook_test_" + rand.Text()
+			hello.generatedSecret = "webhook_test_" + rand.Text()
 		}
-		hook := mockserver.Webhook{URL: set.webhookURL, Secret: cmp.Or(set.webhookSecret, hello.webhookSecret)}
+		hook := mockserver.Webhook{URL: set.webhookURL, Secret: cmp.Or(set.webhookSecret, hello.generatedSecret)}
 		if err := mock.AddWebhook(hook); err != nil {
 			return fmt.Errorf("-webhook-url: %w", errors.Unwrap(err))
 		}
@@ -53,7 +58,11 @@ func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
 	if !set.quiet {
 		handler = logRequests(handler, slog.New(slog.NewTextHandler(stderr, nil)))
 	}
-	if _, err := io.WriteString(stdout, hello.String()); err != nil {
+	greet := hello.writeText
+	if set.json {
+		greet = hello.writeJSON
+	}
+	if err := greet(stdout); err != nil {
 		return err
 	}
 	return serveUntilDone(ctx, listener, handler)
@@ -72,6 +81,15 @@ func listen(address string) (net.Listener, error) {
 			"or choose another port with -addr (127.0.0.1:0 picks a free one)", address)
 	}
 	return listener, err
+}
+
+// withTLS offers only HTTP/1.1, so that a fault drops a connection just as it does without TLS.
+func withTLS(listener net.Listener, certFile, keyFile string) (net.Listener, error) {
+	certificate, err := tls.LoadX509KeyPair(certFile, keyFile)
+	if err != nil {
+		return nil, fmt.Errorf("-tls-cert and -tls-key: %w", err)
+	}
+	return tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{certificate}}), nil
 }
 
 func serveUntilDone(ctx context.Context, listener net.Listener, handler http.Handler) error {

@@ -24,7 +24,8 @@ type API struct {
 	Faults   *faults.Set
 	Log      *requestlog.Log
 	Webhooks *webhooks.Dispatcher
-	Reset    func()
+	// Reset is given an account that exists, or [engine.AnyAccount].
+	Reset func(accountID int64)
 
 	// These give the results that the Go helpers return.
 	Payment   func(*engine.Payment) govukpay.Payment
@@ -61,17 +62,19 @@ func (a *API) routes() []route {
 		{"POST /_mock/faults", http.StatusCreated, withBody(a.postFault)},
 		{"DELETE /_mock/faults", http.StatusNoContent, command(a.Faults.Clear)},
 
+		{"GET /_mock/webhooks", http.StatusOK, a.forAccount(a.listWebhooks)},
 		{"POST /_mock/webhooks", http.StatusCreated, withBody(a.postWebhook)},
-		{"POST /_mock/webhooks/hold", http.StatusNoContent, command(a.Webhooks.Hold)},
-		{"POST /_mock/webhooks/release", http.StatusNoContent, command(a.Webhooks.Release)},
+		{"DELETE /_mock/webhooks/{webhook_id}", http.StatusNoContent, plain(a.removeWebhook)},
+		{"POST /_mock/webhooks/hold", http.StatusNoContent, a.command(a.Webhooks.Hold)},
+		{"POST /_mock/webhooks/release", http.StatusNoContent, a.command(a.Webhooks.Release)},
 		{"POST /_mock/webhooks/wait", http.StatusNoContent, withBody(a.waitForWebhooks)},
-		{"GET /_mock/webhooks/messages", http.StatusOK, plain(a.listMessages)},
+		{"GET /_mock/webhooks/messages", http.StatusOK, a.forAccount(a.listMessages)},
 		{"POST /_mock/webhooks/messages/{id}/send", http.StatusNoContent, plain(a.sendMessage)},
 
-		{"GET /_mock/requests", http.StatusOK, plain(a.listRequests)},
-		{"DELETE /_mock/requests", http.StatusNoContent, command(a.Log.Clear)},
-		{"GET /_mock/emails", http.StatusOK, plain(a.listEmails)},
-		{"POST /_mock/reset", http.StatusNoContent, command(a.Reset)},
+		{"GET /_mock/requests", http.StatusOK, a.forAccount(a.listRequests)},
+		{"DELETE /_mock/requests", http.StatusNoContent, a.clearing(a.Log.Clear)},
+		{"GET /_mock/emails", http.StatusOK, a.forAccount(a.listEmails)},
+		{"POST /_mock/reset", http.StatusNoContent, a.command(a.Reset)},
 	})
 }
 

@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -37,6 +36,8 @@ func parseQuery(r *http.Request, known ...string) (url.Values, error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		switch {
+		case len(known) == 0 && r.Method == http.MethodPost:
+			return nil, &fieldError{name, "this route takes no query parameters: a POST's values go in its JSON body"}
 		case len(known) == 0:
 			return nil, &fieldError{name, "this route takes no query parameters"}
 		case !slices.Contains(known, name):
@@ -62,8 +63,8 @@ func paged[V, R any](r *http.Request, show func(*V) R, search func(int64, engine
 		if !values.Has(name) {
 			continue
 		}
-		if *targets[i], err = strconv.Atoi(values.Get(name)); err != nil || *targets[i] < 1 {
-			return nil, &fieldError{name, "must be a whole number from 1"}
+		if *targets[i], err = wholeNumber(values, name); err != nil {
+			return nil, err
 		}
 	}
 	page, err := search(int64(account), query)

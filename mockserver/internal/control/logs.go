@@ -1,8 +1,6 @@
 package control
 
 import (
-	"net/http"
-
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
@@ -23,14 +21,14 @@ type request struct {
 	Fault          faults.Kind      `json:"fault,omitempty"`
 }
 
-func (a *API) listRequests(*http.Request) (any, error) {
-	return listOf(a.Log.Entries(), func(e requestlog.Entry) request {
+func (a *API) listRequests(accountID int64) any {
+	return listOf(a.Log.Entries(accountID), func(e requestlog.Entry) request {
 		return request{
 			Time: render.Timestamp(e.Time), Operation: e.Operation, Method: e.Method, Path: e.Path, Query: e.Query,
 			IdempotencyKey: e.IdempotencyKey, AccountID: e.AccountID, PaymentID: e.PaymentID,
 			StatusCode: e.Status, Code: e.Code, Fault: e.Fault,
 		}
-	}), nil
+	})
 }
 
 type email struct {
@@ -45,11 +43,11 @@ type email struct {
 	Text        string `json:"text"`
 }
 
-func (a *API) listEmails(*http.Request) (any, error) {
-	return listOf(a.Engine.Emails(), func(e engine.Email) email {
+func (a *API) listEmails(accountID int64) any {
+	return listOf(a.Engine.Emails(accountID), func(e engine.Email) email {
 		return email{
 			Time: render.Timestamp(e.Time), To: e.To, AccountID: e.AccountID, ServiceName: e.ServiceName,
 			PaymentID: e.PaymentID, Reference: e.Reference, Description: e.Description, Amount: e.Amount, Text: e.Text,
 		}
-	}), nil
+	})
 }

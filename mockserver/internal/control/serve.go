@@ -17,24 +17,37 @@ type handler func(r *http.Request, body []byte) (any, error)
 
 // Handler serves every path under [Prefix].
 func (a *API) Handler() http.Handler {
-	mux := http.NewServeMux()
-	allowed := map[string][]string{}
+	// The mux matches only paths, because its own 404 and 405 are not JSON.
+	byPath := map[string]resource{}
 	for _, rt := range a.routes() {
-		mux.Handle(rt.pattern, rt)
-		method, path, _ := strings.Cut(rt.pattern, " ")
-		allowed[path] = append(allowed[path], method)
+		_, path, _ := strings.Cut(rt.pattern, " ")
+		byPath[path] = append(byPath[path], rt)
 	}
-	// ServeMux's own 404 and 405 are not JSON.
-	for path, methods := range allowed {
-		mux.HandleFunc(path, func(w http.ResponseWriter, _ *http.Request) {
-			w.Header().Set("Allow", strings.Join(methods, ", "))
-			httpio.WriteJSON(w, http.StatusMethodNotAllowed, refusal{Message: "this route takes " + strings.Join(methods, " or ")})
-		})
+	mux := http.NewServeMux()
+	for path, routes := range byPath {
+		mux.Handle(path, routes)
 	}
 	mux.HandleFunc(Prefix, func(w http.ResponseWriter, _ *http.Request) {
-		httpio.WriteJSON(w, http.StatusNotFound, refusal{Message: "the control API has no such route: docs/program.md lists them"})
+		httpio.WriteJSON(w, http.StatusNotFound, refusal{Message: "the control API has no such route: /_mock/openapi.json lists them"})
 	})
 	return mux
+}
+
+// resource is the routes that share a path.
+type resource []route
+
+func (routes resource) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	var allowed []string
+	for _, rt := range routes {
+		method, _, _ := strings.Cut(rt.pattern, " ")
+		if method == r.Method || (method == http.MethodGet && r.Method == http.MethodHead) {
+			rt.ServeHTTP(w, r)
+			return
+		}
+		allowed = append(allowed, method)
+	}
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	httpio.WriteJSON(w, http.StatusMethodNotAllowed, refusal{Message: "this route takes " + strings.Join(allowed, " or ")})
 }
 
 func (rt route) ServeHTTP(w http.ResponseWriter, r *http.Request) {

@@ -49,36 +49,48 @@ func tryWebhook(h webhook) error {
 
 func (a *API) postWebhook(_ *http.Request, h webhook) (any, error) { return a.addWebhook(h) }
 
+func (a *API) listWebhooks(accountID int64) any {
+	return listOf(a.Webhooks.Endpoints(accountID), func(to webhooks.Endpoint) webhooks.Endpoint { return to })
+}
+
+func (a *API) removeWebhook(r *http.Request) (any, error) {
+	return nil, a.Webhooks.Remove(r.PathValue("webhook_id"))
+}
+
 type wait struct {
-	Timeout duration `json:"timeout"`
+	AccountID *int64   `json:"account_id"`
+	Timeout   duration `json:"timeout"`
 }
 
 const defaultWait = 10 * time.Second
 
 func (a *API) waitForWebhooks(r *http.Request, body wait) (any, error) {
+	accountID, err := a.scopeInBody(body.AccountID)
+	if err != nil {
+		return nil, err
+	}
 	ctx, cancel := context.WithTimeout(r.Context(), cmp.Or(time.Duration(body.Timeout), defaultWait))
 	defer cancel()
-	return nil, a.Webhooks.Wait(ctx)
+	return nil, a.Webhooks.Wait(ctx, accountID)
 }
 
 func (a *API) sendMessage(r *http.Request) (any, error) {
-	if err := a.Webhooks.Send(r.PathValue("id")); err != nil {
-		return nil, notFound(err.Error())
-	}
-	return nil, nil
+	return nil, a.Webhooks.Send(r.PathValue("id"))
 }
 
 type message struct {
-	ID        string          `json:"webhook_message_id"`
-	AccountID int64           `json:"account_id"`
-	PaymentID string          `json:"payment_id"`
-	Type      engine.News     `json:"event_type"`
-	Created   string          `json:"created_date"`
-	URL       string          `json:"url"`
-	Body      string          `json:"body"`
-	Signature string          `json:"signature"`
-	Status    webhooks.Status `json:"status"`
-	Attempts  []attempt       `json:"attempts"`
+	ID          string          `json:"webhook_message_id"`
+	WebhookID   string          `json:"webhook_id"`
+	AccountID   int64           `json:"account_id"`
+	PaymentID   string          `json:"payment_id"`
+	Type        engine.News     `json:"event_type"`
+	Created     string          `json:"created_date"`
+	URL         string          `json:"url"`
+	Body        string          `json:"body"`
+	Signature   string          `json:"signature"`
+	Status      webhooks.Status `json:"status"`
+	Attempts    []attempt       `json:"attempts"`
+	NextAttempt string          `json:"next_attempt,omitempty"`
 }
 
 type attempt struct {
@@ -87,14 +99,18 @@ type attempt struct {
 	Failure    string `json:"failure,omitempty"`
 }
 
-func (a *API) listMessages(*http.Request) (any, error) {
-	return listOf(a.Webhooks.Messages(), func(m webhooks.Message) message {
-		return message{
-			ID: m.ID, AccountID: m.AccountID, PaymentID: m.PaymentID, Type: m.Type, Created: render.Timestamp(m.Created),
+func (a *API) listMessages(accountID int64) any {
+	return listOf(a.Webhooks.Messages(accountID), func(m webhooks.Message) message {
+		out := message{
+			ID: m.ID, WebhookID: m.WebhookID, AccountID: m.AccountID, PaymentID: m.PaymentID, Type: m.Type, Created: render.Timestamp(m.Created),
 			URL: m.URL, Body: m.Body, Signature: m.Signature, Status: m.Status,
 			Attempts: listOf(m.Attempts, func(try webhooks.Attempt) attempt {
 				return attempt{render.Timestamp(try.At), try.StatusCode, try.Error}
 			}).Results,
 		}
-	}), nil
+		if !m.NextAttempt.IsZero() {
+			out.NextAttempt = render.Timestamp(m.NextAttempt)
+		}
+		return out
+	})
 }

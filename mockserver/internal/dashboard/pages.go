@@ -85,7 +85,7 @@ func (d *Dashboard) paymentPage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	page.Dispute, _ = d.Engine.DisputeOf(p.ID)
-	page.Messages = slices.DeleteFunc(d.Webhooks.Messages(), func(m webhooks.Message) bool { return m.PaymentID != p.ID })
+	page.Messages = slices.DeleteFunc(d.Webhooks.Messages(p.AccountID), func(m webhooks.Message) bool { return m.PaymentID != p.ID })
 	draw(w, http.StatusOK, "payment", page)
 	return nil
 }

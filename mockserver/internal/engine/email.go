@@ -20,11 +20,11 @@ type Email struct {
 	Text string `json:"text,omitempty"`
 }
 
-// Emails returns every account's confirmation emails, oldest first.
-func (e *Engine) Emails() []Email {
+// Emails returns an account's confirmation emails, or everyone's for [AnyAccount], oldest first.
+func (e *Engine) Emails(accountID int64) []Email {
 	e.lock()
 	defer e.unlock()
-	return slices.Clone(e.emails)
+	return slices.DeleteFunc(slices.Clone(e.emails), func(m Email) bool { return accountID != AnyAccount && m.AccountID != accountID })
 }
 
 // emailIfPaid records the confirmation if the payment's latest move calls for

@@ -2,8 +2,10 @@ package requestlog
 
 import (
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 const redacted = "REDACTED"
@@ -41,6 +43,19 @@ func redactPath(path string) string {
 		return path
 	}
 	return strings.Join(segments, "/")
+}
+
+// words splits a sentence for [secret], keeping together the groups of a card number.
+var words = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`\b\d{4}(?:[ -]?\d){8,}\b|[^\s'"\[\](),:]*[^\s'"\[\](),:.]`)
+})
+
+// redactText hides a secret that a refusal quotes back to its sender.
+func redactText(text string) string {
+	if text == "" {
+		return ""
+	}
+	return words().ReplaceAllStringFunc(text, redact)
 }
 
 func redact(s string) string {

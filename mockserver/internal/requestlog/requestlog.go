@@ -2,16 +2,13 @@
 package requestlog
 
 import (
-	"slices"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
+	"github.com/govukpay/govukpay/mockserver/internal/recent"
 )
-
-// Limit is how many requests are kept.
-const Limit = 1000
 
 // maxText bounds each piece of a caller's text, and so the log's memory.
 const maxText = 2048
@@ -34,39 +31,42 @@ type Entry struct {
 	Fault       faults.Kind `json:"fault,omitempty"`
 }
 
-// Log is a ring of entries. The zero value is ready, and safe for concurrent use.
+// Log keeps the latest entries of each account. The zero value is ready, and safe for concurrent use.
 type Log struct {
 	mu      sync.Mutex
-	entries []Entry
-	oldest  int
+	entries recent.Log[Entry]
 }
 
-// Add records a request, forgetting the oldest if the log is full.
+// Add records a request.
 func (l *Log) Add(e Entry) {
 	e.Path, e.Query = clip(redactPath(e.Path)), clip(redactQuery(e.Query))
 	e.PaymentID, e.IdempotencyKey = clip(redact(e.PaymentID)), clip(e.IdempotencyKey)
+	e.Description = clip(redactText(e.Description))
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if len(l.entries) < Limit {
-		l.entries = append(l.entries, e)
-		return
-	}
-	l.entries[l.oldest] = e
-	l.oldest = (l.oldest + 1) % Limit
+	l.entries.Add(e.AccountID, e)
 }
 
-// Entries returns the log, oldest first.
-func (l *Log) Entries() []Entry {
+// Entries returns an account's requests, or everyone's for engine.AnyAccount, oldest first.
+func (l *Log) Entries(accountID int64) []Entry {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return slices.Concat(l.entries[l.oldest:], l.entries[:l.oldest])
+	return l.entries.List(accountID)
 }
 
-// Clear empties the log.
-func (l *Log) Clear() {
+// EntriesWithAnonymous returns an account's requests among those that reached no
+// account, as one with a wrong key does not.
+func (l *Log) EntriesWithAnonymous(accountID int64) []Entry {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.entries, l.oldest = nil, 0
+	return l.entries.Merge(accountID, recent.NoAccount)
+}
+
+// Clear forgets an account's requests, or everyone's for engine.AnyAccount.
+func (l *Log) Clear(accountID int64) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.entries.Clear(accountID)
 }
 
 func clip(s string) string {

@@ -4,26 +4,51 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/recent"
 )
 
 // Hold keeps new messages back until they are sent one by one, or released.
-func (d *Dispatcher) Hold() {
+func (d *Dispatcher) Hold(accountID int64) {
 	d.engine.Now() // what is already due is not new
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.holding = true
+	d.forgetHold(accountID)
+	d.holding[accountID] = true
 }
 
 // Release stops holding, and sends what is still held in its original order.
-func (d *Dispatcher) Release() {
+func (d *Dispatcher) Release(accountID int64) {
 	now := d.engine.Now()
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.forgetHold(accountID)
+	d.holding[accountID] = false
+	var kept []*message
 	for _, m := range d.held {
+		if !m.endpoint.belongsTo(accountID) {
+			kept = append(kept, m)
+			continue
+		}
 		m.Status = Pending
-		d.enqueue(delivery{message: m, due: now, era: d.era})
+		d.enqueue(delivery{message: m, due: now, era: m.endpoint.era})
 	}
-	d.held, d.holding = nil, false
+	d.held = kept
+}
+
+func (d *Dispatcher) holds(accountID int64) bool {
+	if own, set := d.holding[accountID]; set {
+		return own
+	}
+	return d.holding[engine.AnyAccount]
+}
+
+func (d *Dispatcher) forgetHold(accountID int64) {
+	if accountID == engine.AnyAccount {
+		clear(d.holding)
+	}
+	delete(d.holding, accountID)
 }
 
 // Send sends a held message now, with the usual retries. It sends any other
@@ -36,21 +61,26 @@ func (d *Dispatcher) Send(id string) error {
 	if i := slices.IndexFunc(d.held, wanted); i >= 0 {
 		m := d.held[i]
 		m.Status, d.held = Pending, slices.Delete(d.held, i, i+1)
-		d.enqueue(delivery{message: m, due: now, era: d.era})
+		d.enqueue(delivery{message: m, due: now, era: m.endpoint.era})
 		return nil
 	}
-	if i := slices.IndexFunc(d.log, wanted); i >= 0 {
-		d.enqueue(delivery{message: d.log[i], due: now, era: d.era, repeat: true})
-		return nil
+	m, found := d.log.Find(wanted)
+	if !found {
+		return &engine.Refusal{Identifier: engine.NotFound, Message: fmt.Sprintf("none of the latest %d webhook messages has the id %q", recent.Limit, id)}
 	}
-	return fmt.Errorf("none of the latest %d webhook messages has the id %q", LogLimit, id)
+	if !slices.Contains(d.endpoints, m.endpoint) {
+		return &engine.Refusal{Identifier: engine.WrongState, Message: fmt.Sprintf("cannot send message %s: its webhook has been removed", id)}
+	}
+	d.enqueue(delivery{message: m, due: now, era: m.endpoint.era, repeat: true})
+	return nil
 }
 
 // Wait returns once every attempt that is due has been answered or has failed.
 // It does not wait for held messages, or for retries that lie ahead on the clock.
-func (d *Dispatcher) Wait(ctx context.Context) error {
+func (d *Dispatcher) Wait(ctx context.Context, accountID int64) error {
 	d.engine.Now() // due work may have news
-	for idle := d.busy(); idle != nil; idle = d.busy() {
+	// A receiver that calls the mock can give work to an endpoint that was idle.
+	for idle := d.busy(accountID); idle != nil; idle = d.busy(accountID) {
 		select {
 		case <-idle:
 		case <-ctx.Done():
@@ -60,13 +90,14 @@ func (d *Dispatcher) Wait(ctx context.Context) error {
 	return nil
 }
 
-func (d *Dispatcher) busy() chan struct{} {
+// busy returns the idle channel of an endpoint that has work, or nil if none has.
+func (d *Dispatcher) busy(accountID int64) chan struct{} {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, to := range d.endpoints {
-		if to.idle != nil {
+		if to.idle != nil && to.belongsTo(accountID) {
 			return to.idle
 		}
 	}
-	return d.idle
+	return nil
 }

@@ -1,0 +1,24 @@
+package mockserver
+
+import "github.com/govukpay/govukpay/mockserver/internal/engine"
+
+// Reset forgets every payment, refund, agreement, dispute, fault, request, email
+// and webhook message. Accounts, their keys and webhooks, and the clock stay.
+func (s *Server) Reset() { s.reset(engine.AnyAccount) }
+
+// Reset is [Server.Reset] for this account alone, so that tests can share a mock.
+// A fault that is aimed at every account stays.
+func (a *Account) Reset() { a.server.reset(a.id) }
+
+func (s *Server) reset(accountID int64) {
+	if accountID == engine.AnyAccount {
+		s.engine.Reset()
+		s.limiter.Reset()
+	} else {
+		_ = s.engine.ResetAccount(accountID) // it refuses only an unknown account, and none is ever removed
+		s.limiter.ResetAccount(accountID)
+	}
+	s.webhooks.Reset(accountID)
+	s.faults.Clear(accountID)
+	s.requests.Clear(accountID)
+}
