@@ -129,7 +129,7 @@ func WithRandomSeed(seed uint64) Option {
 }
 
 // WithWebhookClient sends webhook messages with client, which is never changed.
-// Redirects are not followed, whatever its policy.
+// Redirects are followed as the service follows them, whatever the client's policy.
 func WithWebhookClient(client *http.Client) Option {
 	return func(s *settings) error {
 		if client == nil {

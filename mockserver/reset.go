@@ -14,11 +14,11 @@ func (s *Server) reset(accountID int64) {
 	if accountID == engine.AnyAccount {
 		s.engine.Reset()
 		s.limiter.Reset()
+		s.faults.Clear()
 	} else {
 		_ = s.engine.ResetAccount(accountID) // it refuses only an unknown account, and none is ever removed
 		s.limiter.ResetAccount(accountID)
 	}
 	s.webhooks.Reset(accountID)
-	s.faults.Clear(accountID)
 	s.requests.Clear(accountID)
 }

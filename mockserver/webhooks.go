@@ -27,6 +27,9 @@ func (s *Server) AddWebhook(hook Webhook) error { return s.account.AddWebhook(ho
 // the background. Without a 2xx answer in 3 seconds, a message is tried again
 // after 1 minute, 5 minutes, 1 hour, 1 day and 2 days on the mock's clock. The
 // receiver may call the mock, all but [Server.WaitForWebhooks] and [Server.Close].
+//
+// Within one attempt redirects are followed, and a 429 or 503 is tried once more
+// after a second, or at once if the clock is frozen.
 func (a *Account) AddWebhook(hook Webhook) error {
 	if hook.Secret == "" {
 		return named(errors.New("a webhook needs a secret"))
@@ -73,6 +76,11 @@ type WebhookAttempt struct {
 	// StatusCode is 0 if no answer came, and Failure then says why.
 	StatusCode int
 	Failure    string
+	// RedirectedTo is where the receiver's last redirect led, without any user or query.
+	RedirectedTo string
+	// BodyLost says that a 301, 302 or 303 turned the POST into a GET with no body.
+	// A 2xx answer to that still counts as delivered, as it does in the service.
+	BodyLost bool
 }
 
 // WebhookMessages returns the latest 1,000 messages of all accounts, oldest first.
@@ -85,7 +93,9 @@ func (s *Server) WebhookMessages() []WebhookMessage {
 			URL: m.URL, Body: []byte(m.Body), Signature: m.Signature, Status: WebhookStatus(m.Status),
 		}
 		for _, a := range m.Attempts {
-			messages[i].Attempts = append(messages[i].Attempts, WebhookAttempt{Time: a.At, StatusCode: a.StatusCode, Failure: a.Error})
+			messages[i].Attempts = append(messages[i].Attempts, WebhookAttempt{
+				Time: a.At, StatusCode: a.StatusCode, Failure: a.Error, RedirectedTo: a.RedirectedTo, BodyLost: a.BodyLost,
+			})
 		}
 	}
 	return messages

@@ -66,6 +66,9 @@ const challenge = `Bearer realm="govukpay-mock"`
 // forbids gives the reason why no token could admit the request, or "".
 func (g *Guard) forbids(r *http.Request) string {
 	switch {
+	case r.Header.Get("Pay-Signature") != "":
+		// The sender keeps this header through every redirect, so no spelling of the mock's address gets round it.
+		return "the mock refuses its own webhook messages here, so that a receiver's redirect cannot reach this route"
 	case crossOrigin(r):
 		return "the mock refuses requests that come from another site's page"
 	case g.Token != "":

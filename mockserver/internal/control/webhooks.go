@@ -94,9 +94,11 @@ type message struct {
 }
 
 type attempt struct {
-	Time       string `json:"time"`
-	StatusCode int    `json:"status_code"`
-	Failure    string `json:"failure,omitempty"`
+	Time         string `json:"time"`
+	StatusCode   int    `json:"status_code"`
+	Failure      string `json:"failure,omitempty"`
+	RedirectedTo string `json:"redirected_to,omitempty"`
+	BodyLost     bool   `json:"body_lost,omitempty"`
 }
 
 func (a *API) listMessages(accountID int64) any {
@@ -105,7 +107,7 @@ func (a *API) listMessages(accountID int64) any {
 			ID: m.ID, WebhookID: m.WebhookID, AccountID: m.AccountID, PaymentID: m.PaymentID, Type: m.Type, Created: render.Timestamp(m.Created),
 			URL: m.URL, Body: m.Body, Signature: m.Signature, Status: m.Status,
 			Attempts: listOf(m.Attempts, func(try webhooks.Attempt) attempt {
-				return attempt{render.Timestamp(try.At), try.StatusCode, try.Error}
+				return attempt{render.Timestamp(try.At), try.StatusCode, try.Error, try.RedirectedTo, try.BodyLost}
 			}).Results,
 		}
 		if !m.NextAttempt.IsZero() {

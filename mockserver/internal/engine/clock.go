@@ -12,6 +12,9 @@ func (e *Engine) Now() time.Time {
 	return e.now
 }
 
+// Frozen reports whether only [Engine.Advance] moves the clock.
+func (e *Engine) Frozen() bool { return !e.config.FrozenAt.IsZero() }
+
 // Advance moves the clock forward, running each piece of due work at its own
 // due time and in order.
 func (e *Engine) Advance(d time.Duration) error {
@@ -26,14 +29,6 @@ func (e *Engine) Advance(d time.Duration) error {
 	e.offset += d
 	e.runUntil(e.readClock())
 	return nil
-}
-
-// At runs f once the clock reaches due, which may have passed already. f runs
-// under the lock, so it must not block or call the engine. Reset drops it.
-func (e *Engine) At(due time.Time, f func()) {
-	e.lock()
-	defer e.unlock()
-	e.at(due, f)
 }
 
 // RunAt runs f once the clock reaches due, which may have passed already. f runs
@@ -103,7 +98,7 @@ type alarm struct {
 // that due work waited for the next operation.
 func (e *Engine) setAlarm() {
 	a := &e.alarm
-	if len(e.observers) == 0 || len(e.tasks) == 0 || a.closed || !e.config.FrozenAt.IsZero() {
+	if len(e.observers) == 0 || len(e.tasks) == 0 || a.closed || e.Frozen() {
 		return
 	}
 	due := e.tasks[0].due

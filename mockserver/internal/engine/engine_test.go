@@ -32,7 +32,7 @@ func TestDueWorkRunsInOrderAtItsOwnTime(t *testing.T) {
 	began := e.Now()
 	var ran []string
 	for i, wait := range []time.Duration{2 * time.Hour, time.Hour, 2 * time.Hour, 4 * time.Hour} {
-		e.At(began.Add(wait), func() { ran = append(ran, fmt.Sprint(i, " ", e.now.Sub(began))) })
+		e.RunAt(AnyAccount, began.Add(wait), func() { ran = append(ran, fmt.Sprint(i, " ", e.now.Sub(began))) })
 	}
 	require.NoError(t, e.Advance(3*time.Hour))
 	assert.Equal(t, []string{"1 1h0m0s", "0 2h0m0s", "2 2h0m0s"}, ran)

@@ -33,8 +33,6 @@ type Dispatcher struct {
 	// An account's own entry in holding overrides that of AnyAccount.
 	holding map[int64]bool
 	closed  bool
-	workers int
-	idle    chan struct{}
 }
 
 // New returns a dispatcher that sends with client, or with its own if that is nil.

@@ -29,8 +29,7 @@ type Endpoint struct {
 
 type endpoint struct {
 	Endpoint
-	queue   []delivery
-	working bool
+	queue []delivery
 	// idle is nil unless a worker is emptying the queue, and is closed when it has.
 	idle chan struct{}
 	// era ends at a reset or on removal, which abandons whatever is in flight.
