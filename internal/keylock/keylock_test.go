@@ -44,3 +44,20 @@ func TestAWaiterGivesUpWithItsContext(t *testing.T) {
 		assert.ErrorIs(t, err, context.DeadlineExceeded)
 	})
 }
+
+func TestDismissFailsWaitersButNotLaterCallers(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var set Set
+		unlock, err := set.Lock(t.Context(), "a")
+		require.NoError(t, err)
+		time.AfterFunc(time.Second, func() {
+			set.Dismiss("a", assert.AnError)
+			unlock()
+		})
+
+		_, err = set.Lock(t.Context(), "a")
+		assert.ErrorIs(t, err, assert.AnError)
+		_, err = set.Lock(t.Context(), "a")
+		assert.NoError(t, err)
+	})
+}
