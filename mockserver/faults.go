@@ -13,15 +13,21 @@ type Fault struct {
 	Kind FaultKind
 	// Operation aims the fault at one endpoint. When empty it strikes them all.
 	Operation Operation
+	// AccountID aims it at one account. When 0 it is for them all.
+	AccountID int64
 	// PaymentID aims it at requests that name one payment.
 	PaymentID string
 
 	// Code is the answer of [FaultError] and [FaultErrorAfter], sent with the
-	// status that the service gives it. When empty it is the operation's own 500.
+	// status that the service gives it. When empty it is the operation's code for
+	// a downstream failure, with status 500. It is also what the loser of a [FaultRace] gets.
 	Code govukpay.Code
 	// Latency holds the answer back, in real time. It goes with any kind of fault
-	// that strikes a request.
+	// that strikes a request. For [FaultRace] it is the gap, 100 ms by default.
 	Latency time.Duration
+	// Lag is how far behind the ledger is in a [FaultStaleRead], on the mock's
+	// clock. It is a minute by default.
+	Lag time.Duration
 
 	// Times is how often the fault strikes. 0 is until [Server.ClearFaults].
 	Times int
@@ -47,6 +53,31 @@ const (
 	FaultDropAfter  FaultKind = "drop_after"   // the connection closes
 	FaultCutOffBody FaultKind = "cut_off_body" // it closes half-way through the body, or before an answer that has none
 )
+
+// Faults between the parts of the service. Each is something that its published
+// code has been seen to do. They affect the public API, not the connector's.
+const (
+	// FaultRepeat has the service make a change, lose its own answer, try again and
+	// return the second answer. So a refund, cancellation or authorisation that was
+	// done is refused with P0604, P0603, P0501 or P1212, and a create with no
+	// idempotency key makes two payments.
+	FaultRepeat FaultKind = "repeat"
+	// FaultRace holds a request for Latency between its check and its write, so that
+	// others can overlap it. Two refunds then pass one guard, and two notifications
+	// with one provider ID make two payments. Of two creates with one idempotency
+	// key, or two cancels or captures, the later fails with Code. The service gives
+	// a create either the default or [govukpay.CodeIdempotencyKeyUsed].
+	FaultRace FaultKind = "race"
+	// FaultStaleRead answers a read from a ledger that is Lag behind: with an old
+	// state, a short list, or "not found" for a payment or refund newer than that.
+	FaultStaleRead FaultKind = "stale_read"
+)
+
+// FaultTransferFailure is Stripe refunding the card and the service then failing
+// to take the money from the account's balance. The answer is 500 P0698, the
+// refund reads error and its amount can be refunded again, although the payer has
+// been paid: see [Server.CardRecord]. It takes no Operation, and any provider.
+const FaultTransferFailure FaultKind = "transfer_failure"
 
 // Faults of the provider. They take no Operation, and apply to captures and
 // refunds that begin after they are added. The failure comes a minute later on
@@ -80,12 +111,17 @@ const (
 	OpSendNotification Operation = "send_notification"
 )
 
-// AddFault puts a fault in force for every account. At most one strikes a
-// request: the earliest added that is aimed at it and passes its chance.
+// AddFault puts a fault in force. At most one strikes a request:
+// the earliest added that is aimed at it and passes its chance.
 func (s *Server) AddFault(f Fault) error {
+	if f.AccountID != 0 {
+		if _, err := s.engine.Account(f.AccountID); err != nil {
+			return named(err)
+		}
+	}
 	return named(s.faults.Add(faults.Fault{
-		Kind: faults.Kind(f.Kind), Operation: faults.Operation(f.Operation), PaymentID: f.PaymentID,
-		Code: string(f.Code), Latency: f.Latency, Times: f.Times, Probability: f.Probability,
+		Kind: faults.Kind(f.Kind), Operation: faults.Operation(f.Operation), AccountID: f.AccountID, PaymentID: f.PaymentID,
+		Code: string(f.Code), Latency: f.Latency, Lag: f.Lag, Times: f.Times, Probability: f.Probability,
 	}))
 }
 

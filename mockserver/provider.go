@@ -45,3 +45,32 @@ func (s *Server) OpenDispute(paymentID string, reason govukpay.DisputeReason) (*
 func (s *Server) UpdateDispute(disputeID string, status govukpay.DisputeStatus) error {
 	return errorOf(s.engine.UpdateDispute(disputeID, engine.DisputeStatus(status)))
 }
+
+// DeclineNextCharge has the bank decline the agreement's next recurring payment.
+// Each call declines one more. canRetry becomes the payment's
+// [govukpay.State.CanRetry]; if it is false, the agreement also becomes inactive.
+func (s *Server) DeclineNextCharge(agreementID string, canRetry bool) error {
+	return errorOf(s.engine.DeclineNextCharge(agreementID, canRetry))
+}
+
+// Expire ends one unfinished payment as if its time had run out, without moving the clock.
+func (s *Server) Expire(paymentID string) error { return errorOf(s.engine.Expire(paymentID)) }
+
+// CardRecord is the money that has really moved on the payer's card for one
+// payment, which can differ from what the API says. It leaves out disputes.
+type CardRecord struct {
+	// Charged includes any surcharge. It is 0 until the provider has captured the payment.
+	Charged govukpay.Pence
+	// Refunded sums the refunds that have reached the card, and RefundIDs names them,
+	// oldest first. They are those that have succeeded, and those that read error
+	// after a [FaultTransferFailure].
+	Refunded  govukpay.Pence
+	RefundIDs []string
+}
+
+// CardRecord returns what a payment of any account has done to the payer's card.
+// Judge by it whether your code has moved money twice.
+func (s *Server) CardRecord(paymentID string) (CardRecord, error) {
+	r, err := s.engine.CardRecord(paymentID)
+	return CardRecord{Charged: govukpay.Pence(r.Charged), Refunded: govukpay.Pence(r.Refunded), RefundIDs: r.RefundIDs}, named(err)
+}

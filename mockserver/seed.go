@@ -12,6 +12,8 @@ import (
 // SeedPayment describes a web payment to store ready-made. Every field is
 // optional: the zero value is a payment of £10, created now.
 type SeedPayment struct {
+	// ID is generated when empty. It can be up to 64 letters, digits, hyphens and underscores.
+	ID     string
 	Status govukpay.Status
 	// Code picks the kind of failure for [govukpay.StatusFailed]: a decline by
 	// default, or else expiry or the user's cancellation.
@@ -52,7 +54,7 @@ func (a *Account) Seed(payments ...SeedPayment) ([]string, error) {
 			return nil, named(fmt.Errorf("seed %d: metadata: %w", i, err))
 		}
 		seeds[i] = engine.Seed{
-			State: string(p.Status), Code: string(p.Code), Created: p.CreatedDate,
+			ID: p.ID, State: string(p.Status), Code: string(p.Code), Created: p.CreatedDate,
 			Amount: int64(p.Amount), Reference: p.Reference, Description: p.Description, ReturnURL: p.ReturnURL,
 			Language: string(p.Language), Metadata: metadata, DelayedCapture: p.DelayedCapture,
 			Email: p.Email, CardholderName: p.CardholderName, CardNumber: string(p.Card),
@@ -74,4 +76,43 @@ func seedMetadata(m govukpay.Metadata) (engine.Metadata, error) {
 		return "", err
 	}
 	return engine.ParseMetadata(raw)
+}
+
+// SeedAgreement describes a card agreement to store ready-made. Every field is
+// optional: the zero value is an active agreement whose charges succeed.
+type SeedAgreement struct {
+	// ID is generated when empty. It must be 26 letters, digits, hyphens and
+	// underscores, since the service refuses to charge an ID of another length.
+	ID     string
+	Status govukpay.AgreementStatus
+	// CreatedDate cannot be later than [Server.Now].
+	CreatedDate time.Time
+
+	Reference      string
+	Description    string
+	UserIdentifier string
+
+	// Card is the stored card, [CardVisa] by default.
+	Card           Card
+	CardholderName string
+}
+
+// SeedAgreements is [Account.SeedAgreements] for the default account.
+func (s *Server) SeedAgreements(agreements ...SeedAgreement) ([]string, error) {
+	return s.account.SeedAgreements(agreements...)
+}
+
+// SeedAgreements stores agreements, with no set-up payment, and returns their ids.
+// If one is bad, none is stored.
+func (a *Account) SeedAgreements(agreements ...SeedAgreement) ([]string, error) {
+	seeds := make([]engine.AgreementSeed, len(agreements))
+	for i, g := range agreements {
+		seeds[i] = engine.AgreementSeed{
+			ID: g.ID, Status: engine.AgreementStatus(g.Status), Created: g.CreatedDate,
+			Reference: g.Reference, Description: g.Description, UserIdentifier: g.UserIdentifier,
+			CardNumber: string(g.Card), CardholderName: g.CardholderName,
+		}
+	}
+	ids, err := a.server.engine.SeedAgreements(a.id, seeds)
+	return ids, named(err)
 }

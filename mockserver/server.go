@@ -65,7 +65,9 @@ func New(options ...Option) (*Server, error) {
 		rates: set.rates, faults: faults.NewSet(set.engine.Seed), requests: new(requestlog.Log), accounts: map[int64]*Account{},
 		guard: access.Guard{Token: set.adminToken, Exposed: !access.LoopbackName(set.address)},
 	}
-	set.engine.CaptureFails, set.engine.RefundFails = s.faults.CaptureFails, s.faults.RefundFails
+	set.engine.CaptureFails = s.faults.ForProvider(faults.CaptureFailure)
+	set.engine.RefundFails = s.faults.ForProvider(faults.RefundFailure)
+	set.engine.TransferFails = s.faults.ForProvider(faults.TransferFailure)
 	s.engine = engine.New(set.engine)
 	s.webhooks = webhooks.New(s.engine, set.webhookClient)
 	if r := set.rates; r != (govukpay.Rates{}) {

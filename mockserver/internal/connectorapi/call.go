@@ -23,6 +23,15 @@ type call struct {
 	chargeID  string
 }
 
+// owner is the account that the request names, itself or by one of its charges, or 0.
+func (c *call) owner() int64 {
+	if id, err := strconv.ParseInt(c.request.PathValue("account"), 10, 64); err == nil {
+		return id
+	}
+	p, _ := c.engine.Payment(engine.AnyAccount, c.chargeID)
+	return p.AccountID
+}
+
 // account returns the account in the path.
 func (c *call) account() (engine.CardAccount, error) {
 	return c.accountNamed(c.request.PathValue("account"))

@@ -31,6 +31,7 @@ var refusalStatuses = map[engine.Identifier]int{
 	engine.NotFound:             http.StatusNotFound,
 	engine.AccountDisabled:      http.StatusForbidden,
 	engine.RefundAmountMismatch: http.StatusPreconditionFailed,
+	engine.TransferFailed:       http.StatusInternalServerError,
 }
 
 // errorAnswer renders a *statusError, or else a refusal by the engine.

@@ -42,7 +42,7 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route) (answer, faults
 	if c.body, err = httpio.ReadBody(w, c.request); err != nil {
 		return errorAnswer(refuse(httpio.BodyStatus(err), "%v", err)), faults.Fault{}
 	}
-	fault := a.Faults.ForRequest(rt.operation, c.chargeID)
+	fault := a.Faults.ForConnector(rt.operation, c.owner(), c.chargeID)
 	return fault.Strike(func() answer { return c.run(rt) }, stagedError), fault
 }
 

@@ -10,9 +10,10 @@ import (
 type Config struct {
 	document strictjson.Document
 	content  struct {
-		Accounts []Account `json:"accounts"`
-		Webhooks []webhook `json:"webhooks"`
-		Payments []seed    `json:"payments"`
+		Accounts   []Account       `json:"accounts"`
+		Webhooks   []webhook       `json:"webhooks"`
+		Payments   []seed          `json:"payments"`
+		Agreements []agreementSeed `json:"agreements"`
 	}
 }
 
@@ -56,6 +57,9 @@ func (a *API) Apply(c *Config) error {
 	}))
 	if err == nil {
 		_, err = a.seed(c.content.Payments)
+	}
+	if err == nil {
+		_, err = a.seedAgreements(c.content.Agreements)
 	}
 	return place(c.document, err)
 }

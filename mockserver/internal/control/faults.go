@@ -10,9 +10,11 @@ import (
 type fault struct {
 	Kind        faults.Kind      `json:"kind"`
 	Operation   faults.Operation `json:"operation,omitempty"`
+	AccountID   *int64           `json:"account_id,omitempty"`
 	PaymentID   string           `json:"payment_id,omitempty"`
 	Code        string           `json:"code,omitempty"`
 	Latency     duration         `json:"latency,omitempty"`
+	Lag         duration         `json:"lag,omitempty"`
 	Times       *int64           `json:"times,omitempty"`
 	Probability *float64         `json:"probability,omitempty"`
 }
@@ -26,14 +28,21 @@ func (f fault) addTo(set *faults.Set) error {
 	if err != nil {
 		return err
 	}
+	account, err := orZero("account_id", f.AccountID)
+	if err != nil {
+		return err
+	}
 	return set.Add(faults.Fault{
-		Kind: f.Kind, Operation: f.Operation, PaymentID: f.PaymentID, Code: f.Code,
-		Latency: time.Duration(f.Latency), Times: int(times), Probability: probability,
+		Kind: f.Kind, Operation: f.Operation, AccountID: account, PaymentID: f.PaymentID, Code: f.Code,
+		Latency: time.Duration(f.Latency), Lag: time.Duration(f.Lag), Times: int(times), Probability: probability,
 	})
 }
 
 func showFault(f faults.Fault) fault {
-	out := fault{Kind: f.Kind, Operation: f.Operation, PaymentID: f.PaymentID, Code: f.Code, Latency: duration(f.Latency)}
+	out := fault{Kind: f.Kind, Operation: f.Operation, PaymentID: f.PaymentID, Code: f.Code, Latency: duration(f.Latency), Lag: duration(f.Lag)}
+	if f.AccountID != 0 {
+		out.AccountID = &f.AccountID
+	}
 	if times := int64(f.Times); times != 0 {
 		out.Times = &times
 	}
@@ -46,6 +55,9 @@ func showFault(f faults.Fault) fault {
 func (a *API) postFault(_ *http.Request, f fault) (any, error) {
 	if f.Kind == "" {
 		return nil, &fieldError{"kind", "is required"}
+	}
+	if _, err := a.accountInBody(f.AccountID); err != nil {
+		return nil, err
 	}
 	if err := blame(f, fault{}, func(f fault) error { return f.addTo(faults.NewSet(nil)) }); err != nil {
 		return nil, err

@@ -1,6 +1,10 @@
 package control
 
-import "net/http"
+import (
+	"net/http"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
 
 func (a *API) providerRoutes() []route {
 	e := a.Engine
@@ -11,5 +15,26 @@ func (a *API) providerRoutes() []route {
 		{"POST /_mock/refunds/{id}/fail", http.StatusOK, onRecord(e.FailRefund, a.Refund)},
 		{"POST /_mock/payments/{id}/dispute", http.StatusCreated, withBody(a.openDispute)},
 		{"PATCH /_mock/disputes/{id}", http.StatusOK, withBody(a.updateDispute)},
+		{"POST /_mock/payments/{id}/expire", http.StatusOK, onRecord(e.Expire, a.latest)},
+		{"POST /_mock/agreements/{id}/decline-next-charge", http.StatusNoContent, withBody(a.declineNextCharge)},
+		{"GET /_mock/payments/{id}/card-record", http.StatusOK, onRecord(e.CardRecord, showCardRecord)},
 	}
+}
+
+type decline struct {
+	CanRetry bool `json:"can_retry"`
+}
+
+func (a *API) declineNextCharge(r *http.Request, body decline) (any, error) {
+	return a.Engine.DeclineNextCharge(r.PathValue("id"), body.CanRetry)
+}
+
+type cardRecord struct {
+	Charged   int64    `json:"charged"`
+	Refunded  int64    `json:"refunded"`
+	RefundIDs []string `json:"refund_ids"`
+}
+
+func showCardRecord(r *engine.CardRecord) cardRecord {
+	return cardRecord{r.Charged, r.Refunded, append([]string{}, r.RefundIDs...)}
 }

@@ -11,6 +11,7 @@ import (
 // seed is a payment to store ready-made.
 type seed struct {
 	AccountID      *int64   `json:"account_id"`
+	ID             string   `json:"payment_id"`
 	Status         string   `json:"status"`
 	Code           string   `json:"code"`
 	Amount         *int64   `json:"amount"`
@@ -31,7 +32,7 @@ type seed struct {
 func (s seed) forEngine() (engine.Seed, error) {
 	amount, err := orZero("amount", s.Amount)
 	return engine.Seed{
-		State: s.Status, Code: s.Code, Created: time.Time(s.Created),
+		ID: s.ID, State: s.Status, Code: s.Code, Created: time.Time(s.Created),
 		Amount: amount, Reference: s.Reference, Description: s.Description, ReturnURL: s.ReturnURL,
 		Language: s.Language, Metadata: engine.Metadata(s.Metadata), DelayedCapture: s.DelayedCapture,
 		Email: s.Email, CardholderName: s.CardholderName, CardNumber: s.CardNumber, Refunds: s.Refunds,
@@ -52,31 +53,38 @@ func (a *API) postPayments(_ *http.Request, body seeds) (any, error) {
 	}{ids}, err
 }
 
-// seed checks every payment before it stores any, as they may be of several accounts.
 func (a *API) seed(payments []seed) ([]string, error) {
-	type checked struct {
-		account int64
-		seed    engine.Seed
-	}
-	ready := make([]checked, 0, len(payments))
-	err := each("payments", payments, func(s seed) error {
+	var chosen engine.ChosenIDs
+	return checkThenStore("payments", payments, a.Engine.Seed, func(s seed) (int64, engine.Seed, error) {
 		account, unknown := a.accountInBody(s.AccountID)
 		converted, err := s.forEngine()
-		if err = cmp.Or(unknown, err); err != nil {
-			return err
+		if err = cmp.Or(unknown, err, within("payment_id", chosen.Add(s.ID))); err != nil {
+			return 0, converted, err
 		}
-		ready = append(ready, checked{account, converted})
-		return blame(s, seed{}, func(s seed) error {
+		return account, converted, blame(s, seed{}, func(s seed) error {
 			converted, _ := s.forEngine() // it has just passed
 			return a.Engine.CheckSeed(account, converted)
 		})
 	})
+}
+
+// checkThenStore checks every seed before it stores any, as they may be of several accounts.
+func checkThenStore[In, Seed any](key string, items []In,
+	store func(accountID int64, seeds []Seed) ([]string, error), check func(In) (accountID int64, _ Seed, _ error),
+) ([]string, error) {
+	var accounts []int64
+	var seeds []Seed
+	err := each(key, items, func(item In) error {
+		account, seed, err := check(item)
+		accounts, seeds = append(accounts, account), append(seeds, seed)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	ids := make([]string, 0, len(ready))
-	for _, p := range ready {
-		stored, err := a.Engine.Seed(p.account, []engine.Seed{p.seed})
+	ids := make([]string, 0, len(seeds))
+	for i, account := range accounts {
+		stored, err := store(account, seeds[i:i+1])
 		if err != nil {
 			return nil, err
 		}
@@ -88,5 +96,6 @@ func (a *API) seed(payments []seed) ([]string, error) {
 func (a *API) seedRoutes() []route {
 	return []route{
 		{"POST /_mock/payments", http.StatusCreated, withBody(a.postPayments)},
+		{"POST /_mock/agreements", http.StatusCreated, withBody(a.postAgreements)},
 	}
 }

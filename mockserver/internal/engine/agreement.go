@@ -52,6 +52,8 @@ type agreement struct {
 	card    *Card
 	// charged is whether the stored card has been asked for a payment yet.
 	charged bool
+	// declines has an entry for each coming charge that is to be declined: whether it can be retried.
+	declines []bool
 }
 
 func (g *agreement) describe() string {
@@ -160,24 +162,46 @@ func (e *Engine) chargeAgreement(p *payment) {
 		e.beginCapture(p, DebitPending)
 		return
 	}
-	card, details, first := g.card, g.Card, !g.charged
-	g.charged = true
+	card, details := g.card, g.Card
+	declined, canRetry := g.nextOutcome()
 	e.move(p, AuthorisationQueued)
 	e.runAfter(p.AccountID, e.config.Delays.Recurring, func() {
 		e.present(p, card, details)
-		switch {
-		case card.DeclinesOnce && first:
-			p.retriable = true
-			e.decline(p)
-		case card.DeclinesRecurring:
-			if g.Status == AgreementActive && g.card == card {
+		if declined {
+			if p.retriable = canRetry; !canRetry && g.Status == AgreementActive && g.card == card {
 				g.Status = AgreementInactive
 			}
 			e.decline(p)
-		default:
-			e.move(p, AuthorisationSuccess)
-			e.confirm(p)
-			e.expireWhenDue(p, p.Created)
+			return
 		}
+		e.move(p, AuthorisationSuccess)
+		e.confirm(p)
+		e.expireWhenDue(p, p.Created)
+	})
+}
+
+// nextOutcome decides a charge: as a test has asked, or else as the stored card does.
+func (g *agreement) nextOutcome() (declined, canRetry bool) {
+	first := !g.charged
+	g.charged = true
+	switch {
+	case len(g.declines) > 0:
+		canRetry, g.declines = g.declines[0], g.declines[1:]
+		return true, canRetry
+	case g.card.DeclinesOnce && first:
+		return true, true
+	}
+	return g.card.DeclinesRecurring, false
+}
+
+// DeclineNextCharge has the bank decline one more of a card agreement's coming
+// charges. Unless that can be retried, the agreement then becomes inactive.
+func (e *Engine) DeclineNextCharge(id string, canRetry bool) (Agreement, error) {
+	return e.changeAgreement(AnyAccount, id, func(g *agreement) error {
+		if g.account.Provider == DirectDebit {
+			return refuse(WrongState, "agreement %s is for Direct Debit, and has no card to decline", id)
+		}
+		g.declines = append(g.declines, canRetry)
+		return nil
 	})
 }

@@ -7,11 +7,7 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 	if p.MOTO && p.Mode == ModeWeb {
 		payer.Address = Address{} // the page asks for none
 	}
-	first, last := shownDigits(card, payer.CardNumber)
-	e.present(p, card, CardDetails{
-		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: payer.Name, Address: payer.Address,
-		FirstDigits: first, LastDigits: last,
-	})
+	e.present(p, card, cardDetails(card, payer))
 	switch card.Outcome {
 	case OutcomeDeclined:
 		e.decline(p)
@@ -25,6 +21,15 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 			}
 		}
 		e.move(p, AuthorisationSuccess)
+	}
+}
+
+// cardDetails is all that is kept of what a payer typed.
+func cardDetails(card *Card, payer Payer) CardDetails {
+	first, last := shownDigits(card, payer.CardNumber)
+	return CardDetails{
+		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: payer.Name, Address: payer.Address,
+		FirstDigits: first, LastDigits: last,
 	}
 }
 
@@ -47,7 +52,7 @@ func (e *Engine) present(p *payment, card *Card, details CardDetails) {
 
 func (e *Engine) decline(p *payment) {
 	if p.Provider == Stripe {
-		p.Fee = stripeDeclineFee
+		p.Fee, p.Settled = stripeDeclineFee, payoutDay(e.now)
 	}
 	e.move(p, AuthorisationDeclined)
 }

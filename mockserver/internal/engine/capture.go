@@ -2,7 +2,7 @@ package engine
 
 // Cancel is the service cancelling an unfinished payment.
 func (e *Engine) Cancel(accountID int64, id string) (Payment, error) {
-	return e.change(accountID, id, func(p *payment) error {
+	return e.changeUnarchived(accountID, id, func(p *payment) error {
 		switch {
 		case p.Status.leadsTo(SystemCancelled):
 			e.move(p, SystemCancelled)
@@ -18,7 +18,7 @@ func (e *Engine) Cancel(accountID int64, id string) (Payment, error) {
 // Capture is the service taking a delayed payment. A capture that is already
 // approved succeeds again and changes nothing.
 func (e *Engine) Capture(accountID int64, id string) (Payment, error) {
-	return e.change(accountID, id, func(p *payment) error {
+	return e.changeUnarchived(accountID, id, func(p *payment) error {
 		switch p.Status {
 		case AwaitingCaptureRequest:
 			e.beginCapture(p, CaptureApproved)
@@ -65,7 +65,7 @@ func (e *Engine) beginCapture(p *payment, status Status) {
 	}
 	delay, answer := e.config.Delays.Capture, e.finishCapture
 	switch {
-	case e.config.CaptureFails != nil && e.config.CaptureFails(p.ID):
+	case e.config.CaptureFails != nil && e.config.CaptureFails(p.AccountID, p.ID):
 		delay, answer = max(delay, lateFailure), e.failCapture
 	case p.account.AwaitProvider:
 		answer = e.submitCapture

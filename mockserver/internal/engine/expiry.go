@@ -40,6 +40,17 @@ func (e *Engine) expire(p *payment) {
 	e.unswept++
 }
 
+// Expire ends an unfinished payment as if its time had run out.
+func (e *Engine) Expire(id string) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if _, ok := p.expiresAt(e.now, 0); !ok {
+			return wrongState(p, "expire")
+		}
+		e.expire(p)
+		return nil
+	})
+}
+
 // SweepCharges expires the card payments older than Config.SweepWindow. Its
 // count includes those that have expired by themselves since the last call: in
 // the service nothing expires until a sweep, so this one would have found them.

@@ -45,7 +45,7 @@ func SearchPaymentsAs[V any](e *Engine, accountID int64, q Query, f PaymentFilte
 
 // searchStatus hides the one status that the search index is never told of.
 func searchStatus(s Status, f Freshness) Status {
-	if s == AuthorisationQueued && f == Lagging {
+	if s == AuthorisationQueued && f != Current {
 		return Created
 	}
 	return s

@@ -129,9 +129,9 @@ func (p *payment) viewAt(t time.Time) Payment {
 	v.Disputed = p.dispute != nil && !p.dispute.Created.After(t) && p.dispute.statusAt(t) != DisputeWon
 	v.Refundability = statuses[v.Status].refunds
 	switch {
-	case v.Disputed:
+	case v.Disputed && p.knowsDisputeAt(t):
 		v.Refundability = RefundsUnavailable
-	case v.Refundability == RefundsAvailable && v.RefundAvailable() == 0:
+	case v.Refundability == RefundsAvailable && v.RefundAvailable() <= 0:
 		v.Refundability = RefundsFull
 	}
 	return v
@@ -151,6 +151,29 @@ func (e *Engine) findPayment(accountID int64, id string) (*payment, error) {
 		return nil, refuse(NotFound, "no payment has the id %q", id)
 	}
 	return p, nil
+}
+
+// findPaymentAt does not find a payment that was created after t.
+func (e *Engine) findPaymentAt(accountID int64, id string, t time.Time) (*payment, error) {
+	p, err := e.findPayment(accountID, id)
+	if err == nil && p.Created.After(t) {
+		return nil, refuse(NotFound, "the ledger has not yet heard of payment %s", id)
+	}
+	return p, err
+}
+
+// LedgerPayment returns a payment as the ledger holds it. It mints no token.
+func (e *Engine) LedgerPayment(accountID int64, id string, freshness Freshness) (Payment, error) {
+	e.lock()
+	defer e.unlock()
+	t := e.horizon(freshness)
+	p, err := e.findPaymentAt(accountID, id, t)
+	if err != nil {
+		return Payment{}, err
+	}
+	v := p.viewAt(t)
+	v.Status = searchStatus(v.Status, freshness)
+	return v, nil
 }
 
 // Payment returns a payment's current state. It mints no token.

@@ -29,6 +29,8 @@ type refund struct {
 	Refund
 	payment  *payment
 	finished time.Time
+	// reachedCard is the truth, which a status of error can hide.
+	reachedCard bool
 }
 
 func (r *refund) statusAt(t time.Time) RefundStatus {
@@ -49,32 +51,48 @@ func (r *refund) viewAt(t time.Time) Refund {
 func (e *Engine) CreateRefund(accountID int64, paymentID string, amount int64, available *int64) (Refund, error) {
 	e.lock()
 	defer e.unlock()
-	if amount > MaxAmount {
-		return Refund{}, notRefundable("amount_not_available", "Not sufficient amount available for refund")
-	}
-	if amount < 1 {
-		return Refund{}, notRefundable("amount_min_validation", "Validation error for amount. Minimum amount for a refund is 1")
-	}
-	p, err := e.findPayment(accountID, paymentID)
+	p, err := e.checkRefund(accountID, paymentID, amount, available)
 	if err != nil {
 		return Refund{}, err
 	}
+	return e.submitRefund(p, amount)
+}
+
+func (e *Engine) checkRefund(accountID int64, paymentID string, amount int64, available *int64) (*payment, error) {
+	if amount > MaxAmount {
+		return nil, notRefundable("amount_not_available", "Not sufficient amount available for refund")
+	}
+	if amount < 1 {
+		return nil, notRefundable("amount_min_validation", "Validation error for amount. Minimum amount for a refund is 1")
+	}
+	p, err := e.findPayment(accountID, paymentID)
+	if err != nil {
+		return nil, err
+	}
 	switch v := p.viewAt(e.now); {
 	case p.account.Disabled:
-		return Refund{}, accountDisabled()
-	case v.Disputed:
-		return Refund{}, refuse(RefundDisputed, "The payment is disputed and cannot be refunded")
+		return nil, accountDisabled()
+	case v.Disputed && v.Refundability == RefundsUnavailable:
+		return nil, refuse(RefundDisputed, "The payment is disputed and cannot be refunded")
 	case v.Refundability != RefundsAvailable:
-		return Refund{}, notRefundable(string(v.Refundability), fmt.Sprintf("Charge with id [%s] not available for refund.", p.ID))
+		return nil, notRefundable(string(v.Refundability), fmt.Sprintf("Charge with id [%s] not available for refund.", p.ID))
 	case available != nil && *available != v.RefundAvailable():
-		return Refund{}, refuse(RefundAmountMismatch, "Refund Amount Available Mismatch")
+		return nil, refuse(RefundAmountMismatch, "Refund Amount Available Mismatch")
 	case amount > v.RefundAvailable():
-		return Refund{}, notRefundable("amount_not_available", "Not sufficient amount available for refund")
+		return nil, notRefundable("amount_not_available", "Not sufficient amount available for refund")
 	}
+	return p, nil
+}
 
+// submitRefund stores a refund and hands it to the provider.
+func (e *Engine) submitRefund(p *payment, amount int64) (Refund, error) {
 	r := e.addRefund(p, amount)
 	switch delay := e.config.Delays.Refund; {
-	case e.config.RefundFails != nil && e.config.RefundFails(p.ID):
+	case e.config.TransferFails != nil && e.config.TransferFails(p.AccountID, p.ID):
+		e.finishRefund(r, RefundError)
+		r.reachedCard = true
+		return Refund{}, refuse(TransferFailed, "The transfer that follows the refund failed")
+	case e.config.RefundFails != nil && e.config.RefundFails(p.AccountID, p.ID):
 		e.after(max(delay, lateFailure), func() { e.finishRefund(r, RefundError) })
 	case p.account.AwaitProvider:
 	case delay > 0:
@@ -105,6 +123,7 @@ func (e *Engine) finishRefund(r *refund, status RefundStatus) {
 	}
 	r.Status, r.finished = status, e.now
 	if status == RefundSuccess {
+		r.reachedCard = true
 		if r.payment.Provider == Stripe {
 			r.Settled = payoutDay(e.now)
 		}
@@ -156,11 +175,11 @@ func (e *Engine) findRefund(accountID int64, id string) (*refund, error) {
 func (e *Engine) Refunds(accountID int64, paymentID string, freshness Freshness) ([]Refund, error) {
 	e.lock()
 	defer e.unlock()
-	p, err := e.findPayment(accountID, paymentID)
+	t := e.horizon(freshness)
+	p, err := e.findPaymentAt(accountID, paymentID, t)
 	if err != nil {
 		return nil, err
 	}
-	t := e.horizon(freshness)
 	refunds := make([]Refund, 0, len(p.refunds))
 	for _, r := range p.refunds {
 		if !r.Created.After(t) {

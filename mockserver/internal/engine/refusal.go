@@ -37,6 +37,7 @@ const (
 	RefundNotAvailable   Identifier = "REFUND_NOT_AVAILABLE"
 	RefundDisputed       Identifier = "REFUND_NOT_AVAILABLE_DUE_TO_DISPUTE"
 	RefundAmountMismatch Identifier = "REFUND_AMOUNT_AVAILABLE_MISMATCH"
+	TransferFailed       Identifier = "TRANSFER_FAILED" // the card has been refunded all the same
 
 	TokenInvalid          Identifier = "ONE_TIME_TOKEN_INVALID"
 	TokenUsed             Identifier = "ONE_TIME_TOKEN_ALREADY_USED"

@@ -1,17 +1,19 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"time"
 )
 
-// Freshness says whether a read sees the truth or what the search index holds.
-type Freshness bool
+// Freshness says whether a read sees the truth or what the ledger holds. A
+// positive value is a ledger that far behind.
+type Freshness time.Duration
 
-// The two kinds of read. They differ only when Delays.Search is set.
+// The usual kinds of read. They differ only when Delays.Search is set.
 const (
-	Lagging Freshness = false
-	Current Freshness = true
+	Lagging Freshness = 0
+	Current Freshness = -1
 )
 
 // horizon is the latest moment that a read can see.
@@ -19,7 +21,7 @@ func (e *Engine) horizon(f Freshness) time.Time {
 	if f == Current {
 		return e.now
 	}
-	return e.now.Add(-e.config.Delays.Search)
+	return e.now.Add(-cmp.Or(time.Duration(f), e.config.Delays.Search))
 }
 
 // Query is what every search shares. A zero field does not filter.

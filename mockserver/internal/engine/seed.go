@@ -10,6 +10,7 @@ import (
 
 // Seed describes a payment to be stored ready-made. Every field is optional.
 type Seed struct {
+	ID string
 	// State is the public API's word for it, "created" by default. Code picks
 	// the kind of "failed": P0010 (the default), P0020 or P0030.
 	State, Code string
@@ -42,48 +43,26 @@ var (
 // Observers hear nothing. An unfinished payment's time to expiry runs from now,
 // so that it stays as seeded however long ago it was created.
 func (e *Engine) Seed(accountID int64, seeds []Seed) ([]string, error) {
-	e.lock()
-	defer e.unlock()
-	a, err := e.findAccount(accountID)
-	if err != nil {
-		return nil, err
-	}
-	targets := make([]Status, len(seeds))
-	for i, s := range seeds {
-		if targets[i], err = e.checkSeed(a, s); err != nil {
-			return nil, refuse(Invalid, "seed %d: %v", i, err)
-		}
-	}
-
-	now := e.now
-	e.seeding = true
-	defer func() { e.now, e.seeding = now, false }()
-	ids := make([]string, len(seeds))
-	for i, s := range seeds {
-		if e.now = now; !s.Created.IsZero() {
-			e.now = s.Created.UTC().Truncate(time.Millisecond)
-		}
-		p := e.addPayment(a, s.request())
-		e.replay(p, s, targets[i])
-		e.expireWhenDue(p, now)
-		ids[i] = p.ID
-	}
-	return ids, nil
+	return storeSeeds(e, accountID, seeds, e.checkSeed, e.storeSeed)
 }
 
 // CheckSeed says why [Engine.Seed] would refuse a seed, and stores nothing.
 func (e *Engine) CheckSeed(accountID int64, s Seed) error {
-	e.lock()
-	defer e.unlock()
-	a, err := e.findAccount(accountID)
-	if err != nil {
-		return err
-	}
-	_, err = e.checkSeed(a, s)
-	return err
+	return checkOneSeed(e, accountID, s, e.checkSeed)
 }
 
-func (s *Seed) request() PaymentRequest {
+func (e *Engine) storeSeed(a *account, s Seed, now time.Time) string {
+	target, _ := seedTarget(a, s) // it has passed checkSeed
+	p := e.addPayment(a, s.request())
+	rename(e.paymentByID, &p.ID, s.ID)
+	e.replay(p, s, target)
+	e.expireWhenDue(p, now)
+	return p.ID
+}
+
+func (s Seed) identity() (string, time.Time) { return s.ID, s.Created }
+
+func (s Seed) request() PaymentRequest {
 	return PaymentRequest{
 		Mode: ModeWeb, Amount: cmp.Or(s.Amount, 1000), Language: cmp.Or(s.Language, "en"),
 		Reference: cmp.Or(s.Reference, "seeded"), Description: cmp.Or(s.Description, "A seeded payment"),
@@ -95,7 +74,7 @@ func (s *Seed) request() PaymentRequest {
 
 // cardFor returns the seed's card number and the outcome it must have. The
 // outcome is empty when the payer never gets as far as a card.
-func (s *Seed) cardFor(target Status) (string, Outcome) {
+func (s Seed) cardFor(target Status) (string, Outcome) {
 	number := strings.ReplaceAll(s.CardNumber, " ", "")
 	switch target {
 	case AuthorisationSuccess, AwaitingCaptureRequest, Captured:
@@ -112,41 +91,40 @@ func (s *Seed) cardFor(target Status) (string, Outcome) {
 	return number, ""
 }
 
-func (e *Engine) checkSeed(a *account, s Seed) (Status, error) {
+func (e *Engine) checkSeed(a *account, s Seed) error {
 	r := s.request()
 	target, err := seedTarget(a, s)
 	if err = cmp.Or(err, r.checkLimits(), r.checkReturnURL()); err != nil {
-		return 0, err
+		return err
 	}
-	if s.Created.Truncate(time.Millisecond).After(e.now) {
-		return 0, fmt.Errorf("created at %s, which is after the mock's time of %s",
-			s.Created.UTC().Format(time.RFC3339Nano), e.now.Format(time.RFC3339Nano))
+	if e.paymentByID[s.ID] != nil {
+		return fmt.Errorf("a payment already has the id %q", s.ID)
 	}
 	if r.Language != "en" && r.Language != "cy" {
-		return 0, fmt.Errorf("the language must be en or cy, not %q", r.Language)
+		return fmt.Errorf("the language must be en or cy, not %q", r.Language)
 	}
 
 	left := r.Amount
 	if number, outcome := s.cardFor(target); number != "" {
 		card, err := acceptedCard(a, number)
 		if err != nil {
-			return 0, err
+			return err
 		}
 		if card.Outcome != outcome {
-			return 0, fmt.Errorf("that card cannot leave a payment %s", target.State().Status)
+			return fmt.Errorf("that card cannot leave a payment %s", target.State().Status)
 		}
 		left += surcharge(a.Surcharges, card)
 	}
 	for _, amount := range s.Refunds {
 		if target != Captured {
-			return 0, errors.New("only a successful card payment can have refunds")
+			return errors.New("only a successful card payment can have refunds")
 		}
 		if amount < 1 || amount > left {
-			return 0, fmt.Errorf("a refund of %d pence is not from 1 to the %d left", amount, left)
+			return fmt.Errorf("a refund of %d pence is not from 1 to the %d left", amount, left)
 		}
 		left -= amount
 	}
-	return target, nil
+	return nil
 }
 
 func seedTarget(a *account, s Seed) (Status, error) {

@@ -46,6 +46,18 @@ type Notification struct {
 
 // Notify stores a telephone payment, once per provider id.
 func (e *Engine) Notify(accountID int64, t Telephone) (Notification, error) {
+	return e.notify(accountID, t, false)
+}
+
+// notified returns the payment with a provider id, unless it has been archived.
+func (e *Engine) notified(a *account, providerID string) *payment {
+	if p := a.byProviderID[providerID]; p != nil && !p.archivedAt(e.now) {
+		return p
+	}
+	return nil
+}
+
+func (e *Engine) notify(accountID int64, t Telephone, force bool) (Notification, error) {
 	e.lock()
 	defer e.unlock()
 	a, err := e.findAccount(accountID)
@@ -55,7 +67,7 @@ func (e *Engine) Notify(accountID int64, t Telephone) (Notification, error) {
 	if a.NoTelephone || a.Provider == DirectDebit {
 		return Notification{}, refuse(TelephoneNotAllowed, "Telephone payment notifications are not enabled for this gateway account")
 	}
-	if p := a.byProviderID[t.ProviderID]; p != nil {
+	if p := e.notified(a, t.ProviderID); p != nil && !force {
 		return p.notification(), nil
 	}
 	switch {

@@ -4,6 +4,7 @@ package publicapi
 
 import (
 	"net/http"
+	"sync"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
@@ -17,6 +18,8 @@ type API struct {
 	Faults  *faults.Set
 	Log     *requestlog.Log
 	Limiter *Limiter // nil for no rate limits
+
+	racing sync.Mutex // lets racing requests write one at a time
 }
 
 // route is one endpoint. To add one, add a row and its handler.

@@ -9,7 +9,7 @@ import (
 )
 
 func getPayment(c *call) (answer, error) {
-	p, err := c.engine.ReadPayment(c.account.ID, c.paymentID)
+	p, err := c.readPayment()
 	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0200"}.translate(err)
 	}
@@ -48,7 +48,7 @@ type eventBody struct {
 // paymentEvents shows the first event of each public status, and every refund's
 // events with nothing to tell them from the payment's own.
 func paymentEvents(c *call) (answer, error) {
-	events, err := c.engine.Events(c.account.ID, c.paymentID)
+	events, err := c.readEvents()
 	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0300"}.translate(err)
 	}
@@ -88,7 +88,7 @@ func (c *call) payment(p *engine.Payment) any {
 		return c.debitPayment(p)
 	}
 	body := c.cardPayment(p)
-	if p.Status == engine.AwaitingCaptureRequest {
+	if p.Status == engine.AwaitingCaptureRequest && !c.stale() {
 		body.Links.Capture = post(body.Links.Self.Href + "/capture")
 	}
 	if p.Token != "" && p.Mode == engine.ModeMOTOAPI {

@@ -43,7 +43,7 @@ func createRefund(c *call) (answer, error) {
 		n, _ := strconv.ParseInt(whole, 10, 64)
 		available = &n
 	}
-	r, err := c.engine.CreateRefund(c.account.ID, c.paymentID, amount, available)
+	r, err := c.makeRefund(amount, available)
 	if err != nil {
 		return answer{}, refundError(err)
 	}
@@ -51,8 +51,8 @@ func createRefund(c *call) (answer, error) {
 }
 
 func getRefund(c *call) (answer, error) {
-	r, err := c.engine.Refund(c.account.ID, c.request.PathValue("refund"))
-	if err != nil || r.PaymentID != c.paymentID {
+	r, found := c.readRefund(c.request.PathValue("refund"))
+	if !found {
 		return answer{}, apierror.New("P0700")
 	}
 	return answer{Status: http.StatusOK, Body: c.refund(&r)}, nil
@@ -67,7 +67,7 @@ type refundListBody struct {
 }
 
 func listRefunds(c *call) (answer, error) {
-	refunds, err := c.engine.Refunds(c.account.ID, c.paymentID, engine.Lagging)
+	refunds, err := c.engine.Refunds(c.account.ID, c.paymentID, c.ledger())
 	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0800"}.translate(err)
 	}

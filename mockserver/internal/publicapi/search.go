@@ -26,7 +26,7 @@ type search struct {
 }
 
 func (c *call) newSearch() *search {
-	return &search{url: c.base + c.request.URL.Path, rawQuery: c.request.URL.RawQuery, filters: url.Values{}}
+	return &search{url: c.base + c.request.URL.Path, rawQuery: c.request.URL.RawQuery, filters: url.Values{}, query: engine.Query{Freshness: c.ledger()}}
 }
 
 // parameter returns the first value of that name. [url.ParseQuery] would drop one

@@ -21,6 +21,7 @@ type call struct {
 	account engine.Account
 	base    string
 	body    *object
+	fault   faults.Fault
 	// paymentID is the payment that the request names or, once it has, creates.
 	paymentID string
 }
@@ -42,12 +43,12 @@ func errorAnswer(e *apierror.Error) answer { return answer{Status: e.Status, Bod
 func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 	c := &call{engine: a.Engine, request: r, base: httpio.BaseURL(r), paymentID: r.PathValue("payment")}
 	received := a.Engine.Now()
-	out, fault := a.process(w, c, rt, received)
+	out := a.process(w, c, rt, received)
 
 	entry := requestlog.Entry{
 		Time: received, Operation: rt.operation, Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery,
 		IdempotencyKey: r.Header.Get(idempotencyHeader), AccountID: c.account.ID, PaymentID: c.paymentID,
-		Status: out.Status, Fault: fault.Kind,
+		Status: out.Status, Fault: c.fault.Kind,
 	}
 	switch e := out.Body.(type) {
 	case *apierror.Error:
@@ -57,29 +58,32 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 	}
 	a.Log.Add(entry) // before the answer, so that whoever has the answer finds the entry
 
-	fault.Deliver(w, r, out)
+	c.fault.Deliver(w, r, out)
 }
 
 // process decides the answer.
-func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) (answer, faults.Fault) {
+func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) answer {
 	// The body is read first, so that no answer meets a caller who is still writing.
 	raw, err := httpio.ReadBody(w, c.request)
 	switch {
 	case err != nil:
-		return plainAnswer(httpio.BodyStatus(err), err.Error()), faults.Fault{}
+		return plainAnswer(httpio.BodyStatus(err), err.Error())
 	case rt.operation == faults.Authorise:
 		c.identifyByToken(raw)
 	case !c.authenticate():
 		w.Header().Set("WWW-Authenticate", `Bearer realm="realm"`)
-		return plainAnswer(http.StatusUnauthorized, "Credentials are required to access this resource."), faults.Fault{}
+		return plainAnswer(http.StatusUnauthorized, "Credentials are required to access this resource.")
 	case !a.Limiter.allow(c.account.ID, rt.bucket, now):
-		return errorAnswer(apierror.New("P0900")), faults.Fault{}
+		return errorAnswer(apierror.New("P0900"))
 	}
 
-	fault := a.Faults.ForRequest(rt.operation, c.paymentID)
+	c.fault = a.Faults.ForRequest(rt.operation, c.account.ID, c.paymentID)
 	work := func() answer { return c.run(rt, raw) }
+	if c.fault.Kind == faults.Race {
+		return a.runRacing(c, rt.operation, work)
+	}
 	failure := func(code string) answer { return errorAnswer(apierror.New(cmp.Or(code, rt.operation.Downstream()))) }
-	return fault.Strike(work, failure), fault
+	return c.fault.Strike(work, failure)
 }
 
 func (c *call) authenticate() (ok bool) {

@@ -44,7 +44,7 @@ func notify(c *call) (answer, error) {
 	if c.body.err != nil {
 		return answer{}, c.body.err
 	}
-	n, err := c.engine.Notify(c.account.ID, t)
+	n, err := c.storeNotification(t)
 	if err != nil {
 		return answer{}, createError(err, false)
 	}

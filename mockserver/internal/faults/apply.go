@@ -1,6 +1,7 @@
 package faults
 
 import (
+	"cmp"
 	"net/http"
 	"time"
 
@@ -21,6 +22,9 @@ func (f Fault) Strike(work func() httpio.Answer, failure func(code string) httpi
 	case DropBefore:
 		return httpio.Answer{}
 	}
+	if f.Kind == Repeat {
+		work()
+	}
 	out := work()
 	switch {
 	case f.Kind == ErrorAfter:
@@ -33,7 +37,7 @@ func (f Fault) Strike(work func() httpio.Answer, failure func(code string) httpi
 
 // Deliver sends an answer from [Fault.Strike], late or cut off if the fault says so.
 func (f Fault) Deliver(w http.ResponseWriter, r *http.Request, out httpio.Answer) {
-	if f.Latency > 0 {
+	if f.Latency > 0 && f.Kind != Race {
 		select {
 		case <-time.After(f.Latency):
 		case <-r.Context().Done():
@@ -46,3 +50,15 @@ func (f Fault) Deliver(w http.ResponseWriter, r *http.Request, out httpio.Answer
 	}
 	out.Send(w, r)
 }
+
+// Hold keeps a racing request between its check and its write. The service
+// finishes what it has begun, so a caller that hangs up only ends the wait.
+func (f Fault) Hold(r *http.Request) {
+	select {
+	case <-time.After(cmp.Or(f.Latency, defaultRaceWindow)):
+	case <-r.Context().Done():
+	}
+}
+
+// LedgerLag is how far behind a stale read is.
+func (f Fault) LedgerLag() time.Duration { return cmp.Or(f.Lag, defaultLag) }

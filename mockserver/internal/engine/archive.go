@@ -1,0 +1,25 @@
+package engine
+
+import "time"
+
+// ArchiveAge is how long after its creation a finished payment leaves the connector.
+const ArchiveAge = 48 * time.Hour
+
+// archivedAt reports whether only the ledger holds the payment at t.
+func (p *payment) archivedAt(t time.Time) bool {
+	return p.account.Archive && t.Sub(p.Created) >= ArchiveAge && len(transitions[p.history.statusAt(t)]) == 0
+}
+
+// knowsDisputeAt reports whether a dispute would stop a refund at t. The
+// connector learns of one only from the ledger, so not before archiving.
+func (p *payment) knowsDisputeAt(t time.Time) bool { return !p.account.Archive || p.archivedAt(t) }
+
+// changeUnarchived is change for the actions that only the connector can take.
+func (e *Engine) changeUnarchived(accountID int64, id string, action func(*payment) error) (Payment, error) {
+	return e.change(accountID, id, func(p *payment) error {
+		if p.archivedAt(e.now) {
+			return refuse(NotFound, "payment %s has been archived", id)
+		}
+		return action(p)
+	})
+}

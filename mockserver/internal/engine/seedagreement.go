@@ -1,0 +1,77 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// AgreementSeed describes a card agreement to be stored ready-made. Every field is optional.
+type AgreementSeed struct {
+	ID string
+	// Status is active by default.
+	Status AgreementStatus
+	// Created is now by default, and cannot be later.
+	Created time.Time
+
+	Reference, Description, UserIdentifier string
+	// CardNumber must be a test card that pays.
+	CardNumber, CardholderName string
+}
+
+// SeedAgreements stores agreements, with no set-up payment, and returns their
+// ids. If any seed is bad none is stored.
+func (e *Engine) SeedAgreements(accountID int64, seeds []AgreementSeed) ([]string, error) {
+	return storeSeeds(e, accountID, seeds, e.checkAgreementSeed, e.storeAgreement)
+}
+
+// CheckAgreementSeed says why [Engine.SeedAgreements] would refuse a seed, and stores nothing.
+func (e *Engine) CheckAgreementSeed(accountID int64, s AgreementSeed) error {
+	return checkOneSeed(e, accountID, s, e.checkAgreementSeed)
+}
+
+func (s AgreementSeed) identity() (string, time.Time) { return s.ID, s.Created }
+
+func (s AgreementSeed) payer() Payer {
+	return Payer{CardNumber: cmp.Or(s.CardNumber, PayingCard), Name: s.CardholderName, FillBlanks: true}
+}
+
+func (e *Engine) checkAgreementSeed(a *account, s AgreementSeed) error {
+	switch {
+	case a.Provider == DirectDebit:
+		return errors.New("only card agreements can be seeded, and this is a Direct Debit account")
+	case s.ID != "" && len(s.ID) != IDLength:
+		return fmt.Errorf("an agreement's id must be %d characters long, or the service would refuse to charge it", IDLength)
+	case e.agreementByID[s.ID] != nil:
+		return fmt.Errorf("an agreement already has the id %q", s.ID)
+	case !slices.Contains([]AgreementStatus{"", AgreementCreated, AgreementActive, AgreementInactive, AgreementCancelled}, s.Status):
+		return fmt.Errorf("an agreement is created, active, inactive or cancelled, not %q", s.Status)
+	case max(Length(s.Reference), Length(s.Description), Length(s.UserIdentifier), Length(s.CardholderName)) > MaxTextLength:
+		return fmt.Errorf("a reference, description, user identifier or name can be at most %d characters long", MaxTextLength)
+	case s.Status == AgreementCreated && s.CardNumber+s.CardholderName != "":
+		return errors.New("an agreement that is only created has no card")
+	}
+	card, err := acceptedCard(a, e.fillBlanks(new(payment), s.payer()).CardNumber)
+	if err == nil && card.Outcome != OutcomeSuccess {
+		return errors.New("that card cannot set up an agreement")
+	}
+	return err
+}
+
+func (e *Engine) storeAgreement(a *account, s AgreementSeed, _ time.Time) string {
+	g := e.addAgreement(a, AgreementRequest{
+		Reference: cmp.Or(s.Reference, "seeded"), Description: cmp.Or(s.Description, "A seeded agreement"), UserIdentifier: s.UserIdentifier,
+	})
+	rename(e.agreementByID, &g.ID, s.ID)
+	if g.Status = cmp.Or(s.Status, AgreementActive); g.Status != AgreementCreated {
+		payer := e.fillBlanks(new(payment), s.payer())
+		g.card, g.SetUp = lookUpCard(payer.CardNumber), e.now
+		g.Card = cardDetails(g.card, payer)
+	}
+	if g.Status == AgreementCancelled {
+		g.Cancelled = e.now
+	}
+	return g.ID
+}
