@@ -10,6 +10,12 @@ func (p *payment) archivedAt(t time.Time) bool {
 	return p.account.Archive && t.Sub(p.Created) >= ArchiveAge && len(transitions[p.history.statusAt(t)]) == 0
 }
 
+// archived is archivedAt now, except that the connector keeps a payment until
+// the ledger has caught up with it.
+func (e *Engine) archived(p *payment) bool {
+	return p.archivedAt(e.now) && !p.Updated.After(e.horizon(Lagging))
+}
+
 // knowsDisputeAt reports whether a dispute would stop a refund at t. The
 // connector learns of one only from the ledger, so not before archiving.
 func (p *payment) knowsDisputeAt(t time.Time) bool { return !p.account.Archive || p.archivedAt(t) }
@@ -17,7 +23,7 @@ func (p *payment) knowsDisputeAt(t time.Time) bool { return !p.account.Archive |
 // changeUnarchived is change for the actions that only the connector can take.
 func (e *Engine) changeUnarchived(accountID int64, id string, action func(*payment) error) (Payment, error) {
 	return e.change(accountID, id, func(p *payment) error {
-		if p.archivedAt(e.now) {
+		if e.archived(p) {
 			return refuse(NotFound, "payment %s has been archived", id)
 		}
 		return action(p)

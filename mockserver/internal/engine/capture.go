@@ -70,7 +70,7 @@ func (e *Engine) beginCapture(p *payment, status Status) {
 	case p.account.AwaitProvider:
 		answer = e.submitCapture
 	}
-	e.after(delay, func() {
+	e.runAfter(p.AccountID, delay, func() {
 		if p.capturing() {
 			answer(p)
 		}

@@ -110,7 +110,7 @@ func (e *Engine) disputeTestCard(p *payment) {
 		reason = "product_not_received"
 	}
 	d := e.openDispute(p, reason)
-	e.at(d.EvidenceDue, func() {
+	e.runAt(p.AccountID, d.EvidenceDue, func() {
 		if d.decided.IsZero() {
 			e.decideDispute(d, p.card.Dispute)
 		}

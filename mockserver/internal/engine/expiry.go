@@ -25,7 +25,7 @@ func (e *Engine) expireWhenDue(p *payment, start time.Time) {
 	switch {
 	case !ok:
 	case due.After(e.now):
-		e.at(due, func() { e.expireWhenDue(p, start) })
+		e.runAt(p.AccountID, due, func() { e.expireWhenDue(p, start) })
 	default:
 		e.expire(p)
 	}
@@ -37,7 +37,7 @@ func (e *Engine) expire(p *payment) {
 		return
 	}
 	e.move(p, Expired)
-	e.unswept++
+	e.unsweptOf[p.AccountID]++
 }
 
 // Expire ends an unfinished payment as if its time had run out.
@@ -63,8 +63,11 @@ func (e *Engine) SweepCharges() int {
 			e.expire(p)
 		}
 	}
-	expired := e.unswept
-	e.unswept = 0
+	expired := 0
+	for _, n := range e.unsweptOf {
+		expired += n
+	}
+	clear(e.unsweptOf)
 	return expired
 }
 

@@ -93,10 +93,10 @@ func (e *Engine) submitRefund(p *payment, amount int64) (Refund, error) {
 		r.reachedCard = true
 		return Refund{}, refuse(TransferFailed, "The transfer that follows the refund failed")
 	case e.config.RefundFails != nil && e.config.RefundFails(p.AccountID, p.ID):
-		e.after(max(delay, lateFailure), func() { e.finishRefund(r, RefundError) })
+		e.runAfter(p.AccountID, max(delay, lateFailure), func() { e.finishRefund(r, RefundError) })
 	case p.account.AwaitProvider:
 	case delay > 0:
-		e.after(delay, func() { e.finishRefund(r, RefundSuccess) })
+		e.runAfter(p.AccountID, delay, func() { e.finishRefund(r, RefundSuccess) })
 	default:
 		e.finishRefund(r, RefundSuccess)
 	}

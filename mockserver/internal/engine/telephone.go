@@ -51,7 +51,7 @@ func (e *Engine) Notify(accountID int64, t Telephone) (Notification, error) {
 
 // notified returns the payment with a provider id, unless it has been archived.
 func (e *Engine) notified(a *account, providerID string) *payment {
-	if p := a.byProviderID[providerID]; p != nil && !p.archivedAt(e.now) {
+	if p := a.byProviderID[providerID]; p != nil && !e.archived(p) {
 		return p
 	}
 	return nil
