@@ -164,7 +164,7 @@ func TestStripeTakesFeesAndSettlesInWorkingDays(t *testing.T) {
 	assert.Equal(t, "2027-03-09", m.payment(friday).at("settlement_summary.settled_date"))
 	assert.Equal(t, "2027-03-10", m.payment(saturday).at("settlement_summary.settled_date"))
 	const tuesday = "?from_settled_date=2027-03-09&to_settled_date=2027-03-09"
-	assert.Equal(t, []string{friday}, m.get("/v1/payments"+tuesday).each("results", "payment_id"))
+	assert.Equal(t, []string{declined, friday}, m.get("/v1/payments"+tuesday).each("results", "payment_id"), "a decline has a fee to settle")
 	assert.Equal(t, []string{"2027-03-09"}, m.get("/v1/refunds"+tuesday).each("results", "settlement_summary.settled_date"))
 	assert.Equal(t, "0", m.get("/v1/refunds?from_settled_date=2027-03-10").at("total"))
 }
