@@ -3,6 +3,7 @@ package govukpay
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"net/http"
 	"strconv"
 	"strings"
@@ -16,6 +17,10 @@ var (
 	// ErrOutcomeUnknown means that the call may have taken effect. Find out
 	// before repeating it. See [OutcomeUnknownError].
 	ErrOutcomeUnknown = pipeline.ErrOutcomeUnknown
+	// ErrNeedsReview means that [RefundsService.Apply] cannot tell whether the
+	// user has their money, and will send nothing more: a person must look. Test
+	// for it before ErrOutcomeUnknown, which such an error also matches.
+	ErrNeedsReview = errors.New("a person must check the payment's refunds")
 	// ErrInvalid means that the request cannot succeed as it stands: a
 	// [ValidationError], or status 400, 413 or 422. The service also answers 400
 	// when a payment's state rules out cancelling or refunding it.
@@ -62,12 +67,17 @@ func (e *APIError) Error() string {
 	return text
 }
 
-// Is reports whether target is e's code or class.
+// Is reports whether target is e's code, its class, or its reason, such as
+// [ErrRefundTooEarly].
 func (e *APIError) Is(target error) bool {
-	if code, ok := target.(Code); ok {
-		return code != "" && code == e.Code
+	switch target := target.(type) { //nolint:errorlint // an Is method must not unwrap its target
+	case Code:
+		return target != "" && target == e.Code
+	case *reason:
+		return target.explains(e)
+	default:
+		return target != nil && target == pipeline.Class(e.StatusCode)
 	}
-	return target != nil && target == pipeline.Class(e.StatusCode)
 }
 
 // newAPIError keeps nothing of a body without a P-code: it came from a proxy,

@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"iter"
 	"time"
 
@@ -74,37 +73,6 @@ func (s *PaymentsService) Capture(ctx context.Context, id string) error {
 	return s.client.send(ctx, capturePayment.with(id), pipeline.NoContent)
 }
 
-// The pauses between the reads of Wait.
-const (
-	firstPoll   = 250 * time.Millisecond
-	longestPoll = 5 * time.Second
-)
-
-// Wait reads a payment until it is finished or capturable, pausing for 250 ms
-// at first and 5 seconds at most. Check the status of the result: finished
-// does not mean paid.
-//
-// It carries on through outages and rate limiting, so give ctx a deadline. An
-// error says nothing about whether the user has paid.
-func (s *PaymentsService) Wait(ctx context.Context, id string) (*Payment, error) {
-	for pause := firstPoll; ; pause = min(2*pause, longestPoll) {
-		var last string
-		switch payment, err := s.Get(ctx, id); {
-		case err == nil && (payment.State.Finished || payment.State.Status == StatusCapturable):
-			return payment, nil
-		case err == nil:
-			last = "it was still " + string(payment.State.Status)
-		case errors.Is(err, ErrUnavailable) || errors.Is(err, ErrRateLimited):
-			last = "the last read failed: " + err.Error()
-		default:
-			return nil, err
-		}
-		if err := sleep(ctx, pause); err != nil {
-			return nil, fmt.Errorf("govukpay: wait for payment: %w; %s", err, last)
-		}
-	}
-}
-
 // Search returns one page of the payments that match filter, newest first.
 // Results can lag behind [PaymentsService.Get].
 //
@@ -124,15 +92,4 @@ func (s *PaymentsService) All(ctx context.Context, filter PaymentFilter) iter.Se
 func (s *PaymentsService) search(f PaymentFilter) search[Payment] {
 	return newSearch[Payment, paymentWire](s.client, searchPayments, f, maxPageSize,
 		func(p *Payment) (string, time.Time) { return p.ID, p.CreatedDate })
-}
-
-// sleep waits for d, or returns the error of ctx if that ends first.
-func sleep(ctx context.Context, d time.Duration) error {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-ctx.Done():
-	case <-timer.C:
-	}
-	return ctx.Err()
 }

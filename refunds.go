@@ -82,6 +82,10 @@ func (s *RefundsService) Create(ctx context.Context, paymentID string, request C
 		}
 		request.AmountAvailable = payment.RefundSummary.AmountAvailable
 	}
+	return s.send(ctx, k, request)
+}
+
+func (s *RefundsService) send(ctx context.Context, k call, request CreateRefundRequest) (*Refund, error) {
 	k.body, k.refundGuard = pipeline.JSON(request), request.AmountAvailable
 	return s.fetch(ctx, k)
 }

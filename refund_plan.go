@@ -1,0 +1,137 @@
+package govukpay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+)
+
+// RefundPlan is one refund that [RefundsService.Apply] makes at most once. Get
+// it from [RefundsService.Plan], and save it as JSON with your job before you
+// apply it. It never needs saving again, and holds no personal details.
+//
+// The JSON has a version and a checksum. Later releases will read it, and a plan
+// that was edited or cut short is refused. The zero plan is saved as null.
+type RefundPlan struct {
+	paymentID string
+	amount    Pence
+	// earlier holds the IDs of the refunds that the payment already had.
+	earlier []string
+	// progress is shared by copies of the plan. It is nil in the zero plan.
+	progress *planProgress
+}
+
+// planProgress is what this process knows of a plan beyond its JSON.
+type planProgress struct {
+	// made is when Plan returned it, and zero for a plan read from JSON.
+	made time.Time
+	// unsent is set while no request from this process can have made the refund.
+	unsent atomic.Bool
+	// confused is set once an equal refund is known to be someone else's.
+	confused atomic.Bool
+	refundID atomic.Pointer[string]
+}
+
+// PaymentID returns the ID of the payment to refund.
+func (p RefundPlan) PaymentID() string { return p.paymentID }
+
+// Amount returns how much to refund.
+func (p RefundPlan) Amount() Pence { return p.amount }
+
+// Plan prepares a refund for [RefundsService.Apply], and changes nothing. It
+// notes the refunds that the payment already has, waiting up to the time set by
+// [WithLedgerLag] if their list is behind.
+//
+// The payment need not be captured yet. One that can never be refunded by this
+// much gives [ErrRefundExhausted] or [ErrRefundBlocked].
+func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
+	op := endpoint{op: "plan refund", idNames: createRefund.idNames}
+	k := op.with(paymentID)
+	k.problems = CreateRefundRequest{Amount: amount}.problems()
+	k.hazards.Check(amount > 0 || s.client.validate, "amount", "must be at least 1p")
+	if err := s.client.check(k); err != nil {
+		return RefundPlan{}, err
+	}
+	unlock, err := s.client.refunding.Lock(ctx, paymentID)
+	if err != nil {
+		return RefundPlan{}, op.wrap(err)
+	}
+	defer unlock()
+
+	payment, refunds, err := s.settledRefunds(ctx, paymentID)
+	if err == nil {
+		err = whyNotRefundable(payment, amount)
+	}
+	if err != nil && !errors.Is(err, ErrRefundTooEarly) {
+		return RefundPlan{}, op.wrap(err)
+	}
+	plan := RefundPlan{paymentID: paymentID, amount: amount, progress: &planProgress{made: time.Now()}}
+	plan.progress.unsent.Store(true)
+	for _, r := range refunds {
+		plan.earlier = append(plan.earlier, r.ID)
+	}
+	return plan, nil
+}
+
+// settledRefunds reads a payment and its refunds until the two agree.
+func (s *RefundsService) settledRefunds(ctx context.Context, paymentID string) (payment *Payment, refunds []Refund, err error) {
+	var exists existence
+	start := time.Now()
+	err = poll(ctx, func() (again bool, err error) {
+		patient := time.Since(start) < s.client.ledgerLag
+		payment, err = s.client.Payments.Get(ctx, paymentID)
+		if doubtful := exists.inDoubt(err); err != nil {
+			return doubtful && patient, err
+		}
+		refunds, err = s.List(ctx, paymentID)
+		if err != nil && !errors.Is(err, CodeListRefundsPaymentNotFound) {
+			return false, err
+		}
+		if !accountsFor(refunds, payment) {
+			return patient, errListBehind
+		}
+		return false, nil
+	})
+	return payment, refunds, err
+}
+
+var errListBehind = fmt.Errorf("the list of the payment's refunds is behind: %w", ErrUnavailable)
+
+// accountsFor reports whether refunds add up to what payment says was refunded.
+func accountsFor(refunds []Refund, payment *Payment) bool {
+	var total Pence
+	for _, r := range refunds {
+		if r.Status != RefundError {
+			total += r.Amount
+		}
+	}
+	return total == payment.RefundSummary.AmountSubmitted
+}
+
+// whyNotRefundable returns nil if payment can be refunded by amount as it stands.
+func whyNotRefundable(payment *Payment, amount Pence) error {
+	switch summary := payment.RefundSummary; {
+	case !payment.State.Finished || summary.Status == RefundAvailabilityPending:
+		return ErrRefundTooEarly
+	case summary.Status == RefundAvailabilityUnavailable:
+		return ErrRefundBlocked
+	case amount > summary.AmountAvailable:
+		return ErrRefundExhausted
+	default:
+		return nil
+	}
+}
+
+// find returns the refund that the plan may have made. The plan is sent only
+// while the payment has no new refund of its amount, so a second is never its own.
+func (p RefundPlan) find(refunds []Refund) (refund Refund, found bool) {
+	for _, r := range refunds {
+		if r.Amount == p.amount && !slices.Contains(p.earlier, r.ID) && (!found || r.CreatedDate.Before(refund.CreatedDate)) {
+			refund, found = r, true
+		}
+	}
+	return refund, found
+}

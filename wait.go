@@ -1,0 +1,109 @@
+package govukpay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// Wait reads a payment until it is finished or capturable, pausing for 250 ms
+// at first and 5 seconds at most. Check the status of the result: finished
+// does not mean paid.
+//
+// It carries on through outages and rate limiting, so give ctx a deadline. It
+// believes [CodeGetPaymentNotFound] only the third time, and never once it has
+// read the payment. An error says nothing about whether the user has paid.
+func (s *PaymentsService) Wait(ctx context.Context, id string) (*Payment, error) {
+	return wait(ctx, "payment", func() (*Payment, error) { return s.Get(ctx, id) }, func(p *Payment) (Status, bool) {
+		return p.State.Status, p.State.Finished || p.State.Status == StatusCapturable
+	})
+}
+
+// Wait reads a refund until it is no longer submitted, as [PaymentsService.Wait]
+// does a payment. Check the status of the result: it can be [RefundError].
+func (s *RefundsService) Wait(ctx context.Context, paymentID, refundID string) (*Refund, error) {
+	return wait(ctx, "refund", func() (*Refund, error) { return s.Get(ctx, paymentID, refundID) }, func(r *Refund) (RefundStatus, bool) {
+		return r.Status, r.Status == RefundSuccess || r.Status == RefundError
+	})
+}
+
+func wait[T any, S ~string](ctx context.Context, what string, get func() (*T, error), ended func(*T) (S, bool)) (*T, error) {
+	var (
+		result *T
+		exists existence
+	)
+	err := poll(ctx, func() (again bool, err error) {
+		result, err = get()
+		if exists.inDoubt(err) || transient(err) {
+			return true, fmt.Errorf("the last read failed: %w", err)
+		}
+		if err != nil {
+			return false, err
+		}
+		if status, ok := ended(result); !ok {
+			return true, fmt.Errorf("it was still %s", status)
+		}
+		return false, nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("govukpay: wait for %s: %w", what, err)
+	}
+	return result, nil
+}
+
+// existence weighs "not found" over repeated reads. When the connector fails a
+// read is answered by the ledger, which may not have heard of the item yet.
+type existence struct {
+	seen   bool
+	misses int
+}
+
+// inDoubt notes how a read ended, and reports whether it was a "not found" that
+// is too soon to believe.
+func (e *existence) inDoubt(err error) bool {
+	const missesToBelieve = 3
+	e.seen = e.seen || err == nil
+	if !errors.Is(err, CodeGetPaymentNotFound) && !errors.Is(err, CodeRefundNotFound) {
+		return false
+	}
+	e.misses++
+	return e.seen || e.misses < missesToBelieve
+}
+
+// transient reports whether a read that failed with err may work later.
+func transient(err error) bool {
+	return errors.Is(err, ErrUnavailable) || errors.Is(err, ErrRateLimited)
+}
+
+// The pauses between the tries of poll.
+const (
+	firstPoll   = 250 * time.Millisecond
+	longestPoll = 5 * time.Second
+)
+
+// poll calls try for as long as it asks to be called again, and returns its last
+// error. With again, the error says what is being waited for: if ctx ends, it is
+// quoted but not wrapped, since it was not the final word.
+func poll(ctx context.Context, try func() (again bool, err error)) error {
+	for pause := firstPoll; ; pause = min(2*pause, longestPoll) {
+		again, err := try()
+		if !again {
+			return err
+		}
+		if ended := sleep(ctx, pause); ended != nil {
+			return fmt.Errorf("%w; %s", ended, err.Error())
+		}
+	}
+}
+
+// sleep waits for d, or returns the error of ctx if that ends first.
+func sleep(ctx context.Context, d time.Duration) error {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+	case <-timer.C:
+	}
+	return ctx.Err()
+}
