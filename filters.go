@@ -11,25 +11,35 @@ import (
 // match all the others.
 type PaymentFilter struct {
 	// Reference matches the whole reference, ignoring case.
+	//
+	// The service cannot search for one that holds { or }, nor for a very long
+	// one that holds escapes such as %41. All finds it by reading every payment
+	// that matches the other fields, so set From or AgreementID too. Search
+	// refuses it, since one page could be empty although the payment exists.
 	Reference string `url:"reference,omitempty"`
 	// Email and CardholderName match any part, ignoring case. The service takes
-	// % and _ as wildcards.
+	// % and _ as wildcards. It cannot search for { or }: write _ in their place.
 	Email          string `url:"email,omitempty"`
 	CardholderName string `url:"cardholder_name,omitempty"`
 	// State cannot be [StatusCapturable]: the service has no such filter.
 	State Status `url:"state,omitempty"`
-	// CardBrand is documented, but the service's source appears to ignore it.
+	// CardBrand is ignored by the service, so the client leaves out the other
+	// brands itself. [Page.Total] and the page numbers still count every brand,
+	// and a page can be short or empty although [Page.HasNext] is true.
 	CardBrand CardBrand `url:"card_brand,omitempty"`
 	// FirstDigits is the first six of the card number, and LastDigits the last four.
 	FirstDigits string `url:"first_digits_card_number,omitempty"`
 	LastDigits  string `url:"last_digits_card_number,omitempty"`
+	// AgreementID selects an agreement's payments, its set-up payments included.
+	// The results do not repeat the ID.
 	AgreementID string `url:"agreement_id,omitempty"`
 
 	// From and To select what was created at or after From and before To, in
 	// any time zone. Adjacent periods neither overlap nor leave a gap.
 	From time.Time `url:"-"`
 	To   time.Time `url:"-"`
-	// SettledFrom and SettledTo select by day of settlement. Both days are included.
+	// SettledFrom and SettledTo select by day of settlement, in UTC. Both days
+	// are included.
 	SettledFrom Date `url:"-"`
 	SettledTo   Date `url:"-"`
 
@@ -39,20 +49,22 @@ type PaymentFilter struct {
 	PageSize int `url:"-"`
 }
 
-// Validate returns a [*ValidationError] if f breaks a documented rule.
+// Validate returns a [*ValidationError] if f cannot be searched for.
 func (f PaymentFilter) Validate() error { return newValidationError(f.problems()) }
 
 func (f PaymentFilter) problems() validate.Problems {
 	p := f.scope().problems()
-	p.Filter("reference", f.Reference, maxText)
-	p.Filter("email", f.Email, maxEmail)
-	p.Filter("cardholder_name", f.CardholderName, maxText)
+	checkReferenceFilter(&p, f.Reference)
+	checkTextFilter(&p, "email", f.Email)
+	p.MaxLength("email", escapeAgain(f.Email), maxEmail)
+	checkTextFilter(&p, "cardholder_name", f.CardholderName)
 	validate.OneOf(&p, "state", f.State,
 		StatusCreated, StatusStarted, StatusSubmitted, StatusSuccess, StatusFailed, StatusCancelled, StatusError, StatusPending)
-	p.Filter("card_brand", string(f.CardBrand), maxCardBrand)
+	checkTextFilter(&p, "card_brand", string(f.CardBrand))
+	p.MaxLength("card_brand", escapeAgain(string(f.CardBrand)), maxCardBrand)
 	p.Digits("first_digits_card_number", f.FirstDigits, 6, 6)
 	p.Digits("last_digits_card_number", f.LastDigits, 4, 4)
-	p.Filter("agreement_id", f.AgreementID, agreementIDLength)
+	checkTextFilter(&p, "agreement_id", f.AgreementID)
 	return p
 }
 
@@ -70,7 +82,7 @@ type RefundFilter struct {
 	PageSize    int       `url:"-"`
 }
 
-// Validate returns a [*ValidationError] if f breaks a documented rule.
+// Validate returns a [*ValidationError] if f cannot be searched for.
 func (f RefundFilter) Validate() error { return newValidationError(f.problems()) }
 
 func (f RefundFilter) problems() validate.Problems { return f.scope().problems() }
@@ -90,7 +102,7 @@ type DisputeFilter struct {
 	PageSize    int           `url:"-"`
 }
 
-// Validate returns a [*ValidationError] if f breaks a documented rule.
+// Validate returns a [*ValidationError] if f cannot be searched for.
 func (f DisputeFilter) Validate() error { return newValidationError(f.problems()) }
 
 func (f DisputeFilter) problems() validate.Problems {
@@ -105,6 +117,7 @@ func (f DisputeFilter) scope() scope {
 
 // AgreementFilter selects agreements. Its fields work as those of [PaymentFilter] do.
 type AgreementFilter struct {
+	// Reference is also beyond the service's search if it holds %7B or %7D.
 	Reference string          `url:"reference,omitempty"`
 	Status    AgreementStatus `url:"status,omitempty"`
 	Page      int             `url:"-"`
@@ -112,12 +125,12 @@ type AgreementFilter struct {
 	PageSize int `url:"-"`
 }
 
-// Validate returns a [*ValidationError] if f breaks a documented rule.
+// Validate returns a [*ValidationError] if f cannot be searched for.
 func (f AgreementFilter) Validate() error { return newValidationError(f.problems()) }
 
 func (f AgreementFilter) problems() validate.Problems {
 	p := f.scope().problems()
-	p.Filter("reference", f.Reference, maxText)
+	checkReferenceFilter(&p, f.Reference)
 	validate.OneOf(&p, "status", f.Status, AgreementCreated, AgreementActive, AgreementInactive, AgreementCancelled)
 	return p
 }

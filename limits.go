@@ -33,11 +33,15 @@ type amountLimits struct{ least, most Pence }
 
 var generalLimits = amountLimits{1, maxAmount}
 
+// paymentLimits start at 0, which the service allows for some accounts.
+var paymentLimits = amountLimits{0, maxAmount}
+
 var providerLimits = map[Provider]amountLimits{
-	ProviderSandbox:  generalLimits,
-	ProviderSmartpay: generalLimits,
+	ProviderAdyen:    paymentLimits,
+	ProviderSandbox:  paymentLimits,
+	ProviderSmartpay: paymentLimits,
 	ProviderStripe:   {30, maxAmount},
-	ProviderWorldpay: {1, 500_000},
+	ProviderWorldpay: {0, 500_000},
 }
 
 func (l amountLimits) check(p *validate.Problems, field string, amount Pence) {

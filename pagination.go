@@ -74,7 +74,7 @@ func (s search[T]) walk(ctx context.Context, yield func(T, error) bool) error {
 			if err := ctx.Err(); err != nil {
 				return s.endpoint.wrap(err)
 			}
-			if s.scope.covers(created) && !yield(items[i], nil) {
+			if s.matches(&items[i]) && !yield(items[i], nil) {
 				return nil
 			}
 		}

@@ -26,6 +26,8 @@ type Payment struct {
 	MOTO              bool              `json:"moto"`
 	AuthorisationMode AuthorisationMode `json:"authorisation_mode,omitempty"`
 
+	// AgreementID is empty in search results and webhooks. To find an agreement's
+	// payments, use [PaymentFilter.AgreementID].
 	AgreementID          string               `json:"agreement_id,omitempty"`
 	AgreementPaymentType AgreementPaymentType `json:"agreement_payment_type,omitempty"`
 
@@ -44,7 +46,8 @@ type Payment struct {
 	// added. [Payment.Total] is right either way.
 	CorporateCardSurcharge Pence `json:"corporate_card_surcharge,omitempty"`
 	TotalAmount            Pence `json:"total_amount,omitempty"`
-	// Fee and NetAmount are set once the provider has charged a fee.
+	// Fee and NetAmount are set once the provider has charged a fee. A failed
+	// payment can have one too, and its NetAmount is then negative.
 	Fee       Pence `json:"fee,omitempty"`
 	NetAmount Pence `json:"net_amount,omitempty"`
 

@@ -46,6 +46,7 @@ const (
 	ProviderStripe   Provider = "stripe"
 	ProviderWorldpay Provider = "worldpay"
 	ProviderSmartpay Provider = "smartpay"
+	ProviderAdyen    Provider = "adyen"
 )
 
 // CardType says whether a card is a credit or a debit card.
@@ -60,7 +61,8 @@ const (
 // CardDetails is what the service keeps of a card. Before the user enters one
 // it holds only what was prefilled.
 type CardDetails struct {
-	// CardBrand is a label for people, such as "Visa" or "American Express".
+	// CardBrand is a label on a payment, such as "Visa" or "Mastercard". On an
+	// agreement it is spelt as a [CardBrand] is: "visa" or "master-card".
 	CardBrand   string   `json:"card_brand,omitempty"`
 	CardType    CardType `json:"card_type,omitempty"`
 	FirstDigits string   `json:"first_digits_card_number,omitempty"`
@@ -79,7 +81,8 @@ type Address struct {
 	Line2    string `json:"line2,omitempty"`
 	Postcode string `json:"postcode,omitempty"`
 	City     string `json:"city,omitempty"`
-	// Country is a two-letter ISO 3166-1 code, such as "GB".
+	// Country is a two-letter ISO 3166-1 code, such as "GB". The service
+	// leaves out a prefilled value of any other length.
 	Country string `json:"country,omitempty"`
 }
 
@@ -132,8 +135,11 @@ type RefundSummary struct {
 // disputes have only SettledDate, and only Stripe reports that.
 type SettlementSummary struct {
 	CaptureSubmitTime time.Time `json:"capture_submit_time,omitzero"`
-	CapturedDate      Date      `json:"captured_date,omitzero"`
-	SettledDate       Date      `json:"settled_date,omitzero"`
+	// CapturedDate is a day in UTC, so in summer a capture at 00:30 UK time has
+	// the date of the day before.
+	CapturedDate Date `json:"captured_date,omitzero"`
+	// SettledDate is the day of the payout, in UTC.
+	SettledDate Date `json:"settled_date,omitzero"`
 }
 
 // UnmarshalJSON reads the summary with any of the service's timestamp spellings.

@@ -8,9 +8,10 @@ import (
 )
 
 // CreatePaymentRequest describes a new payment. Lengths count UTF-16 code
-// units, and no text may hold any of < > " \ | or a control character.
+// units, and no text may hold any of < > " \ | or NUL: see
+// [CreatePaymentRequest.Fit] for text that users wrote.
 type CreatePaymentRequest struct {
-	// Amount is required, from 1p to £100,000.
+	// Amount is up to £100,000. The service refuses 0 unless the account allows it.
 	Amount Pence `json:"amount"`
 	// Reference is required: up to 255 characters, with no URL. The service
 	// does not make it unique, but a unique one lets you find the payment after
@@ -20,7 +21,9 @@ type CreatePaymentRequest struct {
 	Description string `json:"description"`
 	// ReturnURL is where the user goes afterwards, with nothing appended. It is
 	// required in [ModeWeb] and refused otherwise: up to 2,000 characters, and
-	// https with a live key.
+	// https with a live key. The service refuses braces, a bare %, accents in
+	// the path, underscores in the host, and domains such as .test. It refuses
+	// .example too, which validation and the mock let through.
 	ReturnURL string `json:"return_url,omitempty"`
 
 	Language Language `json:"language,omitempty"`
@@ -58,8 +61,8 @@ type CardholderDetails struct {
 	BillingAddress Address `json:"billing_address,omitzero"`
 }
 
-// Validate returns a [*ValidationError] if r breaks a documented rule. A client
-// also applies those that depend on its key and provider.
+// Validate returns a [*ValidationError] if r breaks a rule of the service or its
+// documentation. A client also applies those that depend on its key and provider.
 func (r CreatePaymentRequest) Validate() error {
 	return newValidationError(append(r.keyProblems(), r.problems(account{})...))
 }
@@ -68,7 +71,7 @@ func (r CreatePaymentRequest) problems(a account) validate.Problems {
 	var p validate.Problems
 	limits, ok := providerLimits[a.provider]
 	if !ok {
-		limits = generalLimits
+		limits = paymentLimits
 	}
 	limits.check(&p, "amount", r.Amount)
 	p.RequiredText("reference", r.Reference, maxText)
@@ -117,22 +120,21 @@ func (d CardholderDetails) check(p *validate.Problems) {
 	p.Text(address+"line2", a.Line2, maxText)
 	p.Text(address+"postcode", a.Postcode, maxPostcode)
 	p.Text(address+"city", a.City, maxText)
-	twoLetters := len(a.Country) == 2 && strings.Trim(a.Country, letters) == ""
-	p.Check(a.Country == "" || twoLetters, address+"country", "must be a two-letter ISO 3166-1 code, such as GB")
+	p.Characters(address+"country", a.Country)
 }
 
-const letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-
 func checkReturnURL(p *validate.Problems, returnURL string, httpsOnly bool) {
-	p.Text("return_url", returnURL, maxReturnURL)
+	p.MaxLength("return_url", returnURL, maxReturnURL)
+	p.UTF8("return_url", returnURL)
 	p.URL("return_url", returnURL)
 	p.Check(!httpsOnly || returnURL == "" || strings.HasPrefix(returnURL, "https://"), "return_url", "must start with https:// for live accounts and Direct Debit")
 }
 
 func checkAgreementID(p *validate.Problems, field, id string) {
-	if id != "" && (len(id) != agreementIDLength || strings.Trim(id, letters+"0123456789") != "") {
-		p.Add(field, fmt.Sprintf("must be an agreement's ID, which is %d letters and digits", agreementIDLength))
+	if id != "" && validate.Length(id) != agreementIDLength {
+		p.Add(field, fmt.Sprintf("must be an agreement's ID, which is %d characters long", agreementIDLength))
 	}
+	p.Characters(field, id)
 }
 
 // keyProblems is apart from the rest because it applies even when validation is
@@ -140,8 +142,9 @@ func checkAgreementID(p *validate.Problems, field, id string) {
 func (r CreatePaymentRequest) keyProblems() validate.Problems {
 	var p validate.Problems
 	const header = "Idempotency-Key"
+	const allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-"
 	key := r.IdempotencyKey
-	p.Check(len(key) <= maxIdempotencyKey && strings.Trim(key, letters+"0123456789-") == "", header, "must be up to 255 letters, digits and hyphens")
+	p.Check(len(key) <= maxIdempotencyKey && strings.Trim(key, allowed) == "", header, "must be up to 255 letters, digits and hyphens")
 	p.Check(key == "" || r.AuthorisationMode == ModeAgreement, header, "is only for agreement mode: the service ignores it elsewhere")
 	return p
 }

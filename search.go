@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"net/url"
-	"slices"
 	"strconv"
 	"time"
 
@@ -17,9 +16,9 @@ import (
 // leave, so use an All method to walk a whole search.
 type Page[T any] struct {
 	Results []T `json:"results"`
-	// Total counts the matches on all pages. The service filters dates to the
-	// second, so it can include items up to a second outside From and To, which
-	// are left out of Results.
+	// Total counts the matches on all pages, as the service sees them. It can
+	// include items that are left out of Results: those up to a second outside
+	// From and To, and payments of brands other than [PaymentFilter.CardBrand].
 	Total int `json:"total"`
 	// Count is the length of Results.
 	Count int `json:"count"`
@@ -93,33 +92,51 @@ type search[T any] struct {
 	fetch func(context.Context, scope) (*Page[T], error)
 	// identify returns an item's ID and, if the endpoint filters by date, its creation time.
 	identify func(*T) (string, time.Time)
+	// local is the filter, if it has conditions for the client to apply.
+	local localFilter[T]
 }
 
 func newSearch[T, W any, P wireForm[W, T]](c *Client, e endpoint, f filter, maxSize int, identify func(*T) (string, time.Time)) search[T] {
+	local, _ := f.(localFilter[T])
 	fetchPage := func(ctx context.Context, s scope) (*Page[T], error) {
 		q, err := query.Values(f)
 		if err != nil {
 			return nil, e.wrap(err)
 		}
+		if local != nil && local.mustScan() {
+			q.Del("reference")
+		}
+		for _, values := range q {
+			values[0] = escapeAgain(values[0])
+		}
 		s.encode(q)
 		return fetch[Page[T], pageWire[T, W, P]](ctx, c, call{endpoint: e, problems: f.problems(), query: q})
 	}
-	return search[T]{endpoint: e, scope: f.scope(), maxSize: maxSize, fetch: fetchPage, identify: identify}
+	return search[T]{endpoint: e, scope: f.scope(), maxSize: maxSize, fetch: fetchPage, identify: identify, local: local}
 }
 
 func (s search[T]) page(ctx context.Context) (*Page[T], error) {
+	if s.local != nil && s.local.mustScan() {
+		return nil, s.endpoint.wrap(newValidationError(validate.Problems{{Field: "reference", Message: onlyForAll}}))
+	}
 	page, err := s.fetch(ctx, s.scope)
 	if err != nil {
 		return nil, err
 	}
-	if !s.scope.from.IsZero() || !s.scope.to.IsZero() {
-		page.Results = slices.DeleteFunc(page.Results, func(item T) bool {
-			_, created := s.identify(&item)
-			return !s.scope.covers(created)
-		})
+	kept := page.Results[:0]
+	for i := range page.Results {
+		if s.matches(&page.Results[i]) {
+			kept = append(kept, page.Results[i])
+		}
 	}
-	page.Count = len(page.Results)
+	page.Results, page.Count = kept, len(kept)
 	return page, nil
+}
+
+// matches reports whether an item that the service sent is one that was asked for.
+func (s search[T]) matches(item *T) bool {
+	_, created := s.identify(item)
+	return s.scope.covers(created) && (s.local == nil || s.local.matches(item))
 }
 
 type pageWire[T, W any, P wireForm[W, T]] struct {

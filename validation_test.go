@@ -46,19 +46,29 @@ func TestPaymentRules(t *testing.T) {
 		r.ReturnURL = "https://a.example/" + strings.Repeat("a", 1982+over)
 		r.Metadata = govukpay.Metadata{long(30 + over): {}, "k": govukpay.StringValue(long(100 + over))}
 		r.PrefilledCardholderDetails = govukpay.CardholderDetails{CardholderName: long(255 + over), BillingAddress: govukpay.Address{
-			Line1: long(255 + over), Line2: long(255 + over), Postcode: long(25 + over), City: long(255 + over), Country: "GBR"[:2+over],
+			Line1: long(255 + over), Line2: long(255 + over), Postcode: long(25 + over), City: long(255 + over), Country: "Ireland",
 		}}
 	}
 	checkRules(t, webPayment(), []rule[R]{
-		{func(r *R) { *r = R{Reference: " "} }, "amount reference description return_url"},
+		{func(r *R) { *r = R{Reference: " "} }, "reference description return_url"},
+		{func(r *R) { r.Amount = 0 }, ""},
+		{func(r *R) { r.Amount = -1 }, "amount"},
+		{func(r *R) { r.Reference, r.Description = "\u00a0", "\x1f\u2003\n" }, "description"},
+		{func(r *R) {
+			r.Description, r.Metadata = "a\r\nb\tc\u2028\x7f", govukpay.Metadata{"k": govukpay.StringValue("\n")}
+		}, ""},
+		{func(r *R) { r.PrefilledCardholderDetails.BillingAddress.Country = "GB-WLS" }, ""},
 		{func(r *R) { atLimits(r, 0) }, ""},
 		{func(r *R) { atLimits(r, 1) }, "amount reference description return_url metadata.k metadata key email prefilled_cardholder_details.cardholder_name " +
-			address + "line1 " + address + "line2 " + address + "postcode " + address + "city " + address + "country"},
+			address + "line1 " + address + "line2 " + address + "postcode " + address + "city"},
 		{func(r *R) { r.Description = long(253) + "💷" }, ""},
 		{func(r *R) { r.Description = long(254) + "💷" }, "description"},
 		{func(r *R) { r.Reference = "see HTTPS://a.example" }, "reference"},
 		{func(r *R) { r.Reference = "(www.a.example)" }, "reference"},
 		{func(r *R) { r.Reference, r.Description = "awww.2027/1 O'Neill & Co", "see https://a.example" }, ""},
+		{func(r *R) { r.Reference = "WWW.31.0007 www.AB WWW.A.BC12 1://2" }, ""},
+		{func(r *R) { r.ReturnURL = "https://shop.test/paid" }, "return_url"},
+		{func(r *R) { r.ReturnURL = "https://a.example/{id}" }, "return_url"},
 		{func(r *R) { r.ReturnURL = "/paid" }, "return_url"},
 		{func(r *R) { r.ReturnURL = "javascript:alert(1)" }, "return_url"},
 		{func(r *R) { r.ReturnURL = "https://a.example/a b" }, "return_url"},
@@ -85,7 +95,7 @@ func TestPaymentRules(t *testing.T) {
 			r.ReturnURL, r.MOTO, r.Email, r.PrefilledCardholderDetails.CardholderName = "https://a.example", true, "payer@example.com", "A Payer"
 		}, "return_url moto email prefilled_cardholder_details"},
 	})
-	for _, refused := range []string{"<", ">", `"`, `\`, "|", "\n", "\x00", "\u2028", "\xff"} {
+	for _, refused := range []string{"<", ">", `"`, `\`, "|", "\x00", "\xff"} {
 		checkRules(t, webPayment(), []rule[R]{{func(r *R) {
 			r.Reference, r.Description, r.Email = "a"+refused, "a"+refused, "a"+refused
 			r.Metadata = govukpay.Metadata{"k": govukpay.StringValue(refused)}
@@ -107,6 +117,8 @@ func TestRulesThatDependOnTheAccount(t *testing.T) {
 		{testKey, govukpay.WithProvider(govukpay.ProviderStripe), 30, "http://a.example", nil},
 		{testKey, govukpay.WithProvider(govukpay.ProviderWorldpay), 500_001, "http://a.example", []string{"amount"}},
 		{testKey, govukpay.WithProvider(govukpay.ProviderWorldpay), 500_000, "http://a.example", nil},
+		{testKey, govukpay.WithProvider(govukpay.ProviderWorldpay), 0, "http://a.example", nil},
+		{testKey, govukpay.WithProvider(govukpay.ProviderAdyen), 10_000_000, "http://a.example", nil},
 		{"api_live_x", govukpay.WithoutValidation(), 20_000_000, "http://a.example", nil},
 	} {
 		s, request := answering(answer(201, createdJSON)), webPayment()
@@ -177,6 +189,9 @@ func TestFilterRules(t *testing.T) {
 	checkRules(t, F{}, []rule[F]{
 		{func(f *F) { f.From, f.To, f.Page, f.PageSize = now, now, 1, 500 }, ""},
 		{func(f *F) { f.Reference, f.Email = " ", " " }, "reference email"},
+		{func(f *F) { f.Reference, f.CardholderName, f.AgreementID = "{a}\n", long(256), long(27) }, ""},
+		{func(f *F) { f.Email, f.CardholderName, f.CardBrand, f.AgreementID = "{", "}", "{", "}" }, "email cardholder_name card_brand agreement_id"},
+		{func(f *F) { f.Email = long(251) + "%41" }, "email"},
 		{func(f *F) { f.From, f.To, f.Page, f.PageSize = now, now.Add(-1), -1, 501 }, "to_date page display_size"},
 		{func(f *F) { f.SettledFrom = govukpay.Date{Year: 2027, Month: 2, Day: 29} }, "from_settled_date"},
 		{func(f *F) { f.SettledFrom, f.SettledTo = govukpay.DateOf(now), govukpay.DateOf(now.Add(-1)) }, "to_settled_date"},

@@ -18,7 +18,8 @@ import (
 // ChargeFilter selects charges. Zero fields are ignored, and a charge must
 // match all the others.
 type ChargeFilter struct {
-	// Reference and Email match any part, ignoring case.
+	// Reference and Email match any part, ignoring case. One of only spaces is
+	// refused, because a search that ignored it would return every charge.
 	Reference string
 	Email     string
 	State     govukpay.Status
@@ -31,7 +32,9 @@ func (f ChargeFilter) Validate() error { return newValidationError(f.problems())
 
 func (f ChargeFilter) problems() validate.Problems {
 	var p validate.Problems
+	p.Filter("reference", f.Reference)
 	checkText(&p, "reference", f.Reference, maxText)
+	p.Filter("email", f.Email)
 	checkText(&p, "email", f.Email, maxEmail)
 	validate.OneOf(&p, "status", f.State,
 		govukpay.StatusCreated, govukpay.StatusStarted, govukpay.StatusSubmitted, govukpay.StatusCapturable,

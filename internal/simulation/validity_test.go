@@ -102,6 +102,7 @@ func TestTheMockAcceptsWhatValidationDoes(t *testing.T) {
 	for i, config := range []mockserver.AccountConfig{
 		{Provider: govukpay.ProviderSandbox}, {Provider: govukpay.ProviderStripe, Live: true}, {Provider: govukpay.ProviderWorldpay},
 	} {
+		config.AllowZeroAmount = true // which a client cannot know
 		srv := mockserver.Start(t, mockserver.WithAccount(config))
 		debit, err := srv.AddAccount(mockserver.AccountConfig{DirectDebit: true})
 		require.NoError(t, err)
