@@ -40,6 +40,17 @@ type AccountConfig struct {
 	// does in production. The payment still reads and refunds, but cancelling or
 	// capturing it gets 404, and a notification with its provider ID makes another.
 	Archive bool
+
+	// EmailCollection is [EmailMandatory] when empty.
+	EmailCollection EmailCollection
+	// NoBillingAddress takes the address off the card page, and so out of payments.
+	NoBillingAddress bool
+	// SkipOutcomePages sends the payer straight to the return URL in place of any
+	// page that says how a payment ended.
+	SkipOutcomePages bool
+	// CardTypes are the cards that the account takes: all of them when zero.
+	CardTypes CardTypes
+	PageText  PageText
 }
 
 // Surcharges are added to web payments made with corporate cards.
@@ -55,7 +66,8 @@ func (c AccountConfig) settings() (engine.Settings, error) {
 		Disabled: c.Disabled, NotLinked: c.NotLinked,
 		NoMOTO: c.NoMOTO, NoMOTOAPI: c.NoMOTOAPI, NoRecurring: c.NoRecurring, NoTelephone: c.NoTelephone,
 		AllowZeroAmount: c.AllowZeroAmount, BlockPrepaidCards: c.BlockPrepaidCards, AwaitProvider: c.AwaitProvider,
-		Archive: c.Archive,
+		Archive: c.Archive, EmailCollection: engine.EmailCollection(c.EmailCollection), NoBillingAddress: c.NoBillingAddress,
+		SkipOutcomePages: c.SkipOutcomePages, CardTypes: engine.CardTypes(c.CardTypes), PageText: engine.PageText(c.PageText),
 		Surcharges: engine.Surcharges{
 			Credit: int64(c.Surcharges.Credit), Debit: int64(c.Surcharges.Debit), PrepaidDebit: int64(c.Surcharges.PrepaidDebit),
 		},
@@ -75,7 +87,8 @@ func accountConfig(s engine.Settings, key string) AccountConfig {
 		Disabled: s.Disabled, NotLinked: s.NotLinked,
 		NoMOTO: s.NoMOTO, NoMOTOAPI: s.NoMOTOAPI, NoRecurring: s.NoRecurring, NoTelephone: s.NoTelephone,
 		AllowZeroAmount: s.AllowZeroAmount, BlockPrepaidCards: s.BlockPrepaidCards, AwaitProvider: s.AwaitProvider,
-		Archive: s.Archive,
+		Archive: s.Archive, EmailCollection: EmailCollection(s.EmailCollection), NoBillingAddress: s.NoBillingAddress,
+		SkipOutcomePages: s.SkipOutcomePages, CardTypes: CardTypes(s.CardTypes), PageText: PageText(s.PageText),
 		Surcharges: Surcharges{
 			govukpay.Pence(s.Surcharges.Credit), govukpay.Pence(s.Surcharges.Debit), govukpay.Pence(s.Surcharges.PrepaidDebit),
 		},

@@ -1,8 +1,9 @@
 package mockserver
 
 // Card is a card number, which may hold spaces. Every test card in the service's
-// documentation works, on any card account, whether or not it is named here. Any
-// other valid number ends in a provider error, as it does in the sandbox.
+// documentation works, on any card account, whether or not it is named here. A
+// Worldpay account also takes Worldpay's own, such as 4462030000000000. Any other
+// valid number ends in a provider error, as it does in the sandbox.
 type Card string
 
 // Cards that pay.
@@ -12,7 +13,9 @@ const (
 	CardMastercard      Card = "5200828282828210"
 	CardAmericanExpress Card = "371449635398431"
 	CardPrepaid         Card = "4000160000000004"
-	// CardThreeDSecure passes a 3D Secure check, which the payment then shows.
+	// CardThreeDSecure needs a 3D Secure check, which the payment then shows. A
+	// Stripe account's pages show the challenge. Elsewhere it is passed at once,
+	// unless [Payer.StopAtChallenge] is set.
 	CardThreeDSecure Card = "4000002500003155"
 
 	// Corporate cards attract the account's [Surcharges].

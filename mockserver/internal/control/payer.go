@@ -13,6 +13,8 @@ type cardPayer struct {
 	Name       string  `json:"cardholder_name"`
 	Email      string  `json:"email"`
 	Address    address `json:"billing_address"`
+
+	StopAtChallenge bool `json:"stop_at_challenge"`
 }
 
 type address struct {
@@ -26,8 +28,24 @@ type address struct {
 func (p cardPayer) forEngine() engine.Payer {
 	return engine.Payer{
 		CardNumber: cmp.Or(p.CardNumber, engine.PayingCard), Expiry: p.ExpiryDate, Name: p.Name, Email: p.Email,
-		Address: engine.Address(p.Address), FillBlanks: true,
+		Address: engine.Address(p.Address), FillBlanks: true, StopAtChallenge: p.StopAtChallenge,
 	}
+}
+
+type walletPayer struct {
+	Wallet     string `json:"wallet_type"`
+	CardNumber string `json:"card_number"`
+}
+
+func (a *API) payWithWallet(r *http.Request, p walletPayer) (any, error) {
+	payment, err := a.Engine.PayWithWallet(r.PathValue("id"), p.Wallet, cardPayer{CardNumber: p.CardNumber}.forEngine())
+	switch {
+	case err == nil:
+		return a.latest(&payment), nil
+	case engine.AsRefusal(err).Identifier == engine.Invalid:
+		return nil, within("wallet_type", err)
+	}
+	return nil, formError(err)
 }
 
 type debitPayer struct {
@@ -66,8 +84,11 @@ func (a *API) payerRoutes() []route {
 	e := a.Engine
 	return []route{
 		{"POST /_mock/payments/{id}/pay", http.StatusOK, asPayer[cardPayer](e.Pay, a.latest)},
+		{"POST /_mock/payments/{id}/pay-with-wallet", http.StatusOK, withBody(a.payWithWallet)},
 		{"POST /_mock/payments/{id}/open-page", http.StatusOK, onRecord(e.Start, a.latest)},
 		{"POST /_mock/payments/{id}/enter-card", http.StatusOK, asPayer[cardPayer](e.EnterCard, a.latest)},
+		{"POST /_mock/payments/{id}/pass-challenge", http.StatusOK, onRecord(e.PassChallenge, a.latest)},
+		{"POST /_mock/payments/{id}/fail-challenge", http.StatusOK, onRecord(e.FailChallenge, a.latest)},
 		{"POST /_mock/payments/{id}/confirm", http.StatusOK, onRecord(e.Confirm, a.latest)},
 		{"POST /_mock/payments/{id}/cancel-as-payer", http.StatusOK, onRecord(e.UserCancel, a.latest)},
 		{"POST /_mock/payments/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebit, a.latest)},

@@ -45,6 +45,12 @@ type Settings struct {
 	AwaitProvider bool `json:"await_provider,omitempty"`
 	// Archive moves a finished payment out of the connector after ArchiveAge.
 	Archive bool `json:"archive,omitempty"`
+
+	EmailCollection  EmailCollection `json:"email_collection,omitempty"`
+	NoBillingAddress bool            `json:"no_billing_address,omitempty"`
+	SkipOutcomePages bool            `json:"skip_outcome_pages,omitempty"`
+	CardTypes        CardTypes       `json:"card_types,omitempty"`
+	PageText         PageText        `json:"page_text,omitzero"`
 }
 
 // Account is a gateway account.
@@ -78,7 +84,7 @@ func (s *Settings) normalise() error {
 	if min(c.Credit, c.Debit, c.PrepaidDebit) < 0 || max(c.Credit, c.Debit, c.PrepaidDebit) > MaxAmount {
 		return refuse(Invalid, "a surcharge must be from 0 to %d pence", MaxAmount)
 	}
-	return nil
+	return s.checkPageSettings()
 }
 
 // AddAccount creates an account, numbered from 1, with the given API keys. An

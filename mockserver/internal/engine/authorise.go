@@ -4,24 +4,37 @@ import "cmp"
 
 // authorise asks the provider. The card's details are kept whatever it says.
 func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
-	if p.MOTO && p.Mode == ModeWeb {
-		payer.Address = Address{} // the page asks for none
+	if p.Mode == ModeWeb && !p.account.AsksForAddress(&p.Payment) {
+		payer.Address = Address{}
 	}
 	e.present(p, card, cardDetails(card, payer))
-	switch card.Outcome {
+	if e.failUnlessApproved(p, card.Outcome) {
+		return
+	}
+	if p.Mode == ModeWeb {
+		p.Surcharge = surcharge(p.account.Surcharges, card)
+		p.ThreeDSecure = card.ThreeDSecure || p.account.WorldpayChallenges(payer.Name)
+	}
+	if p.ThreeDSecure {
+		e.move(p, Authorisation3DSRequired)
+		if payer.StopAtChallenge {
+			return
+		}
+	}
+	e.move(p, AuthorisationSuccess)
+}
+
+// failUnlessApproved ends a payment that the provider did not approve.
+func (e *Engine) failUnlessApproved(p *payment, outcome Outcome) (failed bool) {
+	switch outcome {
 	case OutcomeDeclined:
 		e.decline(p)
 	case OutcomeError:
 		e.move(p, AuthorisationFailed)
 	default:
-		if p.Mode == ModeWeb {
-			p.Surcharge = surcharge(p.account.Surcharges, card)
-			if p.ThreeDSecure = card.ThreeDSecure; p.ThreeDSecure {
-				e.move(p, Authorisation3DSRequired)
-			}
-		}
-		e.move(p, AuthorisationSuccess)
+		return false
 	}
+	return true
 }
 
 // cardDetails is all that is kept of what a payer typed.

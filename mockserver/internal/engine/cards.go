@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -50,11 +51,23 @@ func (b Brand) Label() string {
 // LookUpCard identifies a number, which may hold spaces. It reports false unless
 // the number has 12 to 19 digits, passes the Luhn check and has a known prefix.
 // A valid number that is not a test card ends in a provider error.
-func LookUpCard(number string) (Card, bool) {
-	if card := lookUpCard(strings.ReplaceAll(number, " ", "")); card != nil {
+func (s *Settings) LookUpCard(number string) (Card, bool) {
+	if card := s.card(strings.ReplaceAll(number, " ", "")); card != nil {
 		return *card, true
 	}
 	return Card{}, false
+}
+
+// card is lookUpCard with the provider's own test cards as well.
+func (s *Settings) card(number string) *Card {
+	if s.Provider == Worldpay {
+		for i := range worldpayCards {
+			if worldpayCards[i].Number == number {
+				return &worldpayCards[i]
+			}
+		}
+	}
+	return lookUpCard(number)
 }
 
 func lookUpCard(number string) *Card {
@@ -80,14 +93,15 @@ func lookUpCard(number string) *Card {
 
 // acceptedCard returns the card if the account takes it.
 func acceptedCard(a *account, number string) (*Card, error) {
-	card := lookUpCard(number)
+	card := a.card(number)
 	switch {
 	case card == nil:
 		return nil, refuse(CardRejected, "The card_number is not a valid card number")
 	case card.Prepaid && a.BlockPrepaidCards:
 		return nil, refuse(CardRejected, "Prepaid cards are not accepted")
-	case card.Outcome == OutcomeNotAccepted:
-		return nil, refuse(CardRejected, "The card type is not enabled: %s %s", card.Brand, strings.ToUpper(card.Type))
+	case !a.CardTypes.Takes(card.Brand, card.Type):
+		kind := cmp.Or(strings.ToUpper(card.Type), "CREDIT_OR_DEBIT")
+		return nil, refuse(CardRejected, "The card type is not enabled: %s %s", card.Brand, kind)
 	}
 	return card, nil
 }

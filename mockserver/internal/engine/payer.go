@@ -15,6 +15,8 @@ type Payer struct {
 	// FillBlanks takes empty fields from what the service prefilled, or else from
 	// a stock payer.
 	FillBlanks bool
+	// StopAtChallenge leaves the payment at a 3D Secure challenge, which is otherwise passed.
+	StopAtChallenge bool
 }
 
 func (e *Engine) fillBlanks(p *payment, payer Payer) Payer {
@@ -28,7 +30,7 @@ func (e *Engine) fillBlanks(p *payment, payer Payer) Payer {
 	payer.Name = cmp.Or(payer.Name, p.Card.Name, "A Payer")
 	payer.Email = cmp.Or(payer.Email, p.Email, "payer@example.com")
 	payer.Address = cmp.Or(payer.Address, p.Card.Address,
-		Address{Line1: "1 Example Street", City: "Exampletown", Postcode: "AB1 2CD", Country: "GB"})
+		Address{Line1: "1 Example Street", City: "Exampletown", Postcode: "AB1 2DE", Country: "GB"})
 	return payer
 }
 
@@ -106,7 +108,7 @@ func (e *Engine) UserCancel(id string) (Payment, error) {
 			e.endDebit(p, DebitUserCancelled)
 			return nil
 		}
-		if err := checkPage(p, "cancel as the payer", Created, EnteringCardDetails, AuthorisationSuccess); err != nil {
+		if err := checkPage(p, "cancel as the payer", Created, EnteringCardDetails, Authorisation3DSRequired, AuthorisationSuccess); err != nil {
 			return err
 		}
 		e.move(p, UserCancelled)
@@ -130,19 +132,29 @@ func checkPage(p *payment, action string, allowed ...Status) error {
 	return wrongState(p, action)
 }
 
-// enterCard opens the page if need be, but only once the form would accept the card.
 func (e *Engine) enterCard(p *payment, payer Payer) error {
+	card, payer, err := e.takeCard(p, payer)
+	if err == nil {
+		e.authorise(p, card, payer)
+	}
+	return err
+}
+
+// takeCard opens the page if need be, but only once the form would accept the
+// card. It returns the payer with any blanks filled.
+func (e *Engine) takeCard(p *payment, payer Payer) (*Card, Payer, error) {
 	payer = e.fillBlanks(p, payer)
 	card, err := acceptedCard(p.account, payer.CardNumber)
 	if err = cmp.Or(err, e.checkExpiry(payer.Expiry)); err != nil {
-		return err
+		return nil, payer, err
 	}
 	if p.Status == Created {
 		e.move(p, EnteringCardDetails)
 	}
-	p.Email = cmp.Or(payer.Email, p.Email)
-	e.authorise(p, card, payer)
-	return nil
+	if p.account.EmailCollection != EmailOff {
+		p.Email = cmp.Or(payer.Email, p.Email)
+	}
+	return card, payer, nil
 }
 
 func (e *Engine) confirm(p *payment) {

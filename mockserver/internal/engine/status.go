@@ -113,7 +113,7 @@ var transitions = [len(statuses)][]Status{
 		Authorisation3DSRequired, AuthorisationSuccess, AuthorisationDeclined, AuthorisationFailed,
 		Expired, UserCancelled, SystemCancelled,
 	},
-	Authorisation3DSRequired: {AuthorisationSuccess},
+	Authorisation3DSRequired: {AuthorisationSuccess, AuthorisationDeclined, Expired, UserCancelled, SystemCancelled},
 	AuthorisationQueued:      {AuthorisationSuccess, AuthorisationDeclined},
 	AuthorisationSuccess:     {AwaitingCaptureRequest, CaptureApproved, CaptureQueued, Expired, UserCancelled, SystemCancelled},
 	AwaitingCaptureRequest:   {CaptureApproved, Expired, SystemCancelled},

@@ -30,13 +30,14 @@ func TestAHistoryHasRoomForTheLongestJourney(t *testing.T) {
 }
 
 func TestEveryTestCardIsAValidNumber(t *testing.T) {
-	for _, card := range TestCards() {
+	account := Settings{Provider: Worldpay}
+	for _, card := range append(TestCards(), worldpayCards[:]...) {
 		assert.True(t, luhn(card.Number), card.Number)
-		found, _ := LookUpCard(card.Number)
+		found, _ := account.LookUpCard(card.Number)
 		assert.Equal(t, card, found)
 	}
 	for _, number := range []string{"", "4242", "4242424242424241", "424242424242424x", "0000000000000000"} {
-		_, ok := LookUpCard(number)
+		_, ok := account.LookUpCard(number)
 		assert.False(t, ok, number)
 	}
 }

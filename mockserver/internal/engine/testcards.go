@@ -80,5 +80,5 @@ var testCards = [...]Card{
 	{Number: "5105105105105118", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess, DeclinesOnce: true},
 }
 
-// TestCards returns every card with a set outcome.
+// TestCards returns the cards that have a set outcome with every provider.
 func TestCards() []Card { return slices.Clone(testCards[:]) }

@@ -68,10 +68,10 @@ func (f *cardForm) take(values url.Values, j *journey, now time.Time) engine.Pay
 
 func (f *cardForm) checkNumber(number string, account engine.Settings) {
 	var problem string
-	switch card, valid := engine.LookUpCard(number); {
+	switch card, valid := account.LookUpCard(number); {
 	case !valid:
 		problem = f.words.BadNumber
-	case card.Outcome == engine.OutcomeNotAccepted:
+	case !account.CardTypes.Takes(card.Brand, card.Type):
 		problem = fmt.Sprintf(f.words.BrandRefused, card.Brand.Label())
 	case card.Prepaid && account.BlockPrepaidCards:
 		problem = f.words.PrepaidRefused

@@ -1,0 +1,48 @@
+package engine
+
+import (
+	"cmp"
+	"strings"
+)
+
+// The wallets, as a payment shows them.
+const (
+	ApplePay  = "Apple Pay"
+	GooglePay = "Google Pay"
+)
+
+// sandboxWalletOutcomes is how the sandbox, which never sees a wallet's card
+// number, decides: by the payment's whole description, in any case.
+var sandboxWalletOutcomes = map[string]Outcome{"DECLINED": OutcomeDeclined, "REFUSED": OutcomeDeclined, "ERROR": OutcomeError}
+
+// PayWithWallet pays a created or started payment with a card held in a wallet.
+// There is no confirm page, no billing address and no surcharge.
+func (e *Engine) PayWithWallet(id, wallet string, payer Payer) (Payment, error) {
+	if wallet != ApplePay && wallet != GooglePay {
+		return Payment{}, refuse(Invalid, "unknown wallet %q: use %q or %q", wallet, ApplePay, GooglePay)
+	}
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if err := checkPage(p, "pay with a wallet", Created, EnteringCardDetails); err != nil {
+			return err
+		}
+		if p.MOTO || p.AgreementID != "" {
+			return wrongState(p, "use a wallet for a MOTO payment, or to set an agreement up")
+		}
+		card, payer, err := e.takeCard(p, payer)
+		if err != nil {
+			return err
+		}
+		details := cardDetails(card, payer)
+		details.Wallet, details.FirstDigits, details.Address = wallet, "", Address{}
+		e.present(p, card, details)
+		outcome := card.Outcome
+		if p.Provider == Sandbox {
+			outcome = cmp.Or(sandboxWalletOutcomes[strings.ToUpper(p.Description)], OutcomeSuccess)
+		}
+		if !e.failUnlessApproved(p, outcome) {
+			e.move(p, AuthorisationSuccess)
+			e.confirm(p)
+		}
+		return nil
+	})
+}
