@@ -75,13 +75,13 @@ func (e *Engine) openToken(token string) (openedToken, error) {
 
 	switch {
 	case !ok || fate == tokenDeleted:
-	case kind == paymentToken && index < int64(len(e.payments)):
+	case kind == paymentToken && e.paymentAt(index) != nil:
 		// A seeded payment may be unfinished long after its creation.
-		if t.payment = e.payments[index]; e.now.Sub(t.payment.Created) < tokenLife || !t.payment.Status.State().Finished {
+		if t.payment = e.paymentAt(index); e.now.Sub(t.payment.Created) < tokenLife || !t.payment.Status.State().Finished {
 			return t, nil
 		}
-	case kind == agreementToken && index < int64(len(e.agreements)):
-		t.agreement = e.agreements[index]
+	case kind == agreementToken && e.agreementAt(index) != nil:
+		t.agreement = e.agreementAt(index)
 		return t, nil
 	}
 	return openedToken{}, refuse(TokenInvalid, "The one_time_token is not valid")
