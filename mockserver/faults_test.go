@@ -177,15 +177,19 @@ func TestEveryOperationHasAConstant(t *testing.T) {
 func TestBadFaultsNameTheirCause(t *testing.T) {
 	srv := mockserver.Start(t)
 	for cause, fault := range map[string]mockserver.Fault{
-		"unknown fault kind":       {},
-		"unknown operation":        {Kind: mockserver.FaultError, Operation: "refund"},
-		"takes no operation":       {Kind: mockserver.FaultRefundFailure, Operation: mockserver.OpCreateRefund},
-		"would never fire":         {Kind: mockserver.FaultError, Operation: mockserver.OpCreatePayment, PaymentID: "x"},
-		"takes no code":            {Kind: mockserver.FaultDropAfter, Code: "P0198"},
-		"latency must be positive": {Kind: mockserver.FaultLatency},
-		"times must be positive":   {Kind: mockserver.FaultError, Times: -1},
-		"not 33":                   {Kind: mockserver.FaultError, Probability: 33},
-		"not NaN":                  {Kind: mockserver.FaultError, Probability: math.NaN()},
+		"unknown fault kind":        {},
+		"unknown operation":         {Kind: mockserver.FaultError, Operation: "refund"},
+		"takes no operation":        {Kind: mockserver.FaultRefundFailure, Operation: mockserver.OpCreateRefund},
+		"would never fire":          {Kind: mockserver.FaultError, Operation: mockserver.OpCreatePayment, PaymentID: "x"},
+		"takes no code":             {Kind: mockserver.FaultDropAfter, Code: "P0198"},
+		"takes no lag":              {Kind: mockserver.FaultError, Lag: time.Second},
+		"lag must be positive":      {Kind: mockserver.FaultStaleRead, Lag: -1},
+		"cannot affect get_payment": {Kind: mockserver.FaultRepeat, Operation: mockserver.OpGetPayment},
+		"no account has the id 2":   {Kind: mockserver.FaultError, AccountID: 2},
+		"latency must be positive":  {Kind: mockserver.FaultLatency},
+		"times must be positive":    {Kind: mockserver.FaultError, Times: -1},
+		"not 33":                    {Kind: mockserver.FaultError, Probability: 33},
+		"not NaN":                   {Kind: mockserver.FaultError, Probability: math.NaN()},
 	} {
 		assert.ErrorContains(t, srv.AddFault(fault), cause)
 	}
