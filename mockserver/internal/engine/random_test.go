@@ -69,6 +69,13 @@ func callAtRandom(e *Engine, a Account, dice *rand.Rand) {
 		func() { _, _ = e.Start(p.ID) },
 		func() { _, _ = e.EnterCard(p.ID, payer()) },
 		func() { _, _ = e.Confirm(p.ID) },
+		func() {
+			_, _ = e.Pay(p.ID, Payer{CardNumber: "4000002500003155", FillBlanks: true, StopAtChallenge: true})
+		},
+		func() { _, _ = e.PassChallenge(p.ID) },
+		func() { _, _ = e.FailChallenge(p.ID) },
+		func() { _, _ = e.PayWithWallet(p.ID, ApplePay, payer()) },
+		func() { _, _ = e.Expire(p.ID) },
 		func() { _, _ = e.Pay(p.ID, payer()) },
 		func() { _, _ = e.ConfirmDebit(p.ID, payer()) },
 		func() { _, _ = e.UserCancel(p.ID) },

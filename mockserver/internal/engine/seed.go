@@ -147,11 +147,7 @@ func seedTarget(a *account, s Seed) (Status, error) {
 func (e *Engine) replay(p *payment, s Seed, target Status) {
 	payer := Payer{FillBlanks: true}
 	if number, outcome := s.cardFor(target); outcome != "" {
-		payer.CardNumber = number
-		e.move(p, EnteringCardDetails)
-		payer = e.fillBlanks(p, payer)
-		p.Email = payer.Email
-		e.authorise(p, lookUpCard(number), payer)
+		_ = e.enterCard(p, Payer{CardNumber: number, FillBlanks: true}) // checkSeed has accepted the card
 	}
 	switch target {
 	case p.Status:

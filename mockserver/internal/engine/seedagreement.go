@@ -67,7 +67,7 @@ func (e *Engine) storeAgreement(a *account, s AgreementSeed, _ time.Time) string
 	rename(e.agreementByID, &g.ID, s.ID)
 	if g.Status = cmp.Or(s.Status, AgreementActive); g.Status != AgreementCreated {
 		payer := e.fillBlanks(new(payment), s.payer())
-		g.card, g.SetUp = lookUpCard(payer.CardNumber), e.now
+		g.card, g.SetUp = a.card(payer.CardNumber), e.now
 		g.Card = cardDetails(g.card, payer)
 	}
 	if g.Status == AgreementCancelled {
