@@ -13,6 +13,8 @@ import (
 // call is one use of an endpoint.
 type call struct {
 	endpoint
+	// raw is set by [Client.Do], whose endpoint has no route.
+	raw *rawCall
 	// ids fill the placeholders of the endpoint's route.
 	ids []string
 	// problems is what validation found. Any stops the call, unless validation is off.
@@ -33,71 +35,87 @@ type call struct {
 	admitted func(context.Context) error
 }
 
-// check refuses a call that must not be sent.
-func (c *Client) check(k call) error {
-	problems := k.hazards
-	if c.validate {
-		problems = slices.Concat(problems, k.problems)
+// operation names the call to hooks and logs.
+func (req *call) operation() pipeline.Operation {
+	switch {
+	case req.raw != nil:
+		return pipeline.Operation{Name: req.op, Method: req.raw.method}
+	case req.policy == pipeline.Read:
+		return pipeline.Operation{Name: req.op, Method: http.MethodGet, Route: req.route}
+	default:
+		return pipeline.Operation{Name: req.op, Method: http.MethodPost, Route: req.route}
 	}
-	return k.wrap(newValidationError(problems))
+}
+
+// observe starts the hooks for req, as send does. A method that reads before,
+// during or after its own request calls it first and defers end, so that those
+// reads nest in the call and the hooks see the error that the caller does.
+func (c *Client) observe(ctx context.Context, req call) (_ context.Context, end func(*error)) {
+	return c.pipeline.Observe(ctx, req.operation())
+}
+
+// check refuses a call that must not be sent.
+func (c *Client) check(req call) error {
+	problems := req.hazards
+	if c.validate {
+		problems = slices.Concat(problems, req.problems)
+	}
+	return req.wrap(newValidationError(problems))
 }
 
 // send makes the call and hands a successful answer to decode.
-func (c *Client) send(ctx context.Context, k call, decode func(status int, body []byte) error) error {
-	if err := c.check(k); err != nil {
+func (c *Client) send(ctx context.Context, req call, decode func(status int, body []byte) error) (err error) {
+	ctx, end := c.observe(ctx, req)
+	defer end(&err)
+	if err := c.check(req); err != nil {
 		return err
 	}
+	bucket := req.bucket
 	out := pipeline.Call{
-		Op:        k.op,
-		Policy:    k.policy,
-		Method:    http.MethodPost,
-		Path:      pipeline.Path(k.route, k.ids...),
-		Query:     k.query,
+		Operation: req.operation(),
+		Policy:    req.policy,
+		Path:      pipeline.Path(req.route, req.ids...),
+		Query:     req.query,
 		Header:    http.Header{},
-		Body:      k.body,
-		Admit:     c.admit(k.bucket, k.admitted),
+		Body:      req.body,
+		Wait:      func(ctx context.Context) error { return c.limiter.Wait(ctx, bucket) },
+		Admit:     req.admitted,
 		Decode:    decode,
 		Refuse:    newAPIError,
-		Explained: k.explained,
-		Settle:    k.settle,
-		Suspect:   k.suspect,
-		AskAgain:  k.askAgain,
+		Explained: req.explained,
+		Settle:    req.settle,
+		Suspect:   req.suspect,
+		AskAgain:  req.askAgain,
 	}
-	if k.policy == pipeline.Read {
-		out.Method = http.MethodGet
+	if req.raw != nil {
+		out.Path, out.Header = req.raw.path, req.raw.header
 	}
-	if !k.anonymous {
-		out.Header.Set("Authorization", c.authorisation())
+	if !req.anonymous {
+		authorisation, err := c.authorisation(ctx)
+		if err != nil {
+			return req.wrap(err)
+		}
+		out.Header.Set("Authorization", authorisation)
 	}
-	if k.idempotencyKey != "" {
-		out.Header.Set("Idempotency-Key", k.idempotencyKey)
+	if req.idempotencyKey != "" {
+		out.Header.Set("Idempotency-Key", req.idempotencyKey)
 	}
 
 	result := c.pipeline.Do(ctx, out)
 	if !result.Unknown {
-		return k.wrap(result.Err)
+		return req.wrap(result.Err)
 	}
-	return k.wrap(&OutcomeUnknownError{
+	return req.wrap(&OutcomeUnknownError{
 		Err:             result.Err,
-		IdempotencyKey:  k.idempotencyKey,
-		AmountAvailable: k.refundGuard,
+		IdempotencyKey:  req.idempotencyKey,
+		AmountAvailable: req.refundGuard,
 	})
 }
 
-// admit returns what holds back each attempt: the limiter, and then admitted.
-func (c *Client) admit(bucket Bucket, admitted func(context.Context) error) func(context.Context) error {
-	return func(ctx context.Context) error {
-		if err := c.limiter.Wait(ctx, bucket); err != nil || admitted == nil {
-			return err
-		}
-		return admitted(ctx)
-	}
-}
-
 // fetch makes a call whose answer is a T.
-func fetch[T, W any, P wireForm[W, T]](ctx context.Context, c *Client, k call) (*T, error) {
+func fetch[T, W any, P wireForm[W, T]](ctx context.Context, c *Client, req call) (*T, error) {
 	var result T
-	err := c.send(ctx, k, func(_ int, body []byte) error { return decode[T, W, P](body, &result) })
+	err := c.send(ctx, req, func(_ int, body []byte) error { return decode[T, W, P](body, &result) })
 	if err != nil {
 		return nil, err
 	}
@@ -105,8 +123,8 @@ func fetch[T, W any, P wireForm[W, T]](ctx context.Context, c *Client, k call) (
 }
 
 // fetchList makes a call whose answer is a list of T.
-func fetchList[T, W any, P wireForm[W, []T]](ctx context.Context, c *Client, k call) ([]T, error) {
+func fetchList[T, W any, P wireForm[W, []T]](ctx context.Context, c *Client, req call) ([]T, error) {
 	var list []T
-	err := c.send(ctx, k, func(_ int, body []byte) error { return decode[[]T, W, P](body, &list) })
+	err := c.send(ctx, req, func(_ int, body []byte) error { return decode[[]T, W, P](body, &list) })
 	return list, err
 }

@@ -1,9 +1,8 @@
 package govukpay
 
 import (
-	"errors"
+	"context"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -35,7 +34,7 @@ type Client struct {
 	refundsUnderWay *sync.Map
 	ledgerLag       time.Duration
 	// authorisation is a function so that no way of printing a Client shows the key.
-	authorisation func() string
+	authorisation func(context.Context) (string, error)
 }
 
 // account is what the client knows of the account behind its key.
@@ -45,7 +44,8 @@ type account struct {
 }
 
 // NewClient returns a client that authenticates with apiKey. Space around the
-// key, as left by reading it from a file, is ignored.
+// key, as left by reading it from a file, is ignored. To change the key
+// without a restart, see [WithKeySource].
 func NewClient(apiKey string, options ...Option) (*Client, error) {
 	c, err := newClient(apiKey, options)
 	if err != nil {
@@ -55,10 +55,6 @@ func NewClient(apiKey string, options ...Option) (*Client, error) {
 }
 
 func newClient(apiKey string, options []Option) (*Client, error) {
-	key, err := cleanKey(apiKey)
-	if err != nil {
-		return nil, err
-	}
 	s := settings{
 		pipeline:  pipeline.Config{BaseURL: DefaultBaseURL},
 		limiter:   NewLimiter(DefaultRates()),
@@ -71,22 +67,20 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	live := strings.HasPrefix(key, "api_live_")
-	if live && !p.Private() {
-		return nil, errors.New("a live API key needs an https base URL, or a loopback one")
-	}
-
-	bearer := "Bearer " + key
 	c := &Client{
 		pipeline:        p,
 		limiter:         s.limiter,
-		account:         account{live: live, provider: s.provider},
+		account:         account{provider: s.provider},
 		validate:        !s.skipValidation,
 		refunding:       new(keylock.Set),
 		notifying:       new(keylock.Set),
 		refundsUnderWay: new(sync.Map),
 		ledgerLag:       s.ledgerLag,
-		authorisation:   func() string { return bearer },
+	}
+	if s.keySource != nil {
+		c.useKeySource(s.keySource)
+	} else if err := c.useKey(apiKey); err != nil {
+		return nil, err
 	}
 	c.Payments = &PaymentsService{c}
 	c.Refunds = &RefundsService{c}
@@ -94,22 +88,4 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 	c.Disputes = &DisputesService{c}
 	c.Notifications = &NotificationsService{c}
 	return c, nil
-}
-
-func cleanKey(raw string) (string, error) {
-	const byteOrderMark = "\uFEFF"
-	key := strings.TrimSpace(strings.TrimPrefix(raw, byteOrderMark))
-	switch {
-	case key == "":
-		return "", errors.New("the API key is empty")
-	case strings.HasPrefix(strings.ToLower(key), "bearer "):
-		return "", errors.New(`the API key starts with "Bearer": pass the key alone`)
-	case strings.Contains(key, "\x00"):
-		return "", errors.New("the API key holds zero bytes: if it came from a UTF-16 file, save that as UTF-8")
-	case strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }):
-		return "", errors.New("the API key holds a space, a line break or a character outside ASCII")
-	case strings.ContainsAny(key, `"'`):
-		return "", errors.New("the API key holds quotation marks: pass the key alone")
-	}
-	return key, nil
 }

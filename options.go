@@ -1,6 +1,7 @@
 package govukpay
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -15,6 +16,7 @@ type Option func(*settings) error
 
 type settings struct {
 	pipeline       pipeline.Config
+	keySource      func(context.Context) (string, error)
 	limiter        Limiter
 	provider       Provider
 	skipValidation bool
@@ -32,6 +34,9 @@ func WithBaseURL(baseURL string) Option {
 
 // WithHTTPClient uses the transport, cookie jar and timeout of client, which
 // is never changed. Redirects are not followed, whatever its policy.
+//
+// Without this option, clients share a transport of the package's own, unless
+// [http.DefaultTransport] has been replaced, as httpmock does: then they use that.
 //
 // The transport must not retry requests itself: that would break the money rule.
 func WithHTTPClient(client *http.Client) Option {
@@ -82,8 +87,9 @@ func WithLimiter(limiter Limiter) Option {
 func WithoutRateLimit() Option { return WithLimiter(NewLimiter(Rates{})) }
 
 // WithLogger logs one line for each attempt: at warning level if it was rate
-// limited or brought no definite answer, else at debug level. URLs, headers
-// and bodies are never logged. Without a logger the client is silent.
+// limited, had its key refused or brought no definite answer, else at debug
+// level. URLs, headers and bodies are never logged. Without a logger the client
+// is silent.
 func WithLogger(logger *slog.Logger) Option {
 	return func(s *settings) error {
 		s.pipeline.Logger = logger

@@ -73,9 +73,9 @@ func (r CreateAccountRequest) problems() validate.Problems {
 // Create makes an account. A lost answer is not retried: look for the account
 // in [AccountsService.List] before making another.
 func (s *AccountsService) Create(ctx context.Context, request CreateAccountRequest) (*Account, error) {
-	k := createAccount.with().checked(request.problems())
-	k.body = pipeline.JSON(request)
-	account, err := fetch(ctx, s.client, k, (*Account).complete)
+	req := createAccount.with().checked(request.problems())
+	req.body = pipeline.JSON(request)
+	account, err := fetch(ctx, s.client, req, (*Account).complete)
 	if err == nil {
 		account.Provider = cmp.Or(account.Provider, request.Provider) // the answer leaves it out
 	}
@@ -123,7 +123,7 @@ func (r UpdateAccountRequest) problems() validate.Problems {
 
 // Update changes an account's description or analytics ID.
 func (s *AccountsService) Update(ctx context.Context, accountID int64, request UpdateAccountRequest) error {
-	k := updateAccount.in(accountID).checked(request.problems())
-	k.body = pipeline.JSON(request)
-	return s.client.send(ctx, k, saved)
+	req := updateAccount.in(accountID).checked(request.problems())
+	req.body = pipeline.JSON(request)
+	return s.client.send(ctx, req, saved)
 }

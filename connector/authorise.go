@@ -34,10 +34,10 @@ type AuthoriseRequest struct {
 // A decline is an [*APIError] with status 400, and ends the charge. A lost
 // answer is not retried: after [govukpay.ErrOutcomeUnknown], read the charge.
 func (s *FrontendService) Authorise(ctx context.Context, chargeID string, request AuthoriseRequest) (Status, error) {
-	k := authoriseCharge.with(chargeID).checked(request.problems())
+	req := authoriseCharge.with(chargeID).checked(request.problems())
 	number := validate.CardDigits(request.CardNumber)
-	k.secrets = secrets{number, request.CVC, request.CardholderName}
-	k.body = pipeline.JSON(struct {
+	req.secrets = secrets{number, request.CVC, request.CardholderName}
+	req.body = pipeline.JSON(struct {
 		CardNumber     string             `json:"card_number"`
 		CardBrand      govukpay.CardBrand `json:"card_brand"`
 		CVC            string             `json:"cvc"`
@@ -47,7 +47,7 @@ func (s *FrontendService) Authorise(ctx context.Context, chargeID string, reques
 	}{number, request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.BillingAddress})
 
 	var reached Status
-	err := s.client.send(ctx, k, func(status int, body []byte) (err error) {
+	err := s.client.send(ctx, req, func(status int, body []byte) (err error) {
 		reached, err = decodeAuthorisation(status, body)
 		return err
 	})

@@ -1,6 +1,7 @@
 package connector
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"net/http"
@@ -16,6 +17,8 @@ import (
 type call struct {
 	endpoint
 	ids []string
+	// rawPath is set by [Client.Do], whose route is only a method.
+	rawPath string
 	// problems is what validation found. Any stops the call.
 	problems validate.Problems
 
@@ -26,52 +29,69 @@ type call struct {
 	secrets secrets
 	// refundGuard is the refund_amount_available in the body of a refund.
 	refundGuard govukpay.Pence
-	// settle is a [pipeline.Call.Settle].
-	settle func(refusal error) (done, final bool)
+	// settle is a [pipeline.Call.Settle], given the context that nests its read in the call.
+	settle func(ctx context.Context, refusal error) (done, final bool)
 }
 
 // checked adds what is wrong with the request.
-func (k *call) checked(problems validate.Problems) *call {
-	k.problems = append(k.problems, problems...)
-	return k
+func (req *call) checked(problems validate.Problems) *call {
+	req.problems = append(req.problems, problems...)
+	return req
+}
+
+// operation names the call to hooks and logs.
+func (req *call) operation() pipeline.Operation {
+	method, route, _ := strings.Cut(req.route, " ")
+	return pipeline.Operation{Name: req.op, Method: method, Route: route}
 }
 
 // send makes the call and hands a successful answer to decode.
-func (c *Client) send(ctx context.Context, k *call, decode func(status int, body []byte) error) error {
-	if err := newValidationError(k.problems); err != nil {
-		return k.wrap(err)
+func (c *Client) send(ctx context.Context, req *call, decode func(status int, body []byte) error) (err error) {
+	operation := req.operation()
+	ctx, end := c.pipeline.Observe(ctx, operation)
+	defer end(&err)
+	if err := newValidationError(req.problems); err != nil {
+		return req.wrap(err)
 	}
 	header := c.header()
 	for _, values := range header {
 		// The last word is the whole value, or what follows a scheme such as Bearer.
-		k.secrets = append(k.secrets, values[0][strings.LastIndex(values[0], " ")+1:])
+		req.secrets = append(req.secrets, values[0][strings.LastIndex(values[0], " ")+1:])
 	}
-	maps.Copy(header, k.header)
-	method, path, _ := strings.Cut(k.route, " ")
+	maps.Copy(header, req.header)
 	out := pipeline.Call{
-		Op:     k.op,
-		Policy: k.policy,
-		Method: method,
-		Path:   pipeline.Path(path, k.ids...),
-		Query:  k.query,
-		Header: header,
-		Body:   k.body,
-		Settle: k.settle,
-		Decode: func(status int, body []byte) error { return k.secrets.cutFromError(decode(status, body)) },
-		Refuse: func(status int, body []byte) error { return newAPIError(status, body, k.secrets) },
+		Operation: operation,
+		Policy:    req.policy,
+		Path:      cmp.Or(req.rawPath, pipeline.Path(operation.Route, req.ids...)),
+		Query:     req.query,
+		Header:    header,
+		Body:      req.body,
+		Decode:    func(status int, body []byte) error { return req.secrets.cutFromError(decode(status, body)) },
+		Refuse:    req.refusal,
+	}
+	if req.settle != nil {
+		out.Settle = func(refusal error) (done, final bool) { return req.settle(ctx, refusal) }
 	}
 	result := c.pipeline.Do(ctx, out)
 	if result.Unknown {
-		return k.wrap(&govukpay.OutcomeUnknownError{Err: result.Err, AmountAvailable: k.refundGuard})
+		return req.wrap(&govukpay.OutcomeUnknownError{Err: result.Err, AmountAvailable: req.refundGuard})
 	}
-	return k.wrap(result.Err)
+	return req.wrap(result.Err)
+}
+
+func (req *call) refusal(status int, body []byte) error {
+	err := newAPIError(status, body, req.secrets)
+	if req.rawPath != "" {
+		err.Message = "" // the request's secrets are not known, so they cannot be cut
+	}
+	return err
 }
 
 // fetch makes a call whose answer is a T. complete reports whether the answer
 // has the members without which it cannot be one.
-func fetch[T any](ctx context.Context, c *Client, k *call, complete func(*T) bool) (*T, error) {
+func fetch[T any](ctx context.Context, c *Client, req *call, complete func(*T) bool) (*T, error) {
 	var result *T
-	err := c.send(ctx, k, func(_ int, body []byte) error {
+	err := c.send(ctx, req, func(_ int, body []byte) error {
 		result = new(T)
 		if err := decodeObject(body, result); err != nil {
 			return err

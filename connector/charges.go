@@ -42,13 +42,13 @@ func (r CreateChargeRequest) problems() validate.Problems {
 // Create starts a charge. A lost answer is [govukpay.ErrOutcomeUnknown]; such
 // a charge takes no money, since nobody has its link, and expires.
 func (s *ChargesService) Create(ctx context.Context, accountID int64, request CreateChargeRequest) (*Charge, error) {
-	k := createCharge.in(accountID).checked(request.problems())
-	k.secrets = secrets{request.Email}
-	k.body = pipeline.JSON(struct {
+	req := createCharge.in(accountID).checked(request.problems())
+	req.secrets = secrets{request.Email}
+	req.body = pipeline.JSON(struct {
 		CreateChargeRequest
 		AccountID int64 `json:"gateway_account_id,string"`
 	}{request, accountID})
-	charge, err := s.fetch(ctx, k, accountID)
+	charge, err := s.fetch(ctx, req, accountID)
 	if err != nil {
 		return nil, err
 	}
@@ -64,8 +64,8 @@ func (s *ChargesService) Get(ctx context.Context, accountID int64, chargeID stri
 	return s.fetch(ctx, getCharge.in(accountID, chargeID), accountID)
 }
 
-func (s *ChargesService) fetch(ctx context.Context, k *call, accountID int64) (*Charge, error) {
-	charge, err := fetch(ctx, s.client, k, (*Charge).complete)
+func (s *ChargesService) fetch(ctx context.Context, req *call, accountID int64) (*Charge, error) {
+	charge, err := fetch(ctx, s.client, req, (*Charge).complete)
 	if err == nil {
 		charge.AccountID = cmp.Or(charge.AccountID, accountID)
 	}
@@ -91,15 +91,15 @@ func (s *ChargesService) Events(ctx context.Context, accountID int64, chargeID s
 // are retried. If a retry is then refused, Cancel reads the charge to find out
 // whether its first attempt worked.
 func (s *ChargesService) Cancel(ctx context.Context, accountID int64, chargeID string) error {
-	k := cancelCharge.in(accountID, chargeID)
-	k.settle = func(error) (done, final bool) {
+	req := cancelCharge.in(accountID, chargeID)
+	req.settle = func(ctx context.Context, _ error) (done, final bool) {
 		charge, err := s.Get(ctx, accountID, chargeID)
 		if err != nil {
 			return false, errors.Is(err, govukpay.ErrNotFound)
 		}
 		return charge.State.Status == govukpay.StatusCancelled, charge.State.Finished
 	}
-	return s.client.send(ctx, k, pipeline.NoContent)
+	return s.client.send(ctx, req, pipeline.NoContent)
 }
 
 // SweepResult counts the charges that a sweep found.

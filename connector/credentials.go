@@ -47,14 +47,14 @@ func (s *AccountsService) GetWithCredentials(ctx context.Context, accountID int6
 
 // SetCredentials replaces an account's login with its provider.
 func (s *AccountsService) SetCredentials(ctx context.Context, accountID int64, credentials Credentials) error {
-	k := setCredentials.in(accountID).checked(credentials.problems())
-	k.secrets = secrets{credentials.Password}
-	k.body = pipeline.JSON(struct {
+	req := setCredentials.in(accountID).checked(credentials.problems())
+	req.secrets = secrets{credentials.Password}
+	req.body = pipeline.JSON(struct {
 		Username   string `json:"username"`
 		Password   string `json:"password"`
 		MerchantID string `json:"merchant_id,omitempty"`
 	}(credentials))
-	return s.client.send(ctx, k, saved)
+	return s.client.send(ctx, req, saved)
 }
 
 const hiddenCredentials = "connector.Credentials{hidden}"

@@ -26,6 +26,9 @@ func decodeObject[T any](body []byte, into *T) error {
 	if !bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {
 		return errNotObject
 	}
+	if err := wire.CheckItems(body, itemLimit(len(body))); err != nil {
+		return err
+	}
 	var signs struct{ Message, Errors, Error, Code *json.RawMessage }
 	if err := json.Unmarshal(body, &signs); err != nil {
 		return err
@@ -34,6 +37,13 @@ func decodeObject[T any](body []byte, into *T) error {
 		return errErrorBody
 	}
 	return json.Unmarshal(body, into)
+}
+
+// itemLimit is how many list items a body of size bytes may hold. Some lists
+// come without pages and can be very long, but no real item is under 32 bytes.
+func itemLimit(size int) int {
+	const smallestItem, most = 32, 250_000
+	return min(max(size/smallestItem, wire.MaxItems), most)
 }
 
 // acknowledged returns the decoder of a call that answers 200 with one of texts.

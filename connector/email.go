@@ -38,21 +38,21 @@ func (s *AccountsService) EmailSettings(ctx context.Context, accountID int64) (*
 // SetEmailText replaces the service's own paragraph in confirmation emails.
 // Empty text removes it.
 func (s *AccountsService) SetEmailText(ctx context.Context, accountID int64, text string) error {
-	k := setEmailText.in(accountID)
-	k.problems.UTF8("custom-email-text", text)
-	k.body = pipeline.JSON(struct {
+	req := setEmailText.in(accountID)
+	req.problems.UTF8("custom-email-text", text)
+	req.body = pipeline.JSON(struct {
 		Text string `json:"custom-email-text"`
 	}{text})
-	return s.client.send(ctx, k, saved)
+	return s.client.send(ctx, req, saved)
 }
 
 // SetEmailEnabled turns confirmation emails on or off.
 func (s *AccountsService) SetEmailEnabled(ctx context.Context, accountID int64, enabled bool) error {
-	k := setEmailEnabled.in(accountID)
-	k.body = pipeline.JSON(struct {
+	req := setEmailEnabled.in(accountID)
+	req.body = pipeline.JSON(struct {
 		Op    string `json:"op"`
 		Path  string `json:"path"`
 		Value bool   `json:"value"`
 	}{"replace", "enabled", enabled})
-	return s.client.send(ctx, k, saved)
+	return s.client.send(ctx, req, saved)
 }

@@ -60,22 +60,22 @@ var (
 
 // with starts a call to the resource that ids name.
 func (e endpoint) with(ids ...string) *call {
-	k := &call{endpoint: e, ids: ids}
+	req := &call{endpoint: e, ids: ids}
 	rest := e.route
 	for _, id := range ids {
 		var name string
 		_, rest, _ = strings.Cut(rest, "{")
 		name, rest, _ = strings.Cut(rest, "}")
-		k.problems.ID(name, id)
+		req.problems.ID(name, id)
 	}
-	return k
+	return req
 }
 
 // in starts a call to an account, or to the resource in it that ids name.
 func (e endpoint) in(accountID int64, ids ...string) *call {
-	k := e.with(append([]string{strconv.FormatInt(accountID, 10)}, ids...)...)
-	checkAccountID(&k.problems, accountID)
-	return k
+	req := e.with(append([]string{strconv.FormatInt(accountID, 10)}, ids...)...)
+	checkAccountID(&req.problems, accountID)
+	return req
 }
 
 // wrap names the operation in err, if there is one.

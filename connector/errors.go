@@ -36,7 +36,7 @@ func (e *APIError) Is(target error) bool {
 	return target != nil && target == pipeline.Class(e.StatusCode)
 }
 
-func newAPIError(status int, body []byte, hidden secrets) error {
+func newAPIError(status int, body []byte, hidden secrets) *APIError {
 	var w struct {
 		Message     sentences `json:"message"`
 		Errors      sentences `json:"errors"`      // the web framework's own refusals

@@ -33,10 +33,10 @@ func (s *FrontendService) Charge(ctx context.Context, chargeID string) (*Charge,
 // Charges returns the ID, amount, status and provider's ID of each of an
 // account's charges, newest first.
 func (s *FrontendService) Charges(ctx context.Context, accountID int64) ([]Charge, error) {
-	k := listFrontendCharges.with()
-	checkAccountID(&k.problems, accountID)
-	k.query = url.Values{"gatewayAccountId": {strconv.FormatInt(accountID, 10)}}
-	list, err := fetch(ctx, s.client, k, (*chargeList).complete)
+	req := listFrontendCharges.with()
+	checkAccountID(&req.problems, accountID)
+	req.query = url.Values{"gatewayAccountId": {strconv.FormatInt(accountID, 10)}}
+	list, err := fetch(ctx, s.client, req, (*chargeList).complete)
 	if err != nil {
 		return nil, err
 	}
@@ -49,31 +49,33 @@ func (s *FrontendService) Charges(ctx context.Context, accountID int64) ([]Charg
 // ChargeByToken returns the charge that a token from [Charge.Token] leads to,
 // and does not spend the token. A spent one gives [govukpay.ErrNotFound].
 func (s *FrontendService) ChargeByToken(ctx context.Context, token string) (*Charge, error) {
-	k := getChargeByToken.with(token)
-	k.secrets = secrets{token}
-	return fetch(ctx, s.client, k, (*Charge).complete)
+	req := getChargeByToken.with(token)
+	req.secrets = secrets{token}
+	return fetch(ctx, s.client, req, (*Charge).complete)
 }
 
 // DeleteToken spends a token, so that its link works only once.
 func (s *FrontendService) DeleteToken(ctx context.Context, token string) error {
-	k := deleteToken.with(token)
-	k.secrets = secrets{token}
-	k.settle = func(refusal error) (done, final bool) { return errors.Is(refusal, govukpay.ErrNotFound), false }
-	return s.client.send(ctx, k, pipeline.NoContent)
+	req := deleteToken.with(token)
+	req.secrets = secrets{token}
+	req.settle = func(_ context.Context, refusal error) (done, final bool) {
+		return errors.Is(refusal, govukpay.ErrNotFound), false
+	}
+	return s.client.send(ctx, req, pipeline.NoContent)
 }
 
 // SetStatus moves a charge to a new status. The connector allows only the step
 // from [StatusCreated] to [StatusEnteringCardDetails]. Lost answers are
 // retried, and settled as by [ChargesService.Cancel].
 func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status Status) error {
-	k := setStatus.with(chargeID)
-	requireText(&k.problems, "new_status", string(status), maxText)
-	k.body = pipeline.JSON(struct {
+	req := setStatus.with(chargeID)
+	requireText(&req.problems, "new_status", string(status), maxText)
+	req.body = pipeline.JSON(struct {
 		Status Status `json:"new_status"`
 	}{status})
 	// A charge found at another status may have passed through this one.
-	k.settle = s.settle(ctx, chargeID, func(c *Charge) (done, final bool) { return c.Status == status, false })
-	return s.client.send(ctx, k, pipeline.NoContent)
+	req.settle = s.settle(chargeID, func(c *Charge) (done, final bool) { return c.Status == status, false })
+	return s.client.send(ctx, req, pipeline.NoContent)
 }
 
 // Capture confirms an authorised charge, as the user does on the last page. A
@@ -81,19 +83,19 @@ func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status
 // connector captures a charge only once, so lost answers are retried, and
 // settled as by [ChargesService.Cancel].
 func (s *FrontendService) Capture(ctx context.Context, chargeID string) error {
-	k := captureCharge.with(chargeID)
-	k.settle = s.settle(ctx, chargeID, func(c *Charge) (done, final bool) {
+	req := captureCharge.with(chargeID)
+	req.settle = s.settle(chargeID, func(c *Charge) (done, final bool) {
 		// A charge that was confirmed can still expire, be cancelled by the service or
 		// end in error. Only a decline or the user's cancellation shows that it never was.
 		never := c.State.Code == govukpay.CodePaymentRejected || c.State.Code == govukpay.CodeCancelledByUser
 		return c.State.Status == govukpay.StatusSuccess || c.State.Status == govukpay.StatusCapturable, never
 	})
-	return s.client.send(ctx, k, pipeline.NoContent)
+	return s.client.send(ctx, req, pipeline.NoContent)
 }
 
 // settle returns a [call.settle] that reads the charge and lets judge decide.
-func (s *FrontendService) settle(ctx context.Context, chargeID string, judge func(*Charge) (done, final bool)) func(error) (bool, bool) {
-	return func(error) (done, final bool) {
+func (s *FrontendService) settle(chargeID string, judge func(*Charge) (done, final bool)) func(context.Context, error) (bool, bool) {
+	return func(ctx context.Context, _ error) (done, final bool) {
 		charge, err := s.Charge(ctx, chargeID)
 		if err != nil {
 			return false, errors.Is(err, govukpay.ErrNotFound)

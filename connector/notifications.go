@@ -34,8 +34,8 @@ func (n SandboxNotification) problems() validate.Problems {
 
 // Sandbox sends a notification as the sandbox provider.
 func (s *NotificationsService) Sandbox(ctx context.Context, notification SandboxNotification) error {
-	k := notifySandbox.with().checked(notification.problems())
-	k.body = pipeline.JSON(notification)
+	req := notifySandbox.with().checked(notification.problems())
+	req.body = pipeline.JSON(notification)
 	// The document shows OK, and the connector's source sends no body.
-	return s.client.send(ctx, k, acknowledged("OK", ""))
+	return s.client.send(ctx, req, acknowledged("OK", ""))
 }

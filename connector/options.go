@@ -1,11 +1,11 @@
 package connector
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -57,7 +57,25 @@ func WithUserAgent(product string) Option {
 	}
 }
 
-var headerName = regexp.MustCompile(`^[A-Za-z0-9_-]+$`)
+// WithHook runs hook around every call, as [govukpay.WithHook] does. The
+// connector has no P-codes and the client no limiter, so those results are zero.
+func WithHook(hook govukpay.Hook) Option {
+	return func(s *settings) error {
+		if hook == nil {
+			return errors.New("the hook is nil")
+		}
+		s.pipeline.Hooks = append(s.pipeline.Hooks, func(ctx context.Context, op pipeline.Operation) (context.Context, func(pipeline.Summary)) {
+			ctx, finish := hook(ctx, govukpay.CallInfo{Operation: op.Name, Method: op.Method, Route: op.Route})
+			if finish == nil {
+				return ctx, nil
+			}
+			return ctx, func(s pipeline.Summary) {
+				finish(govukpay.CallResult{Outcome: govukpay.CallOutcome(s.Outcome), Attempts: s.Attempts, StatusCode: s.Status})
+			}
+		})
+		return nil
+	}
+}
 
 // ownHeaders are the client's to set or to leave out. net/http repeats a POST
 // by itself when it has an idempotency key, which the connector would ignore.
@@ -69,11 +87,11 @@ var ownHeaders = [...]string{"Accept", "Content-Type", "Content-Length", "Host",
 func WithHeader(name, value string) Option {
 	return func(s *settings) error {
 		switch value := strings.TrimSpace(value); {
-		case !headerName.MatchString(name):
+		case !pipeline.IsHeaderName(name):
 			return errors.New("a header's name must be letters, digits, hyphens and underscores")
 		case slices.Contains(ownHeaders[:], http.CanonicalHeaderKey(name)):
 			return fmt.Errorf("the %s header is the client's own", name)
-		case value == "" || strings.ContainsFunc(value, func(r rune) bool { return r < ' ' || r > '~' }):
+		case value == "" || !pipeline.IsPrintable(value):
 			return fmt.Errorf("the %s header needs a value in printable ASCII", name)
 		default:
 			s.header.Set(name, value)

@@ -19,16 +19,16 @@ type RefundsService struct{ client *Client }
 // A lost answer is not retried. It gives a [*govukpay.OutcomeUnknownError]
 // holding the guard that was sent; repeat the call only with that as AmountAvailable.
 func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (*govukpay.Refund, error) {
-	k := createRefund.in(accountID, chargeID).checked(problemsIn(request.Validate()))
-	if request.AmountAvailable == 0 && len(k.problems) == 0 {
+	req := createRefund.in(accountID, chargeID).checked(problemsIn(request.Validate()))
+	if request.AmountAvailable == 0 && len(req.problems) == 0 {
 		charge, err := s.client.Charges.Get(ctx, accountID, chargeID)
 		if err != nil {
-			return nil, k.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
+			return nil, req.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
 		}
 		request.AmountAvailable = charge.RefundSummary.AmountAvailable
 	}
-	k.body, k.refundGuard = pipeline.JSON(request), request.AmountAvailable
-	return s.fetch(ctx, k, chargeID)
+	req.body, req.refundGuard = pipeline.JSON(request), request.AmountAvailable
+	return s.fetch(ctx, req, chargeID)
 }
 
 // Get returns the current state of one refund.
@@ -36,8 +36,8 @@ func (s *RefundsService) Get(ctx context.Context, accountID int64, chargeID, ref
 	return s.fetch(ctx, getRefund.in(accountID, chargeID, refundID), chargeID)
 }
 
-func (s *RefundsService) fetch(ctx context.Context, k *call, chargeID string) (*govukpay.Refund, error) {
-	answer, err := fetch(ctx, s.client, k, func(r *refundWire) bool { return r.ID != "" })
+func (s *RefundsService) fetch(ctx context.Context, req *call, chargeID string) (*govukpay.Refund, error) {
+	answer, err := fetch(ctx, s.client, req, func(r *refundWire) bool { return r.ID != "" })
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/govukpay/govukpay/internal/wire"
 )
 
 const hiddenMark = "[hidden]"
@@ -45,9 +47,10 @@ func (s secrets) cutFrom(text string) string {
 }
 
 // cutFromError drops err's chain along with the secrets, as a JSON error can
-// quote the value that it could not read.
+// quote the value that it could not read. The error for too many items quotes
+// nothing, and is what stops a retry.
 func (s secrets) cutFromError(err error) error {
-	if err == nil || len(s) == 0 {
+	if err == nil || len(s) == 0 || errors.Is(err, wire.ErrTooManyItems) {
 		return err
 	}
 	return errors.New(s.cutFrom(err.Error()))

@@ -54,14 +54,14 @@ func (n SmartpayNotification) problems() validate.Problems {
 // Smartpay sends one or more notifications as Smartpay, with the username and
 // password of credentials. Wrong ones give [govukpay.ErrUnauthorised].
 func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credentials, notifications ...SmartpayNotification) error {
-	k := notifySmartpay.with().checked(credentials.problems())
-	k.problems.Check(!strings.Contains(credentials.Username, ":"), "username", "must not contain a colon")
-	k.problems.Check(len(notifications) > 0, "notificationItems", "is required")
+	req := notifySmartpay.with().checked(credentials.problems())
+	req.problems.Check(!strings.Contains(credentials.Username, ":"), "username", "must not contain a colon")
+	req.problems.Check(len(notifications) > 0, "notificationItems", "is required")
 
 	message := smartpayMessage{Items: make([]smartpayItem, len(notifications))}
 	now := time.Now()
 	for i, n := range notifications {
-		k.checked(n.problems())
+		req.checked(n.problems())
 		item := &message.Items[i].Item
 		item.Event, item.Success, item.Date = n.Event, !n.Failed, timestamp(n.EventDate)
 		item.Original, item.Reference = n.ProviderID, cmp.Or(n.Reference, n.ProviderID)
@@ -70,9 +70,9 @@ func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credent
 		}
 	}
 	basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
-	k.header, k.body = http.Header{"Authorization": {"Basic " + basic}}, pipeline.JSON(message)
-	k.secrets = secrets{credentials.Password, basic}
-	return s.client.send(ctx, k, acknowledged("[accepted]"))
+	req.header, req.body = http.Header{"Authorization": {"Basic " + basic}}, pipeline.JSON(message)
+	req.secrets = secrets{credentials.Password, basic}
+	return s.client.send(ctx, req, acknowledged("[accepted]"))
 }
 
 type smartpayMessage struct {

@@ -59,9 +59,9 @@ func (n WorldpayNotification) problems() validate.Problems {
 
 // Worldpay sends a notification as Worldpay, in XML.
 func (s *NotificationsService) Worldpay(ctx context.Context, notification WorldpayNotification) error {
-	k := notifyWorldpay.with().checked(notification.problems())
-	k.header, k.body = http.Header{"Content-Type": {"text/xml"}}, notification.encode
-	return s.client.send(ctx, k, acknowledged("[OK]"))
+	req := notifyWorldpay.with().checked(notification.problems())
+	req.header, req.body = http.Header{"Content-Type": {"text/xml"}}, notification.encode
+	return s.client.send(ctx, req, acknowledged("[OK]"))
 }
 
 type worldpayMessage struct {

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
+	"io"
 	"net/http"
-	"net/http/httptrace"
-	"sync/atomic"
 	"time"
+
+	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // verdict is what one attempt shows about the work it asked for.
@@ -24,44 +24,48 @@ const (
 type attempt struct {
 	verdict verdict
 	err     error
-	// hopeless marks a failure that trying again would only repeat.
-	hopeless bool
-	// replayed marks an answer to a second sending, which net/http can make by
+	// permanent marks a failure that trying again would only repeat.
+	permanent bool
+	// turnedAway marks a request that failed unread on a connection that was closing or full.
+	turnedAway bool
+	// resent marks an answer to a second sending, which net/http can make by
 	// itself of a request with no body.
-	replayed bool
-	status   int
-	took     time.Duration
+	resent bool
+	status int
+	took   time.Duration
 }
 
 // try sends req once and judges the answer. The response, if there is one,
 // has had its body read and closed.
-func (p *Pipeline) try(req *http.Request, call *Call) (*http.Response, attempt) {
-	err := req.Context().Err()
-	if err == nil && call.Admit != nil {
-		err = call.Admit(req.Context())
-	}
-	if err != nil {
-		return nil, attempt{verdict: notActedOn, err: fmt.Errorf("not sent: %w", err), hopeless: true}
+func (x *exchange) try(req *http.Request) (*http.Response, attempt) {
+	if err := x.admit(req.Context()); err != nil {
+		return nil, attempt{verdict: notActedOn, err: fmt.Errorf("not sent: %w", err), permanent: true}
 	}
 
-	ctx, cancel := context.WithTimeout(req.Context(), p.timeout)
+	ctx, cancel := context.WithTimeout(req.Context(), x.pipeline.timeout)
 	defer cancel()
-	var watch *connectionWatch
-	if call.Policy != Read {
-		watch = new(connectionWatch)
-		ctx = watch.attach(ctx)
+	var sending *progress
+	if x.call.Policy == Read {
+		req = req.WithContext(ctx)
+	} else {
+		if req.Body == nil && x.needsBody() {
+			req.Body = io.NopCloser(http.NoBody)
+		}
+		req, sending = follow(ctx, req)
 	}
 
 	start := time.Now()
-	resp, err := p.transport.RoundTrip(req.WithContext(ctx))
+	resp, err := x.pipeline.transport().RoundTrip(req)
 	var a attempt
 	switch {
 	case err == nil:
-		a = judge(req, resp, call)
-		a.status = resp.StatusCode
-		a.replayed = watch != nil && call.Body == nil && watch.got.Load() > 1
-	case watch != nil && watch.nothingSent(err):
+		x.pipeline.http2.Store(resp.ProtoMajor == 2)
+		a = x.judge(req, resp)
+		a.status, a.resent = resp.StatusCode, sending != nil && sending.resent(resp)
+	case sending != nil && sending.neverConnected(err):
 		resp, a = nil, attempt{verdict: notActedOn, err: noAnswer(req, "not sent", err)}
+	case sending != nil && ctx.Err() == nil && sending.turnedAway(err):
+		resp, a = nil, attempt{verdict: notActedOn, err: noAnswer(req, "not received", err), turnedAway: true}
 	default:
 		resp, a = nil, attempt{verdict: inDoubt, err: noAnswer(req, "no answer", err)}
 	}
@@ -69,35 +73,64 @@ func (p *Pipeline) try(req *http.Request, call *Call) (*http.Response, attempt) 
 	return resp, a
 }
 
-func judge(req *http.Request, resp *http.Response, call *Call) attempt {
+// admit waits until an attempt may be sent, and counts it.
+func (x *exchange) admit(ctx context.Context) error {
+	err, start := ctx.Err(), time.Now()
+	if err == nil && x.call.Wait != nil {
+		err = x.call.Wait(ctx)
+		if x.observed != nil {
+			x.observed.summary.Waited += time.Since(start)
+		}
+	}
+	if err == nil && x.call.Admit != nil {
+		err = x.call.Admit(ctx)
+	}
+	if err == nil && x.observed != nil {
+		x.observed.summary.Attempts++
+	}
+	return err
+}
+
+// needsBody reports whether a change with nothing to send is given an empty
+// body. Without one, net/http sends it again after an HTTP/2 stream fails, and
+// does not say whether the first went unread. With one, HTTP/1 sends it chunked,
+// which some proxies refuse. So a change that is safe to repeat gets one only
+// when the service is known to speak HTTP/2.
+func (x *exchange) needsBody() bool { return x.call.Policy != Repeatable || x.pipeline.http2.Load() }
+
+func (x *exchange) judge(req *http.Request, resp *http.Response) attempt {
 	body := getBuffer()
 	defer putBuffer(body)
-	status := resp.StatusCode
+	call, status := &x.call, resp.StatusCode
 
 	if status >= http.StatusOK && status < http.StatusMultipleChoices {
 		err := readBody(body, resp, MaxBody)
+		x.observed.answered(resp, body.Bytes(), nil)
 		if err == nil {
 			err = call.Decode(status, body.Bytes())
 		}
 		if err != nil {
 			what := fmt.Sprintf("unreadable answer with status %d", status)
-			return attempt{verdict: inDoubt, err: noAnswer(req, what, err), hopeless: errors.Is(err, errTooLarge)}
+			oversized := errors.Is(err, errTooLarge) || errors.Is(err, wire.ErrTooManyItems)
+			return attempt{verdict: inDoubt, err: noAnswer(req, what, err), permanent: oversized}
 		}
 		return attempt{verdict: succeeded}
 	}
 
 	readErr := readBody(body, resp, MaxErrorBody)
+	received := body.Bytes()
 	if readErr != nil {
 		body.Reset() // the status still says something
 	}
 	cutOff := readErr != nil && !errors.Is(readErr, errTooLarge)
 	err := call.Refuse(status, body.Bytes())
+	x.observed.answered(resp, received, err)
 	switch {
 	case status == http.StatusTooManyRequests:
 		return attempt{verdict: notActedOn, err: err}
 	case status == http.StatusFound || status == http.StatusSeeOther:
 		// Unlike the other redirects, these two are also sent after the work is done.
-		return attempt{verdict: inDoubt, err: err, hopeless: true}
+		return attempt{verdict: inDoubt, err: err, permanent: true}
 	case errors.Is(Class(status), ErrUnavailable) && (call.Explained == nil || !call.Explained(err)):
 		return attempt{verdict: inDoubt, err: err}
 	case cutOff && (call.Policy == Read || status == http.StatusPaymentRequired):
@@ -107,24 +140,4 @@ func judge(req *http.Request, resp *http.Response, call *Call) attempt {
 	default:
 		return attempt{verdict: refused, err: err}
 	}
-}
-
-// connectionWatch follows a request as far as getting a connection.
-type connectionWatch struct {
-	sought atomic.Bool
-	got    atomic.Int32
-}
-
-func (w *connectionWatch) attach(ctx context.Context) context.Context {
-	return httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
-		GetConn: func(string) { w.sought.Store(true) },
-		GotConn: func(httptrace.GotConnInfo) { w.got.Add(1) },
-	})
-}
-
-// nothingSent needs proof. A transport that reports no progress may still have
-// sent the request, so only its failure to dial counts.
-func (w *connectionWatch) nothingSent(err error) bool {
-	var op *net.OpError
-	return w.got.Load() == 0 && (w.sought.Load() || (errors.As(err, &op) && op.Op == "dial"))
 }

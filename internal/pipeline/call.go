@@ -15,7 +15,7 @@ type Policy int
 const (
 	// Once is for a change that would be made again if the call were repeated.
 	// It is retried only when it certainly had no effect: after a 429, or a
-	// failure before anything was sent. It is the zero value, being the safe one.
+	// failure that left it unread. It is the zero value, being the safe one.
 	Once Policy = iota
 	// Read is for a call that changes nothing. It is also retried after a 5xx
 	// or a lost answer, and its outcome is never unknown.
@@ -29,10 +29,8 @@ const (
 
 // Call is one request and the means to read its answer.
 type Call struct {
-	// Op names the call in logs, such as "create payment".
-	Op     string
+	Operation
 	Policy Policy
-	Method string
 	// Path is escaped already: see [Path].
 	Path  string
 	Query url.Values
@@ -42,8 +40,9 @@ type Call struct {
 	// Body, if set, makes the body: see [JSON].
 	Body func() ([]byte, error)
 
-	// Admit, if set, is called before every attempt and may hold it back.
-	Admit func(context.Context) error
+	// Wait, if set, is the limiter. It and then Admit, if set, are called before
+	// every attempt, and an error from either ends the call.
+	Wait, Admit func(context.Context) error
 	// Decode reads a 2xx answer. If it fails the answer counts as lost, and it
 	// may be called again. It must not keep body.
 	Decode func(status int, body []byte) error

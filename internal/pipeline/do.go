@@ -23,6 +23,8 @@ const rateWindow = time.Second
 type exchange struct {
 	pipeline *Pipeline
 	call     Call
+	// observed is nil unless a hook or a recorder is watching.
+	observed *observation
 
 	count int
 	last  attempt
@@ -37,7 +39,7 @@ func (p *Pipeline) Do(ctx context.Context, call Call) Result {
 	if err != nil {
 		return Result{Err: err}
 	}
-	x := &exchange{pipeline: p, call: call}
+	x := &exchange{pipeline: p, call: call, observed: p.observing(ctx, call.Operation)}
 	client := retryablehttp.Client{
 		HTTPClient:   &http.Client{Transport: x, Jar: p.jar, CheckRedirect: refuseRedirect},
 		RetryMax:     p.attempts - 1,
@@ -86,12 +88,6 @@ func (p *Pipeline) newRequest(ctx context.Context, call Call) (*retryablehttp.Re
 	if call.Method != http.MethodGet && req.Header.Get("Content-Type") == "" {
 		req.Header.Set("Content-Type", "application/json")
 	}
-	if call.Policy != Read {
-		// net/http silently sends a request again when it can rewind the body: over
-		// HTTP/1 if it has an Idempotency-Key, and over HTTP/2 after a stream reset
-		// that does not prove it went unread.
-		req.GetBody = nil
-	}
 	return req, nil
 }
 
@@ -103,13 +99,13 @@ func refuseRedirect(*http.Request, []*http.Request) error { return http.ErrUseLa
 func (x *exchange) RoundTrip(req *http.Request) (*http.Response, error) {
 	x.count++
 	var resp *http.Response
-	resp, x.last = x.pipeline.try(req, &x.call)
+	resp, x.last = x.try(req)
 	switch {
 	case x.call.Policy == Read:
 	case x.last.verdict == inDoubt:
 		x.lost = x.last.err
-	case x.last.replayed:
-		x.lost = noAnswer(req, "no answer", errReplayed)
+	case x.last.resent:
+		x.lost = noAnswer(req, "no answer", errResent)
 	}
 	x.log(req.Context())
 	if resp == nil {
@@ -120,7 +116,7 @@ func (x *exchange) RoundTrip(req *http.Request) (*http.Response, error) {
 
 // checkRetry is the retry table.
 func (x *exchange) checkRetry(ctx context.Context, _ *http.Response, _ error) (bool, error) {
-	if ctx.Err() != nil || x.last.hopeless || x.call.Policy == Single {
+	if ctx.Err() != nil || x.last.permanent || x.call.Policy == Single {
 		return false, nil //nolint:nilerr // result reports the context's error, unless the answer arrived in time
 	}
 	switch x.last.verdict {
@@ -140,6 +136,9 @@ func (x *exchange) checkRetry(ctx context.Context, _ *http.Response, _ error) (b
 // backoff doubles the wait each time, with jitter so that callers which failed
 // together do not return together. Retry-After is obeyed up to maxWait.
 func (x *exchange) backoff(minWait, maxWait time.Duration, retry int, resp *http.Response) time.Duration {
+	if x.last.turnedAway && retry == 0 {
+		return 0 // servers close connections as a matter of course, and a new one is likely to work
+	}
 	wait := minWait
 	for ; retry > 0 && wait <= maxWait/2; retry-- {
 		wait *= 2
@@ -155,65 +154,17 @@ func (x *exchange) backoff(minWait, maxWait time.Duration, retry int, resp *http
 	return min(max(wait, asked), maxWait)
 }
 
-func (x *exchange) result(ctx context.Context) Result {
-	switch {
-	case x.last.verdict == succeeded:
-		return Result{}
-	case x.last.verdict == refused && x.lost != nil:
-		return x.settle()
-	case x.last.verdict == refused:
-		return x.refusal()
-	}
-	result := Result{Err: x.last.err}
-	if x.lost != nil {
-		result = Result{Err: x.lost, Unknown: true}
-		if x.last.verdict == notActedOn && x.last.hopeless {
-			result.Err = fmt.Errorf("%w; then %w", x.lost, x.last.err)
-		}
-	}
-	if err := ctx.Err(); err != nil && !errors.Is(result.Err, err) {
-		result.Err = fmt.Errorf("%w; then %w", result.Err, err)
-	}
-	return result
-}
-
-// refusal decides a call that was refused with no attempt left in doubt.
-func (x *exchange) refusal() Result {
-	if x.call.Suspect != nil {
-		if why := x.call.Suspect(x.last.err); why != nil {
-			// The refusal stays out of the chain, where it would pass for a known outcome.
-			return Result{Err: fmt.Errorf("refused with %s, but %w", x.last.err.Error(), why), Unknown: true}
-		}
-	}
-	return Result{Err: x.last.err}
-}
-
-// settle decides a call whose lost attempt was followed by a refusal.
-func (x *exchange) settle() Result {
-	refusal := x.last.err
-	if x.call.Settle != nil {
-		switch done, final := x.call.Settle(refusal); {
-		case done:
-			return Result{}
-		case final:
-			return Result{Err: refusal}
-		}
-	}
-	// The refusal stays out of the chain, where it would pass for a known outcome.
-	return Result{Err: fmt.Errorf("%w; a retry was refused with %s", x.lost, refusal.Error()), Unknown: true}
-}
-
 // log writes no URL, header or body: each can hold a secret or a personal detail.
 func (x *exchange) log(ctx context.Context) {
 	level := slog.LevelDebug
-	if x.last.verdict == inDoubt || x.last.verdict == notActedOn {
+	if x.last.verdict == inDoubt || x.last.verdict == notActedOn || x.last.status == http.StatusUnauthorized {
 		level = slog.LevelWarn
 	}
 	if !x.pipeline.logger.Enabled(ctx, level) {
 		return
 	}
 	attrs := []slog.Attr{
-		slog.String("op", x.call.Op),
+		slog.String("op", x.call.Name),
 		slog.Int("attempt", x.count),
 		slog.Int("status", x.last.status),
 		slog.Duration("took", x.last.took),

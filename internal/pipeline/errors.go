@@ -20,7 +20,7 @@ var (
 
 var (
 	errNotNoContent = errors.New("expected status 204")
-	errReplayed     = errors.New("the transport sent the request again")
+	errResent       = errors.New("the transport sent the request again")
 )
 
 // statusClientClosed is nginx's own status for a request that it abandoned. Like

@@ -12,7 +12,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -31,6 +31,8 @@ type Config struct {
 	BaseURL    string
 	HTTPClient *http.Client
 	Logger     *slog.Logger
+	// Hooks run one inside the other, the first outermost.
+	Hooks []Hook
 	// Product goes before the library's own name in the User-Agent header.
 	Product string
 	// Timeout bounds one attempt. When zero, HTTPClient's timeout applies if it has one.
@@ -75,31 +77,18 @@ func (c *Config) SetTimeout(timeout time.Duration) error {
 type Pipeline struct {
 	base      string
 	private   bool
-	transport http.RoundTripper
+	transport func() http.RoundTripper
 	jar       http.CookieJar
 	logger    *slog.Logger
+	hooks     []Hook
 	userAgent string
+	// http2 is whether the latest answer came over HTTP/2.
+	http2 atomic.Bool
 
 	timeout          time.Duration
 	attempts         int
 	minWait, maxWait time.Duration
 }
-
-// sharedTransport serves every client that brings none, so that making a
-// client per request strands no connections. It keeps enough idle connections
-// for a busy service, where http.DefaultTransport keeps two.
-var sharedTransport = sync.OnceValue(func() *http.Transport {
-	return &http.Transport{
-		Proxy:             http.ProxyFromEnvironment,
-		DialContext:       (&net.Dialer{Timeout: 10 * time.Second}).DialContext,
-		ForceAttemptHTTP2: true,
-		// Without pings, every call would wait on a connection that has silently died.
-		HTTP2:               &http.HTTP2Config{SendPingTimeout: 10 * time.Second, PingTimeout: 5 * time.Second},
-		MaxIdleConnsPerHost: 64,
-		IdleConnTimeout:     30 * time.Second,
-		TLSHandshakeTimeout: 10 * time.Second,
-	}
-})
 
 // New checks c and fills in its defaults.
 func New(c Config) (*Pipeline, error) {
@@ -112,14 +101,15 @@ func New(c Config) (*Pipeline, error) {
 		return nil, errors.New("the retry settings hold a negative value")
 	case c.MaxWait > 0 && c.MinWait > c.MaxWait:
 		return nil, errors.New("the retry settings have MinWait above MaxWait")
-	case strings.ContainsFunc(c.Product, func(r rune) bool { return r < ' ' || r > '~' }):
+	case !IsPrintable(c.Product):
 		return nil, errors.New("the user agent must be printable ASCII")
 	}
 
 	p := &Pipeline{
 		base:      base.String(),
 		private:   base.Scheme == "https" || base.Hostname() == "localhost" || net.ParseIP(base.Hostname()).IsLoopback(),
-		transport: sharedTransport(),
+		transport: transportOf(c.HTTPClient),
+		hooks:     c.Hooks,
 		logger:    cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
 		userAgent: strings.TrimSpace(c.Product + " " + userAgent),
 		attempts:  cmp.Or(c.Attempts, DefaultAttempts),
@@ -127,10 +117,7 @@ func New(c Config) (*Pipeline, error) {
 	}
 	p.minWait = min(cmp.Or(c.MinWait, DefaultMinWait), p.maxWait)
 	if h := c.HTTPClient; h != nil {
-		p.transport, p.jar = h.Transport, h.Jar
-		if h.Transport == nil {
-			p.transport = http.DefaultTransport
-		}
+		p.jar = h.Jar
 		c.Timeout = cmp.Or(c.Timeout, max(h.Timeout, 0))
 	}
 	p.timeout = cmp.Or(c.Timeout, DefaultTimeout)

@@ -10,11 +10,15 @@ import (
 // maxDepth is far beyond any real answer. Deeper input is left to encoding/json.
 const maxDepth = 32
 
+// maxQuickItems is twice a page of results. Input with more is left to
+// [CheckItems], which counts them without allocating.
+const maxQuickItems = 1000
+
 // scanner steps through JSON. Each method reads one thing, and reports false
 // if that thing is not next or is not well formed.
 type scanner struct {
-	data      []byte
-	at, depth int
+	data             []byte
+	at, depth, items int
 }
 
 // peek passes any space and returns the next byte, or zero at the end.
@@ -99,6 +103,14 @@ func (s *scanner) list(opening, closing byte, item func() bool) bool {
 	return true
 }
 
+// array calls item to read each item.
+func (s *scanner) array(item func() bool) bool {
+	return s.list('[', ']', func() bool {
+		s.items++
+		return s.items <= maxQuickItems && item()
+	})
+}
+
 // object calls member to read the value after each name.
 func (s *scanner) object(member func(name []byte) bool) bool {
 	return s.list('{', '}', func() bool {
@@ -116,7 +128,7 @@ func (s *scanner) skip() (raw []byte, ok bool) {
 	case '"':
 		_, ok = s.text()
 	case '[':
-		ok = s.list('[', ']', inner)
+		ok = s.array(inner)
 	case '{':
 		ok = s.object(func([]byte) bool { return inner() })
 	default:

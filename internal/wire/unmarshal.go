@@ -12,6 +12,7 @@ import (
 )
 
 // Unmarshal returns what json.Unmarshal makes of data, in about half the time.
+// It refuses data with more than [MaxItems] list items.
 //
 // encoding/json goes over its input twice, once to check it and once to decode
 // it, and that is most of the cost of reading a page of payments. This tries a
@@ -24,6 +25,9 @@ func Unmarshal[T any](data []byte) (*T, error) {
 		return v, nil
 	}
 	v = new(T)
+	if err := CheckItems(data, MaxItems); err != nil {
+		return v, err
+	}
 	return v, json.Unmarshal(data, v)
 }
 
@@ -109,7 +113,7 @@ func containerFiller(t reflect.Type, element filler) filler {
 		return func(s *scanner, v reflect.Value) bool {
 			v.Set(reflect.MakeSlice(t, 0, 1))
 			start := s.at
-			return s.list('[', ']', func() bool {
+			return s.array(func() bool {
 				n := v.Len()
 				if n == v.Cap() { // make room for as many more as the rest of the input could hold
 					v.Grow(1 + min((len(s.data)-s.at)/((s.at-start)/n), maxGuess))

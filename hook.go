@@ -1,0 +1,81 @@
+package govukpay
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
+)
+
+// Hook observes whole calls, for tracing and metrics. It runs as a call starts.
+// The context that it returns, which must derive from ctx, is used for all the
+// call's work, and the function that it returns runs once the outcome is final.
+// Either may be nil. A hook must be safe for concurrent use.
+//
+// A read made inside a call, such as the one that settles a cancellation, is a
+// call of its own under the outer one's context. Methods that repeat a call,
+// such as All and Wait, show each one.
+type Hook func(ctx context.Context, call CallInfo) (context.Context, func(CallResult))
+
+// CallInfo names a call. It holds no ID, token, query or body, so each field
+// can label a metric.
+type CallInfo struct {
+	// Operation is a name such as "create refund".
+	Operation string
+	// Method is the HTTP method.
+	Method string
+	// Route is a template such as "/v1/payments/{payment}/refunds". It is empty
+	// for [Client.Do].
+	Route string
+}
+
+// CallResult is how a call went.
+type CallResult struct {
+	Outcome CallOutcome
+	// Attempts counts the requests given to the transport. It is zero if
+	// validation, the key source or the limiter stopped the call.
+	Attempts int
+	// StatusCode and Code are those of the latest answer, and zero without one.
+	// They do not give the outcome: a 202 that was cut off is unknown.
+	StatusCode int
+	Code       Code
+	// LimiterWait is the time spent waiting for the [Limiter].
+	LimiterWait time.Duration
+}
+
+// CallOutcome is how a call ended under the money rule.
+type CallOutcome string
+
+// The outcomes of a call.
+const (
+	CallSucceeded CallOutcome = "succeeded" // it returned no error
+	CallFailed    CallOutcome = "failed"    // it changed nothing, or the card was declined
+	CallUnknown   CallOutcome = "unknown"   // its error matches [ErrOutcomeUnknown]
+)
+
+// WithHook runs hook around every call. Given more than once, it runs the
+// hooks one inside the other, the first outermost.
+func WithHook(hook Hook) Option {
+	return func(s *settings) error {
+		if hook == nil {
+			return errors.New("the hook is nil")
+		}
+		s.pipeline.Hooks = append(s.pipeline.Hooks, hook.start)
+		return nil
+	}
+}
+
+func (h Hook) start(ctx context.Context, op pipeline.Operation) (context.Context, func(pipeline.Summary)) {
+	ctx, finish := h(ctx, CallInfo{Operation: op.Name, Method: op.Method, Route: op.Route})
+	if finish == nil {
+		return ctx, nil
+	}
+	return ctx, func(s pipeline.Summary) {
+		result := CallResult{Outcome: CallOutcome(s.Outcome), Attempts: s.Attempts, StatusCode: s.Status, LimiterWait: s.Waited}
+		if refusal := (*APIError)(nil); errors.As(s.Refusal, &refusal) {
+			result.Code = refusal.Code
+		}
+		finish(result)
+	}
+}

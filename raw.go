@@ -1,0 +1,91 @@
+package govukpay
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
+)
+
+// Response is an answer as it arrived. Its body can hold personal details and tokens.
+type Response struct {
+	// StatusCode is zero if there was no answer.
+	StatusCode int
+	Header     http.Header
+	// Body is incomplete if the connection failed, or beyond 32 MiB of a success
+	// or 64 KiB of an error.
+	Body []byte
+}
+
+// RecordResponse returns a context that makes a call write its latest answer to
+// resp, whether or not the call succeeds. It works with package connector too.
+//
+// Read resp once the call has returned, and give each call a Response of its
+// own. A method that makes several calls, such as All, leaves the last answer.
+func RecordResponse(ctx context.Context, resp *Response) context.Context {
+	return pipeline.Record(ctx, (*pipeline.Response)(resp))
+}
+
+// RawRequest is a request that this package has no method for.
+type RawRequest struct {
+	// Method is GET, HEAD, POST, PUT, PATCH or DELETE.
+	Method string
+	// Path starts with a slash, and goes after the base URL. Escape each ID in it
+	// with [url.PathEscape].
+	Path  string
+	Query url.Values
+	// Header adds to the client's own headers. It cannot set Authorization,
+	// Host, User-Agent or those that frame the request.
+	Header http.Header
+	// Body is sent as it is, as JSON unless Header has a Content-Type.
+	Body []byte
+}
+
+// Do sends req with the client's key, limiter, hook and logger. It returns the
+// latest answer, if there was one, even with an error. Any status but a 2xx is
+// an [*APIError].
+//
+// A GET or a HEAD is retried like any read. Anything else is retried only when
+// it certainly had no effect, and a lost answer or a 5xx is [ErrOutcomeUnknown].
+// Do adds none of the guards that methods such as [RefundsService.Create] have.
+func (c *Client) Do(ctx context.Context, req RawRequest) (*Response, error) {
+	raw := pipeline.RawRequest(req)
+	header := raw.CopyHeader()
+	var resp Response
+	err := c.send(RecordResponse(ctx, &resp), call{
+		endpoint:       rawEndpoint(raw),
+		raw:            &rawCall{method: raw.Method, path: raw.Path, header: header},
+		hazards:        raw.Problems(),
+		query:          raw.Query,
+		body:           raw.CopyBody(),
+		idempotencyKey: header.Get("Idempotency-Key"),
+	}, pipeline.AnyAnswer)
+	if resp.StatusCode == 0 {
+		return nil, err
+	}
+	return &resp, err
+}
+
+// rawCall is what a [RawRequest] gives in place of an endpoint's route.
+type rawCall struct {
+	method, path string
+	header       http.Header
+}
+
+// rawEndpoint counts a request in the bucket where the service would.
+func rawEndpoint(raw pipeline.RawRequest) endpoint {
+	e := endpoint{op: pipeline.RawOperation, policy: raw.Policy(), bucket: BucketOther}
+	switch {
+	case e.policy == pipeline.Read:
+		e.bucket = BucketRead
+	case raw.Path == createPayment.route:
+		e.bucket = BucketCreate
+	case strings.HasSuffix(raw.Path, "/capture"):
+		e.bucket = BucketCapture
+	case raw.Path == sendNotification.route:
+		e.policy = sendNotification.policy
+	}
+	return e
+}
