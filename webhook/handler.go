@@ -16,7 +16,7 @@ const maxBody = 1 << 20
 // It answers 200 if its function returns nil. Otherwise it answers 500, without
 // the error's text, and the service tries again later. It answers 401 for a bad
 // signature, 400 for a malformed message, 413 for a body over 1 MiB and 405 for
-// anything but a POST.
+// anything but a POST, so a message that lost its body in a redirect is sent again.
 type Handler struct {
 	handle func(context.Context, *Event) error
 	// parse holds the secrets, so that printing a Handler cannot show them.
@@ -25,6 +25,7 @@ type Handler struct {
 
 // NewHandler returns a handler that passes each verified message to handle,
 // which may be called concurrently and should finish within 3 seconds.
+// [Event.SecretIndex] tells it which of secrets signed the message.
 func NewHandler(handle func(context.Context, *Event) error, secrets ...string) (*Handler, error) {
 	if handle == nil {
 		return nil, errors.New("webhook: the handle function is nil")

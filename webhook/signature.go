@@ -41,16 +41,18 @@ func checkSecrets(secrets []string) error {
 	return nil
 }
 
-func verify(body []byte, signature string, secrets []string) error {
+// verify returns the index of the first secret that signs body.
+func verify(body []byte, signature string, secrets []string) (int, error) {
 	if err := checkSecrets(secrets); err != nil {
-		return err
+		return 0, err
 	}
 	given, err := hex.DecodeString(strings.TrimSpace(signature))
 	if err != nil || len(given) != sha256.Size {
-		return fmt.Errorf("%w: %s is missing or is not 64 hexadecimal digits", ErrSignature, SignatureHeader)
+		return 0, fmt.Errorf("%w: %s is missing or is not 64 hexadecimal digits", ErrSignature, SignatureHeader)
 	}
-	if !slices.ContainsFunc(secrets, func(s string) bool { return hmac.Equal(given, mac(body, s)) }) {
-		return ErrSignature
+	index := slices.IndexFunc(secrets, func(s string) bool { return hmac.Equal(given, mac(body, s)) })
+	if index < 0 {
+		return 0, ErrSignature
 	}
-	return nil
+	return index, nil
 }

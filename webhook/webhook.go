@@ -12,6 +12,9 @@
 //
 // The service waits 3 seconds for a 2xx answer. Without one it tries again
 // after 1 minute, 5 minutes, 1 hour, 1 day and 2 days.
+//
+// Do not redirect the receiver's URL. The service follows a 301 or a 302 with a
+// GET that has no body, and a 2xx answer to that counts as delivered.
 package webhook
 
 import (
@@ -44,6 +47,7 @@ const (
 // Event is one webhook message.
 type Event struct {
 	// ID identifies the message, and is the same on every attempt to deliver it.
+	// Its length varies.
 	ID   string    `json:"webhook_message_id"`
 	Type EventType `json:"event_type"`
 	// CreatedDate is when the event happened.
@@ -55,17 +59,23 @@ type Event struct {
 	ResourceID   string `json:"resource_id"`
 	// Payment is a snapshot without links, ProviderID, AgreementID or
 	// AuthorisationMode. Its status is put into the API's words, so a decline,
-	// an expiry and a user's cancellation are all [govukpay.StatusFailed]. The
-	// service's source suggests that it reports your own cancellation as the
-	// user's: read the payment to tell the two apart.
+	// an expiry and a cancellation are all [govukpay.StatusFailed]. Your own
+	// cancellation arrives as the user's does, with [govukpay.CodeCancelledByUser]:
+	// read the payment to tell the two apart.
 	Payment govukpay.Payment `json:"resource,omitzero"`
+	// SecretIndex says which of the secrets given to [Parse] or [NewHandler]
+	// signed the message, counting from 0. When several accounts share a URL, it
+	// tells whose API key can read the payment.
+	SecretIndex int `json:"secret_index,omitempty"`
 }
 
 // Parse checks that signature, the value of the [SignatureHeader], signs body
 // under one of secrets, and then reads the message. Pass the body exactly as
-// received, and both the old and the new secret while changing over.
+// received. Pass several secrets for several accounts, or the old and the new
+// while changing over.
 func Parse(body []byte, signature string, secrets ...string) (*Event, error) {
-	if err := verify(body, signature, secrets); err != nil {
+	secretIndex, err := verify(body, signature, secrets)
+	if err != nil {
 		return nil, err
 	}
 	type plain Event
@@ -74,6 +84,8 @@ func Parse(body []byte, signature string, secrets ...string) (*Event, error) {
 		CreatedDate wire.Time       `json:"created_date"`
 		APIVersion  json.Number     `json:"api_version"`
 		Resource    json.RawMessage `json:"resource"`
+		// A sender has no say in which secret it is taken to have used.
+		SecretIndex json.RawMessage `json:"secret_index"`
 	}
 	if err := json.Unmarshal(body, &w); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
@@ -83,7 +95,7 @@ func Parse(body []byte, signature string, secrets ...string) (*Event, error) {
 		return nil, fmt.Errorf("%w: it lacks webhook_message_id or event_type", ErrMalformed)
 	}
 	version, _ := w.APIVersion.Int64() // zero if absent
-	event.APIVersion = int(version)
+	event.APIVersion, event.SecretIndex = int(version), secretIndex
 	event.CreatedDate = time.Time(w.CreatedDate)
 	event.ResourceType = strings.ToLower(event.ResourceType)
 	if event.ResourceType != "payment" && event.ResourceType != "" {
@@ -98,8 +110,8 @@ func Parse(body []byte, signature string, secrets ...string) (*Event, error) {
 	if event.Payment.ID == "" {
 		return nil, fmt.Errorf("%w: its resource is not a payment", ErrMalformed)
 	}
-	// Webhooks say "cancelled" for both kinds of cancellation. The API keeps
-	// that word for the service's own.
+	// Webhooks say "cancelled" with P0030 whoever cancelled. In the API that code
+	// goes with "failed".
 	if s := &event.Payment.State; s.Status == govukpay.StatusCancelled && s.Code == govukpay.CodeCancelledByUser {
 		s.Status = govukpay.StatusFailed
 	}

@@ -88,6 +88,22 @@ func TestOnlyAKnownSecretIsAccepted(t *testing.T) {
 	}
 }
 
+func TestEventSaysWhichSecretSignedIt(t *testing.T) {
+	secrets := []string{"parking", "permits", "libraries"}
+	claiming := []byte(strings.Replace(string(declined), "{", `{"secret_index":1,`, 1))
+	for want, signer := range secrets {
+		event, err := webhook.Parse(claiming, webhook.Sign(claiming, signer), secrets...)
+		require.NoError(t, err)
+		assert.Equal(t, want, event.SecretIndex)
+
+		saved, err := json.Marshal(event)
+		require.NoError(t, err)
+		var opened webhook.Event
+		require.NoError(t, json.Unmarshal(saved, &opened))
+		assert.Equal(t, *event, opened)
+	}
+}
+
 func TestSignedNonsenseIsMalformed(t *testing.T) {
 	for _, body := range []string{"", "[]", "{}", `{"webhook_message_id":"m1","event_type":"e"}`, string(message("payment", "7"))} {
 		_, err := parse([]byte(body))
