@@ -1,6 +1,7 @@
 package govukpay
 
 import (
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"time"
@@ -55,6 +56,37 @@ func (d *Date) UnmarshalText(text []byte) error {
 		}
 	}
 	*d = DateOf(t)
+	return nil
+}
+
+// Value writes d to a database as YYYY-MM-DD, which no time zone can shift, or
+// as NULL for the zero Date.
+func (d Date) Value() (driver.Value, error) {
+	switch {
+	case d.IsZero():
+		return nil, nil
+	case !d.valid():
+		return nil, fmt.Errorf("govukpay: %s is not a day of the calendar", d)
+	default:
+		return d.String(), nil
+	}
+}
+
+// Scan reads a date, or text as [Date.UnmarshalText] does, from a database. It
+// takes a time as its day in its own zone, and NULL as the zero Date.
+func (d *Date) Scan(src any) error {
+	switch src := src.(type) {
+	case nil:
+		*d = Date{}
+	case time.Time:
+		*d = DateOf(src)
+	case string:
+		return d.UnmarshalText([]byte(src))
+	case []byte:
+		return d.UnmarshalText(src)
+	default:
+		return fmt.Errorf("govukpay: a Date cannot be read from a column of Go type %T", src)
+	}
 	return nil
 }
 

@@ -71,9 +71,8 @@ func (v MetadataValue) MarshalJSON() ([]byte, error) {
 	return []byte(v.text), nil
 }
 
-// UnmarshalJSON reads a string, a number or a boolean. The service holds
-// nothing else, but null is taken as the empty string, and an object or a list
-// as its JSON text, so that one odd value cannot make a payment unreadable.
+// UnmarshalJSON reads a string, a number or a boolean, and takes null as the
+// empty string. It refuses an array or an object, as the service does.
 func (v *MetadataValue) UnmarshalJSON(data []byte) error {
 	switch {
 	case len(data) == 0 || data[0] == 'n':
@@ -85,12 +84,40 @@ func (v *MetadataValue) UnmarshalJSON(data []byte) error {
 		return json.Unmarshal(data, &v.text)
 	case data[0] == 't' || data[0] == 'f':
 		*v = BoolValue(data[0] == 't')
-	case data[0] == '{' || data[0] == '[':
-		*v = StringValue(strings.ToValidUTF8(string(data), "\uFFFD"))
+	case data[0] == '[':
+		return errors.New("a metadata value must be a string, a number or a boolean, not an array")
+	case data[0] == '{':
+		return errors.New("a metadata value must be a string, a number or a boolean, not an object")
 	default:
 		*v = NumberValue(json.Number(data))
 	}
 	return nil
+}
+
+// metadataWire is the metadata in an answer. It takes an array or an object as
+// its JSON text, so that one odd value cannot make a payment unreadable.
+type metadataWire map[string]metadataValueWire
+
+type metadataValueWire MetadataValue
+
+func (v *metadataValueWire) UnmarshalJSON(data []byte) error {
+	if len(data) > 0 && (data[0] == '[' || data[0] == '{') {
+		*v = metadataValueWire(StringValue(strings.ToValidUTF8(string(data), "\uFFFD")))
+		return nil
+	}
+	return (*MetadataValue)(v).UnmarshalJSON(data)
+}
+
+// value is nil if there is none.
+func (w metadataWire) value() Metadata {
+	if len(w) == 0 {
+		return nil
+	}
+	m := make(Metadata, len(w))
+	for key, value := range w {
+		m[key] = MetadataValue(value)
+	}
+	return m
 }
 
 func (v MetadataValue) valid() bool {

@@ -1,6 +1,7 @@
 package govukpay
 
 import (
+	"database/sql/driver"
 	"errors"
 	"strconv"
 	"strings"
@@ -24,6 +25,10 @@ func (p Pence) String() string {
 	}
 	return "£" + pounds + "." + pence
 }
+
+// Value writes p to a database as a whole number of pence. Without it, some
+// drivers would write what [Pence.String] returns.
+func (p Pence) Value() (driver.Value, error) { return int64(p), nil }
 
 // ParsePounds reads an amount in pounds, such as "£1,234.50", "12" or "0.5",
 // exactly. A leading minus sign is accepted. It refuses fractions of a penny, and commas that do not mark
