@@ -6,55 +6,33 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
-// These build the client's result types straight from the engine, not by way of
-// JSON, so that comparing one with what the client read tests both halves.
-
+// paymentResult is what the client would read, less the links. It goes by way of
+// the wire form so that a field added there needs no copying here.
 func paymentResult(p *engine.Payment) govukpay.Payment {
-	state := p.Status.State()
-	out := govukpay.Payment{
-		ID: p.ID, Amount: govukpay.Pence(p.Amount), Reference: p.Reference, Description: p.Description,
-		State: govukpay.State{
-			Status: govukpay.Status(state.Status), Finished: state.Finished,
-			Code: govukpay.Code(state.Code), Message: state.Message, CanRetry: p.CanRetry(),
-		},
-		CreatedDate: p.Created, ReturnURL: p.ReturnURL, Email: p.Email,
-		AgreementID: p.AgreementID, Provider: govukpay.Provider(p.Provider),
-	}
 	if p.Provider == engine.DirectDebit {
-		out.PayerName = p.Card.Name
-		return out
+		return debitResult(p)
 	}
-
-	out.Language, out.AuthorisationMode = govukpay.Language(p.Language), govukpay.AuthorisationMode(p.Mode)
-	out.DelayedCapture, out.MOTO = p.DelayedCapture, p.MOTO
-	out.AgreementPaymentType = govukpay.AgreementPaymentType(p.AgreementPaymentType)
-	out.ProviderID, out.CardDetails, out.CardBrand = p.ProviderID, cardResult(p.Card), p.Card.Brand.Label()
-	out.AuthorisationSummary.ThreeDSecure.Required = p.ThreeDSecure
-	out.RefundSummary = govukpay.RefundSummary{
-		Status:          govukpay.RefundAvailability(p.Refundability),
-		AmountAvailable: govukpay.Pence(p.RefundAvailable()), AmountSubmitted: govukpay.Pence(p.Refunded),
-	}
-	out.SettlementSummary = govukpay.SettlementSummary{
-		CaptureSubmitTime: p.CaptureSubmitted, CapturedDate: dayOf(p.Captured), SettledDate: dayOf(p.Settled),
-	}
-	if p.Surcharge != 0 {
-		out.CorporateCardSurcharge, out.TotalAmount = govukpay.Pence(p.Surcharge), govukpay.Pence(p.Total())
-	}
-	if p.Fee != 0 {
-		out.Fee, out.NetAmount = govukpay.Pence(p.Fee), govukpay.Pence(p.Net())
-	}
-	if p.Metadata != "" {
-		_ = json.Unmarshal([]byte(p.Metadata), &out.Metadata) // the engine holds only flat objects
-	}
-	return out
+	return decoded[govukpay.Payment](render.NewPayment(p))
 }
 
-func cardResult(c engine.CardDetails) govukpay.CardDetails {
-	return govukpay.CardDetails{
-		CardBrand: c.Brand.Label(), CardType: govukpay.CardType(c.Type), FirstDigits: c.FirstDigits, LastDigits: c.LastDigits,
-		ExpiryDate: c.Expiry, CardholderName: c.Name, BillingAddress: govukpay.Address(c.Address), WalletType: c.Wallet,
+func decoded[R any](body any) (result R) {
+	if err := json.Unmarshal(httpio.Marshal(body), &result); err != nil {
+		panic("mockserver: the client cannot read the mock's own answer: " + err.Error())
+	}
+	return result
+}
+
+// debitResult has what a read and a search each show of a Direct Debit payment.
+func debitResult(p *engine.Payment) govukpay.Payment {
+	return govukpay.Payment{
+		ID: p.ID, Amount: govukpay.Pence(p.Amount), Reference: p.Reference, Description: p.Description,
+		State:       decoded[govukpay.State](render.NewState(p.Status.State())),
+		CreatedDate: p.Created, ReturnURL: p.ReturnURL, Email: p.Email, PayerName: p.Card.Name,
+		AgreementID: p.AgreementID, Provider: govukpay.Provider(p.Provider),
 	}
 }
 
@@ -71,7 +49,7 @@ func agreementResult(g *engine.Agreement) govukpay.Agreement {
 		Status: govukpay.AgreementStatus(g.Status), CreatedDate: g.Created, CancelledDate: g.Cancelled,
 	}
 	if g.Type == "" && !g.SetUp.IsZero() {
-		out.PaymentInstrument = govukpay.PaymentInstrument{Type: "card", CardDetails: cardResult(g.Card), CreatedDate: g.SetUp}
+		out.PaymentInstrument = decoded[govukpay.PaymentInstrument](render.NewInstrument(g))
 	}
 	return out
 }

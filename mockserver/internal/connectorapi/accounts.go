@@ -50,7 +50,7 @@ func newAccountBody(a engine.CardAccount) accountBody {
 	return body
 }
 
-var providers = [...]engine.Provider{engine.Sandbox, engine.Worldpay, engine.Smartpay, engine.Stripe}
+var providers = [...]engine.Provider{engine.Sandbox, engine.Worldpay, engine.Smartpay, engine.Stripe, engine.Adyen}
 
 func createAccount(c *call) (answer, error) {
 	r, err := decode[struct {

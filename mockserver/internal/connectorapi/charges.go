@@ -10,21 +10,21 @@ import (
 )
 
 type chargeBody struct {
-	ID          string               `json:"charge_id"`
-	AccountID   int64                `json:"gateway_account_id,string"`
-	Amount      int64                `json:"amount"`
-	Reference   string               `json:"reference"`
-	Description string               `json:"description"`
-	ReturnURL   string               `json:"return_url,omitempty"`
-	Email       string               `json:"email,omitempty"`
-	Created     string               `json:"created_date"`
-	Status      string               `json:"status,omitempty"`
-	State       render.State         `json:"state"`
-	Provider    engine.Provider      `json:"payment_provider"`
-	ProviderID  *string              `json:"gateway_transaction_id"`
-	CardBrand   string               `json:"card_brand,omitempty"`
-	Card        *render.CardDetails  `json:"card_details,omitempty"`
-	Refunds     render.RefundSummary `json:"refund_summary"`
+	ID          string                              `json:"charge_id"`
+	AccountID   int64                               `json:"gateway_account_id,string"`
+	Amount      int64                               `json:"amount"`
+	Reference   string                              `json:"reference"`
+	Description string                              `json:"description"`
+	ReturnURL   string                              `json:"return_url,omitempty"`
+	Email       string                              `json:"email,omitempty"`
+	Created     string                              `json:"created_date"`
+	Status      string                              `json:"status,omitempty"`
+	State       render.State                        `json:"state"`
+	Provider    engine.Provider                     `json:"payment_provider"`
+	ProviderID  *string                             `json:"gateway_transaction_id"`
+	CardBrand   string                              `json:"card_brand,omitempty"`
+	Card        *render.CardDetails[render.Address] `json:"card_details,omitempty"`
+	Refunds     render.RefundSummary                `json:"refund_summary"`
 	Settlement  struct {
 		CaptureSubmitted *string `json:"capture_submit_time"`
 		Captured         *string `json:"captured_date"`
@@ -38,7 +38,7 @@ func (c *call) chargeBody(p *engine.Payment) chargeBody {
 		ID: p.ID, AccountID: p.AccountID, Amount: p.Amount, Reference: p.Reference, Description: p.Description,
 		ReturnURL: p.ReturnURL, Email: p.Email, Created: render.Timestamp(p.Created), State: render.NewState(p.Status.State()),
 		Provider: p.Provider, ProviderID: render.OrNull(&p.ProviderID),
-		CardBrand: p.Card.Brand.Label(), Card: render.NewCardDetails(&p.Card),
+		CardBrand: p.Card.Brand.Label(), Card: render.NewCardDetails[render.Address](&p.Card),
 		Refunds: render.RefundSummary{Status: p.Refundability, Available: p.RefundAvailable(), Submitted: p.Refunded},
 		Links:   c.chargeLinks(p),
 	}

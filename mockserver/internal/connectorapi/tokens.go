@@ -12,18 +12,18 @@ import (
 // chargeRecord is the connector's database record, which the token route
 // writes out with Java's names.
 type chargeRecord struct {
-	Version     int                 `json:"version"`
-	ID          string              `json:"externalId"`
-	Amount      int64               `json:"amount"`
-	Status      string              `json:"status"`
-	ProviderID  *string             `json:"gatewayTransactionId"`
-	ReturnURL   string              `json:"returnUrl"`
-	Account     listedAccount       `json:"gatewayAccount"`
-	Card        *render.CardDetails `json:"card_details"`
-	Events      []eventRecord       `json:"events"`
-	Description string              `json:"description"`
-	Reference   string              `json:"reference"`
-	Created     zonedDate           `json:"createdDate"`
+	Version     int                                 `json:"version"`
+	ID          string                              `json:"externalId"`
+	Amount      int64                               `json:"amount"`
+	Status      string                              `json:"status"`
+	ProviderID  *string                             `json:"gatewayTransactionId"`
+	ReturnURL   string                              `json:"returnUrl"`
+	Account     listedAccount                       `json:"gatewayAccount"`
+	Card        *render.CardDetails[render.Address] `json:"card_details"`
+	Events      []eventRecord                       `json:"events"`
+	Description string                              `json:"description"`
+	Reference   string                              `json:"reference"`
+	Created     zonedDate                           `json:"createdDate"`
 }
 
 type eventRecord struct {
@@ -89,7 +89,7 @@ func chargeByToken(c *call) (answer, error) {
 
 	body := chargeRecord{
 		Version: len(history), ID: p.ID, Amount: p.Amount, Status: p.Status.String(), ProviderID: render.OrNull(&p.ProviderID),
-		ReturnURL: p.ReturnURL, Account: listedAccount{ID: a.ID, accountBody: newAccountBody(a)}, Card: render.NewCardDetails(&p.Card),
+		ReturnURL: p.ReturnURL, Account: listedAccount{ID: a.ID, accountBody: newAccountBody(a)}, Card: render.NewCardDetails[render.Address](&p.Card),
 		Description: p.Description, Reference: p.Reference, Created: zonedDate{javaDate: newJavaDate(p.Created)},
 	}
 	body.Account.Credentials = new(credentialsBody) // the payment pages have no use for them

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math/rand/v2"
+	"strings"
 )
 
 // IDLength is the length of a payment, refund, agreement or dispute id.
@@ -35,6 +36,17 @@ func (e *Engine) newID() string {
 		id[i] = alphabet[b%32]
 	}
 	return string(id[:])
+}
+
+// newProviderID returns an id in the form that the provider gives a payment.
+func (e *Engine) newProviderID(provider Provider) string {
+	switch provider {
+	case Stripe:
+		return "pi_" + e.newID()[:24]
+	case Adyen:
+		return strings.ToUpper(e.newID()[:16])
+	}
+	return e.newUUID()
 }
 
 func (e *Engine) newUUID() string {

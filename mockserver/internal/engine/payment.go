@@ -13,24 +13,6 @@ const (
 	ModeExternal  Mode = "external"
 )
 
-// Address is a billing address.
-type Address struct {
-	Line1, Line2, Postcode, City, Country string
-}
-
-// CardDetails is all that is kept of a card. Before a card is entered it holds
-// only what the service prefilled.
-type CardDetails struct {
-	Brand       Brand
-	Type        string // credit, debit, or empty when unknown
-	FirstDigits string
-	LastDigits  string
-	Expiry      string // MM/YY
-	Name        string // also the payer's name on a Direct Debit payment
-	Address     Address
-	Wallet      string // Apple Pay, Google Pay, or empty
-}
-
 // Payment is a copy of a payment at one moment. It shares nothing with the engine.
 type Payment struct {
 	ID        string
@@ -54,7 +36,9 @@ type Payment struct {
 	MOTO           bool
 	ThreeDSecure   bool
 	Disputed       bool
-	retriable      bool
+	// EmptyEmail says that a notification gave an email address with nothing in it.
+	EmptyEmail bool
+	retriable  bool
 
 	// AgreementID is the agreement charged or, in web mode, the one being set up.
 	AgreementID          string

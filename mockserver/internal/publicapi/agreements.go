@@ -16,15 +16,9 @@ type agreementBody struct {
 	Description    string                 `json:"description"`
 	Status         engine.AgreementStatus `json:"status"`
 	Created        string                 `json:"created_date"`
-	Instrument     *instrumentBody        `json:"payment_instrument,omitempty"`
+	Instrument     *render.Instrument     `json:"payment_instrument,omitempty"`
 	UserIdentifier string                 `json:"user_identifier,omitempty"`
 	Cancelled      string                 `json:"cancelled_date,omitempty"`
-}
-
-type instrumentBody struct {
-	Type    string              `json:"type"`
-	Card    *render.CardDetails `json:"card_details"`
-	Created string              `json:"created_date"`
 }
 
 // agreement renders an agreement in its account's shape.
@@ -32,14 +26,11 @@ func (c *call) agreement(g *engine.Agreement) any {
 	if g.Type != "" {
 		return c.debitAgreement(g)
 	}
-	body := agreementBody{
+	return agreementBody{
 		ID: g.ID, Reference: g.Reference, Description: g.Description, Status: g.Status,
 		Created: render.Timestamp(g.Created), UserIdentifier: g.UserIdentifier, Cancelled: render.Timestamp(g.Cancelled),
+		Instrument: render.NewInstrument(g),
 	}
-	if !g.SetUp.IsZero() {
-		body.Instrument = &instrumentBody{Type: "card", Card: render.NewCardDetails(&g.Card), Created: render.Timestamp(g.SetUp)}
-	}
-	return body
 }
 
 func createAgreement(c *call) (answer, error) {
@@ -68,6 +59,7 @@ func parseAgreement(o *object) engine.AgreementRequest {
 	r := engine.AgreementRequest{
 		Reference: o.label("reference"), Description: o.label("description"), UserIdentifier: o.text("user_identifier", notAString),
 	}
+	o.invalidCode = "P0102" // lengths are checked by code that is shared with payments
 	o.checkLength("reference", r.Reference, engine.MaxTextLength)
 	o.checkLength("description", r.Description, engine.MaxTextLength)
 	o.checkLength("user_identifier", r.UserIdentifier, engine.MaxTextLength)

@@ -36,7 +36,7 @@ func searchPayments(c *call) (answer, error) {
 		return answer{}, err
 	}
 	if !directDebit {
-		return paymentsPage(c, s, f, func(p engine.Payment) *paymentBody { return c.cardPayment(&p) })
+		return paymentsPage(c, s, f, func(p engine.Payment) *resultBody { return c.paymentResult(&p) })
 	}
 	if err := refuseCardFilters(s); err != nil {
 		return answer{}, err

@@ -65,28 +65,20 @@ func (m *message) view() Message {
 }
 
 type envelope struct {
-	ID           string         `json:"webhook_message_id"`
-	Created      string         `json:"created_date"`
-	ResourceID   string         `json:"resource_id"`
-	APIVersion   int            `json:"api_version"`
-	ResourceType string         `json:"resource_type"`
-	Type         engine.News    `json:"event_type"`
-	Resource     render.Payment `json:"resource"`
+	ID           string                `json:"webhook_message_id"`
+	Created      string                `json:"created_date"`
+	ResourceID   string                `json:"resource_id"`
+	APIVersion   int                   `json:"api_version"`
+	ResourceType string                `json:"resource_type"`
+	Type         engine.News           `json:"event_type"`
+	Resource     render.WebhookPayment `json:"resource"`
 }
 
 func newMessage(to *endpoint, c engine.Change) *message {
 	p, id := &c.Payment, c.NewID()
-	resource := render.NewPayment(p)
-	resource.State.Status = p.Status.State().WebhookStatus
-	resource.Settlement.Settled = ""
-	// The public API hides a summary that says no 3D Secure was needed. Messages do not.
-	answered := !p.Authorised.IsZero() && p.Status != engine.AuthorisationFailed && p.Mode != engine.ModeExternal
-	if answered && resource.Authorisation == nil {
-		resource.Authorisation = new(render.Authorisation)
-	}
 	body := httpio.Marshal(envelope{
 		ID: id, Created: render.Timestamp(c.At), ResourceID: p.ID, APIVersion: 1,
-		ResourceType: "PAYMENT", Type: c.News, Resource: resource,
+		ResourceType: "PAYMENT", Type: c.News, Resource: render.NewWebhookPayment(p),
 	})
 	return &message{endpoint: to, Message: Message{
 		ID: id, WebhookID: to.ID, AccountID: p.AccountID, URL: to.URL, Type: c.News, PaymentID: p.ID, Created: c.At,
