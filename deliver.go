@@ -73,6 +73,9 @@ func (e *DeliveryError) Unwrap() error { return e.Err }
 // each attempt. A request that fails validation returns a [*ValidationError] at
 // once; any other error is a [*DeliveryError].
 //
+// Once an attempt is left in doubt, each later one looks for the payment first,
+// as [SendOptions] describes.
+//
 // Deliver blocks, and what it holds is lost if the process stops. Module
 // github.com/govukpay/govukpay/outbox keeps it in a database instead.
 func (s *NotificationsService) Deliver(ctx context.Context, request NotificationRequest, report func(DeliveryAttempt)) (*Notification, error) {
@@ -83,15 +86,19 @@ func (s *NotificationsService) Deliver(ctx context.Context, request Notification
 		report = func(DeliveryAttempt) {}
 	}
 	var failure DeliveryError
+	var opts SendOptions
 	for first := time.Now(); ; {
 		failure.Attempts++
-		notification, err := s.Send(ctx, request)
+		began := time.Now()
+		notification, err := s.SendWith(ctx, request, opts)
 		if err == nil {
 			report(DeliveryAttempt{Number: failure.Attempts})
 			return notification, nil
 		}
 		failure.Err, failure.stopped = err, ctx.Err()
-		failure.unknown = failure.unknown || errors.Is(err, ErrOutcomeUnknown)
+		if !failure.unknown && errors.Is(err, ErrOutcomeUnknown) {
+			failure.unknown, opts.InDoubtSince = true, began
+		}
 
 		next, ok := NextNotificationAttempt(first, time.Now())
 		if !ok || failure.stopped != nil {

@@ -2,6 +2,7 @@ package govukpay_test
 
 import (
 	"context"
+	"net/http"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -10,14 +11,26 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver"
 )
+
+// findingNothing is a client whose searches are empty, and whose other requests go to s.
+func findingNothing(t *testing.T, s *script) *govukpay.Client {
+	t.Helper()
+	return answering(func(req *http.Request) (*http.Response, error) {
+		if req.Method == http.MethodGet {
+			return answer(200, `{"total":0,"results":[]}`)(req)
+		}
+		return s.respond(req)
+	}).client(t)
+}
 
 func TestDeliverTriesHourlyFor72Hours(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		start := time.Now()
 		s := answering(lost, broken, tooMany, noConnect, answer(403, `{"code":"P0930"}`))
 		var reports []govukpay.DeliveryAttempt
-		_, err := s.client(t).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) { reports = append(reports, a) })
+		_, err := findingNothing(t, s).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) { reports = append(reports, a) })
 
 		var failure *govukpay.DeliveryError
 		require.ErrorAs(t, err, &failure)
@@ -40,10 +53,26 @@ func TestDeliverStopsAtSuccess(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var last govukpay.DeliveryAttempt
 		s := answering(broken, answer(200, `{"payment_id":"p1"}`))
-		n, err := s.client(t).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) { last = a })
+		n, err := findingNothing(t, s).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) { last = a })
 		require.NoError(t, err)
 		assert.Equal(t, "p1", n.PaymentID)
 		assert.Equal(t, govukpay.DeliveryAttempt{Number: 2}, last)
+	})
+}
+
+func TestDeliverFindsALostAttemptThatWasArchivedDuringAnOutage(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		srv := archivingMock(t, mockserver.WithoutListener())
+		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultErrorAfter, Times: 1}))
+		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultBadGateway}))
+		time.AfterFunc(60*time.Hour, srv.ClearFaults)
+
+		n, err := srv.Client().Notifications.Deliver(t.Context(), telephonePayment(), nil)
+		require.NoError(t, err)
+		page, err := srv.Client().Payments.Search(t.Context(), govukpay.PaymentFilter{})
+		require.NoError(t, err)
+		require.Len(t, page.Results, 1)
+		assert.Equal(t, page.Results[0].ID, n.PaymentID)
 	})
 }
 
