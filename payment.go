@@ -81,6 +81,7 @@ type plainPayment Payment
 type paymentWire struct {
 	plainPayment
 	CreatedDate       wire.Time      `json:"created_date"`
+	Metadata          metadataWire   `json:"metadata"`
 	SettlementSummary settlementWire `json:"settlement_summary"`
 
 	// The 2018 API's spellings.
@@ -102,9 +103,7 @@ func (w *paymentWire) value() Payment {
 	p.Provider = lower(p.Provider)
 	p.ProviderID = cmp.Or(p.ProviderID, w.GatewayTransactionID)
 	p.SettlementSummary = w.SettlementSummary.value()
-	if len(p.Metadata) == 0 {
-		p.Metadata = nil
-	}
+	p.Metadata = w.Metadata.value()
 	if w.BareLinks != nil {
 		p.Links = cmp.Or(p.Links, *w.BareLinks)
 	}

@@ -44,8 +44,8 @@ func (f ChargeFilter) problems() validate.Problems {
 }
 
 func (f ChargeFilter) call(accountID int64) *call {
-	k := searchCharges.in(accountID).checked(f.problems())
-	k.secrets, k.query = secrets{f.Email}, url.Values{}
+	req := searchCharges.in(accountID).checked(f.problems())
+	req.secrets, req.query = secrets{f.Email}, url.Values{}
 	for name, value := range map[string]string{
 		"reference": f.Reference, "email": f.Email, "from_date": timestamp(f.From), "to_date": timestamp(f.To),
 		// The document says status and the connector's source says state. Either
@@ -53,10 +53,10 @@ func (f ChargeFilter) call(accountID int64) *call {
 		"status": string(f.State), "state": string(f.State),
 	} {
 		if value != "" {
-			k.query.Set(name, value)
+			req.query.Set(name, value)
 		}
 	}
-	return k
+	return req
 }
 
 func timestamp(t time.Time) string {
@@ -86,12 +86,12 @@ func (s *ChargesService) List(ctx context.Context, accountID int64, filter Charg
 	var charges []Charge
 	seen := map[string]bool{}
 	for page := 1; ; page++ {
-		k := filter.call(accountID)
+		req := filter.call(accountID)
 		if page > 1 {
-			k.query.Set("page", strconv.Itoa(page))
+			req.query.Set("page", strconv.Itoa(page))
 		}
 		// Checking the number stops a server that ignores it from being asked for ever.
-		list, err := fetch(ctx, s.client, k, func(l *chargeList) bool { return l.complete() && max(l.Page, 1) == page })
+		list, err := fetch(ctx, s.client, req, func(l *chargeList) bool { return l.complete() && max(l.Page, 1) == page })
 		if page > 1 && errors.Is(err, govukpay.ErrNotFound) {
 			return charges, nil // the results have shrunk since the last page
 		}
@@ -115,10 +115,10 @@ var errNotCSV = errors.New("it is not a CSV file of charges")
 // ListCSV returns the charges that match filter as the connector's CSV file,
 // unchanged and with its heading row.
 func (s *ChargesService) ListCSV(ctx context.Context, accountID int64, filter ChargeFilter) ([]byte, error) {
-	k := filter.call(accountID)
-	k.header = http.Header{"Accept": {"text/csv"}}
+	req := filter.call(accountID)
+	req.header = http.Header{"Accept": {"text/csv"}}
 	var file []byte
-	err := s.client.send(ctx, k, func(_ int, body []byte) error {
+	err := s.client.send(ctx, req, func(_ int, body []byte) error {
 		headings, err := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(body, []byte("\uFEFF")))).Read()
 		if err != nil || !slices.Contains(headings, "GOV.UK Pay ID") {
 			return errNotCSV
