@@ -18,7 +18,7 @@ func (s *Server) control() *control.API {
 // mountControl adds the control API and the dashboard, each behind the guard.
 func (s *Server) mountControl(mux *http.ServeMux) {
 	mux.Handle(control.Prefix, s.guard.API(onFirstUse(s.control().Handler)))
-	board := onFirstUse((&dashboard.Dashboard{Engine: s.engine, Webhooks: s.webhooks, Guard: &s.guard}).Handler)
+	board := onFirstUse((&dashboard.Dashboard{Engine: s.engine, Faults: s.faults, Log: s.requests, Webhooks: s.webhooks, Guard: &s.guard}).Handler)
 	mux.Handle("GET /{$}", board)
 	mux.Handle(dashboard.Prefix, board)
 }

@@ -1,14 +1,14 @@
-// Package dashboard is the mock's face for a person: what payments there are,
-// what happened to each, and buttons for the payer and the clock.
+// Package dashboard is the mock's face for a person: what was asked of it, what
+// came of that and why, and buttons to play the payer, the service and the bank.
 package dashboard
 
 import (
-	"errors"
 	"net/http"
-	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/access"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/faults"
+	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
 	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
 )
 
@@ -18,18 +18,39 @@ const Prefix = "/_dashboard/"
 // Dashboard shows one mock.
 type Dashboard struct {
 	Engine   *engine.Engine
+	Faults   *faults.Set
+	Log      *requestlog.Log
 	Webhooks *webhooks.Dispatcher
 	Guard    *access.Guard
 }
 
-// Handler serves / and the paths under [Prefix], behind the guard.
+// Handler serves / and the paths under [Prefix], behind the guard, which is
+// also what refuses a form that another site posts.
 func (d *Dashboard) Handler() http.Handler {
 	guarded := http.NewServeMux()
-	guarded.Handle("GET /{$}", d.show(d.listPage))
-	guarded.Handle("GET /_dashboard/payments/{id}", d.show(d.paymentPage))
-	guarded.Handle("POST /_dashboard/payments/{id}/pay", d.act(d.pay))
-	guarded.Handle("POST /_dashboard/payments/{id}/decline", d.act(d.decline))
-	guarded.Handle("POST /_dashboard/clock", d.act(d.advance))
+	guarded.Handle("GET /{$}", show(d.paymentsPage))
+	guarded.Handle("GET /_dashboard/payments/{id}", show(d.paymentPage))
+	guarded.Handle("GET /_dashboard/agreements", show(d.agreementsPage))
+	guarded.Handle("GET /_dashboard/requests", show(d.requestsPage))
+	guarded.Handle("GET /_dashboard/webhooks", show(d.webhooksPage))
+	guarded.Handle("GET /_dashboard/faults", show(d.faultsPage))
+	guarded.Handle("POST /_dashboard/faults", show(d.addFault))
+	for path, action := range map[string]func(*http.Request) error{
+		"payments/{id}/pay":      d.pay,
+		"payments/{id}/decline":  d.decline,
+		"payments/{id}/capture":  d.capture,
+		"payments/{id}/cancel":   d.cancel,
+		"payments/{id}/refund":   d.refund,
+		"payments/{id}/dispute":  d.dispute,
+		"disputes/{id}":          d.decideDispute,
+		"agreements/{id}/cancel": d.cancelAgreement,
+		"messages/{id}/send":     d.sendMessage,
+		"faults/{id}/remove":     d.removeFault,
+		"faults/clear":           d.clearFaults,
+		"clock":                  d.advance,
+	} {
+		guarded.Handle("POST "+Prefix+path, act(action))
+	}
 
 	mux := http.NewServeMux()
 	mux.Handle("POST /_dashboard/sign-in", d.Guard.SignIn(refuse))
@@ -37,7 +58,7 @@ func (d *Dashboard) Handler() http.Handler {
 	return mux
 }
 
-func (d *Dashboard) show(page func(http.ResponseWriter, *http.Request) error) http.Handler {
+func show(page func(http.ResponseWriter, *http.Request) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		err := page(w, r)
 		if err == nil {
@@ -45,9 +66,9 @@ func (d *Dashboard) show(page func(http.ResponseWriter, *http.Request) error) ht
 		}
 		status := http.StatusBadRequest
 		switch engine.AsRefusal(err).Identifier {
-		case engine.NotFound:
+		case engine.NotFound, engine.AgreementNotFound:
 			status = http.StatusNotFound
-		case engine.WrongState:
+		case engine.WrongState, engine.AgreementNotActive:
 			status = http.StatusConflict
 		}
 		refuse(w, status, err.Error())
@@ -55,48 +76,21 @@ func (d *Dashboard) show(page func(http.ResponseWriter, *http.Request) error) ht
 }
 
 // act runs a button's action, then returns to the page that the button was on.
-func (d *Dashboard) act(action func(*http.Request) error) http.Handler {
-	return d.show(func(w http.ResponseWriter, r *http.Request) error {
+func act(action func(*http.Request) error) http.Handler {
+	return show(func(w http.ResponseWriter, r *http.Request) error {
 		if err := action(r); err != nil {
 			return err
 		}
-		http.Redirect(w, r, placeOf(r).URL(), http.StatusSeeOther)
+		placeOf(r).redirect(w, r)
 		return nil
 	})
 }
 
-// pay finishes the payer's journey from wherever it has got to.
-func (d *Dashboard) pay(r *http.Request) error {
-	p, err := d.Engine.Payment(engine.AnyAccount, r.PathValue("id"))
-	switch {
-	case err != nil:
-	case p.Provider == engine.DirectDebit:
-		_, err = d.Engine.ConfirmDebit(p.ID, engine.Payer{FillBlanks: true})
-	case p.Status == engine.AuthorisationSuccess:
-		_, err = d.Engine.Confirm(p.ID)
-	default:
-		_, err = d.Engine.Pay(p.ID, engine.Payer{CardNumber: engine.PayingCard, FillBlanks: true})
+// refuse shows nothing of the mock, as the caller may have no right to see it.
+func refuse(w http.ResponseWriter, status int, reason string) {
+	name := "refusal"
+	if status == http.StatusUnauthorized {
+		name = "sign-in"
 	}
-	return err
-}
-
-func (d *Dashboard) decline(r *http.Request) error {
-	_, err := d.Engine.Pay(r.PathValue("id"), engine.Payer{CardNumber: engine.DecliningCard, FillBlanks: true})
-	return err
-}
-
-func awaitsCard(p engine.Payment) bool {
-	return p.Mode == engine.ModeWeb && (p.Status == engine.Created || p.Status == engine.EnteringCardDetails)
-}
-
-func awaitsPayer(p engine.Payment) bool {
-	return awaitsCard(p) || p.Status == engine.AuthorisationSuccess || p.Status == engine.DebitStarted
-}
-
-func (d *Dashboard) advance(r *http.Request) error {
-	by, err := time.ParseDuration(r.PostFormValue("by"))
-	if err != nil {
-		return errors.New("the clock moves by a duration, such as 91m")
-	}
-	return d.Engine.Advance(by)
+	draw(w, status, name, reason)
 }

@@ -27,8 +27,8 @@ var templates = sync.OnceValue(func() *template.Template {
 		"count":       count,
 		"sentence":    sentence,
 		"endpoint":    endpoint,
-		"awaitsCard":  awaitsCard,
-		"awaitsPayer": awaitsPayer,
+		"capitalised": func(s section) string { return capitalised(string(s)) },
+		"failed":      failed,
 	}).ParseFS(files, "templates/*"))
 })
 
@@ -56,10 +56,11 @@ func count(n int) string {
 	return digits
 }
 
-// sentence dresses one of the mock's own error messages, which begin in ASCII.
-func sentence(message string) string {
-	return strings.ToUpper(message[:1]) + message[1:] + "."
-}
+// sentence dresses one of the mock's own error messages.
+func sentence(message string) string { return capitalised(strings.TrimSuffix(message, ".")) + "." }
+
+// capitalised is for the mock's own words, which begin in ASCII.
+func capitalised(s string) string { return strings.ToUpper(s[:1]) + s[1:] }
 
 // endpoint leaves out the parts of a webhook's URL that may hold a credential.
 func endpoint(address string) string {

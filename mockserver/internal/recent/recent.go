@@ -4,6 +4,7 @@ package recent
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 
@@ -54,18 +55,28 @@ func (l *Log[T]) Add(accountID int64, item T) {
 // List returns an account's items, or the latest of all for [engine.AnyAccount], oldest first.
 func (l *Log[T]) List(accountID int64) []T {
 	if accountID == engine.AnyAccount {
-		return l.Merge(slices.Collect(maps.Keys(l.rings))...)
+		return l.Where(everything)
 	}
 	return l.Merge(accountID)
 }
 
-// Merge returns the latest items of just these owners, oldest first.
-func (l *Log[T]) Merge(owners ...int64) []T {
+// Merge returns the latest items of just these accounts, oldest first.
+func (l *Log[T]) Merge(accountIDs ...int64) []T {
+	return l.latest(slices.Values(accountIDs), everything)
+}
+
+// Where returns the latest items that are wanted, whatever their account, oldest first.
+func (l *Log[T]) Where(wanted func(T) bool) []T { return l.latest(maps.Keys(l.rings), wanted) }
+
+func everything[T any](T) bool { return true }
+
+func (l *Log[T]) latest(accountIDs iter.Seq[int64], wanted func(T) bool) []T {
 	var all []*numbered[T]
-	for _, id := range owners {
-		if r := l.rings[id]; r != nil {
-			for i := range r.items {
-				all = append(all, &r.items[(r.oldest+i)%len(r.items)])
+	for id := range accountIDs {
+		r := l.rings[id]
+		for i := 0; r != nil && i < len(r.items); i++ {
+			if n := &r.items[(r.oldest+i)%len(r.items)]; wanted(n.item) {
+				all = append(all, n)
 			}
 		}
 	}
@@ -76,18 +87,6 @@ func (l *Log[T]) Merge(owners ...int64) []T {
 		items[i] = n.item
 	}
 	return items
-}
-
-// Find returns an item that is wanted, whatever its account.
-func (l *Log[T]) Find(wanted func(T) bool) (item T, found bool) {
-	for _, r := range l.rings {
-		for _, n := range r.items {
-			if wanted(n.item) {
-				return n.item, true
-			}
-		}
-	}
-	return item, false
 }
 
 // Clear forgets an account's items, or all for [engine.AnyAccount].

@@ -62,6 +62,13 @@ func (l *Log) EntriesWithAnonymous(accountID int64) []Entry {
 	return l.entries.Merge(accountID, recent.NoAccount)
 }
 
+// About returns the requests that named or created a payment, whoever sent them.
+func (l *Log) About(paymentID string) []Entry {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.entries.Where(func(e Entry) bool { return e.PaymentID == paymentID })
+}
+
 // Clear forgets an account's requests, or everyone's for engine.AnyAccount.
 func (l *Log) Clear(accountID int64) {
 	l.mu.Lock()

@@ -64,10 +64,11 @@ func (d *Dispatcher) Send(id string) error {
 		d.enqueue(delivery{message: m, due: now, era: m.endpoint.era})
 		return nil
 	}
-	m, found := d.log.Find(wanted)
-	if !found {
+	found := d.log.Where(wanted)
+	if len(found) == 0 {
 		return &engine.Refusal{Identifier: engine.NotFound, Message: fmt.Sprintf("none of the latest %d webhook messages has the id %q", recent.Limit, id)}
 	}
+	m := found[0]
 	if !slices.Contains(d.endpoints, m.endpoint) {
 		return &engine.Refusal{Identifier: engine.WrongState, Message: fmt.Sprintf("cannot send message %s: its webhook has been removed", id)}
 	}

@@ -1,0 +1,111 @@
+package dashboard
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
+
+// row is a payment, with the buttons that its state allows and the page that they return to.
+type row struct {
+	engine.Payment
+	Here place
+}
+
+func (p row) AwaitsCard() bool {
+	return p.Mode == engine.ModeWeb && (p.Status == engine.Created || p.Status == engine.EnteringCardDetails)
+}
+
+func (p row) AwaitsPayer() bool {
+	return p.AwaitsCard() || p.Status == engine.AuthorisationSuccess || p.Status == engine.DebitStarted
+}
+
+func (p row) Capturable() bool { return p.Status == engine.AwaitingCaptureRequest }
+func (p row) Refundable() bool { return p.Refundability == engine.RefundsAvailable }
+func (p row) Disputable() bool { return p.Status == engine.Captured }
+
+// pay finishes the payer's journey from wherever it has got to.
+func (d *Dashboard) pay(r *http.Request) error {
+	p, err := d.Engine.Payment(engine.AnyAccount, r.PathValue("id"))
+	switch {
+	case err != nil:
+	case p.Provider == engine.DirectDebit:
+		_, err = d.Engine.ConfirmDebit(p.ID, engine.Payer{FillBlanks: true})
+	case p.Status == engine.AuthorisationSuccess:
+		_, err = d.Engine.Confirm(p.ID)
+	default:
+		_, err = d.Engine.Pay(p.ID, engine.Payer{CardNumber: engine.PayingCard, FillBlanks: true})
+	}
+	return err
+}
+
+func (d *Dashboard) decline(r *http.Request) error {
+	return errorOf(d.Engine.Pay(r.PathValue("id"), engine.Payer{CardNumber: engine.DecliningCard, FillBlanks: true}))
+}
+
+func (d *Dashboard) capture(r *http.Request) error {
+	return errorOf(d.Engine.Capture(engine.AnyAccount, r.PathValue("id")))
+}
+
+func (d *Dashboard) cancel(r *http.Request) error {
+	return errorOf(d.Engine.Cancel(engine.AnyAccount, r.PathValue("id")))
+}
+
+// refund sends back the amount that the page showed as left, so that a form sent twice refunds once.
+func (d *Dashboard) refund(r *http.Request) error {
+	amount, err := govukpay.ParsePounds(r.PostFormValue("amount"))
+	if err != nil {
+		return errors.New("a refund is an amount in pounds, such as 12.50")
+	}
+	left, err := strconv.ParseInt(r.PostFormValue("left"), 10, 64)
+	if err != nil {
+		return errors.New("the form does not say how much was left to refund")
+	}
+	_, err = d.Engine.CreateRefund(engine.AnyAccount, r.PathValue("id"), int64(amount), &left)
+	if err != nil && engine.AsRefusal(err).Identifier == engine.RefundAmountMismatch {
+		return &engine.Refusal{Identifier: engine.WrongState, Message: "the payment's refunds have changed since that page was drawn, so nothing more was refunded"}
+	}
+	return err
+}
+
+func (d *Dashboard) dispute(r *http.Request) error {
+	return errorOf(d.Engine.OpenDispute(r.PathValue("id"), ""))
+}
+
+func (d *Dashboard) decideDispute(r *http.Request) error {
+	return errorOf(d.Engine.UpdateDispute(r.PathValue("id"), engine.DisputeStatus(r.PostFormValue("status"))))
+}
+
+func (d *Dashboard) cancelAgreement(r *http.Request) error {
+	return errorOf(d.Engine.CancelAgreement(engine.AnyAccount, r.PathValue("id")))
+}
+
+func (d *Dashboard) sendMessage(r *http.Request) error {
+	if err := d.Webhooks.Send(r.PathValue("id")); err != nil {
+		return err
+	}
+	d.awaitDeliveries(r)
+	return nil
+}
+
+func (d *Dashboard) advance(r *http.Request) error {
+	by, err := time.ParseDuration(r.PostFormValue("by"))
+	if err != nil {
+		return errors.New("the clock moves by a duration, such as 91m")
+	}
+	return d.Engine.Advance(by)
+}
+
+// awaitDeliveries gives the account's receivers a moment, so that the next page shows their answers.
+func (d *Dashboard) awaitDeliveries(r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), time.Second)
+	defer cancel()
+	_ = d.Webhooks.Wait(ctx, placeOf(r).Account) // a slower answer shows on reloading
+}
+
+func errorOf[T any](_ T, err error) error { return err }
