@@ -16,9 +16,21 @@ func (s *Server) reset(accountID int64) {
 		s.limiter.Reset()
 		s.faults.Clear()
 	} else {
+		s.clearFaultsOf(accountID)
 		_ = s.engine.ResetAccount(accountID) // it refuses only an unknown account, and none is ever removed
 		s.limiter.ResetAccount(accountID)
 	}
 	s.webhooks.Reset(accountID)
 	s.requests.Clear(accountID)
+}
+
+// clearFaultsOf includes a fault that names only one of the account's payments,
+// which would otherwise wait for the next payment to be seeded with that id.
+func (s *Server) clearFaultsOf(accountID int64) {
+	s.faults.ClearAccount(accountID)
+	for _, f := range s.faults.List() {
+		if _, err := s.engine.Payment(accountID, f.PaymentID); err == nil && f.AccountID == engine.AnyAccount {
+			s.faults.Remove(f.ID)
+		}
+	}
 }

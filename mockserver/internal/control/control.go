@@ -58,9 +58,9 @@ func (a *API) routes() []route {
 		{"GET /_mock/clock", http.StatusOK, plain(a.getClock)},
 		{"POST /_mock/clock/advance", http.StatusOK, withBody(a.advance)},
 
-		{"GET /_mock/faults", http.StatusOK, plain(a.listFaults)},
+		{"GET /_mock/faults", http.StatusOK, a.forAccount(a.faultsOf)},
 		{"POST /_mock/faults", http.StatusCreated, withBody(a.postFault)},
-		{"DELETE /_mock/faults", http.StatusNoContent, command(a.Faults.Clear)},
+		{"DELETE /_mock/faults", http.StatusNoContent, a.clearing(a.clearFaults)},
 
 		{"GET /_mock/webhooks", http.StatusOK, a.forAccount(a.listWebhooks)},
 		{"POST /_mock/webhooks", http.StatusCreated, withBody(a.postWebhook)},
@@ -75,6 +75,8 @@ func (a *API) routes() []route {
 		{"DELETE /_mock/requests", http.StatusNoContent, a.clearing(a.Log.Clear)},
 		{"GET /_mock/emails", http.StatusOK, a.forAccount(a.listEmails)},
 		{"POST /_mock/reset", http.StatusNoContent, a.command(a.Reset)},
+
+		{"GET /_mock/openapi.json", http.StatusOK, plain(getOpenAPI)},
 	})
 }
 

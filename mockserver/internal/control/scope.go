@@ -3,9 +3,11 @@ package control
 import (
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
 
 // What workers share (faults, logs, webhooks and reset) can be narrowed to one
@@ -82,4 +84,19 @@ func (a *API) command(f func(accountID int64)) handler {
 		}
 		return nil, err
 	})
+}
+
+// faultsOf leaves out the faults for every account when it is given one, as clearFaults does.
+func (a *API) faultsOf(accountID int64) any {
+	return listOf(slices.DeleteFunc(a.Faults.List(), func(f faults.Fault) bool {
+		return accountID != engine.AnyAccount && f.AccountID != accountID
+	}), showFault)
+}
+
+func (a *API) clearFaults(accountID int64) {
+	if accountID == engine.AnyAccount {
+		a.Faults.Clear()
+		return
+	}
+	a.Faults.ClearAccount(accountID)
 }

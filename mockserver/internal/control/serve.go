@@ -102,13 +102,6 @@ func plain(f func(*http.Request) (any, error)) handler {
 	return withBody(func(r *http.Request, _ struct{}) (any, error) { return f(r) })
 }
 
-func command(f func()) handler {
-	return plain(func(*http.Request) (any, error) {
-		f()
-		return nil, nil
-	})
-}
-
 // onRecord makes a handler that acts on the record in the path, and shows it.
 func onRecord[V, R any](act func(id string) (V, error), show func(*V) R) handler {
 	return plain(func(r *http.Request) (any, error) {

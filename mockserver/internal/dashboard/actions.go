@@ -22,16 +22,20 @@ func (p row) AwaitsCard() bool {
 }
 
 func (p row) AwaitsPayer() bool {
-	return p.AwaitsCard() || p.Status == engine.AuthorisationSuccess || p.Status == engine.DebitStarted
+	return p.AwaitsCard() || p.AtChallenge() || p.Status == engine.AuthorisationSuccess || p.Status == engine.DebitStarted
 }
 
-func (p row) Capturable() bool { return p.Status == engine.AwaitingCaptureRequest }
-func (p row) Refundable() bool { return p.Refundability == engine.RefundsAvailable }
-func (p row) Disputable() bool { return p.Status == engine.Captured }
+func (p row) AtChallenge() bool { return p.Status == engine.Authorisation3DSRequired }
+func (p row) Capturable() bool  { return p.Status == engine.AwaitingCaptureRequest }
+func (p row) Refundable() bool  { return p.Refundability == engine.RefundsAvailable }
+func (p row) Disputable() bool  { return p.Status == engine.Captured }
 
 // pay finishes the payer's journey from wherever it has got to.
 func (d *Dashboard) pay(r *http.Request) error {
 	p, err := d.Engine.Payment(engine.AnyAccount, r.PathValue("id"))
+	if err == nil && p.Status == engine.Authorisation3DSRequired {
+		p, err = d.Engine.PassChallenge(p.ID)
+	}
 	switch {
 	case err != nil:
 	case p.Provider == engine.DirectDebit:
@@ -45,6 +49,9 @@ func (d *Dashboard) pay(r *http.Request) error {
 }
 
 func (d *Dashboard) decline(r *http.Request) error {
+	if _, err := d.Engine.FailChallenge(r.PathValue("id")); err == nil {
+		return nil
+	}
 	return errorOf(d.Engine.Pay(r.PathValue("id"), engine.Payer{CardNumber: engine.DecliningCard, FillBlanks: true}))
 }
 

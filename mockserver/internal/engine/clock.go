@@ -67,10 +67,6 @@ func (e *Engine) runAfter(accountID int64, d time.Duration, f func()) {
 	e.runAt(accountID, e.now.Add(d), f)
 }
 
-func (e *Engine) at(due time.Time, f func()) { e.runAt(AnyAccount, due, f) }
-
-func (e *Engine) after(d time.Duration, f func()) { e.at(e.now.Add(d), f) }
-
 // runUntil never moves e.now back, even if the system clock does.
 func (e *Engine) runUntil(limit time.Time) {
 	if limit.Before(e.now) {

@@ -22,8 +22,7 @@ type records struct {
 	refundByID    map[string]*refund
 	disputeByID   map[string]*dispute
 
-	emails  []Email
-	unswept int
+	emails []Email
 	// unsweptOf counts, by account, the card payments expired since the last SweepCharges.
 	unsweptOf map[int64]int
 
