@@ -64,5 +64,3 @@ func (a *API) postFault(_ *http.Request, f fault) (any, error) {
 	}
 	return f, f.addTo(a.Faults)
 }
-
-func (a *API) listFaults(*http.Request) (any, error) { return listOf(a.Faults.List(), showFault), nil }
