@@ -2,6 +2,7 @@ package govukpay
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/govukpay/govukpay/internal/validate"
@@ -145,7 +146,7 @@ func (s scope) problems() validate.Problems {
 	p.Check(s.settledFrom.valid(), "from_settled_date", "must be a real date")
 	p.Check(s.settledTo.valid(), "to_settled_date", "must be a real date")
 	p.Check(s.settledTo.IsZero() || s.settledFrom.String() <= s.settledTo.String(), "to_settled_date", "must not be before from_settled_date")
-	p.Check(s.page >= 0, "page", "must be at least 1")
+	p.Check(s.page >= 0 && s.page <= math.MaxInt32, "page", "must be from 1 to 2147483647")
 	if s.size < 0 || s.size > maxPageSize {
 		p.Add("display_size", fmt.Sprintf("must be from 1 to %d", maxPageSize))
 	}

@@ -11,7 +11,6 @@ const (
 	maxAmount Pence = 10_000_000
 
 	maxText           = 255
-	maxShortText      = 50
 	maxEmail          = 254
 	maxPostcode       = 25
 	maxReturnURL      = 2000

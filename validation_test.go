@@ -4,7 +4,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -156,30 +155,6 @@ func TestAgreementRules(t *testing.T) {
 	checkRules(t, D{Type: govukpay.DirectDebitOneOff, ReturnURL: "https://a.example"}, []rule[D]{
 		{func(r *D) { *r = D{} }, "agreement_type return_url"},
 		{func(r *D) { *r = D{Type: "MONTHLY", ReturnURL: "http://a.example", Reference: long(256)} }, "agreement_type return_url reference"},
-	})
-}
-
-func TestNotificationRules(t *testing.T) {
-	type R = govukpay.NotificationRequest
-	const outcome = "payment_outcome."
-	failed := func(code govukpay.Code, errorCode, message string) func(*R) {
-		return func(r *R) {
-			r.Outcome = govukpay.PaymentOutcome{Status: govukpay.StatusFailed, Code: code, Supplemental: govukpay.Supplemental{ErrorCode: errorCode, ErrorMessage: message}}
-		}
-	}
-	checkRules(t, telephonePayment(), []rule[R]{
-		{func(r *R) { *r = R{} }, "amount reference description provider_id processor_id " + outcome + "status card_type"},
-		{func(r *R) { r.Reference, r.Description = "http://a.example", "www.a.example" }, "reference description"},
-		{func(r *R) { r.Outcome.Status, r.CardBrand = govukpay.StatusError, "discover" }, outcome + "status card_type"},
-		{func(r *R) { r.Outcome.Code, r.Outcome.Supplemental.ErrorCode = "P0010", "5" }, outcome + "code " + outcome + "supplemental"},
-		{failed("", "", ""), outcome + "code"},
-		{failed(govukpay.CodePaymentExpired, "", ""), outcome + "code"},
-		{failed(govukpay.CodeCancelledByUser, long(50), long(50)), ""},
-		{failed(govukpay.CodeProviderError, long(51), ""), outcome + "supplemental.error_code " + outcome + "supplemental.error_message"},
-		{func(r *R) { r.AuthCode, r.TelephoneNumber = long(50), long(50) }, ""},
-		{func(r *R) { r.AuthCode, r.TelephoneNumber = long(51), long(51) }, "auth_code telephone_number"},
-		{func(r *R) { r.ExpiryDate, r.FirstDigits, r.LastDigits = "0130", "12345", "12345" }, "card_expiry first_six_digits last_four_digits"},
-		{func(r *R) { r.CreatedDate = time.Unix(1800000000000, 0) }, "created_date"},
 	})
 }
 

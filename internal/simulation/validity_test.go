@@ -29,7 +29,8 @@ func maybe[T any](m maker, value T) (zero T) {
 }
 
 func (m maker) text(limit int) string {
-	odd := oneOf(m, "ŵ", "💷", "&", "'", "%", "_", " ", "\u00a0", "İ", "ß", "/", "=", "\u200b", oneOf(m, "<", `"`, "\\", "|", "\n", "www.", "\u2028"))
+	odd := oneOf(m, "ŵ", "💷", "&", "'", "%", "_", " ", "\u00a0", "İ", "ß", "/", "=", "\u200b", "%41", "{", "%7D", "\t", "\r\n", "\x1f", "\u2028",
+		oneOf(m, "<", `"`, "\\", "|", "\x00", "\xff", "www.gov.uk "))
 	n := oneOf(m, 0, 1, 5, 5, limit-3, limit-2, limit-1)
 	return oneOf(m, odd+strings.Repeat("a", n), strings.Repeat("A", n)+odd)
 }
@@ -40,7 +41,7 @@ func (m maker) amount() govukpay.Pence {
 
 func (m maker) url() string {
 	return oneOf(m, "https://", "https://", "http://", "HTTPS://") +
-		oneOf(m, "a.example", "service.gov.uk:8443", "localhost:3000", "127.0.0.1", "[::1]", "pay.internal", "web", "a_b.example", "ŵ.example", "u:p@a.example") +
+		oneOf(m, "a.example", "service.gov.uk:8443", "localhost:3000", "127.0.0.1", "[::1]", "pay.internal", "web", "a_b.example", "ŵ.example", "u:p@a.example", "a.test") +
 		oneOf(m, "", "/", "/paid?a=1&b=%20#c", "/"+m.text(1970), "?"+m.text(10))
 }
 
@@ -56,7 +57,7 @@ func (m maker) payment(agreementID string) govukpay.CreatePaymentRequest {
 		AuthorisationMode: oneOf[govukpay.AuthorisationMode](m, "", "web", "moto_api", "agreement"),
 		SetUpAgreement:    maybe(m, agreementID), AgreementPaymentType: maybe(m, oneOf[govukpay.AgreementPaymentType](m, "instalment", "unscheduled")),
 		PrefilledCardholderDetails: maybe(m, govukpay.CardholderDetails{CardholderName: maybe(m, m.text(255)), BillingAddress: govukpay.Address{
-			Line1: maybe(m, m.text(255)), Line2: maybe(m, m.text(255)), Postcode: maybe(m, m.text(25)), City: maybe(m, m.text(255)), Country: oneOf(m, "", "GB", "zz"),
+			Line1: maybe(m, m.text(255)), Line2: maybe(m, m.text(255)), Postcode: maybe(m, m.text(25)), City: maybe(m, m.text(255)), Country: oneOf(m, "", "GB", "zz", "GB-WLS"),
 		}}),
 		Metadata: govukpay.Metadata{},
 	}
@@ -101,6 +102,7 @@ func errOf[T any](_ T, err error) error { return err }
 func TestTheMockAcceptsWhatValidationDoes(t *testing.T) {
 	for i, config := range []mockserver.AccountConfig{
 		{Provider: govukpay.ProviderSandbox}, {Provider: govukpay.ProviderStripe, Live: true}, {Provider: govukpay.ProviderWorldpay},
+		{Provider: govukpay.ProviderAdyen},
 	} {
 		config.AllowZeroAmount = true // which a client cannot know
 		srv := mockserver.Start(t, mockserver.WithAccount(config))
@@ -119,6 +121,9 @@ func TestTheMockAcceptsWhatValidationDoes(t *testing.T) {
 			{"search", func() error { return errOf(client.Payments.Search(ctx, m.filter(id))) }},
 			{"agreement", func() error {
 				return errOf(client.Agreements.Create(ctx, govukpay.CreateAgreementRequest{Reference: m.text(255), Description: m.text(255), UserIdentifier: maybe(m, m.text(255))}))
+			}},
+			{"agreement search", func() error {
+				return errOf(client.Agreements.Search(ctx, govukpay.AgreementFilter{Reference: m.text(255)}))
 			}},
 			{"Direct Debit", func() error {
 				return errOf(debitClient.Agreements.CreateDirectDebit(ctx, govukpay.CreateDirectDebitRequest{Type: govukpay.DirectDebitOneOff, ReturnURL: m.url(), Reference: maybe(m, m.text(255))}))
