@@ -75,6 +75,9 @@ func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement
 	if a.NoRecurring {
 		return Agreement{}, recurringNotAllowed()
 	}
+	if err := checkStorable("", r.Reference, r.Description, r.UserIdentifier); err != nil {
+		return Agreement{}, err
+	}
 	return e.agreementWithToken(e.addAgreement(a, r)), nil
 }
 

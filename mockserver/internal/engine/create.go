@@ -17,12 +17,16 @@ type PaymentRequest struct {
 	DelayedCapture bool
 	MOTO           bool
 
-	CardholderName string
-	Address        Address
+	// Card holds the name and address to prefill.
+	Card           CardDetails
+	CardholderName string // the name, if Card has none
 
 	AgreementID          string
 	SetUpAgreement       string
 	AgreementPaymentType string
+
+	// Spelling tells apart two requests that ask for the same payment in different words.
+	Spelling string
 }
 
 type keyedRequest struct {
@@ -56,7 +60,7 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, idempotencyKey
 		return first.payment.viewAt(e.now), true, nil
 	}
 
-	if err := cmp.Or(r.checkAccount(a), r.checkAgreementFields(), checkAmount(a, r.Amount), e.checkAgreement(a, r)); err != nil {
+	if err := cmp.Or(r.checkAccount(a), r.checkAgreementFields(), checkAmount(a, r.Amount), e.checkAgreement(a, r), r.checkTexts()); err != nil {
 		return Payment{}, false, err
 	}
 	p := e.addPayment(a, r)
@@ -79,14 +83,12 @@ func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
 		ID: e.newID(), AccountID: a.ID, Provider: a.Provider, Status: Created, Mode: r.Mode,
 		Amount: r.Amount, Reference: r.Reference, Description: r.Description, ReturnURL: r.ReturnURL,
 		Email: r.Email, Language: r.Language, Metadata: r.Metadata,
-		Card:           CardDetails{Name: r.CardholderName, Address: r.Address},
+		Card:           r.Card.prefilled(),
 		DelayedCapture: r.DelayedCapture, MOTO: r.MOTO || r.Mode == ModeMOTOAPI,
 		AgreementID: cmp.Or(r.AgreementID, r.SetUpAgreement),
 		Created:     e.now, Updated: e.now,
 	}}
-	if len(p.Card.Address.Country) != 2 {
-		p.Card.Address.Country = "" // a bad country is dropped, not refused
-	}
+	p.Card.Name = cmp.Or(p.Card.Name, r.CardholderName)
 	if a.Provider == DirectDebit {
 		e.beginDebit(p)
 	} else if p.AgreementID != "" {

@@ -3,6 +3,8 @@ package engine
 import (
 	"cmp"
 	"strings"
+
+	"github.com/govukpay/govukpay/internal/returnurl"
 )
 
 func (r *PaymentRequest) checkLimits() error {
@@ -27,7 +29,7 @@ func (r *PaymentRequest) checkReturnURL() error {
 		return unexpected("return_url")
 	case r.Mode == ModeWeb && r.ReturnURL == "":
 		return missing("return_url")
-	case r.Mode == ModeWeb && !ValidURL(r.ReturnURL):
+	case r.Mode == ModeWeb && returnurl.Check(r.ReturnURL) != nil:
 		return invalid("return_url", "Must be a valid URL format")
 	}
 	return nil
@@ -38,16 +40,16 @@ func (r *PaymentRequest) checkAccount(a *account) error {
 	switch {
 	case a.Live && r.ReturnURL != "" && !strings.HasPrefix(r.ReturnURL, "https://"):
 		return refuse(ReturnURLNotHTTPS, "The return_url must begin with https:// for a live gateway account")
+	case a.NotLinked:
+		return accountNotLinked()
 	case a.Disabled:
 		return accountDisabled()
 	case r.Mode == ModeMOTOAPI && (a.NoMOTOAPI || !cards):
 		return refuse(MOTOAPINotAllowed, "Using authorisation_mode of moto_api is not allowed for this account")
 	case r.Mode != ModeMOTOAPI && r.MOTO && (a.NoMOTO || !cards):
 		return refuse(MOTONotAllowed, "MOTO payments are not enabled for this gateway account")
-	case r.Mode == ModeAgreement && a.NoRecurring, r.SetUpAgreement != "" && (a.NoRecurring || !cards):
+	case r.Mode == ModeAgreement && a.NoRecurring, r.Mode == ModeWeb && r.SetUpAgreement != "" && (a.NoRecurring || !cards):
 		return recurringNotAllowed()
-	case a.NotLinked:
-		return accountNotLinked()
 	}
 	return nil
 }
@@ -55,7 +57,7 @@ func (r *PaymentRequest) checkAccount(a *account) error {
 func (r *PaymentRequest) checkAgreementFields() error {
 	recurring := r.Mode == ModeAgreement
 	switch {
-	case recurring && r.AgreementID == "":
+	case recurring && r.AgreementID == "" && r.SetUpAgreement == "":
 		return missing("agreement_id")
 	case r.SetUpAgreement != "" && r.Mode == ModeMOTOAPI:
 		return unexpected("agreement_id") // the connector's name for set_up_agreement
@@ -65,7 +67,7 @@ func (r *PaymentRequest) checkAgreementFields() error {
 		return unexpected("moto")
 	case recurring && r.Email != "":
 		return unexpected("email")
-	case recurring && (r.CardholderName != "" || r.Address != Address{}):
+	case recurring && r.Card != CardDetails{}:
 		return unexpected("prefilled_cardholder_details")
 	case !recurring && r.AgreementID != "":
 		return unexpected("agreement_id")
@@ -73,6 +75,11 @@ func (r *PaymentRequest) checkAgreementFields() error {
 		return unexpected("agreement_payment_type")
 	}
 	return nil
+}
+
+func (r *PaymentRequest) checkTexts() error {
+	a := &r.Card.Address
+	return checkStorable(r.Metadata, r.Reference, r.Description, r.Email, r.Card.Name, a.Line1, a.Line2, a.Postcode, a.City)
 }
 
 func checkAmount(a *account, amount int64) error {

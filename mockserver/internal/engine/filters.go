@@ -11,7 +11,6 @@ type PaymentFilter struct {
 	// Email and CardholderName match any part, ignoring case, with SQL's % and _ as wildcards.
 	Email, CardholderName   string
 	State                   string // the public API's word
-	Brand                   Brand
 	FirstDigits, LastDigits string
 	AgreementID             string
 	// Match, when set, must also accept the payment. It runs under the lock.
@@ -53,7 +52,7 @@ func searchStatus(s Status, f Freshness) Status {
 
 // matcher returns nil when the indexes alone answer the search.
 func (f *PaymentFilter) matcher(q Query, t time.Time) func(*payment) bool {
-	byCard := f.CardholderName != "" || f.Brand != "" || f.FirstDigits != "" || f.LastDigits != ""
+	byCard := f.CardholderName != "" || f.FirstDigits != "" || f.LastDigits != ""
 	if !byCard && !q.bySettlement() && f.Email == "" && f.State == "" && f.AgreementID == "" && f.Match == nil {
 		return nil
 	}
@@ -62,7 +61,7 @@ func (f *PaymentFilter) matcher(q Query, t time.Time) func(*payment) bool {
 		switch {
 		case f.State != "" && statuses[searchStatus(p.history.statusAt(t), q.Freshness)].state.Status != f.State,
 			!blankOr(f.AgreementID, p.AgreementID), !like(p.Email, email), !q.settledInRange(p.Settled, t),
-			byCard && p.Authorised.After(t), !blankOr(f.Brand, p.Card.Brand), !like(p.Card.Name, name),
+			byCard && p.Authorised.After(t), !like(p.Card.Name, name),
 			!blankOr(f.FirstDigits, p.Card.FirstDigits), !blankOr(f.LastDigits, p.Card.LastDigits):
 			return false
 		case f.Match != nil:

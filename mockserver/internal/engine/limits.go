@@ -45,6 +45,19 @@ func Digits(s string) bool {
 	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
 }
 
+// checkStorable refuses the one character that the service's database cannot hold.
+func checkStorable(metadata Metadata, texts ...string) error {
+	// In JSON the character is an escape, which an escaped backslash only resembles.
+	found := strings.Contains(strings.ReplaceAll(string(metadata), `\\`, ""), `\u0000`)
+	for _, text := range texts {
+		found = found || strings.ContainsRune(text, 0)
+	}
+	if found {
+		return refuse(Invalid, "text cannot hold a NUL character")
+	}
+	return nil
+}
+
 // cut shortens s to at most limit UTF-16 code units.
 func cut(s string, limit int) string {
 	n := 0

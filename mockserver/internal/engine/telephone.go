@@ -1,21 +1,27 @@
 package engine
 
+import (
+	"cmp"
+	"maps"
+	"unicode/utf8"
+)
+
 // Telephone is the record of a payment taken by phone elsewhere. The caller has
-// checked its formats.
+// checked its formats. A text is nil if it was not given, and may be given empty.
 type Telephone struct {
 	Amount                      int64
 	Reference, Description      string
 	ProcessorID, ProviderID     string
-	CreatedDate, AuthorisedDate string
-	AuthCode                    string
+	CreatedDate, AuthorisedDate *string
+	AuthCode                    *string
 
 	// Code is empty for a success, or else P0010, P0030 or P0050.
 	Code                    string
-	ErrorCode, ErrorMessage string
+	ErrorCode, ErrorMessage *string
 
 	Card            CardDetails
-	Email           string
-	TelephoneNumber string
+	Email           *string
+	TelephoneNumber *string
 }
 
 const maxTelephoneText = 50
@@ -70,23 +76,23 @@ func (e *Engine) notify(accountID int64, t Telephone, force bool) (Notification,
 	if p := e.notified(a, t.ProviderID); p != nil && !force {
 		return p.notification(), nil
 	}
-	switch {
-	case a.Disabled:
-		return Notification{}, accountDisabled()
-	case a.NotLinked:
+	if a.NotLinked { // a disabled account still takes notifications
 		return Notification{}, accountNotLinked()
 	}
-	if err := checkNotZero(a, t.Amount); err != nil {
+	t.shorten()
+	r := PaymentRequest{
+		Amount: t.Amount, Reference: t.Reference, Description: t.Description,
+		Language: "en", Mode: ModeExternal, Metadata: t.metadata(),
+	}
+	if t.Email != nil {
+		r.Email = *t.Email
+	}
+	if err := cmp.Or(checkNotZero(a, t.Amount), t.checkFits(r)); err != nil {
 		return Notification{}, err
 	}
 
-	for _, text := range []*string{&t.ProcessorID, &t.AuthCode, &t.TelephoneNumber, &t.ErrorCode, &t.ErrorMessage} {
-		*text = cut(*text, maxTelephoneText)
-	}
-	p := e.addPayment(a, PaymentRequest{
-		Amount: t.Amount, Reference: t.Reference, Description: t.Description,
-		Email: t.Email, Language: "en", Mode: ModeExternal, Metadata: t.metadata(),
-	})
+	p := e.addPayment(a, r)
+	p.EmptyEmail = t.Email != nil && r.Email == ""
 	p.telephone, p.ProviderID = &t, t.ProviderID
 	e.present(p, nil, t.Card)
 	switch t.Code {
@@ -98,6 +104,25 @@ func (e *Engine) notify(accountID int64, t Telephone, force bool) (Notification,
 		e.move(p, AuthorisationFailed)
 	}
 	return Notification{Telephone: t, PaymentID: p.ID, New: true}, nil
+}
+
+// shorten cuts the texts that are kept as metadata.
+func (t *Telephone) shorten() {
+	t.ProcessorID = cut(t.ProcessorID, maxTelephoneText)
+	for _, text := range []**string{&t.AuthCode, &t.TelephoneNumber, &t.ErrorCode, &t.ErrorMessage} {
+		if *text != nil {
+			short := cut(**text, maxTelephoneText)
+			*text = &short
+		}
+	}
+}
+
+// checkFits stands for the database, which alone limits a notification's name and email.
+func (t *Telephone) checkFits(r PaymentRequest) error {
+	if utf8.RuneCountInString(t.Card.Name) > MaxTextLength || utf8.RuneCountInString(r.Email) > MaxEmailLength {
+		return refuse(Invalid, "the name on the card or the email address is too long to store")
+	}
+	return checkStorable(r.Metadata, r.Reference, r.Description, r.Email, t.Card.Name, t.ProviderID)
 }
 
 // captureTelephone leaves the capture for the provider to report. The sandbox
@@ -116,22 +141,26 @@ func (p *payment) notification() Notification {
 	if p.telephone != nil {
 		return Notification{Telephone: *p.telephone, PaymentID: p.ID}
 	}
-	return Notification{PaymentID: p.ID, Telephone: Telephone{
+	n := Notification{PaymentID: p.ID, Telephone: Telephone{
 		Amount: p.Amount, Reference: p.Reference, Description: p.Description,
-		ProviderID: p.ProviderID, Code: p.Status.State().Code, Card: p.Card, Email: p.Email,
+		ProviderID: p.ProviderID, Code: p.Status.State().Code, Card: p.Card,
 	}}
+	if email := p.Email; email != "" {
+		n.Email = &email
+	}
+	return n
 }
 
 func (t *Telephone) metadata() Metadata {
-	pairs := map[string]string{
-		"processor_id": t.ProcessorID, "status": t.State().Status, "code": t.Code,
+	status := t.State().Status
+	pairs := map[string]*string{
+		"processor_id": &t.ProcessorID, "status": &status,
 		"created_date": t.CreatedDate, "authorised_date": t.AuthorisedDate, "auth_code": t.AuthCode,
 		"telephone_number": t.TelephoneNumber, "error_code": t.ErrorCode, "error_message": t.ErrorMessage,
 	}
-	for key, value := range pairs {
-		if value == "" {
-			delete(pairs, key)
-		}
+	if t.Code != "" {
+		pairs["code"] = &t.Code
 	}
+	maps.DeleteFunc(pairs, func(_ string, value *string) bool { return value == nil })
 	return Metadata(encodeJSON(pairs))
 }

@@ -2,6 +2,7 @@ package publicapi
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
@@ -69,7 +70,7 @@ func parseAgreement(o *object) engine.AgreementRequest {
 }
 
 func getAgreement(c *call) (answer, error) {
-	g, err := c.engine.ReadAgreement(c.account.ID, c.request.PathValue("agreement"))
+	g, err := c.engine.ReadAgreement(c.account.ID, c.id)
 	if err != nil {
 		return answer{}, codes{engine.AgreementNotFound: "P2200"}.translate(err)
 	}
@@ -77,7 +78,7 @@ func getAgreement(c *call) (answer, error) {
 }
 
 func cancelAgreement(c *call) (answer, error) {
-	if _, err := c.engine.CancelAgreement(c.account.ID, c.request.PathValue("agreement")); err != nil {
+	if _, err := c.engine.CancelAgreement(c.account.ID, c.id); err != nil {
 		return answer{}, codes{engine.AgreementNotFound: "P2500", engine.AgreementNotActive: "P2501"}.translate(err)
 	}
 	return answer{Status: http.StatusNoContent}, nil
@@ -91,9 +92,12 @@ func searchAgreements(c *call) (answer, error) {
 	if err := s.err("P2401"); err != nil {
 		return answer{}, err
 	}
+	if status != "" {
+		s.filters.Set("status", strings.ToUpper(status)) // so the paging links are refused when followed
+	}
 	page, err := c.engine.SearchAgreements(c.account.ID, s.query, reference, engine.AgreementStatus(status))
 	if err != nil {
 		return answer{}, err
 	}
-	return pageAnswer(s, renderPage(page, c.agreement), "P2402")
+	return pageAnswer(s, renderPage(page, c.agreement), agreementPages)
 }

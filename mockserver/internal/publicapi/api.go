@@ -24,7 +24,9 @@ type API struct {
 
 // route is one endpoint. To add one, add a row and its handler.
 type route struct {
-	pattern   string
+	method string
+	// path follows /v1/. Its {payment} and {id} each match one segment.
+	path      string
 	operation faults.Operation
 	bucket    bucket
 	// unparsable is the code for a body that is not JSON, or empty if it takes no body.
@@ -32,32 +34,32 @@ type route struct {
 	handle     func(*call) (answer, error)
 }
 
+// noCode stands for the web framework's 500, where an endpoint has no code of its own.
+const noCode = "none"
+
 var routes = [...]route{
-	{"POST /v1/payments", faults.CreatePayment, createBucket, "P0197", createPayment},
-	{"GET /v1/payments", faults.SearchPayments, readBucket, "", searchPayments},
-	{"GET /v1/payments/{payment}", faults.GetPayment, readBucket, "", getPayment},
-	{"GET /v1/payments/{payment}/events", faults.PaymentEvents, readBucket, "", paymentEvents},
-	{"POST /v1/payments/{payment}/cancel", faults.CancelPayment, otherBucket, "", cancelPayment},
-	{"POST /v1/payments/{payment}/capture", faults.CapturePayment, captureBucket, "", capturePayment},
-	{"POST /v1/payments/{payment}/refunds", faults.CreateRefund, otherBucket, "P0697", createRefund},
-	{"GET /v1/payments/{payment}/refunds", faults.ListRefunds, readBucket, "", listRefunds},
-	{"GET /v1/payments/{payment}/refunds/{refund}", faults.GetRefund, readBucket, "", getRefund},
-	{"GET /v1/refunds", faults.SearchRefunds, readBucket, "", searchRefunds},
-	{"POST /v1/agreements", faults.CreateAgreement, otherBucket, "P2197", createAgreement},
-	{"GET /v1/agreements", faults.SearchAgreements, readBucket, "", searchAgreements},
-	{"GET /v1/agreements/{agreement}", faults.GetAgreement, readBucket, "", getAgreement},
-	{"POST /v1/agreements/{agreement}/cancel", faults.CancelAgreement, otherBucket, "", cancelAgreement},
-	{"GET /v1/disputes", faults.SearchDisputes, readBucket, "", searchDisputes},
-	{"POST /v1/auth", faults.Authorise, otherBucket, "P0197", authorise},
-	{"POST /v1/payment_notification", faults.SendNotification, otherBucket, "P0197", notify},
+	{http.MethodPost, "payments", faults.CreatePayment, createBucket, "P0197", createPayment},
+	{http.MethodGet, "payments", faults.SearchPayments, readBucket, "", searchPayments},
+	{http.MethodGet, "payments/{payment}", faults.GetPayment, readBucket, "", getPayment},
+	{http.MethodGet, "payments/{payment}/events", faults.PaymentEvents, readBucket, "", paymentEvents},
+	{http.MethodPost, "payments/{payment}/cancel", faults.CancelPayment, otherBucket, "", cancelPayment},
+	{http.MethodPost, "payments/{payment}/capture", faults.CapturePayment, captureBucket, "", capturePayment},
+	{http.MethodPost, "payments/{payment}/refunds", faults.CreateRefund, otherBucket, "P0697", createRefund},
+	{http.MethodGet, "payments/{payment}/refunds", faults.ListRefunds, readBucket, "", listRefunds},
+	{http.MethodGet, "payments/{payment}/refunds/{id}", faults.GetRefund, readBucket, "", getRefund},
+	{http.MethodGet, "refunds", faults.SearchRefunds, readBucket, "", searchRefunds},
+	{http.MethodPost, "agreements", faults.CreateAgreement, otherBucket, "P2197", createAgreement},
+	{http.MethodGet, "agreements", faults.SearchAgreements, readBucket, "", searchAgreements},
+	{http.MethodGet, "agreements/{id}", faults.GetAgreement, readBucket, "", getAgreement},
+	{http.MethodPost, "agreements/{id}/cancel", faults.CancelAgreement, otherBucket, "", cancelAgreement},
+	{http.MethodGet, "disputes", faults.SearchDisputes, readBucket, "", searchDisputes},
+	{http.MethodPost, "auth", faults.Authorise, otherBucket, noCode, authorise},
+	{http.MethodPost, "payment_notification", faults.SendNotification, otherBucket, noCode, notify},
 }
 
 // Mount adds the 17 endpoints and /healthcheck to mux.
 func (a *API) Mount(mux *http.ServeMux) {
-	for i := range routes {
-		rt := &routes[i]
-		mux.HandleFunc(rt.pattern, func(w http.ResponseWriter, r *http.Request) { a.serve(w, r, rt) })
-	}
+	mux.HandleFunc(prefix, a.serve)
 	mux.HandleFunc("GET /healthcheck", func(w http.ResponseWriter, _ *http.Request) {
 		httpio.Write(w, http.StatusOK, "application/json", []byte(`{"ping":{"healthy":true},"deadlocks":{"healthy":true}}`))
 	})

@@ -3,7 +3,9 @@ package publicapi
 import (
 	"encoding/json"
 	"net/http"
+	"strings"
 
+	"github.com/govukpay/govukpay/mockserver/internal/apierror"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
@@ -13,7 +15,7 @@ func (c *call) identifyByToken(raw []byte) {
 	var body struct {
 		Token string `json:"one_time_token"`
 	}
-	_ = json.Unmarshal(raw, &body) // a bad body is reported when it is parsed in earnest
+	_ = json.Unmarshal(withoutMark(raw), &body) // a bad body is reported when it is parsed in earnest
 	if target, _ := c.engine.ResolveToken(body.Token); target.Payment != nil {
 		c.paymentID, c.account.ID = target.Payment.ID, target.Payment.AccountID
 	}
@@ -21,16 +23,17 @@ func (c *call) identifyByToken(raw []byte) {
 
 func authorise(c *call) (answer, error) {
 	o := c.body
-	filled := func(name string) string {
-		s := o.scalar(name)
-		if blank(s) {
-			o.missing(http.StatusUnprocessableEntity, name)
-		}
-		return s
-	}
+	text := func(name string) string { return orEmpty(o.boundText(name)) }
 	r := engine.Authorisation{
-		Token: filled("one_time_token"), CardNumber: o.requiredScalar("card_number"), CVC: o.requiredScalar("cvc"),
-		Expiry: o.requiredScalar("expiry_date"), Name: filled("cardholder_name"),
+		Token: text("one_time_token"), CardNumber: text("card_number"), CVC: text("cvc"),
+		Expiry: text("expiry_date"), Name: text("cardholder_name"),
+	}
+	if unfilled(r.Token) {
+		o.missing(http.StatusUnprocessableEntity, "one_time_token")
+	}
+	o.require("card_number", "cvc", "expiry_date")
+	if unfilled(r.Name) {
+		o.missing(http.StatusUnprocessableEntity, "cardholder_name")
 	}
 	number, cvc := engine.Length(r.CardNumber), engine.Length(r.CVC)
 	o.check(number >= 12 && number <= 19, "card_number", "Must be between 12 and 19 characters long")
@@ -40,8 +43,14 @@ func authorise(c *call) (answer, error) {
 	if o.err != nil {
 		return answer{}, o.err
 	}
+	if unfilled(r.CardNumber) || unfilled(r.CVC) || unfilled(r.Expiry) {
+		return answer{}, apierror.New("P0198") // only the connector notices, in words that the API cannot translate
+	}
 	if err := c.engine.Authorise(r); err != nil {
 		return answer{}, authoriseError(err)
 	}
 	return answer{Status: http.StatusNoContent}, nil
 }
+
+// unfilled is the framework's test for a blank field: nothing but spaces and control characters.
+func unfilled(s string) bool { return !strings.ContainsFunc(s, func(r rune) bool { return r > ' ' }) }

@@ -23,7 +23,6 @@ type disputeBody struct {
 
 func searchDisputes(c *call) (answer, error) {
 	s := c.newSearch()
-	s.bareLinks = true
 	s.readDates()
 	s.readSettledDates()
 	s.readPaging(maxPageSize)
@@ -46,5 +45,5 @@ func searchDisputes(c *call) (answer, error) {
 			Links:      links{Payment: get(c.paymentURL(d.PaymentID))},
 		}
 	})
-	return pageAnswer(s, bodies, "P0402")
+	return pageAnswer(s, bodies, disputePages)
 }

@@ -3,14 +3,12 @@ package publicapi
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"mime"
 	"net/http"
 	"strings"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
-	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 )
 
 // The firewall's rules are not public, so only its documented causes are
@@ -32,15 +30,10 @@ func (c *call) parse(raw []byte, rt *route) error {
 	if mediaType, _, _ := mime.ParseMediaType(c.request.Header.Get("Content-Type")); mediaType != "application/json" || len(raw) == 0 {
 		return apierror.New("P0920")
 	}
-	if err := httpio.CheckJSON(raw); err != nil {
-		e := apierror.New(rt.unparsable)
-		if errors.Is(err, httpio.ErrTooDeep) {
-			e.Description += ": " + err.Error()
-		}
-		return e
+	var err error
+	if c.body, err = parseBody(raw, rt.unparsable); err != nil {
+		return err
 	}
-
-	c.body = newObject(raw)
 	checksOwnText := rt.operation == faults.CreatePayment || rt.operation == faults.CreateAgreement
 	for name, value := range c.body.fields {
 		if checksOwnText && (name == "reference" || name == "description") && holdsAny(value, refusedCharacters) {

@@ -1,8 +1,11 @@
 package publicapi
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -30,14 +33,26 @@ func zonedTime(s string) bool {
 	return ok
 }
 
-// parseZoned reads a time with its zone as Java does: the seconds may be left
-// out, but Go's one-digit hour and decimal comma will not do.
+// zonedPattern is Java's ISO_ZONED_DATE_TIME. Its groups are the time to the
+// minute, the seconds, their fraction, and the offset's sign, hours, minutes and seconds.
+var zonedPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(\d{4}-\d\d-\d\d[Tt]\d\d:\d\d)(?:(:\d\d)(?:\.(\d{0,9}))?)?` +
+		`(?:[Zz]|([+-])(\d\d)(?::([0-5]\d)(?::([0-5]\d))?)?)(?:\[[A-Z][\w+:/-]*\])?$`)
+})
+
+// parseZoned reads a time with its zone as the service does. A region in
+// brackets may follow the offset, but is not looked up.
 func parseZoned(s string) (time.Time, bool) {
-	t, err := time.Parse(time.RFC3339, s)
-	if err != nil {
-		t, err = time.Parse("2006-01-02T15:04Z07:00", s)
+	part := zonedPattern().FindStringSubmatch(s)
+	if part == nil {
+		return time.Time{}, false
 	}
-	return t, err == nil && s[len("2006-01-02T15")] == ':' && !strings.Contains(s, ",")
+	t, err := time.Parse("2006-01-02T15:04:05", strings.ToUpper(part[1])+cmp.Or(part[2], ":00")+"."+cmp.Or(part[3], "0"))
+	offset, _ := time.ParseDuration(part[4] + "0" + part[5] + "h0" + part[6] + "m0" + part[7] + "s") // all digits
+	if err != nil || offset.Abs() > 18*time.Hour {
+		return time.Time{}, false
+	}
+	return t.Add(-offset), true
 }
 
 func parseDay(s string) (time.Time, bool) {

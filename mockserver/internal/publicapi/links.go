@@ -9,7 +9,7 @@ import (
 type link struct {
 	Type   string      `json:"type,omitempty"`
 	Params *linkParams `json:"params,omitempty"`
-	Href   string      `json:"href"`
+	Href   string      `json:"href,omitempty"`
 	Method string      `json:"method,omitempty"`
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
@@ -144,21 +145,4 @@ func (o *object) flag(name string) bool {
 	return raw == "true"
 }
 
-// scalar reads a field as the endpoints without a parser of their own do: a
-// number or a boolean becomes its text.
-func (o *object) scalar(name string) string {
-	if o.absent(name) || strings.IndexByte(`"{[`, o.fields[name][0]) >= 0 {
-		return o.text(name, notAString)
-	}
-	return string(o.fields[name])
-}
-
-// requiredScalar is scalar for a field that must be there, though it may be empty.
-func (o *object) requiredScalar(name string) string {
-	if o.absent(name) {
-		o.missing(http.StatusUnprocessableEntity, name)
-	}
-	return o.scalar(name)
-}
-
-func blank(s string) bool { return strings.TrimSpace(s) == "" }
+func blank(s string) bool { return validate.IsBlank(s) }

@@ -55,10 +55,14 @@ func paymentEvents(c *call) (answer, error) {
 	self := c.paymentURL(c.paymentID)
 	body := eventsBody{PaymentID: c.paymentID, Links: links{Self: get(self + "/events")}}
 	var seen []string
+	submitted := map[int64]bool{}
 	for _, e := range events {
 		state := e.Status.State()
 		switch {
+		case e.Refund.Status == engine.RefundSubmitted && c.account.Provider == engine.Sandbox && submitted[e.Refund.Amount]:
+			continue // it has nothing to tell it from an earlier refund's, and is dropped as a duplicate
 		case e.Refund.ID != "":
+			submitted[e.Refund.Amount] = true
 			state = engine.State{Status: string(e.Refund.Status), Finished: e.Refund.Status != engine.RefundSubmitted}
 		case slices.Contains(seen, state.Status):
 			continue

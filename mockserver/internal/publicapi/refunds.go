@@ -1,6 +1,8 @@
 package publicapi
 
 import (
+	"encoding/json"
+	"math"
 	"net/http"
 	"strconv"
 	"strings"
@@ -16,7 +18,7 @@ type refundBody struct {
 	Created    string              `json:"created_date"`
 	Amount     int64               `json:"amount"`
 	Status     engine.RefundStatus `json:"status"`
-	Settlement render.Settlement   `json:"settlement_summary"`
+	Settlement *render.Settlement  `json:"settlement_summary,omitempty"`
 	Links      links               `json:"_links"`
 }
 
@@ -24,7 +26,7 @@ func (c *call) refund(r *engine.Refund) refundBody {
 	payment := c.paymentURL(r.PaymentID)
 	return refundBody{
 		ID: r.ID, Created: render.Timestamp(r.Created), Amount: r.Amount, Status: r.Status,
-		Settlement: render.Settlement{Settled: render.Day(r.Settled)},
+		Settlement: &render.Settlement{Settled: render.Day(r.Settled)},
 		Links:      links{Self: get(payment + "/refunds/" + r.ID), Payment: get(payment)},
 	}
 }
@@ -38,20 +40,38 @@ func createRefund(c *call) (answer, error) {
 	}
 	var available *int64
 	if raw, ok := o.fields["refund_amount_available"]; ok {
-		// The service coerces this field: digits in quotes count, and anything else is 0.
-		whole, _, _ := strings.Cut(strings.Trim(string(raw), `"`), ".")
-		n, _ := strconv.ParseInt(whole, 10, 64)
+		n := coerceInt(raw)
 		available = &n
+	} else if _, err := c.engine.Payment(c.account.ID, c.paymentID); err != nil {
+		// The service reads the payment to fill the field in, and so fails as a read does.
+		return answer{}, codes{engine.NotFound: "P0200"}.translate(err)
 	}
 	r, err := c.makeRefund(amount, available)
 	if err != nil {
 		return answer{}, refundError(err)
 	}
-	return answer{Status: http.StatusAccepted, Body: c.refund(&r)}, nil
+	body := c.refund(&r)
+	body.Settlement = nil // only reads have one
+	return answer{Status: http.StatusAccepted, Body: body}, nil
+}
+
+// coerceInt is how the service reads refund_amount_available: a number in quotes
+// counts, a fraction is dropped, true is 1 and anything else is 0.
+func coerceInt(raw json.RawMessage) int64 {
+	text := string(raw)
+	if text == "true" {
+		return 1
+	}
+	_ = json.Unmarshal(raw, &text) // unquotes a string, and leaves the rest
+	n, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(n) {
+		return 0
+	}
+	return int64(min(max(n, math.MinInt32), math.MaxInt32))
 }
 
 func getRefund(c *call) (answer, error) {
-	r, found := c.readRefund(c.request.PathValue("refund"))
+	r, found := c.readRefund(c.id)
 	if !found {
 		return answer{}, apierror.New("P0700")
 	}
@@ -97,5 +117,5 @@ func searchRefunds(c *call) (answer, error) {
 		body.PaymentID = r.PaymentID
 		return body
 	})
-	return pageAnswer(s, bodies, "P1100")
+	return pageAnswer(s, bodies, refundPages)
 }

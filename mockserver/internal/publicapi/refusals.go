@@ -20,7 +20,7 @@ func (c codes) translate(err error) error {
 }
 
 // createError translates a refusal to create a payment, by API or by notification.
-func createError(err error, settingUp bool) error {
+func createError(err error) error {
 	const seeAmounts = ". Refer to https://docs.payments.service.gov.uk/making_payments/#amount"
 	switch r := engine.AsRefusal(err); r.Identifier {
 	case engine.MissingAttribute:
@@ -41,9 +41,7 @@ func createError(err error, settingUp bool) error {
 	case engine.AgreementNotActive:
 		return apierror.New("P0102").WithStatus(http.StatusBadRequest).Invalid("agreement_id", "Agreement must be active")
 	case engine.AgreementNotFound:
-		if settingUp {
-			return apierror.New("P0103").Invalid("set_up_agreement", "Agreement ID does not exist")
-		}
+		// The connector calls set_up_agreement agreement_id too.
 		return apierror.New("P0102").WithStatus(http.StatusBadRequest).Invalid("agreement_id", "Agreement does not exist")
 	}
 	return codes{

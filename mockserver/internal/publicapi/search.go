@@ -1,6 +1,8 @@
 package publicapi
 
 import (
+	"encoding/hex"
+	"errors"
 	"net/url"
 	"strconv"
 	"strings"
@@ -12,6 +14,9 @@ import (
 
 const maxPageSize = 500
 
+// errLedger has no translation, so it is answered with the endpoint's downstream error.
+var errLedger = errors.New("the ledger failed")
+
 // search reads a query string. Unlike a body's reader it collects every bad
 // name, because the service reports them together.
 type search struct {
@@ -21,12 +26,17 @@ type search struct {
 	filters url.Values
 	bad     []string
 	query   engine.Query
-	// bareLinks puts the paging links under "links", as only disputes do.
-	bareLinks bool
+	// stopped says that a number overflowed, after which the service checks nothing more.
+	stopped bool
+	// unforwardable is why the parameters could not be passed on to the ledger.
+	unforwardable error
 }
 
 func (c *call) newSearch() *search {
-	return &search{url: c.base + c.request.URL.Path, rawQuery: c.request.URL.RawQuery, filters: url.Values{}, query: engine.Query{Freshness: c.ledger()}}
+	return &search{
+		url: c.base + prefix + routePath(c.request), rawQuery: c.request.URL.RawQuery,
+		filters: url.Values{}, query: engine.Query{Freshness: c.ledger()},
+	}
 }
 
 // parameter returns the first value of that name. [url.ParseQuery] would drop one
@@ -41,18 +51,49 @@ func (s *search) parameter(name string) (string, error) {
 	return "", nil
 }
 
-// read returns a parameter, or "" if it is blank or bad.
+// read returns a parameter as the ledger receives it, or "" if it is blank or bad.
 func (s *search) read(name string, valid func(string) bool) string {
 	value, err := s.parameter(name)
 	switch {
 	case err == nil && blank(value):
 		return ""
 	case err != nil, valid != nil && !valid(value):
-		s.bad = append(s.bad, name)
+		if !s.stopped {
+			s.bad = append(s.bad, name)
+		}
 		return ""
 	}
-	s.filters.Set(name, value)
-	return value
+	// The service puts the value in a URL template without escaping it, once for
+	// the ledger and again for the paging links.
+	forwarded := unescapeAgain(value)
+	switch {
+	case strings.ContainsAny(value, "{}"):
+		s.unforwardable = crash("a search cannot have { or } in its " + name)
+	case name == "card_brand": // the ledger never looks at it
+	case strings.ContainsRune(forwarded, 0):
+		s.unforwardable = errLedger
+	case strings.ContainsAny(forwarded, "{}") && strings.HasSuffix(s.url, "/agreements"):
+		s.unforwardable = errLedger // it writes these links itself
+	case strings.ContainsAny(forwarded, "{}"):
+		s.unforwardable = crash("a search cannot have %7B or %7D in its " + name)
+	}
+	s.filters.Set(name, forwarded)
+	return forwarded
+}
+
+// unescapeAgain decodes whatever looks like a percent escape, and leaves the rest.
+func unescapeAgain(s string) string {
+	var out []byte
+	for i := 0; i < len(s); i++ {
+		b := s[i]
+		if b == '%' && i+2 < len(s) {
+			if decoded, err := hex.DecodeString(s[i+1 : i+3]); err == nil {
+				b, i = decoded[0], i+2
+			}
+		}
+		out = append(out, b)
+	}
+	return strings.ToValidUTF8(string(out), "\ufffd")
 }
 
 func (s *search) readTime(name string, parse func(string) (time.Time, bool)) (t time.Time) {
@@ -80,6 +121,7 @@ func (s *search) readPaging(limit int) {
 		s.read(name, func(value string) bool {
 			parsed, err := strconv.ParseInt(value, 10, 32)
 			n = int(parsed)
+			s.stopped = s.stopped || (err != nil && engine.Digits(value))
 			return err == nil && engine.Digits(value) && n >= 1 && n <= most
 		})
 		return n
@@ -89,8 +131,8 @@ func (s *search) readPaging(limit int) {
 }
 
 func (s *search) err(code string) error {
-	if len(s.bad) == 0 {
-		return nil
+	if len(s.bad) == 0 && !s.stopped {
+		return s.unforwardable
 	}
 	return apierror.New(code).BadParameters(strings.Join(s.bad, ", "))
 }

@@ -25,8 +25,8 @@ func searchPayments(c *call) (answer, error) {
 		State:     s.read("state", states),
 		Reference: s.read("reference", upTo(engine.MaxTextLength)),
 		Email:     s.read("email", upTo(engine.MaxEmailLength)),
-		Brand:     engine.Brand(strings.ToLower(s.read("card_brand", upTo(maxBrandLength)))),
 	}
+	s.read("card_brand", upTo(maxBrandLength))
 	s.readDates()
 	s.readPaging(maxPageSize)
 	f.FirstDigits, f.LastDigits = s.read("first_digits_card_number", digits(6)), s.read("last_digits_card_number", digits(4))
@@ -36,6 +36,7 @@ func searchPayments(c *call) (answer, error) {
 		return answer{}, err
 	}
 	if !directDebit {
+		s.filters.Del("card_brand") // checked, then ignored: the ledger knows this filter by another name
 		return paymentsPage(c, s, f, func(p engine.Payment) *resultBody { return c.paymentResult(&p) })
 	}
 	if err := refuseCardFilters(s); err != nil {
@@ -49,7 +50,7 @@ func paymentsPage[B any](c *call, s *search, f engine.PaymentFilter, render func
 	if err != nil {
 		return answer{}, err
 	}
-	return pageAnswer(s, page, "P0402")
+	return pageAnswer(s, page, paymentPages)
 }
 
 func refuseCardFilters(s *search) error {

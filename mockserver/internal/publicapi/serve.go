@@ -24,31 +24,29 @@ type call struct {
 	fault   faults.Fault
 	// paymentID is the payment that the request names or, once it has, creates.
 	paymentID string
+	// id is the refund or agreement that the path names.
+	id string
 }
 
 type answer = httpio.Answer
 
-// plainError is an error from the web framework or a proxy, which has no P-code.
-type plainError struct {
-	Code    int    `json:"code"`
-	Message string `json:"message"`
-}
-
-func plainAnswer(status int, message string) answer {
-	return answer{Status: status, Body: plainError{status, message}}
-}
-
 func errorAnswer(e *apierror.Error) answer { return answer{Status: e.Status, Body: e} }
 
-func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
-	c := &call{engine: a.Engine, request: r, base: httpio.BaseURL(r), paymentID: r.PathValue("payment")}
-	received := a.Engine.Now()
+func (a *API) serve(w http.ResponseWriter, r *http.Request) {
+	c := &call{engine: a.Engine, request: r, base: httpio.BaseURL(r)}
+	rt, received := c.findRoute(), a.Engine.Now()
 	out := a.process(w, c, rt, received)
 
 	entry := requestlog.Entry{
-		Time: received, Operation: rt.operation, Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery,
+		Time: received, Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery,
 		IdempotencyKey: r.Header.Get(idempotencyHeader), AccountID: c.account.ID, PaymentID: c.paymentID,
 		Status: out.Status, Fault: c.fault.Kind,
+	}
+	if rt != nil {
+		entry.Operation = rt.operation
+	}
+	if out.Status == http.StatusUnauthorized {
+		entry.Description = "The Authorization header must be \"Bearer \" and then a known API key"
 	}
 	switch e := out.Body.(type) {
 	case *apierror.Error:
@@ -58,7 +56,17 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 	}
 	a.Log.Add(entry) // before the answer, so that whoever has the answer finds the entry
 
+	addHeaders(w.Header(), entry.Operation, out.Status)
 	c.fault.Deliver(w, r, out)
+}
+
+func addHeaders(h http.Header, op faults.Operation, status int) {
+	switch {
+	case status == http.StatusTooManyRequests:
+		h.Set("Content-Encoding", "utf-8") // the service's slip for a charset, which a strict client trips on
+	case status/100 == 2 && (op == faults.CreatePayment || op == faults.GetPayment || op == faults.SearchPayments):
+		h["Pragma"] = []string{"no-cache"}
+	}
 }
 
 // process decides the answer.
@@ -68,11 +76,12 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) 
 	switch {
 	case err != nil:
 		return plainAnswer(httpio.BodyStatus(err), err.Error())
+	case !strings.HasPrefix(c.request.URL.Path, prefix+"auth") && !c.authenticate():
+		return c.unauthorised()
+	case rt == nil:
+		return noRoute(w, c.request)
 	case rt.operation == faults.Authorise:
 		c.identifyByToken(raw)
-	case !c.authenticate():
-		w.Header().Set("WWW-Authenticate", `Bearer realm="realm"`)
-		return plainAnswer(http.StatusUnauthorized, "Credentials are required to access this resource.")
 	case !a.Limiter.allow(c.account.ID, rt.bucket, now):
 		return errorAnswer(apierror.New("P0900"))
 	}
@@ -87,8 +96,7 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) 
 }
 
 func (c *call) authenticate() (ok bool) {
-	scheme, key, _ := strings.Cut(c.request.Header.Get("Authorization"), " ")
-	if strings.EqualFold(scheme, "Bearer") {
+	if key, bearer := strings.CutPrefix(c.request.Header.Get("Authorization"), "Bearer "); bearer {
 		c.account, ok = c.engine.Authenticate(key)
 	}
 	return ok
@@ -105,6 +113,9 @@ func (c *call) run(rt *route, raw []byte) answer {
 	}
 	if e := (*apierror.Error)(nil); errors.As(err, &e) {
 		return errorAnswer(e)
+	}
+	if e := (plainError{}); errors.As(err, &e) {
+		return plainAnswer(e.Code, e.Message)
 	}
 	// Like the service, answer 500 to a refusal that has no translation.
 	return errorAnswer(apierror.New(rt.operation.Downstream()))

@@ -2,15 +2,8 @@ package webhooks
 
 import (
 	"context"
-	"errors"
-	"net/http"
-	"net/url"
-	"strings"
 	"time"
 )
-
-// timeout is real time: it is the receiver that is being tested.
-const timeout = 3 * time.Second
 
 // retryGaps are the waits after each failed attempt but the last.
 var retryGaps = [...]time.Duration{time.Minute, 5 * time.Minute, time.Hour, 24 * time.Hour, 48 * time.Hour}
@@ -22,16 +15,6 @@ type delivery struct {
 	due      time.Time
 	failures int
 	repeat   bool
-}
-
-func sender(given *http.Client) *http.Client {
-	// Without keep-alives no connection outlives its delivery, so Close has none to chase.
-	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
-	if given != nil {
-		client = *given
-	}
-	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &client
 }
 
 // enqueue needs d.mu. An endpoint gets its messages one at a time, in the order
@@ -68,16 +51,7 @@ func (d *Dispatcher) dequeue(to *endpoint) (delivery, bool) {
 }
 
 func (d *Dispatcher) deliver(job delivery) {
-	attempt := Attempt{At: job.due}
-	var err error
-	if attempt.StatusCode, err = d.post(job.era, job.message); err != nil {
-		// The URL may hold a credential, and the message names it already.
-		if withURL := (*url.Error)(nil); errors.As(err, &withURL) {
-			err = withURL.Err
-		}
-		attempt.Error = err.Error()
-	}
-	if !d.record(job, attempt) {
+	if !d.record(job, d.attempt(job)) {
 		return
 	}
 	// The gap runs from when the attempt was due, so one long Advance plays the whole schedule.
@@ -110,21 +84,4 @@ func (d *Dispatcher) record(job delivery, attempt Attempt) bool {
 		return true
 	}
 	return false
-}
-
-func (d *Dispatcher) post(ctx context.Context, m *message) (int, error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, m.URL, strings.NewReader(m.Body))
-	if err != nil {
-		return 0, err
-	}
-	req.Header.Set("Content-Type", "application/json")
-	req.Header.Set("Pay-Signature", m.Signature)
-	resp, err := d.client.Do(req)
-	if err != nil {
-		return 0, err
-	}
-	_ = resp.Body.Close() // only the status matters
-	return resp.StatusCode, nil
 }
