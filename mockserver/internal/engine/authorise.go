@@ -41,7 +41,7 @@ func (e *Engine) failUnlessApproved(p *payment, outcome Outcome) (failed bool) {
 func cardDetails(card *Card, payer Payer) CardDetails {
 	first, last := shownDigits(card, payer.CardNumber)
 	return CardDetails{
-		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: payer.Name, Address: payer.Address,
+		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: masked(payer.Name), Address: payer.Address.masked(),
 		FirstDigits: first, LastDigits: last,
 	}
 }
@@ -59,7 +59,9 @@ func shownDigits(card *Card, typed string) (first, last string) {
 // present records that a card has gone to the provider.
 func (e *Engine) present(p *payment, card *Card, details CardDetails) {
 	p.card, p.Card, p.Authorised = card, details, e.now
-	p.ProviderID = cmp.Or(p.ProviderID, e.newUUID())
+	if p.Mode != ModeExternal { // a notification brings its own, which may be empty
+		p.ProviderID = cmp.Or(p.ProviderID, e.newProviderID(p.Provider))
+	}
 	p.account.byProviderID[p.ProviderID] = p
 }
 
