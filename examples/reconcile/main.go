@@ -1,14 +1,17 @@
-// Reconcile is a daily job. It finds the payments whose user never came back
-// to the service, and writes the day's payments and refunds as CSV.
+// Reconcile is a daily job. It writes a day's payments, refunds and disputes as
+// CSV, with their fees, and lists what a person must look at. With -payouts it
+// writes the total of each payout instead, to check against a bank statement.
 //
 //	reconcile [-day 2027-06-01] [-returned references.txt] > day.csv
+//	reconcile [-day 2027-06-01] -payouts 7 > week.csv
 //
-// It uses an embedded mock holding a sample day, or the real service if
-// GOVUK_PAY_API_KEY holds a test key.
+// It uses an embedded mock holding a sample week, or the real service if
+// GOVUK_PAY_API_KEY holds a test key. Only Stripe reports fees, disputes and payouts.
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -20,11 +23,11 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/internal/demo"
-	"github.com/govukpay/govukpay/mockserver"
 )
 
 type job struct {
 	day          govukpay.Date
+	payoutDays   int
 	returnedFile string
 	// notes is for people, so that the CSV can be redirected by itself.
 	notes io.Writer
@@ -33,12 +36,16 @@ type job struct {
 func main() {
 	j := job{notes: os.Stderr}
 	flag.TextVar(&j.day, "day", govukpay.Date{}, "the UK `date` to report on, as YYYY-MM-DD (default yesterday)")
+	flag.IntVar(&j.payoutDays, "payouts", 0, "total the payouts of this many `days`, ending with -day; these days are in UTC")
 	flag.StringVar(&j.returnedFile, "returned", "", "a `file` of the references whose users came back, one on each line")
 	flag.Parse()
 	demo.Main(j.run)
 }
 
 func (j job) run(ctx context.Context, out io.Writer, env demo.Env) error {
+	if j.payoutDays < 0 {
+		return errors.New("-payouts must not be negative")
+	}
 	london, err := time.LoadLocation("Europe/London")
 	if err != nil {
 		return err
@@ -53,38 +60,29 @@ func (j job) run(ctx context.Context, out io.Writer, env demo.Env) error {
 	if err != nil {
 		return err
 	}
-	client, mock, err := env.Connect(ctx, mockserver.WithFrozenClock(to))
+	client, mock, err := env.Connect(ctx, sampleOptions(from)...)
 	if err != nil {
 		return err
 	}
 	if mock != nil {
-		if err := seed(mock, from); err != nil {
+		if err := addSample(ctx, mock, from, to); err != nil {
 			return err
 		}
 		returned["CT-1"] = true
 	}
 
-	report := newReport(out, london)
-	for p, err := range client.Payments.All(ctx, govukpay.PaymentFilter{From: from, To: to}) {
+	if j.payoutDays > 0 {
+		payouts, err := totalPayouts(ctx, client, govukpay.DateOf(from.AddDate(0, 0, 1-j.payoutDays)), j.day)
 		if err != nil {
 			return err
 		}
-		report.payment(p)
-		switch {
-		case returned[p.Reference]:
-		case p.State.Status == govukpay.StatusSuccess:
-			fmt.Fprintf(j.notes, "%q paid %s but never came back: fulfil or refund it\n", p.Reference, p.Total())
-		case !p.State.Finished:
-			fmt.Fprintf(j.notes, "%q is still %s: look again later\n", p.Reference, p.State.Status)
-		}
+		return payouts.write(out)
 	}
-	for r, err := range client.Refunds.All(ctx, govukpay.RefundFilter{From: from, To: to}) {
-		if err != nil {
-			return err
-		}
-		report.refund(r)
+	d := day{client: client, from: from, to: to, returned: returned, notes: j.notes}
+	if err := d.write(ctx, out); err != nil {
+		return err
 	}
-	return report.finish()
+	return d.noteLateNews(ctx)
 }
 
 // readReferences stands in for a query on the service's own database.
@@ -105,16 +103,4 @@ func readReferences(path string) (map[string]bool, error) {
 		references[strings.TrimSpace(line)] = true
 	}
 	return references, nil
-}
-
-func seed(mock *mockserver.Server, day time.Time) error {
-	const paid = govukpay.StatusSuccess
-	_, err := mock.Seed(
-		mockserver.SeedPayment{Reference: "CT-0", Status: paid, CreatedDate: day.Add(-time.Millisecond)},
-		mockserver.SeedPayment{Reference: "CT-1", Status: paid, CreatedDate: day, Amount: 145000, Refunds: []govukpay.Pence{2000}},
-		mockserver.SeedPayment{Reference: "CT-2", Status: paid, CreatedDate: day.Add(9 * time.Hour), Amount: 9950},
-		mockserver.SeedPayment{Reference: "=1+1", Status: govukpay.StatusFailed, CreatedDate: day.Add(12 * time.Hour)},
-		mockserver.SeedPayment{Reference: "CT-4", Status: govukpay.StatusStarted, CreatedDate: day.Add(22 * time.Hour)},
-	)
-	return err
 }

@@ -1,0 +1,149 @@
+package main
+
+import (
+	"io"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/demo"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+// The expected figures come from the mock's tariff, and never from its answers:
+// 1% rounded up plus 20p for a payment, 5p for a decline and £15 for a lost
+// dispute, settled two working days later, or three from a weekend.
+
+func startStripe(t *testing.T, start time.Time) *mockserver.Server {
+	t.Helper()
+	return mockserver.Start(t, mockserver.WithFrozenClock(start), mockserver.WithAccount(mockserver.AccountConfig{
+		Provider: govukpay.ProviderStripe, Surcharges: mockserver.Surcharges{Credit: 250},
+	}))
+}
+
+func pay(t *testing.T, mock *mockserver.Server, reference string, amount govukpay.Pence, card mockserver.Card) string {
+	t.Helper()
+	payment, err := mock.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
+		Amount: amount, Reference: reference, Description: "Parking", ReturnURL: "https://service.example.org/paid",
+	})
+	require.NoError(t, err)
+	require.NoError(t, mock.Pay(payment.ID, card))
+	return payment.ID
+}
+
+func refund(t *testing.T, mock *mockserver.Server, paymentID string, amount govukpay.Pence) {
+	t.Helper()
+	_, err := mock.Client().Refunds.Create(t.Context(), paymentID, govukpay.CreateRefundRequest{Amount: amount})
+	require.NoError(t, err)
+}
+
+func dispute(t *testing.T, mock *mockserver.Server, paymentID string, result govukpay.DisputeStatus) {
+	t.Helper()
+	opened, err := mock.OpenDispute(paymentID, "")
+	require.NoError(t, err)
+	require.NoError(t, mock.UpdateDispute(opened.ID, result))
+}
+
+func TestPayoutsMatchFiguresWorkedOutBeforehand(t *testing.T) {
+	// It is Tuesday 1 June in the UK, but still Monday in UTC.
+	mock := startStripe(t, time.Date(2027, 5, 31, 23, 30, 0, 0, time.UTC))
+	lost := pay(t, mock, "lost", 10001, mockserver.CardVisa)                // fee 1.21
+	won := pay(t, mock, "surcharged", 2000, mockserver.CardCorporateCredit) // 22.50, fee 0.43
+	pay(t, mock, "declined", 5000, mockserver.CardDeclined)                 // fee 0.05
+
+	mock.Advance(time.Hour)
+	refund(t, mock, won, 700)
+	dispute(t, mock, won, govukpay.DisputeWon)
+	pay(t, mock, "large", 123456, mockserver.CardVisa) // fee 12.55
+
+	mock.Advance(2 * 24 * time.Hour) // Thursday, which settles on Monday
+	dispute(t, mock, lost, govukpay.DisputeLost)
+	require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultRefundFailure}))
+	refund(t, mock, won, 300)
+	require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultCaptureFailure}))
+	pay(t, mock, "never captured", 9000, mockserver.CardVisa)
+	mock.Advance(10 * 24 * time.Hour)
+
+	report := func(lastDay, days int) string {
+		var out strings.Builder
+		j := job{day: govukpay.Date{Year: 2027, Month: 6, Day: lastDay}, payoutDays: days}
+		require.NoError(t, j.run(t.Context(), &out, demo.Env{APIKey: mock.APIKey(), BaseURL: mock.URL()}))
+		return out.String()
+	}
+	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
+2027-06-02,122.51,0.00,0.00,1.69,120.82
+2027-06-03,1234.56,7.00,0.00,12.55,1215.01
+2027-06-07,0.00,0.00,100.01,15.00,-115.01
+`, report(7, 6))
+	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
+2027-06-03,1234.56,7.00,0.00,12.55,1215.01
+`, report(6, 4))
+}
+
+func TestPayoutsOfABusyFortnightMatchToThePenny(t *testing.T) {
+	mock := startStripe(t, summerDay.In(time.UTC))
+	daysToSettle := [...]int{time.Sunday: 3, time.Monday: 2, time.Tuesday: 2, time.Wednesday: 2, time.Thursday: 4, time.Friday: 4, time.Saturday: 4}
+	want := map[govukpay.Date]govukpay.Pence{}
+	move := func(amount govukpay.Pence) {
+		want[govukpay.DateOf(mock.Now().AddDate(0, 0, daysToSettle[mock.Now().Weekday()]))] += amount
+	}
+
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 600 { // more than a page
+		amount := 100 + govukpay.Pence(random.IntN(50000))
+		if random.IntN(5) == 0 {
+			pay(t, mock, "declined", amount, mockserver.CardDeclined)
+			move(-5)
+			continue
+		}
+		id := pay(t, mock, "paid", amount, mockserver.CardVisa)
+		move(amount - (amount+99)/100 - 20)
+		mock.Advance(time.Duration(random.IntN(80)) * time.Minute)
+		switch random.IntN(10) {
+		case 0, 1:
+			refund(t, mock, id, amount/3)
+			move(-(amount / 3))
+		case 2:
+			dispute(t, mock, id, govukpay.DisputeLost)
+			move(-amount - 1500)
+		case 3:
+			dispute(t, mock, id, govukpay.DisputeWon)
+		}
+	}
+	mock.Advance(7 * 24 * time.Hour)
+
+	payouts, err := totalPayouts(t.Context(), mock.Client(), summerDay, govukpay.DateOf(mock.Now()))
+	require.NoError(t, err)
+	got := map[govukpay.Date]govukpay.Pence{}
+	for settled, payout := range payouts {
+		got[settled] = payout.net()
+	}
+	assert.Equal(t, want, got)
+}
+
+func TestSampleWeekHasPayouts(t *testing.T) {
+	var out strings.Builder
+	require.NoError(t, job{day: summerDay, payoutDays: 7}.run(t.Context(), &out, demo.Env{}))
+	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
+2027-05-28,190.50,5.50,0.00,2.31,182.69
+2027-05-31,0.00,0.00,0.00,0.05,-0.05
+`, out.String())
+}
+
+func TestNoTotalIsWrittenWhenASearchFails(t *testing.T) {
+	mock := startStripe(t, summerDay.In(time.UTC))
+	require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpSearchDisputes, Code: govukpay.CodeSearchInvalid}))
+	var out strings.Builder
+	err := job{day: summerDay, payoutDays: 7}.run(t.Context(), &out, demo.Env{APIKey: mock.APIKey(), BaseURL: mock.URL()})
+	assert.ErrorIs(t, err, govukpay.CodeSearchInvalid)
+	assert.Empty(t, out.String())
+}
+
+func TestNegativeNumberOfDaysIsRefused(t *testing.T) {
+	assert.ErrorContains(t, job{payoutDays: -1}.run(t.Context(), io.Discard, demo.Env{}), "must not be negative")
+}
