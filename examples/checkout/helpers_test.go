@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -22,28 +23,37 @@ import (
 // fixture is the shop, its mock and one user.
 type fixture struct {
 	*user
-	mock      *mockserver.Server
-	fulfilled atomic.Int32
-	// cannotFulfil stands for the shop's own back office being down.
-	cannotFulfil atomic.Bool
+	countingOffice
+	mock *mockserver.Server
+	book *orderBook
+}
+
+type countingOffice struct {
+	fulfilled, withdrawn atomic.Int32
+	officeDown           atomic.Bool
+}
+
+func (o *countingOffice) fulfil(context.Context, string) error   { return o.count(&o.fulfilled) }
+func (o *countingOffice) withdraw(context.Context, string) error { return o.count(&o.withdrawn) }
+
+func (o *countingOffice) count(calls *atomic.Int32) error {
+	if o.officeDown.Load() {
+		return errors.New("the back office is down")
+	}
+	calls.Add(1)
+	return nil
 }
 
 // newFixture holds webhook messages back until a test calls deliverWebhooks.
-func newFixture(t *testing.T) *fixture {
+func newFixture(t *testing.T, opts ...mockserver.Option) *fixture {
 	t.Helper()
-	f := &fixture{mock: mockserver.Start(t)}
+	f := &fixture{mock: mockserver.Start(t, opts...)}
 	server := httptest.NewUnstartedServer(nil)
 	baseURL := "http://" + server.Listener.Addr().String()
-	book := newOrderBook(f.mock.Client(), baseURL+"/return", func(context.Context, string) error {
-		if f.cannotFulfil.Load() {
-			return errors.New("the back office is down")
-		}
-		f.fulfilled.Add(1)
-		return nil
-	})
+	f.book = newOrderBook(f.mock.Client(), baseURL+"/return", f)
 	const secret = "webhook_test_secret"
 	var err error
-	server.Config.Handler, err = newShop(book, slog.New(slog.DiscardHandler), secret)
+	server.Config.Handler, err = newShop(f.book, slog.New(slog.DiscardHandler), secret)
 	require.NoError(t, err)
 	server.Start()
 	t.Cleanup(server.Close)
@@ -61,6 +71,12 @@ func (f *fixture) deliverWebhooks() {
 
 func (f *fixture) addFault(kind mockserver.FaultKind, operation mockserver.Operation) {
 	require.NoError(f.t, f.mock.AddFault(mockserver.Fault{Kind: kind, Operation: operation}))
+}
+
+// mopUpAfter runs the mop-up job once some time has passed.
+func (f *fixture) mopUpAfter(d time.Duration) error {
+	f.mock.Advance(d)
+	return f.book.mopUp(f.t.Context(), f.mock.Now())
 }
 
 // payWithoutReturning is a user who confirms and then closes the tab.
@@ -126,7 +142,7 @@ func (b tab) submit(id string, form url.Values) tab {
 func (b tab) enterCard(card mockserver.Card) tab {
 	return b.submit("card-details", url.Values{
 		"cardNo": {string(card)}, "expiryMonth": {"12"}, "expiryYear": {"99"}, "cvc": {"123"}, "cardholderName": {"A Payer"},
-		"addressLine1": {"1 Example Street"}, "addressCity": {"Exampletown"}, "addressPostcode": {"AB1 2CD"}, "addressCountry": {"GB"},
+		"addressLine1": {"1 Example Street"}, "addressCity": {"Exampletown"}, "addressPostcode": {"AB1 2DE"}, "addressCountry": {"GB"},
 		"email": {"payer@example.com"},
 	})
 }

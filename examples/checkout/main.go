@@ -8,7 +8,8 @@
 // Given a test key in GOVUK_PAY_API_KEY it uses GOV.UK Pay itself, and accepts
 // messages at /webhook if GOVUK_PAY_WEBHOOK_SECRET is set too.
 //
-// The part to copy is orders.go.
+// The parts to copy are orders.go, refresh.go and mopup.go. They keep orders in
+// memory: examples/service does the same job on a database.
 package main
 
 import (
@@ -22,6 +23,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/internal/demo"
@@ -58,16 +60,33 @@ func run(ctx context.Context, out io.Writer, env demo.Env, addr, webhookSecret s
 		}
 	}
 	logger := slog.New(slog.NewTextHandler(out, nil))
-	book := newOrderBook(client, baseURL+"/return", func(ctx context.Context, reference string) error {
-		logger.InfoContext(ctx, "collection booked", "reference", reference)
-		return nil
-	})
+	book := newOrderBook(client, baseURL+"/return", loggingOffice{logger})
 	handler, err := newShop(book, logger, webhookSecret)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintln(out, "Open", baseURL)
+
+	var jobs sync.WaitGroup
+	defer jobs.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	jobs.Go(func() { book.keepMoppingUp(ctx, logger) })
 	return serve(ctx, listener, handler)
+}
+
+// loggingOffice stands in for the system that books collections.
+type loggingOffice struct{ logger *slog.Logger }
+
+func (o loggingOffice) fulfil(ctx context.Context, reference string) error {
+	o.logger.InfoContext(ctx, "collection booked", "reference", reference)
+	return nil
+}
+
+// withdraw would also write to the user, who was told that they had paid.
+func (o loggingOffice) withdraw(ctx context.Context, reference string) error {
+	o.logger.WarnContext(ctx, "collection withdrawn: the payment failed late", "reference", reference)
+	return nil
 }
 
 // serve runs until ctx ends, then lets the requests in hand finish.

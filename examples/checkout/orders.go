@@ -29,10 +29,17 @@ type order struct {
 
 	// mu makes a double click, a second tab and a webhook take turns. With a
 	// database, lock the order's row.
-	mu        sync.Mutex
-	paymentID string
-	// paid is the payment for which the order was fulfilled.
-	paid *govukpay.Payment
+	mu sync.Mutex
+	// payment is the latest payment, in the furthest state that it was seen in.
+	payment   *govukpay.Payment
+	fulfilled bool
+}
+
+// backOffice provides what was bought, and takes it back if the money never
+// comes. Each call is repeated until it succeeds.
+type backOffice interface {
+	fulfil(ctx context.Context, reference string) error
+	withdraw(ctx context.Context, reference string) error
 }
 
 // orderBook keeps orders in memory. A real service must store an order's
@@ -40,17 +47,16 @@ type order struct {
 type orderBook struct {
 	client    *govukpay.Client
 	returnURL string
-	// fulfil provides what was bought. It is called until it succeeds once.
-	fulfil func(ctx context.Context, reference string) error
+	office    backOffice
 
 	mu        sync.Mutex
 	bySession map[string]*order
 	byPayment map[string]*order
 }
 
-func newOrderBook(client *govukpay.Client, returnURL string, fulfil func(context.Context, string) error) *orderBook {
+func newOrderBook(client *govukpay.Client, returnURL string, office backOffice) *orderBook {
 	return &orderBook{
-		client: client, returnURL: returnURL, fulfil: fulfil,
+		client: client, returnURL: returnURL, office: office,
 		bySession: map[string]*order{}, byPayment: map[string]*order{},
 	}
 }
@@ -66,15 +72,14 @@ func (b *orderBook) pay(ctx context.Context, session string, language govukpay.L
 	o.mu.Lock()
 	defer o.mu.Unlock()
 
-	payment, err := b.refresh(ctx, o)
-	if err != nil {
+	if err := b.refresh(ctx, o); err != nil {
 		return nil, err // not knowing is no reason to ask for the money again
 	}
-	if payment != nil && (!payment.State.Finished || o.paid != nil) {
-		return payment, nil // each read brings a fresh NextURL
+	if o.payment != nil && !failed(o.payment) {
+		return o.payment, nil // each read brings a fresh NextURL
 	}
 
-	payment, err = b.client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
+	payment, err := b.client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
 		Amount: price, Reference: o.reference, Description: description, ReturnURL: b.returnURL, Language: language,
 	})
 	if err != nil {
@@ -84,8 +89,7 @@ func (b *orderBook) pay(ctx context.Context, session string, language govukpay.L
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	delete(b.byPayment, o.paymentID)
-	o.paymentID, b.byPayment[payment.ID] = payment.ID, o
+	o.payment, b.byPayment[payment.ID] = payment, o
 	return payment, nil
 }
 
@@ -97,7 +101,7 @@ func (b *orderBook) check(ctx context.Context, session string) (*govukpay.Paymen
 	return b.checkOrder(ctx, o)
 }
 
-// checkPayment brings up to date the order that is waiting for a payment, if any is.
+// checkPayment brings up to date the order that a payment was made for, if any.
 func (b *orderBook) checkPayment(ctx context.Context, paymentID string) error {
 	b.mu.Lock()
 	o := b.byPayment[paymentID]
@@ -114,27 +118,11 @@ func (b *orderBook) checkOrder(ctx context.Context, o *order) (*govukpay.Payment
 	defer cancel()
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return b.refresh(ctx, o)
-}
-
-// refresh reads the order's payment, and fulfils the order the first time that
-// it sees success. The returning user and the webhook both come through here,
-// so it does not matter which is first. The caller holds o.mu.
-func (b *orderBook) refresh(ctx context.Context, o *order) (*govukpay.Payment, error) {
-	if o.paid != nil || o.paymentID == "" {
-		return o.paid, nil
+	err := b.refresh(ctx, o)
+	if o.fulfilled && !failed(o.payment) {
+		return o.payment, nil // a failed read does not undo a known success
 	}
-	payment, err := b.client.Payments.Get(ctx, o.paymentID)
-	if err != nil {
-		return nil, fmt.Errorf("checking order %s: %w", o.reference, err)
-	}
-	if payment.State.Status == govukpay.StatusSuccess {
-		if err := b.fulfil(ctx, o.reference); err != nil {
-			return nil, fmt.Errorf("fulfilling order %s: %w", o.reference, err)
-		}
-		o.paid = payment
-	}
-	return payment, nil
+	return o.payment, err
 }
 
 // open returns the session's order, making it if need be.

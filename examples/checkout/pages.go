@@ -43,10 +43,12 @@ func unpaid(status int, heading string) page {
 	return page{status: status, Heading: heading, Text: "You have not been charged.", Pay: "Try again"}
 }
 
-func pageFor(state govukpay.State) page {
-	switch {
+func pageFor(payment *govukpay.Payment) page {
+	switch state := payment.State; {
 	case state.Status == govukpay.StatusSuccess:
 		return pagePaid
+	case !state.Finished && payment.NextURL() == "":
+		return pageUnknown // only the ledger leaves out the link, and it may not know that the user has paid
 	case !state.Finished:
 		return pageUnfinished
 	case state.Code == govukpay.CodePaymentRejected:

@@ -69,8 +69,8 @@ func (s *shop) pay(w http.ResponseWriter, r *http.Request) {
 func (s *shop) returned(w http.ResponseWriter, r *http.Request) { s.showOrder(w, r, pageNoOrder) }
 
 // notified uses a message only as a prompt, since messages repeat and come in any
-// order. It is how a user who pays and never comes back gets what they bought.
-// An error has the message sent again later.
+// order. It serves a user who pays and never comes back sooner than the mop-up
+// job does. An error has the message sent again later.
 func (s *shop) notified(ctx context.Context, event *webhook.Event) error {
 	err := s.orders.checkPayment(ctx, event.Payment.ID)
 	if err != nil {
@@ -94,7 +94,7 @@ func (s *shop) showOrder(w http.ResponseWriter, r *http.Request, withoutPayment 
 	case payment == nil:
 		s.show(w, withoutPayment, nil)
 	default:
-		s.show(w, pageFor(payment.State), payment)
+		s.show(w, pageFor(payment), payment)
 	}
 }
 

@@ -163,11 +163,11 @@ func TestLostAnswerToCreateIsSafeToTryAgain(t *testing.T) {
 
 func TestFailedFulfilmentIsFinishedByTheWebhooksRetry(t *testing.T) {
 	f := newFixture(t)
-	f.cannotFulfil.Store(true)
+	f.officeDown.Store(true)
 	assert.Equal(t, pageUnknown.Heading, f.pay().finish().heading())
 	f.deliverWebhooks()
 
-	f.cannotFulfil.Store(false)
+	f.officeDown.Store(false)
 	f.mock.Advance(time.Minute)
 	f.deliverWebhooks()
 	assert.EqualValues(t, 1, f.fulfilled.Load())
