@@ -1,13 +1,14 @@
 // Recurring saves a card to an agreement, charges it safely, and recovers when
 // the card stops working. It needs a simulated payer, so it always uses the
 // embedded mock.
+//
+// The part to copy is billing.go.
 package main
 
 import (
 	"context"
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/internal/demo"
@@ -22,7 +23,7 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 		return err
 	}
 	defer srv.Close()
-	client := srv.Client()
+	client := srv.Client(govukpay.WithLimiter(billingLimiter()))
 
 	agreement, err := client.Agreements.Create(ctx, govukpay.CreateAgreementRequest{
 		Reference:   "GW-1042",
@@ -71,10 +72,10 @@ type subscription struct {
 }
 
 // setUp takes a payment on the payment pages and saves its card.
-func (s subscription) setUp(ctx context.Context, bill string, card mockserver.Card) (*govukpay.Payment, error) {
+func (s subscription) setUp(ctx context.Context, reference string, card mockserver.Card) (*govukpay.Payment, error) {
 	payment, err := s.client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
 		Amount:         450,
-		Reference:      bill,
+		Reference:      reference,
 		Description:    "Garden waste",
 		ReturnURL:      "https://service.example.org/paid",
 		SetUpAgreement: s.agreementID,
@@ -88,21 +89,9 @@ func (s subscription) setUp(ctx context.Context, bill string, card mockserver.Ca
 	return s.client.Payments.Get(ctx, payment.ID)
 }
 
-// charge takes a payment from the saved card. The bill is the idempotency key,
-// so charging it again within 24 hours returns the first payment.
-func (s subscription) charge(ctx context.Context, bill string) (*govukpay.Payment, error) {
-	payment, err := s.client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
-		Amount:            450,
-		Reference:         bill,
-		Description:       "Garden waste",
-		AuthorisationMode: govukpay.ModeAgreement,
-		AgreementID:       s.agreementID,
-		IdempotencyKey:    bill,
-	})
-	if err != nil {
-		return nil, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, time.Minute)
-	defer cancel()
-	return s.client.Payments.Wait(ctx, payment.ID)
+// charge is a billing run with one bill in it.
+func (s subscription) charge(ctx context.Context, reference string) (*govukpay.Payment, error) {
+	bills := []bill{{agreementID: s.agreementID, reference: reference, amount: 450}}
+	collect(ctx, s.client, bills)
+	return bills[0].payment, bills[0].err
 }

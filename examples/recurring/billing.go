@@ -1,0 +1,57 @@
+package main
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/govukpay/govukpay"
+)
+
+// bill is an amount to take from a saved card, and what came of it.
+type bill struct {
+	agreementID, reference string
+	amount                 govukpay.Pence
+
+	payment *govukpay.Payment
+	// err leaves the outcome open: run the bill again, under the same reference.
+	err error
+}
+
+// billingLimiter paces reads as well as charges, since a run makes thousands.
+func billingLimiter() govukpay.Limiter {
+	rates := govukpay.DefaultRates()
+	rates.Read = 75
+	return govukpay.NewLimiter(rates)
+}
+
+// collect charges each bill once, however often it is run.
+func collect(ctx context.Context, client *govukpay.Client, bills []bill) {
+	// A charge takes seconds, so it takes this many at once to use the rate limit.
+	slots := make(chan struct{}, 100)
+	var running sync.WaitGroup
+	for i := range bills {
+		slots <- struct{}{}
+		running.Go(func() {
+			defer func() { <-slots }()
+			bills[i].payment, bills[i].err = charge(ctx, client, bills[i])
+		})
+	}
+	running.Wait()
+}
+
+func charge(ctx context.Context, client *govukpay.Client, b bill) (*govukpay.Payment, error) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
+	defer cancel()
+	payment, err := client.Payments.CreateOnce(ctx, govukpay.CreatePaymentRequest{
+		Amount:            b.amount,
+		Reference:         b.reference,
+		Description:       "Garden waste",
+		AuthorisationMode: govukpay.ModeAgreement,
+		AgreementID:       b.agreementID,
+	})
+	if err != nil || payment.State.Finished {
+		return payment, err
+	}
+	return client.Payments.Wait(ctx, payment.ID) // the card is charged in the background
+}
