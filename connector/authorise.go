@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"log/slog"
 	"net/http"
 
 	"github.com/govukpay/govukpay"
@@ -95,9 +94,6 @@ const hiddenCard = "connector.AuthoriseRequest{hidden}"
 
 // Format hides the request from every verb of package fmt.
 func (AuthoriseRequest) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, hiddenCard) }
-
-// LogValue hides the request from package slog.
-func (AuthoriseRequest) LogValue() slog.Value { return slog.StringValue(hiddenCard) }
 
 // MarshalText hides the request from encoders.
 func (AuthoriseRequest) MarshalText() ([]byte, error) { return []byte(hiddenCard), nil }

@@ -3,7 +3,6 @@ package connector
 import (
 	"cmp"
 	"encoding/json"
-	"log/slog"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -43,15 +42,6 @@ type Charge struct {
 type StatusChange struct {
 	Status  Status    `json:"status"`
 	Updated time.Time `json:"updated,omitzero"`
-}
-
-// LogValue keeps the charge's token and its payer's details out of package slog.
-func (c Charge) LogValue() slog.Value {
-	return slog.GroupValue(
-		slog.String("charge_id", c.ID),
-		slog.Int64("amount", int64(c.Amount)),
-		slog.String("state", string(c.State.Status)),
-	)
 }
 
 // UnmarshalJSON reads a charge in the shape of any of the connector's routes.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"log/slog"
 
 	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
@@ -61,9 +60,6 @@ const hiddenCredentials = "connector.Credentials{hidden}"
 
 // Format hides the credentials from every verb of package fmt.
 func (Credentials) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, hiddenCredentials) }
-
-// LogValue hides the credentials from package slog.
-func (Credentials) LogValue() slog.Value { return slog.StringValue(hiddenCredentials) }
 
 // MarshalText hides the credentials from encoders.
 func (Credentials) MarshalText() ([]byte, error) { return []byte(hiddenCredentials), nil }

@@ -3,7 +3,6 @@ package connector
 import (
 	"cmp"
 	"fmt"
-	"log/slog"
 	"net/url"
 	"slices"
 	"strings"
@@ -56,9 +55,3 @@ func (l Link) Format(f fmt.State, _ rune) {
 	}
 	_, _ = fmt.Fprintf(f, "{%s %s}", l.Rel, address)
 }
-
-// LogValue logs what [Link.Format] prints.
-func (l Link) LogValue() slog.Value { return slog.StringValue(fmt.Sprint(l)) }
-
-// LogValue logs what [Link.Format] prints of each link.
-func (l Links) LogValue() slog.Value { return slog.StringValue(fmt.Sprint(l)) }
