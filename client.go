@@ -3,7 +3,6 @@ package govukpay
 import (
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/internal/keylock"
@@ -30,9 +29,7 @@ type Client struct {
 	// refunding is locked by payment ID and notifying by provider ID, because the
 	// service's own checks let through two requests that arrive together.
 	refunding, notifying *keylock.Set
-	// refundsUnderWay maps a refundKey to the *refundCall that is making it.
-	refundsUnderWay *sync.Map
-	ledgerLag       time.Duration
+	ledgerLag            time.Duration
 	// authorisation is a function so that no way of printing a Client shows the key.
 	authorisation func(context.Context) (string, error)
 }
@@ -68,14 +65,13 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 		return nil, err
 	}
 	c := &Client{
-		pipeline:        p,
-		limiter:         s.limiter,
-		account:         account{provider: s.provider},
-		validate:        !s.skipValidation,
-		refunding:       new(keylock.Set),
-		notifying:       new(keylock.Set),
-		refundsUnderWay: new(sync.Map),
-		ledgerLag:       s.ledgerLag,
+		pipeline:  p,
+		limiter:   s.limiter,
+		account:   account{provider: s.provider},
+		validate:  !s.skipValidation,
+		refunding: new(keylock.Set),
+		notifying: new(keylock.Set),
+		ledgerLag: s.ledgerLag,
 	}
 	if s.keySource != nil {
 		c.useKeySource(s.keySource)

@@ -9,8 +9,8 @@ import (
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
-// Date is a calendar day, as used for capture and settlement. The zero Date
-// means none.
+// Date is a calendar day, as used for capture and settlement. The service's
+// days are in UTC. The zero Date means none.
 type Date struct {
 	Year  int
 	Month time.Month

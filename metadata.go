@@ -131,7 +131,8 @@ func (m Metadata) check(p *validate.Problems) {
 	seen := make(map[string]bool, len(m))
 	for _, key := range slices.Sorted(maps.Keys(m)) {
 		before := len(*p)
-		p.RequiredText("metadata key", key, maxMetadataKey)
+		p.Check(key != "", "metadata key", "is required")
+		p.Text("metadata key", key, maxMetadataKey)
 		field := "metadata." + key
 		if len(*p) > before {
 			field = "metadata value" // a bad key is not fit to quote

@@ -153,7 +153,7 @@ func TestErrorsCarryTheMessageAndMatchTheirClass(t *testing.T) {
 func TestAnInvalidRequestNamesEachFieldAndIsNotSent(t *testing.T) {
 	s, ctx := newStub(t, lost), t.Context()
 	for fields, err := range map[string]error{
-		"gateway_account_id amount reference description return_url": errOf(s.Charges.Create(ctx, 0, connector.CreateChargeRequest{})),
+		"gateway_account_id amount reference description return_url": errOf(s.Charges.Create(ctx, 0, connector.CreateChargeRequest{Amount: -1})),
 		"charge_id refund_id":   errOf(s.Refunds.Get(ctx, 7, "..", "")),
 		"charge_id amount":      errOf(s.Refunds.Create(ctx, 7, "a/b", govukpay.CreateRefundRequest{})),
 		"payment_provider type": errOf(s.Accounts.Create(ctx, connector.CreateAccountRequest{Provider: "barter", Type: "demo"})),

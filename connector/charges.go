@@ -15,7 +15,7 @@ type ChargesService struct{ client *Client }
 
 // CreateChargeRequest describes a charge. Every field but Email is required.
 type CreateChargeRequest struct {
-	// Amount is from 1p to £100,000.
+	// Amount is up to £100,000. The connector refuses 0 unless the account allows it.
 	Amount      govukpay.Pence `json:"amount"`
 	Reference   string         `json:"reference"`
 	Description string         `json:"description"`
@@ -30,7 +30,7 @@ func (r CreateChargeRequest) Validate() error { return newValidationError(r.prob
 
 func (r CreateChargeRequest) problems() validate.Problems {
 	var p validate.Problems
-	p.Check(r.Amount >= 1 && r.Amount <= maxAmount, "amount", "must be from £0.01 to "+maxAmount.String())
+	p.Check(r.Amount >= 0 && r.Amount <= maxAmount, "amount", "must be from £0.00 to "+maxAmount.String())
 	requireText(&p, "reference", r.Reference, maxText)
 	requireText(&p, "description", r.Description, maxText)
 	requireText(&p, "return_url", r.ReturnURL, maxReturnURL)

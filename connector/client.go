@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 
+	"github.com/govukpay/govukpay/internal/keylock"
 	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
@@ -17,6 +18,8 @@ type Client struct {
 	Notifications *NotificationsService
 
 	pipeline *pipeline.Pipeline
+	// refunding is locked by charge ID.
+	refunding *keylock.Set
 	// header is a function so that no way of printing a Client shows the values.
 	header func() http.Header
 }
@@ -40,7 +43,7 @@ func newClient(baseURL string, options []Option) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{pipeline: p, header: s.header.Clone}
+	c := &Client{pipeline: p, refunding: new(keylock.Set), header: s.header.Clone}
 	c.Accounts = &AccountsService{c}
 	c.Charges = &ChargesService{c}
 	c.Refunds = &RefundsService{c}

@@ -2,6 +2,7 @@ package connector
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -16,11 +17,27 @@ type RefundsService struct{ client *Client }
 // AmountAvailable, the charge is read for it first. A guard that is out of
 // date gives [govukpay.ErrConflict].
 //
-// A lost answer is not retried. It gives a [*govukpay.OutcomeUnknownError]
-// holding the guard that was sent; repeat the call only with that as AmountAvailable.
-func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (*govukpay.Refund, error) {
+// The connector lets through two refunds that arrive together, so a client sends
+// one for a charge at a time. Several processes need a lock of their own.
+//
+// A lost answer or a 5xx gives a [*govukpay.OutcomeUnknownError], and fails
+// unsent the refunds of that charge that were waiting. Do not repeat it: list
+// the charge's refunds. One of this amount in error may have reached the card,
+// and needs a person.
+func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (_ *govukpay.Refund, err error) {
 	req := createRefund.in(accountID, chargeID).checked(problemsIn(request.Validate()))
-	if request.AmountAvailable == 0 && len(req.problems) == 0 {
+	ctx, end := s.client.pipeline.Observe(ctx, req.operation())
+	defer end(&err)
+	if err := newValidationError(req.problems); err != nil {
+		return nil, req.wrap(err)
+	}
+	unlock, err := s.client.refunding.Lock(ctx, chargeID)
+	if err != nil {
+		return nil, req.wrap(fmt.Errorf("not sent, while waiting for another refund of the charge: %w", err))
+	}
+	defer unlock()
+
+	if request.AmountAvailable == 0 {
 		charge, err := s.client.Charges.Get(ctx, accountID, chargeID)
 		if err != nil {
 			return nil, req.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
@@ -28,8 +45,14 @@ func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID s
 		request.AmountAvailable = charge.RefundSummary.AmountAvailable
 	}
 	req.body, req.refundGuard = pipeline.JSON(request), request.AmountAvailable
-	return s.fetch(ctx, req, chargeID)
+	refund, err := s.fetch(ctx, req, chargeID)
+	if errors.Is(err, govukpay.ErrOutcomeUnknown) {
+		s.client.refunding.Dismiss(chargeID, errRefundInDoubt)
+	}
+	return refund, err
 }
+
+var errRefundInDoubt = fmt.Errorf("%w: that refund may or may not have been made", govukpay.ErrConflict)
 
 // Get returns the current state of one refund.
 func (s *RefundsService) Get(ctx context.Context, accountID int64, chargeID, refundID string) (*govukpay.Refund, error) {
