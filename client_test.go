@@ -46,6 +46,8 @@ func TestBadOptionIsRefusedAtOnce(t *testing.T) {
 		"MinWait above MaxWait":  govukpay.WithRetry(govukpay.Retry{MinWait: time.Minute, MaxWait: time.Second}),
 		"unknown provider":       govukpay.WithProvider("Stripe Ltd"),
 		"printable ASCII":        govukpay.WithUserAgent("a\r\nX-Other: b"),
+		"hook is nil":            govukpay.WithHook(nil),
+		"key source is nil":      govukpay.WithKeySource(nil),
 		"option is nil":          nil,
 	} {
 		assert.ErrorContains(t, errOf(govukpay.NewClient("api_live_x", option)), want)

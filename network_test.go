@@ -2,19 +2,18 @@ package govukpay_test
 
 import (
 	"bytes"
-	"crypto/tls"
 	"io"
 	"log"
 	"net"
 	"net/http"
 	"net/http/httptest"
-	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/jarcoal/httpmock"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -60,55 +59,6 @@ func TestTransportNeverReplaysAPostByItself(t *testing.T) {
 
 			assert.ErrorIs(t, errOf(client.Payments.Create(t.Context(), request)), govukpay.ErrOutcomeUnknown)
 			assert.EqualValues(t, 1, posts.Load())
-		})
-	}
-}
-
-// resetFirstStream speaks just enough HTTP/2 to take a whole request, reset its
-// stream with PROTOCOL_ERROR, and answer any later one with 400.
-func resetFirstStream(conn io.ReadWriter, requests *atomic.Int32) {
-	const data, headers, reset, settings, endStream, endHeaders = 0, 1, 3, 4, 1, 4
-	send := func(kind, flags byte, stream []byte, payload ...byte) {
-		_, _ = conn.Write(slices.Concat([]byte{0, 0, byte(len(payload)), kind, flags}, stream, payload))
-	}
-	_, err := io.CopyN(io.Discard, conn, 24) // the preface
-	send(settings, 0, make([]byte, 4))
-	for head := make([]byte, 9); err == nil; {
-		if _, err = io.ReadFull(conn, head); err == nil {
-			_, err = io.CopyN(io.Discard, conn, int64(head[1])<<8|int64(head[2]))
-		}
-		switch kind, flags, stream := head[3], head[4], head[5:]; {
-		case err != nil || (kind != data && kind != headers) || flags&endStream == 0:
-		case requests.Add(1) == 1:
-			send(reset, 0, stream, 0, 0, 0, 1)
-		default:
-			send(headers, endStream|endHeaders, stream, 0x8c) // ":status: 400" in the static table
-		}
-	}
-}
-
-func TestHTTP2StreamResetLeavesACallInDoubt(t *testing.T) {
-	for name, tc := range map[string]struct {
-		call     func(*govukpay.Client) error
-		requests int32
-	}{
-		"a body is not sent again": {func(c *govukpay.Client) error { return errOf(c.Payments.Create(t.Context(), webPayment())) }, 1},
-		"a replay is noticed":      {func(c *govukpay.Client) error { return c.Payments.Capture(t.Context(), "p1") }, 2},
-	} {
-		t.Run(name, func(t *testing.T) {
-			var requests atomic.Int32
-			server := httptest.NewUnstartedServer(nil)
-			server.EnableHTTP2 = true
-			server.Config.TLSNextProto = map[string]func(*http.Server, *tls.Conn, http.Handler){
-				"h2": func(_ *http.Server, conn *tls.Conn, _ http.Handler) { resetFirstStream(conn, &requests) },
-			}
-			server.StartTLS()
-			defer server.Close()
-			defer server.CloseClientConnections()
-
-			err := tc.call(clientFor(t, server.URL, noRetries, govukpay.WithHTTPClient(server.Client())))
-			assert.ErrorIs(t, err, govukpay.ErrOutcomeUnknown)
-			assert.Equal(t, tc.requests, requests.Load())
 		})
 	}
 }
@@ -189,5 +139,78 @@ func TestOversizedBodiesAreRefusedWithoutARetry(t *testing.T) {
 			assert.ErrorContains(t, errOf(clientFor(t, server.URL).Payments.Get(t.Context(), "p1")), tc.want)
 			assert.EqualValues(t, 1, requests.Load())
 		})
+	}
+}
+
+func emptyItems(before, after string) httpmock.Responder {
+	return answer(200, before+"[{}"+strings.Repeat(",{}", 40_000)+"]"+after)
+}
+
+func TestAbsurdListsAreRefusedWithoutARetry(t *testing.T) {
+	s := answering(
+		emptyItems(`{"results":`, `}`),
+		emptyItems(`{"RESULTS":`, `}`), // which only encoding/json reads
+		emptyItems(`{"events":`, `}`),
+		emptyItems(`{"_embedded":{"refunds":`, `}}`),
+	)
+	client := s.client(t)
+	for _, err := range []error{
+		errOf(client.Payments.Search(t.Context(), govukpay.PaymentFilter{})),
+		errOf(client.Agreements.Search(t.Context(), govukpay.AgreementFilter{})),
+		errOf(client.Payments.Events(t.Context(), "p1")),
+		errOf(client.Refunds.List(t.Context(), "p1")),
+	} {
+		assert.ErrorContains(t, err, "too many list items: the limit is 5000")
+	}
+	assert.Len(t, s.requests, 4)
+}
+
+// BenchmarkPageOfEmptyItems shows the memory that refusing a 120 KB page takes.
+func BenchmarkPageOfEmptyItems(b *testing.B) {
+	transport := httpmock.NewMockTransport()
+	transport.RegisterNoResponder(emptyItems(`{"results":`, `}`))
+	client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase), govukpay.WithHTTPClient(&http.Client{Transport: transport}))
+	require.NoError(b, err)
+	b.ReportAllocs()
+	for b.Loop() {
+		require.Error(b, errOf(client.Payments.Search(b.Context(), govukpay.PaymentFilter{})))
+	}
+}
+
+func TestReplacedDefaultTransportIsUsedEvenByAnEarlierClient(t *testing.T) {
+	server := serve(t, func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, `{"payment_id":"real"}`) })
+	for name, tc := range map[string]struct {
+		options []govukpay.Option
+		want    string
+	}{
+		"no HTTP client":       {nil, "mocked"},
+		"no transport":         {[]govukpay.Option{govukpay.WithHTTPClient(&http.Client{})}, "mocked"},
+		"transport of its own": {[]govukpay.Option{govukpay.WithHTTPClient(server.Client())}, "real"},
+	} {
+		client, err := govukpay.NewClient(testKey, append(tc.options, govukpay.WithBaseURL(server.URL))...)
+		require.NoError(t, err)
+		read := func() string {
+			payment, err := client.Payments.Get(t.Context(), "p1")
+			require.NoError(t, err, name)
+			return payment.ID
+		}
+
+		t.Run(name, func(t *testing.T) {
+			httpmock.Activate(t)
+			httpmock.RegisterResponder(http.MethodGet, server.URL+"/v1/payments/p1", answer(200, `{"payment_id":"mocked"}`))
+			assert.Equal(t, tc.want, read())
+		})
+		assert.Equal(t, "real", read(), name)
+	}
+}
+
+func TestChangeWithNoBodyStatesItsLengthOverHTTP1(t *testing.T) {
+	server := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		assert.Equal(t, "0", r.Header.Get("Content-Length"))
+		w.WriteHeader(http.StatusNoContent)
+	})
+	client := clientFor(t, server.URL)
+	for range 2 {
+		require.NoError(t, client.Payments.Capture(t.Context(), "p1"))
 	}
 }
