@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -100,8 +99,7 @@ func acceptedCard(a *account, number string) (*Card, error) {
 	case card.Prepaid && a.BlockPrepaidCards:
 		return nil, refuse(CardRejected, "Prepaid cards are not accepted")
 	case !a.CardTypes.Takes(card.Brand, card.Type):
-		kind := cmp.Or(strings.ToUpper(card.Type), "CREDIT_OR_DEBIT")
-		return nil, refuse(CardRejected, "The card type is not enabled: %s %s", card.Brand, kind)
+		return nil, refuse(CardRejected, "The card type is not enabled: %s", strings.TrimSpace(string(card.Brand)+" "+card.Type))
 	}
 	return card, nil
 }
