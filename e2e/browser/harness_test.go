@@ -128,7 +128,7 @@ func (b tab) typeInto(selector, text string) { run(b, chromedp.SendKeys(chromedp
 func (b tab) enterCard(card mockserver.Card) {
 	for _, input := range [][2]string{
 		{"#card-no", string(card)}, {"#expiry-month", "12"}, {"#expiry-year", "99"}, {"#cardholder-name", "A Payer"}, {"#cvc", "123"},
-		{"#address-line-1", "1 Example Street"}, {"#address-city", "Exampletown"}, {"#address-postcode", "AB1 2CD"}, {"#email", "payer@example.com"},
+		{"#address-line-1", "1 Example Street"}, {"#address-city", "Exampletown"}, {"#address-postcode", "AB1 2DE"}, {"#email", "payer@example.com"},
 	} {
 		b.typeInto(input[0], input[1])
 	}

@@ -118,6 +118,9 @@ func (c *CardTypes) UnmarshalJSON(raw []byte) error {
 // AsksForAddress reports whether a payment's card page has the billing address.
 func (s *Settings) AsksForAddress(p *Payment) bool { return !s.NoBillingAddress && !p.MOTO }
 
+// SurchargeFor is what the account adds to a web payment made with a card.
+func (s *Settings) SurchargeFor(card *Card) int64 { return surcharge(s.Surcharges, card) }
+
 func (s *Settings) checkPageSettings() error {
 	switch s.EmailCollection {
 	case "", EmailMandatory, EmailOptional, EmailOff:

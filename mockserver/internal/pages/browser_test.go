@@ -65,6 +65,16 @@ func beginPlain(t *testing.T) visit {
 	return begin(t, mockserver.AccountConfig{}, govukpay.CreatePaymentRequest{})
 }
 
+func beginWith(t *testing.T, account mockserver.AccountConfig) visit {
+	t.Helper()
+	return begin(t, account, govukpay.CreatePaymentRequest{})
+}
+
+func beginOnStripe(t *testing.T) visit {
+	t.Helper()
+	return beginWith(t, mockserver.AccountConfig{Provider: govukpay.ProviderStripe})
+}
+
 func (v visit) now() *govukpay.Payment { return read(v.t, v.srv, v.payment.ID) }
 
 // answers is what the user types, by the id of each input.
@@ -73,7 +83,7 @@ type answers map[string]string
 func goodAnswers(changes answers) answers {
 	all := answers{
 		"card-no": "4000 0566 5566 5556", "expiry-month": "8", "expiry-year": "2031", "cardholder-name": "A Payer", "cvc": "739",
-		"address-line-1": "2 Sample Road", "address-city": "Exampletown", "address-postcode": "ab1 2cd", "email": "payer@example.com",
+		"address-line-1": "2 Sample Road", "address-city": "Exampletown", "address-postcode": "ab1 2de", "email": "payer@example.com",
 	}
 	maps.Copy(all, changes)
 	return all
@@ -107,6 +117,8 @@ type element struct {
 	tag, text string
 	attr      map[string]string
 	form      *element
+	// inside is the ids of the elements around it, outermost first.
+	inside []string
 }
 
 func (b *browser) get(address string) *page { return b.send(http.MethodGet, address, "") }
@@ -154,6 +166,9 @@ func (p *page) parse() {
 				if outer.tag == "form" {
 					e.form = outer
 				}
+				if id := outer.attr["id"]; id != "" {
+					e.inside = append(e.inside, id)
+				}
 			}
 			if e.tag == "option" && e.attr["selected"] != "" {
 				open[len(open)-1].attr["value"] = e.attr["value"]
@@ -197,14 +212,18 @@ func (p *page) resolve(reference string) string {
 
 func (p *page) follow(link string) *page { return p.get(p.resolve(p.need(link).attr["href"])) }
 
-// press sends the button's form with what it holds, changed by typed.
+// press sends the button's form with what it holds, changed by typed. For a
+// radio button, that is "on" or "off".
 func (p *page) press(button string, typed answers) *page {
 	p.t.Helper()
 	form, values := p.need(button).form, url.Values{}
 	for _, e := range p.elements {
 		if e.form == form && e.attr["name"] != "" {
 			value, ok := typed[e.attr["id"]]
-			if !ok {
+			if e.attr["type"] == "radio" && value != "on" && (ok || e.attr["checked"] == "") {
+				continue
+			}
+			if !ok || e.attr["type"] == "radio" {
 				value = e.attr["value"]
 			}
 			values.Add(e.attr["name"], value)

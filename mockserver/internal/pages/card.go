@@ -14,7 +14,7 @@ func (s *site) showCardForm(w http.ResponseWriter, _ *http.Request, j *journey) 
 		// payment has just ended, which the form finds out when it is sent.
 		_, _ = s.engine.Start(j.ID)
 	}
-	renderCardForm(w, j, newCardForm(j, s.engine.Now()))
+	s.renderCardForm(w, j, newCardForm(j, s.engine.Now()))
 }
 
 func (s *site) submitCard(w http.ResponseWriter, r *http.Request, j *journey) {
@@ -22,46 +22,62 @@ func (s *site) submitCard(w http.ResponseWriter, r *http.Request, j *journey) {
 	f := newCardForm(j, now)
 	payer := f.take(r.PostForm, j, now)
 	if len(f.Errors) > 0 {
-		renderCardForm(w, j, f)
+		s.renderCardForm(w, j, f)
 		return
 	}
+	payer.StopAtChallenge = showsChallenge(&j.Account.Settings, payer.Name)
 	switch p, err := s.engine.EnterCard(j.ID, payer); {
 	case err != nil:
-		s.showCurrent(w, j.ID)
-	case p.Status == engine.AuthorisationSuccess:
-		redirect(w, r, j.confirmPath(), http.StatusSeeOther)
+		s.showCurrent(w, r, j.ID)
+	case p.Status.State().Finished:
+		redirect(w, r, j.cardPath(), http.StatusSeeOther) // which shows the failure
 	default:
-		redirect(w, r, j.cardPath(), http.StatusSeeOther) // which now shows the failure
+		j.stage = paymentStages[p.Status]
+		redirect(w, r, j.nextPath(), http.StatusSeeOther)
 	}
 }
 
-func renderCardForm(w http.ResponseWriter, j *journey, f *cardForm) {
+func (s *site) renderCardForm(w http.ResponseWriter, j *journey, f *cardForm) {
+	account, _ := s.engine.CardAccount(j.Account.ID) // a card payment's account is always one
 	render(w, http.StatusOK, "card", struct {
 		frame
 		Form               *cardForm
 		Action, CancelPath string
-		Surcharged         bool
+		SendsEmails        bool
+		Accepted           acceptedCards
 		Countries          []country
 		TestCards          []cardGroup
 	}{
 		frame: newFrame(j, j.words.EnterCard), Form: f, Action: j.cardPath(), CancelPath: j.cardPath() + "/cancel",
-		Surcharged: j.Account.Surcharges != engine.Surcharges{}, Countries: countries[:], TestCards: testCards(j),
+		SendsEmails: !account.EmailsOff, Accepted: newAcceptedCards(j), Countries: countries[:], TestCards: testCards(j),
 	})
 }
 
-func (s *site) showConfirmation(w http.ResponseWriter, _ *http.Request, j *journey) {
-	a := j.Payment.Card.Address
-	lines := slices.DeleteFunc([]string{a.Line1, a.Line2, a.City, a.Postcode, countryName(a.Country)}, func(line string) bool { return line == "" })
+func showConfirmation(w http.ResponseWriter, _ *http.Request, j *journey) {
+	type row struct{ ID, Label, Value string }
+	t, card := j.words, j.Payment.Card
+	rows := []row{
+		{"card-number", t.CardNumber, "●●●●●●●●●●●●" + card.LastDigits},
+		{"expiry-date", t.Expiry, card.Expiry},
+		{"cardholder-name", t.NameOnCard, card.Name},
+	}
+	if a := card.Address; a != (engine.Address{}) {
+		lines := slices.DeleteFunc([]string{a.Line1, a.Line2, a.City, a.Postcode, countryName(a.Country)}, func(line string) bool { return line == "" })
+		rows = append(rows, row{"address", t.BillingAddress, strings.Join(lines, ", ")})
+	}
+	if j.AsksForEmail() && j.Payment.Email != "" {
+		rows = append(rows, row{"email", t.ConfirmationEmail, j.Payment.Email})
+	}
 	render(w, http.StatusOK, "confirm", struct {
 		frame
 		Action, CancelPath string
-		Address            string
-	}{newFrame(j, j.words.ConfirmHeading), j.confirmPath(), j.cardPath() + "/cancel", strings.Join(lines, ", ")})
+		Rows               []row
+	}{newFrame(j, t.ConfirmHeading), j.confirmPath(), j.cardPath() + "/cancel", rows})
 }
 
 func (s *site) confirm(w http.ResponseWriter, r *http.Request, j *journey) {
 	if _, err := s.engine.Confirm(j.ID); err != nil {
-		s.showCurrent(w, j.ID)
+		s.showCurrent(w, r, j.ID)
 		return
 	}
 	redirect(w, r, j.returnPath(), http.StatusSeeOther)

@@ -16,6 +16,12 @@ type cardForm struct {
 	Number, Month, Year, Name, CVC        field
 	Line1, Line2, City, Country, Postcode field
 	Email                                 field
+	ExpiryHint                            string
+
+	// Suggestion is set when the email address looks mistyped. Choice is the pair
+	// of radio buttons that then offers both.
+	Suggestion string
+	Choice     field
 }
 
 // newCardForm returns the form as first shown, holding what the service prefilled.
@@ -25,58 +31,91 @@ func newCardForm(j *journey, now time.Time) *cardForm {
 	if countryName(country) == "" {
 		country = homeCountry
 	}
+	email := emailField(t, j.Payment.Email)
+	if j.Account.EmailCollection == engine.EmailOptional {
+		email.Label = t.OptionalEmail
+	}
 	return &cardForm{
-		form: form{words: t},
+		form: form{words: t}, ExpiryHint: fmt.Sprintf(t.ExpiryHint, (now.Year()+2)%100),
 		Number: field{
-			ID: "card-no", Name: "cardNo", Label: t.CardNumber, Hint: t.CardNumberHint, HintLink: "#test-cards",
+			ID: "card-no", Name: "cardNo", Label: t.CardNumber, GroupClass: "card-no-group",
 			Autocomplete: "cc-number", Numeric: true, MaxLength: 26,
 		},
 		Month: field{
-			ID: "expiry-month", Name: "expiryMonth", Label: t.Month, Hint: fmt.Sprintf(t.ExpiryHint, (now.Year()+2)%100),
+			ID: "expiry-month", Name: "expiryMonth", Label: t.Month, GroupClass: "expiry-date",
 			Autocomplete: "cc-exp-month", MaxLength: 2,
 		},
 		Year: field{ID: "expiry-year", Name: "expiryYear", Label: t.Year, Autocomplete: "cc-exp-year", MaxLength: 4},
-		Name: field{ID: "cardholder-name", Name: "cardholderName", Label: t.NameOnCard, Autocomplete: "cc-name", MaxLength: 200, Value: card.Name},
-		CVC:  field{ID: "cvc", Name: "cvc", Label: t.CVC, Hint: t.CVCHint, Autocomplete: "cc-csc", Class: "short", Numeric: true, MaxLength: 4},
+		Name: field{
+			ID: "cardholder-name", Name: "cardholderName", Label: t.NameOnCard, LabelClass: "card-holder-name",
+			Autocomplete: "cc-name", MaxLength: 200, Value: card.Name,
+		},
+		CVC: field{
+			ID: "cvc", Name: "cvc", Label: t.CVC, Hint: t.CVCHint, Class: "govuk-input--width-3 cvc", GroupClass: "cvc",
+			Autocomplete: "cc-csc", Numeric: true, MaxLength: 4,
+		},
 
-		Line1:   field{ID: "address-line-1", Name: "addressLine1", Label: t.Line1, Autocomplete: "billing address-line1", MaxLength: 100, Value: card.Address.Line1},
-		Line2:   field{ID: "address-line-2", Name: "addressLine2", Label: t.Line2, Autocomplete: "billing address-line2", MaxLength: 100, Value: card.Address.Line2},
+		Line1: field{
+			ID: "address-line-1", Name: "addressLine1", Label: t.Line1, GroupClass: "address",
+			Autocomplete: "billing address-line1", MaxLength: 100, Value: card.Address.Line1,
+		},
+		Line2: field{
+			ID: "address-line-2", Name: "addressLine2", Label: t.Line2, SpokenLabel: t.SpokenLine2, GroupClass: "address",
+			Autocomplete: "billing address-line2", MaxLength: 100, Value: card.Address.Line2,
+		},
 		City:    field{ID: "address-city", Name: "addressCity", Label: t.City, Autocomplete: "billing address-level2", MaxLength: 100, Value: card.Address.City},
 		Country: field{ID: "address-country", Name: "addressCountry", Label: t.Country, Autocomplete: "billing country", Value: country},
 		Postcode: field{
 			ID: "address-postcode", Name: "addressPostcode", Label: t.Postcode, Autocomplete: "billing postal-code",
-			Class: "medium", MaxLength: 10, Value: card.Address.Postcode,
+			MaxLength: 10, Value: card.Address.Postcode,
 		},
-		Email: emailField(t, j.Payment.Email),
+		Email:  email,
+		Choice: field{ID: "email-typo", Name: "email-typo-sugestion", Target: "email-corrected"}, //nolint:misspell // the real form's spelling
 	}
 }
 
 // take checks what was sent. The payer is usable only if f.Errors is then empty.
+//
+// A form with errors goes back holding the card number and security code, as the
+// real one does. They pass from the request to its answer, and are kept nowhere.
 func (f *cardForm) take(values url.Values, j *journey, now time.Time) engine.Payer {
-	number := strings.ReplaceAll(typed(values, &f.Number), " ", "")
-	f.checkNumber(number, j.Account.Settings)
-	expiry := f.takeExpiry(values, now)
-	f.takeName(values, &f.Name)
-	f.check(&f.CVC, isCVC(typed(values, &f.CVC)), f.words.BadCVC)
-	var address engine.Address
-	if !j.Payment.MOTO {
-		address = f.takeAddress(values)
+	f.Number.Value, f.CVC.Value = typed(values, &f.Number), typed(values, &f.CVC)
+	if len(f.CVC.Value) > f.CVC.MaxLength {
+		f.CVC.Value = ""
 	}
-	f.takeEmail(values, &f.Email, number)
-	return engine.Payer{CardNumber: number, Expiry: expiry, Name: f.Name.Value, Email: f.Email.Value, Address: address}
+	number := strings.ReplaceAll(f.Number.Value, " ", "")
+	_, refusal := judgeCard(number, j)
+	f.check(&f.Number, refusal == "", refusal)
+	payer := engine.Payer{CardNumber: number, Expiry: f.takeExpiry(values, now)}
+	f.takeName(values, &f.Name)
+	payer.Name = f.Name.Value
+	f.check(&f.CVC, isCVC(f.CVC.Value), f.words.BadCVC)
+	if j.AsksForAddress() {
+		payer.Address = f.takeAddress(values)
+	}
+	if j.AsksForEmail() {
+		f.takeEmail(values, j.Account.EmailCollection, number)
+		payer.Email = f.Email.Value
+	}
+	return payer
 }
 
-func (f *cardForm) checkNumber(number string, account engine.Settings) {
-	var problem string
-	switch card, valid := account.LookUpCard(number); {
-	case !valid:
-		problem = f.words.BadNumber
-	case !account.CardTypes.Takes(card.Brand, card.Type):
-		problem = fmt.Sprintf(f.words.BrandRefused, card.Brand.Label())
-	case card.Prepaid && account.BlockPrepaidCards:
-		problem = f.words.PrepaidRefused
+// takeEmail queries a likely slip. The answer to that counts only while the
+// address in the box is still the one that was queried.
+func (f *cardForm) takeEmail(values url.Values, mode engine.EmailCollection, cardNumber string) {
+	email, choice, queried := typed(values, &f.Email), typed(values, &f.Choice), values.Get("originalemail")
+	if email == "" && mode == engine.EmailOptional {
+		f.Email.Value = ""
+		return
 	}
-	f.check(&f.Number, problem == "", problem)
+	if choice != "" && email == queried {
+		email = choice
+	}
+	f.checkEmail(&f.Email, email, cardNumber)
+	if insisted := choice != "" && choice == queried; f.Email.Error == "" && !insisted {
+		f.Suggestion = suggestEmail(email)
+		f.check(&f.Choice, f.Suggestion == "", f.words.EmailSlip)
+	}
 }
 
 // takeExpiry returns the date as MM/YY. Any fault is recorded against the month.
@@ -110,7 +149,7 @@ func (f *cardForm) takeAddress(values url.Values) engine.Address {
 	}
 	f.Country.Value = cmp.Or(country, f.Country.Value)
 	if f.takeText(values, &f.Postcode, engine.MaxPostcodeLength, t.NoPostcode) && country == homeCountry {
-		f.check(&f.Postcode, ukPostcode().MatchString(f.Postcode.Value), t.BadPostcode)
+		f.check(&f.Postcode, isUKPostcode(f.Postcode.Value), t.BadPostcode)
 	}
 	return engine.Address{Line1: f.Line1.Value, Line2: f.Line2.Value, City: f.City.Value, Postcode: f.Postcode.Value, Country: country}
 }

@@ -31,7 +31,7 @@ func (s *site) showDebitForm(w http.ResponseWriter, _ *http.Request, j *journey)
 func (s *site) submitDebit(w http.ResponseWriter, r *http.Request, j *journey) {
 	f := newDebitForm(j)
 	f.takeName(r.PostForm, &f.Name)
-	f.takeEmail(r.PostForm, &f.Email, "")
+	f.checkEmail(&f.Email, typed(r.PostForm, &f.Email), "")
 	if len(f.Errors) > 0 {
 		renderDebitForm(w, j, f)
 		return
@@ -44,7 +44,7 @@ func (s *site) submitDebit(w http.ResponseWriter, r *http.Request, j *journey) {
 		_, err = s.engine.ConfirmDebitAgreement(j.ID, payer)
 	}
 	if err != nil {
-		s.showCurrent(w, j.ID)
+		s.showCurrent(w, r, j.ID)
 		return
 	}
 	redirect(w, r, j.returnPath(), http.StatusSeeOther)

@@ -1,7 +1,6 @@
 package pages
 
 import (
-	"net/mail"
 	"net/url"
 	"regexp"
 	"strings"
@@ -13,19 +12,37 @@ import (
 
 // field is one input of a form.
 type field struct {
-	ID, Name     string
-	Label, Hint  string
-	HintLink     string
+	ID, Name    string
+	Label, Hint string
+	// SpokenLabel, if set, is the input's accessible name in place of Label.
+	SpokenLabel  string
 	Autocomplete string
-	// Class sets the width. Type is "text" when empty.
-	Class, Type string
-	Numeric     bool
-	MaxLength   int
+	// Type is "text" when empty.
+	Type      string
+	Numeric   bool
+	MaxLength int
+	// These are the real page's. A label's class is LabelClass, or else ID, with "-label".
+	Class, GroupClass, LabelClass string
+	// Target is where the error summary links to, if not to ID.
+	Target string
 
-	// Value is what the page shows in the input, so never a card number or security code.
+	// Value is what the page shows in the input. A card number or security code
+	// goes back only to its own input.
 	Value string
 	// Error is shown after ErrorPrefix, which only screen readers get.
 	Error, ErrorPrefix string
+}
+
+// DescribedBy lists the ids of the field's hint and error.
+func (in field) DescribedBy() string {
+	var ids []string
+	if in.Hint != "" {
+		ids = append(ids, in.ID+"-hint")
+	}
+	if in.Error != "" {
+		ids = append(ids, "error-"+in.ID)
+	}
+	return strings.Join(ids, " ")
 }
 
 // form gathers the faults of its fields, in the order in which they are checked.
@@ -67,10 +84,10 @@ func (f *form) takeName(values url.Values, in *field) {
 	}
 }
 
-// takeEmail allows any number of digits, as in an address made from a
+// checkEmail allows any number of digits, as in an address made from a
 // timestamp, so long as they are not the card's.
-func (f *form) takeEmail(values url.Values, in *field, cardNumber string) {
-	in.Value = typed(values, in)
+func (f *form) checkEmail(in *field, text, cardNumber string) {
+	in.Value = text
 	holdsCard := len(cardNumber) >= shortestCard && strings.Contains(digitsOf(in.Value), cardNumber)
 	if !f.check(in, isEmail(in.Value) && !holdsCard, f.words.BadEmail) && (mayHoldCard(in.Value) || isCVC(in.Value)) {
 		in.Value = ""
@@ -96,12 +113,16 @@ func digitsOf(text string) string {
 	}, text)
 }
 
-func isEmail(text string) bool {
-	address, err := mail.ParseAddress(text)
-	return err == nil && address.Address == text && len(text) <= engine.MaxEmailLength &&
-		strings.Contains(text[strings.LastIndexByte(text, '@'):], ".")
-}
-
 var ukPostcode = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(?i:[A-Z]{1,2}[0-9][A-Z0-9]?|GIR) *[0-9][A-Za-z]{2}$`)
+	return regexp.MustCompile(`^[A-Z]{1,2}[\dR][A-Z\d]?\d[^\dCIKMOV]{2}$`)
 })
+
+// isUKPostcode ignores case, spaces and punctuation, as the real form does.
+func isUKPostcode(text string) bool {
+	return ukPostcode().MatchString(strings.Map(func(r rune) rune {
+		if (r < 'A' || r > 'Z') && (r < '0' || r > '9') {
+			return -1
+		}
+		return r
+	}, strings.ToUpper(text)))
+}

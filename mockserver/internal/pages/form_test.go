@@ -39,7 +39,12 @@ func TestBadAnswerIsMarkedAndChangesNothing(t *testing.T) {
 		{"address-country", "ZZ", "country"},
 		{"address-postcode", "", "postcode"},
 		{"address-postcode", "AB1", "whole UK postcode"},
+		{"address-postcode", "AB1 2CD", "whole UK postcode"},
 		{"email", "", "email address"},
+		{"email", "zoë@example.com", "email address"},
+		{"email", "a..b@example.com", "email address"},
+		{"email", "payer@-example.com", "email address"},
+		{"email", "payer@example.c0m", "email address"},
 		{"email", "payer@example", "email address"},
 		{"email", "A Payer <payer@example.com>", "email address"},
 	} {
@@ -60,7 +65,9 @@ func TestBadAnswerIsMarkedAndChangesNothing(t *testing.T) {
 func TestUnusualAnswersAreAccepted(t *testing.T) {
 	for _, typed := range []answers{
 		{"email": "run+1798761600000@example.com"},
+		{"email": "payer@bücher.example"},
 		{"address-postcode": "SW1A1AA"},
+		{"address-postcode": "m1-1ae"},
 		{"address-postcode": "10115", "address-country": "DE"},
 		{"cardholder-name": " Â Payer-O'Test "},
 	} {
@@ -74,14 +81,16 @@ func TestCardLastsUntilTheEndOfItsMonth(t *testing.T) {
 	assert.Equal(t, "03/27", v.enterCard(answers{"expiry-month": "3", "expiry-year": "27"}).text("#expiry-date"))
 }
 
-func TestRefusedFormKeepsAllButTheCardNumberAndCode(t *testing.T) {
+func TestRefusedFormKeepsEverythingTyped(t *testing.T) {
 	form := beginPlain(t).enterCard(answers{"email": "payer@", "address-country": "IE"})
-	for id, want := range goodAnswers(answers{"card-no": "", "cvc": "", "email": "payer@", "address-country": "IE"}) {
+	for id, want := range goodAnswers(answers{"email": "payer@", "address-country": "IE"}) {
 		assert.Equal(t, want, form.value("#"+id), id)
 	}
+	assert.Empty(t, form.get(form.url.String()).value("#card-no"), "the server kept nothing")
+	assert.Equal(t, "●●●●●●●●●●●●5556", form.press("#submit-card-details", answers{"email": "payer@example.com"}).text("#card-number"))
 }
 
-func TestCardNumberInAnyBoxIsNeitherShownNorStored(t *testing.T) {
+func TestCardNumberInAnotherBoxIsNeitherShownNorStored(t *testing.T) {
 	const number = "4242424242424242"
 	v := beginPlain(t)
 	for id := range goodAnswers(answers{"address-line-2": "", "address-country": ""}) {
@@ -89,7 +98,9 @@ func TestCardNumberInAnyBoxIsNeitherShownNorStored(t *testing.T) {
 			continue
 		}
 		for _, typed := range []string{number, number + "@example.com"} {
-			assert.NotContains(t, v.enterCard(answers{"card-no": number, id: typed}).body, number, id)
+			form := v.enterCard(answers{"card-no": number, id: typed})
+			assert.Equal(t, number, form.value("#card-no"))
+			assert.Equal(t, 1, strings.Count(form.body, number), id)
 			require.Equal(t, govukpay.StatusStarted, v.now().State.Status, id)
 		}
 	}
@@ -123,7 +134,6 @@ func TestPagesAreLabelledSelfContainedAndUncached(t *testing.T) {
 		assert.NotContains(t, p.header.Get("Content-Security-Policy"), "form-action")
 		assert.Equal(t, "en", p.need("html").attr["lang"])
 		assert.Contains(t, p.text("#simulator-notice"), "Simulator")
-		assert.Nil(t, p.find("script"))
 		assert.NotContains(t, p.body, "://")
 
 		labelled := map[string]bool{}

@@ -12,6 +12,7 @@ type stage int
 const (
 	atCreated stage = iota + 1
 	atCard
+	atChallenge
 	atConfirm
 	atDebit
 
@@ -27,19 +28,20 @@ const (
 
 // paymentStages leaves out the statuses that a web payment never rests in.
 var paymentStages = [...]stage{
-	engine.Created:                atCreated,
-	engine.EnteringCardDetails:    atCard,
-	engine.AuthorisationSuccess:   atConfirm,
-	engine.AwaitingCaptureRequest: endedPaid,
-	engine.CaptureApproved:        endedPaid,
-	engine.CaptureSubmitted:       endedPaid,
-	engine.Captured:               endedPaid,
-	engine.AuthorisationDeclined:  endedDeclined,
-	engine.AuthorisationFailed:    endedInError,
-	engine.CaptureError:           endedUncaptured,
-	engine.Expired:                endedExpired,
-	engine.UserCancelled:          endedByUser,
-	engine.SystemCancelled:        endedByService,
+	engine.Created:                  atCreated,
+	engine.EnteringCardDetails:      atCard,
+	engine.Authorisation3DSRequired: atChallenge,
+	engine.AuthorisationSuccess:     atConfirm,
+	engine.AwaitingCaptureRequest:   endedPaid,
+	engine.CaptureApproved:          endedPaid,
+	engine.CaptureSubmitted:         endedPaid,
+	engine.Captured:                 endedPaid,
+	engine.AuthorisationDeclined:    endedDeclined,
+	engine.AuthorisationFailed:      endedInError,
+	engine.CaptureError:             endedUncaptured,
+	engine.Expired:                  endedExpired,
+	engine.UserCancelled:            endedByUser,
+	engine.SystemCancelled:          endedByService,
 
 	engine.DebitStarted:       atDebit,
 	engine.DebitPending:       endedDebitAgreed,
@@ -112,11 +114,22 @@ func agreementStage(g *engine.Agreement) stage {
 
 func (j *journey) at(stages ...stage) bool { return slices.Contains(stages, j.stage) }
 
+// BeforeCard reports whether a card has yet to be entered.
+func (j *journey) BeforeCard() bool { return j.at(atCreated, atCard) }
+
+// AsksForAddress reports whether the card page has the billing address.
+func (j *journey) AsksForAddress() bool { return j.Account.AsksForAddress(j.Payment) }
+
+// AsksForEmail reports whether the card page has the contact details.
+func (j *journey) AsksForEmail() bool { return j.Account.EmailCollection != engine.EmailOff }
+
 // nextPath is the page on which the user carries on, or "" if the journey is over.
 func (j *journey) nextPath() string {
 	switch j.stage {
 	case atCreated, atCard:
 		return j.cardPath()
+	case atChallenge:
+		return j.cardPath() + "/3ds_required"
 	case atConfirm:
 		return j.confirmPath()
 	case atDebit:

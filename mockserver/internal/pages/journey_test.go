@@ -27,7 +27,7 @@ func TestPayingFollowsTheRealRoutes(t *testing.T) {
 	assert.Equal(t, []string{"303 /card_details/" + id + "/confirm"}, confirm.hops)
 	for selector, want := range map[string]string{
 		"h1": "Confirm your payment", "#card-number": "●●●●●●●●●●●●5556", "#expiry-date": "08/31", "#cardholder-name": "A Payer",
-		"#address": "2 Sample Road, Exampletown, ab1 2cd, United Kingdom", "#email": "payer@example.com", "#confirm": "Confirm payment",
+		"#address": "2 Sample Road, Exampletown, ab1 2de, United Kingdom", "#email": "payer@example.com", "#confirm": "Confirm payment",
 	} {
 		assert.Equal(t, want, confirm.text(selector))
 	}
@@ -37,7 +37,7 @@ func TestPayingFollowsTheRealRoutes(t *testing.T) {
 	paid := v.now()
 	assert.Equal(t, govukpay.StatusSuccess, paid.State.Status)
 	assert.Equal(t, "payer@example.com", paid.Email)
-	assert.Equal(t, govukpay.Address{Line1: "2 Sample Road", City: "Exampletown", Postcode: "ab1 2cd", Country: "GB"}, paid.CardDetails.BillingAddress)
+	assert.Equal(t, govukpay.Address{Line1: "2 Sample Road", City: "Exampletown", Postcode: "ab1 2de", Country: "GB"}, paid.CardDetails.BillingAddress)
 }
 
 func TestCardFormHasTheRealIDsAndNames(t *testing.T) {
@@ -189,16 +189,17 @@ func TestEveryListedTestCardDoesWhatItsHeadingSays(t *testing.T) {
 	headings := map[string]string{
 		"Pays": "Confirm your payment", "Pays, then is disputed": "Confirm your payment", "Is declined": "Your payment has been declined",
 		"Meets a provider error": "We’re experiencing technical problems", "Is refused by the form": "Enter card details",
+		"Asks for 3D Secure": "Your bank is checking your details",
 	}
 	var result string
 	listed := map[string]bool{}
-	for _, e := range begin(t, mockserver.AccountConfig{Provider: govukpay.ProviderStripe}, govukpay.CreatePaymentRequest{}).elements {
+	for _, e := range beginOnStripe(t).elements {
 		switch e.tag {
 		case "dt":
 			result = strings.TrimSpace(e.text)
 		case "code":
 			listed[result] = true
-			assert.Equal(t, headings[result], beginPlain(t).enterCard(answers{"card-no": e.text}).text("h1"), e.text)
+			assert.Equal(t, headings[result], beginOnStripe(t).enterCard(answers{"card-no": e.text}).text("h1"), e.text)
 		}
 	}
 	assert.Len(t, listed, len(headings))

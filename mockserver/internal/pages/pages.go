@@ -1,39 +1,52 @@
-// Package pages serves what the paying user sees: the card form, the
-// confirmation and the outcomes, on the routes and with the ids of the real pages.
+// Package pages serves what the paying user sees: the card form, the 3D Secure
+// challenge, the confirmation and the outcomes, on the routes and with the
+// structure of the real pages.
 //
 // It keeps no state of its own. A browser's right to a payment is in its cookie.
 package pages
 
 import (
 	"net/http"
+	"sync"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
-
-// maxFormBytes is far above the largest form that a browser would send.
-const maxFormBytes = 64 << 10
 
 type site struct {
 	engine *engine.Engine
 	signer signer
 }
 
-// Mount adds the payment pages to mux.
+// Mount adds the payment pages to mux. Most mocks never show one, so their routes
+// are built on first use.
 func Mount(mux *http.ServeMux, e *engine.Engine) {
-	s := &site{engine: e, signer: newSigner()}
+	routes := sync.OnceValue(func() http.Handler { return (&site{engine: e, signer: newSigner()}).routes() })
+	for _, pattern := range [...]string{"/secure", "/secure/", "/return/", "/card_details/", "/check_card/", "/direct_debit/"} {
+		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) { routes().ServeHTTP(w, r) })
+	}
+}
+
+func (s *site) routes() http.Handler {
+	mux := http.NewServeMux()
 	mux.HandleFunc("GET /secure/{token}", s.enterByLink)
 	mux.HandleFunc("POST /secure", s.enterByForm)
 	mux.HandleFunc("GET /return/{id}", s.admit(s.leave))
 
-	mux.HandleFunc("GET /card_details/{id}", s.admit(s.showCardForm, atCreated, atCard))
-	mux.HandleFunc("POST /card_details/{id}", s.admit(s.submitCard, atCard))
-	mux.HandleFunc("GET /card_details/{id}/confirm", s.admit(s.showConfirmation, atConfirm))
-	mux.HandleFunc("POST /card_details/{id}/confirm", s.admit(s.confirm, atConfirm))
-	mux.HandleFunc("POST /card_details/{id}/cancel", s.admit(s.cancel, atCard, atConfirm))
+	mux.HandleFunc("GET /card_details/{id}", s.admit(at(s.showCardForm, atCreated, atCard)))
+	mux.HandleFunc("POST /card_details/{id}", s.admit(ownForm(at(s.submitCard, atCard))))
+	mux.HandleFunc("POST /check_card/{id}", s.admit(checkCard))
+	mux.HandleFunc("GET /card_details/{id}/confirm", s.admit(at(showConfirmation, atConfirm)))
+	mux.HandleFunc("POST /card_details/{id}/confirm", s.admit(ownForm(at(s.confirm, atConfirm))))
+	mux.HandleFunc("POST /card_details/{id}/cancel", s.admit(ownForm(at(s.cancel, atCard, atConfirm))))
 
-	mux.HandleFunc("GET /direct_debit/{id}", s.admit(s.showDebitForm, atDebit))
-	mux.HandleFunc("POST /direct_debit/{id}", s.admit(s.submitDebit, atDebit))
-	mux.HandleFunc("POST /direct_debit/{id}/cancel", s.admit(s.cancel, atDebit))
+	mux.HandleFunc("GET /card_details/{id}/3ds_required", s.admit(at(showChallenge, atChallenge)))
+	mux.HandleFunc("GET /card_details/{id}/3ds_required_out", s.admit(at(showBank, atChallenge)))
+	mux.HandleFunc("POST /card_details/{id}/3ds_handler", s.admit(at(s.answerChallenge, atChallenge, atConfirm)))
+
+	mux.HandleFunc("GET /direct_debit/{id}", s.admit(at(s.showDebitForm, atDebit)))
+	mux.HandleFunc("POST /direct_debit/{id}", s.admit(ownForm(at(s.submitDebit, atDebit))))
+	mux.HandleFunc("POST /direct_debit/{id}/cancel", s.admit(ownForm(at(s.cancel, atDebit))))
+	return mux
 }
 
 func (s *site) enterByLink(w http.ResponseWriter, r *http.Request) {
@@ -71,7 +84,7 @@ func (s *site) enter(w http.ResponseWriter, r *http.Request, token string) {
 	j := s.journeyOf(target)
 	if target.Used {
 		if s.signer.holds(r, j.ID) {
-			showStage(w, j)
+			showStage(w, r, j)
 		} else {
 			showNoSession(w)
 		}
@@ -85,49 +98,19 @@ func (s *site) enter(w http.ResponseWriter, r *http.Request, token string) {
 	showTooLate(w, j)
 }
 
-// step is a handler for a browser that has been admitted to a journey.
-type step func(http.ResponseWriter, *http.Request, *journey)
-
-// admit runs next if the browser holds the journey, a POST has its CSRF token,
-// and the journey is at one of the stages, or at any when none is given.
-func (s *site) admit(next step, stages ...stage) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		id := r.PathValue("id")
-		j, found := s.find(id)
-		if !found || !s.signer.holds(r, id) {
-			showNoSession(w)
-			return
-		}
-		if r.Method == http.MethodPost {
-			if !readForm(w, r) {
-				return
-			}
-			if !equal(r.PostForm.Get("csrfToken"), j.CSRF) {
-				showForged(w, j)
-				return
-			}
-		}
-		if len(stages) > 0 && !j.at(stages...) {
-			showStage(w, j)
-			return
-		}
-		next(w, r, j)
-	}
-}
-
 // showCurrent reads a journey again and shows where it stands. It is also the
 // answer when the engine refuses a step, because something else got there first.
-func (s *site) showCurrent(w http.ResponseWriter, id string) {
+func (s *site) showCurrent(w http.ResponseWriter, r *http.Request, id string) {
 	if j, found := s.find(id); found {
-		showStage(w, j)
+		showStage(w, r, j)
 		return
 	}
 	showNoSession(w)
 }
 
-func (s *site) cancel(w http.ResponseWriter, _ *http.Request, j *journey) {
+func (s *site) cancel(w http.ResponseWriter, r *http.Request, j *journey) {
 	s.abandon(j)
-	s.showCurrent(w, j.ID)
+	s.showCurrent(w, r, j.ID)
 }
 
 // leave sends the user back to the service, with nothing added to its address.
@@ -144,14 +127,4 @@ func (s *site) abandon(j *journey) {
 		return
 	}
 	_, _ = s.engine.UserCancel(j.ID)
-}
-
-// readForm parses a POST, or answers it and reports false.
-func readForm(w http.ResponseWriter, r *http.Request) bool {
-	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
-	if r.ParseForm() != nil {
-		showUnreadable(w)
-		return false
-	}
-	return true
 }

@@ -18,6 +18,8 @@ var (
 	files embed.FS
 	//go:embed templates/style.css
 	style string
+	//go:embed templates/script.js
+	script string
 )
 
 // Most mocks never show a page, so nothing is prepared until one does.
@@ -26,25 +28,30 @@ var (
 		return template.Must(template.New("").Funcs(template.FuncMap{
 			"pounds": pounds,
 			"style":  func() template.CSS { return template.CSS(style) },
+			"script": func() template.JS { return template.JS(script) },
 		}).ParseFS(files, "templates/*.html"))
 	})
 	// The policy has no form-action: browsers apply it to the redirects that
 	// follow a form, and the last of those goes wherever the service likes.
 	policy = sync.OnceValue(func() string {
-		sum := sha256.Sum256([]byte(style))
-		return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) +
-			"'; img-src data:; base-uri 'none'; frame-ancestors 'none'"
+		return "default-src 'none'; style-src " + hashSource(style) + "; script-src " + hashSource(script) +
+			"; img-src data:; connect-src 'self'; frame-src 'self'; base-uri 'none'; frame-ancestors 'self'"
 	})
 )
+
+func hashSource(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}
 
 // frame is what every page has.
 type frame struct {
 	*journey
-	T       *wording
-	Heading string
+	T              *wording
+	Title, Heading string
 }
 
-func newFrame(j *journey, heading string) frame { return frame{j, j.words, heading} }
+func newFrame(j *journey, heading string) frame { return frame{j, j.words, heading, heading} }
 
 func render(w http.ResponseWriter, status int, name string, page any) {
 	var b bytes.Buffer

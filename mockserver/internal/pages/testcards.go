@@ -28,7 +28,7 @@ func testCards(j *journey) []cardGroup {
 		if i < 0 {
 			i, groups = len(groups), append(groups, cardGroup{Result: result})
 		}
-		brand := card.Brand.Label()
+		brand := brandName(card.Brand)
 		if !slices.ContainsFunc(groups[i].Cards, func(c listedCard) bool { return c.Brand == brand }) {
 			groups[i].Cards = append(groups[i].Cards, listedCard{inFours(card.Number), brand})
 		}
@@ -39,8 +39,10 @@ func testCards(j *journey) []cardGroup {
 // resultOf is empty for a card that is not worth listing on this journey.
 func resultOf(card engine.Card, j *journey) string {
 	t := j.words
-	switch {
-	case card.Outcome == engine.OutcomeNotAccepted, card.Prepaid && j.Account.BlockPrepaidCards:
+	switch _, refusal := judgeCard(card.Number, j); {
+	case card.Brand == engine.Mastercard && len(card.Number) != 16: // it works, but looks like a misprint
+		return ""
+	case refusal != "":
 		return t.CardRefused
 	case card.Outcome == engine.OutcomeDeclined:
 		return t.CardDeclined
@@ -50,11 +52,11 @@ func resultOf(card engine.Card, j *journey) string {
 		return t.CardDisputed
 	case card.DeclinesRecurring && j.Agreement != nil:
 		return t.CardDeclinedLater
+	case card.ThreeDSecure && showsChallenge(&j.Account.Settings, ""):
+		return t.CardChallenged
 	case card.Corporate && j.Account.Surcharges != engine.Surcharges{}:
 		return t.CardCorporate
 	case card.Dispute != "", card.DeclinesRecurring, card.Corporate:
-		return ""
-	case card.Brand == engine.Mastercard && len(card.Number) != 16: // it works, but looks like a misprint
 		return ""
 	}
 	return t.CardPays

@@ -12,24 +12,31 @@ type wording struct {
 	Country, Postcode, Contact, Email, ConfirmationEmail, Continue        string
 	Confirm, Cancel, StartAgain, Resume, TryAgain, ViewSummary            string
 	InProgress, Paid, Declined, Unsuccessful, Problems, Error             string
-	Expired, UserCancelled, ServiceCancelled                              string
+	Expired, UserCancelled, ServiceCancelled, Challenge                   string
+	Skip, AcceptedCards, SpokenLine2, OptionalEmail                       string
+	DeclinedTitle, ExpiredTitle, ServiceCancelledTitle                    string
 
-	// Notes and hints. ExpiryHint takes a two-digit year.
-	Simulator, SimulatorNote, DefaultService, CardNumberHint, ExpiryHint, CVCHint string
-	SurchargeNote, AgreementNote, DelayedNote                                     string
+	// Notes and hints. ExpiryHint takes a two-digit year, and SurchargeNote an amount.
+	Simulator, SimulatorNote, DefaultService, Banner, ExpiryHint, CVCHint string
+	DebitOnly, CreditOnly, AddressHint, EmailHint, Suggestions            string
+	SurchargeNote, AgreementNote, DelayedNote                             string
 
-	// Faults in a form. BrandRefused takes the brand.
-	BadNumber, BrandRefused, PrepaidRefused, BadExpiry, PastExpiry, NoName string
-	BadCVC, NoLine1, NoCity, NoCountry, NoPostcode, BadPostcode            string
-	BadEmail, TooManyDigits, BadText                                       string
+	// Faults in a form. The first three take the brand.
+	BrandRefused, DebitRefused, CreditRefused                   string
+	BadNumber, PrepaidRefused, BadExpiry, PastExpiry, NoName    string
+	BadCVC, NoLine1, NoCity, NoCountry, NoPostcode, BadPostcode string
+	BadEmail, EmailSlip, TooManyDigits, BadText                 string
 
 	// What each outcome page explains.
 	InProgressText, PaidText, DeclinedText, ProviderErrorText, UncapturedText, ExpiredText string
 	UserCancelledText, ServiceCancelledText, NotOpenedText, TooLateText, ForgedText        string
 
+	// The 3D Secure challenge, and the bank's page in its frame.
+	ChallengeText, Bank, BankText, PassChallenge, FailChallenge, AbandonChallenge string
+
 	// The list of test cards.
 	TestCards, CardPays, CardCorporate, CardDeclinedLater, CardDisputed, CardDeclined string
-	CardFails, CardRefused                                                            string
+	CardChallenged, CardFails, CardRefused                                            string
 
 	// Direct Debit.
 	DebitHeading, DebitNote, DebitAgreementNote, AccountHolder, Reference, ConfirmDebit string

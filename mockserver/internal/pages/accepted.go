@@ -1,0 +1,109 @@
+package pages
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/httpio"
+)
+
+// acceptedCards is what the card page says of the cards that an account takes.
+type acceptedCards struct {
+	Caption string
+	Brands  []acceptedBrand
+}
+
+type acceptedBrand struct {
+	Key           engine.Brand
+	Name          string
+	Credit, Debit bool
+}
+
+func newAcceptedCards(j *journey) acceptedCards {
+	list := acceptedCards{Caption: j.words.AcceptedCards}
+	types := j.Account.CardTypes
+	var anyCredit, anyDebit bool
+	for _, brand := range types.Brands() {
+		row := acceptedBrand{brand, brandName(brand), types.Takes(brand, "credit"), types.Takes(brand, "debit")}
+		list.Brands, anyCredit, anyDebit = append(list.Brands, row), anyCredit || row.Credit, anyDebit || row.Debit
+	}
+	switch {
+	case !anyCredit:
+		list.Caption = j.words.DebitOnly
+	case !anyDebit:
+		list.Caption = j.words.CreditOnly
+	}
+	return list
+}
+
+// brandName is for people to read. The API's own label for JCB is "Jcb".
+func brandName(brand engine.Brand) string {
+	if brand == engine.JCB {
+		return "JCB"
+	}
+	return brand.Label()
+}
+
+// judgeCard looks a number up, and says why the form refuses it if it does.
+func judgeCard(number string, j *journey) (card engine.Card, refusal string) {
+	t, account := j.words, &j.Account
+	card, valid := account.LookUpCard(number)
+	switch {
+	case !valid:
+		refusal = t.BadNumber
+	case !account.CardTypes.Takes(card.Brand, ""):
+		refusal = fmt.Sprintf(t.BrandRefused, brandName(card.Brand))
+	case !account.CardTypes.Takes(card.Brand, card.Type) && card.Type == "debit":
+		refusal = fmt.Sprintf(t.DebitRefused, brandName(card.Brand))
+	case !account.CardTypes.Takes(card.Brand, card.Type):
+		refusal = fmt.Sprintf(t.CreditRefused, brandName(card.Brand))
+	case card.Prepaid && account.BlockPrepaidCards:
+		refusal = t.PrepaidRefused
+	}
+	return card, refusal
+}
+
+type refusedCard struct {
+	Accepted bool   `json:"accepted"`
+	Message  string `json:"message"`
+}
+
+type checkedCard struct {
+	Accepted  bool   `json:"accepted"`
+	Type      string `json:"type"`
+	Corporate bool   `json:"corporate"`
+	Prepaid   string `json:"prepaid"`
+	// Surcharge is the mock's own member, which spares its script the sums.
+	Surcharge shownSurcharge `json:"surcharge,omitzero"`
+}
+
+type shownSurcharge struct {
+	Message string `json:"message"`
+	Fee     string `json:"fee"`
+	Total   string `json:"total"`
+}
+
+// checkCard answers the card page's script, and changes nothing.
+func checkCard(w http.ResponseWriter, r *http.Request, j *journey) {
+	if j.Payment == nil {
+		showNoSession(w)
+		return
+	}
+	protect(w.Header())
+	card, refusal := judgeCard(strings.TrimSpace(r.PostForm.Get("cardNo")), j)
+	if refusal != "" {
+		httpio.WriteJSON(w, http.StatusOK, refusedCard{Message: refusal})
+		return
+	}
+	answer := checkedCard{Accepted: true, Type: cmp.Or(strings.ToUpper(card.Type), "CREDIT_OR_DEBIT"), Corporate: card.Corporate, Prepaid: "NOT_PREPAID"}
+	if card.Prepaid {
+		answer.Prepaid = "PREPAID"
+	}
+	if fee := j.Account.SurchargeFor(&card); fee > 0 {
+		answer.Surcharge = shownSurcharge{fmt.Sprintf(j.words.SurchargeNote, pounds(fee)), pounds(fee), pounds(j.Payment.Amount + fee)}
+	}
+	httpio.WriteJSON(w, http.StatusOK, answer)
+}
