@@ -102,7 +102,7 @@ func TestFitLeavesAlone(t *testing.T) {
 
 func TestFitNeverLeavesADescriptionBlank(t *testing.T) {
 	for description, want := range map[string]string{
-		"": "REF-1", " \x00\n": "REF-1", "a" + strings.Repeat("\u0301", 255): "REF-1", strings.Repeat(" ", 255) + "Permit": "Permit",
+		"": "REF-1", "\x00 \x00": "REF-1", "a" + strings.Repeat("\u0301", 255): "REF-1", strings.Repeat(" ", 255) + "Permit": "Permit",
 	} {
 		req := webPayment()
 		req.Description = description

@@ -23,7 +23,7 @@ var (
 	errCharacter  = errors.New("must not contain a control character, a second # or any of < > \" \\ | ^ ` { }: percent-encode them")
 	errPercent    = errors.New("must have two hex digits after each %: write a percent sign as %25")
 	errPath       = errors.New("must not have accents or square brackets in its path: percent-encode them")
-	errParentPath = errors.New("must not have a path that climbs above / with ..")
+	errParentPath = errors.New("must not use .. to climb above the root of its path")
 )
 
 // Check says why the service would refuse address, or returns nil. The error
