@@ -48,6 +48,16 @@ var knownErrors = map[string]func(*openapi3.T, schemas){
 			}
 		}
 	},
+	"a new payment's card details have a wallet_type": func(_ *openapi3.T, s schemas) {
+		s["CreatePaymentResult"].Value.Properties["card_details"] = s["CardDetails"]
+	},
+	"a search result's links can be null": func(_ *openapi3.T, s schemas) {
+		for _, name := range []string{"cancel", "capture"} {
+			nullable := *s["PostLink"].Value
+			nullable.Nullable = true
+			s["PaymentLinksForSearch"].Value.WithProperty(name, &nullable)
+		}
+	},
 	"some statuses are left out": func(doc *openapi3.T, _ schemas) {
 		notFound := doc.Paths.Find("/v1/payments/{paymentId}").Get.Responses.Value("404")
 		create, refund := doc.Paths.Find("/v1/payments").Post.Responses, doc.Paths.Find("/v1/payments/{paymentId}/refunds").Post.Responses

@@ -21,6 +21,7 @@ type PaymentRequest struct {
 	Card           CardDetails
 	CardholderName string // the name, if Card has none
 
+	// AgreementID is the agreement to charge. On a [Payment] it is also the one being set up.
 	AgreementID          string
 	SetUpAgreement       string
 	AgreementPaymentType string
@@ -79,14 +80,10 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, idempotencyKey
 
 // addPayment stores a new payment, created at e.now, in every index.
 func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
+	r.Card, r.MOTO = r.Card.prefilled(), r.MOTO || r.Mode == ModeMOTOAPI
+	r.AgreementID = cmp.Or(r.AgreementID, r.SetUpAgreement)
 	p := &payment{index: e.nextIndex(), account: a, Payment: Payment{
-		ID: e.newID(), AccountID: a.ID, Provider: a.Provider, Status: Created, Mode: r.Mode,
-		Amount: r.Amount, Reference: r.Reference, Description: r.Description, ReturnURL: r.ReturnURL,
-		Email: r.Email, Language: r.Language, Metadata: r.Metadata,
-		Card:           r.Card.prefilled(),
-		DelayedCapture: r.DelayedCapture, MOTO: r.MOTO || r.Mode == ModeMOTOAPI,
-		AgreementID: cmp.Or(r.AgreementID, r.SetUpAgreement),
-		Created:     e.now, Updated: e.now,
+		ID: e.newID(), AccountID: a.ID, Provider: a.Provider, Status: Created, PaymentRequest: r, Created: e.now, Updated: e.now,
 	}}
 	p.Card.Name = cmp.Or(p.Card.Name, r.CardholderName)
 	if a.Provider == DirectDebit {

@@ -21,28 +21,15 @@ type Payment struct {
 	// ProviderID is the provider's own id, set at authorisation.
 	ProviderID string
 	Status     Status
-	Mode       Mode
 
-	Amount      int64
-	Reference   string
-	Description string
-	ReturnURL   string
-	Email       string
-	Language    string
-	Metadata    Metadata
-	Card        CardDetails
+	// PaymentRequest has its defaults filled in, and its Card becomes the one that was used.
+	PaymentRequest
 
-	DelayedCapture bool
-	MOTO           bool
-	ThreeDSecure   bool
-	Disputed       bool
+	ThreeDSecure bool
+	Disputed     bool
 	// EmptyEmail says that a notification gave an email address with nothing in it.
 	EmptyEmail bool
 	retriable  bool
-
-	// AgreementID is the agreement charged or, in web mode, the one being set up.
-	AgreementID          string
-	AgreementPaymentType string
 
 	Surcharge int64
 	Fee       int64

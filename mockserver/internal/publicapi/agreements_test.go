@@ -39,13 +39,13 @@ func TestAnAgreementIsSetUpCancelledAndRevived(t *testing.T) {
 	m.post(path+"/cancel", "").is(204)
 	m.get(path).equals(`{"status":"cancelled","cancelled_date":"$NOW",`+fields+`,"payment_instrument":{"type":"card","created_date":"$NOW",
 		"card_details":{"last_digits_card_number":"1111","first_digits_card_number":"444433","cardholder_name":"A Payer",
-			"expiry_date":"03/30","billing_address":null,"card_brand":"Visa","card_type":"credit"}}}`, "$ID", id, "$NOW", "2027-03-01T09:00:00.000Z")
+			"expiry_date":"03/30","billing_address":null,"card_brand":"visa","card_type":"credit"}}}`, "$ID", id, "$NOW", "2027-03-01T09:00:00.000Z")
 
 	m.paid(mockserver.CardDeclined, `"set_up_agreement":"`+id+`"`)
 	assert.Equal(t, "cancelled", m.get(path).at("status"))
 	m.paid(mockserver.CardMastercard, `"set_up_agreement":"`+id+`"`)
 	r := m.get(path)
-	assert.Equal(t, []string{"active", "", "Mastercard"}, []string{r.at("status"), r.at("cancelled_date"), r.at("payment_instrument.card_details.card_brand")})
+	assert.Equal(t, []string{"active", "", "master-card"}, []string{r.at("status"), r.at("cancelled_date"), r.at("payment_instrument.card_details.card_brand")})
 }
 
 func TestARecurringPaymentIsAuthorisedInTheBackground(t *testing.T) {
@@ -120,8 +120,8 @@ func TestBadAgreementsAreRefused(t *testing.T) {
 	m.post("/v1/agreements", `{"reference":"A"}`).is(400).
 		equals(`{"field":"description","code":"P2101","description":"Missing mandatory attribute: description"}`)
 	m.post("/v1/agreements", bare(`"reference":"a<b"`)).refused(400, "P2102")
-	m.post("/v1/agreements", bare(`"user_identifier":`+long(256))).refused(422, "P2102")
-	m.post("/v1/agreements", bare(`"user_identifier":""`)).refused(422, "P2102")
+	m.post("/v1/agreements", bare(`"user_identifier":`+long(256))).refused(422, "P0102")
+	m.post("/v1/agreements", bare(`"user_identifier":""`)).refused(422, "P0102")
 	assert.Empty(t, m.Account().Agreements())
 }
 

@@ -16,10 +16,10 @@ func TestARefundReadsBackEverywhere(t *testing.T) {
 	path := "/v1/payments/" + id + "/refunds"
 	r := m.post(path, `{"amount":400,"refund_amount_available":1000}`).is(202)
 	refund := r.at("refund_id")
-	r.equals(`{"refund_id":"$REFUND","created_date":"2027-03-01T09:00:00.000Z","amount":400,"status":"success","settlement_summary":{},
+	r.equals(`{"refund_id":"$REFUND","created_date":"2027-03-01T09:00:00.000Z","amount":400,"status":"success",
 		"_links":{"self":{"href":"$SELF/refunds/$REFUND","method":"GET"},"payment":{"href":"$SELF","method":"GET"}}}`,
 		"$REFUND", refund, "$SELF", base+"/v1/payments/"+id)
-	m.get(path + "/" + refund).is(200).equals(r.body)
+	m.get(path + "/" + refund).is(200).equals(`{"settlement_summary":{},` + r.body[1:])
 	m.get("/v1/payments/"+m.create()+"/refunds/"+refund).refused(404, "P0700")
 
 	m.post(path, `{"amount":600}`).is(202)
@@ -83,7 +83,7 @@ func TestDisputeCardsAreDisputedThenDecided(t *testing.T) {
 	m.Advance(14 * 24 * time.Hour)
 	const page = `{"href":"http://pay.example/v1/disputes?display_size=500&status=lost&page=1"}`
 	r := m.get("/v1/disputes?status=lost").is(200)
-	r.equals(`{"total":1,"count":1,"page":1,"links":{"self":$PAGE,"first_page":$PAGE,"last_page":$PAGE},"results":[{
+	r.equals(`{"total":1,"count":1,"page":1,"links":{"self":$PAGE,"first_page":$PAGE,"last_page":$PAGE,"prev_page":{},"next_page":{}},"results":[{
 		"amount":1000,"created_date":"2027-03-01T09:00:00.000Z","dispute_id":"$DISPUTE","evidence_due_date":"2027-03-08T23:59:59.000Z",
 		"fee":1500,"net_amount":-2500,"payment_id":"$ID","reason":"fraudulent","settlement_summary":{"settled_date":"2027-03-10"},
 		"status":"lost","_links":{"payment":{"href":"http://pay.example/v1/payments/$ID","method":"GET"}}}]}`,

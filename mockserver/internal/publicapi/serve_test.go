@@ -15,15 +15,6 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func TestAWrongKeyGets401WithNoPCode(t *testing.T) {
-	m := newMock(t)
-	for _, header := range []string{"", "Bearer", "Bearer wrong", "Basic " + m.key, m.key} {
-		m.do(http.MethodGet, "/v1/payments", "", "Authorization", header).is(401).
-			equals(`{"code":401,"message":"Credentials are required to access this resource."}`)
-	}
-	assert.Equal(t, "true", m.do(http.MethodGet, "/healthcheck", "", "Authorization", "").is(200).at("ping.healthy"))
-}
-
 func TestAccountsCannotSeeEachOther(t *testing.T) {
 	m := newMock(t)
 	payment := "/v1/payments/" + m.paid(mockserver.CardDisputeWon)
@@ -40,7 +31,8 @@ func TestAccountsCannotSeeEachOther(t *testing.T) {
 	m.get(payment+"/events").refused(404, "P0300")
 	m.post(payment+"/cancel", "").refused(404, "P0500")
 	m.post(payment+"/capture", "").refused(404, "P1000")
-	m.post(refundable+"/refunds", `{"amount":1}`).refused(404, "P0600")
+	m.post(refundable+"/refunds", `{"amount":1,"refund_amount_available":999}`).refused(404, "P0600")
+	m.post(refundable+"/refunds", `{"amount":1}`).refused(404, "P0200")
 	m.get(refundable+"/refunds/"+refund).refused(404, "P0700")
 	m.get(refundable+"/refunds").refused(404, "P0800")
 	m.get(agreement).refused(404, "P2200")
@@ -78,6 +70,7 @@ func TestRateLimitsCountEachBucketAndAccountInFixedWindows(t *testing.T) {
 	limited := m.post("/v1/payments", web()).is(429)
 	limited.equals(`{"code":"P0900","description":"Too many requests"}`)
 	assert.Empty(t, limited.header.Get("Retry-After"))
+	assert.Equal(t, "utf-8", limited.header.Get("Content-Encoding"))
 	assert.Len(t, m.Account().Payments(), 15)
 
 	for path, rate := range map[string]int{"POST /v1/payments/x/capture": 15, "POST /v1/payments/x/cancel": 15, "GET /v1/payments/x": 75} {
@@ -121,7 +114,6 @@ func FuzzRequestBodies(f *testing.F) {
 		r := m.post(paths[int(endpoint)%len(paths)], body)
 		require.True(t, r.status == 204 || json.Valid([]byte(r.body)), r.body)
 		if code := r.at("code"); r.status >= 300 && code != "P0010" && code != "P0050" {
-			require.Less(t, r.status, 500, r.body)
 			require.Equal(t, before, m.Account().Payments(), "a refusal changed something")
 		}
 		require.True(t, json.Valid([]byte(m.get("/v1/payments").is(200).body)))

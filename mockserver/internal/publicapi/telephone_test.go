@@ -25,7 +25,8 @@ func TestANotificationIsEchoedStoredOnceAndRefundable(t *testing.T) {
 		`"first_six_digits":"520082","last_four_digits":"8210","telephone_number":"+447700900000"`)
 	first := m.post(notifications, body).is(201)
 	id := first.at("payment_id")
-	first.equals(strings.TrimSuffix(body, "}") + `,"payment_id":"` + id + `","state":{"status":"success","finished":true}}`)
+	first.equals(strings.TrimSuffix(body, "}")+`,"payment_id":"`+id+`","state":{"status":"success","finished":true}}`,
+		"09:58:00+01:00", "08:58:00.000Z", "08:59:00Z", "08:59:00.000Z")
 	m.post(notifications, notification(`"amount":5`)).is(200).equals(first.body)
 
 	r := m.payment(id)
@@ -61,7 +62,7 @@ func TestFailedNotificationsReadBackAsTheServiceStoresThem(t *testing.T) {
 func TestBadNotificationsAreRefused(t *testing.T) {
 	m := newMock(t)
 	for field, code := range map[string]string{
-		`"amount":null`: "P0101", `"processor_id":null`: "P0101", `"provider_id":""`: "P0101", `"payment_outcome":null`: "P0101",
+		`"amount":null`: "P0102", `"processor_id":null`: "P0101", `"provider_id":null`: "P0101", `"payment_outcome":null`: "P0101",
 		`"amount":0`: "P0102", `"reference":` + long(256): "P0102", `"created_date":"2027-03-01T09:00:00"`: "P0102",
 		`"card_type":"discover"`: "P0102", `"card_expiry":"2/19"`: "P0102", `"first_six_digits":"12345"`: "P0102",
 		`"payment_outcome":{"status":"success","code":"P0010"}`: "P0102", `"payment_outcome":{"status":"failed","code":"P0020"}`: "P0102",
@@ -69,4 +70,51 @@ func TestBadNotificationsAreRefused(t *testing.T) {
 		assert.Equal(t, strings.Split(field, `"`)[1], m.post(notifications, notification(field)).refused(422, code).at("field"))
 	}
 	assert.Empty(t, m.Account().Payments())
+}
+
+func TestANotificationsTypesAreJudgedBeforeItsValues(t *testing.T) {
+	m := newMock(t)
+	for field, want := range map[string]string{
+		`"auth_code":7`:                      "auth_code. Must be of type String",
+		`"last_four_digits":1234`:            "last_four_digits. Must be of type String",
+		`"description":["a"]`:                "description. Must be of type String",
+		`"amount":10.0`:                      "amount. Must be a valid numeric format",
+		`"amount":"ten"`:                     "amount. Must be a valid numeric format",
+		`"amount":true`:                      "amount. Must be a valid numeric format",
+		`"payment_outcome":3`:                "payment_outcome. Must be a valid PaymentOutcome format",
+		`"payment_outcome":{"status":false}`: "status. Must be of type String",
+		`"payment_outcome":{"status":"success","supplemental":[]}`: "payment_outcome. Must be a valid Supplemental format",
+	} {
+		r := m.post(notifications, notification(`"processor_id":null`, field)).refused(422, "P0102")
+		assert.Equal(t, "Invalid attribute value: "+want, r.at("description"))
+	}
+	assert.Equal(t, "250", m.post(notifications, notification(`"amount":"250"`, `"payment_outcome":"success"`)).is(201).at("amount"))
+	m.post(notifications, notification(`"amount":3000000000`)).refused(500, "500")
+	m.post("/v1/auth", `{"cvc":123}`).is(422).
+		equals(`{"field":"cvc","code":"P0102","description":"Invalid attribute value: cvc. Must be of type String"}`)
+}
+
+func TestANotificationKeepsItsEmptyTexts(t *testing.T) {
+	m := newMock(t)
+	body := notification(`"reference":"","provider_id":"","auth_code":"","name_on_card":"","email_address":""`)
+	first := m.post(notifications, body).is(201)
+	first.equals(`{"payment_id":"` + first.at("payment_id") + `","state":{"status":"success","finished":true},` + body[1:])
+	m.post(notifications, notification(`"provider_id":""`)).is(200).equals(first.body)
+
+	stored := m.payment(first.at("payment_id"))
+	assert.JSONEq(t, `{"processor_id":"P-1","status":"success","auth_code":""}`, stored.at("metadata"))
+	assert.Contains(t, stored.body, `"cardholder_name":""`)
+	assert.Contains(t, stored.body, `"email":""`)
+	assert.NotContains(t, stored.body, `"reference"`)
+	assert.NotContains(t, stored.body, `"provider_id"`)
+}
+
+func TestARepeatedNotificationWithNoCardHasAnEmptyCardType(t *testing.T) {
+	m := newMock(t)
+	assert.NotContains(t, m.post(notifications, notification()).is(201).body, "card_type")
+	assert.Contains(t, m.post(notifications, notification()).is(200).body, `"card_type":""`)
+}
+
+func TestADisabledAccountStillTakesNotifications(t *testing.T) {
+	newMockOf(t, mockserver.AccountConfig{Disabled: true}).post(notifications, notification()).is(201)
 }
