@@ -18,7 +18,6 @@ import (
 
 const (
 	defaultRetention = 24 * time.Hour
-	shutdownGrace    = 10 * time.Second
 	forever          = -1 // as a River retention period
 )
 
@@ -58,6 +57,8 @@ type timing struct {
 	lease time.Duration
 	// scrub is how often a SQLite file is cleared of deleted records.
 	scrub time.Duration
+	// grace is how long Run may take to stop.
+	grace time.Duration
 }
 
 func realTiming() *timing {
@@ -66,6 +67,7 @@ func realTiming() *timing {
 		interval: govukpay.NotificationRetryInterval,
 		lease:    2 * time.Minute,
 		scrub:    time.Hour,
+		grace:    10 * time.Second,
 	}
 }
 

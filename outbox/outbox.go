@@ -3,7 +3,8 @@
 //
 // [Outbox.Enqueue] stores a notification and [Outbox.Run] sends it, on the service's schedule: at most once an
 // hour, for 72 hours. Each attempt is recorded before it is made, so the schedule holds even if the process is
-// killed. What runs out of time is kept until [Outbox.Requeue] or [Outbox.Remove].
+// killed, and each retry looks for the payment first. What runs out of time is kept until
+// [Outbox.Requeue] or [Outbox.Remove].
 //
 // The queue is River (https://riverqueue.com). Use [OpenSQLite] on one machine, [OpenPostgres] on several, or
 // [Register] and [Attach] in a service that already runs River.
@@ -41,12 +42,13 @@ type Outbox[Tx any] struct {
 	file     *sqliteFile // nil when the database is the caller's
 
 	running sync.Mutex
+	serving chan struct{}   // held until River has stopped, which can be after Run returns
 	closed  context.Context // done once Close is called
 	close   context.CancelFunc
 }
 
 func newOutbox[Tx any](client *river.Client[Tx], config Config) *Outbox[Tx] {
-	o := &Outbox[Tx]{river: client, config: config}
+	o := &Outbox[Tx]{river: client, config: config, serving: make(chan struct{}, 1)}
 	o.closed, o.close = context.WithCancel(context.Background())
 	return o
 }
@@ -61,7 +63,7 @@ func open[Tx any](driver riverdriver.Driver[Tx], schema string, config Config) (
 		DiscardedJobRetentionPeriod: forever,
 		JobTimeout:                  config.timing.lease,
 		RescueStuckJobsAfter:        2 * config.timing.lease,
-		SoftStopTimeout:             shutdownGrace,
+		SoftStopTimeout:             config.timing.grace * 9 / 10, // the rest is for storing outcomes
 	}
 	if err := register[Tx](riverConfig, config); err != nil {
 		return nil, err

@@ -26,7 +26,7 @@ func TestEnqueueRefusesBadInputAndStoresNothing(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, newSQLite(t)).open()
 	invalid := notification("order-1")
-	invalid.Amount = 0
+	invalid.Amount = -1
 	assert.ErrorIs(t, r.box.Enqueue(t.Context(), account, invalid), govukpay.ErrInvalid)
 
 	// PostgreSQL would abort the caller's transaction over a NUL.

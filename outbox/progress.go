@@ -13,8 +13,10 @@ import (
 // progress is how far delivery has got. It is stored as the job's output, the one part of a job that River lets a
 // worker write before it returns. The zero value has a whole retry window ahead of it.
 type progress struct {
-	Attempts int       `json:"attempts"`
-	First    time.Time `json:"first_attempt"`
+	// Attempts counts the requests that may have been sent.
+	Attempts int `json:"attempts"`
+	// First is when the window opened: at the first try, even if that sent nothing.
+	First time.Time `json:"first_attempt"`
 	// Last is when the latest attempt ended. While one is in flight, it is the latest that it could end.
 	Last      time.Time `json:"last_attempt"`
 	Error     string    `json:"error"`
@@ -34,7 +36,7 @@ type metadata struct {
 	Progress progress `json:"output"`
 	// Attempted is a copy of Progress.Last that outlives Requeue.
 	Attempted time.Time `json:"govukpay_attempted"`
-	// Reported is Progress.Last as it stood when OnExpired last succeeded.
+	// Reported is the later of Progress.First and Progress.Last as they stood when OnExpired last succeeded.
 	Reported time.Time `json:"govukpay_reported"`
 }
 

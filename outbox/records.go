@@ -40,7 +40,8 @@ type Record struct {
 	PaymentID  string
 	EnqueuedAt time.Time
 
-	// These describe the attempts since the record was enqueued or last requeued.
+	// These describe the attempts since the record was enqueued or last requeued. Attempts counts only requests
+	// that may have been sent, while FirstAttemptAt and LastError also cover tries that sent nothing.
 	Attempts       int
 	FirstAttemptAt time.Time
 	// LastAttemptAt is when the last attempt ended or, if no outcome is recorded, the latest it could end.
@@ -132,7 +133,8 @@ func (o *Outbox[Tx]) Records(ctx context.Context, filter RecordFilter) iter.Seq2
 
 // Requeue gives an expired record another 72 hours. For any other ID the error matches [ErrNotExpired].
 // Do not requeue one record from two places at once: the later call can erase the count of an attempt.
-// The first attempt is made at once, or within an hour if OnExpired is still running.
+// The first attempt is made at once, or within an hour if OnExpired is still running. Like any retry, it looks
+// for the payment before sending.
 func (o *Outbox[Tx]) Requeue(ctx context.Context, id int64) error {
 	record, err := o.expired(ctx, id)
 	if err != nil {
@@ -149,6 +151,8 @@ func (o *Outbox[Tx]) Requeue(ctx context.Context, id int64) error {
 
 // Remove deletes an expired record for good. For any other ID the error matches [ErrNotExpired].
 // It fails while a worker holds the record, so it cannot be called from OnExpired.
+//
+// The outbox forgets that it was ever sent, so search the account's payments before you enqueue it again.
 func (o *Outbox[Tx]) Remove(ctx context.Context, id int64) error {
 	if _, err := o.expired(ctx, id); err != nil {
 		return err

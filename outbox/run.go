@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 )
 
-// Run delivers notifications until the context ends or [Outbox.Close] is called. It then gives attempts in flight
-// ten seconds to finish, and returns nil. Any number of processes may run against one database.
+// Run delivers notifications until the context ends or [Outbox.Close] is called. It then returns nil within ten
+// seconds, having given attempts in flight nine to finish. If the database or a callback is stuck, it logs a warning
+// and leaves them behind. Any number of processes may run against one database.
 func (o *Outbox[Tx]) Run(ctx context.Context) error {
 	if o.attached {
 		return errors.New("outbox: an attached outbox runs when its River client is started")
@@ -31,6 +33,33 @@ func (o *Outbox[Tx]) Run(ctx context.Context) error {
 	defer stop()
 	defer context.AfterFunc(o.closed, stop)()
 
+	select {
+	case o.serving <- struct{}{}:
+	case <-ctx.Done():
+		return nil
+	}
+	done := make(chan error, 1)
+	go func() {
+		err := o.serve(ctx)
+		<-o.serving
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(o.config.timing.grace):
+		o.config.Logger.WarnContext(ctx, "govukpay: the outbox stopped without waiting for the database or a callback")
+		return nil
+	}
+}
+
+// serve runs River until ctx ends. Stopping it has no time limit, because River finishes its writes regardless.
+func (o *Outbox[Tx]) serve(ctx context.Context) error {
 	// River stops when the context it started with ends, so that context follows ctx only while it is starting.
 	detached := context.WithoutCancel(ctx)
 	starting, abandon := context.WithCancel(detached)
@@ -42,8 +71,10 @@ func (o *Outbox[Tx]) Run(ctx context.Context) error {
 		return fmt.Errorf("outbox: starting: %w", err)
 	}
 
+	var scrubbing sync.WaitGroup
+	defer scrubbing.Wait()
 	if o.file != nil {
-		o.scrubUntilDone(ctx)
+		scrubbing.Go(func() { o.scrubUntilDone(ctx) })
 	}
 	<-ctx.Done()
 	return o.river.Stop(detached)

@@ -38,10 +38,20 @@ func refuse(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
 	w.WriteHeader(http.StatusServiceUnavailable)
 }
 
+// lose lets a notification be stored, and drops the connection.
+func lose(_ http.ResponseWriter, r *http.Request, next http.Handler) {
+	next.ServeHTTP(httptest.NewRecorder(), r)
+	panic(http.ErrAbortHandler)
+}
+
 func newService(t *testing.T, now func() time.Time) *service {
 	t.Helper()
-	s := &service{mock: mockserver.Start(t), arrivals: map[string][]time.Time{}}
+	s := &service{mock: mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{Archive: true})), arrivals: map[string][]time.Time{}}
 	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodGet {
+			s.mock.Handler().ServeHTTP(w, r)
+			return
+		}
 		arrived, err := time.Parse(time.RFC3339Nano, r.Header.Get(sentHeader))
 		if err != nil {
 			arrived = now()
@@ -93,9 +103,10 @@ func (s *service) payments(t *testing.T) []govukpay.Payment {
 	return all
 }
 
-func newClient(t *testing.T, url, apiKey string) *govukpay.Client {
+func newClient(t *testing.T, url, apiKey string, opts ...govukpay.Option) *govukpay.Client {
 	t.Helper()
-	client, err := govukpay.NewClient(apiKey, govukpay.WithBaseURL(url), govukpay.WithoutRateLimit())
+	defaults := []govukpay.Option{govukpay.WithBaseURL(url), govukpay.WithoutRateLimit(), govukpay.WithRetry(govukpay.Retry{Attempts: 1})}
+	client, err := govukpay.NewClient(apiKey, append(defaults, opts...)...)
 	require.NoError(t, err)
 	return client
 }

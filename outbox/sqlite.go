@@ -21,6 +21,7 @@ import (
 
 // OpenSQLite opens the outbox kept in the file at path, creating and migrating it as needed. The file must be on a
 // local disk and used by no other River client. A new file is readable by its owner alone. Call [Outbox.Close] when done.
+// A damaged file is refused, and left as it is.
 //
 // Deleted records leave traces in the file and its write-ahead log, so the file is rebuilt when Run starts, every
 // hour while it runs, and on Close.
@@ -30,6 +31,9 @@ func OpenSQLite(ctx context.Context, path string, config Config) (*Outbox[*sql.T
 	config, err := config.checked()
 	if err != nil {
 		return nil, err
+	}
+	if err := checkFile(ctx, path); err != nil {
+		return nil, fmt.Errorf("outbox: opening %q: %w", path, err)
 	}
 	db, err := openFile(path)
 	if err != nil {
@@ -51,10 +55,6 @@ func openFile(path string) (*sql.DB, error) {
 	if path == "" || path == ":memory:" || strings.HasPrefix(path, "file:") {
 		return nil, errors.New("want the path of a file")
 	}
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
 	// Only a new file is opened here: closing a descriptor would drop the locks that SQLite holds on an open one.
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
 	if err == nil {
@@ -63,7 +63,7 @@ func openFile(path string) (*sql.DB, error) {
 	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, err
 	}
-	settings := url.Values{
+	return connect(path, url.Values{
 		"_txlock": {"immediate"}, // a transaction that starts as a read fails at once if another process writes
 		"_pragma": {
 			busyTimeout,
@@ -72,6 +72,13 @@ func openFile(path string) (*sql.DB, error) {
 			"secure_delete(ON)",  // most of what is deleted is overwritten at once
 			"temp_store(MEMORY)", // a scrub copies nothing to a temporary file
 		},
+	})
+}
+
+func connect(path string, settings url.Values) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
 	}
 	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: settings.Encode()}
 	db, err := sql.Open("sqlite", uri.String())

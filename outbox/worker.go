@@ -2,22 +2,14 @@ package outbox
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
-	"strings"
 	"time"
 
 	"github.com/riverqueue/river"
 
 	"github.com/govukpay/govukpay"
 )
-
-// interrupted stands as an attempt's error until its real outcome is stored.
-const interrupted = "no outcome was recorded for the last attempt"
-
-// saveTimeout bounds storing an attempt's outcome, which goes ahead even during shutdown.
-const saveTimeout = 10 * time.Second
 
 // worker decides what is due from the stored progress alone, never from the fact that River ran the job: a rescue,
 // a shutdown or an operator's "retry now" can each do that early.
@@ -87,90 +79,45 @@ func (d *delivery) advance(ctx context.Context) (wake time.Time, err error) {
 				return time.Time{}, fmt.Errorf("recording expiry: %w", err)
 			}
 			d.log.ErrorContext(ctx, "govukpay: notification expired", "attempts", p.Attempts, "error", p.Error)
-		} else if err := d.attempt(ctx, now); err != nil {
-			return time.Time{}, err
+		} else if wake, err := d.attempt(ctx, now); err != nil || !p.Delivered {
+			return wake, err
 		}
 	}
 
-	switch {
-	case p.Delivered:
+	if p.Delivered {
 		if !d.tell(ctx, "OnDelivered", d.OnDelivered) {
 			return d.anIntervalFromNow(), nil
 		}
 		return time.Time{}, nil
-	case p.Expired:
-		if !d.Reported.Equal(p.Last) && d.tell(ctx, "OnExpired", d.OnExpired) {
-			err = river.MetadataSet(ctx, noteReported, p.Last)
-		}
-		// Waking now and then picks up a Requeue that came while the job was running.
-		return d.anIntervalFromNow(), err
 	}
-	return d.due(), nil
+	if mark := later(p.First, p.Last); !d.Reported.Equal(mark) && d.tell(ctx, "OnExpired", d.OnExpired) {
+		err = river.MetadataSet(ctx, noteReported, mark)
+	}
+	// Waking now and then picks up a Requeue that came while the job was running.
+	return d.anIntervalFromNow(), err
 }
 
 // due is the earliest time for the next attempt. Expiry waits for it too, so that whatever is done about an
 // expired record cannot lead to two attempts within the interval.
-func (d *delivery) due() time.Time {
-	last := d.Progress.Last
-	if d.Attempted.After(last) {
-		last = d.Attempted
+func (d *delivery) due() time.Time { return d.lastSent().Add(d.timing.interval) }
+
+// lastSent is zero if no request can have reached the service, before or since a Requeue.
+func (d *delivery) lastSent() time.Time { return later(d.Progress.Last, d.Attempted) }
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
 	}
-	return last.Add(d.timing.interval)
+	return b
 }
 
 func (d *delivery) outOfTime(now time.Time) bool {
 	p := d.Progress
-	if p.Attempts == 0 {
+	if p.First.IsZero() {
 		return false
 	}
 	_, ok := govukpay.NextNotificationAttempt(p.First, p.Last)
 	return !ok || !now.Before(p.First.Add(govukpay.NotificationRetryWindow))
-}
-
-// attempt sends the notification once. Its error is about the outbox; the service's is kept in the progress.
-func (d *delivery) attempt(ctx context.Context, now time.Time) error {
-	client := d.Accounts[d.record.Account]
-	if client == nil {
-		return errors.New("this process has no client for the account")
-	}
-	p := &d.Progress
-	if p.Attempts == 0 {
-		p.First = now
-	}
-
-	// Once the lease is over another worker may hold the job, so a process that was suspended must not send.
-	deadline := d.job.AttemptedAt.Add(d.timing.lease)
-	if !now.Before(deadline) {
-		return errors.New("the job was fetched too long ago; check that this machine's clock agrees with the database's")
-	}
-	if end := p.First.Add(govukpay.NotificationRetryWindow); end.Before(deadline) {
-		deadline = end
-	}
-	sendCtx, cancel := context.WithTimeout(ctx, deadline.Sub(now))
-	defer cancel()
-
-	// If the process dies from here on, the request may have reached the service at any time up to the deadline.
-	p.Attempts++
-	p.Last, p.Error = deadline, interrupted
-	if err := p.save(sendCtx, d.jobs, d.job.ID); err != nil {
-		return fmt.Errorf("recording the attempt: %w", err)
-	}
-
-	notification, err := client.Notifications.Send(sendCtx, d.record.Request)
-	p.Last = d.timing.now()
-	if err != nil {
-		p.Error = strings.ReplaceAll(err.Error(), "\x00", "") // PostgreSQL cannot store NUL
-		d.log.WarnContext(ctx, "govukpay: notification attempt failed", "attempt", p.Attempts, "error", err)
-	} else {
-		p.Delivered, p.PaymentID, p.Error = true, notification.PaymentID, ""
-	}
-
-	saveCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), saveTimeout)
-	defer cancel()
-	if err := errors.Join(river.MetadataSet(ctx, noteAttempted, p.Last), p.save(saveCtx, d.jobs, d.job.ID)); err != nil {
-		return fmt.Errorf("recording the outcome: %w", err)
-	}
-	return nil
 }
 
 // tell reports whether the callback, if there is one, succeeded.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"log"
 	"net/http"
-	"net/http/httptest"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -126,24 +125,6 @@ func TestTheWindowOpensAtTheFirstAttemptNotAtEnqueue(t *testing.T) {
 	r.clock.add(100 * time.Hour)
 	r.start().settle()
 	assert.Equal(t, 1, r.only(StateDelivered).Attempts)
-}
-
-func TestALostAnswerIsRetriedWithoutASecondPayment(t *testing.T) {
-	t.Parallel()
-	r := newRig(t, newSQLite(t))
-	r.service.setIntercept(func(_ http.ResponseWriter, req *http.Request, next http.Handler) {
-		next.ServeHTTP(httptest.NewRecorder(), req)
-		panic(http.ErrAbortHandler)
-	})
-	r.start().enqueue("order-1")
-	r.settle()
-	r.service.setIntercept(nil)
-	r.advance(time.Hour)
-
-	payments := r.service.payments(t)
-	require.Len(t, payments, 1)
-	assert.Equal(t, payments[0].ID, r.only(StateDelivered).PaymentID)
-	assert.Len(t, r.service.attempts("order-1"), 2)
 }
 
 func TestAWorkerSuspendedPastItsLeaseSendsNothing(t *testing.T) {
