@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -68,6 +69,28 @@ func TestTheDefaultFallbackStillLimitsWhenRedisHangs(t *testing.T) {
 	wg.Wait()
 	assert.Greater(t, time.Since(start), time.Second)
 	assert.EqualValues(t, 1, reports.Load())
+}
+
+func TestARefusedConnectionIsReportedAsOne(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	addr := listener.Addr().String()
+	require.NoError(t, listener.Close())
+
+	const retryAfter = time.Minute // go-redis keeps the cause to itself until it stops retrying
+	for _, rdb := range []redis.UniversalClient{
+		redis.NewClient(&redis.Options{Addr: addr, DialerRetryTimeout: retryAfter}),
+		redis.NewClusterClient(&redis.ClusterOptions{Addrs: []string{addr}, DialerRetryTimeout: retryAfter}),
+		redis.NewRing(&redis.RingOptions{Addrs: map[string]string{"only": addr}, DialerRetryTimeout: retryAfter}),
+	} {
+		var reported error
+		limiter, err := New(rdb, "tax", WithTimeout(time.Second), WithReport(func(err error) { reported = err }))
+		require.NoError(t, err)
+		assert.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate))
+		assert.ErrorContains(t, reported, "refused", "%T", rdb)
+		assert.NoError(t, rdb.Close())
+	}
 }
 
 func TestAHangIsNoticedEvenIfEveryCallerGivesUpFirst(t *testing.T) {

@@ -36,6 +36,7 @@ var errTooLate = fmt.Errorf("redislimit: no request is allowed before the deadli
 // Limiter is a [govukpay.Limiter] that spaces requests evenly across every process using the same Redis and
 // account name. Busy processes take turns. It is safe for concurrent use.
 type Limiter struct {
+	rdb      redis.UniversalClient
 	redis    *redis_rate.Limiter
 	account  string
 	rates    govukpay.Rates
@@ -45,15 +46,6 @@ type Limiter struct {
 
 	mu    sync.Mutex
 	lanes map[govukpay.Bucket]*lane
-}
-
-// lane is this process's queue for one bucket.
-//
-// A booked slot cannot be handed back to Redis. So one caller books at a time, and one who gives up leaves the slot
-// to the next. Otherwise callers who give up would push the account's queue ever further ahead of those who wait.
-type lane struct {
-	turn chan struct{} // held by the caller at the front, and guards slot
-	slot time.Time     // booked and not yet used
 }
 
 var _ govukpay.Limiter = (*Limiter)(nil)
@@ -82,6 +74,7 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 		s.fallback = govukpay.NewLimiter(s.rates)
 	}
 	return &Limiter{
+		rdb:      rdb,
 		redis:    redis_rate.NewLimiter(rdb),
 		account:  account,
 		rates:    s.rates,
@@ -92,8 +85,8 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 	}, nil
 }
 
-// Wait blocks until a request in the bucket may be sent. If that cannot happen before the context's deadline,
-// the error matches [context.DeadlineExceeded]. A Redis failure is never returned.
+// Wait blocks until a request in the bucket may be sent. As soon as it is clear that this cannot happen before the
+// context's deadline, it fails with an error that matches [context.DeadlineExceeded]. A Redis failure is never returned.
 func (l *Limiter) Wait(ctx context.Context, bucket govukpay.Bucket) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -110,48 +103,37 @@ func (l *Limiter) Wait(ctx context.Context, bucket govukpay.Bucket) error {
 // waitShared returns false and no error when Redis is unavailable.
 func (l *Limiter) waitShared(ctx context.Context, bucket govukpay.Bucket) (granted bool, err error) {
 	lane := l.lane(bucket)
-	select {
-	case lane.turn <- struct{}{}:
-		defer func() { <-lane.turn }()
-	case <-ctx.Done():
-		return false, ctx.Err()
+	leave, err := lane.enter(ctx)
+	if err != nil {
+		return false, err
 	}
+	defer leave()
 	if time.Now().Before(lane.slot) { // once past, it could fall too close to another process's
-		if deadline, ok := ctx.Deadline(); ok && deadline.Before(lane.slot) {
-			return false, errTooLate
-		}
 		return true, lane.useSlot(ctx)
 	}
 
-	interval := max(window/time.Duration(l.rates.Of(bucket)), time.Microsecond)
 	for ctx.Err() == nil && l.health.worthTrying() {
 		patience := horizon
 		if deadline, ok := ctx.Deadline(); ok {
 			patience = min(horizon, max(time.Until(deadline), 0))
 		}
-		result, err := l.book(ctx, bucket, interval, patience)
+		result, err := l.book(ctx, bucket, lane.interval, patience)
 		switch {
 		case err != nil:
 			return false, ctx.Err() // book has reported any failure of Redis, and the fallback takes over
 		case result.Allowed > 0:
-			lane.slot = time.Now().Add(result.ResetAfter - interval)
+			lane.slot = time.Now().Add(result.ResetAfter - lane.interval)
+			lane.expect(lane.slot)
 			return true, lane.useSlot(ctx)
 		case patience < horizon:
 			return false, errTooLate
 		}
+		lane.expect(time.Now().Add(horizon))
 		if err := sleep(ctx, result.RetryAfter); err != nil {
 			return false, err
 		}
 	}
 	return false, ctx.Err()
-}
-
-func (l *lane) useSlot(ctx context.Context) error {
-	if err := sleep(ctx, time.Until(l.slot)); err != nil {
-		return err
-	}
-	l.slot = time.Time{}
-	return nil
 }
 
 // book takes the next free slot, if that starts within patience. redis_rate's burst serves as the length of the
@@ -184,6 +166,12 @@ func (l *Limiter) book(ctx context.Context, bucket govukpay.Bucket, interval, pa
 func (l *Limiter) allow(ctx context.Context, key string, limit redis_rate.Limit) (*redis_rate.Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, l.timeout)
 	defer cancel()
+	unreachable := make(chan error, 1)
+	defer time.AfterFunc(l.timeout/2, func() {
+		if err := probe(ctx, l.rdb); err != nil && ctx.Err() == nil {
+			unreachable <- err
+		}
+	}).Stop()
 
 	var result *redis_rate.Result
 	done := make(chan error, 1)
@@ -203,14 +191,20 @@ func (l *Limiter) allow(ctx context.Context, key string, limit redis_rate.Limit)
 		}
 	case <-ctx.Done():
 	}
-	return nil, fmt.Errorf("no answer within %s", l.timeout)
+	select {
+	case err := <-unreachable:
+		return nil, err
+	default:
+		return nil, fmt.Errorf("no answer within %s", l.timeout)
+	}
 }
 
 func (l *Limiter) lane(bucket govukpay.Bucket) *lane {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.lanes[bucket] == nil {
-		l.lanes[bucket] = &lane{turn: make(chan struct{}, 1)}
+		interval := max(window/time.Duration(l.rates.Of(bucket)), time.Microsecond)
+		l.lanes[bucket] = &lane{interval: interval, turn: make(chan struct{}, 1)}
 	}
 	return l.lanes[bucket]
 }
