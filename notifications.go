@@ -59,21 +59,23 @@ type SendOptions struct {
 }
 
 // SendWith is [NotificationsService.Send] for a queue that retries.
-func (s *NotificationsService) SendWith(ctx context.Context, request NotificationRequest, opts SendOptions) (*Notification, error) {
-	k := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request), admitted: opts.BeforeSend}
-	if err := s.client.check(k); err != nil {
+func (s *NotificationsService) SendWith(ctx context.Context, request NotificationRequest, opts SendOptions) (_ *Notification, err error) {
+	req := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request), admitted: opts.BeforeSend}
+	ctx, end := s.client.observe(ctx, req)
+	defer end(&err)
+	if err := s.client.check(req); err != nil {
 		return nil, err
 	}
 	unlock, err := s.client.notifying.Lock(ctx, request.ProviderID)
 	if err != nil {
-		return nil, k.wrap(fmt.Errorf("not sent: %w", err))
+		return nil, req.wrap(fmt.Errorf("not sent: %w", err))
 	}
 	defer unlock()
 
 	if !opts.InDoubtSince.IsZero() {
 		stored, found, err := s.find(ctx, request, opts.InDoubtSince)
 		if err != nil {
-			return nil, k.wrap(&OutcomeUnknownError{Err: fmt.Errorf("not sent, because the search for an earlier attempt failed: %w", err)})
+			return nil, req.wrap(&OutcomeUnknownError{Err: fmt.Errorf("not sent, because the search for an earlier attempt failed: %w", err)})
 		}
 		if found {
 			return &stored, nil
@@ -81,7 +83,7 @@ func (s *NotificationsService) SendWith(ctx context.Context, request Notificatio
 	}
 
 	var n Notification
-	err = s.client.send(ctx, k, func(status int, body []byte) error {
+	err = s.client.send(ctx, req, func(status int, body []byte) error {
 		err := decode[Notification, notificationWire](body, &n)
 		n.New = status == http.StatusCreated
 		return err
