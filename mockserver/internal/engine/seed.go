@@ -67,7 +67,7 @@ func (s Seed) request() PaymentRequest {
 		Mode: ModeWeb, Amount: cmp.Or(s.Amount, 1000), Language: cmp.Or(s.Language, "en"),
 		Reference: cmp.Or(s.Reference, "seeded"), Description: cmp.Or(s.Description, "A seeded payment"),
 		ReturnURL: cmp.Or(s.ReturnURL, "https://service.example.org/return"),
-		Email:     s.Email, CardholderName: s.CardholderName, Metadata: s.Metadata,
+		Email:     s.Email, Card: CardDetails{Name: s.CardholderName}, Metadata: s.Metadata,
 		DelayedCapture: s.DelayedCapture || s.State == stateCapturable.Status,
 	}
 }
