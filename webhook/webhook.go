@@ -70,9 +70,9 @@ type Event struct {
 }
 
 // Parse checks that signature, the value of the [SignatureHeader], signs body
-// under one of secrets, and then reads the message. Pass the body exactly as
-// received. Pass several secrets for several accounts, or the old and the new
-// while changing over.
+// under one of secrets, comparing in constant time, and then reads the message.
+// Pass the body exactly as received. Pass several secrets for several accounts,
+// or the old and the new while changing over.
 func Parse(body []byte, signature string, secrets ...string) (*Event, error) {
 	secretIndex, err := verify(body, signature, secrets)
 	if err != nil {
