@@ -11,6 +11,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"sync"
 	"syscall"
 	"time"
 
@@ -93,8 +94,21 @@ func withTLS(listener net.Listener, certFile, keyFile string) (net.Listener, err
 }
 
 func serveUntilDone(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	// Shutdown loses sight of a request whose connection a fault has dropped, which has yet to be logged.
+	var running sync.RWMutex
+	defer func() {
+		running.Lock()
+		defer running.Unlock()
+	}()
+	requests, endRequests := context.WithCancel(context.Background())
+	defer endRequests()
 	server := &http.Server{ // with the limits of an embedded mock
-		Handler:           handler,
+		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			running.RLock()
+			defer running.RUnlock()
+			handler.ServeHTTP(w, r)
+		}),
+		BaseContext:       func(net.Listener) context.Context { return requests },
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       30 * time.Second,
 		IdleTimeout:       5 * time.Minute,

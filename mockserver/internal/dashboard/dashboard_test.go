@@ -104,15 +104,10 @@ func TestAPaymentShowsItsTimelineRefundsDisputeAndDeliveries(t *testing.T) {
 
 func TestTheButtonsPayDeclineAndMoveTheClock(t *testing.T) {
 	srv, ids := start(t, mockserver.SeedPayment{}, mockserver.SeedPayment{Status: govukpay.StatusSubmitted}, mockserver.SeedPayment{}, mockserver.SeedPayment{})
-	press := func(path, form string) string {
-		answer := send(srv, http.MethodPost, "/_dashboard/"+path, form)
-		require.Equal(t, http.StatusSeeOther, answer.Code)
-		return answer.Header().Get("Location")
-	}
-	assert.Equal(t, "/?page=2", press("payments/"+ids[0]+"/pay?page=2", ""))
-	assert.Equal(t, "/_dashboard/payments/"+ids[1], press("payments/"+ids[1]+"/pay?payment="+ids[1], ""))
-	press("payments/"+ids[2]+"/decline", "")
-	assert.Equal(t, "/_dashboard/payments/%2F%2Fother.example", press("clock?payment=//other.example", "by=91m"))
+	assert.Equal(t, "/?page=2", press(t, srv, "payments/"+ids[0]+"/pay?page=2", ""))
+	assert.Equal(t, "/_dashboard/payments/"+ids[1], press(t, srv, "payments/"+ids[1]+"/pay?payment="+ids[1], ""))
+	press(t, srv, "payments/"+ids[2]+"/decline", "")
+	assert.Equal(t, "/_dashboard/payments/%2F%2Fother.example", press(t, srv, "clock?payment=//other.example", "by=91m"))
 
 	var states []string
 	for _, p := range srv.Account().Payments() {

@@ -3,12 +3,14 @@ package httpio
 import (
 	"context"
 	"net/http"
+	"strings"
 )
 
 // BaseURL begins a link that the caller itself will follow: the scheme and host
 // that it used, with no final slash.
 func BaseURL(r *http.Request) string {
-	if r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" {
+	scheme, _, _ := strings.Cut(r.Header.Get("X-Forwarded-Proto"), ",") // each proxy in a chain may add its own
+	if r.TLS != nil || strings.EqualFold(strings.TrimSpace(scheme), "https") {
 		return "https://" + r.Host
 	}
 	return "http://" + r.Host

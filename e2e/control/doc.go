@@ -1,0 +1,3 @@
+// Package control checks the mock's control API against the OpenAPI file that
+// the mock serves for it.
+package control
