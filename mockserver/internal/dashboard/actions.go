@@ -25,10 +25,11 @@ func (p row) AwaitsPayer() bool {
 	return p.AwaitsCard() || p.AtChallenge() || p.Status == engine.AuthorisationSuccess || p.Status == engine.DebitStarted
 }
 
-func (p row) AtChallenge() bool { return p.Status == engine.Authorisation3DSRequired }
-func (p row) Capturable() bool  { return p.Status == engine.AwaitingCaptureRequest }
-func (p row) Refundable() bool  { return p.Refundability == engine.RefundsAvailable }
-func (p row) Disputable() bool  { return p.Status == engine.Captured }
+func (p row) AtChallenge() bool   { return p.Status == engine.Authorisation3DSRequired }
+func (p row) Capturable() bool    { return p.Status == engine.AwaitingCaptureRequest }
+func (p row) Refundable() bool    { return p.Refundability == engine.RefundsAvailable }
+func (p row) LeftToRefund() int64 { return p.RefundAvailable() }
+func (p row) Disputable() bool    { return p.Status == engine.Captured }
 
 // pay finishes the payer's journey from wherever it has got to.
 func (d *Dashboard) pay(r *http.Request) error {

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -74,9 +75,28 @@ func TestPaymentsAreFoundByPartOfAReferenceAndByState(t *testing.T) {
 	assert.Equal(t, "/?search=pk&state=created", press(t, srv, "payments/"+ids[2]+"/cancel?search=pk&state=created", ""))
 }
 
+func TestAPaymentOffersOnlyTheButtonsThatItsStateAllows(t *testing.T) {
+	button := regexp.MustCompile(`>(Pay|Decline|Capture|Cancel|Refund|Dispute|Open the card page)</(?:button|a)>`)
+	for status, want := range map[govukpay.Status][]string{
+		govukpay.StatusCreated:    {"Open the card page", "Pay", "Decline", "Cancel"},
+		govukpay.StatusSubmitted:  {"Open the card page", "Pay", "Cancel"},
+		govukpay.StatusCapturable: {"Capture", "Cancel"},
+		govukpay.StatusSuccess:    {"Refund", "Dispute"},
+		govukpay.StatusFailed:     nil,
+	} {
+		srv, ids := start(t, mockserver.SeedPayment{Status: status})
+		var offered []string
+		for _, match := range button.FindAllStringSubmatch(page(t, srv, "/_dashboard/payments/"+ids[0]), -1) {
+			offered = append(offered, match[1])
+		}
+		assert.Equal(t, want, offered, status)
+	}
+}
+
 func TestARefundFormSentTwiceRefundsOnce(t *testing.T) {
 	srv, ids := start(t, mockserver.SeedPayment{Status: govukpay.StatusSuccess})
 	path := "payments/" + ids[0] + "/refund"
+	require.Contains(t, page(t, srv, "/_dashboard/payments/"+ids[0]), `name="left" value="1000"`)
 	press(t, srv, path, "amount=2.50&left=1000")
 	for form, says := range map[string]string{
 		"amount=2.50&left=1000": "nothing more was refunded", "amount=2,50&left=750": "such as 12.50", "amount=9&left=750": "Not sufficient", "amount=1": "how much was left",
