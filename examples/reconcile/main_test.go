@@ -25,7 +25,7 @@ func TestADayIsReportedInUKTime(t *testing.T) {
 	require.NoError(t, job{day: summerDay, notes: &notes}.run(t.Context(), &out, demo.Env{}))
 	assert.Equal(t, `type,created,pounds,status,reference,payment_id,refund_id,dispute_id,fee,settled
 payment,2027-06-01T23:59:00+01:00,10.00,started,CT-4,ID,,,0.00,
-payment,2027-06-01T22:00:00+01:00,30.00,error,CT-3,ID,,,0.00,
+payment,2027-06-01T22:00:00+01:00,30.00,error,CT-3,ID,,,0.05,
 payment,2027-06-01T12:00:00+01:00,10.00,failed,'=1+1,ID,,,0.05,
 payment,2027-06-01T09:00:00+01:00,99.50,success,CT-2,ID,,,1.20,
 payment,2027-06-01T00:00:00+01:00,1450.00,success,CT-1,ID,,,14.70,

@@ -16,7 +16,7 @@ import (
 )
 
 // The expected figures come from the mock's tariff, and never from its answers:
-// 1% rounded up plus 20p for a payment, 5p for a decline and £15 for a lost
+// 1% rounded up plus 20p for a payment, 5p for a failure and £15 for a lost
 // dispute, settled two working days later, or three from a weekend.
 
 func startStripe(t *testing.T, start time.Time) *mockserver.Server {
@@ -78,7 +78,7 @@ func TestPayoutsMatchFiguresWorkedOutBeforehand(t *testing.T) {
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
 2027-06-02,122.51,0.00,0.00,1.69,120.82
 2027-06-03,1234.56,7.00,0.00,12.55,1215.01
-2027-06-07,0.00,0.00,100.01,15.00,-115.01
+2027-06-07,0.00,0.00,100.01,15.05,-115.06
 `, report(7, 6))
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
 2027-06-03,1234.56,7.00,0.00,12.55,1215.01

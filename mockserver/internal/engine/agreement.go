@@ -174,7 +174,7 @@ func (e *Engine) chargeAgreement(p *payment) {
 			if p.retriable = canRetry; !canRetry && g.Status == AgreementActive && g.card == card {
 				g.Status = AgreementInactive
 			}
-			e.decline(p)
+			e.move(p, AuthorisationDeclined)
 			return
 		}
 		e.move(p, AuthorisationSuccess)

@@ -28,7 +28,7 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 func (e *Engine) failUnlessApproved(p *payment, outcome Outcome) (failed bool) {
 	switch outcome {
 	case OutcomeDeclined:
-		e.decline(p)
+		e.move(p, AuthorisationDeclined)
 	case OutcomeError:
 		e.move(p, AuthorisationFailed)
 	default:
@@ -63,11 +63,4 @@ func (e *Engine) present(p *payment, card *Card, details CardDetails) {
 		p.ProviderID = cmp.Or(p.ProviderID, e.newProviderID(p.Provider))
 	}
 	p.account.byProviderID[p.ProviderID] = p
-}
-
-func (e *Engine) decline(p *payment) {
-	if p.Provider == Stripe {
-		p.Fee, p.Settled = stripeDeclineFee, payoutDay(e.now)
-	}
-	e.move(p, AuthorisationDeclined)
 }

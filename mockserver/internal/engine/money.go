@@ -7,13 +7,20 @@ import "time"
 const (
 	stripeFeePercent = 1
 	stripeFixedFee   = 20
-	stripeDeclineFee = 5
+	stripeFailureFee = 5
 	disputeFee       = 1500
 )
 
 // stripeFee rounds the percentage up to a whole penny.
 func stripeFee(total int64) int64 {
 	return (total*stripeFeePercent+99)/100 + stripeFixedFee
+}
+
+// chargeIfFailed takes Stripe's fee for a payment that reached it and has ended unpaid.
+func (e *Engine) chargeIfFailed(p *payment) {
+	if p.Provider == Stripe && p.ProviderID != "" && p.Status.State().Code != "" {
+		p.Fee, p.Settled = stripeFailureFee, payoutDay(e.now)
+	}
 }
 
 func surcharge(s Surcharges, card *Card) int64 {

@@ -42,6 +42,7 @@ func (e *Engine) move(p *payment, to Status) {
 	}
 	p.Status, p.Updated = to, e.now
 	p.history.add(e.now, to)
+	e.chargeIfFailed(p)
 	e.emailIfPaid(p)
 	e.announce(p, statuses[to].news)
 }
