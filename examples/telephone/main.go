@@ -1,5 +1,5 @@
 // Telephone records a payment that another supplier took over the phone, shows
-// that repeating the record is harmless, and reads it back. It uses the
+// that the service recognises a prompt repeat, and reads it back. It uses the
 // embedded mock, or the real service if GOVUK_PAY_API_KEY holds a test key.
 package main
 
