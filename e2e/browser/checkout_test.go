@@ -60,8 +60,8 @@ func TestCheckout(t *testing.T) {
 		run(b, chromedp.Click(chromedp.CSS("#card-no-error")))
 		run(b, chromedp.WaitReady(chromedp.CSS("#card-no:focus")))
 
-		b.typeInto("#card-no", string(mockserver.CardVisa))
-		b.navigate(chromedp.SendKeys(chromedp.CSS("#cvc"), "123\r"))
+		b.retype("#card-no", string(mockserver.CardVisa))
+		b.navigate(chromedp.SendKeys(chromedp.CSS("#card-no"), "\r"))
 		assert.Equal(t, "A Payer", b.text("#cardholder-name"))
 	})
 

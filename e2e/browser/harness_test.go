@@ -126,13 +126,17 @@ func (b tab) text(selector string) string {
 func (b tab) typeInto(selector, text string) { run(b, chromedp.SendKeys(chromedp.CSS(selector), text)) }
 
 func (b tab) enterCard(card mockserver.Card) {
+	b.fillCard(card, "payer@example.com")
+	b.press("#submit-card-details")
+}
+
+func (b tab) fillCard(card mockserver.Card, email string) {
 	for _, input := range [][2]string{
 		{"#card-no", string(card)}, {"#expiry-month", "12"}, {"#expiry-year", "99"}, {"#cardholder-name", "A Payer"}, {"#cvc", "123"},
-		{"#address-line-1", "1 Example Street"}, {"#address-city", "Exampletown"}, {"#address-postcode", "AB1 2DE"}, {"#email", "payer@example.com"},
+		{"#address-line-1", "1 Example Street"}, {"#address-city", "Exampletown"}, {"#address-postcode", "AB1 2DE"}, {"#email", email},
 	} {
 		b.typeInto(input[0], input[1])
 	}
-	b.press("#submit-card-details")
 }
 
 // expect checks the page's heading, and that it needs no sideways scrolling on
