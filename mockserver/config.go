@@ -9,9 +9,9 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/control"
 )
 
-// WithConfigFile starts the mock with the accounts, webhooks and payments of the
-// JSON file at path, the same that govukpay-mock reads. An error in it is named
-// by line, column and key. A mock takes one file.
+// WithConfigFile starts the mock with the accounts, webhooks, payments and
+// agreements of the JSON file at path, the same that govukpay-mock reads. An error
+// in it is named by line, column and key. A mock takes one file.
 //
 // The file's first account is the default one, and [Server.AccountByID] finds the
 // rest, numbered from 2. A key that another option chooses works beside the file's.

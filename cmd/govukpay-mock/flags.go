@@ -34,7 +34,7 @@ func (s *settings) flags() *flag.FlagSet {
 	f.StringVar(&s.tlsKey, "tls-key", "", "the PEM `file` of that certificate's private key")
 	f.StringVar(&s.apiKey, "api-key", "", "the default account's API `key` (default generated)")
 	f.StringVar(&s.adminToken, "admin-token", "", "the `token` for the control API, dashboard and connector routes\n(default none on loopback, generated beyond it)")
-	f.StringVar(&s.config, "config", "", "a JSON `file` of accounts, webhooks and starting payments")
+	f.StringVar(&s.config, "config", "", "a JSON `file` of accounts, webhooks, and starting payments and agreements")
 	f.StringVar(&s.webhookURL, "webhook-url", "", "send the default account's webhook messages to this `URL`")
 	f.StringVar(&s.webhookSecret, "webhook-secret", "", "sign them with this `secret` (default generated)")
 	f.BoolVar(&s.realistic, "realistic", false, "turn on the service's rate limits, delays and search lag")

@@ -62,6 +62,7 @@ func harmless(segment string) bool {
 		longestWord   = 24
 		idLength      = 26
 	)
+	segment = strings.TrimPrefix(segment, "3ds_")
 	only := func(alphabet string) bool { return strings.Trim(segment, alphabet) == "" }
 	switch {
 	case only(digits):

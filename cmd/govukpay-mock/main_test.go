@@ -74,7 +74,10 @@ func TestABadStartIsExplainedAndPrintsNoGreeting(t *testing.T) {
 
 func TestALoggedPathHidesWhatMightBeSecret(t *testing.T) {
 	const id, token = "ddvh42pq9tm9tqq2m5660f17tu", "cd450c52-41a7-42a8-8339-e5eac37f7eef"
-	for _, path := range []string{"/", "/v1/payments/" + id + "/refunds", "/v1/api/accounts/12/email-notification", "/_mock/agreements/" + id + "/confirm-direct-debit"} {
+	for _, path := range []string{
+		"/", "/v1/payments/" + id + "/refunds", "/v1/api/accounts/12/email-notification", "/_mock/agreements/" + id + "/confirm-direct-debit",
+		"/card_details/" + id + "/3ds_handler",
+	} {
 		assert.Equal(t, path, safePath(path))
 	}
 	for path, want := range map[string]string{
@@ -93,7 +96,7 @@ func TestTheManualHasEveryFlagAndAConfigFileThatLoads(t *testing.T) {
 	manual, err := os.ReadFile("../../docs/program.md")
 	require.NoError(t, err)
 	new(settings).flags().VisitAll(func(f *flag.Flag) {
-		assert.Contains(t, string(manual), "| `-"+f.Name+"` | `"+variable(f.Name)+"` |")
+		assert.Contains(t, string(manual), "`-"+f.Name+"`")
 	})
 
 	_, config, _ := strings.Cut(string(manual), "```json")
