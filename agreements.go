@@ -43,7 +43,8 @@ type Agreement struct {
 // PaymentInstrument is the card saved on an agreement.
 type PaymentInstrument struct {
 	// Type is "card".
-	Type        string      `json:"type"`
+	Type string `json:"type"`
+	// CardDetails has a CardBrand such as "visa", where a payment's has "Visa".
 	CardDetails CardDetails `json:"card_details,omitzero"`
 	CreatedDate time.Time   `json:"created_date,omitzero"`
 }
@@ -71,7 +72,8 @@ func (r CreateAgreementRequest) problems() validate.Problems {
 
 // Create makes an agreement. It becomes active when the user confirms a payment
 // that names it as [CreatePaymentRequest.SetUpAgreement]. A lost answer is
-// [ErrOutcomeUnknown]; an agreement that is never set up does no harm.
+// [ErrOutcomeUnknown], as is [CodeGetAgreementDownstream], which the service gives
+// when it cannot read the new agreement back. One that is never set up does no harm.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_an_agreement_reference/
 func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementRequest) (*Agreement, error) {
@@ -87,15 +89,18 @@ func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, err
 }
 
 // Cancel ends an active agreement. Lost answers are settled as by
-// [PaymentsService.Cancel].
+// [PaymentsService.Cancel], and [CodeAgreementNotCancellable] can likewise mean
+// "already cancelled".
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_agreement_reference/
-func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
+func (s *AgreementsService) Cancel(ctx context.Context, id string) (err error) {
 	k := cancelAgreement.with(id)
-	k.settle = func(error) (done, final bool) {
+	ctx, end := s.client.observe(ctx, k)
+	defer end(&err)
+	k.settle = func(refusal error) (done, final bool) {
 		agreement, err := s.Get(ctx, id)
 		if err != nil {
-			return false, errors.Is(err, CodeGetAgreementNotFound)
+			return false, errors.Is(err, CodeGetAgreementNotFound) && errors.Is(refusal, CodeCancelAgreementNotFound)
 		}
 		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive
 	}
@@ -103,7 +108,8 @@ func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
 }
 
 // Search returns one page of the agreements that match filter, newest first.
-// The service puts at most 20 on a page.
+// The service puts at most 20 on a page. A reference that holds { or } is refused,
+// since the service cannot search for it: use [AgreementsService.All].
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/search_agreements_reference/
 func (s *AgreementsService) Search(ctx context.Context, filter AgreementFilter) (*Page[Agreement], error) {

@@ -30,9 +30,12 @@ type AuthoriseRequest struct {
 // provider's answer. The token authenticates the call: the API key is not sent.
 //
 // A decline matches [CodePaymentRejected] and a provider's failure
-// [CodeProviderError]; both end the payment. After [ErrOutcomeUnknown], ask
-// for no other card yet: cancel the payment, which works only if no money was
-// taken, and if that is refused read it.
+// [CodeProviderError]; both end the payment.
+//
+// After [ErrOutcomeUnknown] the card may have been charged. The same goes for
+// [CodeOneTimeTokenUsed], because the service can repeat a request inside itself.
+// Ask for no other card yet. Cancel the payment, which works only if no money was
+// taken. If that fails, use [PaymentsService.Wait]: one read can be out of date.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/send_card_details_moto_reference/
 func (s *PaymentsService) Authorise(ctx context.Context, request AuthoriseRequest) error {

@@ -11,7 +11,8 @@ func (c Code) Error() string { return string(c) }
 func (c Code) Meaning() string { return meanings[c] }
 
 // Why a payment ended, as found in [State.Code]. The first and last are also errors from
-// [PaymentsService.Authorise].
+// [PaymentsService.Authorise]. A webhook reports a cancellation by your service as
+// CodeCancelledByUser, where a read gives CodeCancelledByService.
 const (
 	CodePaymentRejected    Code = "P0010"
 	CodePaymentExpired     Code = "P0020"
@@ -21,6 +22,7 @@ const (
 )
 
 // Errors from creating and authorising a payment, and from sending a notification.
+// The service does not send CodeSetUpAgreementNotFound: match [ErrAgreementMissing].
 const (
 	CodeLegacyInvalidJSON       Code = "P0100"
 	CodeMissingField            Code = "P0101"
@@ -110,26 +112,26 @@ const (
 var meanings = map[Code]string{
 	CodePaymentRejected:    "the payment method was rejected",
 	CodePaymentExpired:     "the payment was not completed in time",
-	CodeCancelledByUser:    "the paying user cancelled the payment",
+	CodeCancelledByUser:    "the paying user cancelled the payment (in a webhook, your service may have)",
 	CodeCancelledByService: "your service cancelled the payment",
 	CodeProviderError:      "the payment provider returned an error",
 
 	CodeLegacyInvalidJSON:       "the body is not JSON (the older form of P0197)",
 	CodeMissingField:            "a required field is missing",
 	CodeInvalidField:            "a field or header has an invalid value",
-	CodeSetUpAgreementNotFound:  "set_up_agreement names no agreement",
+	CodeSetUpAgreementNotFound:  "set_up_agreement names no agreement (the service sends P0102 for this)",
 	CodeUnexpectedField:         "a field does not belong in this authorisation mode",
 	CodeCardNumberInReference:   "a payment link's reference looks like a card number",
-	CodeIdempotencyKeyUsed:      "the idempotency key was used for a different request",
+	CodeIdempotencyKeyUsed:      "the idempotency key was used for a different request or a simultaneous one: a payment exists under it",
 	CodeMOTOAPINotEnabled:       "the account may not send card details through the API",
 	CodeMOTONotEnabled:          "the account may not take MOTO payments",
 	CodeInvalidJSON:             "the body is not JSON",
 	CodeCreatePaymentDownstream: "the service failed while creating or authorising a payment",
 	CodeAccountError:            "the account behind the API key has a fault",
 	CodeOneTimeTokenInvalid:     "the one-time token matches no moto_api payment",
-	CodeOneTimeTokenUsed:        "the one-time token has been used",
+	CodeOneTimeTokenUsed:        "the one-time token has been used, so the card may have been charged",
 
-	CodeGetPaymentNotFound:    "there is no such payment",
+	CodeGetPaymentNotFound:    "there is no such payment, or the ledger answered and has not seen it yet",
 	CodeGetPaymentDownstream:  "the service failed while reading a payment",
 	CodeEventsPaymentNotFound: "there is no such payment to list events for",
 	CodeEventsDownstream:      "the service failed while listing events",
@@ -137,11 +139,11 @@ var meanings = map[Code]string{
 	CodeSearchPageNotFound:    "a payment or dispute search has no such page",
 	CodeSearchDownstream:      "the service failed while searching payments or disputes",
 
-	CodeCancelPaymentNotFound:  "there is no such payment to cancel",
-	CodeNotCancellable:         "the payment's state does not allow cancelling it",
+	CodeCancelPaymentNotFound:  "there is no such payment to cancel, or it has been archived",
+	CodeNotCancellable:         "the payment's state does not allow cancelling it: it may be cancelled already",
 	CodeCancelConflict:         "cancelling clashed with another change to the payment",
 	CodeCancelDownstream:       "the service failed while cancelling a payment",
-	CodeCapturePaymentNotFound: "there is no such payment to capture",
+	CodeCapturePaymentNotFound: "there is no such payment to capture, or it has been archived",
 	CodeCaptureFailed:          "the capture was refused",
 	CodeNotCapturable:          "the payment's state does not allow capturing it",
 	CodeCaptureDownstream:      "the service failed while capturing a payment",
@@ -150,12 +152,12 @@ var meanings = map[Code]string{
 	CodeRefundMissingField:         "the refund lacks a required field",
 	CodeRefundInvalidField:         "a field of the refund has an invalid value",
 	CodeRefundNotAvailable:         "the payment cannot be refunded, or not by that much",
-	CodeRefundAmountMismatch:       "the amount available to refund is not the one given",
+	CodeRefundAmountMismatch:       "the amount available to refund is not the one given: this refund may have been made already",
 	CodeRefundInvalidJSON:          "the refund's body is not JSON",
-	CodeCreateRefundDownstream:     "the service failed while refunding",
+	CodeCreateRefundDownstream:     "the service failed while refunding, perhaps after the card was refunded",
 	CodeRefundNotFound:             "there is no such refund of that payment",
 	CodeGetRefundDownstream:        "the service failed while reading a refund",
-	CodeListRefundsPaymentNotFound: "there is no such payment to list refunds for",
+	CodeListRefundsPaymentNotFound: "there is no such payment to list refunds for, or the ledger has not seen it yet",
 	CodeListRefundsDownstream:      "the service failed while listing refunds",
 	CodeRefundSearchPageNotFound:   "a refund search has no such page",
 	CodeRefundSearchInvalid:        "a refund search has an invalid parameter",
@@ -163,7 +165,7 @@ var meanings = map[Code]string{
 	CodeRefundSearchDownstream:     "the service failed while searching refunds",
 
 	CodeAgreementMissingField:       "the agreement lacks a required field",
-	CodeAgreementInvalidField:       "a field of the agreement has an invalid value",
+	CodeAgreementInvalidField:       "a field of the agreement has an invalid value (over-long text is P0102)",
 	CodeAgreementInvalidJSON:        "the agreement's body is not JSON",
 	CodeCreateAgreementDownstream:   "the service failed while creating an agreement",
 	CodeGetAgreementNotFound:        "there is no such agreement",

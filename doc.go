@@ -1,6 +1,6 @@
 // Package govukpay is an unofficial client for GOV.UK Pay, the UK public
-// sector's card payment platform. It was written from the service's
-// documentation and source, and has never been run against the live service.
+// sector's card payment platform. It was checked against the service's published
+// code, and has never been run against the live service.
 //
 // Make one [Client] for each API key and share it:
 //
@@ -19,15 +19,20 @@
 //
 // # The money rule
 //
-// One call never acts twice. A call that changes something ends in one of
-// three ways:
+// The client never repeats a request that could move money twice. A call that
+// changes something ends in one of three ways:
 //
 //   - it succeeded;
 //   - it failed and changed nothing (a declined card counts as such a known outcome);
 //   - its error matches [ErrOutcomeUnknown]: it may have happened, so look
 //     before trying again.
 //
-// Calls are retried only where that is harmless. Each method says what it does.
+// The service can repeat a request inside itself, so a few refusals can mean
+// "already done", and its refund guard does not stop two processes that refund at
+// the same instant. Each method says what applies to it.
+//
+// For jobs that may crash and run again, use [RefundsService.Plan] with
+// [RefundsService.Apply], and [PaymentsService.CreateOnce].
 //
 // # Errors
 //

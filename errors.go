@@ -27,10 +27,10 @@ var (
 	ErrInvalid = pipeline.ErrInvalid
 	// ErrUnauthorised means a bad API key (401) or an account that may not do this (403).
 	ErrUnauthorised = pipeline.ErrUnauthorised
-	// ErrNotFound means status 404.
+	// ErrNotFound means status 404. From one read it is not proof: see [PaymentsService.Get].
 	ErrNotFound = pipeline.ErrNotFound
 	// ErrConflict means status 409 or 412: a payment that cannot be captured, an
-	// idempotency key used for another request, or a stale refund guard.
+	// idempotency key or reference that has a different payment, or a stale refund guard.
 	ErrConflict = pipeline.ErrConflict
 	// ErrRateLimited means that the last attempt was answered 429.
 	ErrRateLimited = pipeline.ErrRateLimited
@@ -105,9 +105,8 @@ type OutcomeUnknownError struct {
 	// IdempotencyKey is the key sent with a payment in agreement mode.
 	// Repeating the request with it within 24 hours cannot charge twice.
 	IdempotencyKey string
-	// AmountAvailable is the guard sent with a refund. Repeating the request
-	// with it is refused if the first went through, unless another refund has
-	// failed meanwhile and so restored the figure.
+	// AmountAvailable is the guard sent by [RefundsService.Create]. It does not
+	// make a repeat safe: see [CreateRefundRequest.AmountAvailable].
 	AmountAvailable Pence
 }
 

@@ -2,9 +2,12 @@ package govukpay_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log"
+	"sync"
+	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
@@ -40,26 +43,66 @@ func Example() {
 	// Output: £145.00 success
 }
 
-func ExampleRefundsService_Create_lostAnswer() {
+func ExampleRefundsService_Apply() {
 	ctx, srv := context.Background(), must(mockserver.New())
 	defer srv.Close()
 	client := srv.Client()
 	id := must(srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 5000}))[0]
-	_ = srv.AddFault(mockserver.Fault{Kind: mockserver.FaultDropAfter, Operation: mockserver.OpCreateRefund, Times: 1})
 
-	request := govukpay.CreateRefundRequest{Amount: 2000}
-	_, err := client.Refunds.Create(ctx, id, request)
+	// Save the plan with the job before applying it.
+	saved := must(json.Marshal(must(client.Refunds.Plan(ctx, id, 2000))))
 
-	var unknown *govukpay.OutcomeUnknownError
-	if errors.As(err, &unknown) {
-		request.AmountAvailable = unknown.AmountAvailable
-		_, err = client.Refunds.Create(ctx, id, request)
-		fmt.Println("repeat refused:", errors.Is(err, govukpay.CodeRefundAmountMismatch))
+	// Between processes this must be a lock that they share, such as a database's
+	// lock on the payment's row.
+	var paymentLock sync.Mutex
+	job := func(client *govukpay.Client) {
+		var plan govukpay.RefundPlan
+		if err := json.Unmarshal(saved, &plan); err != nil {
+			log.Fatal(err)
+		}
+		paymentLock.Lock()
+		defer paymentLock.Unlock()
+		switch refund, err := client.Refunds.Apply(ctx, plan); {
+		case err == nil:
+			fmt.Println("refund of", refund.Amount)
+		case errors.Is(err, govukpay.ErrNeedsReview):
+			fmt.Println("tell a person:", err)
+		default:
+			fmt.Println("run the job again later:", err)
+		}
 	}
-	fmt.Println("refunded:", must(client.Payments.Get(ctx, id)).RefundSummary.AmountSubmitted)
+
+	// Two workers run the job, and the answer to the refund is lost.
+	_ = srv.AddFault(mockserver.Fault{Kind: mockserver.FaultDropAfter, Operation: mockserver.OpCreateRefund, Times: 1})
+	var workers sync.WaitGroup
+	for range 2 {
+		workers.Go(func() { job(srv.Client(govukpay.WithLedgerLag(time.Millisecond))) }) // this mock has no lag
+	}
+	workers.Wait()
+	fmt.Println("on the card:", must(srv.CardRecord(id)).Refunded)
 	// Output:
-	// repeat refused: true
-	// refunded: £20.00
+	// refund of £20.00
+	// refund of £20.00
+	// on the card: £20.00
+}
+
+func ExamplePaymentsService_CreateOnce() {
+	ctx, srv := context.Background(), must(mockserver.New())
+	defer srv.Close()
+	client := srv.Client()
+	bill := govukpay.CreatePaymentRequest{
+		Amount:            450,
+		Reference:         "GW-1042-2027-02",
+		Description:       "Garden waste, February",
+		AuthorisationMode: govukpay.ModeAgreement,
+		AgreementID:       must(srv.SeedAgreements(mockserver.SeedAgreement{Status: govukpay.AgreementActive}))[0],
+	}
+
+	first := must(client.Payments.CreateOnce(ctx, bill))
+	srv.Advance(72 * time.Hour) // an idempotency key alone would have lapsed
+	rerun := must(client.Payments.CreateOnce(ctx, bill))
+	fmt.Println(rerun.ID == first.ID, rerun.State.Status)
+	// Output: true success
 }
 
 func ExamplePaymentsService_All() {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"iter"
 	"time"
 
@@ -17,23 +18,49 @@ type PaymentsService struct{ client *Client }
 // Create starts a payment.
 //
 // In [ModeAgreement] it charges the saved card in the background, and retries
-// lost answers under one idempotency key. In the other modes a lost answer is
-// [ErrOutcomeUnknown]; such a payment takes no money, since nobody has its
-// link, and expires after 90 minutes.
+// lost answers under one idempotency key. [CodeIdempotencyKeyUsed] always means
+// that a payment exists under the key, so do not answer it with a new key.
+// [PaymentsService.CreateOnce] also covers a job that runs again days later.
+//
+// In the other modes a lost answer is [ErrOutcomeUnknown]. Such a payment takes
+// no money, since nobody has its link, and expires after 90 minutes. The service
+// can leave a spare payment of that kind even when the call succeeds.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_a_payment_reference/
-func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
+func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentRequest) (payment *Payment, err error) {
 	k := call{endpoint: createPayment, problems: request.problems(s.client.account), hazards: request.keyProblems()}
+	ownKey, keyUsed := request.IdempotencyKey, false
 	if request.AuthorisationMode == ModeAgreement {
-		k.endpoint, k.idempotencyKey = createRecurring, cmp.Or(request.IdempotencyKey, rand.Text())
+		k.endpoint, k.idempotencyKey = createRecurring, cmp.Or(ownKey, rand.Text())
+		// The loser of a race on the key gets this code too, and the payment if it asks again.
+		k.askAgain = func(refusal error) bool {
+			keyUsed = errors.Is(refusal, CodeIdempotencyKeyUsed)
+			return keyUsed
+		}
 	}
 	request.IdempotencyKey = "" // it travels as a header
 	k.body = pipeline.JSON(request)
-	return fetch[Payment, paymentWire](ctx, s.client, k)
+	ctx, end := s.client.observe(ctx, k)
+	defer end(&err)
+
+	payment, err = fetch[Payment, paymentWire](ctx, s.client, k)
+	// No other request can have used a key that the client made.
+	stillRefused := ownKey != "" && errors.Is(err, CodeIdempotencyKeyUsed)
+	if keyUsed && err != nil && !stillRefused && !errors.Is(err, ErrOutcomeUnknown) {
+		why := fmt.Errorf("a payment exists under the idempotency key, and asking for it failed: %s", err.Error())
+		if ctx.Err() != nil {
+			why = fmt.Errorf("%w; then %w", why, ctx.Err())
+		}
+		return nil, k.wrap(&OutcomeUnknownError{Err: why, IdempotencyKey: k.idempotencyKey})
+	}
+	return payment, err
 }
 
-// Get returns the current state of a payment. Unlike [PaymentsService.Search],
-// it never lags. An error says nothing about whether the user has paid.
+// Get returns a payment. An error says nothing about whether the user has paid.
+//
+// It is normally up to date. When the service's connector fails, its ledger
+// answers instead and can lag: with an earlier state, or [CodeGetPaymentNotFound]
+// for a payment that exists. Neither is proof.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/single_payment_reference/
 func (s *PaymentsService) Get(ctx context.Context, id string) (*Payment, error) {
@@ -41,7 +68,7 @@ func (s *PaymentsService) Get(ctx context.Context, id string) (*Payment, error) 
 }
 
 // Events returns a payment's changes of state, oldest first. The service mixes
-// in each refund, unmarked, as a further submitted and success.
+// in each refund, unmarked, as a further submitted and then success or error.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/payment_event_reference/
 func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent, error) {
@@ -52,13 +79,19 @@ func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent
 // are retried. If a retry is then refused, Cancel reads the payment to find
 // out whether its first attempt worked.
 //
+// [CodeNotCancellable] can mean "already cancelled", even by this call, which the
+// service can repeat inside itself. A payment that finished over two days ago
+// gives [CodeCancelPaymentNotFound]. After either, read the payment.
+//
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_payment_reference/
-func (s *PaymentsService) Cancel(ctx context.Context, id string) error {
+func (s *PaymentsService) Cancel(ctx context.Context, id string) (err error) {
 	k := cancelPayment.with(id)
-	k.settle = func(error) (done, final bool) {
+	ctx, end := s.client.observe(ctx, k)
+	defer end(&err)
+	k.settle = func(refusal error) (done, final bool) {
 		payment, err := s.Get(ctx, id)
-		if err != nil {
-			return false, errors.Is(err, CodeGetPaymentNotFound)
+		if err != nil { // the ledger alone may not know it yet, and the connector alone may have archived it
+			return false, errors.Is(err, CodeGetPaymentNotFound) && errors.Is(refusal, CodeCancelPaymentNotFound)
 		}
 		return payment.State.Status == StatusCancelled, payment.State.Finished
 	}
@@ -66,7 +99,8 @@ func (s *PaymentsService) Cancel(ctx context.Context, id string) error {
 }
 
 // Capture takes the money of a capturable payment. Repeating it is harmless,
-// so lost answers are retried.
+// so lost answers are retried. A payment that finished over two days ago gives
+// [CodeCapturePaymentNotFound].
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/capture_payment_reference/
 func (s *PaymentsService) Capture(ctx context.Context, id string) error {
@@ -74,7 +108,12 @@ func (s *PaymentsService) Capture(ctx context.Context, id string) error {
 }
 
 // Search returns one page of the payments that match filter, newest first.
-// Results can lag behind [PaymentsService.Get].
+// Results can lag behind [PaymentsService.Get], and have no AgreementID.
+//
+// The service ignores CardBrand, so the client drops the other brands itself: a
+// page can be short or empty and still have a next, and Total counts every brand.
+// The service cannot search for a reference that holds { or }, so Search refuses
+// one: use [PaymentsService.All].
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/search_payments_reference/
 func (s *PaymentsService) Search(ctx context.Context, filter PaymentFilter) (*Page[Payment], error) {
@@ -85,6 +124,9 @@ func (s *PaymentsService) Search(ctx context.Context, filter PaymentFilter) (*Pa
 // a time. Each payment that matches throughout is yielded exactly once, even
 // while others arrive or leave, so the loop may cancel the payments it is
 // given. An error ends the sequence.
+//
+// It matches CardBrand itself, and a reference that holds { or }, by reading
+// every payment that the other fields select. Narrow those, by date for example.
 func (s *PaymentsService) All(ctx context.Context, filter PaymentFilter) iter.Seq2[Payment, error] {
 	return s.search(filter).all(ctx)
 }

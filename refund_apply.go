@@ -207,8 +207,3 @@ func (r *planRun) awaitListing(ctx context.Context, before Pence) {
 		return !seen && time.Since(start) < s.client.ledgerLag, errListBehind
 	})
 }
-
-// refusesARepeat reports whether err is what a refund gets once it has been made.
-func refusesARepeat(err error) bool {
-	return errors.Is(err, CodeRefundAmountMismatch) || errors.Is(err, ErrRefundExhausted)
-}

@@ -30,7 +30,7 @@ func (s shop) assertNeedsReview(plan govukpay.RefundPlan) {
 
 func TestEveryRerunReturnsTheSameRefund(t *testing.T) {
 	for _, kind := range []mockserver.FaultKind{
-		mockserver.FaultDropBefore, mockserver.FaultDropAfter, mockserver.FaultError, mockserver.FaultErrorAfter,
+		mockserver.FaultDropBefore, mockserver.FaultDropAfter, mockserver.FaultError, mockserver.FaultErrorAfter, mockserver.FaultRepeat,
 	} {
 		for _, amount := range []govukpay.Pence{2000, 5000} {
 			inShop(t, func(s shop) {
@@ -102,6 +102,25 @@ func TestOwnRefundInErrorNeedsAPerson(t *testing.T) {
 		s.assertNeedsReview(s.reloaded(plan))
 		s.assertRefunds(1)
 	}, mockserver.WithRefundDelay(time.Hour))
+}
+
+func TestFailedTransferIsNeverRepeated(t *testing.T) {
+	inShop(t, func(s shop) {
+		plan := s.plan(2000)
+		s.strikeOnce(mockserver.FaultTransferFailure, "")
+		s.applyBriefly(plan)
+		s.assertNeedsReview(s.reloaded(plan))
+		s.assertNeedsReview(plan)
+		s.assertOnCard(2000)
+	})
+}
+
+func TestNextPlanSeesTheLastRefundThoughEveryReadLags(t *testing.T) {
+	inShop(t, func(s shop) {
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: mockLag}))
+		assert.NotEqual(s, s.apply(s.plan(2000)).ID, s.apply(s.plan(2000)).ID)
+		s.assertOnCard(4000)
+	})
 }
 
 func TestLedgerFurtherBehindThanExpectedCausesNoSecondRefund(t *testing.T) {

@@ -82,6 +82,13 @@ func (s shop) assertRefunds(n int) {
 	assert.Len(s, s.srv.Account().Refunds(), n)
 }
 
+func (s shop) assertOnCard(refunded govukpay.Pence) {
+	s.Helper()
+	card, err := s.srv.CardRecord(s.id)
+	require.NoError(s, err)
+	assert.Equal(s, refunded, card.Refunded)
+}
+
 const planV1 = `{"version":1,"payment_id":"p1","amount":2000,"earlier_refunds":["r1","r2"],"checksum":"922cc98f"}`
 
 func TestPlanSavedAtVersion1Opens(t *testing.T) {

@@ -3,12 +3,9 @@ package govukpay
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"iter"
 	"time"
 
-	"github.com/govukpay/govukpay/internal/pipeline"
-	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
@@ -22,7 +19,7 @@ type RefundStatus string
 const (
 	RefundSubmitted RefundStatus = "submitted" // accepted, and with the provider
 	RefundSuccess   RefundStatus = "success"   // done
-	RefundError     RefundStatus = "error"     // failed: its amount can be refunded again
+	RefundError     RefundStatus = "error"     // failed, though the card may have been refunded: a person must look
 )
 
 // Refund is money given back from a payment.
@@ -39,58 +36,7 @@ type Refund struct {
 	Links     RelatedLinks `json:"_links,omitzero"`
 }
 
-// CreateRefundRequest describes a refund.
-type CreateRefundRequest struct {
-	// Amount is required, from 1p to what is left of the payment.
-	Amount Pence `json:"amount"`
-	// AmountAvailable guards against refunding twice: the service refuses with
-	// [CodeRefundAmountMismatch] unless it is what is left to refund. Pass the
-	// [RefundSummary.AmountAvailable] on which the decision was made. If it is
-	// zero the client reads the current figure first, which guards only this
-	// call, and returns any error from that read.
-	AmountAvailable Pence `json:"refund_amount_available"`
-}
-
-// Validate returns a [*ValidationError] if r breaks a documented rule.
-func (r CreateRefundRequest) Validate() error { return newValidationError(r.problems()) }
-
-func (r CreateRefundRequest) problems() validate.Problems {
-	var p validate.Problems
-	generalLimits.check(&p, "amount", r.Amount)
-	// A surcharge can take what is available above the maximum for a payment.
-	p.Check(r.AmountAvailable >= 0, "refund_amount_available", "must not be negative")
-	return p
-}
-
-// Create refunds all or part of a payment. The refund can still fail later:
-// see [Refund.Status].
-//
-// A lost answer is not retried. It gives an [*OutcomeUnknownError] holding the
-// guard that was sent; repeat the call only with that as AmountAvailable.
-//
-// API reference: https://docs.payments.service.gov.uk/api_reference/refund_payment_reference/
-func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (*Refund, error) {
-	k := createRefund.with(paymentID)
-	k.problems = request.problems()
-	if request.AmountAvailable == 0 {
-		if err := s.client.check(k); err != nil {
-			return nil, err
-		}
-		payment, err := s.client.Payments.Get(ctx, paymentID)
-		if err != nil {
-			return nil, k.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
-		}
-		request.AmountAvailable = payment.RefundSummary.AmountAvailable
-	}
-	return s.send(ctx, k, request)
-}
-
-func (s *RefundsService) send(ctx context.Context, k call, request CreateRefundRequest) (*Refund, error) {
-	k.body, k.refundGuard = pipeline.JSON(request), request.AmountAvailable
-	return s.fetch(ctx, k)
-}
-
-// Get returns the current state of one refund.
+// Get returns one refund. It can lag as [PaymentsService.Get] can.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_status_reference/
 func (s *RefundsService) Get(ctx context.Context, paymentID, refundID string) (*Refund, error) {
@@ -106,8 +52,9 @@ func (s *RefundsService) fetch(ctx context.Context, k call) (*Refund, error) {
 	return refund, err
 }
 
-// List returns a payment's refunds, oldest first. It can lag behind
-// [Payment.RefundSummary], so it cannot prove that a refund did not happen.
+// List returns a payment's refunds, oldest first. It comes from the service's
+// ledger, which lags: a new refund can be missing, and a new payment can give
+// [CodeListRefundsPaymentNotFound]. One list cannot prove that a refund did not happen.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/payment_refunds_reference/
 func (s *RefundsService) List(ctx context.Context, paymentID string) ([]Refund, error) {

@@ -114,6 +114,33 @@ func TestRecurringPaymentIsRetriedUnderOneKey(t *testing.T) {
 	})
 }
 
+func TestUsedKeyIsAskedAboutOnceMore(t *testing.T) {
+	used := answer(409, `{"code":"P0191"}`)
+	for name, tc := range map[string]struct {
+		key      string
+		second   httpmock.Responder
+		want     error
+		requests int
+	}{
+		"the loser of a race gets the payment": {"bill-7", answer(200, createdJSON), nil, 2},
+		"a different request is refused":       {"bill-7", used, govukpay.CodeIdempotencyKeyUsed, 2},
+		"the client's own key is in doubt":     {"", used, govukpay.ErrOutcomeUnknown, 2},
+		"no second answer leaves a doubt":      {"bill-7", tooMany, govukpay.ErrOutcomeUnknown, 4},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				s, request := answering(used, tc.second), recurringPayment()
+				request.IdempotencyKey = tc.key
+				err := errOf(s.client(t).Payments.Create(t.Context(), request))
+				assert.ErrorIs(t, err, tc.want)
+				assert.NotEqual(t, errors.Is(err, govukpay.ErrOutcomeUnknown), err == nil || errors.Is(err, govukpay.ErrConflict))
+				require.Len(t, s.requests, tc.requests)
+				assert.Equal(t, s.requests[0].header.Get("Idempotency-Key"), s.requests[1].header.Get("Idempotency-Key"))
+			})
+		})
+	}
+}
+
 func TestIdempotencyKeyIsNeverSentOutsideAgreementMode(t *testing.T) {
 	s := answering(answer(201, createdJSON))
 	request := webPayment()
@@ -162,13 +189,14 @@ func TestRefusedCancelAfterALostOneIsSettledByReading(t *testing.T) {
 		read   httpmock.Responder
 		want   error
 	}{
-		"payment cancelled":   {payment, answer(200, `{"payment_id":"p1","state":{"status":"cancelled","finished":true}}`), nil},
-		"payment paid":        {payment, answer(200, `{"payment_id":"p1","state":{"status":"success","finished":true}}`), govukpay.ErrInvalid},
-		"payment unfinished":  {payment, answer(200, createdJSON), govukpay.ErrOutcomeUnknown},
-		"payment unreadable":  {payment, broken, govukpay.ErrOutcomeUnknown},
-		"agreement cancelled": {agreement, answer(200, `{"agreement_id":"a1","status":"cancelled"}`), nil},
-		"agreement inactive":  {agreement, answer(200, `{"agreement_id":"a1","status":"inactive"}`), govukpay.ErrInvalid},
-		"agreement active":    {agreement, answer(200, `{"agreement_id":"a1","status":"active"}`), govukpay.ErrOutcomeUnknown},
+		"payment cancelled":         {payment, answer(200, `{"payment_id":"p1","state":{"status":"cancelled","finished":true}}`), nil},
+		"payment paid":              {payment, answer(200, `{"payment_id":"p1","state":{"status":"success","finished":true}}`), govukpay.ErrInvalid},
+		"payment unfinished":        {payment, answer(200, createdJSON), govukpay.ErrOutcomeUnknown},
+		"payment unreadable":        {payment, broken, govukpay.ErrOutcomeUnknown},
+		"payment not in the ledger": {payment, answer(404, `{"code":"P0200"}`), govukpay.ErrOutcomeUnknown},
+		"agreement cancelled":       {agreement, answer(200, `{"agreement_id":"a1","status":"cancelled"}`), nil},
+		"agreement inactive":        {agreement, answer(200, `{"agreement_id":"a1","status":"inactive"}`), govukpay.ErrInvalid},
+		"agreement active":          {agreement, answer(200, `{"agreement_id":"a1","status":"active"}`), govukpay.ErrOutcomeUnknown},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

@@ -55,7 +55,7 @@ func take(ctx context.Context, client *govukpay.Client, cardNumber string) (stri
 	switch {
 	case err == nil:
 		return "paid", nil
-	case errors.Is(err, govukpay.ErrOutcomeUnknown):
+	case errors.Is(err, govukpay.ErrOutcomeUnknown), errors.Is(err, govukpay.CodeOneTimeTokenUsed):
 		return settle(ctx, client, payment.ID)
 	case errors.Is(err, govukpay.CodePaymentRejected):
 		return "declined, ask for another", nil
@@ -64,8 +64,9 @@ func take(ctx context.Context, client *govukpay.Client, cardNumber string) (stri
 	}
 }
 
-// settle deals with a lost answer, where another card could mean paying twice.
-// A cancel that works proves that no money was taken, or ever will be.
+// settle deals with a card that may have been charged, where asking for another
+// could mean paying twice. A cancel that works proves that no money was taken, or
+// ever will be. Otherwise only a finished state is proof, and one read can be old.
 func settle(ctx context.Context, client *govukpay.Client, id string) (string, error) {
 	if client.Payments.Cancel(ctx, id) == nil {
 		return "not taken, try again", nil

@@ -20,10 +20,12 @@ func TestOneCardIsDeclinedAndOnePays(t *testing.T) {
 func TestLostAnswerIsSettledBeforeAnotherCardIsTried(t *testing.T) {
 	for kind, want := range map[mockserver.FaultKind]string{
 		mockserver.FaultDropAfter:  "paid",
+		mockserver.FaultRepeat:     "paid",
 		mockserver.FaultDropBefore: "not taken, try again",
 	} {
 		srv := mockserver.Start(t)
 		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: kind, Operation: mockserver.OpAuthorise}))
+		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetPayment, Times: 1}))
 		outcome, err := take(t.Context(), srv.Client(), string(mockserver.CardVisa))
 		require.NoError(t, err)
 		assert.Equal(t, want, outcome)

@@ -50,15 +50,18 @@ func run(ctx context.Context, out io.Writer) error {
 	}
 	fmt.Fprintln(out, "3. Paid it with a test card")
 
-	if payment, err = client.Payments.Get(ctx, payment.ID); err != nil {
+	// Wait reads until the payment has finished, where one Get can be out of date.
+	if payment, err = client.Payments.Wait(ctx, payment.ID); err != nil {
 		return err
 	}
 	fmt.Fprintf(out, "4. Read it back: %s, by %s\n", payment.State.Status, payment.CardDetails.CardBrand)
 
-	refund, err := client.Refunds.Create(ctx, payment.ID, govukpay.CreateRefundRequest{
-		Amount:          2000,
-		AmountAvailable: payment.RefundSummary.AmountAvailable,
-	})
+	// A real service saves the plan as JSON, and can then apply it again after a crash.
+	plan, err := client.Refunds.Plan(ctx, payment.ID, 2000)
+	if err != nil {
+		return err
+	}
+	refund, err := client.Refunds.Apply(ctx, plan)
 	if err != nil {
 		return err
 	}

@@ -2,11 +2,7 @@ package simulation
 
 import (
 	"context"
-	"fmt"
-	"math/rand/v2"
-	"sync"
-	"sync/atomic"
-	"testing"
+	"errors"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -15,75 +11,63 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// world is what the callers of one run share.
-type world struct {
-	t             *testing.T
-	srv           *mockserver.Server
-	card, debit   *govukpay.Client
-	ledger        ledger
-	maxPatience   time.Duration
-	references    atomic.Int64
-	currentTarget atomic.Pointer[refundTarget]
-}
-
-// refundTarget is a payment that all callers refund at once. Each refund has an
-// amount of its own, by which the audit knows it.
-type refundTarget struct {
-	id         string
-	lastAmount atomic.Int64
-}
-
-// caller is one goroutine's part in a run.
-type caller struct {
-	*world
-	rng *rand.Rand
-}
-
+// Each journey makes some calls and, in a run that recovers, follows
+// docs/reliability.md after an unknown outcome.
 var journeys = []func(caller){
-	caller.payOnTheWeb, caller.payByMOTO, caller.subscribe, caller.captureAndCancel,
-	caller.refund, caller.refund, caller.refund, caller.refundAsAnotherFails, caller.refundAsAnotherFails,
+	caller.payOnTheWeb, caller.payByMOTO, caller.payByMOTO, caller.subscribe, caller.chargeFromTwoWorkers, caller.captureAndCancel,
+	caller.refund, caller.refund, caller.refund, caller.refundAsAnotherFails, caller.refundAsAnotherFails, caller.doubleClick,
 	caller.notify, caller.signDirectDebit,
-}
-
-// call makes one call, now and then under a context that ends early.
-func (c caller) call(op, effect string, do func(context.Context) error) (ok bool) {
-	ctx, cancel := context.WithCancel(c.t.Context())
-	defer cancel()
-	switch patience := time.Duration(c.rng.Int64N(int64(c.maxPatience))); c.rng.IntN(12) {
-	case 0:
-		cancel()
-	case 1:
-		defer time.AfterFunc(patience, cancel).Stop()
-	case 2:
-		var stop context.CancelFunc
-		ctx, stop = context.WithTimeout(ctx, patience)
-		defer stop()
-	}
-	err := do(ctx)
-	c.ledger.add(claim{op, effect, err})
-	return err == nil
-}
-
-func (c caller) reference() string { return fmt.Sprint("R", c.references.Add(1)) }
-
-// create returns nil if the call failed.
-func (c caller) create(op string, request govukpay.CreatePaymentRequest) (payment *govukpay.Payment) {
-	request.Amount, request.Reference, request.Description = 1000, c.reference(), "A licence"
-	c.call(op, created(request.Reference), func(ctx context.Context) (err error) {
-		payment, err = c.card.Payments.Create(ctx, request)
-		return err
-	})
-	return payment
-}
-
-func (c caller) cancel(id string) {
-	c.call("cancel", reached(id, govukpay.StatusCancelled), func(ctx context.Context) error { return c.card.Payments.Cancel(ctx, id) })
 }
 
 const returnURL = "https://service.example.org/paid"
 
+// create returns nil if no payment came of it.
+func (c caller) create(op, reference string, request govukpay.CreatePaymentRequest) (payment *govukpay.Payment) {
+	request.Amount, request.Reference, request.Description = 1000, reference, "A licence"
+	_, err := c.call(op, created(reference), func(ctx context.Context) (err error) {
+		payment, err = c.card.Payments.Create(ctx, request)
+		return err
+	})
+	var doubt *govukpay.OutcomeUnknownError
+	if !c.recovers || !errors.As(err, &doubt) {
+		return payment
+	}
+	request.IdempotencyKey = doubt.IdempotencyKey // empty outside agreement mode, where this makes another
+	payment, err = c.card.Payments.Create(c.t.Context(), request)
+	if err == nil && request.IdempotencyKey != "" {
+		c.conclude(op, charged(reference), happened)
+	}
+	return payment
+}
+
+func (c caller) cancel(id string) {
+	effect := reached(id, govukpay.StatusCancelled)
+	told, _ := c.call("cancel", effect, func(ctx context.Context) error { return c.card.Payments.Cancel(ctx, id) })
+	if told == unknown && c.recovers {
+		c.conclude("cancel", effect, did(c.finish(id, c.card.Payments.Cancel) == govukpay.StatusCancelled))
+	}
+}
+
+// finish repeats a cancel or capture until the payment reads as finished.
+func (c caller) finish(id string, change func(context.Context, string) error) govukpay.Status {
+	for {
+		if payment, err := c.card.Payments.Get(c.t.Context(), id); err == nil && payment.State.Finished {
+			return payment.State.Status
+		}
+		_ = change(c.t.Context(), id)
+		time.Sleep(time.Second)
+	}
+}
+
+func did(ok bool) outcome {
+	if ok {
+		return happened
+	}
+	return unchanged
+}
+
 func (c caller) payOnTheWeb() {
-	payment := c.create("create web", govukpay.CreatePaymentRequest{ReturnURL: returnURL})
+	payment := c.create("create web", c.reference(), govukpay.CreatePaymentRequest{ReturnURL: returnURL})
 	if payment == nil {
 		return
 	}
@@ -93,8 +77,10 @@ func (c caller) payOnTheWeb() {
 	c.cancel(payment.ID)
 }
 
+// payByMOTO must end up knowing whether to ask for another card.
 func (c caller) payByMOTO() {
-	payment := c.create("create MOTO", govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeMOTOAPI})
+	reference := c.reference()
+	payment := c.create("create MOTO", reference, govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeMOTOAPI})
 	if payment == nil {
 		return
 	}
@@ -102,96 +88,114 @@ func (c caller) payByMOTO() {
 	card := []mockserver.Card{mockserver.CardVisa, mockserver.CardDeclined, mockserver.CardProviderError}[n]
 	// A decline goes by its code, since a payment left alone for long enough fails too.
 	end := []string{string(govukpay.StatusSuccess), string(govukpay.CodePaymentRejected), string(govukpay.CodeProviderError)}[n]
-	c.call("authorise", reached(payment.ID, end), func(ctx context.Context) error {
+	told, err := c.call("authorise", reached(payment.ID, end), func(ctx context.Context) error {
 		return c.card.Payments.Authorise(ctx, govukpay.AuthoriseRequest{
 			OneTimeToken: payment.OneTimeToken(), CardNumber: string(card), CVC: "123", ExpiryDate: "12/79", CardholderName: "A Payer",
 		})
 	})
+	if !c.recovers {
+		return
+	}
+	paid := err == nil
+	if told == unknown {
+		paid = insist(func() (bool, error) { return c.cancelOrWait(payment.ID) })
+	}
+	c.conclude("authorise", charged(reference), did(paid))
+}
+
+func (c caller) cancelOrWait(id string) (paid bool, err error) {
+	if c.card.Payments.Cancel(c.t.Context(), id) == nil {
+		return false, nil
+	}
+	ctx, cancel := context.WithTimeout(c.t.Context(), 10*time.Second)
+	defer cancel()
+	payment, err := c.card.Payments.Wait(ctx, id)
+	return err == nil && payment.State.Status == govukpay.StatusSuccess, err
 }
 
 func (c caller) subscribe() {
 	var agreement *govukpay.Agreement
 	request := govukpay.CreateAgreementRequest{Reference: c.reference(), Description: "A subscription"}
-	if !c.call("create agreement", created(request.Reference), func(ctx context.Context) (err error) {
+	if told, _ := c.call("create agreement", created(request.Reference), func(ctx context.Context) (err error) {
 		agreement, err = c.card.Agreements.Create(ctx, request)
 		return err
-	}) {
+	}); told != happened {
 		return
 	}
 	// Without a set-up payment the rest is refused, which must be reported truly too.
-	if setUp := c.create("create web", govukpay.CreatePaymentRequest{ReturnURL: returnURL, SetUpAgreement: agreement.ID}); setUp != nil {
+	if setUp := c.create("create web", c.reference(), govukpay.CreatePaymentRequest{ReturnURL: returnURL, SetUpAgreement: agreement.ID}); setUp != nil {
 		assert.NoError(c.t, c.srv.Pay(setUp.ID, mockserver.CardVisa))
 	}
 	for range 3 {
-		c.create("create recurring", govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreement.ID})
+		c.create("create recurring", c.reference(), govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreement.ID})
 	}
-	c.call("cancel agreement", reached(agreement.ID, govukpay.AgreementCancelled), func(ctx context.Context) error {
-		return c.card.Agreements.Cancel(ctx, agreement.ID)
-	})
+	effect := reached(agreement.ID, govukpay.AgreementCancelled)
+	told, _ := c.call("cancel agreement", effect, func(ctx context.Context) error { return c.card.Agreements.Cancel(ctx, agreement.ID) })
+	for told == unknown && c.recovers {
+		status := insist(func() (*govukpay.Agreement, error) { return c.card.Agreements.Get(c.t.Context(), agreement.ID) }).Status
+		if status != govukpay.AgreementActive {
+			c.conclude("cancel agreement", effect, did(status == govukpay.AgreementCancelled))
+			return
+		}
+		_ = c.card.Agreements.Cancel(c.t.Context(), agreement.ID)
+	}
+}
+
+// chargeFromTwoWorkers races one request under one key. A worker that is told
+// that the key belongs to another request picks a new one.
+func (c caller) chargeFromTwoWorkers() {
+	request := govukpay.CreatePaymentRequest{
+		Amount: 1000, Reference: c.reference(), Description: "A bill", AuthorisationMode: govukpay.ModeAgreement,
+		AgreementID: must(c.srv.SeedAgreements(mockserver.SeedAgreement{Status: govukpay.AgreementActive}))[0],
+	}
+	request.IdempotencyKey = request.Reference
+	work := func(c caller) {
+		c.ledger.calls.Add(1)
+		_, err := c.card.Payments.Create(c.t.Context(), request)
+		if errors.Is(err, govukpay.CodeIdempotencyKeyUsed) {
+			again := request
+			again.IdempotencyKey = c.reference()
+			_, err = c.card.Payments.Create(c.t.Context(), again)
+		}
+		if err == nil {
+			c.conclude("a race on one key", charged(request.Reference), happened)
+		}
+	}
+	c.together(work, work)
 }
 
 // captureAndCancel races the two on one payment.
 func (c caller) captureAndCancel() {
 	id := c.seed(mockserver.SeedPayment{Status: govukpay.StatusCapturable, DelayedCapture: true})
-	var wg sync.WaitGroup
-	rival := caller{c.world, rand.New(rand.NewPCG(c.rng.Uint64(), 0))}
-	wg.Go(func() { rival.cancel(id) })
-	c.call("capture", reached(id, govukpay.StatusSuccess), func(ctx context.Context) error { return c.card.Payments.Capture(ctx, id) })
-	wg.Wait()
-}
-
-func (c caller) refund() {
-	target := c.currentTarget.Load()
-	if target == nil || target.lastAmount.Load() > 20 { // the amounts asked for have long since overdrawn it
-		target = &refundTarget{id: c.seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 60})}
-		c.currentTarget.Store(target)
-	}
-	amount := govukpay.Pence(target.lastAmount.Add(1))
-	c.call("refund", refunded(target.id, amount), func(ctx context.Context) error {
-		_, err := c.card.Refunds.Create(ctx, target.id, govukpay.CreateRefundRequest{Amount: amount})
-		return err
-	})
-}
-
-// refundAsAnotherFails aims at the gap in a refund's guard: an equal refund that
-// fails meanwhile restores the figure, so a repeat would be accepted.
-func (c caller) refundAsAnotherFails() {
-	id := c.seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 60})
-	earlier, err := c.card.Refunds.Create(c.t.Context(), id, govukpay.CreateRefundRequest{Amount: 10, AmountAvailable: 60})
-	if err != nil {
-		return
-	}
-	c.ledger.unclaimed.Store(earlier.ID, true)
-	delay := time.Duration(c.rng.Int64N(int64(c.maxPatience / 2)))
-	defer time.AfterFunc(delay, func() { _ = c.srv.FailRefund(earlier.ID) }).Stop() // it may have ended already
-	c.call("refund", refunded(id, 10), func(ctx context.Context) error {
-		return errOf(c.card.Refunds.Create(ctx, id, govukpay.CreateRefundRequest{Amount: 10, AmountAvailable: 50}))
+	effect := reached(id, govukpay.StatusSuccess)
+	c.together(func(c caller) { c.cancel(id) }, func(c caller) {
+		told, _ := c.call("capture", effect, func(ctx context.Context) error { return c.card.Payments.Capture(ctx, id) })
+		if told == unknown && c.recovers {
+			c.conclude("capture", effect, did(c.finish(id, c.card.Payments.Capture) == govukpay.StatusSuccess))
+		}
 	})
 }
 
 func (c caller) notify() {
 	reference := c.reference()
-	c.call("notify", created(reference), func(ctx context.Context) error {
-		_, err := c.card.Notifications.Send(ctx, govukpay.NotificationRequest{
-			Amount: 1000, Reference: reference, Description: "A call", ProviderID: reference, ProcessorID: reference,
-			Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess}, CardBrand: govukpay.BrandVisa,
-		})
-		return err
-	})
+	request := govukpay.NotificationRequest{
+		Amount: 1000, Reference: reference, Description: "A call", ProviderID: reference, ProcessorID: reference,
+		Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess}, CardBrand: govukpay.BrandVisa,
+	}
+	began := time.Now()
+	told, _ := c.call("notify", created(reference), func(ctx context.Context) error { return errOf(c.card.Notifications.Send(ctx, request)) })
+	if told != unknown || !c.recovers {
+		return
+	}
+	time.Sleep([]time.Duration{time.Hour, 72 * time.Hour}[c.rng.IntN(2)]) // by then the first is archived
+	if errOf(c.card.Notifications.SendWith(c.t.Context(), request, govukpay.SendOptions{InDoubtSince: began})) == nil {
+		c.conclude("notify", created(reference), happened)
+	}
 }
 
 func (c caller) signDirectDebit() {
 	request := govukpay.CreateDirectDebitRequest{Type: govukpay.DirectDebitOnDemand, ReturnURL: returnURL, Reference: c.reference()}
-	c.call("create Direct Debit", created(request.Reference), func(ctx context.Context) error {
-		_, err := c.debit.Agreements.CreateDirectDebit(ctx, request)
-		return err
+	_, _ = c.call("create Direct Debit", created(request.Reference), func(ctx context.Context) error {
+		return errOf(c.debit.Agreements.CreateDirectDebit(ctx, request))
 	})
-}
-
-func (c caller) seed(payment mockserver.SeedPayment) string {
-	ids, err := c.srv.Seed(payment)
-	if err != nil {
-		panic(err) // the seeds are fixed, and require cannot be used off the test's goroutine
-	}
-	return ids[0]
 }

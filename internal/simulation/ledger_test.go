@@ -3,24 +3,37 @@ package simulation
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// outcome is what a call told its caller.
+// outcome is what a caller was told, or concluded.
 type outcome string
 
 const (
 	happened  outcome = "happened"
 	unchanged outcome = "changed nothing"
 	unknown   outcome = "unknown"
+	flagged   outcome = "needs a person"
 )
 
-func outcomeOf(err error) outcome {
+// alreadyDone holds the refusals that the docs say can mean "already done".
+// A refund is not among them when the client read its guard.
+var alreadyDone = map[string][]error{
+	"cancel":           {govukpay.CodeNotCancellable},
+	"cancel agreement": {govukpay.CodeAgreementNotCancellable},
+	"authorise":        {govukpay.CodeOneTimeTokenUsed},
+	"guarded refund":   {govukpay.CodeRefundAmountMismatch, govukpay.ErrRefundExhausted},
+}
+
+func outcomeOf(op string, err error) outcome {
 	switch {
-	case errors.Is(err, govukpay.ErrOutcomeUnknown):
+	case errors.Is(err, govukpay.ErrOutcomeUnknown),
+		slices.ContainsFunc(alreadyDone[op], func(refusal error) bool { return errors.Is(err, refusal) }):
 		return unknown
 	case err == nil, errors.Is(err, govukpay.CodePaymentRejected), errors.Is(err, govukpay.CodeProviderError):
 		return happened // a card that fails is a known outcome, and ends its payment
@@ -29,18 +42,22 @@ func outcomeOf(err error) outcome {
 	}
 }
 
-// claim is one call, with the effect that only it can have had.
+// claim is one call or recovery, with the effect that only it can have had.
 type claim struct {
 	op, effect string
+	told       outcome
 	err        error
 }
 
 // ledger collects what callers were told, to compare with the mock afterwards.
 type ledger struct {
+	calls  atomic.Int64
 	mu     sync.Mutex
 	claims []claim
 	// unclaimed holds the IDs of refunds made only to set a scene.
 	unclaimed sync.Map
+	// doubted holds the IDs of payments that others refunded while a refund was in doubt.
+	doubted sync.Map
 }
 
 func (l *ledger) add(c claim) {
@@ -49,57 +66,94 @@ func (l *ledger) add(c claim) {
 	l.claims = append(l.claims, c)
 }
 
-func (l *ledger) len() int {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return len(l.claims)
-}
-
 // The effects that a call can have.
 func created(reference string) string { return "created " + reference }
+func charged(reference string) string { return "charged " + reference }
 func refunded(id string, amount govukpay.Pence) string {
 	return fmt.Sprint("refunded ", id, " ", amount)
 }
 func reached[S ~string](id string, status S) string { return id + " is " + string(status) }
 
-// audit returns every breach of the money rule, and how many calls of each
-// operation had each outcome.
-func (l *ledger) audit(accounts ...*mockserver.Account) (breaches []string, tally map[string]map[outcome]int) {
+// audit compares the claims with the mock and with what moved on the cards.
+// The calls named in spares may make an extra record, which must move no money.
+func (l *ledger) audit(srv *mockserver.Server, spares []string, accounts ...*mockserver.Account) (r report) {
 	effects := map[string]int{}
 	for _, account := range accounts {
-		given := map[string]govukpay.Pence{}
-		for _, r := range account.Refunds() {
-			if _, skip := l.unclaimed.Load(r.ID); !skip {
-				effects[refunded(r.PaymentID, r.Amount)]++
-			}
-			if r.Status != govukpay.RefundError {
-				given[r.PaymentID] += r.Amount
-			}
-		}
-		for _, p := range account.Payments() {
-			effects[created(p.Reference)]++
-			effects[reached(p.ID, p.State.Status)]++
-			effects[reached(p.ID, p.State.Code)]++
-			if given[p.ID] > p.Total() {
-				breaches = append(breaches, fmt.Sprintf("%s of %s was refunded from %s", given[p.ID], p.Total(), p.ID))
-			}
-		}
+		l.auditCards(srv, account, effects, &r)
 		for _, a := range account.Agreements() {
 			effects[created(a.Reference)]++
 			effects[reached(a.ID, a.Status)]++
 		}
 	}
-
-	tally = map[string]map[outcome]int{}
 	for _, c := range l.claims {
-		told, times := outcomeOf(c.err), effects[c.effect]
-		if tally[c.op] == nil {
-			tally[c.op] = map[outcome]int{}
-		}
-		tally[c.op][told]++
-		if times > 1 || (told == happened && times == 0) || (told == unchanged && times > 0) {
-			breaches = append(breaches, fmt.Sprintf("%s acted %d times, and its caller was told %q: %v", c.op, times, told, c.err))
+		r.count(c.op, c.told, 1)
+		times := effects[c.effect]
+		if (times > 1 && !slices.Contains(spares, c.op)) || (c.told == happened && times == 0) || (c.told == unchanged && times > 0) {
+			r.breach("%s acted %d times, and its caller was told %q: %v", c.op, times, c.told, c.err)
 		}
 	}
-	return breaches, tally
+	return r
+}
+
+func (l *ledger) auditCards(srv *mockserver.Server, account *mockserver.Account, effects map[string]int, r *report) {
+	refunds := refundsByPayment(account, r)
+	for _, p := range account.Payments() {
+		effects[created(p.Reference)]++
+		effects[reached(p.ID, p.State.Status)]++
+		effects[reached(p.ID, p.State.Code)]++
+		card := must(srv.CardRecord(p.ID))
+		if card.Charged > 0 {
+			if effects[charged(p.Reference)]++; effects[charged(p.Reference)] > 1 {
+				r.breach("a card was charged twice for %s", p.Reference)
+			}
+		}
+		var given govukpay.Pence
+		onCard := map[govukpay.Pence]int{}
+		for _, refund := range refunds[p.ID] {
+			if _, skip := l.unclaimed.Load(refund.ID); skip {
+				continue
+			}
+			effects[refunded(p.ID, refund.Amount)]++
+			if slices.Contains(card.RefundIDs, refund.ID) {
+				given += refund.Amount
+				if onCard[refund.Amount]++; onCard[refund.Amount] > 1 {
+					r.breach("a card was refunded twice for %s", p.Reference)
+				}
+			}
+		}
+		if _, doubted := l.doubted.Load(p.ID); given > card.Charged && !doubted {
+			r.breach("%s of %s was refunded from %s", given, card.Charged, p.ID)
+		}
+	}
+}
+
+// refundsByPayment leaves out, and counts, the service's own repeats.
+func refundsByPayment(account *mockserver.Account, r *report) map[string][]govukpay.Refund {
+	byPayment := map[string][]govukpay.Refund{}
+	for _, refund := range account.Refunds() {
+		known := byPayment[refund.PaymentID]
+		if slices.ContainsFunc(known, func(other govukpay.Refund) bool { return repeatedByService(refund, other) }) {
+			r.count(serviceRepeat, happened, 1)
+		} else {
+			byPayment[refund.PaymentID] = append(known, refund)
+		}
+	}
+	return byPayment
+}
+
+const serviceRepeat = "the service repeated a failed transfer"
+
+// repeatedByService recognises what no client can prevent: a refund that fails
+// its transfer, and that the service makes again within the same request. Only
+// those share an instant, since a client's requests take time to arrive.
+func repeatedByService(a, b govukpay.Refund) bool {
+	return a.Amount == b.Amount && a.CreatedDate.Equal(b.CreatedDate) && (a.Status == govukpay.RefundError || b.Status == govukpay.RefundError)
+}
+
+// must is for the mock's helpers, since require cannot be used off the test's goroutine.
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
 }

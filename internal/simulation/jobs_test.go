@@ -1,0 +1,158 @@
+package simulation
+
+import (
+	"context"
+	"flag"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+var jobs = flag.Int("jobs", 400, "how many refund and billing jobs the simulation runs")
+
+// worker runs one job, in a new process each time.
+type worker struct {
+	t   *testing.T
+	srv *mockserver.Server
+	rng *rand.Rand
+	report
+
+	job job
+	end outcome
+}
+
+// job is a task with its saved state.
+type job interface {
+	// run is one process's attempt. It returns "" if the job must run again.
+	run(ctx context.Context, client *govukpay.Client) outcome
+	// audit judges how the job ended by what moved on the card.
+	audit(end outcome, held records)
+}
+
+// records are what the mock holds once every job has ended.
+type records struct {
+	payments map[string][]govukpay.Payment // by agreement ID
+	refunds  map[string][]govukpay.Refund  // by payment ID
+}
+
+func recordsOf(account *mockserver.Account) records {
+	held := records{map[string][]govukpay.Payment{}, map[string][]govukpay.Refund{}}
+	for _, p := range account.Payments() {
+		held.payments[p.AgreementID] = append(held.payments[p.AgreementID], p)
+	}
+	for _, r := range account.Refunds() {
+		held.refunds[r.PaymentID] = append(held.refunds[r.PaymentID], r)
+	}
+	return held
+}
+
+// pauses are how long a job can wait to run again: within the ledger's lag,
+// either side of an idempotency key's life, and past archiving.
+var pauses = []time.Duration{0, 0, time.Second, time.Minute, 24*time.Hour - 10*time.Second, 24 * time.Hour, 72 * time.Hour}
+
+// finish runs j until it ends, and sometimes again, as a queue may deliver it twice.
+func (w *worker) finish(kind string, j job) {
+	const maxRuns = 200
+	var end outcome
+	runs := 0
+	for ; runs < maxRuns && (end == "" || (end != flagged && w.rng.IntN(2) == 0)); runs++ {
+		if runs > 0 {
+			time.Sleep(pauses[w.rng.IntN(len(pauses))])
+		}
+		if got := w.process(j); got != "" {
+			end = got
+		}
+	}
+	if end == "" {
+		w.breach("%s did not end in %d runs", kind, runs)
+	}
+	w.count(kind, end, 1)
+	w.count("processes", "started", runs)
+	w.job, w.end = j, end
+}
+
+// process runs j with a new client. Half the time it dies at some request,
+// either just before sending it or just after the service has answered.
+func (w *worker) process(j job) outcome {
+	ctx, die := context.WithTimeout(w.t.Context(), 10*time.Minute)
+	defer die()
+	requestsLeft, diesAfter := -1, w.rng.IntN(2) == 0
+	if w.rng.IntN(2) == 0 {
+		requestsLeft = 1 + w.rng.IntN(1<<(1+w.rng.IntN(5)))
+	}
+	next := w.srv.HTTPClient().Transport
+	client := w.srv.Client(govukpay.WithRetry(govukpay.Retry{}), govukpay.WithLedgerLag(ledgerLag), over(func(req *http.Request) (*http.Response, error) {
+		time.Sleep(5 * time.Millisecond)
+		if requestsLeft--; requestsLeft != 0 {
+			return next.RoundTrip(req)
+		}
+		if diesAfter {
+			if resp, err := next.RoundTrip(req); err == nil {
+				_ = resp.Body.Close()
+			}
+		}
+		w.count("processes", "crashed", 1)
+		die()
+		return nil, io.ErrUnexpectedEOF
+	}))
+	if end := j.run(ctx, client); ctx.Err() == nil {
+		return end
+	}
+	return "" // a dead process records nothing
+}
+
+// runJobs runs n jobs at once against every fault.
+func runJobs(t *testing.T, seed uint64, n int, work func(*worker)) (sum report) {
+	t.Helper()
+	srv := startUnkindMock(t, seed, everyFault(0.005), mockserver.WithSearchLag(5*time.Second), mockserver.WithRateLimits(govukpay.Rates{}))
+	workers := make([]worker, n)
+	var wg sync.WaitGroup
+	for i := range workers {
+		workers[i] = worker{t: t, srv: srv, rng: rand.New(rand.NewPCG(seed, uint64(i)))}
+		wg.Go(func() { work(&workers[i]) })
+	}
+	wg.Wait()
+	time.Sleep(5 * time.Minute) // for the provider
+	held := recordsOf(srv.Account())
+	for i := range workers {
+		w := &workers[i]
+		w.job.audit(w.end, held)
+		sum.add(w.report)
+	}
+	return sum
+}
+
+func TestJobsThatCrashMoveMoneyOnce(t *testing.T) {
+	found := inRounds(t, *jobs, 200, func(t *testing.T, seed uint64, n int) report {
+		return runJobs(t, seed, n, func(w *worker) {
+			if w.rng.IntN(2) == 0 {
+				w.refund(false)
+			} else {
+				w.bill(false)
+			}
+		})
+	})
+	found.check(t)
+	assert.Positive(t, found.tally["processes"]["crashed"])
+	assert.Positive(t, found.tally["refund job"][happened])
+	assert.Positive(t, found.tally["billing job"][happened])
+}
+
+func TestSimulationCatchesJobsThatForget(t *testing.T) {
+	for want, work := range map[string]func(*worker){
+		"refunded twice": func(w *worker) { w.refund(true) },
+		"charged twice":  func(w *worker) { w.bill(true) },
+	} {
+		found := inRounds(t, 40, 40, func(t *testing.T, seed uint64, n int) report { return runJobs(t, seed, n, work) })
+		assert.Contains(t, strings.Join(found.breaches, "\n"), want)
+	}
+}
