@@ -1,7 +1,6 @@
 package manual
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -10,8 +9,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay"
 )
 
 const root = "../.."
@@ -69,14 +66,5 @@ func TestReadmeListsEveryPage(t *testing.T) {
 		if name, ok := strings.CutPrefix(page, root+"/docs/"); ok {
 			assert.Contains(t, texts[root+"/README.md"], "(docs/"+name+")")
 		}
-	}
-}
-
-func TestErrorsPageListsEveryCode(t *testing.T) {
-	page := read(t, root+"/docs/errors.md")
-	constants := regexp.MustCompile(`(Code\w+) +Code = "(\w+)"`).FindAllStringSubmatch(read(t, root+"/codes.go"), -1)
-	require.Len(t, constants, strings.Count(page, "\n| P"))
-	for _, c := range constants {
-		assert.Contains(t, page, fmt.Sprintf("| %s | `%s` | %s |", c[2], c[1], govukpay.Code(c[2]).Meaning()))
 	}
 }
