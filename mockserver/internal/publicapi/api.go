@@ -57,10 +57,7 @@ var routes = [...]route{
 	{http.MethodPost, "payment_notification", faults.SendNotification, otherBucket, noCode, notify},
 }
 
-// Mount adds the 17 endpoints and /healthcheck to mux.
-func (a *API) Mount(mux *http.ServeMux) {
-	mux.HandleFunc(prefix, a.serve)
-	mux.HandleFunc("GET /healthcheck", func(w http.ResponseWriter, _ *http.Request) {
-		httpio.Write(w, http.StatusOK, "application/json", []byte(`{"ping":{"healthy":true},"deadlocks":{"healthy":true}}`))
-	})
+// Healthcheck answers as the service's /healthcheck does.
+func Healthcheck(w http.ResponseWriter, _ *http.Request) {
+	httpio.Write(w, http.StatusOK, "application/json", []byte(`{"ping":{"healthy":true},"deadlocks":{"healthy":true}}`))
 }

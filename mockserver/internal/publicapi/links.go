@@ -20,19 +20,19 @@ type linkParams struct {
 
 // links is every link that a payment, refund, dispute or agreement can have.
 type links struct {
-	Self        *link `json:"self,omitempty"`
-	Payment     *link `json:"payment,omitempty"`
-	NextURL     *link `json:"next_url,omitempty"`
-	NextURLPost *link `json:"next_url_post,omitempty"`
-	AuthURLPost *link `json:"auth_url_post,omitempty"`
-	Events      *link `json:"events,omitempty"`
-	Refunds     *link `json:"refunds,omitempty"`
-	Cancel      *link `json:"cancel,omitempty"`
-	Capture     *link `json:"capture,omitempty"`
+	Self        link `json:"self,omitzero"`
+	Payment     link `json:"payment,omitzero"`
+	NextURL     link `json:"next_url,omitzero"`
+	NextURLPost link `json:"next_url_post,omitzero"`
+	AuthURLPost link `json:"auth_url_post,omitzero"`
+	Events      link `json:"events,omitzero"`
+	Refunds     link `json:"refunds,omitzero"`
+	Cancel      link `json:"cancel,omitzero"`
+	Capture     link `json:"capture,omitzero"`
 }
 
-func get(href string) *link  { return &link{Href: href, Method: http.MethodGet} }
-func post(href string) *link { return &link{Href: href, Method: http.MethodPost} }
+func get(href string) link  { return link{Href: href, Method: http.MethodGet} }
+func post(href string) link { return link{Href: href, Method: http.MethodPost} }
 
 func (c *call) paymentURL(id string) string { return c.base + "/v1/payments/" + id }
 
@@ -43,7 +43,7 @@ func (c *call) addPageLinks(l *links, token string) {
 	}
 	secure := httpio.BrowserURL(c.request) + "/secure"
 	l.NextURL = get(secure + "/" + token)
-	l.NextURLPost = &link{
+	l.NextURLPost = link{
 		Type: "application/x-www-form-urlencoded", Params: &linkParams{ChargeToken: token},
 		Href: secure, Method: http.MethodPost,
 	}

@@ -17,7 +17,8 @@ func (c *call) payment(p *engine.Payment) any {
 	if p.Provider == engine.DirectDebit {
 		return c.debitPayment(p)
 	}
-	body := &paymentBody{render.NewPayment(p), c.paymentLinks(p)}
+	body := &c.room.body
+	body.Payment, body.Links = render.NewPayment(p), c.paymentLinks(p)
 	if c.stale() {
 		body.AgreementID = "" // as in a search
 	}
@@ -25,7 +26,7 @@ func (c *call) payment(p *engine.Payment) any {
 		body.Links.Capture = post(body.Links.Self.Href + "/capture")
 	}
 	if p.Token != "" && p.Mode == engine.ModeMOTOAPI {
-		body.Links.AuthURLPost = &link{
+		body.Links.AuthURLPost = link{
 			Type: "application/json", Params: &linkParams{OneTimeToken: p.Token}, Href: c.base + "/v1/auth", Method: http.MethodPost,
 		}
 	} else {
@@ -48,10 +49,10 @@ func (c *call) paymentLinks(p *engine.Payment) links {
 type resultBody struct {
 	render.Payment
 	Links struct {
-		Self    *link `json:"self"`
+		Self    link  `json:"self"`
 		Cancel  *link `json:"cancel"`
-		Events  *link `json:"events"`
-		Refunds *link `json:"refunds"`
+		Events  link  `json:"events"`
+		Refunds link  `json:"refunds"`
 		Capture *link `json:"capture"` // null even for a capturable payment
 	} `json:"_links"`
 }
@@ -59,6 +60,10 @@ type resultBody struct {
 func (c *call) paymentResult(p *engine.Payment) *resultBody {
 	body, l := &resultBody{Payment: render.NewPayment(p)}, c.paymentLinks(p)
 	body.AgreementID = "" // though a search can filter by it
-	body.Links.Self, body.Links.Cancel, body.Links.Events, body.Links.Refunds = l.Self, l.Cancel, l.Events, l.Refunds
+	body.Links.Self, body.Links.Events, body.Links.Refunds = l.Self, l.Events, l.Refunds
+	if l.Cancel.Href != "" {
+		cancel := l.Cancel
+		body.Links.Cancel = &cancel
+	}
 	return body
 }

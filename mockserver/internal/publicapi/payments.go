@@ -9,11 +9,11 @@ import (
 )
 
 func getPayment(c *call) (answer, error) {
-	p, err := c.readPayment()
-	if err != nil {
+	var err error
+	if c.room.payment, err = c.readPayment(); err != nil {
 		return answer{}, codes{engine.NotFound: "P0200"}.translate(err)
 	}
-	return answer{Status: http.StatusOK, Body: c.payment(&p)}, nil
+	return answer{Status: http.StatusOK, Body: c.payment(&c.room.payment)}, nil
 }
 
 func cancelPayment(c *call) (answer, error) {
@@ -70,7 +70,7 @@ func paymentEvents(c *call) (answer, error) {
 			seen = append(seen, state.Status)
 		}
 		event := eventBody{PaymentID: c.paymentID, State: render.NewState(state), Updated: render.Timestamp(e.At)}
-		event.Links.Payment = *get(self)
+		event.Links.Payment = get(self)
 		body.Events = append(body.Events, event)
 	}
 	return answer{Status: http.StatusOK, Body: body}, nil

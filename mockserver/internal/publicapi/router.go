@@ -12,7 +12,8 @@ import (
 // The API has its own router because the service's differs from net/http's: it
 // allows a final slash, and asks for a key before it admits that a path is wrong.
 
-const prefix = "/v1/"
+// Prefix begins the path of every endpoint.
+const Prefix = "/v1/"
 
 // findRoute returns the route for the request and notes the ids in its path, or returns nil.
 func (c *call) findRoute() *route {
@@ -33,7 +34,7 @@ func (c *call) findRoute() *route {
 
 // routePath stays escaped, so that a slash within an id does not end it.
 func routePath(r *http.Request) string {
-	return strings.TrimSuffix(strings.TrimPrefix(r.URL.EscapedPath(), prefix), "/")
+	return strings.TrimSuffix(strings.TrimPrefix(r.URL.EscapedPath(), Prefix), "/")
 }
 
 func unescape(segment string) string {

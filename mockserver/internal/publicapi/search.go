@@ -34,7 +34,7 @@ type search struct {
 
 func (c *call) newSearch() *search {
 	return &search{
-		url: c.base + prefix + routePath(c.request), rawQuery: c.request.URL.RawQuery,
+		url: c.base + Prefix + routePath(c.request), rawQuery: c.request.URL.RawQuery,
 		filters: url.Values{}, query: engine.Query{Freshness: c.ledger()},
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
@@ -26,14 +27,29 @@ type call struct {
 	paymentID string
 	// id is the refund or agreement that the path names.
 	id string
+
+	// room holds the two large values that reading a payment would otherwise allocate.
+	room struct {
+		payment engine.Payment
+		body    paymentBody
+	}
 }
+
+// calls are reused, so nothing may keep a call, or an answer's body, once the answer is sent.
+var calls = sync.Pool{New: func() any { return new(call) }}
 
 type answer = httpio.Answer
 
 func errorAnswer(e *apierror.Error) answer { return answer{Status: e.Status, Body: e} }
 
-func (a *API) serve(w http.ResponseWriter, r *http.Request) {
-	c := &call{engine: a.Engine, request: r, base: httpio.BaseURL(r)}
+// ServeHTTP serves the 17 endpoints, and any other path under [Prefix].
+func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	c := calls.Get().(*call)
+	defer func() {
+		*c = call{}
+		calls.Put(c)
+	}()
+	c.engine, c.request, c.base = a.Engine, r, httpio.BaseURL(r)
 	rt, received := c.findRoute(), a.Engine.Now()
 	out := a.process(w, c, rt, received)
 
@@ -76,7 +92,7 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) 
 	switch {
 	case err != nil:
 		return plainAnswer(httpio.BodyStatus(err), err.Error())
-	case !strings.HasPrefix(c.request.URL.Path, prefix+"auth") && !c.authenticate():
+	case !strings.HasPrefix(c.request.URL.Path, Prefix+"auth") && !c.authenticate():
 		return c.unauthorised()
 	case rt == nil:
 		return noRoute(w, c.request)
