@@ -28,6 +28,7 @@ func (s *Server) routes() http.Handler {
 func (s *Server) otherRoutes() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthcheck", publicapi.Healthcheck)
+	mux.HandleFunc("/", publicapi.NotFound)
 	connector := (&connectorapi.API{Engine: s.engine, Faults: s.faults, Log: s.requests}).Handler()
 	for _, prefix := range connectorapi.Prefixes {
 		mux.Handle(prefix, s.guard.API(connector))

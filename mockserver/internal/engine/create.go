@@ -18,8 +18,7 @@ type PaymentRequest struct {
 	MOTO           bool
 
 	// Card holds the name and address to prefill.
-	Card           CardDetails
-	CardholderName string // the name, if Card has none
+	Card CardDetails
 
 	// AgreementID is the agreement to charge. On a [Payment] it is also the one being set up.
 	AgreementID          string
@@ -85,7 +84,6 @@ func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
 	p := &payment{index: e.nextIndex(), account: a, Payment: Payment{
 		ID: e.newID(), AccountID: a.ID, Provider: a.Provider, Status: Created, PaymentRequest: r, Created: e.now, Updated: e.now,
 	}}
-	p.Card.Name = cmp.Or(p.Card.Name, r.CardholderName)
 	if a.Provider == DirectDebit {
 		e.beginDebit(p)
 	} else if p.AgreementID != "" {

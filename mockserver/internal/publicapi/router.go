@@ -59,6 +59,11 @@ func (rt *route) match(path string) (payment, id string, ok bool) {
 	return payment, id, !ok
 }
 
+var noSuchPath = plainAnswer(http.StatusNotFound, "HTTP 404 Not Found")
+
+// NotFound answers a path outside [Prefix], for which the service asks no key.
+func NotFound(w http.ResponseWriter, r *http.Request) { noSuchPath.Send(w, r) }
+
 // noRoute answers a request that matches no route.
 func noRoute(w http.ResponseWriter, r *http.Request) answer {
 	var methods []string
@@ -68,7 +73,7 @@ func noRoute(w http.ResponseWriter, r *http.Request) answer {
 		}
 	}
 	if len(methods) == 0 {
-		return plainAnswer(http.StatusNotFound, "HTTP 404 Not Found")
+		return noSuchPath
 	}
 	if slices.Contains(methods, http.MethodGet) {
 		methods = append(methods, http.MethodHead)

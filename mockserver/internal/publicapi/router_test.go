@@ -35,6 +35,7 @@ func TestWrongPathsAndMethodsAreAnsweredInJSONAndLogged(t *testing.T) {
 		m.get(path).is(404).equals(`{"code":404,"message":"HTTP 404 Not Found"}`)
 	}
 	assert.Len(t, m.Requests(), 4)
+	m.do(http.MethodGet, "/v2/payments", "", "Authorization", "").refused(404, "404")
 	m.get("/v1/payments/p%2Fevents").refused(404, "P0200")
 
 	r := m.do(http.MethodDelete, "/v1/agreements", "").is(405)
