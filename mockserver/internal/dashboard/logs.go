@@ -14,12 +14,12 @@ func (d *Dashboard) requestsPage(w http.ResponseWriter, r *http.Request) error {
 	here := listOf(requestsSection, r)
 	log := d.Log.EntriesWithAnonymous(here.Account)
 	if here.State == "failed" {
-		log = onlyRefused(log)
+		log = onlyFailed(log)
 	}
 	return drawList(d, w, r, here, pageOf(log, here.Page), struct{}{})
 }
 
-func onlyRefused(log []requestlog.Entry) []requestlog.Entry {
+func onlyFailed(log []requestlog.Entry) []requestlog.Entry {
 	return slices.DeleteFunc(log, func(e requestlog.Entry) bool { return !failed(e) })
 }
 

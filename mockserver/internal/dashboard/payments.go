@@ -14,8 +14,8 @@ var states = [...]string{"created", "started", "submitted", "capturable", "pendi
 
 type paymentsExtra struct {
 	States []string
-	// Refused is the latest request that failed, if any has.
-	Refused *requestlog.Entry
+	// Failed is the latest request that failed, if any has.
+	Failed *requestlog.Entry
 }
 
 func (d *Dashboard) paymentsPage(w http.ResponseWriter, r *http.Request) error {
@@ -35,8 +35,8 @@ func (d *Dashboard) paymentsPage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	extra := paymentsExtra{States: states[:]}
-	if refused := onlyRefused(d.Log.EntriesWithAnonymous(here.Account)); len(refused) > 0 {
-		extra.Refused = &refused[len(refused)-1]
+	if failures := onlyFailed(d.Log.EntriesWithAnonymous(here.Account)); len(failures) > 0 {
+		extra.Failed = &failures[len(failures)-1]
 	}
 	return drawList(d, w, r, here, found, extra)
 }
