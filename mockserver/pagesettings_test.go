@@ -1,6 +1,8 @@
 package mockserver_test
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -150,4 +152,16 @@ func TestTheSandboxJudgesAWalletByTheDescriptionAndOthersByTheCard(t *testing.T)
 		assert.True(t, state.Finished, c)
 		assert.Equal(t, c.want, state.Code, c)
 	}
+}
+
+func TestAConfigFileGivesTheSamePageSettingsAsGo(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "mock.json")
+	require.NoError(t, os.WriteFile(path, []byte(`{"accounts": [{"api_key": "a_key", "email_collection": "optional", "no_billing_address": true,
+		"skip_outcome_pages": true, "card_types": ["mastercard_debit", "unionpay"], "page_text": {"email_hint": "Ours"}}]}`), 0o600))
+	var got mockserver.AccountConfig
+	require.NoError(t, mockserver.Start(t, mockserver.WithConfigFile(path)).Account().Update(func(c *mockserver.AccountConfig) { got = *c }))
+	assert.Equal(t, mockserver.AccountConfig{
+		APIKey: "a_key", Provider: govukpay.ProviderSandbox, EmailCollection: mockserver.EmailOptional, NoBillingAddress: true, SkipOutcomePages: true,
+		CardTypes: mockserver.AcceptMastercardDebit | mockserver.AcceptUnionPay, PageText: mockserver.PageText{EmailHint: "Ours"},
+	}, got)
 }

@@ -70,7 +70,7 @@ func newCardForm(j *journey, now time.Time) *cardForm {
 			MaxLength: 10, Value: card.Address.Postcode,
 		},
 		Email:  email,
-		Choice: field{ID: "email-typo", Name: "email-typo-sugestion", Target: "email-corrected"}, //nolint:misspell // the real form's spelling
+		Choice: field{ID: "email-typo", Name: "email-typo-sugestion", Target: "email-corrected"}, // the real form's spelling
 	}
 }
 

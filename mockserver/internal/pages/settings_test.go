@@ -109,3 +109,13 @@ func TestAnAccountsOwnSentencesAreShownAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestTheBannerNeedsATestAccountAndTheEmailHintNeedsEmails(t *testing.T) {
+	live := beginWith(t, mockserver.AccountConfig{Live: true})
+	assert.Nil(t, live.find("#govuk-notification-banner-title"))
+	assert.NotNil(t, live.find("#simulator-notice"))
+
+	require.NotNil(t, live.find("#email-hint"))
+	require.NoError(t, live.srv.Connector().Accounts.SetEmailEnabled(t.Context(), live.srv.Account().ID(), false))
+	assert.Nil(t, live.get(live.url.String()).find("#email-hint"))
+}
