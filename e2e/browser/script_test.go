@@ -60,7 +60,7 @@ func TestTheCountryCanBeTypedInTheWaysThatSuitesDo(t *testing.T) {
 	b := startBrowser(t)
 	payment := b.openPayment(mockserver.AccountConfig{}, startService(t))
 	assert.Equal(t, "United Kingdom", b.value("#address-country"))
-	for _, c := range [][3]string{
+	for _, c := range []struct{ typed, code, name string }{
 		{"France\t", "FR", "France"},
 		{"UK\t", "GB", "United Kingdom"},
 		{"irel\t", "IE", "Ireland"},
@@ -69,8 +69,9 @@ func TestTheCountryCanBeTypedInTheWaysThatSuitesDo(t *testing.T) {
 		{"united" + kb.ArrowDown + kb.ArrowDown + "\t", "US", "United States"},
 		{"reunion\t", "RE", "Réunion"},
 	} {
-		b.retype("#address-country", c[0])
-		assert.Equal(t, c[1:], []string{b.value("#address-country-select"), b.value("#address-country")}, c[0])
+		b.retype("#address-country", c.typed)
+		assert.Equal(t, c.code, b.value("#address-country-select"), c.typed)
+		assert.Equal(t, c.name, b.value("#address-country"), c.typed)
 	}
 
 	// chromedp's Enter sends the form even if the page takes the key, as no keyboard does.

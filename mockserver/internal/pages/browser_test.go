@@ -117,6 +117,7 @@ type element struct {
 	tag, text string
 	attr      map[string]string
 	form      *element
+	textFrom  int
 	// inside is the ids of the elements around it, outermost first.
 	inside []string
 }
@@ -150,6 +151,7 @@ func (p *page) parse() {
 	decoder := xml.NewDecoder(strings.NewReader(p.body))
 	decoder.Strict, decoder.AutoClose, decoder.Entity = false, xml.HTMLAutoClose, xml.HTMLEntity
 	var open []*element
+	var text strings.Builder
 	for {
 		token, err := decoder.Token()
 		if err != nil {
@@ -158,7 +160,7 @@ func (p *page) parse() {
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			e := &element{tag: token.Name.Local, attr: map[string]string{}}
+			e := &element{tag: token.Name.Local, attr: map[string]string{}, textFrom: text.Len()}
 			for _, a := range token.Attr {
 				e.attr[a.Name.Local] = a.Value
 			}
@@ -175,11 +177,10 @@ func (p *page) parse() {
 			}
 			open, p.elements = append(open, e), append(p.elements, e)
 		case xml.EndElement:
-			open = open[:len(open)-1]
+			e := open[len(open)-1]
+			e.text, open = text.String()[e.textFrom:], open[:len(open)-1]
 		case xml.CharData:
-			for _, e := range open {
-				e.text += string(token)
-			}
+			text.Write(token)
 		}
 	}
 }
