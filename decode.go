@@ -11,7 +11,7 @@ import (
 // would take two.
 type wireForm[W, T any] interface {
 	*W
-	// value converts to a T.
+	// value converts to a T, which must not point into the W: that is reused.
 	value() T
 	// missing names a member without which the answer cannot be a T, if one is absent.
 	missing() string
@@ -19,15 +19,13 @@ type wireForm[W, T any] interface {
 
 // decode reads an answer, refusing JSON that is not a T, such as an error body.
 func decode[T, W any, P wireForm[W, T]](body []byte, into *T) error {
-	w, err := wire.Unmarshal[W](body)
-	if err != nil {
-		return err
-	}
-	if member := P(w).missing(); member != "" {
-		return fmt.Errorf("it has no %s", member)
-	}
-	*into = P(w).value()
-	return nil
+	return wire.Unmarshal(body, func(w *W) error {
+		if member := P(w).missing(); member != "" {
+			return fmt.Errorf("it has no %s", member)
+		}
+		*into = P(w).value()
+		return nil
+	})
 }
 
 // unmarshal is the UnmarshalJSON of a T. Unlike decode it takes a partial value.
@@ -35,12 +33,10 @@ func unmarshal[T, W any, P wireForm[W, T]](data []byte, into *T) error {
 	if string(data) == "null" {
 		return nil
 	}
-	w, err := wire.Unmarshal[W](data)
-	if err != nil {
-		return err
-	}
-	*into = P(w).value()
-	return nil
+	return wire.Unmarshal(data, func(w *W) error {
+		*into = P(w).value()
+		return nil
+	})
 }
 
 // nameUnless returns name unless the member is present.

@@ -96,16 +96,20 @@ func (v *MetadataValue) UnmarshalJSON(data []byte) error {
 
 // metadataWire is the metadata in an answer. It takes an array or an object as
 // its JSON text, so that one odd value cannot make a payment unreadable.
-type metadataWire map[string]metadataValueWire
+type metadataWire Metadata
 
-type metadataValueWire MetadataValue
-
-func (v *metadataValueWire) UnmarshalJSON(data []byte) error {
-	if len(data) > 0 && (data[0] == '[' || data[0] == '{') {
-		*v = metadataValueWire(StringValue(strings.ToValidUTF8(string(data), "\uFFFD")))
-		return nil
-	}
-	return (*MetadataValue)(v).UnmarshalJSON(data)
+func (w *metadataWire) UnmarshalJSON(data []byte) error {
+	*w = metadataWire{}
+	return wire.EachMember(data, func(key string, raw []byte) (err error) {
+		var value MetadataValue
+		if raw[0] == '[' || raw[0] == '{' {
+			value = StringValue(strings.ToValidUTF8(string(raw), "\uFFFD"))
+		} else {
+			err = value.UnmarshalJSON(raw)
+		}
+		(*w)[key] = value
+		return err
+	})
 }
 
 // value is nil if there is none.
@@ -113,11 +117,7 @@ func (w metadataWire) value() Metadata {
 	if len(w) == 0 {
 		return nil
 	}
-	m := make(Metadata, len(w))
-	for key, value := range w {
-		m[key] = MetadataValue(value)
-	}
-	return m
+	return Metadata(w)
 }
 
 func (v MetadataValue) valid() bool {

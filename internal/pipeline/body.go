@@ -43,6 +43,7 @@ func readBody(dst *bytes.Buffer, resp *http.Response, limit int64) error {
 
 	size := resp.ContentLength
 	if size <= limit {
+		dst.Grow(int(min(max(size, 0), maxPooled)) + bytes.MinRead) // no more on the sender's word alone
 		var err error
 		if size, err = dst.ReadFrom(io.LimitReader(body, limit+1)); err != nil {
 			return err

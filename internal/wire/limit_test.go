@@ -25,10 +25,10 @@ func TestItemsAreCountedInEveryList(t *testing.T) {
 func TestLongListIsRefusedByBothPasses(t *testing.T) {
 	list := func(n int) string { return `"list":[{}` + strings.Repeat(",{}", n-1) + "]}" }
 	for _, start := range []string{`{`, `{"ratio":0.5,`} { // the quick pass gives up at a float
-		got, err := Unmarshal[everything]([]byte(start + list(MaxItems)))
+		got, err := read([]byte(start + list(MaxItems)))
 		require.NoError(t, err)
 		assert.Len(t, got.List, MaxItems)
-		_, err = Unmarshal[everything]([]byte(start + list(MaxItems+1)))
+		_, err = read([]byte(start + list(MaxItems+1)))
 		assert.ErrorIs(t, err, ErrTooManyItems)
 	}
 }

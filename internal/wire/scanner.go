@@ -19,6 +19,7 @@ const maxQuickItems = 1000
 type scanner struct {
 	data             []byte
 	at, depth, items int
+	words            [32]string
 }
 
 // peek passes any space and returns the next byte, or zero at the end.
@@ -52,41 +53,70 @@ func (s *scanner) word(word string) bool {
 // number returns nothing if there is none.
 func (s *scanner) number() []byte {
 	s.peek()
-	start := s.at
-	for s.at < len(s.data) && strings.IndexByte("0123456789+-.eE", s.data[s.at]) >= 0 {
-		s.at++
+	start, onlyDigits := s.at, true
+	for ; s.at < len(s.data); s.at++ {
+		if c := s.data[s.at]; c < '0' || c > '9' {
+			if strings.IndexByte("+-.eE", c) < 0 {
+				break
+			}
+			onlyDigits = false
+		}
 	}
-	if number := s.data[start:s.at]; json.Valid(number) {
+	number := s.data[start:s.at]
+	whole := onlyDigits && (len(number) == 1 || (len(number) > 1 && number[0] != '0'))
+	if whole || json.Valid(number) {
 		return number
 	}
 	return nil
 }
+
+// standsForItself marks the bytes of a string that need no decoding or checking.
+var standsForItself = func() (table [256]bool) {
+	for c := ' '; c < utf8.RuneSelf; c++ {
+		table[c] = c != '"' && c != '\\'
+	}
+	return table
+}()
 
 // text returns the contents of a string, which may be part of s.data.
 func (s *scanner) text() ([]byte, bool) {
 	if !s.char('"') {
 		return nil, false
 	}
-	plain := true
-	for i, data := s.at, s.data; i < len(data); i++ {
-		switch c := data[i]; {
-		case c == '"':
-			quoted := data[s.at-1 : i+1]
-			s.at = i + 1
-			if plain {
-				return quoted[1 : len(quoted)-1], true
-			}
-			var text string
-			err := json.Unmarshal(quoted, &text)
-			return []byte(text), err == nil
-		case c == '\\':
-			plain = false
-			i++
-		case c < ' ' || c >= utf8.RuneSelf:
-			plain = false
+	rest, n := s.data[s.at:], 0
+	for n < len(rest) && standsForItself[rest[n]] {
+		n++
+	}
+	if n < len(rest) && rest[n] == '"' {
+		s.at += n + 1
+		return rest[:n], true
+	}
+
+	for ; n < len(rest) && rest[n] != '"'; n++ {
+		if rest[n] == '\\' {
+			n++
 		}
 	}
-	return nil, false
+	var text string
+	if n >= len(rest) || json.Unmarshal(s.data[s.at-1:s.at+n+1], &text) != nil {
+		return nil, false
+	}
+	s.at += n + 1
+	return []byte(text), true
+}
+
+// intern returns text as a string. Words such as "GET" and "success" recur all
+// through an answer, so the latest short ones are kept and shared.
+func (s *scanner) intern(text []byte) string {
+	const longestWord = 12
+	if len(text) == 0 || len(text) > longestWord {
+		return string(text)
+	}
+	slot := &s.words[(len(text)+7*int(text[0])+3*int(text[len(text)-1]))%len(s.words)]
+	if *slot != string(text) {
+		*slot = string(text)
+	}
+	return *slot
 }
 
 // list reads the items between two brackets, calling item for each.

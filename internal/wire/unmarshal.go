@@ -1,49 +1,67 @@
 package wire
 
 import (
-	"cmp"
 	"encoding"
 	"encoding/json"
 	"reflect"
-	"slices"
 	"strconv"
-	"strings"
 	"sync"
 )
 
-// Unmarshal returns what json.Unmarshal makes of data, in about half the time.
-// It refuses data with more than [MaxItems] list items.
+// Unmarshal calls use with what json.Unmarshal makes of data, in under half the
+// time. The T is reused afterwards, so use must copy what it wants, but may keep
+// anything that the T points to. Data with more than [MaxItems] list items is refused.
 //
 // encoding/json goes over its input twice, once to check it and once to decode
 // it, and that is most of the cost of reading a page of payments. This tries a
 // single pass that knows only well-formed JSON which fits T exactly. At anything
 // else it gives up and encoding/json starts afresh, so every error and every
 // corner of the format is still the standard library's.
-func Unmarshal[T any](data []byte) (*T, error) {
-	v := new(T)
-	if unmarshalQuickly(data, reflect.ValueOf(v).Elem()) {
-		return v, nil
+func Unmarshal[T any](data []byte, use func(*T) error) error {
+	pool := poolFor[T]()
+	d := pool.Get().(*decoder[T])
+	defer func() {
+		*d = decoder[T]{fill: d.fill}
+		pool.Put(d)
+	}()
+	if !d.quickly(data) {
+		d.value = *new(T)
+		if err := CheckItems(data, MaxItems); err != nil {
+			return err
+		}
+		if err := json.Unmarshal(data, &d.value); err != nil {
+			return err
+		}
 	}
-	v = new(T)
-	if err := CheckItems(data, MaxItems); err != nil {
-		return v, err
+	return use(&d.value)
+}
+
+// decoder is the working space for reading one T.
+type decoder[T any] struct {
+	fill    filler
+	scanner scanner
+	value   T
+}
+
+func (d *decoder[T]) quickly(data []byte) bool {
+	d.scanner.data = data
+	return d.fill(&d.scanner, reflect.ValueOf(&d.value).Elem()) && d.scanner.atEnd()
+}
+
+var pools sync.Map // of reflect.Type to a *sync.Pool of its decoders
+
+func poolFor[T any]() *sync.Pool {
+	t := reflect.TypeFor[T]()
+	pool, ok := pools.Load(t)
+	if !ok {
+		fill := fillerFor(t)
+		pool, _ = pools.LoadOrStore(t, &sync.Pool{New: func() any { return &decoder[T]{fill: fill} }})
 	}
-	return v, json.Unmarshal(data, v)
+	return pool.(*sync.Pool)
 }
 
 // filler reads the next value into v, or reports that it has given up.
 type filler func(s *scanner, v reflect.Value) bool
-
-var fillers sync.Map // of reflect.Type to filler
-
-func unmarshalQuickly(data []byte, v reflect.Value) bool {
-	fill, ok := fillers.Load(v.Type())
-	if !ok {
-		fill, _ = fillers.LoadOrStore(v.Type(), fillerFor(v.Type()))
-	}
-	s := &scanner{data: data}
-	return fill.(filler)(s, v) && s.atEnd()
-}
 
 // fillerFor must not be given a type that contains itself.
 func fillerFor(t reflect.Type) filler {
@@ -73,7 +91,7 @@ func valueFiller(t reflect.Type) filler {
 	case kind == reflect.String && t != reflect.TypeFor[json.Number]():
 		return func(s *scanner, v reflect.Value) bool {
 			text, ok := s.text()
-			v.SetString(string(text))
+			v.SetString(s.intern(text))
 			return ok
 		}
 	case kind == reflect.Bool:
@@ -135,57 +153,4 @@ func containerFiller(t reflect.Type, element filler) filler {
 			})
 		}
 	}
-}
-
-type field struct {
-	index []int
-	fill  filler
-}
-
-func structFiller(t reflect.Type) filler {
-	fields := map[string]field{}
-	if !collectFields(t, nil, fields) {
-		return giveUp
-	}
-	return func(s *scanner, v reflect.Value) bool {
-		return s.object(func(name []byte) bool {
-			if f, ok := fields[string(name)]; ok {
-				return f.fill(s, v.FieldByIndex(f.index))
-			}
-			for known := range fields {
-				if strings.EqualFold(known, string(name)) { // encoding/json would match it
-					return false
-				}
-			}
-			_, ok := s.skip()
-			return ok
-		})
-	}
-}
-
-// collectFields finds the members of t, where a field hides one of the same name
-// in an embedded struct. It reports false for a struct that needs subtler rules.
-func collectFields(t reflect.Type, parent []int, fields map[string]field) bool {
-	for i := range t.NumField() {
-		f, index := t.Field(i), append(slices.Clone(parent), i)
-		name, options, _ := strings.Cut(f.Tag.Get("json"), ",")
-		switch {
-		case f.Anonymous:
-			if name != "" || f.Type.Kind() != reflect.Struct || !collectFields(f.Type, index, fields) {
-				return false
-			}
-		case name == "-" || strings.Contains(options, "string"):
-			return false
-		case f.IsExported():
-			name = cmp.Or(name, f.Name)
-			rival, taken := fields[name]
-			if taken && len(rival.index) == len(index) {
-				return false
-			}
-			if !taken || len(index) < len(rival.index) {
-				fields[name] = field{index, fillerFor(f.Type)}
-			}
-		}
-	}
-	return true
 }

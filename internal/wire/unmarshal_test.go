@@ -2,7 +2,6 @@ package wire
 
 import (
 	"encoding/json"
-	"reflect"
 	"strings"
 	"testing"
 
@@ -47,7 +46,7 @@ var odd = []string{
 func TestQuickPassTakesOrdinaryJSONAndLeavesTheRest(t *testing.T) {
 	for want, inputs := range map[bool][]string{true: ordinary, false: odd} {
 		for _, input := range inputs {
-			assert.Equal(t, want, unmarshalQuickly([]byte(input), reflect.ValueOf(new(everything)).Elem()), input)
+			assert.Equal(t, want, poolFor[everything]().New().(*decoder[everything]).quickly([]byte(input)), input)
 		}
 	}
 }
@@ -59,8 +58,46 @@ func FuzzUnmarshalAgreesWithEncodingJSON(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var want everything
 		wantErr := json.Unmarshal(data, &want)
-		got, err := Unmarshal[everything](data)
+		got, err := read(data)
 		require.Equal(t, wantErr == nil, err == nil)
-		require.Equal(t, want, *got)
+		if err == nil {
+			require.Equal(t, want, got)
+		}
+	})
+}
+
+func read(data []byte) (got everything, err error) {
+	err = Unmarshal(data, func(v *everything) error {
+		got = *v
+		return nil
+	})
+	return got, err
+}
+
+func TestOneResultSharesNothingWithTheNext(t *testing.T) {
+	first, err := read([]byte(`{"name":"a","flag":true,"list":[{"name":"b"}],"extra":{"c":1}}`))
+	require.NoError(t, err)
+	second, err := read([]byte(`{"flag":false,"list":[{}],"extra":{}}`))
+	require.NoError(t, err)
+	yes, no := true, false
+	assert.Equal(t, everything{inner: inner{Name: "a"}, Flag: &yes, List: []inner{{Name: "b"}}, Extra: map[string]json.RawMessage{"c": []byte("1")}}, first)
+	assert.Equal(t, everything{Flag: &no, List: []inner{{}}, Extra: map[string]json.RawMessage{}}, second)
+}
+
+func FuzzEachMemberAgreesWithEncodingJSON(f *testing.F) {
+	for _, input := range append(ordinary, odd...) {
+		f.Add([]byte(input))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		want, got := map[string]json.RawMessage{}, map[string]json.RawMessage{}
+		wantErr := json.Unmarshal(data, &want)
+		err := EachMember(data, func(name string, value []byte) error {
+			got[name] = value
+			return nil
+		})
+		require.Equal(t, wantErr == nil, err == nil)
+		if err == nil && want != nil {
+			require.Equal(t, want, got)
+		}
 	})
 }
