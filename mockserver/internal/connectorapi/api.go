@@ -1,6 +1,3 @@
-// Package connectorapi is the mock's face for the connector, the internal
-// service behind the public API. A request goes one way: faults, parse, engine,
-// render. Like the real connector, it asks for no API key.
 package connectorapi
 
 import (
