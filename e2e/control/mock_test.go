@@ -64,13 +64,18 @@ func (m *mock) request(method, path, token, body string) *http.Request {
 	return req
 }
 
-func (m *mock) send(req *http.Request) (*http.Response, []byte) {
+type response struct {
+	StatusCode int
+	Header     http.Header
+}
+
+func (m *mock) send(req *http.Request) (response, []byte) {
 	resp, err := m.HTTPClient().Do(req)
 	require.NoError(m.t, err)
 	defer resp.Body.Close()
 	body, err := io.ReadAll(resp.Body)
 	require.NoError(m.t, err)
-	return resp, body
+	return response{resp.StatusCode, resp.Header}, body
 }
 
 // answer has the keys that later requests need.

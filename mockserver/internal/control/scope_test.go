@@ -92,6 +92,22 @@ func TestAWorkerSeesAndResetsOnlyItsOwnAccount(t *testing.T) {
 	assert.Equal(t, []int64{1, 2}, []int64{one.heard.Load(), two.heard.Load()})
 }
 
+func TestWorkersResetAtOnceWithoutDisturbingEachOther(t *testing.T) {
+	shared := start(t)
+	for range 4 {
+		t.Run("worker", func(t *testing.T) {
+			t.Parallel()
+			w := mock{shared.Server, t}.addWorker()
+			for round := range int64(10) {
+				w.m.call("POST /reset", w.body, http.StatusNoContent)
+				w.takePayment()
+				require.Equal(t, [...]int{0, 1, 1, 1, 1}, w.m.totals(w.query))
+				require.Equal(t, round+1, w.heard.Load())
+			}
+		})
+	}
+}
+
 func TestAWorkerClearsOnlyItsOwnFaultsAndRequests(t *testing.T) {
 	m := start(t)
 	one, two := m.addWorker(), m.addWorker()
