@@ -122,16 +122,21 @@ func (s *RefundsService) whyPerhapsMade(ctx context.Context, paymentID string, b
 	if err != nil {
 		return fmt.Errorf("the refund may have been made first, and the payment cannot be read: %s", err.Error())
 	}
-	switch fall := before.AmountAvailable - payment.RefundSummary.AmountAvailable; {
-	case fall == amount:
+	fall := before.AmountAvailable - payment.RefundSummary.AmountAvailable
+	if fall == amount {
 		return errors.New("the amount available has fallen by the amount of this refund")
-	case fall <= 0: // which a read from a lagging ledger gives
-		return errors.New("the refund may have been made first, and the payment's figures do not show why")
-	case fall < amount && before.AmountSubmitted == 0: // so no earlier refund can have failed and hidden the rest
-		return nil
 	}
+	if fall <= 0 { // which a read from a lagging ledger gives
+		return errors.New("the refund may have been made first, and the payment's figures do not show why")
+	}
+
+	// A refund that fails raises the figure, which can hide this one, and a lagging
+	// ledger shows such a refund as submitted.
 	refunds, err := s.List(ctx, paymentID)
-	if err != nil || !accountsFor(refunds, payment) || slices.ContainsFunc(refunds, func(r Refund) bool { return r.Amount == amount }) {
+	anyRefund := func(test func(Refund) bool) bool { return slices.ContainsFunc(refunds, test) }
+	tooSmall := fall < amount && before.AmountSubmitted == 0 && !anyRefund(func(r Refund) bool { return r.Status == RefundError })
+	explained := tooSmall || (err == nil && accountsFor(refunds, payment))
+	if !explained || anyRefund(func(r Refund) bool { return r.Amount == amount || r.Status == RefundSubmitted }) {
 		return errors.New("the amount available has fallen, perhaps by this refund among others")
 	}
 	return nil

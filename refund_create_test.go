@@ -81,6 +81,7 @@ func TestRefusedRefundIsKnownOnlyIfAnotherExplainsIt(t *testing.T) {
 		unknown bool
 	}{
 		"a smaller refund":          {[]httpmock.Responder{left(470)}, false},
+		"one that may have failed":  {[]httpmock.Responder{left(470), answer(200, `{"_embedded":{"refunds":[{"refund_id":"a","amount":30,"status":"submitted"}]}}`)}, true},
 		"larger refunds":            {[]httpmock.Responder{left(200), listing(150, 150)}, false},
 		"this one":                  {[]httpmock.Responder{left(400)}, true},
 		"this one and another":      {[]httpmock.Responder{left(200), listing(100, 200)}, true},

@@ -56,7 +56,8 @@ type ledger struct {
 	claims []claim
 	// unclaimed holds the IDs of refunds made only to set a scene.
 	unclaimed sync.Map
-	// doubted holds the IDs of payments that others refunded while a refund was in doubt.
+	// doubted holds the IDs of payments that had a refund in doubt. Later refunds can
+	// overdraw those, since it may be in flight, or on the card but not in the figures.
 	doubted sync.Map
 }
 
@@ -96,7 +97,7 @@ func (l *ledger) audit(srv *mockserver.Server, spares []string, accounts ...*moc
 }
 
 func (l *ledger) auditCards(srv *mockserver.Server, account *mockserver.Account, effects map[string]int, r *report) {
-	refunds := refundsByPayment(account, r)
+	refunds := l.refundsByPayment(account, r)
 	for _, p := range account.Payments() {
 		effects[created(p.Reference)]++
 		effects[reached(p.ID, p.State.Status)]++
@@ -128,12 +129,13 @@ func (l *ledger) auditCards(srv *mockserver.Server, account *mockserver.Account,
 }
 
 // refundsByPayment leaves out, and counts, the service's own repeats.
-func refundsByPayment(account *mockserver.Account, r *report) map[string][]govukpay.Refund {
+func (l *ledger) refundsByPayment(account *mockserver.Account, r *report) map[string][]govukpay.Refund {
 	byPayment := map[string][]govukpay.Refund{}
 	for _, refund := range account.Refunds() {
 		known := byPayment[refund.PaymentID]
 		if slices.ContainsFunc(known, func(other govukpay.Refund) bool { return repeatedByService(refund, other) }) {
 			r.count(serviceRepeat, happened, 1)
+			l.doubted.Store(refund.PaymentID, true)
 		} else {
 			byPayment[refund.PaymentID] = append(known, refund)
 		}
