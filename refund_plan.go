@@ -3,7 +3,6 @@ package govukpay
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -74,41 +73,6 @@ func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Penc
 		plan.earlier = append(plan.earlier, r.ID)
 	}
 	return plan, nil
-}
-
-// settledRefunds reads a payment and its refunds until the two agree.
-func (s *RefundsService) settledRefunds(ctx context.Context, paymentID string) (payment *Payment, refunds []Refund, err error) {
-	var exists existence
-	start := time.Now()
-	err = poll(ctx, func() (again bool, err error) {
-		patient := time.Since(start) < s.client.ledgerLag
-		payment, err = s.client.Payments.Get(ctx, paymentID)
-		if doubtful := exists.inDoubt(err); err != nil {
-			return doubtful && patient, err
-		}
-		refunds, err = s.List(ctx, paymentID)
-		if err != nil && !errors.Is(err, CodeListRefundsPaymentNotFound) {
-			return false, err
-		}
-		if !accountsFor(refunds, payment) {
-			return patient, errListBehind
-		}
-		return false, nil
-	})
-	return payment, refunds, err
-}
-
-var errListBehind = fmt.Errorf("the list of the payment's refunds is behind: %w", ErrUnavailable)
-
-// accountsFor reports whether refunds add up to what payment says was refunded.
-func accountsFor(refunds []Refund, payment *Payment) bool {
-	var total Pence
-	for _, r := range refunds {
-		if r.Status != RefundError {
-			total += r.Amount
-		}
-	}
-	return total == payment.RefundSummary.AmountSubmitted
 }
 
 // whyNotRefundable returns nil if payment can be refunded by amount as it stands.
