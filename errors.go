@@ -70,7 +70,7 @@ func (e *APIError) Error() string {
 // Is reports whether target is e's code, its class, or its reason, such as
 // [ErrRefundTooEarly].
 func (e *APIError) Is(target error) bool {
-	switch target := target.(type) { //nolint:errorlint // an Is method must not unwrap its target
+	switch target := target.(type) {
 	case Code:
 		return target != "" && target == e.Code
 	case *reason:

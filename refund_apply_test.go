@@ -118,7 +118,8 @@ func TestFailedTransferIsNeverRepeated(t *testing.T) {
 func TestNextPlanSeesTheLastRefundThoughEveryReadLags(t *testing.T) {
 	inShop(t, func(s shop) {
 		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: mockLag}))
-		assert.NotEqual(s, s.apply(s.plan(2000)).ID, s.apply(s.plan(2000)).ID)
+		first := s.apply(s.plan(2000))
+		assert.NotEqual(s, first.ID, s.apply(s.plan(2000)).ID)
 		s.assertOnCard(4000)
 	})
 }
