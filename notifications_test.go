@@ -42,7 +42,7 @@ func notificationsReceived(srv *mockserver.Server) int {
 func TestOneClientNeverRacesItselfOnAProviderID(t *testing.T) {
 	payments := func(client func(*mockserver.Server) *govukpay.Client) int {
 		srv := mockserver.Start(t)
-		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpSendNotification, Latency: 200 * time.Millisecond, Times: 2}))
+		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpSendNotification, Latency: 500 * time.Millisecond, Times: 2}))
 		var wg sync.WaitGroup
 		for range 4 {
 			c := client(srv)

@@ -59,7 +59,7 @@ func (d *delivery) attempt(ctx context.Context, now time.Time) (wake time.Time, 
 		p.First, wake = opened, now // a shutdown is no try, and the next process need not wait
 	default:
 		p.Error = strings.ReplaceAll(err.Error(), "\x00", "") // PostgreSQL cannot store NUL
-		d.log.WarnContext(ctx, "govukpay: notification attempt failed", "attempts", p.Attempts, "error", err)
+		d.log.WarnContext(ctx, "govukpay: notification attempt failed", "attempt", p.Attempts, "error", err)
 	}
 	if err := errors.Join(river.MetadataSet(ctx, noteAttempted, d.lastSent()), d.saveOutcome(ctx)); err != nil {
 		return time.Time{}, fmt.Errorf("recording the outcome: %w", err)

@@ -20,7 +20,7 @@ func checkFile(ctx context.Context, path string) error {
 	file, err := os.Stat(path)
 	switch {
 	case err != nil || !file.Mode().IsRegular():
-		return nil //nolint:nilerr // openFile creates the file, or says what is wrong with the path
+		return nil // openFile creates the file, or says what is wrong with the path
 	case file.Size() == 0 && logErr == nil && log.Size() > 0:
 		return damaged("it is empty, but has a write-ahead log")
 	case file.Size() == 0:

@@ -59,9 +59,9 @@ func TestEveryDeadlineWithinReachIsMet(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		limiter := stubbed(t, grantIn(0, window), WithRates(oneASecond))
 		var wg sync.WaitGroup
-		for place := range time.Duration(10) {
+		for place := range 10 {
 			wg.Go(func() {
-				assert.NoError(t, waitAtMost(t, (place+1)*window+time.Millisecond, limiter, govukpay.BucketCreate))
+				assert.NoError(t, waitAtMost(t, time.Duration(place+1)*window+time.Millisecond, limiter, govukpay.BucketCreate))
 			})
 			synctest.Wait()
 		}
