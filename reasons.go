@@ -14,8 +14,9 @@ var (
 	ErrRefundExhausted error = &reason{CodeRefundNotAvailable, "too little of the payment is left to refund",
 		[]string{"status: full", "status: amount_not_available"}}
 	// ErrRefundBlocked is [CodeRefundNotAvailable] for a payment that is disputed,
-	// or that took no money. The service gives this answer for a capturable
-	// payment too, which [RefundsService.Apply] reports as [ErrRefundTooEarly].
+	// or that took no money. The service answers the same for a capturable payment,
+	// and for one in [ModeAgreement] or [ModeMOTOAPI] that is still being captured.
+	// [RefundsService.Apply] reports those as [ErrRefundTooEarly].
 	ErrRefundBlocked error = &reason{CodeRefundNotAvailable, "the payment is disputed, or took no money",
 		[]string{"status: unavailable", "is disputed"}}
 

@@ -193,6 +193,27 @@ func TestPlanOutlastsAPaymentThatIsNotCapturedYet(t *testing.T) {
 	}, mockserver.WithCaptureDelay(time.Minute))
 }
 
+func TestApplyWaitsForARecurringPaymentsCapture(t *testing.T) {
+	inShop(t, func(s shop) {
+		s.id = s.createOnce(s.bill(mockserver.CardVisa)).ID
+		payment, err := s.client.Payments.Wait(s.Context(), s.id)
+		require.NoError(s, err)
+		require.Equal(s, govukpay.RefundAvailabilityUnavailable, payment.RefundSummary.Status)
+
+		s.apply(s.plan(300))
+		s.assertOnCard(300)
+	}, mockserver.WithCaptureDelay(time.Minute))
+}
+
+func TestDisputeBlocksAPlan(t *testing.T) {
+	inShop(t, func(s shop) {
+		plan := s.plan(2000)
+		require.NoError(s, errOf(s.srv.OpenDispute(s.id, "")))
+		assert.ErrorIs(s, errOf(s.client.Refunds.Apply(s.Context(), plan)), govukpay.ErrRefundBlocked)
+		s.assertRefunds(0)
+	})
+}
+
 func TestApplyIgnoresTheServicesClock(t *testing.T) {
 	inShop(t, func(s shop) {
 		s.srv.Advance(9 * time.Hour)

@@ -77,11 +77,14 @@ func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Penc
 
 // whyNotRefundable returns nil if payment can be refunded by amount as it stands.
 func whyNotRefundable(payment *Payment, amount Pence) error {
-	switch summary := payment.RefundSummary; {
-	case !payment.State.Finished || summary.Status == RefundAvailabilityPending:
-		return ErrRefundTooEarly
-	case summary.Status == RefundAvailabilityUnavailable:
+	summary := payment.RefundSummary
+	// The service says unavailable, not pending, while a capture is awaited or queued.
+	unavailable, captured := summary.Status == RefundAvailabilityUnavailable, !payment.SettlementSummary.CapturedDate.IsZero()
+	switch {
+	case endedUnpaid(payment), unavailable && captured:
 		return ErrRefundBlocked
+	case unavailable, summary.Status == RefundAvailabilityPending:
+		return ErrRefundTooEarly
 	case amount > summary.AmountAvailable:
 		return ErrRefundExhausted
 	default:
