@@ -14,8 +14,10 @@ import (
 // time. The refund may still be submitted: follow it with [RefundsService.Wait].
 //
 // After [ErrNeedsReview], stop and tell a person. After [ErrRefundExhausted] or
-// [ErrRefundBlocked], the plan has made no refund: give up. After any other
-// error, apply the same plan again later: a new plan would be a second refund.
+// [ErrRefundBlocked], the plan has made no refund: give up. An empty plan is a
+// [*ValidationError]. After any other error, even one that matches [ErrInvalid] as
+// [ErrRefundTooEarly] does, apply the same plan again later. A new plan would be a
+// second refund.
 //
 // Whenever the refund may have been sent, Apply looks for it for the time set by
 // [WithLedgerLag] before sending it, so ctx must allow longer than that. A plan

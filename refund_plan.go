@@ -45,7 +45,8 @@ func (p RefundPlan) Amount() Pence { return p.amount }
 // [WithLedgerLag] if their list is behind.
 //
 // The payment need not be captured yet. One that can never be refunded by this
-// much gives [ErrRefundExhausted] or [ErrRefundBlocked].
+// much gives [ErrRefundExhausted] or [ErrRefundBlocked]. Trying again will not
+// clear those, a [*ValidationError], or [ErrNotFound] for a mistyped ID.
 func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
 	op := endpoint{op: "plan refund", idNames: createRefund.idNames}
 	k := op.with(paymentID)
