@@ -31,6 +31,14 @@ func checkColumns(t *testing.T, queryRow func(query string, args ...any) scanner
 		assert.Equal(t, []any{govukpay.Pence(4500), govukpay.Pence(-123456), "-123456", day, day, day.IsZero()},
 			[]any{pence, total, text, date, asText, null})
 	}
+
+	// Where text is expected, pgx would use Pence's String method. It must treat
+	// Pence as it does an int64, which in some modes means refusing it.
+	var got, want string
+	err := queryRow(`SELECT CAST($1 AS text)`, govukpay.Pence(4500)).Scan(&got)
+	wantErr := queryRow(`SELECT CAST($1 AS text)`, int64(4500)).Scan(&want)
+	assert.Equal(t, wantErr == nil, err == nil, err)
+	assert.Equal(t, want, got)
 }
 
 const takings = `CREATE TABLE takings (pence bigint, total numeric, small integer, day date, note text)`
