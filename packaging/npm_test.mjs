@@ -26,7 +26,7 @@ test('there is no Go to fall back on', () => {
   assert.equal(spawnSync('go', ['version']).error?.code, 'ENOENT');
 });
 
-test('npx takes a payment', { timeout: 60_000 }, async (t) => {
+test('npx takes a payment, and stops on SIGTERM', { timeout: 60_000 }, async (t) => {
   const mock = await start(t, 'npx', 'govukpay-mock', '-api-key', 'key-$HOME;*');
   assert.equal(mock.api_key, 'key-$HOME;*');
   const call = async (path, body) => {
@@ -43,7 +43,7 @@ test('npx takes a payment', { timeout: 60_000 }, async (t) => {
   await call(`/_mock/payments/${id}/pay`, {});
   assert.equal((await (await call(`/v1/payments/${id}`)).json()).state.status, 'success');
 
-  process.kill(-mock.pid, 'SIGTERM');
+  process.kill(mock.pid, 'SIGTERM');
   await mock.closed;
   await assert.rejects(fetch(mock.url));
 });

@@ -41,3 +41,15 @@ child.on('exit', (status, signal) => {
     process.kill(process.pid, signal);
   }
 });
+
+// npx starts this through a shell. Some shells die of npx's SIGTERM without passing it on.
+const npxCommand = process.env.npm_lifecycle_event === 'npx' && process.env.npm_lifecycle_script?.replace(/['"]/g, '');
+if (!windows && npxCommand === name) {
+  const shell = process.ppid;
+  const watch = setInterval(() => {
+    if (process.ppid !== shell) {
+      clearInterval(watch);
+      child.kill('SIGTERM');
+    }
+  }, 100).unref();
+}
