@@ -18,7 +18,7 @@ type Client struct {
 	Notifications *NotificationsService
 
 	pipeline *pipeline.Pipeline
-	// refunding is locked by charge ID.
+	// refunding is locked by charge ID, and by that with an amount.
 	refunding *keylock.Set
 	// header is a function so that no way of printing a Client shows the values.
 	header func() http.Header

@@ -18,12 +18,13 @@ type RefundsService struct{ client *Client }
 // date gives [govukpay.ErrConflict].
 //
 // The connector lets through two refunds that arrive together, so a client sends
-// one for a charge at a time. Several processes need a lock of their own.
+// one for a charge at a time. Several processes need a lock of their own. A call
+// that waited behind one for the same amount, as in a double click, is not sent:
+// it gives ErrConflict if that one was made, and is unknown if that one is.
 //
-// A lost answer or a 5xx gives a [*govukpay.OutcomeUnknownError], and fails
-// unsent the refunds of that charge that were waiting. Do not repeat it: list
-// the charge's refunds. One of this amount in error may have reached the card,
-// and needs a person.
+// A lost answer or a 5xx gives a [*govukpay.OutcomeUnknownError]. Do not repeat
+// it: list the charge's refunds. One of this amount in error may have reached
+// the card, and needs a person.
 func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (_ *govukpay.Refund, err error) {
 	req := createRefund.in(accountID, chargeID).checked(problemsIn(request.Validate()))
 	ctx, end := s.client.pipeline.Observe(ctx, req.operation())
@@ -31,12 +32,15 @@ func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID s
 	if err := newValidationError(req.problems); err != nil {
 		return nil, req.wrap(err)
 	}
-	unlock, err := s.client.refunding.Lock(ctx, chargeID)
-	if err != nil {
-		return nil, req.wrap(fmt.Errorf("not sent, while waiting for another refund of the charge: %w", err))
-	}
-	defer unlock()
 
+	locks, sameRefund := s.client.refunding, fmt.Sprintf("%s\x00%d", chargeID, request.Amount)
+	for _, key := range []string{sameRefund, chargeID} {
+		unlock, err := locks.Lock(ctx, key)
+		if err != nil {
+			return nil, req.wrap(fmt.Errorf("not sent: %w", err))
+		}
+		defer unlock()
+	}
 	if request.AmountAvailable == 0 {
 		charge, err := s.client.Charges.Get(ctx, accountID, chargeID)
 		if err != nil {
@@ -47,12 +51,17 @@ func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID s
 	req.body, req.refundGuard = pipeline.JSON(request), request.AmountAvailable
 	refund, err := s.fetch(ctx, req, chargeID)
 	if errors.Is(err, govukpay.ErrOutcomeUnknown) {
-		s.client.refunding.Dismiss(chargeID, errRefundInDoubt)
+		locks.Dismiss(sameRefund, &govukpay.OutcomeUnknownError{Err: errSameRefundInDoubt, AmountAvailable: req.refundGuard})
+	} else if err == nil {
+		locks.Dismiss(sameRefund, errSameRefundMade)
 	}
 	return refund, err
 }
 
-var errRefundInDoubt = fmt.Errorf("%w: that refund may or may not have been made", govukpay.ErrConflict)
+var (
+	errSameRefundInDoubt = errors.New("another call may have made the same refund just now")
+	errSameRefundMade    = fmt.Errorf("another call has just made the same refund: %w", govukpay.ErrConflict)
+)
 
 // Get returns the current state of one refund.
 func (s *RefundsService) Get(ctx context.Context, accountID int64, chargeID, refundID string) (*govukpay.Refund, error) {

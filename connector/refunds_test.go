@@ -23,12 +23,16 @@ func (s slow) RoundTrip(r *http.Request) (*http.Response, error) {
 }
 
 func TestRefundsOfOneChargeGoOneAtATime(t *testing.T) {
+	made := reply{202, `{"refund_id":"r1"}`}
 	for name, tc := range map[string]struct {
 		replies []reply
+		second  govukpay.Pence
 		sent    int
+		want    error
 	}{
-		"the second meets the guard":         {[]reply{{202, `{"refund_id":"r1"}`}, {412, `{}`}}, 2},
-		"the second is not sent after doubt": {[]reply{{500, `{}`}}, 1},
+		"another amount meets the guard": {[]reply{made, {412, `{}`}}, 200, 2, govukpay.ErrConflict},
+		"the same amount is not sent":    {[]reply{made}, 100, 1, govukpay.ErrConflict},
+		"nor is it sent after doubt":     {[]reply{{500, `{}`}}, 100, 1, govukpay.ErrOutcomeUnknown},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
@@ -38,17 +42,16 @@ func TestRefundsOfOneChargeGoOneAtATime(t *testing.T) {
 				start := time.Now()
 				var errs [2]error
 				var wg sync.WaitGroup
-				for i := range errs {
+				for i, amount := range []govukpay.Pence{100, tc.second} {
 					wg.Go(func() {
-						_, errs[i] = client.Refunds.Create(t.Context(), 7, "ch1", govukpay.CreateRefundRequest{Amount: 100, AmountAvailable: 500})
+						_, errs[i] = client.Refunds.Create(t.Context(), 7, "ch1", govukpay.CreateRefundRequest{Amount: amount, AmountAvailable: 500})
 					})
 					synctest.Wait()
 				}
 				wg.Wait()
 				assert.Len(t, s.got, tc.sent)
 				assert.Equal(t, time.Duration(tc.sent)*time.Second, time.Since(start))
-				assert.ErrorIs(t, errs[1], govukpay.ErrConflict)
-				assert.NotErrorIs(t, errs[1], govukpay.ErrOutcomeUnknown)
+				assert.ErrorIs(t, errs[1], tc.want)
 			})
 		})
 	}
