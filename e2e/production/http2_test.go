@@ -48,6 +48,7 @@ func TestXNetTransportProvesARequestUnread(t *testing.T) {
 			defer server.Close()
 			defer server.CloseClientConnections()
 
+			//nolint:staticcheck // deprecated, but services still use it
 			transport := &http2.Transport{TLSClientConfig: server.Client().Transport.(*http.Transport).TLSClientConfig}
 			client, err := govukpay.NewClient("api_test_key", govukpay.WithBaseURL(server.URL),
 				govukpay.WithHTTPClient(&http.Client{Transport: transport}), govukpay.WithRetry(govukpay.Retry{Attempts: 1}))
