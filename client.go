@@ -2,7 +2,9 @@ package govukpay
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay/internal/keylock"
@@ -84,4 +86,72 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 	c.Disputes = &DisputesService{c}
 	c.Notifications = &NotificationsService{c}
 	return c, nil
+}
+
+// WithKeySource asks source for the API key on each call, so that the key can
+// be changed without a restart. The key given to [NewClient] is then ignored,
+// and may be empty.
+//
+// Each key is cleaned and checked as NewClient would. If that or source fails,
+// the call returns the error with nothing sent. The source must be safe for
+// concurrent use, should cache what is slow to fetch, and must stay with one
+// account. It is left to the service to refuse a live payment's http return URL.
+func WithKeySource(source func(context.Context) (string, error)) Option {
+	return func(s *settings) error {
+		if source == nil {
+			return errors.New("the key source is nil")
+		}
+		s.keySource = source
+		return nil
+	}
+}
+
+// useKey makes c authenticate with one key.
+func (c *Client) useKey(raw string) error {
+	key, err := c.checkKey(raw)
+	if err != nil {
+		return err
+	}
+	bearer := "Bearer " + key
+	c.account.live = isLive(key)
+	c.authorisation = func(context.Context) (string, error) { return bearer, nil }
+	return nil
+}
+
+// useKeySource makes c ask source for each call's key.
+func (c *Client) useKeySource(source func(context.Context) (string, error)) {
+	c.authorisation = func(ctx context.Context) (string, error) {
+		key, err := source(ctx)
+		if err == nil {
+			key, err = c.checkKey(key)
+		}
+		if err != nil {
+			return "", fmt.Errorf("not sent: key source: %w", err)
+		}
+		return "Bearer " + key, nil
+	}
+}
+
+func isLive(key string) bool { return strings.HasPrefix(key, "api_live_") }
+
+// checkKey returns the key without what reading it from a file leaves around
+// it. Its errors do not quote the key.
+func (c *Client) checkKey(raw string) (string, error) {
+	const byteOrderMark = "\uFEFF"
+	key := strings.TrimSpace(strings.TrimPrefix(raw, byteOrderMark))
+	switch {
+	case key == "":
+		return "", errors.New("the API key is empty")
+	case strings.HasPrefix(strings.ToLower(key), "bearer "):
+		return "", errors.New(`the API key starts with "Bearer": pass the key alone`)
+	case strings.Contains(key, "\x00"):
+		return "", errors.New("the API key holds zero bytes: if it came from a UTF-16 file, save that as UTF-8")
+	case strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }):
+		return "", errors.New("the API key holds a space, a line break or a character outside ASCII")
+	case strings.ContainsAny(key, `"'`):
+		return "", errors.New("the API key holds quotation marks: pass the key alone")
+	case isLive(key) && !c.pipeline.Private():
+		return "", errors.New("a live API key needs an https base URL, or a loopback one")
+	}
+	return key, nil
 }

@@ -144,3 +144,27 @@ func (m Metadata) check(p *validate.Problems) {
 		p.Text(field, m[key].text, maxMetadataValue)
 	}
 }
+
+// metadataGob is a [MetadataValue] as it is stored, valid or not.
+type metadataGob struct {
+	Text string       `json:"text"`
+	Kind metadataKind `json:"kind"`
+}
+
+// GobEncode lets encoding/gob store the value, with its kind.
+func (v MetadataValue) GobEncode() ([]byte, error) {
+	return wire.GobEncode(metadataGob{v.text, v.kind})
+}
+
+// GobDecode reads what [MetadataValue.GobEncode] wrote.
+func (v *MetadataValue) GobDecode(data []byte) error {
+	var stored metadataGob
+	if err := wire.GobDecode(data, &stored); err != nil {
+		return err
+	}
+	if stored.Kind > kindBool {
+		return errors.New("a stored metadata value is of no known kind")
+	}
+	*v = MetadataValue{stored.Text, stored.Kind}
+	return nil
+}

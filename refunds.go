@@ -3,9 +3,14 @@ package govukpay
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"iter"
+	"slices"
 	"time"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
+	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
@@ -112,3 +117,135 @@ func (w *refundsWire) missing() string {
 }
 
 func (w *refundsWire) value() []Refund { return w.Embedded.Refunds }
+
+// CreateRefundRequest describes a refund.
+type CreateRefundRequest struct {
+	// Amount is required, from 1p to what is left of the payment.
+	Amount Pence `json:"amount"`
+	// AmountAvailable is a guard: the service refuses with
+	// [CodeRefundAmountMismatch] unless it is what is left to refund. Pass the
+	// [RefundSummary.AmountAvailable] on which the decision was made. If it is
+	// zero the client reads the current figure first, which guards only this
+	// call, and returns any error from that read.
+	//
+	// The guard does not make a repeat safe: a refund that ends in error restores
+	// the figure, even when the card was refunded.
+	AmountAvailable Pence `json:"refund_amount_available"`
+}
+
+// Validate returns a [*ValidationError] if r breaks a documented rule.
+func (r CreateRefundRequest) Validate() error { return newValidationError(r.problems()) }
+
+func (r CreateRefundRequest) problems() validate.Problems {
+	var p validate.Problems
+	generalLimits.check(&p, "amount", r.Amount)
+	// A surcharge can take what is available above the maximum for a payment.
+	p.Check(r.AmountAvailable >= 0, "refund_amount_available", "must not be negative")
+	return p
+}
+
+// Create refunds all or part of a payment. The refund can still fail later:
+// see [RefundsService.Wait].
+//
+// A lost answer is not retried, and gives [ErrOutcomeUnknown]. Do not repeat the
+// call, since the card may have been refunded whatever the payment's figures say.
+// Work that must survive that, or a crash, belongs with [RefundsService.Plan].
+//
+// The service can make a refund, repeat the request inside itself, and return the
+// repeat's refusal. With your own AmountAvailable, [CodeRefundAmountMismatch] and
+// [ErrRefundExhausted] can therefore mean "already done". Without it the client
+// checks, and returns ErrOutcomeUnknown if they might.
+//
+// A client sends one refund of a payment at a time. A call that overlaps another
+// for the same amount is taken for a double click, and is not sent: it matches
+// CodeRefundAmountMismatch if the other succeeds, and ErrOutcomeUnknown if the
+// other does. Several processes need a lock of their own, because two refunds
+// that reach the service together can both pass its guard.
+//
+// API reference: https://docs.payments.service.gov.uk/api_reference/refund_payment_reference/
+func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (refund *Refund, err error) {
+	k := createRefund.with(paymentID)
+	k.problems = request.problems()
+	ctx, end := s.client.observe(ctx, k)
+	defer end(&err)
+	if err := s.client.check(k); err != nil {
+		return nil, err
+	}
+
+	locks, sameRefund := s.client.refunding, fmt.Sprintf("%s\x00%d", paymentID, request.Amount)
+	for _, key := range []string{sameRefund, paymentID} {
+		unlock, err := locks.Lock(ctx, key)
+		if err != nil {
+			return nil, k.wrap(fmt.Errorf("not sent: %w", err))
+		}
+		defer unlock()
+	}
+	refund, err = s.guardAndSend(ctx, k, request)
+	if unknown := (*OutcomeUnknownError)(nil); errors.As(err, &unknown) {
+		locks.Dismiss(sameRefund, &OutcomeUnknownError{Err: errTwinInDoubt, AmountAvailable: unknown.AmountAvailable})
+	} else if err == nil {
+		locks.Dismiss(sameRefund, errTwinMade)
+	}
+	return refund, err
+}
+
+var (
+	errTwinInDoubt = errors.New("another call may have made the same refund just now")
+	errTwinMade    = fmt.Errorf("another call has just made the same refund: %w: %w", CodeRefundAmountMismatch, ErrConflict)
+)
+
+// guardAndSend sends the refund, reading its guard first if it has none.
+func (s *RefundsService) guardAndSend(ctx context.Context, k call, request CreateRefundRequest) (*Refund, error) {
+	if request.AmountAvailable != 0 {
+		return s.send(ctx, k, request)
+	}
+	before, err := s.client.Payments.Get(ctx, k.ids[0])
+	if err != nil {
+		return nil, k.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
+	}
+	request.AmountAvailable = before.RefundSummary.AmountAvailable
+	k.suspect = func(refusal error) error {
+		if request.Amount <= request.AmountAvailable && refusesARepeat(refusal) {
+			return s.whyPerhapsMade(ctx, k.ids[0], before.RefundSummary, request.Amount)
+		}
+		return nil
+	}
+	return s.send(ctx, k, request)
+}
+
+func (s *RefundsService) send(ctx context.Context, k call, request CreateRefundRequest) (*Refund, error) {
+	k.body, k.refundGuard = pipeline.JSON(request), request.AmountAvailable
+	return s.fetch(ctx, k)
+}
+
+// refusesARepeat reports whether err is what a refund gets once it has been made.
+func refusesARepeat(err error) bool {
+	return errors.Is(err, CodeRefundAmountMismatch) || errors.Is(err, ErrRefundExhausted)
+}
+
+// whyPerhapsMade looks into a refusal which says that a payment's figures have
+// changed. It returns nil only if other refunds explain the change.
+func (s *RefundsService) whyPerhapsMade(ctx context.Context, paymentID string, before RefundSummary, amount Pence) error {
+	payment, err := s.client.Payments.Get(ctx, paymentID)
+	if err != nil {
+		return fmt.Errorf("the refund may have been made first, and the payment cannot be read: %s", err.Error())
+	}
+	fall := before.AmountAvailable - payment.RefundSummary.AmountAvailable
+	if fall == amount {
+		return errors.New("the amount available has fallen by the amount of this refund")
+	}
+	if fall <= 0 { // which a read from a lagging ledger gives
+		return errors.New("the refund may have been made first, and the payment's figures do not show why")
+	}
+
+	// A refund that fails raises the figure, which can hide this one, and a lagging
+	// ledger shows such a refund as submitted.
+	refunds, err := s.List(ctx, paymentID)
+	anyRefund := func(test func(Refund) bool) bool { return slices.ContainsFunc(refunds, test) }
+	tooSmall := fall < amount && before.AmountSubmitted == 0 && !anyRefund(func(r Refund) bool { return r.Status == RefundError })
+	explained := tooSmall || (err == nil && accountsFor(refunds, payment))
+	if !explained || anyRefund(func(r Refund) bool { return r.Amount == amount || r.Status == RefundSubmitted }) {
+		return errors.New("the amount available has fallen, perhaps by this refund among others")
+	}
+	return nil
+}

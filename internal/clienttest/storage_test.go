@@ -1,0 +1,75 @@
+package clienttest
+
+import (
+	"bytes"
+	"encoding/gob"
+	"encoding/json"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/connector"
+	"github.com/govukpay/govukpay/webhook"
+)
+
+// The first release wrote the file, with every field set. It must never be regenerated.
+func TestResultsSavedByTheFirstReleaseOpenWhole(t *testing.T) {
+	file, err := os.ReadFile("testdata/results-v1.jsonl")
+	require.NoError(t, err)
+	results := []any{
+		new(govukpay.Page[govukpay.Payment]), new(govukpay.Refund), new(govukpay.Agreement), new(govukpay.DirectDebitAgreement),
+		new(govukpay.Dispute), new(govukpay.PaymentEvent), new(govukpay.Notification), new(webhook.Event),
+		new(connector.Charge), new(connector.Account), new(connector.EmailSettings),
+	}
+	saved := strings.Split(strings.TrimSpace(string(file)), "\n")
+	require.Len(t, saved, len(results))
+	for i, result := range results {
+		require.NoError(t, json.Unmarshal([]byte(saved[i]), result), "%T", result)
+
+		var stored bytes.Buffer
+		back := reflect.New(reflect.TypeOf(result).Elem()).Interface()
+		require.NoError(t, gob.NewEncoder(&stored).Encode(result))
+		require.NoError(t, gob.NewDecoder(&stored).Decode(back))
+		assert.Equal(t, result, back, "it must survive gob too")
+
+		again, err := json.Marshal(result)
+		require.NoError(t, err)
+		assert.JSONEq(t, saved[i], string(again), "%T", result)
+	}
+}
+
+func TestGobFormatHasAVersion(t *testing.T) {
+	var value govukpay.MetadataValue
+	require.NoError(t, value.GobDecode([]byte("\x01"+`{"text":"97.50","kind":1}`)))
+	assert.Equal(t, govukpay.NumberValue("97.50"), value)
+
+	for _, stored := range []string{"", "\x02{}", "\x01{", "\x01" + `{"kind":9}`} {
+		assert.Error(t, value.GobDecode([]byte(stored)), "%q", stored)
+	}
+	assert.Equal(t, govukpay.NumberValue("97.50"), value)
+}
+
+func TestDateScansWhatDriversGive(t *testing.T) {
+	day := govukpay.Date{Year: 2027, Month: 6, Day: 30}
+	for _, src := range []any{"2027-06-30", []byte("2027-06-30"), "2027-06-30 00:00:00", day.In(time.FixedZone("BST", 3600))} {
+		var got govukpay.Date
+		require.NoError(t, got.Scan(src))
+		assert.Equal(t, day, got, src)
+	}
+	assert.ErrorContains(t, day.Scan(int64(20270630)), "int64")
+	assert.ErrorContains(t, day.Scan("30/06/2027"), "YYYY-MM-DD")
+	assert.ErrorContains(t, errOf(govukpay.Date{Year: 2027, Month: 2, Day: 30}.Value()), "2027-02-30 is not a day")
+}
+
+func TestArrayOrObjectIsRefusedAsAMetadataValue(t *testing.T) {
+	for value, want := range map[string]string{`["a"]`: "not an array", `{"a":1}`: "not an object"} {
+		var req govukpay.CreatePaymentRequest
+		assert.ErrorContains(t, json.Unmarshal([]byte(`{"metadata":{"tags":`+value+`}}`), &req), want)
+	}
+}

@@ -1,0 +1,249 @@
+package govukpay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/govukpay/govukpay/internal/validate"
+)
+
+// Apply makes the refund that plan describes, unless it has been made already,
+// and returns it. Run it any number of times, from any process, at any later
+// time. The refund may still be submitted: follow it with [RefundsService.Wait].
+//
+// After [ErrNeedsReview], stop and tell a person. After [ErrRefundExhausted] or
+// [ErrRefundBlocked], the plan has made no refund: give up. An empty plan is a
+// [*ValidationError]. After any other error, even one that matches [ErrInvalid] as
+// [ErrRefundTooEarly] does, apply the same plan again later. A new plan would be a
+// second refund.
+//
+// Whenever the refund may have been sent, Apply looks for it for the time set by
+// [WithLedgerLag] before sending it, so ctx must allow longer than that. A plan
+// read from JSON always may have been sent. So may one older than that time.
+//
+// It assumes that:
+//
+//   - no two processes refund one payment at the same instant. The service's
+//     guard is not atomic, so hold your own lock on the payment during the call;
+//   - a request shows in the payment's list of refunds within the ledger lag, or never;
+//   - nobody else refunds the same amount of the payment between Plan and this
+//     plan's refund. Refunds carry no reference, so a plan that may have been sent
+//     takes the first new one of its amount as its own. Plan a payment's next
+//     refund only when the last has been applied.
+func (s *RefundsService) Apply(ctx context.Context, plan RefundPlan) (*Refund, error) {
+	op := endpoint{op: "apply refund plan"}
+	if plan.progress == nil {
+		return nil, op.wrap(newValidationError(validate.Problems{{Field: "plan", Message: "is empty: get one from Refunds.Plan"}}))
+	}
+	run := planRun{service: s, plan: plan}
+	refund, err := run.apply(ctx)
+	if err != nil && run.inDoubt {
+		err = &OutcomeUnknownError{Err: err}
+	}
+	return refund, op.wrap(err)
+}
+
+// planRun is one call of Apply.
+type planRun struct {
+	service *RefundsService
+	plan    RefundPlan
+	// inDoubt is set while the plan may have made a refund, at some time before since.
+	inDoubt bool
+	since   time.Time
+	sends   int
+	refund  *Refund
+}
+
+func (r *planRun) apply(ctx context.Context) (*Refund, error) {
+	client, progress := r.service.client, r.plan.progress
+	unlock, err := client.refunding.Lock(ctx, r.plan.paymentID)
+	if err != nil {
+		r.inDoubt = true // the holder may be applying this plan
+		return nil, err
+	}
+	defer unlock()
+
+	// A copy read from JSON waits out the lag before it sends, so until then the
+	// original alone knows whether anything was sent. No two clocks are compared.
+	r.since = time.Now()
+	r.inDoubt = !progress.unsent.Swap(false) || r.since.Sub(progress.made) >= client.ledgerLag
+	switch id := progress.refundID.Load(); {
+	case progress.confused.Load():
+		err = errNotOwnRefund
+	case id != nil:
+		r.refund, err = r.service.Get(ctx, r.plan.paymentID, *id)
+	default:
+		err = poll(ctx, func() (bool, error) { return r.step(ctx) })
+	}
+	if err != nil {
+		progress.unsent.Store(!r.inDoubt)
+		return nil, err
+	}
+	id := r.refund.ID
+	progress.refundID.Store(&id)
+	if r.refund.Status == RefundError {
+		r.inDoubt = true
+		return nil, fmt.Errorf("refund %s ended in error, yet may have reached the card: %w", id, ErrNeedsReview)
+	}
+	return r.refund, nil
+}
+
+var errNotOwnRefund = fmt.Errorf("someone else has refunded the same amount since the plan was made: %w", ErrNeedsReview)
+
+// step looks for the plan's refund, and sends it if it is certainly absent.
+func (r *planRun) step(ctx context.Context) (again bool, err error) {
+	s, lag, waited := r.service, r.service.client.ledgerLag, time.Since(r.since)
+	worthWaiting := func(err error) bool {
+		return waited < 2*lag && (errors.Is(err, errListBehind) || errors.Is(err, ErrNotFound) || (r.inDoubt && transient(err)))
+	}
+
+	refunds, err := s.List(ctx, r.plan.paymentID)
+	if err != nil && (r.inDoubt || !errors.Is(err, CodeListRefundsPaymentNotFound)) {
+		return worthWaiting(err), err
+	}
+	if listed, found := r.plan.find(refunds); found {
+		return false, r.adopt(ctx, listed)
+	}
+	if r.inDoubt && waited < lag {
+		return true, fmt.Errorf("the refund is not listed, which proves nothing until %s have passed in one call", lag)
+	}
+	payment, err := r.confirmList(ctx, refunds)
+	if err != nil {
+		return worthWaiting(err), err
+	}
+
+	r.inDoubt = false
+	if err := whyNotRefundable(payment, r.plan.amount); err != nil {
+		beingCaptured := errors.Is(err, ErrRefundTooEarly) && payment.State.Status == StatusSuccess
+		return beingCaptured && waited < lag, err
+	}
+	return r.send(ctx, payment.RefundSummary.AmountAvailable)
+}
+
+// adopt takes a listed refund as the plan's own, unless the plan was never sent.
+func (r *planRun) adopt(ctx context.Context, listed Refund) error {
+	if !r.inDoubt {
+		// Sending would leave two equal refunds that no saved plan could tell apart.
+		r.plan.progress.confused.Store(true)
+		r.inDoubt = true
+		return errNotOwnRefund
+	}
+	r.refund = &listed
+	if listed.Status != RefundSubmitted {
+		return nil
+	}
+	var err error
+	r.refund, err = r.service.Get(ctx, r.plan.paymentID, listed.ID) // it may have ended in error since
+	return err
+}
+
+// send asks for the refund, and asks to go on looking if the answer leaves a doubt.
+func (r *planRun) send(ctx context.Context, available Pence) (again bool, err error) {
+	const maxSends = 2
+	request := CreateRefundRequest{Amount: r.plan.amount, AmountAvailable: available}
+	r.refund, err = r.service.send(ctx, createRefund.with(r.plan.paymentID), request)
+	r.sends++
+	var unknown *OutcomeUnknownError
+	switch {
+	case err == nil:
+		r.awaitListing(ctx, available)
+		return false, nil
+	case errors.As(err, &unknown):
+		err = unknown.Err
+	case refusesARepeat(err):
+		err = fmt.Errorf("the refund may have been made before it was refused: %s", err.Error())
+	default:
+		return false, err
+	}
+	r.inDoubt, r.since = true, time.Now()
+	return r.sends < maxSends, err
+}
+
+// A payment's list of refunds comes from the ledger, which lags. Plan and Apply
+// use what follows to decide when the list can be believed.
+
+// settledRefunds reads a payment and its refunds until the two agree.
+func (s *RefundsService) settledRefunds(ctx context.Context, paymentID string) (payment *Payment, refunds []Refund, err error) {
+	var exists existence
+	start := time.Now()
+	err = poll(ctx, func() (again bool, err error) {
+		patient := time.Since(start) < s.client.ledgerLag
+		payment, err = s.client.Payments.Get(ctx, paymentID)
+		if doubtful := exists.inDoubt(err); err != nil {
+			return doubtful && patient, err
+		}
+		refunds, err = s.List(ctx, paymentID)
+		if err != nil && !errors.Is(err, CodeListRefundsPaymentNotFound) {
+			return false, err
+		}
+		if !accountsFor(refunds, payment) {
+			return patient, errListBehind
+		}
+		return false, nil
+	})
+	return payment, refunds, err
+}
+
+var errListBehind = fmt.Errorf("the list of the payment's refunds is behind: %w", ErrUnavailable)
+
+// accountsFor reports whether refunds add up to what payment says was refunded.
+func accountsFor(refunds []Refund, payment *Payment) bool {
+	var total Pence
+	for _, r := range refunds {
+		if r.Status != RefundError {
+			total += r.Amount
+		}
+	}
+	return total == payment.RefundSummary.AmountSubmitted
+}
+
+// confirmList checks a list of refunds against what the connector says, which
+// catches a ledger that is further behind than expected, and returns the payment.
+func (r *planRun) confirmList(ctx context.Context, refunds []Refund) (*Payment, error) {
+	payments := r.service.client.Payments
+	payment, err := payments.Get(ctx, r.plan.paymentID)
+	if err != nil {
+		return nil, err
+	}
+	if !accountsFor(refunds, payment) {
+		return nil, errListBehind
+	}
+	if !r.inDoubt || payment.State.Status != StatusSuccess {
+		return payment, nil
+	}
+	// A refund in error adds nothing to the payment's figures, but leaves an event.
+	events, err := payments.Events(ctx, r.plan.paymentID)
+	if err != nil {
+		return nil, err
+	}
+	failures := slices.DeleteFunc(events, func(e PaymentEvent) bool { return e.State.Status != StatusError })
+	listed := slices.DeleteFunc(slices.Clone(refunds), func(r Refund) bool { return r.Status != RefundError })
+	if len(failures) > len(listed) {
+		return nil, errListBehind
+	}
+	return payment, nil
+}
+
+// awaitListing holds back a new refund until the next Plan would see it. That
+// plan could otherwise take it for its own.
+func (r *planRun) awaitListing(ctx context.Context, before Pence) {
+	if before-r.plan.amount < r.plan.amount {
+		return // too little is left for an equal refund
+	}
+	// The payment's own figures are enough unless the connector fails or has
+	// archived it, so a slow ledger gets only this long when they have changed.
+	const brief = 3 * time.Second
+	s, start := r.service, time.Now()
+	_ = poll(ctx, func() (again bool, _ error) { // the refund is made, however this ends
+		refunds, _ := s.List(ctx, r.plan.paymentID)
+		seen := slices.ContainsFunc(refunds, func(listed Refund) bool { return listed.ID == r.refund.ID })
+		if !seen && time.Since(start) >= brief {
+			payment, err := s.client.Payments.Get(ctx, r.plan.paymentID)
+			seen = err == nil && payment.RefundSummary.AmountAvailable == before-r.plan.amount
+		}
+		return !seen && time.Since(start) < s.client.ledgerLag, errListBehind
+	})
+}

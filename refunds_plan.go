@@ -1,0 +1,157 @@
+package govukpay
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+)
+
+// RefundPlan is one refund that [RefundsService.Apply] makes at most once. Get
+// it from [RefundsService.Plan], and save it as JSON with your job before you
+// apply it. It never needs saving again, and holds no personal details.
+//
+// The JSON has a version and a checksum. Later releases will read it, and a plan
+// that was edited or cut short is refused. The zero plan is saved as null.
+type RefundPlan struct {
+	paymentID string
+	amount    Pence
+	// earlier holds the IDs of the refunds that the payment already had.
+	earlier []string
+	// progress is shared by copies of the plan. It is nil in the zero plan.
+	progress *planProgress
+}
+
+// planProgress is what this process knows of a plan beyond its JSON.
+type planProgress struct {
+	// made is when Plan returned it, and zero for a plan read from JSON.
+	made time.Time
+	// unsent is set while no request from this process can have made the refund.
+	unsent atomic.Bool
+	// confused is set once an equal refund is known to be someone else's.
+	confused atomic.Bool
+	refundID atomic.Pointer[string]
+}
+
+// PaymentID returns the ID of the payment to refund.
+func (p RefundPlan) PaymentID() string { return p.paymentID }
+
+// Amount returns how much to refund.
+func (p RefundPlan) Amount() Pence { return p.amount }
+
+// Plan prepares a refund for [RefundsService.Apply], and changes nothing. It
+// notes the refunds that the payment already has, waiting up to the time set by
+// [WithLedgerLag] if their list is behind.
+//
+// The payment need not be captured yet. One that can never be refunded by this
+// much gives [ErrRefundExhausted] or [ErrRefundBlocked]. Trying again will not
+// clear those, a [*ValidationError], or [ErrNotFound] for a mistyped ID.
+func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
+	op := endpoint{op: "plan refund", idNames: createRefund.idNames}
+	k := op.with(paymentID)
+	k.problems = CreateRefundRequest{Amount: amount}.problems()
+	k.hazards.Check(amount > 0 || s.client.validate, "amount", "must be at least 1p")
+	if err := s.client.check(k); err != nil {
+		return RefundPlan{}, err
+	}
+	unlock, err := s.client.refunding.Lock(ctx, paymentID)
+	if err != nil {
+		return RefundPlan{}, op.wrap(err)
+	}
+	defer unlock()
+
+	payment, refunds, err := s.settledRefunds(ctx, paymentID)
+	if err == nil {
+		err = whyNotRefundable(payment, amount)
+	}
+	if err != nil && !errors.Is(err, ErrRefundTooEarly) {
+		return RefundPlan{}, op.wrap(err)
+	}
+	plan := RefundPlan{paymentID: paymentID, amount: amount, progress: &planProgress{made: time.Now()}}
+	plan.progress.unsent.Store(true)
+	for _, r := range refunds {
+		plan.earlier = append(plan.earlier, r.ID)
+	}
+	return plan, nil
+}
+
+// whyNotRefundable returns nil if payment can be refunded by amount as it stands.
+func whyNotRefundable(payment *Payment, amount Pence) error {
+	summary := payment.RefundSummary
+	// The service says unavailable, not pending, while a capture is awaited or queued.
+	unavailable, captured := summary.Status == RefundAvailabilityUnavailable, !payment.SettlementSummary.CapturedDate.IsZero()
+	switch {
+	case endedUnpaid(payment), unavailable && captured:
+		return ErrRefundBlocked
+	case unavailable, summary.Status == RefundAvailabilityPending:
+		return ErrRefundTooEarly
+	case amount > summary.AmountAvailable:
+		return ErrRefundExhausted
+	default:
+		return nil
+	}
+}
+
+// find returns the refund that the plan may have made. The plan is sent only
+// while the payment has no new refund of its amount, so a second is never its own.
+func (p RefundPlan) find(refunds []Refund) (refund Refund, found bool) {
+	for _, r := range refunds {
+		if r.Amount == p.amount && !slices.Contains(p.earlier, r.ID) && (!found || r.CreatedDate.Before(refund.CreatedDate)) {
+			refund, found = r, true
+		}
+	}
+	return refund, found
+}
+
+const planVersion = 1
+
+// storedPlan is the JSON of a [RefundPlan].
+type storedPlan struct {
+	Version   int      `json:"version"`
+	PaymentID string   `json:"payment_id"`
+	Amount    Pence    `json:"amount"`
+	Earlier   []string `json:"earlier_refunds,omitempty"`
+	Checksum  string   `json:"checksum"`
+}
+
+// checksum covers the values and not the text, which a database may reorder.
+func (s storedPlan) checksum() string {
+	values := fmt.Appendf(nil, "%d %s %d %s", s.Version, s.PaymentID, int64(s.Amount), strings.Join(s.Earlier, " "))
+	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(values))
+}
+
+// MarshalJSON writes the plan, the same before and after it is applied.
+func (p RefundPlan) MarshalJSON() ([]byte, error) {
+	if p.progress == nil {
+		return []byte("null"), nil
+	}
+	stored := storedPlan{Version: planVersion, PaymentID: p.paymentID, Amount: p.amount, Earlier: p.earlier}
+	stored.Checksum = stored.checksum()
+	return json.Marshal(stored)
+}
+
+// UnmarshalJSON reads a saved plan. After an error, or null, p is the zero plan.
+func (p *RefundPlan) UnmarshalJSON(data []byte) error {
+	*p = RefundPlan{}
+	var stored *storedPlan
+	err := json.Unmarshal(data, &stored)
+	switch {
+	case stored != nil && stored.Version > planVersion:
+		err = fmt.Errorf("it has version %d, and this release reads up to %d", stored.Version, planVersion)
+	case err != nil:
+		err = fmt.Errorf("it is damaged: %w", err)
+	case stored == nil:
+		return nil
+	case stored.Checksum != stored.checksum():
+		err = errors.New("it is damaged: its checksum does not match")
+	default:
+		*p = RefundPlan{paymentID: stored.PaymentID, amount: stored.Amount, earlier: stored.Earlier, progress: new(planProgress)}
+		return nil
+	}
+	return fmt.Errorf("%w: a saved refund plan cannot be read: %w", ErrInvalid, err)
+}
