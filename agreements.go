@@ -77,8 +77,8 @@ func (r CreateAgreementRequest) problems() validate.Problems {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_an_agreement_reference/
 func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementRequest) (*Agreement, error) {
-	k := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
-	return fetch[Agreement, agreementWire](ctx, s.client, k)
+	req := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
+	return fetch[Agreement, agreementWire](ctx, s.client, req)
 }
 
 // Get returns the current state of an agreement.
@@ -94,17 +94,17 @@ func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, err
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_agreement_reference/
 func (s *AgreementsService) Cancel(ctx context.Context, id string) (err error) {
-	k := cancelAgreement.with(id)
-	ctx, end := s.client.observe(ctx, k)
+	req := cancelAgreement.with(id)
+	ctx, end := s.client.observe(ctx, req)
 	defer end(&err)
-	k.settle = func(refusal error) (done, final bool) {
+	req.settle = func(refusal error) (done, final bool) {
 		agreement, err := s.Get(ctx, id)
 		if err != nil {
 			return false, errors.Is(err, CodeGetAgreementNotFound) && errors.Is(refusal, CodeCancelAgreementNotFound)
 		}
 		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive
 	}
-	return s.client.send(ctx, k, pipeline.NoContent)
+	return s.client.send(ctx, req, pipeline.NoContent)
 }
 
 // Search returns one page of the agreements that match filter, newest first.
@@ -215,8 +215,8 @@ func (a *DirectDebitAgreement) NextURL() string { return a.Links.NextURL.Href }
 // GOV.UK Pay has retired Direct Debit. This works only with the mock, or with a
 // copy of the platform that still serves the 2018 API.
 func (s *AgreementsService) CreateDirectDebit(ctx context.Context, request CreateDirectDebitRequest) (*DirectDebitAgreement, error) {
-	k := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
-	return fetch[DirectDebitAgreement, directDebitWire](ctx, s.client, k)
+	req := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
+	return fetch[DirectDebitAgreement, directDebitWire](ctx, s.client, req)
 }
 
 // UnmarshalJSON reads an agreement, putting its status in lower case.

@@ -21,8 +21,8 @@ type call struct {
 	ids []string
 	// problems is what validation found. Any stops the call, unless validation is off.
 	problems validate.Problems
-	// hazards stop the call even when validation is off.
-	hazards validate.Problems
+	// fatalProblems stop the call even when validation is off.
+	fatalProblems validate.Problems
 
 	query          url.Values
 	body           func() ([]byte, error)
@@ -58,7 +58,7 @@ func (c *Client) observe(ctx context.Context, req call) (_ context.Context, end 
 
 // check refuses a call that must not be sent.
 func (c *Client) check(req call) error {
-	problems := req.hazards
+	problems := req.fatalProblems
 	if c.validate {
 		problems = slices.Concat(problems, req.problems)
 	}

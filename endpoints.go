@@ -57,11 +57,11 @@ func change(policy pipeline.Policy, bucket Bucket, op, route string, idNames ...
 
 // with starts a call to the resource that ids name.
 func (e endpoint) with(ids ...string) call {
-	k := call{endpoint: e, ids: ids}
+	req := call{endpoint: e, ids: ids}
 	for i, id := range ids {
-		k.hazards.ID(e.idNames[i], id)
+		req.fatalProblems.ID(e.idNames[i], id)
 	}
-	return k
+	return req
 }
 
 // wrap names the operation in err, if there is one.

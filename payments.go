@@ -29,22 +29,22 @@ type PaymentsService struct{ client *Client }
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_a_payment_reference/
 func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentRequest) (payment *Payment, err error) {
-	k := call{endpoint: createPayment, problems: request.problems(s.client.account), hazards: request.keyProblems()}
+	req := call{endpoint: createPayment, problems: request.problems(s.client.account), fatalProblems: request.keyProblems()}
 	ownKey, keyUsed := request.IdempotencyKey, false
 	if request.AuthorisationMode == ModeAgreement {
-		k.endpoint, k.idempotencyKey = createRecurring, cmp.Or(ownKey, rand.Text())
+		req.endpoint, req.idempotencyKey = createRecurring, cmp.Or(ownKey, rand.Text())
 		// The loser of a race on the key gets this code too, and the payment if it asks again.
-		k.askAgain = func(refusal error) bool {
+		req.askAgain = func(refusal error) bool {
 			keyUsed = errors.Is(refusal, CodeIdempotencyKeyUsed)
 			return keyUsed
 		}
 	}
 	request.IdempotencyKey = "" // it travels as a header
-	k.body = pipeline.JSON(request)
-	ctx, end := s.client.observe(ctx, k)
+	req.body = pipeline.JSON(request)
+	ctx, end := s.client.observe(ctx, req)
 	defer end(&err)
 
-	payment, err = fetch[Payment, paymentWire](ctx, s.client, k)
+	payment, err = fetch[Payment, paymentWire](ctx, s.client, req)
 	// No other request can have used a key that the client made.
 	stillRefused := ownKey != "" && errors.Is(err, CodeIdempotencyKeyUsed)
 	if keyUsed && err != nil && !stillRefused && !errors.Is(err, ErrOutcomeUnknown) {
@@ -52,7 +52,7 @@ func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentReque
 		if ctx.Err() != nil {
 			why = fmt.Errorf("%w; then %w", why, ctx.Err())
 		}
-		return nil, k.wrap(&OutcomeUnknownError{Err: why, IdempotencyKey: k.idempotencyKey})
+		return nil, req.wrap(&OutcomeUnknownError{Err: why, IdempotencyKey: req.idempotencyKey})
 	}
 	return payment, err
 }
@@ -86,17 +86,17 @@ func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_payment_reference/
 func (s *PaymentsService) Cancel(ctx context.Context, id string) (err error) {
-	k := cancelPayment.with(id)
-	ctx, end := s.client.observe(ctx, k)
+	req := cancelPayment.with(id)
+	ctx, end := s.client.observe(ctx, req)
 	defer end(&err)
-	k.settle = func(refusal error) (done, final bool) {
+	req.settle = func(refusal error) (done, final bool) {
 		payment, err := s.Get(ctx, id)
 		if err != nil { // the ledger alone may not know it yet, and the connector alone may have archived it
 			return false, errors.Is(err, CodeGetPaymentNotFound) && errors.Is(refusal, CodeCancelPaymentNotFound)
 		}
 		return payment.State.Status == StatusCancelled, payment.State.Finished
 	}
-	return s.client.send(ctx, k, pipeline.NoContent)
+	return s.client.send(ctx, req, pipeline.NoContent)
 }
 
 // Capture takes the money of a capturable payment. Repeating it is harmless,
@@ -153,13 +153,13 @@ func (s *PaymentsService) search(f PaymentFilter) search[Payment] {
 // The key lasts 24 hours. Beyond that CreateOnce relies on a search of the
 // agreement's payments, and so assumes that searches are under a day behind.
 func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
-	k := call{endpoint: endpoint{op: "create payment once"}, problems: request.problems(s.client.account)}
-	k.hazards.Check(request.AuthorisationMode == ModeAgreement, "authorisation_mode", "must be agreement: no other mode can be made to charge once")
-	k.hazards.Check(request.IdempotencyKey == "", "Idempotency-Key", "must be empty: it is made from the agreement and the reference")
+	req := call{endpoint: endpoint{op: "create payment once"}, problems: request.problems(s.client.account)}
+	req.fatalProblems.Check(request.AuthorisationMode == ModeAgreement, "authorisation_mode", "must be agreement: no other mode can be made to charge once")
+	req.fatalProblems.Check(request.IdempotencyKey == "", "Idempotency-Key", "must be empty: it is made from the agreement and the reference")
 	if !s.client.validate { // an empty filter would match every agreement
-		k.hazards.Required("agreement_id", request.AgreementID)
+		req.fatalProblems.Required("agreement_id", request.AgreementID)
 	}
-	if err := s.client.check(k); err != nil {
+	if err := s.client.check(req); err != nil {
 		return nil, err
 	}
 	request.Reference = string([]rune(request.Reference)) // as JSON will carry it, if it is not UTF-8
@@ -174,10 +174,10 @@ func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentR
 		payment, err = s.awaitCharge(ctx, request)
 	}
 	if err != nil {
-		return nil, k.wrap(err)
+		return nil, req.wrap(err)
 	}
 	if payment.Amount != request.Amount {
-		return nil, k.wrap(fmt.Errorf("payment %s has this reference and is for %s, not %s: %w", payment.ID, payment.Amount, request.Amount, ErrConflict))
+		return nil, req.wrap(fmt.Errorf("payment %s has this reference and is for %s, not %s: %w", payment.ID, payment.Amount, request.Amount, ErrConflict))
 	}
 	if current, err := s.Get(ctx, payment.ID); err == nil {
 		return current, nil

@@ -57,7 +57,7 @@ func (c *Client) Do(ctx context.Context, req RawRequest) (*Response, error) {
 	err := c.send(RecordResponse(ctx, &resp), call{
 		endpoint:       rawEndpoint(raw),
 		raw:            &rawCall{method: raw.Method, path: raw.Path, header: header},
-		hazards:        raw.Problems(),
+		fatalProblems:  raw.Problems(),
 		query:          raw.Query,
 		body:           raw.CopyBody(),
 		idempotencyKey: header.Get("Idempotency-Key"),

@@ -49,10 +49,10 @@ func (s *RefundsService) Get(ctx context.Context, paymentID, refundID string) (*
 }
 
 // fetch fills in the payment's ID, which the service gives only in searches.
-func (s *RefundsService) fetch(ctx context.Context, k call) (*Refund, error) {
-	refund, err := fetch[Refund, refundWire](ctx, s.client, k)
+func (s *RefundsService) fetch(ctx context.Context, req call) (*Refund, error) {
+	refund, err := fetch[Refund, refundWire](ctx, s.client, req)
 	if err == nil {
-		refund.PaymentID = cmp.Or(refund.PaymentID, k.ids[0])
+		refund.PaymentID = cmp.Or(refund.PaymentID, req.ids[0])
 	}
 	return refund, err
 }
@@ -164,11 +164,11 @@ func (r CreateRefundRequest) problems() validate.Problems {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_payment_reference/
 func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (refund *Refund, err error) {
-	k := createRefund.with(paymentID)
-	k.problems = request.problems()
-	ctx, end := s.client.observe(ctx, k)
+	req := createRefund.with(paymentID)
+	req.problems = request.problems()
+	ctx, end := s.client.observe(ctx, req)
 	defer end(&err)
-	if err := s.client.check(k); err != nil {
+	if err := s.client.check(req); err != nil {
 		return nil, err
 	}
 
@@ -176,11 +176,11 @@ func (s *RefundsService) Create(ctx context.Context, paymentID string, request C
 	for _, key := range []string{sameRefund, paymentID} {
 		unlock, err := locks.Lock(ctx, key)
 		if err != nil {
-			return nil, k.wrap(fmt.Errorf("not sent: %w", err))
+			return nil, req.wrap(fmt.Errorf("not sent: %w", err))
 		}
 		defer unlock()
 	}
-	refund, err = s.guardAndSend(ctx, k, request)
+	refund, err = s.guardAndSend(ctx, req, request)
 	if unknown := (*OutcomeUnknownError)(nil); errors.As(err, &unknown) {
 		locks.Dismiss(sameRefund, &OutcomeUnknownError{Err: errTwinInDoubt, AmountAvailable: unknown.AmountAvailable})
 	} else if err == nil {
@@ -195,27 +195,27 @@ var (
 )
 
 // guardAndSend sends the refund, reading its guard first if it has none.
-func (s *RefundsService) guardAndSend(ctx context.Context, k call, request CreateRefundRequest) (*Refund, error) {
+func (s *RefundsService) guardAndSend(ctx context.Context, req call, request CreateRefundRequest) (*Refund, error) {
 	if request.AmountAvailable != 0 {
-		return s.send(ctx, k, request)
+		return s.send(ctx, req, request)
 	}
-	before, err := s.client.Payments.Get(ctx, k.ids[0])
+	before, err := s.client.Payments.Get(ctx, req.ids[0])
 	if err != nil {
-		return nil, k.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
+		return nil, req.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
 	}
 	request.AmountAvailable = before.RefundSummary.AmountAvailable
-	k.suspect = func(refusal error) error {
+	req.suspect = func(refusal error) error {
 		if request.Amount <= request.AmountAvailable && refusesARepeat(refusal) {
-			return s.whyPerhapsMade(ctx, k.ids[0], before.RefundSummary, request.Amount)
+			return s.whyPerhapsMade(ctx, req.ids[0], before.RefundSummary, request.Amount)
 		}
 		return nil
 	}
-	return s.send(ctx, k, request)
+	return s.send(ctx, req, request)
 }
 
-func (s *RefundsService) send(ctx context.Context, k call, request CreateRefundRequest) (*Refund, error) {
-	k.body, k.refundGuard = pipeline.JSON(request), request.AmountAvailable
-	return s.fetch(ctx, k)
+func (s *RefundsService) send(ctx context.Context, req call, request CreateRefundRequest) (*Refund, error) {
+	req.body, req.refundGuard = pipeline.JSON(request), request.AmountAvailable
+	return s.fetch(ctx, req)
 }
 
 // refusesARepeat reports whether err is what a refund gets once it has been made.

@@ -53,10 +53,10 @@ func (p RefundPlan) Amount() Pence { return p.amount }
 // clear those, a [*ValidationError], or [ErrNotFound] for a mistyped ID.
 func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
 	op := endpoint{op: "plan refund", idNames: createRefund.idNames}
-	k := op.with(paymentID)
-	k.problems = CreateRefundRequest{Amount: amount}.problems()
-	k.hazards.Check(amount > 0 || s.client.validate, "amount", "must be at least 1p")
-	if err := s.client.check(k); err != nil {
+	req := op.with(paymentID)
+	req.problems = CreateRefundRequest{Amount: amount}.problems()
+	req.fatalProblems.Check(amount > 0 || s.client.validate, "amount", "must be at least 1p")
+	if err := s.client.check(req); err != nil {
 		return RefundPlan{}, err
 	}
 	unlock, err := s.client.refunding.Lock(ctx, paymentID)

@@ -22,7 +22,7 @@ type Account struct {
 // AddAccount adds an account beside the default one.
 func (s *Server) AddAccount(config AccountConfig) (*Account, error) {
 	a, err := s.addAccount(config)
-	return a, named(err)
+	return a, wrapError(err)
 }
 
 func (s *Server) addAccount(config AccountConfig) (*Account, error) {
@@ -42,10 +42,10 @@ func (s *Server) addAccount(config AccountConfig) (*Account, error) {
 func (s *Server) AccountByID(id int64) (*Account, error) {
 	a, err := s.engine.Account(id)
 	if err != nil {
-		return nil, named(err)
+		return nil, wrapError(err)
 	}
 	if len(a.APIKeys) == 0 {
-		return nil, named(fmt.Errorf("account %d has no API key", id))
+		return nil, wrapError(fmt.Errorf("account %d has no API key", id))
 	}
 	return s.accountFor(a.ID, a.APIKeys[0]), nil
 }
@@ -79,7 +79,7 @@ func (a *Account) Client(options ...govukpay.Option) *govukpay.Client {
 	}
 	client, err := govukpay.NewClient(a.key, slices.Concat(defaults, options)...)
 	if err != nil {
-		panic(named(err))
+		panic(wrapError(err))
 	}
 	return client
 }
@@ -92,7 +92,7 @@ func (a *Account) Client(options ...govukpay.Option) *govukpay.Client {
 func (a *Account) Update(edit func(*AccountConfig)) error {
 	for {
 		if overtaken, err := a.tryUpdate(edit); err != nil || !overtaken {
-			return named(err)
+			return wrapError(err)
 		}
 	}
 }

@@ -25,7 +25,7 @@ func (s *Server) Connector(options ...connector.Option) *connector.Client {
 	}
 	client, err := connector.NewClient(s.URL(), slices.Concat(defaults, options)...)
 	if err != nil {
-		panic(named(err))
+		panic(wrapError(err))
 	}
 	return client
 }

@@ -7,11 +7,11 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
 
-// Fault is a failure for the mock to stage. It strikes requests that have passed
+// Fault is a failure for the mock to stage. It affects requests that have passed
 // authentication and the rate limit.
 type Fault struct {
 	Kind FaultKind
-	// Operation aims the fault at one endpoint. When empty it strikes them all.
+	// Operation aims the fault at one endpoint. When empty it affects them all.
 	Operation Operation
 	// AccountID aims it at one account. When 0 it is for them all.
 	AccountID int64
@@ -23,15 +23,15 @@ type Fault struct {
 	// a downstream failure, with status 500. It is also what the loser of a [FaultRace] gets.
 	Code govukpay.Code
 	// Latency holds the answer back, in real time. It goes with any kind of fault
-	// that strikes a request. For [FaultRace] it is the gap, 100 ms by default.
+	// that affects a request. For [FaultRace] it is the gap, 100 ms by default.
 	Latency time.Duration
 	// Lag is how far behind the ledger is in a [FaultStaleRead], on the mock's
 	// clock. It is a minute by default.
 	Lag time.Duration
 
-	// Times is how often the fault strikes. 0 is until [Server.ClearFaults].
+	// Times is how many requests the fault affects. 0 is until [Server.ClearFaults].
 	Times int
-	// Probability, up to 1, is the chance that it strikes a request that it is
+	// Probability, up to 1, is the chance that it affects a request that it is
 	// aimed at. 0 is always. [WithRandomSeed] fixes the luck.
 	Probability float64
 }
@@ -111,19 +111,19 @@ const (
 	OpSendNotification Operation = "send_notification"
 )
 
-// AddFault puts a fault in force. At most one strikes a request:
+// AddFault puts a fault in force. At most one affects a request:
 // the earliest added that is aimed at it and passes its chance.
 func (s *Server) AddFault(f Fault) error {
 	if f.AccountID != 0 {
 		if _, err := s.engine.Account(f.AccountID); err != nil {
-			return named(err)
+			return wrapError(err)
 		}
 	}
-	return named(s.faults.Add(faults.Fault{
+	return wrapError(s.faults.Add(faults.Fault{
 		Kind: faults.Kind(f.Kind), Operation: faults.Operation(f.Operation), AccountID: f.AccountID, PaymentID: f.PaymentID,
 		Code: string(f.Code), Latency: f.Latency, Lag: f.Lag, Times: f.Times, Probability: f.Probability,
 	}))
 }
 
-// ClearFaults removes every fault. A capture or refund already struck still fails.
+// ClearFaults removes every fault. A capture or refund already affected still fails.
 func (s *Server) ClearFaults() { s.faults.Clear() }

@@ -99,7 +99,7 @@ func TestLatencyHoldsBackTheAnswerButNotTheWork(t *testing.T) {
 	})
 }
 
-func TestAFaultStrikesOnlyWhatItIsAimedAt(t *testing.T) {
+func TestAFaultAffectsOnlyWhatItIsAimedAt(t *testing.T) {
 	srv := mockserver.Start(t)
 	aimed, other := createOn(t, srv), createOn(t, srv)
 	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpCancelPayment, PaymentID: aimed}))
@@ -113,20 +113,20 @@ func TestAFaultStrikesOnlyWhatItIsAimedAt(t *testing.T) {
 	assert.Contains(t, postOnce(t, srv, "/v1/payments/"+aimed+"/cancel", ""), "204")
 }
 
-func TestAChanceFaultStrikesItsShareAndRepeatsWithTheSeed(t *testing.T) {
-	strikes := func() (struck []int) {
+func TestAChanceFaultAffectsItsShareAndRepeatsWithTheSeed(t *testing.T) {
+	affected := func() (requests []int) {
 		srv := mockserver.Start(t, mockserver.WithRandomSeed(3), mockserver.WithoutListener())
 		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultBadGateway, Probability: 1.0 / 3}))
 		for i := range 600 {
 			if strings.HasPrefix(postOnce(t, srv, "/v1/payments/x/cancel", ""), "502") {
-				struck = append(struck, i)
+				requests = append(requests, i)
 			}
 		}
-		return struck
+		return requests
 	}
-	first := strikes()
+	first := affected()
 	assert.InDelta(t, 200, len(first), 40)
-	assert.Equal(t, first, strikes())
+	assert.Equal(t, first, affected())
 }
 
 func TestProviderFaultsFailLate(t *testing.T) {

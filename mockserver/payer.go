@@ -36,7 +36,7 @@ func (p Payer) with(card Card) engine.Payer {
 // An error means that nothing changed, and says what state the payment is in or
 // why the form refused the card. The same holds for each step alone.
 func (s *Server) Pay(paymentID string, card Card) error {
-	return errorOf(s.engine.Pay(paymentID, Payer{}.with(card)))
+	return errorOnly(s.engine.Pay(paymentID, Payer{}.with(card)))
 }
 
 // Wallet is a digital wallet, as a payment's card details name it.
@@ -56,45 +56,45 @@ const (
 // in the service: "declined" or "refused" fails, "error" ends in error, and any
 // other pays. With other providers the card decides.
 func (s *Server) PayWithWallet(paymentID string, wallet Wallet, card Card) error {
-	return errorOf(s.engine.PayWithWallet(paymentID, string(wallet), Payer{}.with(card)))
+	return errorOnly(s.engine.PayWithWallet(paymentID, string(wallet), Payer{}.with(card)))
 }
 
 // OpenPage is the user following the next URL: a created payment becomes started.
-func (s *Server) OpenPage(paymentID string) error { return errorOf(s.engine.Start(paymentID)) }
+func (s *Server) OpenPage(paymentID string) error { return errorOnly(s.engine.Start(paymentID)) }
 
 // EnterCard is the user sending the card form: a started payment becomes
 // submitted, or fails if the card is declined.
 func (s *Server) EnterCard(paymentID string, card Card, payer Payer) error {
-	return errorOf(s.engine.EnterCard(paymentID, payer.with(card)))
+	return errorOnly(s.engine.EnterCard(paymentID, payer.with(card)))
 }
 
 // PassChallenge is the user passing the 3D Secure challenge at which a payment
 // rests: it becomes submitted. See [Payer.StopAtChallenge].
 func (s *Server) PassChallenge(paymentID string) error {
-	return errorOf(s.engine.PassChallenge(paymentID))
+	return errorOnly(s.engine.PassChallenge(paymentID))
 }
 
 // FailChallenge is the user failing the 3D Secure challenge at which a payment
 // rests: it fails with P0010.
 func (s *Server) FailChallenge(paymentID string) error {
-	return errorOf(s.engine.FailChallenge(paymentID))
+	return errorOnly(s.engine.FailChallenge(paymentID))
 }
 
 // Confirm is the user confirming a submitted payment. It succeeds, or with
 // delayed capture becomes capturable.
-func (s *Server) Confirm(paymentID string) error { return errorOf(s.engine.Confirm(paymentID)) }
+func (s *Server) Confirm(paymentID string) error { return errorOnly(s.engine.Confirm(paymentID)) }
 
 // CancelAsPayer is the user cancelling a payment that they have not confirmed.
 // It fails with P0030.
 func (s *Server) CancelAsPayer(paymentID string) error {
-	return errorOf(s.engine.UserCancel(paymentID))
+	return errorOnly(s.engine.UserCancel(paymentID))
 }
 
 // ConfirmDirectDebit is the user agreeing to a Direct Debit payment or
 // agreement, whichever id names. Only the payer's name and email are used.
 func (s *Server) ConfirmDirectDebit(id string, payer Payer) error {
 	if _, err := s.engine.Agreement(engine.AnyAccount, id); err == nil {
-		return errorOf(s.engine.ConfirmDebitAgreement(id, payer.with("")))
+		return errorOnly(s.engine.ConfirmDebitAgreement(id, payer.with("")))
 	}
-	return errorOf(s.engine.ConfirmDebit(id, payer.with("")))
+	return errorOnly(s.engine.ConfirmDebit(id, payer.with("")))
 }

@@ -10,32 +10,32 @@ import (
 // [WithCaptureDelay] or [AccountConfig.AwaitProvider], and when it is of a
 // telephone payment outside the sandbox.
 func (s *Server) ConfirmCapture(paymentID string) error {
-	return errorOf(s.engine.ConfirmCapture(paymentID))
+	return errorOnly(s.engine.ConfirmCapture(paymentID))
 }
 
 // FailCapture is the provider failing a capture that is still waiting (see
 // [Server.ConfirmCapture]): the payment goes from success to error, or a pending
 // Direct Debit fails. [FaultCaptureFailure] arranges the same in advance.
 func (s *Server) FailCapture(paymentID string) error {
-	return errorOf(s.engine.FailCapture(paymentID))
+	return errorOnly(s.engine.FailCapture(paymentID))
 }
 
 // ConfirmRefund is the provider paying a submitted refund. A refund waits for
 // this under [WithRefundDelay] or [AccountConfig.AwaitProvider].
 func (s *Server) ConfirmRefund(refundID string) error {
-	return errorOf(s.engine.ConfirmRefund(refundID))
+	return errorOnly(s.engine.ConfirmRefund(refundID))
 }
 
 // FailRefund is the provider failing a submitted refund, whose amount can then
 // be refunded again. [FaultRefundFailure] arranges the same in advance.
-func (s *Server) FailRefund(refundID string) error { return errorOf(s.engine.FailRefund(refundID)) }
+func (s *Server) FailRefund(refundID string) error { return errorOnly(s.engine.FailRefund(refundID)) }
 
 // OpenDispute is the payer's bank disputing a captured payment, in full. An
 // empty reason is fraud. The payment cannot be refunded unless the dispute is won.
 func (s *Server) OpenDispute(paymentID string, reason govukpay.DisputeReason) (*govukpay.Dispute, error) {
 	d, err := s.engine.OpenDispute(paymentID, string(reason))
 	if err != nil {
-		return nil, named(err)
+		return nil, wrapError(err)
 	}
 	dispute := disputeResult(&d)
 	return &dispute, nil
@@ -43,18 +43,18 @@ func (s *Server) OpenDispute(paymentID string, reason govukpay.DisputeReason) (*
 
 // UpdateDispute puts an open dispute under review, or settles it as won or lost.
 func (s *Server) UpdateDispute(disputeID string, status govukpay.DisputeStatus) error {
-	return errorOf(s.engine.UpdateDispute(disputeID, engine.DisputeStatus(status)))
+	return errorOnly(s.engine.UpdateDispute(disputeID, engine.DisputeStatus(status)))
 }
 
 // DeclineNextCharge has the bank decline the agreement's next recurring payment.
 // Each call declines one more. canRetry becomes the payment's
 // [govukpay.State.CanRetry]; if it is false, the agreement also becomes inactive.
 func (s *Server) DeclineNextCharge(agreementID string, canRetry bool) error {
-	return errorOf(s.engine.DeclineNextCharge(agreementID, canRetry))
+	return errorOnly(s.engine.DeclineNextCharge(agreementID, canRetry))
 }
 
 // Expire ends one unfinished payment as if its time had run out, without moving the clock.
-func (s *Server) Expire(paymentID string) error { return errorOf(s.engine.Expire(paymentID)) }
+func (s *Server) Expire(paymentID string) error { return errorOnly(s.engine.Expire(paymentID)) }
 
 // CardRecord is the money that has really moved on the payer's card for one
 // payment, which can differ from what the API says. It leaves out disputes.
@@ -72,5 +72,5 @@ type CardRecord struct {
 // Judge by it whether your code has moved money twice.
 func (s *Server) CardRecord(paymentID string) (CardRecord, error) {
 	r, err := s.engine.CardRecord(paymentID)
-	return CardRecord{Charged: govukpay.Pence(r.Charged), Refunded: govukpay.Pence(r.Refunded), RefundIDs: r.RefundIDs}, named(err)
+	return CardRecord{Charged: govukpay.Pence(r.Charged), Refunded: govukpay.Pence(r.Refunded), RefundIDs: r.RefundIDs}, wrapError(err)
 }

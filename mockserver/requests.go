@@ -28,7 +28,7 @@ type Request struct {
 	// StatusCode is 0 if the connection was dropped.
 	StatusCode int
 	Code       govukpay.Code
-	// Fault is the kind of fault that struck, if any.
+	// Fault is the kind of fault that the request met, if any.
 	Fault FaultKind
 }
 

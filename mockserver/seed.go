@@ -51,7 +51,7 @@ func (a *Account) Seed(payments ...SeedPayment) ([]string, error) {
 	for i, p := range payments {
 		metadata, err := seedMetadata(p.Metadata)
 		if err != nil {
-			return nil, named(fmt.Errorf("seed %d: metadata: %w", i, err))
+			return nil, wrapError(fmt.Errorf("seed %d: metadata: %w", i, err))
 		}
 		seeds[i] = engine.Seed{
 			ID: p.ID, State: string(p.Status), Code: string(p.Code), Created: p.CreatedDate,
@@ -64,7 +64,7 @@ func (a *Account) Seed(payments ...SeedPayment) ([]string, error) {
 		}
 	}
 	ids, err := a.server.engine.Seed(a.id, seeds)
-	return ids, named(err)
+	return ids, wrapError(err)
 }
 
 func seedMetadata(m govukpay.Metadata) (engine.Metadata, error) {
@@ -114,5 +114,5 @@ func (a *Account) SeedAgreements(agreements ...SeedAgreement) ([]string, error) 
 		}
 	}
 	ids, err := a.server.engine.SeedAgreements(a.id, seeds)
-	return ids, named(err)
+	return ids, wrapError(err)
 }

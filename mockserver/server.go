@@ -59,7 +59,7 @@ func Start(t TB, options ...Option) *Server {
 func New(options ...Option) (*Server, error) {
 	set, err := newSettings(options)
 	if err != nil {
-		return nil, named(err)
+		return nil, wrapError(err)
 	}
 	s := &Server{
 		rates: set.rates, faults: faults.NewSet(set.engine.Seed), requests: new(requestlog.Log), accounts: map[int64]*Account{},
@@ -76,7 +76,7 @@ func New(options ...Option) (*Server, error) {
 	if err := s.open(set); err != nil {
 		s.engine.Close()
 		s.webhooks.Close()
-		return nil, named(err)
+		return nil, wrapError(err)
 	}
 	return s, nil
 }
@@ -134,7 +134,7 @@ func (s *Server) Now() time.Time { return s.engine.Now() }
 // It panics if d is negative.
 func (s *Server) Advance(d time.Duration) {
 	if err := s.engine.Advance(d); err != nil {
-		panic(named(err))
+		panic(wrapError(err))
 	}
 }
 
@@ -148,13 +148,13 @@ func (s *Server) Close() {
 	})
 }
 
-// named says where an error came from. It passes nil through.
-func named(err error) error {
+// wrapError prefixes err with the package name. It passes nil through.
+func wrapError(err error) error {
 	if err == nil {
 		return nil
 	}
 	return fmt.Errorf("mockserver: %w", err)
 }
 
-// errorOf is named for an engine call whose result is not wanted.
-func errorOf[T any](_ T, err error) error { return named(err) }
+// errorOnly drops an engine call's result and wraps its error.
+func errorOnly[T any](_ T, err error) error { return wrapError(err) }

@@ -13,7 +13,7 @@ import (
 func (s *Server) Payment(id string) (*govukpay.Payment, error) {
 	p, err := s.engine.Payment(engine.AnyAccount, id)
 	if err != nil {
-		return nil, named(err)
+		return nil, wrapError(err)
 	}
 	payment := paymentResult(&p)
 	return &payment, nil

@@ -32,13 +32,13 @@ func (s *Server) AddWebhook(hook Webhook) error { return s.account.AddWebhook(ho
 // after a second, or at once if the clock is frozen.
 func (a *Account) AddWebhook(hook Webhook) error {
 	if hook.Secret == "" {
-		return named(errors.New("a webhook needs a secret"))
+		return wrapError(errors.New("a webhook needs a secret"))
 	}
 	to := webhooks.Endpoint{AccountID: a.id, URL: hook.URL, Secret: hook.Secret}
 	for _, event := range hook.Events {
-		to.Events = append(to.Events, engine.News(event))
+		to.Events = append(to.Events, engine.WebhookType(event))
 	}
-	return errorOf(a.server.webhooks.Add(to))
+	return errorOnly(a.server.webhooks.Add(to))
 }
 
 // WebhookMessage is one event on its way to one [Webhook].
@@ -105,7 +105,7 @@ func (s *Server) WebhookMessages() []WebhookMessage {
 // has failed. It does not wait for held messages, or for retries that are still
 // ahead on the clock. Its only error is that ctx has ended.
 func (s *Server) WaitForWebhooks(ctx context.Context) error {
-	return named(s.webhooks.Wait(ctx, engine.AnyAccount))
+	return wrapError(s.webhooks.Wait(ctx, engine.AnyAccount))
 }
 
 // HoldWebhooks keeps new messages back, for [Server.SendWebhook] to send in an
@@ -117,4 +117,4 @@ func (s *Server) ReleaseWebhooks() { s.webhooks.Release(engine.AnyAccount) }
 
 // SendWebhook sends a held message now, or repeats one that has been sent. Like
 // all delivery it happens in the background.
-func (s *Server) SendWebhook(messageID string) error { return named(s.webhooks.Send(messageID)) }
+func (s *Server) SendWebhook(messageID string) error { return wrapError(s.webhooks.Send(messageID)) }

@@ -23,7 +23,7 @@ var Prefixes = [...]string{"/v1/api/", "/v1/frontend/", "/v1/tasks/"}
 type route struct {
 	pattern string
 	// operation is the public API's name for the same work, so that one fault
-	// strikes both. A route without one is struck only by faults aimed at everything.
+	// affects both. A route without one is affected only by faults aimed at everything.
 	operation faults.Operation
 	handle    func(*call) (answer, error)
 }

@@ -43,7 +43,7 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route) (answer, faults
 		return errorAnswer(refuse(httpio.BodyStatus(err), "%v", err)), faults.Fault{}
 	}
 	fault := a.Faults.ForConnector(rt.operation, c.owner(), c.chargeID)
-	return fault.Strike(func() answer { return c.run(rt) }, stagedError), fault
+	return fault.Apply(func() answer { return c.run(rt) }, stagedError), fault
 }
 
 func (c *call) run(rt *route) answer {

@@ -33,7 +33,7 @@ func showAccount(a engine.Account) accountResult {
 func scratch() *engine.Engine { return engine.New(engine.Config{}) }
 
 func (c Account) check() error {
-	return blame(c, Account{}, func(c Account) error {
+	return checkFields(c, Account{}, func(c Account) error {
 		_, err := scratch().AddAccount(c.Settings, c.APIKey)
 		return err
 	})
@@ -101,7 +101,7 @@ func (a *API) patchAccount(r *http.Request, body []byte) (any, error) {
 }
 
 func checkUpdate(current, wanted engine.Settings) error {
-	return blame(wanted, current, func(wanted engine.Settings) error {
+	return checkFields(wanted, current, func(wanted engine.Settings) error {
 		trial := scratch()
 		account, err := trial.AddAccount(current)
 		if err == nil {

@@ -155,7 +155,7 @@ func TestADisputeIsOpenedAndDecided(t *testing.T) {
 	assert.EqualValues(t, "lost", listed[0].Status)
 }
 
-func TestAFaultStrikesAndIsLogged(t *testing.T) {
+func TestAFaultTakesEffectAndIsLogged(t *testing.T) {
 	m := start(t)
 	id := m.create()
 	m.call("DELETE /requests", "", http.StatusNoContent)

@@ -47,13 +47,13 @@ func each[T any](key string, items []T, f func(T) error) error {
 	return nil
 }
 
-// blame checks a struct and, if it is refused, names the field at fault. The
+// checkFields checks a struct and, if it is refused, names the field at fault. The
 // rules live elsewhere and name no JSON keys, so it asks them: it puts fields
 // back to base's, last first, until the answer changes. A struct therefore lists
 // a field after those that it depends on, and check must change nothing.
-func blame[T any](value, base T, check func(T) error) error {
+func checkFields[T any](value, base T, check func(T) error) error {
 	err := check(value)
-	if named := (*fieldError)(nil); err == nil || errors.As(err, &named) {
+	if field := (*fieldError)(nil); err == nil || errors.As(err, &field) {
 		return err
 	}
 	changed := func() bool {

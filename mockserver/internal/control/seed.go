@@ -25,7 +25,7 @@ type seed struct {
 	CardholderName string   `json:"cardholder_name"`
 	CardNumber     string   `json:"card_number"`
 	Refunds        []int64  `json:"refunds"`
-	// Created is last for blame's sake: its refusal quotes the clock, so never reads the same twice.
+	// Created is last for checkFields's sake: its refusal quotes the clock, so never reads the same twice.
 	Created instant `json:"created_date"`
 }
 
@@ -61,7 +61,7 @@ func (a *API) seed(payments []seed) ([]string, error) {
 		if err = cmp.Or(unknown, err, within("payment_id", chosen.Add(s.ID))); err != nil {
 			return 0, converted, err
 		}
-		return account, converted, blame(s, seed{}, func(s seed) error {
+		return account, converted, checkFields(s, seed{}, func(s seed) error {
 			converted, _ := s.forEngine() // it has just passed
 			return a.Engine.CheckSeed(account, converted)
 		})

@@ -47,7 +47,7 @@ func (a *API) seedAgreements(agreements []agreementSeed) ([]string, error) {
 	return checkThenStore("agreements", agreements, a.Engine.SeedAgreements, func(s agreementSeed) (int64, engine.AgreementSeed, error) {
 		account, err := a.accountInBody(s.AccountID)
 		if err == nil {
-			err = blame(s, agreementSeed{}, func(s agreementSeed) error { return a.Engine.CheckAgreementSeed(account, s.forEngine()) })
+			err = checkFields(s, agreementSeed{}, func(s agreementSeed) error { return a.Engine.CheckAgreementSeed(account, s.forEngine()) })
 		}
 		if err == nil {
 			err = within("agreement_id", chosen.Add(s.ID))

@@ -12,10 +12,10 @@ import (
 )
 
 type webhook struct {
-	AccountID *int64        `json:"account_id"`
-	URL       string        `json:"url"`
-	Secret    string        `json:"secret"`
-	Events    []engine.News `json:"events"`
+	AccountID *int64               `json:"account_id"`
+	URL       string               `json:"url"`
+	Secret    string               `json:"secret"`
+	Events    []engine.WebhookType `json:"events"`
 }
 
 func (h webhook) endpoint(accountID int64) webhooks.Endpoint {
@@ -32,7 +32,7 @@ func (a *API) addWebhook(h webhook) (webhooks.Endpoint, error) {
 	case h.Secret == "":
 		return webhooks.Endpoint{}, &fieldError{"secret", "is required: the receiver needs it to check signatures"}
 	}
-	if err := blame(h, webhook{}, tryWebhook); err != nil {
+	if err := checkFields(h, webhook{}, tryWebhook); err != nil {
 		return webhooks.Endpoint{}, err
 	}
 	return a.Webhooks.Add(h.endpoint(accountID))
@@ -79,18 +79,18 @@ func (a *API) sendMessage(r *http.Request) (any, error) {
 }
 
 type message struct {
-	ID          string          `json:"webhook_message_id"`
-	WebhookID   string          `json:"webhook_id"`
-	AccountID   int64           `json:"account_id"`
-	PaymentID   string          `json:"payment_id"`
-	Type        engine.News     `json:"event_type"`
-	Created     string          `json:"created_date"`
-	URL         string          `json:"url"`
-	Body        string          `json:"body"`
-	Signature   string          `json:"signature"`
-	Status      webhooks.Status `json:"status"`
-	Attempts    []attempt       `json:"attempts"`
-	NextAttempt string          `json:"next_attempt,omitempty"`
+	ID          string             `json:"webhook_message_id"`
+	WebhookID   string             `json:"webhook_id"`
+	AccountID   int64              `json:"account_id"`
+	PaymentID   string             `json:"payment_id"`
+	Type        engine.WebhookType `json:"event_type"`
+	Created     string             `json:"created_date"`
+	URL         string             `json:"url"`
+	Body        string             `json:"body"`
+	Signature   string             `json:"signature"`
+	Status      webhooks.Status    `json:"status"`
+	Attempts    []attempt          `json:"attempts"`
+	NextAttempt string             `json:"next_attempt,omitempty"`
 }
 
 type attempt struct {

@@ -53,15 +53,15 @@ func (d *Dashboard) decline(r *http.Request) error {
 	if _, err := d.Engine.FailChallenge(r.PathValue("id")); err == nil {
 		return nil
 	}
-	return errorOf(d.Engine.Pay(r.PathValue("id"), engine.Payer{CardNumber: engine.DecliningCard, FillBlanks: true}))
+	return errorOnly(d.Engine.Pay(r.PathValue("id"), engine.Payer{CardNumber: engine.DecliningCard, FillBlanks: true}))
 }
 
 func (d *Dashboard) capture(r *http.Request) error {
-	return errorOf(d.Engine.Capture(engine.AnyAccount, r.PathValue("id")))
+	return errorOnly(d.Engine.Capture(engine.AnyAccount, r.PathValue("id")))
 }
 
 func (d *Dashboard) cancel(r *http.Request) error {
-	return errorOf(d.Engine.Cancel(engine.AnyAccount, r.PathValue("id")))
+	return errorOnly(d.Engine.Cancel(engine.AnyAccount, r.PathValue("id")))
 }
 
 // refund sends back the amount that the page showed as left, so that a form sent twice refunds once.
@@ -82,15 +82,15 @@ func (d *Dashboard) refund(r *http.Request) error {
 }
 
 func (d *Dashboard) dispute(r *http.Request) error {
-	return errorOf(d.Engine.OpenDispute(r.PathValue("id"), ""))
+	return errorOnly(d.Engine.OpenDispute(r.PathValue("id"), ""))
 }
 
 func (d *Dashboard) decideDispute(r *http.Request) error {
-	return errorOf(d.Engine.UpdateDispute(r.PathValue("id"), engine.DisputeStatus(r.PostFormValue("status"))))
+	return errorOnly(d.Engine.UpdateDispute(r.PathValue("id"), engine.DisputeStatus(r.PostFormValue("status"))))
 }
 
 func (d *Dashboard) cancelAgreement(r *http.Request) error {
-	return errorOf(d.Engine.CancelAgreement(engine.AnyAccount, r.PathValue("id")))
+	return errorOnly(d.Engine.CancelAgreement(engine.AnyAccount, r.PathValue("id")))
 }
 
 func (d *Dashboard) sendMessage(r *http.Request) error {
@@ -116,4 +116,4 @@ func (d *Dashboard) awaitDeliveries(r *http.Request) {
 	_ = d.Webhooks.Wait(ctx, placeOf(r).Account) // a slower answer shows on reloading
 }
 
-func errorOf[T any](_ T, err error) error { return err }
+func errorOnly[T any](_ T, err error) error { return err }

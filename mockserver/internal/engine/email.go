@@ -30,7 +30,7 @@ func (e *Engine) Emails(accountID int64) []Email {
 // emailIfPaid records the confirmation if the payment's latest move calls for
 // one: its success or, with delayed capture, the provider's taking the capture.
 func (e *Engine) emailIfPaid(p *payment) {
-	due := statuses[p.Status].news == NewsSucceeded
+	due := statuses[p.Status].webhookType == WebhookSucceeded
 	if p.DelayedCapture {
 		due = p.Status == CaptureSubmitted
 	}

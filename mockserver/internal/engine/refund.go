@@ -127,7 +127,7 @@ func (e *Engine) finishRefund(r *refund, status RefundStatus) {
 		if r.payment.Provider == Stripe {
 			r.Settled = payoutDay(e.now)
 		}
-		e.announce(r.payment, NewsRefunded)
+		e.announce(r.payment, WebhookRefunded)
 	}
 }
 

@@ -70,28 +70,28 @@ var (
 
 // statuses says what each status means outside, and what reaching it announces.
 var statuses = [...]struct {
-	name    string
-	state   *State
-	refunds Refundability
-	news    News
+	name        string
+	state       *State
+	refunds     Refundability
+	webhookType WebhookType
 }{
 	Created:                  {"CREATED", &stateCreated, RefundsPending, ""},
 	EnteringCardDetails:      {"ENTERING CARD DETAILS", &stateStarted, RefundsPending, ""},
 	Authorisation3DSRequired: {"AUTHORISATION 3DS REQUIRED", &stateStarted, RefundsPending, ""},
 	AuthorisationQueued:      {"AUTHORISATION USER NOT PRESENT QUEUED", &stateStarted, RefundsUnavailable, ""},
 	AuthorisationSuccess:     {"AUTHORISATION SUCCESS", &stateSubmitted, RefundsPending, ""},
-	AuthorisationDeclined:    {"AUTHORISATION REJECTED", &stateDeclined, RefundsUnavailable, NewsFailed},
-	AuthorisationAborted:     {"AUTHORISATION ABORTED", &stateDeclined, RefundsUnavailable, NewsFailed},
-	AuthorisationFailed:      {"AUTHORISATION ERROR", &stateError, RefundsUnavailable, NewsFailed},
+	AuthorisationDeclined:    {"AUTHORISATION REJECTED", &stateDeclined, RefundsUnavailable, WebhookFailed},
+	AuthorisationAborted:     {"AUTHORISATION ABORTED", &stateDeclined, RefundsUnavailable, WebhookFailed},
+	AuthorisationFailed:      {"AUTHORISATION ERROR", &stateError, RefundsUnavailable, WebhookFailed},
 	AwaitingCaptureRequest:   {"AWAITING CAPTURE REQUEST", &stateCapturable, RefundsUnavailable, ""},
-	CaptureQueued:            {"CAPTURE QUEUED", &stateSuccess, RefundsUnavailable, NewsSucceeded},
-	CaptureApproved:          {"CAPTURE APPROVED", &stateSuccess, RefundsPending, NewsSucceeded},
+	CaptureQueued:            {"CAPTURE QUEUED", &stateSuccess, RefundsUnavailable, WebhookSucceeded},
+	CaptureApproved:          {"CAPTURE APPROVED", &stateSuccess, RefundsPending, WebhookSucceeded},
 	CaptureSubmitted:         {"CAPTURE SUBMITTED", &stateSuccess, RefundsPending, ""},
-	Captured:                 {"CAPTURED", &stateSuccess, RefundsAvailable, NewsCaptured},
+	Captured:                 {"CAPTURED", &stateSuccess, RefundsAvailable, WebhookCaptured},
 	CaptureError:             {"CAPTURE ERROR", &stateError, RefundsUnavailable, ""},
-	Expired:                  {"EXPIRED", &stateExpired, RefundsUnavailable, NewsExpired},
-	UserCancelled:            {"USER CANCELLED", &stateUserCancelled, RefundsUnavailable, NewsFailed},
-	SystemCancelled:          {"SYSTEM CANCELLED", &stateCancelled, RefundsUnavailable, NewsFailed},
+	Expired:                  {"EXPIRED", &stateExpired, RefundsUnavailable, WebhookExpired},
+	UserCancelled:            {"USER CANCELLED", &stateUserCancelled, RefundsUnavailable, WebhookFailed},
+	SystemCancelled:          {"SYSTEM CANCELLED", &stateCancelled, RefundsUnavailable, WebhookFailed},
 
 	DebitStarted:       {"DIRECT DEBIT STARTED", &stateStarted, RefundsUnavailable, ""},
 	DebitPending:       {"DIRECT DEBIT PENDING", &statePending, RefundsUnavailable, ""},

@@ -5,23 +5,23 @@ import (
 	"time"
 )
 
-// News is what a change announces to webhooks. Its values are the event types.
-type News string
+// WebhookType is what a change announces to webhooks. Its values are the event types.
+type WebhookType string
 
 // The changes that webhooks hear of.
 const (
-	NewsSucceeded News = "card_payment_succeeded"
-	NewsCaptured  News = "card_payment_captured"
-	NewsFailed    News = "card_payment_failed"
-	NewsExpired   News = "card_payment_expired"
-	NewsRefunded  News = "card_payment_refunded"
+	WebhookSucceeded WebhookType = "card_payment_succeeded"
+	WebhookCaptured  WebhookType = "card_payment_captured"
+	WebhookFailed    WebhookType = "card_payment_failed"
+	WebhookExpired   WebhookType = "card_payment_expired"
+	WebhookRefunded  WebhookType = "card_payment_refunded"
 )
 
 // Change is a payment's move to a new status, or the success of one of its refunds.
 type Change struct {
-	Payment Payment // as it is after the change
-	At      time.Time
-	News    News // empty when webhooks hear nothing
+	Payment     Payment // as it is after the change
+	At          time.Time
+	WebhookType WebhookType // empty when webhooks hear nothing
 	// NewID draws an id without calling the engine. It is valid only until the observer returns.
 	NewID func() string
 }
@@ -44,15 +44,15 @@ func (e *Engine) move(p *payment, to Status) {
 	p.history.add(e.now, to)
 	e.chargeIfFailed(p)
 	e.emailIfPaid(p)
-	e.announce(p, statuses[to].news)
+	e.announce(p, statuses[to].webhookType)
 }
 
-func (e *Engine) announce(p *payment, news News) {
+func (e *Engine) announce(p *payment, webhookType WebhookType) {
 	if e.seeding {
 		return
 	}
 	for _, observe := range e.observers {
-		observe(Change{Payment: p.viewAt(e.now), At: e.now, News: news, NewID: e.newID})
+		observe(Change{Payment: p.viewAt(e.now), At: e.now, WebhookType: webhookType, NewID: e.newID})
 	}
 }
 

@@ -10,10 +10,10 @@ import (
 
 const badGatewayPage = "<html><head><title>502 Bad Gateway</title></head><body><h1>502 Bad Gateway</h1></body></html>\n"
 
-// Strike does a request's work, unless the fault comes before it, and returns the
+// Apply does a request's work, unless the fault comes before it, and returns the
 // answer that the fault leaves. failure words an error as the API in question
 // would; its code may be empty. The zero Fault spoils nothing.
-func (f Fault) Strike(work func() httpio.Answer, failure func(code string) httpio.Answer) httpio.Answer {
+func (f Fault) Apply(work func() httpio.Answer, failure func(code string) httpio.Answer) httpio.Answer {
 	switch f.Kind {
 	case Error:
 		return failure(f.Code)
@@ -35,7 +35,7 @@ func (f Fault) Strike(work func() httpio.Answer, failure func(code string) httpi
 	return out
 }
 
-// Deliver sends an answer from [Fault.Strike], late or cut off if the fault says so.
+// Deliver sends an answer from [Fault.Apply], late or cut off if the fault says so.
 func (f Fault) Deliver(w http.ResponseWriter, r *http.Request, out httpio.Answer) {
 	if f.Latency > 0 && f.Kind != Race {
 		select {

@@ -108,7 +108,7 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) 
 		return a.runRacing(c, rt.operation, work)
 	}
 	failure := func(code string) answer { return errorAnswer(apierror.New(cmp.Or(code, rt.operation.Downstream()))) }
-	return c.fault.Strike(work, failure)
+	return c.fault.Apply(work, failure)
 }
 
 func (c *call) authenticate() (ok bool) {

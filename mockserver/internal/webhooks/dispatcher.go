@@ -42,13 +42,13 @@ func New(e *engine.Engine, client *http.Client) *Dispatcher {
 
 // announce runs under the engine's lock.
 func (d *Dispatcher) announce(c engine.Change) {
-	if c.News == "" {
+	if c.WebhookType == "" {
 		return
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, to := range d.endpoints {
-		if to.AccountID != c.Payment.AccountID || (len(to.Events) > 0 && !slices.Contains(to.Events, c.News)) {
+		if to.AccountID != c.Payment.AccountID || (len(to.Events) > 0 && !slices.Contains(to.Events, c.WebhookType)) {
 			continue
 		}
 		m := newMessage(to, c)
@@ -63,7 +63,7 @@ func (d *Dispatcher) announce(c engine.Change) {
 
 // Messages returns the latest [recent.Limit] messages, oldest first.
 func (d *Dispatcher) Messages(accountID int64) []Message {
-	d.engine.Now() // due work may have news
+	d.engine.Now() // due work may have webhookType
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	log := d.log.List(accountID)

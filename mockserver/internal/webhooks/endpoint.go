@@ -11,8 +11,8 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
-var eventTypes = [...]engine.News{
-	engine.NewsSucceeded, engine.NewsCaptured, engine.NewsFailed, engine.NewsExpired, engine.NewsRefunded,
+var eventTypes = [...]engine.WebhookType{
+	engine.WebhookSucceeded, engine.WebhookCaptured, engine.WebhookFailed, engine.WebhookExpired, engine.WebhookRefunded,
 }
 
 // Endpoint is a place that an account's messages go to.
@@ -24,7 +24,7 @@ type Endpoint struct {
 	// Secret is generated when empty.
 	Secret string `json:"secret"`
 	// Events is every type when empty.
-	Events []engine.News `json:"events,omitempty"`
+	Events []engine.WebhookType `json:"events,omitempty"`
 }
 
 type endpoint struct {

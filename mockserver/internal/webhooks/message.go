@@ -25,17 +25,17 @@ const (
 
 // Message is a copy of one message to one endpoint.
 type Message struct {
-	ID        string      `json:"id"`
-	WebhookID string      `json:"webhook_id"`
-	AccountID int64       `json:"account_id"`
-	URL       string      `json:"url"`
-	Type      engine.News `json:"event_type"`
-	PaymentID string      `json:"payment_id"`
-	Created   time.Time   `json:"created"`
-	Body      string      `json:"body"`
-	Signature string      `json:"signature"`
-	Status    Status      `json:"status"`
-	Attempts  []Attempt   `json:"attempts"`
+	ID        string             `json:"id"`
+	WebhookID string             `json:"webhook_id"`
+	AccountID int64              `json:"account_id"`
+	URL       string             `json:"url"`
+	Type      engine.WebhookType `json:"event_type"`
+	PaymentID string             `json:"payment_id"`
+	Created   time.Time          `json:"created"`
+	Body      string             `json:"body"`
+	Signature string             `json:"signature"`
+	Status    Status             `json:"status"`
+	Attempts  []Attempt          `json:"attempts"`
 	// NextAttempt is when a retry falls due, or zero if none is ahead.
 	NextAttempt time.Time `json:"next_attempt"`
 }
@@ -70,7 +70,7 @@ type envelope struct {
 	ResourceID   string                `json:"resource_id"`
 	APIVersion   int                   `json:"api_version"`
 	ResourceType string                `json:"resource_type"`
-	Type         engine.News           `json:"event_type"`
+	Type         engine.WebhookType    `json:"event_type"`
 	Resource     render.WebhookPayment `json:"resource"`
 }
 
@@ -78,10 +78,10 @@ func newMessage(to *endpoint, c engine.Change) *message {
 	p, id := &c.Payment, c.NewID()
 	body := httpio.Marshal(envelope{
 		ID: id, Created: render.Timestamp(c.At), ResourceID: p.ID, APIVersion: 1,
-		ResourceType: "PAYMENT", Type: c.News, Resource: render.NewWebhookPayment(p),
+		ResourceType: "PAYMENT", Type: c.WebhookType, Resource: render.NewWebhookPayment(p),
 	})
 	return &message{endpoint: to, Message: Message{
-		ID: id, WebhookID: to.ID, AccountID: p.AccountID, URL: to.URL, Type: c.News, PaymentID: p.ID, Created: c.At,
+		ID: id, WebhookID: to.ID, AccountID: p.AccountID, URL: to.URL, Type: c.WebhookType, PaymentID: p.ID, Created: c.At,
 		Body: string(body), Signature: sign(body, to.Secret), Status: Pending,
 	}}
 }
