@@ -1,4 +1,4 @@
-// Package e2e holds the checks that need more than the root module's
-// dependencies: a browser, the published OpenAPI file and other tools to
-// measure against. Nothing in it is for importing.
+// Package e2e tests the client and the mock with real outside software: a
+// browser, an OpenAPI validator and the OpenTelemetry SDK. Nothing in it is
+// for importing.
 package e2e

@@ -87,7 +87,7 @@ func TestWhatSendsAWebhook(t *testing.T) {
 	require.NoError(t, srv.CancelAsPayer(createOn(t, srv)))
 	require.NoError(t, client.Payments.Cancel(ctx, createOn(t, srv)))
 
-	// Neither seeding nor another account's payment is webhookType here.
+	// Neither seeding nor another account's payment sends a message here.
 	_, err = srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess})
 	require.NoError(t, err)
 	other, err := srv.AddAccount(mockserver.AccountConfig{})

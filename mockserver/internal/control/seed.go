@@ -25,7 +25,7 @@ type seed struct {
 	CardholderName string   `json:"cardholder_name"`
 	CardNumber     string   `json:"card_number"`
 	Refunds        []int64  `json:"refunds"`
-	// Created is last for checkFields's sake: its refusal quotes the clock, so never reads the same twice.
+	// Created is last, so that checkFields tries it first: its refusal quotes the clock, so never reads the same twice.
 	Created instant `json:"created_date"`
 }
 

@@ -36,7 +36,7 @@ func (o *object) boundAmount() int64 {
 	return amount
 }
 
-// boundChild reads an object. kind is its Java class, and field the outermost name, which takes the checkFields.
+// boundChild reads an object. kind is its Java class, and field the outermost name, which takes the blame.
 func (o *object) boundChild(name, field, kind string) *object {
 	o.check(o.absent(name) || o.fields[name][0] == '{', field, "Must be a valid "+kind+" format")
 	return o.child(name)

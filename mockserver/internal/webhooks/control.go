@@ -79,7 +79,7 @@ func (d *Dispatcher) Send(id string) error {
 // Wait returns once every attempt that is due has been answered or has failed.
 // It does not wait for held messages, or for retries that lie ahead on the clock.
 func (d *Dispatcher) Wait(ctx context.Context, accountID int64) error {
-	d.engine.Now() // due work may have webhookType
+	d.engine.Now() // due work may queue messages
 	// A receiver that calls the mock can give work to an endpoint that was idle.
 	for idle := d.busy(accountID); idle != nil; idle = d.busy(accountID) {
 		select {

@@ -63,7 +63,7 @@ func (d *Dispatcher) announce(c engine.Change) {
 
 // Messages returns the latest [recent.Limit] messages, oldest first.
 func (d *Dispatcher) Messages(accountID int64) []Message {
-	d.engine.Now() // due work may have webhookType
+	d.engine.Now() // due work may queue messages
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	log := d.log.List(accountID)

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/govukpay/govukpay/e2e/internal/typeinfo"
+	"github.com/govukpay/govukpay/internal/checks/typeinfo"
 )
 
 var update = flag.Bool("update", false, "record additions to the API")
@@ -23,16 +23,16 @@ func without(lines, others []string) []string {
 }
 
 func TestExportedAPIOnlyGrows(t *testing.T) {
-	importer, paths, err := typeinfo.Load("../..")
+	importer, paths, err := typeinfo.Load("../../..")
 	require.NoError(t, err)
-	listings, err := filepath.Glob("../../api/*.txt")
+	listings, err := filepath.Glob("*.txt")
 	require.NoError(t, err)
 
 	var files []string
 	for _, path := range paths {
 		pkg, err := importer.Import(path)
 		require.NoError(t, err)
-		file := filepath.Join("../../api", pkg.Name()+".txt")
+		file := pkg.Name() + ".txt"
 		files = append(files, file)
 		data, err := os.ReadFile(file)
 		if !errors.Is(err, fs.ErrNotExist) {

@@ -12,10 +12,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/govukpay/govukpay/e2e/internal/typeinfo"
+	"github.com/govukpay/govukpay/internal/checks/typeinfo"
 )
 
-const root = "../.."
+const root = "../../.."
 
 // listing is a Go file that gives testdata/probe.go a value of each exported
 // type in packages, since a program cannot list a package's types at run time.

@@ -16,7 +16,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/govukpay/govukpay/e2e/compare/reads"
+	"github.com/govukpay/govukpay/internal/compare/reads"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"strconv"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/e2e/compare/reads"
+	"github.com/govukpay/govukpay/internal/compare/reads"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
@@ -27,7 +27,8 @@ var peerProgram []byte
 func (w workspace) compareClients() error {
 	dir := filepath.Join(w.tmp, "peer")
 	const ours = "github.com/govukpay/govukpay"
-	goMod := fmt.Appendf(nil, "module peer\ngo 1.26.0\nreplace %[1]s => %[2]q\nreplace %[1]s/e2e => %[3]q\n", ours, w.repo, filepath.Join(w.repo, "e2e"))
+	// A path under ours lets the peer import package reads, which is internal.
+	goMod := fmt.Appendf(nil, "module %[1]s/peer\ngo 1.26.0\nreplace %[1]s => %[2]q\n", ours, w.repo)
 	if err := errors.Join(
 		os.Mkdir(dir, 0o755),
 		os.WriteFile(filepath.Join(dir, "go.mod"), goMod, 0o644),
