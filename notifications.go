@@ -61,7 +61,7 @@ type SendOptions struct {
 
 // SendWith is [NotificationsService.Send] for a queue that retries.
 func (s *NotificationsService) SendWith(ctx context.Context, request NotificationRequest, opts SendOptions) (_ *Notification, err error) {
-	req := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request.body()), admitted: opts.BeforeSend}
+	req := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request), admitted: opts.BeforeSend}
 	ctx, end := s.client.observe(ctx, req)
 	defer end(&err)
 	if err := s.client.check(req); err != nil {
@@ -194,25 +194,12 @@ type Supplemental struct {
 	ErrorMessage string `json:"error_message"`
 }
 
-// notificationBody is a request as it is sent. It leaves out an empty half of a
-// Supplemental, which stored records keep.
-type notificationBody struct {
-	NotificationRequest
-	Outcome struct {
-		PaymentOutcome
-		Supplemental supplementalBody `json:"supplemental,omitzero"`
-	} `json:"payment_outcome"`
-}
-
-type supplementalBody struct {
-	ErrorCode    string `json:"error_code,omitempty"`
-	ErrorMessage string `json:"error_message,omitempty"`
-}
-
-func (r NotificationRequest) body() notificationBody {
-	body := notificationBody{NotificationRequest: r}
-	body.Outcome.PaymentOutcome, body.Outcome.Supplemental = r.Outcome, supplementalBody(r.Outcome.Supplemental)
-	return body
+// MarshalJSON leaves out an empty field, which the service would store as empty text.
+func (s Supplemental) MarshalJSON() ([]byte, error) {
+	return wire.Marshal(struct {
+		ErrorCode    string `json:"error_code,omitempty"`
+		ErrorMessage string `json:"error_message,omitempty"`
+	}(s))
 }
 
 // Validate returns a [*ValidationError] if the service or its firewall would

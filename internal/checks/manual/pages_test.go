@@ -26,7 +26,7 @@ func pages(t *testing.T) map[string]string {
 	paths, err := filepath.Glob(root + "/docs/*.md")
 	require.NoError(t, err)
 	texts := map[string]string{}
-	for _, path := range append(paths, root+"/README.md") {
+	for _, path := range append(paths, root+"/README.md", root+"/CONTRIBUTING.md", root+"/SECURITY.md") {
 		texts[path] = read(t, path)
 	}
 	return texts
