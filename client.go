@@ -58,11 +58,12 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 		pipeline:  pipeline.Config{BaseURL: DefaultBaseURL},
 		limiter:   NewLimiter(DefaultRates()),
 		ledgerLag: 2 * time.Minute,
+		callbacks: new(callbacks),
 	}
 	if err := pipeline.Apply(&s, options); err != nil {
 		return nil, err
 	}
-	p, err := pipeline.New(s.pipeline)
+	p, err := pipeline.New(s.pipeline, s.hooks)
 	if err != nil {
 		return nil, err
 	}

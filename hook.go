@@ -61,7 +61,7 @@ func WithHook(hook Hook) Option {
 		if hook == nil {
 			return errors.New("the hook is nil")
 		}
-		s.pipeline.Hooks = append(s.pipeline.Hooks, hook.start)
+		s.hooks = append(s.hooks, hook.start)
 		return nil
 	}
 }

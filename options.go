@@ -16,11 +16,16 @@ type Option func(*settings) error
 
 type settings struct {
 	pipeline       pipeline.Config
-	keySource      func(context.Context) (string, error)
 	limiter        Limiter
 	provider       Provider
 	skipValidation bool
 	ledgerLag      time.Duration
+	*callbacks     // by pointer, so that settings stays comparable as released
+}
+
+type callbacks struct {
+	hooks     []pipeline.Hook
+	keySource func(context.Context) (string, error)
 }
 
 // WithBaseURL sends calls somewhere other than [DefaultBaseURL], such as a mock.

@@ -39,7 +39,7 @@ func newClient(baseURL string, options []Option) (*Client, error) {
 	if err := pipeline.Apply(&s, options); err != nil {
 		return nil, err
 	}
-	p, err := pipeline.New(s.pipeline)
+	p, err := pipeline.New(s.pipeline, s.hooks)
 	if err != nil {
 		return nil, err
 	}

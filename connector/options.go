@@ -20,6 +20,7 @@ type Option func(*settings) error
 type settings struct {
 	pipeline pipeline.Config
 	header   http.Header
+	hooks    []pipeline.Hook
 }
 
 // WithHTTPClient uses the transport, cookie jar and timeout of client, under
@@ -64,7 +65,7 @@ func WithHook(hook govukpay.Hook) Option {
 		if hook == nil {
 			return errors.New("the hook is nil")
 		}
-		s.pipeline.Hooks = append(s.pipeline.Hooks, func(ctx context.Context, op pipeline.Operation) (context.Context, func(pipeline.Summary)) {
+		s.hooks = append(s.hooks, func(ctx context.Context, op pipeline.Operation) (context.Context, func(pipeline.Summary)) {
 			ctx, finish := hook(ctx, govukpay.CallInfo{Operation: op.Name, Method: op.Method, Route: op.Route})
 			if finish == nil {
 				return ctx, nil

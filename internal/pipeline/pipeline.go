@@ -31,8 +31,6 @@ type Config struct {
 	BaseURL    string
 	HTTPClient *http.Client
 	Logger     *slog.Logger
-	// Hooks run one inside the other, the first outermost.
-	Hooks []Hook
 	// Product goes before the library's own name in the User-Agent header.
 	Product string
 	// Timeout bounds one attempt. When zero, HTTPClient's timeout applies if it has one.
@@ -91,7 +89,8 @@ type Pipeline struct {
 }
 
 // New checks c and fills in its defaults.
-func New(c Config) (*Pipeline, error) {
+// The hooks run one inside the other, the first outermost.
+func New(c Config, hooks []Hook) (*Pipeline, error) {
 	base, err := parseBaseURL(c.BaseURL)
 	if err != nil {
 		return nil, err
@@ -109,7 +108,7 @@ func New(c Config) (*Pipeline, error) {
 		base:      base.String(),
 		private:   base.Scheme == "https" || base.Hostname() == "localhost" || net.ParseIP(base.Hostname()).IsLoopback(),
 		transport: transportOf(c.HTTPClient),
-		hooks:     c.Hooks,
+		hooks:     hooks,
 		logger:    cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
 		userAgent: strings.TrimSpace(c.Product + " " + userAgent),
 		attempts:  cmp.Or(c.Attempts, DefaultAttempts),
