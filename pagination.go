@@ -3,11 +3,13 @@ package govukpay
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
 	"maps"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
@@ -144,31 +146,62 @@ func (s search[T]) matches(item *T) bool {
 }
 
 type pageWire[T, W any, P wireForm[W, T]] struct {
-	Results   []W       `json:"results"`
-	Total     *int      `json:"total"`
-	Page      int       `json:"page"`
-	Links     PageLinks `json:"_links"`
-	BareLinks PageLinks `json:"links"` // the dispute search's spelling
+	Results   resultsWire[T, W, P] `json:"results"`
+	Total     *int                 `json:"total"`
+	Page      int                  `json:"page"`
+	Links     PageLinks            `json:"_links"`
+	BareLinks PageLinks            `json:"links"` // the dispute search's spelling
 }
 
 func (w *pageWire[T, W, P]) missing() string {
-	for i := range w.Results {
-		if member := P(&w.Results[i]).missing(); member != "" {
-			return member + " in a result"
-		}
+	if w.Results.missing != "" {
+		return w.Results.missing + " in a result"
 	}
-	return nameUnless(w.Results != nil || w.Total != nil, "results")
+	return nameUnless(w.Results.items != nil || w.Total != nil, "results")
 }
 
 func (w *pageWire[T, W, P]) value() Page[T] {
-	page := Page[T]{Results: make([]T, len(w.Results)), Page: w.Page, Links: cmp.Or(w.Links, w.BareLinks)}
+	page := Page[T]{Results: w.Results.items, Page: w.Page, Links: cmp.Or(w.Links, w.BareLinks)}
 	if w.Total != nil {
 		page.Total = *w.Total
 	}
-	for i := range w.Results {
-		page.Results[i] = P(&w.Results[i]).value()
+	if page.Results == nil {
+		page.Results = []T{}
 	}
 	return page
+}
+
+// resultsWire is a [wire.Stream] of a page's results.
+type resultsWire[T, W any, P wireForm[W, T]] struct {
+	current W
+	items   []T
+	missing string
+}
+
+func (r *resultsWire[T, W, P]) Begin() any {
+	r.items, r.missing = []T{}, ""
+	return &r.current
+}
+
+func (r *resultsWire[T, W, P]) Keep(more int) {
+	if len(r.items) == cap(r.items) {
+		r.items = slices.Grow(r.items, 1+more)
+	}
+	r.missing = cmp.Or(r.missing, P(&r.current).missing())
+	r.items = append(r.items, P(&r.current).value())
+}
+
+func (r *resultsWire[T, W, P]) UnmarshalJSON(data []byte) error {
+	var all []W
+	if err := json.Unmarshal(data, &all); err != nil || all == nil {
+		return err
+	}
+	r.Begin()
+	for i := range all {
+		r.current = all[i]
+		r.Keep(len(all) - 1 - i)
+	}
+	return nil
 }
 
 // all walks a search so that each item which matches throughout is yielded

@@ -65,6 +65,9 @@ type filler func(s *scanner, v reflect.Value) bool
 
 // fillerFor must not be given a type that contains itself.
 func fillerFor(t reflect.Type) filler {
+	if reflect.PointerTo(t).Implements(reflect.TypeFor[Stream]()) {
+		return streamFiller(t)
+	}
 	if reflect.PointerTo(t).Implements(reflect.TypeFor[json.Unmarshaler]()) {
 		return func(s *scanner, v reflect.Value) bool {
 			raw, ok := s.skip()
@@ -117,8 +120,12 @@ func valueFiller(t reflect.Type) filler {
 
 func giveUp(*scanner, reflect.Value) bool { return false }
 
-// maxGuess is enough for a page of results.
-const maxGuess = 512
+// guessMore is how many more items the rest of the input could hold, if they are
+// like the count that have been read since start.
+func (s *scanner) guessMore(start, count int) int {
+	const enoughForAPage = 512
+	return min((len(s.data)-s.at)/((s.at-start)/count), enoughForAPage)
+}
 
 func containerFiller(t reflect.Type, element filler) filler {
 	switch t.Kind() {
@@ -133,8 +140,8 @@ func containerFiller(t reflect.Type, element filler) filler {
 			start := s.at
 			return s.array(func() bool {
 				n := v.Len()
-				if n == v.Cap() { // make room for as many more as the rest of the input could hold
-					v.Grow(1 + min((len(s.data)-s.at)/((s.at-start)/n), maxGuess))
+				if n == v.Cap() {
+					v.Grow(1 + s.guessMore(start, n))
 				}
 				v.SetLen(n + 1)
 				return element(s, v.Index(n))

@@ -101,3 +101,18 @@ func FuzzEachMemberAgreesWithEncodingJSON(f *testing.F) {
 		}
 	})
 }
+
+// names is a Stream that keeps only each item's name.
+type names struct {
+	current inner
+	kept    []string
+}
+
+func (n *names) Begin() any { n.kept = nil; return &n.current }
+func (n *names) Keep(int)   { n.kept = append(n.kept, n.current.Name) }
+
+func TestAStreamGetsEachItemAfresh(t *testing.T) {
+	d := poolFor[names]().New().(*decoder[names])
+	require.True(t, d.quickly([]byte(`[{"name":"a"},{},null,{"name":"b"}]`)))
+	assert.Equal(t, []string{"a", "", "", "b"}, d.value.kept)
+}
