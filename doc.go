@@ -24,12 +24,13 @@
 //
 //   - it succeeded;
 //   - it failed and changed nothing (a declined card counts as such a known outcome);
-//   - its error matches [ErrOutcomeUnknown]: it may have happened, so look
-//     before trying again.
+//   - its error matches [ErrOutcomeUnknown]: it may have happened, so do what
+//     the method's documentation says before trying again.
 //
-// The service can repeat a request inside itself, so a few refusals can mean
-// "already done", and its refund guard does not stop two processes that refund at
-// the same instant. Each method says what applies to it.
+// GOV.UK Pay itself limits the rule. It can run a request twice and return the
+// second answer, so a call that worked can be refused. A refund in error may have
+// reached the card. Two processes that refund one payment at the same instant can
+// both succeed, so they need a lock. Each method says what applies to it.
 //
 // For jobs that may crash and run again, use [RefundsService.Plan] with
 // [RefundsService.Apply], and [PaymentsService.CreateOnce].
