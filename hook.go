@@ -14,8 +14,10 @@ import (
 // Either may be nil. A hook must be safe for concurrent use.
 //
 // A read made inside a call, such as the one that settles a cancellation, is a
-// call of its own under the outer one's context. Methods that repeat a call,
-// such as All and Wait, show each one.
+// call of its own under the outer one's context. Plan, Apply and CreateOnce are
+// made wholly of such inner calls: they report only their operation and outcome,
+// and can succeed although an inner call was unknown. All, Wait and Deliver,
+// which repeat a call, show just each repeat.
 type Hook func(ctx context.Context, call CallInfo) (context.Context, func(CallResult))
 
 // CallInfo names a call. It holds no ID, token, query or body, so each field
@@ -64,6 +66,12 @@ func WithHook(hook Hook) Option {
 		s.hooks = append(s.hooks, hook.start)
 		return nil
 	}
+}
+
+// observeSteps starts the hooks for a method that is made of other calls. Its
+// outcome can be unknown although none of theirs is.
+func (c *Client) observeSteps(ctx context.Context, operation string) (_ context.Context, end func(*error)) {
+	return c.pipeline.Observe(ctx, pipeline.Operation{Name: operation})
 }
 
 func (h Hook) start(ctx context.Context, op pipeline.Operation) (context.Context, func(pipeline.Summary)) {
