@@ -77,6 +77,14 @@ func (p Payment) LogValue() slog.Value {
 // UnmarshalJSON reads a payment in any shape that the service has used.
 func (p *Payment) UnmarshalJSON(data []byte) error { return unmarshal[Payment, paymentWire](data, p) }
 
+// GobEncode keeps a [State.CanRetry] of false, which encoding/gob would turn into
+// nil. Hold a Payment in a named field: a struct that embeds one inherits this
+// method, and so stores nothing else.
+func (p Payment) GobEncode() ([]byte, error) { return wire.GobEncode(plainPayment(p)) }
+
+// GobDecode reads what [Payment.GobEncode] wrote.
+func (p *Payment) GobDecode(data []byte) error { return wire.GobDecode(data, (*plainPayment)(p)) }
+
 type plainPayment Payment
 
 type paymentWire struct {
@@ -135,7 +143,8 @@ type State struct {
 	Code     Code   `json:"code,omitempty"`
 	Message  string `json:"message,omitempty"`
 	// CanRetry is set only when a recurring payment is declined. False means
-	// that the agreement is now inactive and needs a new card.
+	// that the agreement is now inactive and needs a new card. Outside a [Payment],
+	// encoding/gob reads false back as nil.
 	CanRetry *bool `json:"can_retry,omitempty"`
 }
 
@@ -175,12 +184,6 @@ func (s State) normalised(bare Status) State {
 	}
 	return s
 }
-
-// GobEncode keeps a CanRetry of false, which encoding/gob would turn into nil.
-func (s State) GobEncode() ([]byte, error) { return wire.GobEncode(s) }
-
-// GobDecode reads what [State.GobEncode] wrote.
-func (s *State) GobDecode(data []byte) error { return wire.GobDecode(data, s) }
 
 // PaymentEvent is one change in a payment's state.
 type PaymentEvent struct {

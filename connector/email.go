@@ -5,22 +5,16 @@ import (
 	"encoding/json"
 
 	"github.com/govukpay/govukpay/internal/pipeline"
-	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // EmailSettings govern the email that confirms a payment to its payer.
 type EmailSettings struct {
 	// Text is the service's own paragraph in the email.
 	Text string `json:"template_body"`
-	// Enabled is nil if the connector does not say.
+	// Enabled is nil if the connector does not say. Package gob reads false back
+	// as nil, so store the settings as JSON.
 	Enabled *bool `json:"enabled,omitempty"`
 }
-
-// GobEncode keeps an Enabled of false, which encoding/gob would turn into nil.
-func (s EmailSettings) GobEncode() ([]byte, error) { return wire.GobEncode(s) }
-
-// GobDecode reads what [EmailSettings.GobEncode] wrote.
-func (s *EmailSettings) GobDecode(data []byte) error { return wire.GobDecode(data, s) }
 
 // EmailSettings returns an account's settings for confirmation emails.
 func (s *AccountsService) EmailSettings(ctx context.Context, accountID int64) (*EmailSettings, error) {

@@ -18,30 +18,71 @@ import (
 	"github.com/govukpay/govukpay/webhook"
 )
 
-// The first release wrote the file, with every field set. It must never be regenerated.
-func TestResultsSavedByTheFirstReleaseOpenWhole(t *testing.T) {
+// savedResults reads results that the first release wrote as JSON, with every
+// field set. The file must never be regenerated.
+func savedResults(t *testing.T) (results []any, saved []string) {
+	t.Helper()
 	file, err := os.ReadFile("testdata/results-v1.jsonl")
 	require.NoError(t, err)
-	results := []any{
+	results = []any{
 		new(govukpay.Page[govukpay.Payment]), new(govukpay.Refund), new(govukpay.Agreement), new(govukpay.DirectDebitAgreement),
 		new(govukpay.Dispute), new(govukpay.PaymentEvent), new(govukpay.Notification), new(webhook.Event),
 		new(connector.Charge), new(connector.Account), new(connector.EmailSettings),
 	}
-	saved := strings.Split(strings.TrimSpace(string(file)), "\n")
+	saved = strings.Split(strings.TrimSpace(string(file)), "\n")
 	require.Len(t, saved, len(results))
 	for i, result := range results {
 		require.NoError(t, json.Unmarshal([]byte(saved[i]), result), "%T", result)
+	}
+	return results, saved
+}
 
-		var stored bytes.Buffer
-		back := reflect.New(reflect.TypeOf(result).Elem()).Interface()
-		require.NoError(t, gob.NewEncoder(&stored).Encode(result))
-		require.NoError(t, gob.NewDecoder(&stored).Decode(back))
-		assert.Equal(t, result, back, "it must survive gob too")
-
+func TestResultsSavedAsJSONByTheFirstReleaseOpenWhole(t *testing.T) {
+	results, saved := savedResults(t)
+	for i, result := range results {
 		again, err := json.Marshal(result)
 		require.NoError(t, err)
 		assert.JSONEq(t, saved[i], string(again), "%T", result)
 	}
+}
+
+// The first release wrote the file from the same results, apart from those with
+// a Payment, which it could not encode. Giving any of the others, or a type in
+// them, a GobDecode method would make such files unreadable.
+func TestResultsSavedAsGobByTheFirstReleaseOpen(t *testing.T) {
+	file, err := os.ReadFile("testdata/results-v1.gob")
+	require.NoError(t, err)
+	stored := gob.NewDecoder(bytes.NewReader(file))
+	results, _ := savedResults(t)
+	for _, want := range results {
+		switch want := want.(type) { // gob stores a pointer to false as nil
+		case *govukpay.Page[govukpay.Payment], *webhook.Event:
+			continue
+		case *govukpay.PaymentEvent:
+			want.State.CanRetry = nil
+		case *govukpay.Notification:
+			want.State.CanRetry = nil
+		case *connector.Charge:
+			want.State.CanRetry = nil
+		case *connector.EmailSettings:
+			want.Enabled = nil
+		}
+		got := reflect.New(reflect.TypeOf(want).Elem()).Interface()
+		require.NoError(t, stored.Decode(got), "%T", got)
+		assert.Equal(t, want, got)
+	}
+}
+
+func TestPaymentSurvivesGobWithACanRetryOfFalse(t *testing.T) {
+	results, _ := savedResults(t)
+	page := results[0].(*govukpay.Page[govukpay.Payment])
+	require.Equal(t, new(bool), page.Results[0].State.CanRetry)
+
+	var stored bytes.Buffer
+	var back govukpay.Page[govukpay.Payment]
+	require.NoError(t, gob.NewEncoder(&stored).Encode(page))
+	require.NoError(t, gob.NewDecoder(&stored).Decode(&back))
+	assert.Equal(t, page, &back)
 }
 
 func TestGobFormatHasAVersion(t *testing.T) {
