@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/internal/pipeline"
@@ -53,21 +54,23 @@ type SendOptions struct {
 	// ProviderID is returned in place of sending. If the search fails, nothing is
 	// sent and the error matches ErrOutcomeUnknown.
 	InDoubtSince time.Time
-	// BeforeSend, if set, is called after all waiting, when the request is about
-	// to leave: the moment to store that an attempt was made. If it returns an
-	// error nothing is sent. It must be quick, or requests bunch up behind it.
+	// BeforeSend, if set, is called after the limiter's wait, when the request is
+	// about to leave: the moment to store that an attempt was made. If it returns
+	// an error nothing is sent. A client runs one at a time. If it takes over
+	// 25 ms, the request waits for the limiter again, which halves the rate.
 	BeforeSend func(context.Context) error
 }
 
 // SendWith is [NotificationsService.Send] for a queue that retries.
 func (s *NotificationsService) SendWith(ctx context.Context, request NotificationRequest, opts SendOptions) (_ *Notification, err error) {
-	req := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request), admitted: opts.BeforeSend}
+	req := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request)}
 	ctx, end := s.client.observe(ctx, req)
 	defer end(&err)
 	if err := s.client.check(req); err != nil {
 		return nil, err
 	}
-	unlock, err := s.client.notifying.Lock(ctx, request.ProviderID)
+	key := "provider_id " + request.ProviderID
+	unlock, err := s.client.notifying.Lock(ctx, key)
 	if err != nil {
 		return nil, req.wrap(fmt.Errorf("not sent: %w", err))
 	}
@@ -83,6 +86,20 @@ func (s *NotificationsService) SendWith(ctx context.Context, request Notificatio
 		}
 	}
 
+	if opts.BeforeSend != nil {
+		// Taking turns leaves at most one request stored but unsent, should the process die.
+		endTurn, err := s.client.notifying.Lock(ctx, "BeforeSend")
+		if err != nil {
+			return nil, req.wrap(fmt.Errorf("not sent: %w", err))
+		}
+		endTurn = sync.OnceFunc(endTurn)
+		defer endTurn()
+		req.admitted = func(ctx context.Context) error {
+			defer endTurn()
+			return s.keepPace(ctx, opts.BeforeSend)
+		}
+	}
+
 	var n Notification
 	err = s.client.send(ctx, req, func(status int, body []byte) error {
 		err := decode[Notification, notificationWire](body, &n)
@@ -90,12 +107,24 @@ func (s *NotificationsService) SendWith(ctx context.Context, request Notificatio
 		return err
 	})
 	if errors.Is(err, ErrOutcomeUnknown) {
-		s.client.notifying.Dismiss(request.ProviderID, &OutcomeUnknownError{Err: errStillInFlight})
+		s.client.notifying.Dismiss(key, &OutcomeUnknownError{Err: errStillInFlight})
 	}
 	if err != nil {
 		return nil, err
 	}
 	return &n, nil
+}
+
+// keepPace runs beforeSend, and waits for the limiter again if that took longer
+// than its margin allows. The request could otherwise share a second with too
+// many others, and a 429 costs a notification an hour.
+func (s *NotificationsService) keepPace(ctx context.Context, beforeSend func(context.Context) error) error {
+	const slow = 25 * time.Millisecond
+	start := time.Now()
+	if err := beforeSend(ctx); err != nil || time.Since(start) <= slow {
+		return err
+	}
+	return s.client.limiter.Wait(ctx, sendNotification.bucket)
 }
 
 var errStillInFlight = errors.New("the service may still be working on another request with this provider_id")

@@ -6,7 +6,9 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -206,4 +208,34 @@ func TestBeforeSendRunsAfterTheLimiterAndCanStopTheRequest(t *testing.T) {
 		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
 		assert.Len(t, s.requests, 1)
 	})
+}
+
+func TestSlowBeforeSendDoesNotBunchRequestsIntoA429(t *testing.T) {
+	for name, write := range map[string]func(start time.Time){
+		"one stall":     func(start time.Time) { time.Sleep(time.Until(start.Add(2 * time.Second))) },
+		"a slow patch":  func(start time.Time) { time.Sleep(max(time.Second-time.Since(start)/2, 0)) },
+		"steady delays": func(time.Time) { time.Sleep(50 * time.Millisecond) },
+	} {
+		inShop(t, func(s shop) {
+			var workers sync.WaitGroup
+			var stored atomic.Int64
+			start, slots := time.Now(), make(chan struct{}, 8)
+			for i := range 60 {
+				slots <- struct{}{}
+				workers.Go(func() {
+					defer func() { <-slots }()
+					request := telephonePayment()
+					request.ProviderID = strconv.Itoa(i)
+					opts := govukpay.SendOptions{BeforeSend: func(context.Context) error {
+						time.Sleep(time.Millisecond) // in which the last request leaves
+						assert.Len(s, s.srv.Requests(), int(stored.Add(1))-1, "%s: a crash costs at most one unsent request its hour", name)
+						write(start)
+						return nil
+					}}
+					assert.NoError(s, errOf(s.client.Notifications.SendWith(s.Context(), request, opts)), name)
+				})
+			}
+			workers.Wait()
+		}, mockserver.Realistic())
+	}
 }
