@@ -81,7 +81,7 @@ func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementR
 	return fetch[Agreement, agreementWire](ctx, s.client, req)
 }
 
-// Get returns the current state of an agreement.
+// Get returns an agreement. It comes from the service's ledger, which can lag.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/single_agreement_reference/
 func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, error) {
@@ -90,7 +90,7 @@ func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, err
 
 // Cancel ends an active agreement. Lost answers are settled as by
 // [PaymentsService.Cancel], and [CodeAgreementNotCancellable] can likewise mean
-// "already cancelled".
+// "already cancelled". Unlike a read, that code proves that it is not active.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_agreement_reference/
 func (s *AgreementsService) Cancel(ctx context.Context, id string) (err error) {
@@ -102,7 +102,8 @@ func (s *AgreementsService) Cancel(ctx context.Context, id string) (err error) {
 		if err != nil {
 			return false, errors.Is(err, CodeGetAgreementNotFound) && errors.Is(refusal, CodeCancelAgreementNotFound)
 		}
-		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive
+		// Agreements are read from the ledger, where one just set up can still be created.
+		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive && agreement.Status != AgreementCreated
 	}
 	return s.client.send(ctx, req, pipeline.NoContent)
 }

@@ -196,6 +196,7 @@ func TestRefusedCancelAfterALostOneIsSettledByReading(t *testing.T) {
 		"payment not in the ledger": {payment, answer(404, `{"code":"P0200"}`), govukpay.ErrOutcomeUnknown},
 		"agreement cancelled":       {agreement, answer(200, `{"agreement_id":"a1","status":"cancelled"}`), nil},
 		"agreement inactive":        {agreement, answer(200, `{"agreement_id":"a1","status":"inactive"}`), govukpay.ErrInvalid},
+		"agreement not set up yet":  {agreement, answer(200, `{"agreement_id":"a1","status":"created"}`), govukpay.ErrOutcomeUnknown},
 		"agreement active":          {agreement, answer(200, `{"agreement_id":"a1","status":"active"}`), govukpay.ErrOutcomeUnknown},
 	} {
 		t.Run(name, func(t *testing.T) {

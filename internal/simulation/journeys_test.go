@@ -132,12 +132,10 @@ func (c caller) subscribe() {
 	effect := reached(agreement.ID, govukpay.AgreementCancelled)
 	told, _ := c.call("cancel agreement", effect, func(ctx context.Context) error { return c.card.Agreements.Cancel(ctx, agreement.ID) })
 	for told == unknown && c.recovers {
-		status := insist(func() (*govukpay.Agreement, error) { return c.card.Agreements.Get(c.t.Context(), agreement.ID) }).Status
-		if status != govukpay.AgreementActive {
-			c.conclude("cancel agreement", effect, did(status == govukpay.AgreementCancelled))
+		if err := c.card.Agreements.Cancel(c.t.Context(), agreement.ID); err == nil || errors.Is(err, govukpay.CodeAgreementNotCancellable) {
+			c.conclude("cancel agreement", reached(agreement.ID, govukpay.AgreementActive), unchanged)
 			return
 		}
-		_ = c.card.Agreements.Cancel(c.t.Context(), agreement.ID)
 	}
 }
 
