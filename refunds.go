@@ -41,7 +41,8 @@ type Refund struct {
 	Links     RelatedLinks `json:"_links,omitzero"`
 }
 
-// Get returns one refund. It can lag as [PaymentsService.Get] can.
+// Get returns one refund. It can lag as [PaymentsService.Get] can, and always
+// does once the payment is archived, at two days old.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_status_reference/
 func (s *RefundsService) Get(ctx context.Context, paymentID, refundID string) (*Refund, error) {

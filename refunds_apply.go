@@ -70,11 +70,11 @@ func (r *planRun) apply(ctx context.Context) (*Refund, error) {
 	// original alone knows whether anything was sent. No two clocks are compared.
 	r.since = time.Now()
 	r.inDoubt = !progress.unsent.Swap(false) || r.since.Sub(progress.made) >= client.ledgerLag
-	switch id := progress.refundID.Load(); {
+	switch known := progress.refund.Load(); {
 	case progress.confused.Load():
 		err = errNotOwnRefund
-	case id != nil:
-		r.refund, err = r.service.Get(ctx, r.plan.paymentID, *id)
+	case known != nil:
+		err = r.refresh(ctx, *known)
 	default:
 		err = poll(ctx, func() (bool, error) { return r.step(ctx) })
 	}
@@ -82,11 +82,11 @@ func (r *planRun) apply(ctx context.Context) (*Refund, error) {
 		progress.unsent.Store(!r.inDoubt)
 		return nil, err
 	}
-	id := r.refund.ID
-	progress.refundID.Store(&id)
-	if r.refund.Status == RefundError {
+	own := *r.refund
+	progress.refund.Store(&own)
+	if own.Status == RefundError {
 		r.inDoubt = true
-		return nil, fmt.Errorf("refund %s ended in error, yet may have reached the card: %w", id, ErrNeedsReview)
+		return nil, fmt.Errorf("refund %s ended in error, yet may have reached the card: %w", own.ID, ErrNeedsReview)
 	}
 	return r.refund, nil
 }
@@ -131,12 +131,19 @@ func (r *planRun) adopt(ctx context.Context, listed Refund) error {
 		r.inDoubt = true
 		return errNotOwnRefund
 	}
-	r.refund = &listed
-	if listed.Status != RefundSubmitted {
-		return nil
+	if listed.Status == RefundSubmitted {
+		return r.refresh(ctx, listed)
 	}
-	var err error
-	r.refund, err = r.service.Get(ctx, r.plan.paymentID, listed.ID) // it may have ended in error since
+	r.refund = &listed
+	return nil
+}
+
+// refresh reads the plan's own refund again, since it may have ended in error.
+func (r *planRun) refresh(ctx context.Context, known Refund) (err error) {
+	r.refund, err = r.service.Get(ctx, r.plan.paymentID, known.ID)
+	if errors.Is(err, CodeRefundNotFound) { // which only means that the ledger is behind
+		r.refund, err = &known, nil
+	}
 	return err
 }
 
@@ -230,9 +237,6 @@ func (r *planRun) confirmList(ctx context.Context, refunds []Refund) (*Payment, 
 // awaitListing holds back a new refund until the next Plan would see it. That
 // plan could otherwise take it for its own.
 func (r *planRun) awaitListing(ctx context.Context, before Pence) {
-	if before-r.plan.amount < r.plan.amount {
-		return // too little is left for an equal refund
-	}
 	// The payment's own figures are enough unless the connector fails or has
 	// archived it, so a slow ledger gets only this long when they have changed.
 	const brief = 3 * time.Second

@@ -35,7 +35,8 @@ type planProgress struct {
 	unsent atomic.Bool
 	// confused is set once an equal refund is known to be someone else's.
 	confused atomic.Bool
-	refundID atomic.Pointer[string]
+	// refund is the plan's own, as last seen. It is never handed to a caller.
+	refund atomic.Pointer[Refund]
 }
 
 // PaymentID returns the ID of the payment to refund.

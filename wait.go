@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 )
 
@@ -15,27 +16,43 @@ import (
 // believes [CodeGetPaymentNotFound] only the third time, and never once it has
 // read the payment. An error says nothing about whether the user has paid.
 func (s *PaymentsService) Wait(ctx context.Context, id string) (*Payment, error) {
-	return wait(ctx, "payment", func() (*Payment, error) { return s.Get(ctx, id) }, func(p *Payment) (Status, bool) {
+	get := func() (*Payment, error) { return s.Get(ctx, id) }
+	return wait(ctx, "payment", get, transient, func(p *Payment) (Status, bool) {
 		return p.State.Status, p.State.Finished || p.State.Status == StatusCapturable
 	})
 }
 
 // Wait reads a refund until it is no longer submitted, as [PaymentsService.Wait]
 // does a payment. Check the status of the result: it can be [RefundError].
+//
+// A new refund of an archived payment cannot be read until the ledger has it. So
+// for a payment over a day old, Wait believes [CodeRefundNotFound] only after the
+// time set by [WithLedgerLag].
 func (s *RefundsService) Wait(ctx context.Context, paymentID, refundID string) (*Refund, error) {
-	return wait(ctx, "refund", func() (*Refund, error) { return s.Get(ctx, paymentID, refundID) }, func(r *Refund) (RefundStatus, bool) {
+	start := time.Now()
+	mayBeArchived := sync.OnceValue(func() bool {
+		payment, err := s.client.Payments.Get(ctx, paymentID)
+		// Archiving takes two days, which leaves one for the clocks to differ by.
+		return transient(err) || (err == nil && time.Since(payment.CreatedDate) > 24*time.Hour)
+	})
+	mayClear := func(err error) bool {
+		return transient(err) || (errors.Is(err, CodeRefundNotFound) && time.Since(start) < s.client.ledgerLag && mayBeArchived())
+	}
+	get := func() (*Refund, error) { return s.Get(ctx, paymentID, refundID) }
+	return wait(ctx, "refund", get, mayClear, func(r *Refund) (RefundStatus, bool) {
 		return r.Status, r.Status == RefundSuccess || r.Status == RefundError
 	})
 }
 
-func wait[T any, S ~string](ctx context.Context, what string, get func() (*T, error), ended func(*T) (S, bool)) (*T, error) {
+// wait calls get until its result has ended, or it fails in a way that will not clear.
+func wait[T any, S ~string](ctx context.Context, what string, get func() (*T, error), mayClear func(error) bool, ended func(*T) (S, bool)) (*T, error) {
 	var (
 		result *T
 		exists existence
 	)
 	err := poll(ctx, func() (again bool, err error) {
 		result, err = get()
-		if exists.inDoubt(err) || transient(err) {
+		if exists.inDoubt(err) || mayClear(err) {
 			return true, fmt.Errorf("the last read failed: %w", err)
 		}
 		if err != nil {

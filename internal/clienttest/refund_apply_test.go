@@ -225,3 +225,27 @@ func TestApplyIgnoresTheServicesClock(t *testing.T) {
 		s.assertRefunds(2)
 	})
 }
+
+func TestNextPlanDoesNotTakeTheRefundThatLeftTooLittle(t *testing.T) {
+	for _, amount := range []govukpay.Pence{3000, 5000} {
+		inShop(t, func(s shop) {
+			require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: mockLag}))
+			s.apply(s.plan(amount))
+			plan, err := s.client.Refunds.Plan(s.Context(), s.id, amount)
+			if err == nil {
+				_, err = s.client.Refunds.Apply(s.Context(), plan)
+			}
+			assert.ErrorIs(s, err, govukpay.ErrRefundExhausted)
+		})
+	}
+}
+
+func TestRerunDoesNotDoubtARefundThatTheLedgerHasYetToSee(t *testing.T) {
+	inShop(t, func(s shop) {
+		plan := s.plan(2000)
+		first := s.apply(plan)
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetRefund, Lag: time.Hour}))
+		assert.Equal(s, first, s.apply(plan))
+		assert.Equal(s, first.ID, s.apply(s.reloaded(plan)).ID)
+	}, mockserver.WithRefundDelay(time.Hour))
+}

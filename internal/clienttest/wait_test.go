@@ -46,3 +46,26 @@ func TestWaitFollowsARefundToEitherEnd(t *testing.T) {
 		}, mockserver.WithRefundDelay(time.Minute))
 	}
 }
+
+// The service reads an archived payment's refunds from its ledger alone.
+func TestWaitAllowsForTheLedgerToListARefundOfAnOldPayment(t *testing.T) {
+	inShop(t, func(s shop) {
+		waitFor := func(refundID string) (time.Duration, error) {
+			start := time.Now()
+			err := errOf(s.client.Refunds.Wait(s.Context(), s.id, refundID))
+			return time.Since(start), err
+		}
+		took, err := waitFor("mistyped")
+		assert.ErrorIs(s, err, govukpay.CodeRefundNotFound)
+		assert.Less(s, took, time.Second)
+
+		time.Sleep(72 * time.Hour)
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: mockLag}))
+		_, err = waitFor(s.refund(2000).ID)
+		assert.NoError(s, err)
+
+		took, err = waitFor("mistyped")
+		assert.ErrorIs(s, err, govukpay.CodeRefundNotFound)
+		assert.InDelta(s, ledgerLag, took, float64(5*time.Second))
+	})
+}
