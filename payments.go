@@ -152,8 +152,10 @@ func (s *PaymentsService) search(f PaymentFilter) search[Payment] {
 //
 // The key lasts 24 hours. Beyond that CreateOnce relies on a search of the
 // agreement's payments, and so assumes that searches are under a day behind.
-func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
+func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentRequest) (_ *Payment, err error) {
 	req := call{endpoint: endpoint{op: "create payment once"}, problems: request.problems(s.client.account)}
+	ctx, end := s.client.observeSteps(ctx, req.op)
+	defer end(&err)
 	req.fatalProblems.Check(request.AuthorisationMode == ModeAgreement, "authorisation_mode", "must be agreement: no other mode can be made to charge once")
 	req.fatalProblems.Check(request.IdempotencyKey == "", "Idempotency-Key", "must be empty: it is made from the agreement and the reference")
 	if !s.client.validate { // an empty filter would match every agreement

@@ -33,8 +33,10 @@ import (
 //     plan's refund. Refunds carry no reference, so a plan that may have been sent
 //     takes the first new one of its amount as its own. Plan a payment's next
 //     refund only when the last has been applied.
-func (s *RefundsService) Apply(ctx context.Context, plan RefundPlan) (*Refund, error) {
+func (s *RefundsService) Apply(ctx context.Context, plan RefundPlan) (_ *Refund, err error) {
 	op := endpoint{op: "apply refund plan"}
+	ctx, end := s.client.observeSteps(ctx, op.op)
+	defer end(&err)
 	if plan.progress == nil {
 		return nil, op.wrap(newValidationError(validate.Problems{{Field: "plan", Message: "is empty: get one from Refunds.Plan"}}))
 	}

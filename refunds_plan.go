@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // RefundPlan is one refund that [RefundsService.Apply] makes at most once. Get
@@ -52,8 +54,10 @@ func (p RefundPlan) Amount() Pence { return p.amount }
 // The payment need not be captured yet. One that can never be refunded by this
 // much gives [ErrRefundExhausted] or [ErrRefundBlocked]. Trying again will not
 // clear those, a [*ValidationError], or [ErrNotFound] for a mistyped ID.
-func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
+func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (_ RefundPlan, err error) {
 	op := endpoint{op: "plan refund", idNames: createRefund.idNames}
+	ctx, end := s.client.observeSteps(ctx, op.op)
+	defer end(&err)
 	req := op.with(paymentID)
 	req.problems = CreateRefundRequest{Amount: amount}.problems()
 	req.fatalProblems.Check(amount > 0 || s.client.validate, "amount", "must be at least 1p")
@@ -156,3 +160,9 @@ func (p *RefundPlan) UnmarshalJSON(data []byte) error {
 	}
 	return fmt.Errorf("%w: a saved refund plan cannot be read: %w", ErrInvalid, err)
 }
+
+// GobEncode lets encoding/gob store the plan, as its JSON.
+func (p RefundPlan) GobEncode() ([]byte, error) { return wire.GobEncode(p) }
+
+// GobDecode reads what [RefundPlan.GobEncode] wrote, as a plan read from JSON.
+func (p *RefundPlan) GobDecode(data []byte) error { return wire.GobDecode(data, p) }
