@@ -21,6 +21,9 @@ var (
 	// harmless matches those among them that do not.
 	harmless = regexp.MustCompile(`ServiceName$|APIError\.Header$|(Related|Event)Links|^(Refund|Dispute|PaymentEvent)\.Links\.`)
 	marker   = regexp.MustCompile(`PRIVATE\w*?\.([\w.]+)`)
+	// mayLoseFalse matches the pointers whose false gob reads back as nil. A GobDecode
+	// method on their types would refuse what the first release stored.
+	mayLoseFalse = regexp.MustCompile(`State\.CanRetry$|EmailSettings\.Enabled$`)
 )
 
 // Careless has neither LogValue nor GobEncode.
@@ -72,7 +75,7 @@ func fill(v reflect.Value, path string) (plain bool) {
 	case reflect.Pointer:
 		if v.Type().Elem().Kind() != reflect.Struct {
 			v.Set(reflect.New(v.Type().Elem())) // gob drops a pointer to a zero value
-			return v.Elem().Kind() != reflect.String || fill(v.Elem(), path)
+			return (v.Elem().Kind() != reflect.String && !mayLoseFalse.MatchString(path)) || fill(v.Elem(), path)
 		}
 		target := reflect.New(v.Type().Elem())
 		if plain = fill(target.Elem(), path); plain {
