@@ -25,18 +25,18 @@ type Hook func(ctx context.Context, call CallInfo) (context.Context, func(CallRe
 type CallInfo struct {
 	// Operation is a name such as "create refund".
 	Operation string
-	// Method is the HTTP method.
+	// Method is the HTTP method. It is empty for a call made wholly of inner calls.
 	Method string
 	// Route is a template such as "/v1/payments/{payment}/refunds". It is empty
-	// for [Client.Do].
+	// for such a call too, and for [Client.Do].
 	Route string
 }
 
 // CallResult is how a call went.
 type CallResult struct {
 	Outcome CallOutcome
-	// Attempts counts the requests given to the transport. It is zero if
-	// validation, the key source or the limiter stopped the call.
+	// Attempts counts the requests given to the transport, apart from those of inner
+	// calls. It is zero if validation, the key source or the limiter stopped the call.
 	Attempts int
 	// StatusCode and Code are those of the latest answer, and zero without one.
 	// They do not give the outcome: a 202 that was cut off is unknown.

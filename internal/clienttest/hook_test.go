@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver"
 )
 
 // span is a call as a hook saw it. Its path names the calls around it too.
@@ -118,4 +119,58 @@ func TestHooksNestInOrderAndTheirContextReachesTheTransport(t *testing.T) {
 	require.NoError(t, errOf(client.Payments.Get(t.Context(), "p1")))
 	require.Len(t, spans, 2)
 	assert.Equal(t, "/get payment", spans[1].path, "the first hook ends last")
+}
+
+// assertOneCall checks that spans are one call of operation, and the calls inside it.
+func assertOneCall(t *testing.T, spans []span, operation string, outcome govukpay.CallOutcome) {
+	t.Helper()
+	require.Greater(t, len(spans), 1)
+	last := len(spans) - 1
+	assert.Equal(t, span{"/" + operation, govukpay.CallInfo{Operation: operation}, govukpay.CallResult{Outcome: outcome}}, spans[last])
+	for _, inner := range spans[:last] {
+		assert.Equal(t, "/"+operation+"/"+inner.Operation, inner.path)
+	}
+}
+
+func TestHookSeesThatARefundNeedsReviewAlthoughEveryReadSucceeded(t *testing.T) {
+	inShop(t, func(s shop) {
+		var spans []span
+		other := s.client
+		s.client = s.srv.Client(traced(&spans))
+		plan := s.plan(2000)
+		assertOneCall(s.T, spans, "plan refund", govukpay.CallSucceeded)
+
+		require.NoError(s, errOf(other.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: 2000})))
+		spans = nil
+		s.assertNeedsReview(plan)
+		assertOneCall(s.T, spans, "apply refund plan", govukpay.CallUnknown)
+	})
+}
+
+func TestHookSeesThatCreateOnceRefusedAnotherAmount(t *testing.T) {
+	inShop(t, func(s shop) {
+		bill := s.bill(mockserver.CardVisa)
+		s.createOnce(bill)
+		time.Sleep(time.Hour)
+
+		var spans []span
+		bill.Amount++
+		require.ErrorIs(s, errOf(s.srv.Client(traced(&spans)).Payments.CreateOnce(s.Context(), bill)), govukpay.ErrConflict)
+		assertOneCall(s.T, spans, "create payment once", govukpay.CallFailed)
+	})
+}
+
+func TestHookSeesEachAttemptOfDeliver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var spans []span
+		client := answering(lost, answer(200, `{"results":[]}`), answer(201, createdJSON)).client(t, traced(&spans))
+		require.NoError(t, errOf(client.Notifications.Deliver(t.Context(), telephonePayment(), nil)))
+		var got []string
+		for _, s := range spans {
+			got = append(got, s.path+" "+string(s.Outcome))
+		}
+		assert.Equal(t, []string{
+			"/send notification unknown", "/send notification/search payments succeeded", "/send notification succeeded",
+		}, got)
+	})
 }

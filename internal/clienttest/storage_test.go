@@ -85,6 +85,18 @@ func TestPaymentSurvivesGobWithACanRetryOfFalse(t *testing.T) {
 	assert.Equal(t, page, &back)
 }
 
+func TestPlanStoredWithGobFindsItsRefund(t *testing.T) {
+	inShop(t, func(s shop) {
+		type job struct{ Plan govukpay.RefundPlan }
+		var stored bytes.Buffer
+		saved, loaded := job{s.plan(2000)}, job{}
+		require.NoError(s, gob.NewEncoder(&stored).Encode(saved))
+		require.NoError(s, gob.NewDecoder(&stored).Decode(&loaded))
+		assert.Equal(s, s.apply(saved.Plan).ID, s.apply(loaded.Plan).ID)
+		s.assertRefunds(1)
+	})
+}
+
 func TestGobFormatHasAVersion(t *testing.T) {
 	var value govukpay.MetadataValue
 	require.NoError(t, value.GobDecode([]byte("\x01"+`{"text":"97.50","kind":1}`)))
