@@ -184,21 +184,26 @@ func (r *resultsWire[T, W, P]) Begin() any {
 }
 
 func (r *resultsWire[T, W, P]) Keep(more int) {
+	if r.missing = cmp.Or(r.missing, P(&r.current).missing()); r.missing != "" {
+		return // the page will be refused
+	}
 	if len(r.items) == cap(r.items) {
 		r.items = slices.Grow(r.items, 1+more)
 	}
-	r.missing = cmp.Or(r.missing, P(&r.current).missing())
 	r.items = append(r.items, P(&r.current).value())
 }
 
 func (r *resultsWire[T, W, P]) UnmarshalJSON(data []byte) error {
-	var all []W
+	var all []json.RawMessage // a []W would take several times the memory of the results
 	if err := json.Unmarshal(data, &all); err != nil || all == nil {
 		return err
 	}
 	r.Begin()
-	for i := range all {
-		r.current = all[i]
+	for i, item := range all {
+		r.current = *new(W)
+		if err := json.Unmarshal(item, &r.current); err != nil {
+			return err
+		}
 		r.Keep(len(all) - 1 - i)
 	}
 	return nil

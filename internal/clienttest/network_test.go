@@ -165,15 +165,24 @@ func TestAbsurdListsAreRefusedWithoutARetry(t *testing.T) {
 	assert.Len(t, s.requests, 4)
 }
 
-// BenchmarkPageOfEmptyItems shows the memory that refusing a 120 KB page takes.
+// BenchmarkPageOfEmptyItems shows the memory that refusing a page takes, with all
+// its retries, on either side of the limit on items.
 func BenchmarkPageOfEmptyItems(b *testing.B) {
-	transport := httpmock.NewMockTransport()
-	transport.RegisterNoResponder(emptyItems(`{"results":`, `}`))
-	client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase), govukpay.WithHTTPClient(&http.Client{Transport: transport}))
-	require.NoError(b, err)
-	b.ReportAllocs()
-	for b.Loop() {
-		require.Error(b, errOf(client.Payments.Search(b.Context(), govukpay.PaymentFilter{})))
+	for name, page := range map[string]httpmock.Responder{
+		"over the limit":  emptyItems(`{"results":`, `}`),
+		"under the limit": answer(200, `{"results":[`+strings.Repeat(`{},`, 4900)+`{}]}`),
+	} {
+		b.Run(name, func(b *testing.B) {
+			transport := httpmock.NewMockTransport()
+			transport.RegisterNoResponder(page)
+			client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase), govukpay.WithHTTPClient(&http.Client{Transport: transport}),
+				govukpay.WithoutRateLimit(), govukpay.WithRetry(govukpay.Retry{MaxWait: time.Microsecond}))
+			require.NoError(b, err)
+			b.ReportAllocs()
+			for b.Loop() {
+				require.Error(b, errOf(client.Payments.Search(b.Context(), govukpay.PaymentFilter{})))
+			}
+		})
 	}
 }
 
