@@ -81,11 +81,11 @@ func (w *worker) finish(kind string, j job) {
 }
 
 // process runs j with a new client. Half the time it dies at some request,
-// either just before sending it or just after the service has answered.
+// which is then lost, already answered, or still on its way to the service.
 func (w *worker) process(j job) outcome {
 	ctx, die := context.WithTimeout(w.t.Context(), 10*time.Minute)
 	defer die()
-	requestsLeft, diesAfter := -1, w.rng.IntN(2) == 0
+	requestsLeft := -1
 	if w.rng.IntN(2) == 0 {
 		requestsLeft = 1 + w.rng.IntN(1<<(1+w.rng.IntN(5)))
 	}
@@ -95,10 +95,12 @@ func (w *worker) process(j job) outcome {
 		if requestsLeft--; requestsLeft != 0 {
 			return next.RoundTrip(req)
 		}
-		if diesAfter {
-			if resp, err := next.RoundTrip(req); err == nil {
-				_ = resp.Body.Close()
-			}
+		switch w.rng.IntN(3) {
+		case 0:
+			deliver(next, req)
+		case 1: // it must still reach the ledger within the lag
+			late := req.WithContext(w.t.Context())
+			time.AfterFunc(time.Duration(w.rng.Int64N(int64(ledgerLag-staleLag-time.Second))), func() { deliver(next, late) })
 		}
 		w.count("processes", "crashed", 1)
 		die()
@@ -108,6 +110,13 @@ func (w *worker) process(j job) outcome {
 		return end
 	}
 	return "" // a dead process records nothing
+}
+
+// deliver sends a request whose answer nobody is left to read.
+func deliver(next http.RoundTripper, req *http.Request) {
+	if resp, err := next.RoundTrip(req); err == nil {
+		_ = resp.Body.Close()
+	}
 }
 
 // runJobs runs n jobs at once against every fault.
