@@ -31,8 +31,10 @@ import (
 //   - a request shows in the payment's list of refunds within the ledger lag, or never;
 //   - nobody else refunds the same amount of the payment between Plan and this
 //     plan's refund. Refunds carry no reference, so a plan that may have been sent
-//     takes the first new one of its amount as its own. Plan a payment's next
-//     refund only when the last has been applied.
+//     takes the first new one of its amount as its own. An equal refund made within
+//     the ledger lag before Plan can look new too, if reads were lagging. So plan a
+//     payment's next refund only when the last has been applied, and store refund
+//     IDs under a unique constraint.
 func (s *RefundsService) Apply(ctx context.Context, plan RefundPlan) (_ *Refund, err error) {
 	op := endpoint{op: "apply refund plan"}
 	ctx, end := s.client.observeSteps(ctx, op.op)
