@@ -70,6 +70,7 @@ func TestPagesAnswerToTheSelectorsThatSuitesUse(t *testing.T) {
 		"#card-details > div:nth-child(7) > fieldset > legend > h2", ".email-container #email-hint.govuk-hint",
 		"#card-details > div:nth-child(4) input[name=expiryYear]", "#card-details button.govuk-button[type=submit]",
 		`#address-line-2[aria-label="Enter address line 2"]`, "#cardholder-name-lbl > .card-holder-name-label",
+		".charge-new__content > div:nth-child(4) > #card-details", ".govuk-header__content > .govuk-header__service-name",
 		"ul.accepted-cards > li.visa", "[data-cy=header]", "[data-cy=footer]", ".govuk-phase-banner",
 		".govuk-notification-banner[role=region][aria-labelledby=govuk-notification-banner-title]",
 	)

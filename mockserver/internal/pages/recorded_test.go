@@ -51,7 +51,8 @@ func TestPagesHaveTheRecordedElementsInOrder(t *testing.T) {
 		for _, e := range reach[name](beginPlain(t)).elements {
 			id := e.attr["id"]
 			inMain := id == "main-content" || slices.Contains(e.inside, "main-content")
-			if mocksOwn := id == "cvc-hint" || id == "explanation"; inMain && id != "" && !mocksOwn {
+			// Two are the mock's own, and the recording leaves the wallets out.
+			if unrecorded := id == "cvc-hint" || id == "explanation" || id == "wallet-options"; inMain && id != "" && !unrecorded {
 				got = append(got, placed{id, e.tag, e.attr["name"], append([]string{}, e.inside...)})
 			}
 		}
