@@ -39,6 +39,7 @@ type AccountConfig struct {
 	// Archive makes the service forget a finished payment after two days, as it
 	// does in production. The payment still reads and refunds, but cancelling or
 	// capturing it gets 404, and a notification with its provider ID makes another.
+	// Its reads then lag as searches do, so with [WithSearchLag] they miss a new refund.
 	Archive bool
 
 	// EmailCollection is [EmailMandatory] when empty.

@@ -92,7 +92,8 @@ type SeedAgreement struct {
 	Description    string
 	UserIdentifier string
 
-	// Card is the stored card, [CardVisa] by default.
+	// Card is the stored card. The default is [CardVisa], or another that pays if
+	// the account does not take that.
 	Card           Card
 	CardholderName string
 }

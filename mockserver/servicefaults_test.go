@@ -243,6 +243,29 @@ func TestADisputeStopsRefundsOnlyOnceThePaymentIsArchived(t *testing.T) {
 	assert.Equal(t, "400 P0603", outcome(t, srv, "POST", "/v1/payments/"+id+"/refunds", `{"amount":1}`))
 }
 
+func TestReadsOfAnArchivedPaymentLagAsSearchesDo(t *testing.T) {
+	srv := mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{Archive: true}), mockserver.WithSearchLag(time.Minute))
+	client, archived := srv.Client(), paidOn(t, srv)
+	srv.Advance(48 * time.Hour)
+	refundOf := func(id string) string {
+		refund, err := client.Refunds.Create(t.Context(), id, govukpay.CreateRefundRequest{Amount: 1})
+		require.NoError(t, err)
+		return refund.ID
+	}
+	seen := func(id, refundID string) []any {
+		events, err := client.Payments.Events(t.Context(), id)
+		require.NoError(t, err)
+		return []any{outcome(t, srv, "GET", "/v1/payments/"+id+"/refunds/"+refundID, ""), readBack(t, srv, id).RefundSummary.AmountSubmitted, len(events)}
+	}
+	recent := paidOn(t, srv)
+	fresh := seen(recent, refundOf(recent))
+	assert.Equal(t, []any{"200", govukpay.Pence(1), 6}, fresh)
+	refundID := refundOf(archived)
+	assert.Equal(t, []any{"404 P0700", govukpay.Pence(0), 4}, seen(archived, refundID))
+	srv.Advance(time.Minute)
+	assert.Equal(t, fresh, seen(archived, refundID))
+}
+
 func TestAFaultAimedAtOneAccountSparesTheOthers(t *testing.T) {
 	srv := mockserver.Start(t)
 	other, err := srv.AddAccount(mockserver.AccountConfig{})

@@ -90,7 +90,7 @@ func getCharge(c *call) (answer, error) {
 
 // history returns the statuses that a charge has reached, without those of its refunds.
 func (c *call) history(p *engine.Payment) ([]engine.Event, error) {
-	events, err := c.engine.Events(p.AccountID, p.ID)
+	events, err := c.engine.Events(p.AccountID, p.ID, engine.Current)
 	return slices.DeleteFunc(events, func(e engine.Event) bool { return e.Refund.ID != "" }), err
 }
 

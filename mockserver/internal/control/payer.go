@@ -1,7 +1,6 @@
 package control
 
 import (
-	"cmp"
 	"net/http"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -27,7 +26,7 @@ type address struct {
 
 func (p cardPayer) forEngine() engine.Payer {
 	return engine.Payer{
-		CardNumber: cmp.Or(p.CardNumber, engine.PayingCard), Expiry: p.ExpiryDate, Name: p.Name, Email: p.Email,
+		CardNumber: p.CardNumber, ChooseCard: engine.OutcomeSuccess, Expiry: p.ExpiryDate, Name: p.Name, Email: p.Email,
 		Address: engine.Address(p.Address), FillBlanks: true, StopAtChallenge: p.StopAtChallenge,
 	}
 }

@@ -44,7 +44,7 @@ func (d *Dashboard) pay(r *http.Request) error {
 	case p.Status == engine.AuthorisationSuccess:
 		_, err = d.Engine.Confirm(p.ID)
 	default:
-		_, err = d.Engine.Pay(p.ID, engine.Payer{CardNumber: engine.PayingCard, FillBlanks: true})
+		_, err = d.Engine.Pay(p.ID, engine.Payer{ChooseCard: engine.OutcomeSuccess, FillBlanks: true})
 	}
 	return err
 }
@@ -53,7 +53,7 @@ func (d *Dashboard) decline(r *http.Request) error {
 	if _, err := d.Engine.FailChallenge(r.PathValue("id")); err == nil {
 		return nil
 	}
-	return errorOnly(d.Engine.Pay(r.PathValue("id"), engine.Payer{CardNumber: engine.DecliningCard, FillBlanks: true}))
+	return errorOnly(d.Engine.Pay(r.PathValue("id"), engine.Payer{ChooseCard: engine.OutcomeDeclined, FillBlanks: true}))
 }
 
 func (d *Dashboard) capture(r *http.Request) error {

@@ -121,6 +121,22 @@ func TestTheButtonsPayDeclineAndMoveTheClock(t *testing.T) {
 	assert.Equal(t, http.StatusBadRequest, send(srv, http.MethodPost, "/_dashboard/clock", "by=-1h").Code)
 }
 
+func TestACardIsChosenFromThoseThatTheAccountTakes(t *testing.T) {
+	for types, want := range map[mockserver.CardTypes]string{0: "1111", mockserver.AcceptVisaDebit: "5556", mockserver.AcceptMastercardDebit: "8210"} {
+		srv := mockserver.Start(t, mockserver.WithoutListener(), mockserver.WithAccount(mockserver.AccountConfig{CardTypes: types}))
+		ids, err := srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess}, mockserver.SeedPayment{}, mockserver.SeedPayment{})
+		require.NoError(t, err)
+		send(srv, http.MethodPost, "/_dashboard/payments/"+ids[1]+"/pay", "")
+		send(srv, http.MethodPost, "/_mock/payments/"+ids[2]+"/pay", "")
+		for _, id := range ids {
+			assert.Contains(t, page(t, srv, "/_dashboard/payments/"+id), "ending "+want)
+		}
+		_, err = srv.SeedAgreements(mockserver.SeedAgreement{})
+		require.NoError(t, err)
+		assert.Contains(t, page(t, srv, "/_dashboard/agreements"), "ending "+want)
+	}
+}
+
 func TestUsersTextStaysText(t *testing.T) {
 	const text = `"></title><script>alert(1)</script>`
 	srv, ids := start(t, mockserver.SeedPayment{

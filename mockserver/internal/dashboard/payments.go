@@ -70,7 +70,7 @@ func (d *Dashboard) paymentPage(w http.ResponseWriter, r *http.Request) error {
 	if page.frame, err = d.frame(here); err != nil {
 		return err
 	}
-	if page.Events, err = d.Engine.Events(p.AccountID, p.ID); err != nil {
+	if page.Events, err = d.Engine.Events(p.AccountID, p.ID, engine.Current); err != nil {
 		return err
 	}
 	if page.Refunds, err = d.Engine.Refunds(p.AccountID, p.ID, engine.Current); err != nil {

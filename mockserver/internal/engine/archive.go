@@ -16,6 +16,14 @@ func (e *Engine) archived(p *payment) bool {
 	return p.archivedAt(e.now) && !p.Updated.After(e.horizon(Lagging))
 }
 
+// Archived reports whether only the ledger holds a payment.
+func (e *Engine) Archived(id string) bool {
+	e.lock()
+	defer e.unlock()
+	p := e.paymentByID[id]
+	return p != nil && e.archived(p)
+}
+
 // knowsDisputeAt reports whether a dispute would stop a refund at t. The
 // connector learns of one only from the ledger, so not before archiving.
 func (p *payment) knowsDisputeAt(t time.Time) bool { return !p.account.Archive || p.archivedAt(t) }

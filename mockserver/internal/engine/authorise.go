@@ -7,7 +7,7 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 	if p.Mode == ModeWeb && !p.account.AsksForAddress(&p.Payment) {
 		payer.Address = Address{}
 	}
-	e.present(p, card, cardDetails(card, payer))
+	e.present(p, card, cardDetails(card, payer), payer.Email)
 	if e.failUnlessApproved(p, card.Outcome) {
 		return
 	}
@@ -57,8 +57,9 @@ func shownDigits(card *Card, typed string) (first, last string) {
 }
 
 // present records that a card has gone to the provider.
-func (e *Engine) present(p *payment, card *Card, details CardDetails) {
-	p.card, p.Card, p.Authorised = card, details, e.now
+func (e *Engine) present(p *payment, card *Card, details CardDetails, email string) {
+	p.card = card
+	e.takeDetails(p, details, email)
 	if p.Mode != ModeExternal { // a notification brings its own, which may be empty
 		p.ProviderID = cmp.Or(p.ProviderID, e.newProviderID(p.Provider))
 	}

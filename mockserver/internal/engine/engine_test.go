@@ -126,7 +126,7 @@ func TestASweepExpiresOnlyWhatIsOlderThanItsWindow(t *testing.T) {
 
 func TestAPaymentIsFoundByItsProvidersID(t *testing.T) {
 	e, account := newTestEngine(t, Settings{Provider: Worldpay})
-	p, err := e.Pay(newTestPayment(t, e, account).ID, Payer{CardNumber: PayingCard, FillBlanks: true})
+	p, err := e.Pay(newTestPayment(t, e, account).ID, Payer{ChooseCard: OutcomeSuccess, FillBlanks: true})
 	require.NoError(t, err)
 	found, err := e.PaymentByProviderID(AnyAccount, Worldpay, p.ProviderID)
 	require.NoError(t, err)

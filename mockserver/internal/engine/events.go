@@ -37,11 +37,12 @@ type Event struct {
 	Refund Refund
 }
 
-// Events returns a payment's whole history, oldest first.
-func (e *Engine) Events(accountID int64, id string) ([]Event, error) {
+// Events returns a payment's history, oldest first.
+func (e *Engine) Events(accountID int64, id string, freshness Freshness) ([]Event, error) {
 	e.lock()
 	defer e.unlock()
-	p, err := e.findPayment(accountID, id)
+	t := e.horizon(freshness)
+	p, err := e.findPaymentAt(accountID, id, t)
 	if err != nil {
 		return nil, err
 	}
@@ -58,5 +59,5 @@ func (e *Engine) Events(accountID int64, id string) ([]Event, error) {
 		}
 	}
 	slices.SortStableFunc(events, func(a, b Event) int { return a.At.Compare(b.At) })
-	return events, nil
+	return slices.DeleteFunc(events, func(event Event) bool { return event.At.After(t) }), nil
 }

@@ -52,17 +52,18 @@ func searchStatus(s Status, f Freshness) Status {
 
 // matcher returns nil when the indexes alone answer the search.
 func (f *PaymentFilter) matcher(q Query, t time.Time) func(*payment) bool {
-	byCard := f.CardholderName != "" || f.FirstDigits != "" || f.LastDigits != ""
-	if !byCard && !q.bySettlement() && f.Email == "" && f.State == "" && f.AgreementID == "" && f.Match == nil {
+	byPayer := f.Email != "" || f.CardholderName != "" || f.FirstDigits != "" || f.LastDigits != ""
+	if !byPayer && !q.bySettlement() && f.State == "" && f.AgreementID == "" && f.Match == nil {
 		return nil
 	}
 	email, name := likePattern(f.Email), likePattern(f.CardholderName)
+	payerMatches := func(card *CardDetails, address string) bool {
+		return like(address, email) && like(card.Name, name) && blankOr(f.FirstDigits, card.FirstDigits) && blankOr(f.LastDigits, card.LastDigits)
+	}
 	return func(p *payment) bool {
 		switch {
 		case f.State != "" && statuses[searchStatus(p.history.statusAt(t), q.Freshness)].state.Status != f.State,
-			!blankOr(f.AgreementID, p.AgreementID), !like(p.Email, email), !q.settledInRange(p.Settled, t),
-			byCard && p.Authorised.After(t), !like(p.Card.Name, name),
-			!blankOr(f.FirstDigits, p.Card.FirstDigits), !blankOr(f.LastDigits, p.Card.LastDigits):
+			!blankOr(f.AgreementID, p.AgreementID), !q.settledInRange(p.Settled, t), byPayer && !payerMatches(p.detailsAt(t)):
 			return false
 		case f.Match != nil:
 			v := p.viewAt(t)

@@ -12,6 +12,8 @@ type Payer struct {
 	Name       string
 	Email      string
 	Address    Address
+	// ChooseCard, if set, stands in for an empty CardNumber: a test card with that outcome is used.
+	ChooseCard Outcome
 	// FillBlanks takes empty fields from what the service prefilled, or else from
 	// a stock payer.
 	FillBlanks bool
@@ -143,6 +145,9 @@ func (e *Engine) enterCard(p *payment, payer Payer) error {
 // takeCard opens the page if need be, but only once the form would accept the
 // card. It returns the payer with any blanks filled.
 func (e *Engine) takeCard(p *payment, payer Payer) (*Card, Payer, error) {
+	if payer.CardNumber == "" && payer.ChooseCard != "" {
+		payer.CardNumber = p.account.chooseCard(payer.ChooseCard)
+	}
 	payer = e.fillBlanks(p, payer)
 	card, err := acceptedCard(p.account, payer.CardNumber)
 	if err = cmp.Or(err, e.checkExpiry(payer.Expiry)); err != nil {
@@ -151,8 +156,8 @@ func (e *Engine) takeCard(p *payment, payer Payer) (*Card, Payer, error) {
 	if p.Status == Created {
 		e.move(p, EnteringCardDetails)
 	}
-	if p.account.EmailCollection != EmailOff {
-		p.Email = cmp.Or(payer.Email, p.Email)
+	if p.account.EmailCollection == EmailOff {
+		payer.Email = ""
 	}
 	return card, payer, nil
 }

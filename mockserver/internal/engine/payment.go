@@ -1,6 +1,9 @@
 package engine
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Mode is how a payment is authorised.
 type Mode string
@@ -77,6 +80,32 @@ type payment struct {
 	dispute   *dispute
 	card      *Card
 	telephone *Telephone
+	// prefilled is what the payer's details replaced, if a lagging read could show anything of it.
+	prefilled *payerDetails
+}
+
+type payerDetails struct {
+	card  CardDetails
+	email string
+}
+
+var noDetails payerDetails
+
+// takeDetails stores what the payer gave. An empty email leaves a prefilled one.
+func (e *Engine) takeDetails(p *payment, card CardDetails, email string) {
+	if (payerDetails{p.Card, p.Email}) != noDetails && e.now.After(p.Created) {
+		p.prefilled = &payerDetails{p.Card, p.Email}
+	}
+	p.Card, p.Email, p.Authorised = card, cmp.Or(email, p.Email), e.now
+}
+
+// detailsAt returns the card details and email address as they were at t.
+func (p *payment) detailsAt(t time.Time) (*CardDetails, string) {
+	if !p.Authorised.After(t) {
+		return &p.Card, p.Email
+	}
+	old := cmp.Or(p.prefilled, &noDetails)
+	return &old.card, old.email
 }
 
 // viewAt returns the payment as it was at t, which is how searches lag.
@@ -85,7 +114,8 @@ func (p *payment) viewAt(t time.Time) Payment {
 	if v.Updated.After(t) {
 		v.Status, v.Fee = p.history.statusAt(t), 0
 		if v.Authorised.After(t) {
-			v.Card = CardDetails{}
+			card, email := p.detailsAt(t)
+			v.Card, v.Email = *card, email
 			v.ProviderID, v.Surcharge, v.ThreeDSecure = "", 0, false
 		}
 	}

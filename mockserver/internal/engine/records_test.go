@@ -19,7 +19,7 @@ func fill(t *testing.T, e *Engine, account int64) {
 	require.NoError(t, err)
 	_, err = e.Expire(expired.ID)
 	require.NoError(t, err)
-	_, err = e.Pay(disputed.ID, Payer{CardNumber: PayingCard, FillBlanks: true})
+	_, err = e.Pay(disputed.ID, Payer{ChooseCard: OutcomeSuccess, FillBlanks: true})
 	require.NoError(t, err)
 	_, err = e.CreateRefund(account, disputed.ID, 10, nil)
 	require.NoError(t, err)

@@ -23,7 +23,7 @@ func (e *Engine) chargeAgreement(p *payment) {
 	declined, canRetry := g.nextOutcome()
 	e.move(p, AuthorisationQueued)
 	e.runAfter(p.AccountID, e.config.Delays.Recurring, func() {
-		e.present(p, card, details)
+		e.present(p, card, details, "")
 		if declined {
 			if p.retriable = canRetry; !canRetry && g.Status == AgreementActive && g.card == card {
 				g.Status = AgreementInactive

@@ -74,21 +74,24 @@ func (s Seed) request() PaymentRequest {
 
 // cardFor returns the seed's card number and the outcome it must have. The
 // outcome is empty when the payer never gets as far as a card.
-func (s Seed) cardFor(target Status) (string, Outcome) {
-	number := strings.ReplaceAll(s.CardNumber, " ", "")
+func (s Seed) cardFor(a *account, target Status) (number string, outcome Outcome) {
+	number = strings.ReplaceAll(s.CardNumber, " ", "")
 	switch target {
 	case AuthorisationSuccess, AwaitingCaptureRequest, Captured:
-		return cmp.Or(number, PayingCard), OutcomeSuccess
+		outcome = OutcomeSuccess
 	case AuthorisationDeclined:
-		return cmp.Or(number, DecliningCard), OutcomeDeclined
+		outcome = OutcomeDeclined
 	case AuthorisationFailed:
-		return cmp.Or(number, errorCard), OutcomeError
+		outcome = OutcomeError
 	case Expired, UserCancelled, SystemCancelled:
 		if number != "" {
-			return number, OutcomeSuccess
+			outcome = OutcomeSuccess
 		}
 	}
-	return number, ""
+	if number == "" && outcome != "" {
+		number = a.chooseCard(outcome)
+	}
+	return number, outcome
 }
 
 func (e *Engine) checkSeed(a *account, s Seed) error {
@@ -105,7 +108,7 @@ func (e *Engine) checkSeed(a *account, s Seed) error {
 	}
 
 	left := r.Amount
-	if number, outcome := s.cardFor(target); number != "" {
+	if number, outcome := s.cardFor(a, target); number != "" {
 		card, err := acceptedCard(a, number)
 		if err != nil {
 			return err
@@ -146,7 +149,7 @@ func seedTarget(a *account, s Seed) (Status, error) {
 // replay walks a new payment to its target by the steps that a real one takes.
 func (e *Engine) replay(p *payment, s Seed, target Status) {
 	payer := Payer{FillBlanks: true}
-	if number, outcome := s.cardFor(target); outcome != "" {
+	if number, outcome := s.cardFor(p.account, target); outcome != "" {
 		_ = e.enterCard(p, Payer{CardNumber: number, FillBlanks: true}) // checkSeed has accepted the card
 	}
 	switch target {

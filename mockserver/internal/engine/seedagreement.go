@@ -34,8 +34,8 @@ func (e *Engine) CheckAgreementSeed(accountID int64, s AgreementSeed) error {
 
 func (s AgreementSeed) identity() (string, time.Time) { return s.ID, s.Created }
 
-func (s AgreementSeed) payer() Payer {
-	return Payer{CardNumber: cmp.Or(s.CardNumber, PayingCard), Name: s.CardholderName, FillBlanks: true}
+func (s AgreementSeed) payer(a *account) Payer {
+	return Payer{CardNumber: cmp.Or(s.CardNumber, a.chooseCard(OutcomeSuccess)), Name: s.CardholderName, FillBlanks: true}
 }
 
 func (e *Engine) checkAgreementSeed(a *account, s AgreementSeed) error {
@@ -53,7 +53,7 @@ func (e *Engine) checkAgreementSeed(a *account, s AgreementSeed) error {
 	case s.Status == AgreementCreated && s.CardNumber+s.CardholderName != "":
 		return errors.New("an agreement that is only created has no card")
 	}
-	card, err := acceptedCard(a, e.fillBlanks(new(payment), s.payer()).CardNumber)
+	card, err := acceptedCard(a, e.fillBlanks(new(payment), s.payer(a)).CardNumber)
 	if err == nil && card.Outcome != OutcomeSuccess {
 		return errors.New("that card cannot set up an agreement")
 	}
@@ -66,7 +66,7 @@ func (e *Engine) storeAgreement(a *account, s AgreementSeed, _ time.Time) string
 	})
 	rename(e.agreementByID, &g.ID, s.ID)
 	if g.Status = cmp.Or(s.Status, AgreementActive); g.Status != AgreementCreated {
-		payer := e.fillBlanks(new(payment), s.payer())
+		payer := e.fillBlanks(new(payment), s.payer(a))
 		g.card, g.SetUp = a.card(payer.CardNumber), e.now
 		g.Card = cardDetails(g.card, payer)
 	}

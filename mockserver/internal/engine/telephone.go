@@ -94,7 +94,7 @@ func (e *Engine) notify(accountID int64, t Telephone, force bool) (Notification,
 	p := e.addPayment(a, r)
 	p.EmptyEmail = t.Email != nil && r.Email == ""
 	p.telephone, p.ProviderID = &t, t.ProviderID
-	e.present(p, nil, t.Card)
+	e.present(p, nil, t.Card, "")
 	switch t.Code {
 	case "":
 		e.captureTelephone(p)

@@ -1,6 +1,9 @@
 package engine
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Outcome is what becomes of a payment made with a card.
 type Outcome string
@@ -32,15 +35,8 @@ type Card struct {
 
 const credit, debit = "credit", "debit"
 
-// The test cards to use when only the outcome matters.
-const (
-	PayingCard    = "4444333322221111"
-	DecliningCard = "4000000000000002"
-	errorCard     = "4000000000000119"
-)
-
 var testCards = [...]Card{
-	{Number: PayingCard, Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4444333322221111", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
 	{Number: "4242424242424242", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
 	{Number: "4000056655665556", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
 	{Number: "4917610000000000003", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
@@ -60,10 +56,10 @@ var testCards = [...]Card{
 	{Number: "3566002020360505", Brand: JCB, Type: credit, Outcome: OutcomeSuccess},
 	{Number: "6011000990139424", Brand: Discover, Type: credit, Outcome: OutcomeSuccess},
 	{Number: "36148900647913", Brand: DinersClub, Type: credit, Outcome: OutcomeSuccess},
-	{Number: DecliningCard, Brand: Visa, Outcome: OutcomeDeclined},
+	{Number: "4000000000000002", Brand: Visa, Outcome: OutcomeDeclined},
 	{Number: "4000000000000069", Brand: Visa, Outcome: OutcomeDeclined},
 	{Number: "4000000000000127", Brand: Visa, Outcome: OutcomeDeclined},
-	{Number: errorCard, Brand: Visa, Outcome: OutcomeError},
+	{Number: "4000000000000119", Brand: Visa, Outcome: OutcomeError},
 	{Number: "6759649826438453", Brand: Maestro, Type: debit, Outcome: OutcomeNotAccepted},
 
 	// Documented for Stripe accounts.
@@ -82,3 +78,18 @@ var testCards = [...]Card{
 
 // TestCards returns the cards that have a set outcome with every provider.
 func TestCards() []Card { return slices.Clone(testCards[:]) }
+
+// chooseCard returns the first test card that has the outcome and no other effect,
+// and that the account takes. Failing that it returns one that will be refused.
+func (s *Settings) chooseCard(outcome Outcome) (number string) {
+	for _, card := range &testCards {
+		if card != (Card{Number: card.Number, Brand: card.Brand, Type: card.Type, Outcome: outcome}) {
+			continue
+		}
+		if s.CardTypes.Takes(card.Brand, card.Type) {
+			return card.Number
+		}
+		number = cmp.Or(number, card.Number)
+	}
+	return number
+}

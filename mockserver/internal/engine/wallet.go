@@ -34,7 +34,7 @@ func (e *Engine) PayWithWallet(id, wallet string, payer Payer) (Payment, error) 
 		}
 		details := cardDetails(card, payer)
 		details.Wallet, details.FirstDigits, details.Address = wallet, "", Address{}
-		e.present(p, card, details)
+		e.present(p, card, details, payer.Email)
 		outcome := card.Outcome
 		if p.Provider == Sandbox {
 			outcome = cmp.Or(sandboxWalletOutcomes[strings.ToUpper(p.Description)], OutcomeSuccess)

@@ -108,6 +108,28 @@ func TestALaggingSearchShowsThePast(t *testing.T) {
 	assert.Equal(t, []string{id}, m.get("/v1/payments?state=success&last_digits_card_number=1111").each("results", "payment_id"))
 }
 
+func TestALaggingSearchShowsWhatWasPrefilledUntilThePayersDetailsArrive(t *testing.T) {
+	m := newMock(t, mockserver.WithSearchLag(10*time.Second))
+	prefilled, plain := m.create(`"email":"old@example.com"`, `"prefilled_cardholder_details":{"cardholder_name":"Old Name"}`), m.create()
+	m.Advance(10 * time.Second)
+	for _, id := range []string{prefilled, plain} {
+		require.NoError(t, m.OpenPage(id))
+		require.NoError(t, m.EnterCard(id, mockserver.CardVisa, mockserver.Payer{Name: "New Name", Email: "new@example.com"}))
+	}
+	stale := m.get("/v1/payments")
+	assert.Equal(t, []string{"", "old@example.com"}, stale.each("results", "email"))
+	assert.Equal(t, []string{"", "Old Name"}, stale.each("results", "card_details.cardholder_name"))
+	totals := func() (found []string) {
+		for _, query := range []string{"email=old", "cardholder_name=old", "email=new", "cardholder_name=new"} {
+			found = append(found, m.get("/v1/payments?"+query).at("total"))
+		}
+		return found
+	}
+	assert.Equal(t, []string{"1", "1", "0", "0"}, totals())
+	m.Advance(10 * time.Second)
+	assert.Equal(t, []string{"0", "0", "2", "2"}, totals())
+}
+
 func TestAnOddFilterNeverWidensASearch(t *testing.T) {
 	m := newMock(t)
 	m.create()
