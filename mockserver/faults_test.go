@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -161,17 +162,13 @@ func TestEveryCodeThatTheClientKnowsCanBeStaged(t *testing.T) {
 }
 
 func TestEveryOperationHasAConstant(t *testing.T) {
-	var want []mockserver.Operation
-	for _, op := range faults.Operations() {
-		want = append(want, mockserver.Operation(op))
+	source, err := os.ReadFile("faults.go")
+	require.NoError(t, err)
+	var constants []faults.Operation
+	for _, m := range regexp.MustCompile(`Op\w+ +Operation = "(\w+)"`).FindAllSubmatch(source, -1) {
+		constants = append(constants, faults.Operation(m[1]))
 	}
-	assert.ElementsMatch(t, want, []mockserver.Operation{
-		mockserver.OpCreatePayment, mockserver.OpGetPayment, mockserver.OpPaymentEvents, mockserver.OpSearchPayments,
-		mockserver.OpCancelPayment, mockserver.OpCapturePayment, mockserver.OpAuthorise, mockserver.OpCreateRefund,
-		mockserver.OpGetRefund, mockserver.OpListRefunds, mockserver.OpSearchRefunds, mockserver.OpCreateAgreement,
-		mockserver.OpGetAgreement, mockserver.OpSearchAgreements, mockserver.OpCancelAgreement, mockserver.OpSearchDisputes,
-		mockserver.OpSendNotification,
-	})
+	assert.ElementsMatch(t, faults.Operations(), constants)
 }
 
 func TestBadFaultsNameTheirCause(t *testing.T) {

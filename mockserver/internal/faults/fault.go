@@ -45,19 +45,11 @@ func (k Kind) ofProvider() bool {
 	return k == CaptureFailure || k == RefundFailure || k == TransferFailure
 }
 
-// insideService has the kinds that arise between the public API and the systems
-// behind it, with the operations that each can affect.
-var insideService = map[Kind][]Operation{
-	Repeat: {CreatePayment, CancelPayment, CapturePayment, Authorise, CreateRefund, CreateAgreement, CancelAgreement, SendNotification},
-	Race:   {CreatePayment, CancelPayment, CapturePayment, CreateRefund, SendNotification},
-	StaleRead: {
-		GetPayment, PaymentEvents, SearchPayments, GetRefund, ListRefunds, SearchRefunds, SearchAgreements, SearchDisputes,
-	},
-}
+// insideService reports whether the kind arises between the public API and the systems behind it.
+func (k Kind) insideService() bool { return k == Repeat || k == Race || k == StaleRead }
 
 func (k Kind) affects(op Operation) bool {
-	operations, limited := insideService[k]
-	return !k.ofProvider() && (!limited || slices.Contains(operations, op))
+	return !k.ofProvider() && (!k.insideService() || slices.Contains(op.facts().inside, k))
 }
 
 // Defaults for the durations that a fault leaves at zero.
@@ -92,7 +84,8 @@ func (f *Fault) check() error {
 	case f.Kind.ofProvider() && (f.Operation != "" || f.Latency != 0):
 		return fmt.Errorf("a %s fault happens in the background, so it takes no operation or latency", f.Kind)
 	case f.Operation != "" && !f.Kind.affects(f.Operation):
-		return fmt.Errorf("a %s fault cannot affect %s: use one of %v", f.Kind, f.Operation, insideService[f.Kind])
+		affected := slices.DeleteFunc(Operations(), func(op Operation) bool { return !f.Kind.affects(op) })
+		return fmt.Errorf("a %s fault cannot affect %s: use one of %v", f.Kind, f.Operation, affected)
 	case f.PaymentID != "" && f.Operation != "" && !facts.onPayment:
 		return fmt.Errorf("%s requests name no payment, so a fault with a payment id would never fire", f.Operation)
 	case f.Code != "" && f.Kind != Error && f.Kind != ErrorAfter && f.Kind != Race:

@@ -1,6 +1,6 @@
 package faults
 
-// Operation names one of the public API's 17 endpoints.
+// Operation names one of the public API's endpoints.
 type Operation string
 
 // The operations.
@@ -28,26 +28,27 @@ type operationFacts struct {
 	operation  Operation
 	downstream string // the code of its 500
 	onPayment  bool   // whether its request names a payment
+	inside     []Kind // the faults inside the service that can affect it
 }
 
 var operations = [...]operationFacts{
-	{CreatePayment, "P0198", false},
-	{GetPayment, "P0298", true},
-	{PaymentEvents, "P0398", true},
-	{SearchPayments, "P0498", false},
-	{CancelPayment, "P0598", true},
-	{CapturePayment, "P1098", true},
-	{Authorise, "P0198", true},
-	{CreateRefund, "P0698", true},
-	{GetRefund, "P0798", true},
-	{ListRefunds, "P0898", true},
-	{SearchRefunds, "P1898", false},
-	{CreateAgreement, "P2198", false},
-	{GetAgreement, "P2298", false},
-	{SearchAgreements, "P2498", false},
-	{CancelAgreement, "P2598", false},
-	{SearchDisputes, "P0498", false},
-	{SendNotification, "P0198", false},
+	{CreatePayment, "P0198", false, []Kind{Repeat, Race}},
+	{GetPayment, "P0298", true, []Kind{StaleRead}},
+	{PaymentEvents, "P0398", true, []Kind{StaleRead}},
+	{SearchPayments, "P0498", false, []Kind{StaleRead}},
+	{CancelPayment, "P0598", true, []Kind{Repeat, Race}},
+	{CapturePayment, "P1098", true, []Kind{Repeat, Race}},
+	{Authorise, "P0198", true, []Kind{Repeat}},
+	{CreateRefund, "P0698", true, []Kind{Repeat, Race}},
+	{GetRefund, "P0798", true, []Kind{StaleRead}},
+	{ListRefunds, "P0898", true, []Kind{StaleRead}},
+	{SearchRefunds, "P1898", false, []Kind{StaleRead}},
+	{CreateAgreement, "P2198", false, []Kind{Repeat}},
+	{GetAgreement, "P2298", false, nil},
+	{SearchAgreements, "P2498", false, []Kind{StaleRead}},
+	{CancelAgreement, "P2598", false, []Kind{Repeat}},
+	{SearchDisputes, "P0498", false, []Kind{StaleRead}},
+	{SendNotification, "P0198", false, []Kind{Repeat, Race}},
 }
 
 // Operations returns every operation.

@@ -66,7 +66,7 @@ func (s *Set) ForRequest(op Operation, accountID int64, paymentID string) Fault 
 // ForConnector is ForRequest for the connector API, which has nothing behind it
 // to repeat a request to or to read from.
 func (s *Set) ForConnector(op Operation, accountID int64, paymentID string) Fault {
-	return s.take(accountID, paymentID, func(f *Fault) bool { return f.aimedAt(op) && insideService[f.Kind] == nil })
+	return s.take(accountID, paymentID, func(f *Fault) bool { return f.aimedAt(op) && !f.Kind.insideService() })
 }
 
 func (f *Fault) aimedAt(op Operation) bool {

@@ -58,7 +58,7 @@ func createAgreement(c *call) (answer, error) {
 
 func parseAgreement(o *object) engine.AgreementRequest {
 	r := engine.AgreementRequest{
-		Reference: o.label("reference"), Description: o.label("description"), UserIdentifier: o.text("user_identifier", notAString),
+		Reference: o.requiredPlainText("reference"), Description: o.requiredPlainText("description"), UserIdentifier: o.text("user_identifier", notAString),
 	}
 	o.invalidCode = "P0102" // lengths are checked by code that is shared with payments
 	o.checkLength("reference", r.Reference, engine.MaxTextLength)

@@ -79,7 +79,7 @@ func (c *call) debitAgreement(g *engine.Agreement) debitAgreementBody {
 func parseDebitAgreement(o *object) engine.AgreementRequest {
 	r := engine.AgreementRequest{ReturnURL: o.requiredText("return_url"), Type: engine.DebitType(o.requiredText("agreement_type"))}
 	if r.Reference = o.text("reference", notValidText); !blank(r.Reference) {
-		r.Reference = o.label("reference")
+		r.Reference = o.requiredPlainText("reference")
 	}
 	o.check(engine.ValidURL(r.ReturnURL) && strings.HasPrefix(r.ReturnURL, "https://"), "return_url", "Must be a valid URL format")
 	o.checkLength("return_url", r.ReturnURL, engine.MaxURLLength)

@@ -119,8 +119,8 @@ func (o *object) requiredText(name string) string {
 	return s
 }
 
-// label reads a reference or a description.
-func (o *object) label(name string) string {
+// requiredPlainText reads a reference or a description, which may not hold <, > or a vertical bar.
+func (o *object) requiredPlainText(name string) string {
 	s := o.requiredText(name)
 	if strings.ContainsAny(s, refusedCharacters) {
 		o.malformed(name, notValidText)

@@ -13,8 +13,8 @@ import (
 func parsePayment(o *object, directDebit bool) engine.PaymentRequest {
 	r := engine.PaymentRequest{
 		Amount:      o.amount(),
-		Reference:   o.label("reference"),
-		Description: o.label("description"),
+		Reference:   o.requiredPlainText("reference"),
+		Description: o.requiredPlainText("description"),
 		ReturnURL:   o.text("return_url", "Must be a valid URL format"),
 		MOTO:        o.flag("moto"),
 	}

@@ -42,7 +42,7 @@ type answer = httpio.Answer
 
 func errorAnswer(e *apierror.Error) answer { return answer{Status: e.Status, Body: e} }
 
-// ServeHTTP serves the 17 endpoints, and any other path under [Prefix].
+// ServeHTTP serves the endpoints, and any other path under [Prefix].
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	c := calls.Get().(*call)
 	defer func() {
