@@ -247,6 +247,9 @@ func (r *planRun) awaitListing(ctx context.Context, before Pence) {
 	s, start := r.service, time.Now()
 	_ = poll(ctx, func() (again bool, _ error) { // the refund is made, however this ends
 		refunds, _ := s.List(ctx, r.plan.paymentID)
+		if first, _ := r.plan.find(refunds); first.Status == RefundError {
+			r.refund = &first // the service may have failed a transfer, then repeated the request
+		}
 		seen := slices.ContainsFunc(refunds, func(listed Refund) bool { return listed.ID == r.refund.ID })
 		if !seen && time.Since(start) >= brief {
 			payment, err := s.client.Payments.Get(ctx, r.plan.paymentID)

@@ -36,7 +36,7 @@ func TestEveryRerunReturnsTheSameRefund(t *testing.T) {
 			inShop(t, func(s shop) {
 				plan := s.plan(amount)
 				byValue := plan
-				s.strikeOnce(kind, mockserver.OpCreateRefund)
+				s.failOnce(kind, mockserver.OpCreateRefund)
 				first := s.apply(plan)
 				assert.Equal(s, first.ID, s.apply(byValue).ID, kind)
 				assert.Equal(s, first.ID, s.apply(s.reloaded(plan)).ID, kind)
@@ -84,7 +84,7 @@ func TestEarlierRefundThatFailsDoesNotMisleadApply(t *testing.T) {
 		inShop(t, func(s shop) {
 			earlier := s.refund(2000)
 			plan := s.plan(2000)
-			s.strikeOnce(kind, mockserver.OpCreateRefund)
+			s.failOnce(kind, mockserver.OpCreateRefund)
 			s.applyBriefly(plan)
 			require.NoError(s, s.srv.FailRefund(earlier.ID)) // which restores the guard
 
@@ -107,7 +107,7 @@ func TestOwnRefundInErrorNeedsAPerson(t *testing.T) {
 func TestFailedTransferIsNeverRepeated(t *testing.T) {
 	inShop(t, func(s shop) {
 		plan := s.plan(2000)
-		s.strikeOnce(mockserver.FaultTransferFailure, "")
+		s.failOnce(mockserver.FaultTransferFailure, "")
 		s.applyBriefly(plan)
 		s.assertNeedsReview(s.reloaded(plan))
 		s.assertNeedsReview(plan)
@@ -219,7 +219,7 @@ func TestApplyIgnoresTheServicesClock(t *testing.T) {
 		s.srv.Advance(9 * time.Hour)
 		earlier := s.refund(2000)
 		plan := s.plan(2000)
-		s.strikeOnce(mockserver.FaultDropAfter, mockserver.OpCreateRefund)
+		s.failOnce(mockserver.FaultDropAfter, mockserver.OpCreateRefund)
 		s.applyBriefly(plan)
 		assert.NotEqual(s, earlier.ID, s.apply(s.reloaded(plan)).ID)
 		s.assertRefunds(2)
@@ -248,4 +248,15 @@ func TestRerunDoesNotDoubtARefundThatTheLedgerHasYetToSee(t *testing.T) {
 		assert.Equal(s, first, s.apply(plan))
 		assert.Equal(s, first.ID, s.apply(s.reloaded(plan)).ID)
 	}, mockserver.WithRefundDelay(time.Hour))
+}
+
+func TestAFailedTransferThatTheServiceRepeatsNeedsAPerson(t *testing.T) {
+	inShop(t, func(s shop) {
+		plan := s.plan(2000)
+		s.failOnce(mockserver.FaultTransferFailure, "")
+		s.failOnce(mockserver.FaultRepeat, mockserver.OpCreateRefund)
+		s.assertNeedsReview(plan)
+		s.assertNeedsReview(s.reloaded(plan))
+		assert.Len(s, s.srv.Account().Refunds(), 2, "one request made both")
+	})
 }

@@ -39,7 +39,7 @@ func TestDoubleClickRefundsOnce(t *testing.T) {
 			s.assertOnCard(2000)
 		})
 		inShop(t, func(s shop) {
-			s.strikeOnce(mockserver.FaultTransferFailure, "") // which restores the guard
+			s.failOnce(mockserver.FaultTransferFailure, "") // which restores the guard
 			for _, err := range s.refundTogether(click, click) {
 				assert.ErrorIs(s, err, govukpay.ErrOutcomeUnknown)
 			}
@@ -60,7 +60,7 @@ func TestDifferentRefundsOfOnePaymentTakeTurns(t *testing.T) {
 func TestRefundRepeatedInsideTheServiceIsUnknown(t *testing.T) {
 	for _, amount := range []govukpay.Pence{2000, 5000} {
 		inShop(t, func(s shop) {
-			s.strikeOnce(mockserver.FaultRepeat, mockserver.OpCreateRefund)
+			s.failOnce(mockserver.FaultRepeat, mockserver.OpCreateRefund)
 			err := errOf(s.client.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: amount}))
 			assert.ErrorIs(s, err, govukpay.ErrOutcomeUnknown)
 			assert.NotErrorIs(s, err, govukpay.ErrConflict, "that would read as a known outcome")

@@ -45,7 +45,7 @@ func (s shop) seed(payment mockserver.SeedPayment) string {
 	return ids[0]
 }
 
-func (s shop) strikeOnce(kind mockserver.FaultKind, op mockserver.Operation) {
+func (s shop) failOnce(kind mockserver.FaultKind, op mockserver.Operation) {
 	require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: kind, Operation: op, Times: 1}))
 }
 

@@ -36,9 +36,9 @@ func TestWaitFollowsARefundToEitherEnd(t *testing.T) {
 	for _, want := range []govukpay.RefundStatus{govukpay.RefundSuccess, govukpay.RefundError} {
 		inShop(t, func(s shop) {
 			if want == govukpay.RefundError {
-				s.strikeOnce(mockserver.FaultRefundFailure, "")
+				s.failOnce(mockserver.FaultRefundFailure, "")
 			}
-			s.strikeOnce(mockserver.FaultStaleRead, mockserver.OpGetRefund)
+			s.failOnce(mockserver.FaultStaleRead, mockserver.OpGetRefund)
 			refund, err := s.client.Refunds.Wait(s.Context(), s.id, s.refund(2000).ID)
 			require.NoError(s, err)
 			assert.Equal(s, want, refund.Status)

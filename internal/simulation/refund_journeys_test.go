@@ -79,17 +79,9 @@ func (c caller) refundAndRecover(op, id string, request govukpay.CreateRefundReq
 	if c.repeatsRefunds {
 		_, _ = c.card.Refunds.Create(c.t.Context(), id, request)
 	}
-	if !c.recovers {
-		return
+	if c.recovers {
+		c.conclude("refund", effect, c.lookForRefund(id, request.Amount, earlierID))
 	}
-	belief := c.lookForRefund(id, request.Amount, earlierID)
-	if belief == unchanged {
-		belief = outcomeOf("guarded refund", errOf(c.card.Refunds.Create(c.t.Context(), id, request)))
-	}
-	if belief == unknown {
-		belief = c.lookForRefund(id, request.Amount, earlierID)
-	}
-	c.conclude("refund", effect, belief)
 }
 
 // lookForRefund waits out the ledger's lag, then reads the payment's refunds.
