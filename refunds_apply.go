@@ -252,9 +252,20 @@ func (r *planRun) awaitListing(ctx context.Context, before Pence) {
 		}
 		seen := slices.ContainsFunc(refunds, func(listed Refund) bool { return listed.ID == r.refund.ID })
 		if !seen && time.Since(start) >= brief {
-			payment, err := s.client.Payments.Get(ctx, r.plan.paymentID)
-			seen = err == nil && payment.RefundSummary.AmountAvailable == before-r.plan.amount
+			seen = r.figuresSuffice(ctx, before)
 		}
 		return !seen && time.Since(start) < s.client.ledgerLag, errListBehind
 	})
+}
+
+// figuresSuffice reports whether the payment shows the new refund, and no failed
+// one that the list might show to be the plan's too.
+func (r *planRun) figuresSuffice(ctx context.Context, before Pence) bool {
+	payments := r.service.client.Payments
+	payment, err := payments.Get(ctx, r.plan.paymentID)
+	if err != nil || payment.RefundSummary.AmountAvailable != before-r.plan.amount {
+		return false
+	}
+	events, err := payments.Events(ctx, r.plan.paymentID)
+	return err == nil && !slices.ContainsFunc(events, func(e PaymentEvent) bool { return e.State.Status == StatusError })
 }
