@@ -4,7 +4,7 @@ go 1.26.0
 
 require (
 	github.com/jackc/pgx/v5 v5.13.0
-	github.com/govukpay/govukpay v0.0.0-20261220071522-cbc6bc94d68f
+	github.com/govukpay/govukpay v0.0.0-20261220073720-fdc3d35dd459
 	github.com/stretchr/testify v1.12.1
 	golang.org/x/sync v0.24.0
 	modernc.org/sqlite v1.64.0
