@@ -173,19 +173,16 @@ func (s *RefundsService) Create(ctx context.Context, paymentID string, request C
 		return nil, err
 	}
 
-	locks, sameRefund := s.client.refunding, fmt.Sprintf("%s\x00%d", paymentID, request.Amount)
-	for _, key := range []string{sameRefund, paymentID} {
-		unlock, err := locks.Lock(ctx, key)
-		if err != nil {
-			return nil, req.wrap(fmt.Errorf("not sent: %w", err))
-		}
-		defer unlock()
+	turn, err := s.client.refunding.LockRefund(ctx, paymentID, int64(request.Amount))
+	if err != nil {
+		return nil, req.wrap(fmt.Errorf("not sent: %w", err))
 	}
+	defer turn.Unlock()
 	refund, err = s.guardAndSend(ctx, req, request)
 	if unknown := (*OutcomeUnknownError)(nil); errors.As(err, &unknown) {
-		locks.Dismiss(sameRefund, &OutcomeUnknownError{Err: errTwinInDoubt, AmountAvailable: unknown.AmountAvailable})
+		turn.DismissSame(&OutcomeUnknownError{Err: errTwinInDoubt, AmountAvailable: unknown.AmountAvailable})
 	} else if err == nil {
-		locks.Dismiss(sameRefund, errTwinMade)
+		turn.DismissSame(errTwinMade)
 	}
 	return refund, err
 }

@@ -33,14 +33,11 @@ func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID s
 		return nil, req.wrap(err)
 	}
 
-	locks, sameRefund := s.client.refunding, fmt.Sprintf("%s\x00%d", chargeID, request.Amount)
-	for _, key := range []string{sameRefund, chargeID} {
-		unlock, err := locks.Lock(ctx, key)
-		if err != nil {
-			return nil, req.wrap(fmt.Errorf("not sent: %w", err))
-		}
-		defer unlock()
+	turn, err := s.client.refunding.LockRefund(ctx, chargeID, int64(request.Amount))
+	if err != nil {
+		return nil, req.wrap(fmt.Errorf("not sent: %w", err))
 	}
+	defer turn.Unlock()
 	if request.AmountAvailable == 0 {
 		charge, err := s.client.Charges.Get(ctx, accountID, chargeID)
 		if err != nil {
@@ -51,9 +48,9 @@ func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID s
 	req.body, req.refundGuard = pipeline.JSON(request), request.AmountAvailable
 	refund, err := s.fetch(ctx, req, chargeID)
 	if errors.Is(err, govukpay.ErrOutcomeUnknown) {
-		locks.Dismiss(sameRefund, &govukpay.OutcomeUnknownError{Err: errSameRefundInDoubt, AmountAvailable: req.refundGuard})
+		turn.DismissSame(&govukpay.OutcomeUnknownError{Err: errSameRefundInDoubt, AmountAvailable: req.refundGuard})
 	} else if err == nil {
-		locks.Dismiss(sameRefund, errSameRefundMade)
+		turn.DismissSame(errSameRefundMade)
 	}
 	return refund, err
 }
