@@ -230,9 +230,8 @@ func (r *planRun) confirmList(ctx context.Context, refunds []Refund) (*Payment, 
 	if err != nil {
 		return nil, err
 	}
-	failures := slices.DeleteFunc(events, func(e PaymentEvent) bool { return e.State.Status != StatusError })
 	listed := slices.DeleteFunc(slices.Clone(refunds), func(r Refund) bool { return r.Status != RefundError })
-	if len(failures) > len(listed) {
+	if failedRefunds(events) > len(listed) {
 		return nil, errListBehind
 	}
 	return payment, nil
@@ -267,5 +266,15 @@ func (r *planRun) figuresSuffice(ctx context.Context, before Pence) bool {
 		return false
 	}
 	events, err := payments.Events(ctx, r.plan.paymentID)
-	return err == nil && !slices.ContainsFunc(events, func(e PaymentEvent) bool { return e.State.Status == StatusError })
+	return err == nil && failedRefunds(events) == 0
+}
+
+// failedRefunds counts the refunds in error among a successful payment's events.
+func failedRefunds(events []PaymentEvent) (n int) {
+	for _, e := range events {
+		if e.State.Status == StatusError {
+			n++
+		}
+	}
+	return n
 }
