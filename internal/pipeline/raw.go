@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/govukpay/govukpay/internal/validate"
 )
@@ -30,12 +31,12 @@ var (
 	// reservedHeaders decide who is calling, where the request goes and how it is framed.
 	reservedHeaders = [...]string{"Authorization", "Connection", "Content-Length", "Expect", "Host", "Te", "Trailer", "Transfer-Encoding", "Upgrade", "User-Agent"}
 
-	headerName  = regexp.MustCompile(`^[A-Za-z0-9_-]+$`)
-	escapedPath = regexp.MustCompile(`^(/([\w.~!$&'()*+,=:@-]|%[[:xdigit:]]{2})+)+$`)
+	headerName  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9_-]+$`) })
+	escapedPath = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(/([\w.~!$&'()*+,=:@-]|%[[:xdigit:]]{2})+)+$`) })
 )
 
 // IsHeaderName reports whether name is letters, digits, hyphens and underscores.
-func IsHeaderName(name string) bool { return headerName.MatchString(name) }
+func IsHeaderName(name string) bool { return headerName().MatchString(name) }
 
 // IsPrintable reports whether text is printable ASCII, and so is fit for a header.
 func IsPrintable(text string) bool {
@@ -60,7 +61,7 @@ func (r RawRequest) Problems() validate.Problems {
 		p.Add("method", "must be one of "+strings.Join(rawMethods[:], ", "))
 	}
 
-	if decoded, _ := url.PathUnescape(r.Path); escapedPath.MatchString(r.Path) {
+	if decoded, _ := url.PathUnescape(r.Path); escapedPath().MatchString(r.Path) {
 		segments := strings.FieldsFunc(decoded, func(c rune) bool { return c == '/' || c == '\\' || c == ';' })
 		p.Check(!slices.Contains(segments, ".") && !slices.Contains(segments, ".."), "path", "must not have a . or .. segment")
 	} else {
