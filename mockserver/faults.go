@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
 
@@ -126,4 +127,4 @@ func (s *Server) AddFault(f Fault) error {
 }
 
 // ClearFaults removes every fault. A capture or refund already affected still fails.
-func (s *Server) ClearFaults() { s.faults.Clear() }
+func (s *Server) ClearFaults() { s.faults.Clear(engine.AnyAccount) }

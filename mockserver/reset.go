@@ -14,7 +14,7 @@ func (s *Server) reset(accountID int64) {
 	if accountID == engine.AnyAccount {
 		s.engine.Reset()
 		s.limiter.Reset()
-		s.faults.Clear()
+		s.faults.Clear(accountID)
 	} else {
 		s.clearFaultsOf(accountID)
 		_ = s.engine.ResetAccount(accountID) // it refuses only an unknown account, and none is ever removed
@@ -27,7 +27,7 @@ func (s *Server) reset(accountID int64) {
 // clearFaultsOf includes a fault that names only one of the account's payments,
 // which would otherwise wait for the next payment to be seeded with that id.
 func (s *Server) clearFaultsOf(accountID int64) {
-	s.faults.ClearAccount(accountID)
+	s.faults.Clear(accountID)
 	for _, f := range s.faults.List() {
 		if _, err := s.engine.Payment(accountID, f.PaymentID); err == nil && f.AccountID == engine.AnyAccount {
 			s.faults.Remove(f.ID)

@@ -60,7 +60,7 @@ func (a *API) routes() []route {
 
 		{"GET /_mock/faults", http.StatusOK, a.forAccount(a.faultsOf)},
 		{"POST /_mock/faults", http.StatusCreated, withBody(a.postFault)},
-		{"DELETE /_mock/faults", http.StatusNoContent, a.clearing(a.clearFaults)},
+		{"DELETE /_mock/faults", http.StatusNoContent, a.clearing(a.Faults.Clear)},
 
 		{"GET /_mock/webhooks", http.StatusOK, a.forAccount(a.listWebhooks)},
 		{"POST /_mock/webhooks", http.StatusCreated, withBody(a.postWebhook)},

@@ -86,17 +86,9 @@ func (a *API) command(f func(accountID int64)) handler {
 	})
 }
 
-// faultsOf leaves out the faults for every account when it is given one, as clearFaults does.
+// faultsOf leaves out the faults for every account when it is given one, as clearing them does.
 func (a *API) faultsOf(accountID int64) any {
 	return listOf(slices.DeleteFunc(a.Faults.List(), func(f faults.Fault) bool {
 		return accountID != engine.AnyAccount && f.AccountID != accountID
 	}), showFault)
-}
-
-func (a *API) clearFaults(accountID int64) {
-	if accountID == engine.AnyAccount {
-		a.Faults.Clear()
-		return
-	}
-	a.Faults.ClearAccount(accountID)
 }

@@ -103,16 +103,12 @@ type attempt struct {
 
 func (a *API) listMessages(accountID int64) any {
 	return listOf(a.Webhooks.Messages(accountID), func(m webhooks.Message) message {
-		out := message{
+		return message{
 			ID: m.ID, WebhookID: m.WebhookID, AccountID: m.AccountID, PaymentID: m.PaymentID, Type: m.Type, Created: render.Timestamp(m.Created),
-			URL: m.URL, Body: m.Body, Signature: m.Signature, Status: m.Status,
+			URL: m.URL, Body: m.Body, Signature: m.Signature, Status: m.Status, NextAttempt: render.Timestamp(m.NextAttempt),
 			Attempts: listOf(m.Attempts, func(try webhooks.Attempt) attempt {
 				return attempt{render.Timestamp(try.At), try.StatusCode, try.Error, try.RedirectedTo, try.BodyLost}
 			}).Results,
 		}
-		if !m.NextAttempt.IsZero() {
-			out.NextAttempt = render.Timestamp(m.NextAttempt)
-		}
-		return out
 	})
 }

@@ -1,8 +1,5 @@
 package engine
 
-// Cancellable reports whether [Engine.Cancel] would accept a payment with this status.
-func (s Status) Cancellable() bool { return s.leadsTo(SystemCancelled) || s.leadsTo(DebitCancelled) }
-
 // Capture is the service taking a delayed payment. A capture that is already
 // approved succeeds again and changes nothing.
 func (e *Engine) Capture(accountID int64, id string) (Payment, error) {

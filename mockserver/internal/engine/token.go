@@ -75,14 +75,15 @@ func (e *Engine) openToken(token string) (openedToken, error) {
 
 	switch {
 	case !ok || fate == tokenDeleted:
-	case kind == paymentToken && e.paymentAt(index) != nil:
+	case kind == paymentToken:
 		// A seeded payment may be unfinished long after its creation.
-		if t.payment = e.paymentAt(index); e.now.Sub(t.payment.Created) < tokenLife || !t.payment.Status.State().Finished {
+		if t.payment = e.paymentAt(index); t.payment != nil && (e.now.Sub(t.payment.Created) < tokenLife || !t.payment.Status.State().Finished) {
 			return t, nil
 		}
-	case kind == agreementToken && e.agreementAt(index) != nil:
-		t.agreement = e.agreementAt(index)
-		return t, nil
+	case kind == agreementToken:
+		if t.agreement = e.agreementAt(index); t.agreement != nil {
+			return t, nil
+		}
 	}
 	return openedToken{}, refuse(TokenInvalid, "The one_time_token is not valid")
 }

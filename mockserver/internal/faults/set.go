@@ -36,11 +36,10 @@ func (s *Set) Add(f Fault) error {
 	return nil
 }
 
-// Clear removes every fault.
-func (s *Set) Clear() { s.remove(func(Fault) bool { return true }) }
-
-// ClearAccount removes the faults aimed at one account, and leaves those for all.
-func (s *Set) ClearAccount(id int64) { s.remove(func(f Fault) bool { return f.AccountID == id }) }
+// Clear removes the faults aimed at one account, leaving those for all. Given 0 it removes every fault.
+func (s *Set) Clear(accountID int64) {
+	s.remove(func(f Fault) bool { return accountID == 0 || f.AccountID == accountID })
+}
 
 // Remove removes one fault, if it is still in force.
 func (s *Set) Remove(id int64) { s.remove(func(f Fault) bool { return f.ID == id }) }

@@ -14,28 +14,25 @@ import (
 
 // runRacing does the work of a request that has met a race fault.
 func (a *API) runRacing(c *call, op faults.Operation, work func() answer) answer {
-	var overtaken func() bool
+	var done func() bool // whether some request has already done this one's work
 	switch op {
 	case faults.CreatePayment:
-		known := func() bool {
+		done = func() bool {
 			return c.engine.KnowsIdempotencyKey(c.account.ID, c.request.Header.Get(idempotencyHeader))
 		}
-		before := known()
-		overtaken = func() bool { return !before && known() }
 	case faults.CancelPayment, faults.CapturePayment:
-		finished := func() bool {
+		done = func() bool {
 			p, err := c.engine.Payment(c.account.ID, c.paymentID)
 			return err == nil && p.Status.State().Finished
 		}
-		before := finished()
-		overtaken = func() bool { return !before && finished() }
 	default:
 		return work() // makeRefund and storeNotification hold the request themselves
 	}
+	doneBefore := done()
 	c.fault.Hold(c.request)
 	a.racing.Lock()
 	defer a.racing.Unlock()
-	if overtaken() {
+	if !doneBefore && done() {
 		return errorAnswer(apierror.New(cmp.Or(c.fault.Code, op.Downstream())))
 	}
 	return work()
