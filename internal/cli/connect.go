@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+// defaultReads is a third of the 75 reads a second that GOV.UK Pay's source
+// allows an account, which leaves the rest for the team's own service.
+const defaultReads = 25
+
+// Config says how a command connects.
+type Config struct {
+	// Demo starts an embedded mock with the options in Mock, and ignores the environment.
+	Demo bool
+	Mock []mockserver.Option
+	// Reads is the most reads to send in a second, 25 when zero.
+	Reads  int
+	Client []govukpay.Option
+}
+
+// Account is the account that a command works on.
+type Account struct {
+	Client *govukpay.Client
+	// Live is true unless the key is marked as a test key: older live keys have no mark.
+	Live bool
+	// Mock is nil without -demo. With it, the command adds its own samples.
+	Mock *mockserver.Server
+}
+
+// Connect returns the account that the environment names, or the demo's. It
+// sends nothing. Close the account when done.
+func Connect(env Env, config Config) (*Account, error) {
+	if config.Demo {
+		mock, err := mockserver.New(config.Mock...)
+		if err != nil {
+			return nil, err
+		}
+		return &Account{Client: mock.Client(config.Client...), Mock: mock}, nil
+	}
+	key := strings.TrimSpace(strings.TrimPrefix(env.Getenv("GOVUK_PAY_API_KEY"), "\uFEFF"))
+	if key == "" {
+		return nil, fmt.Errorf("%w: GOVUK_PAY_API_KEY is not set: set it, or try the command with -demo", ErrUsage)
+	}
+	rates := govukpay.DefaultRates()
+	rates.Read = cmp.Or(config.Reads, defaultReads)
+	client, err := govukpay.NewClient(key, append([]govukpay.Option{
+		govukpay.WithBaseURL(cmp.Or(strings.TrimSpace(env.Getenv("GOVUK_PAY_BASE_URL")), govukpay.DefaultBaseURL)),
+		govukpay.WithLimiter(govukpay.NewLimiter(rates)),
+	}, config.Client...)...)
+	if err != nil {
+		return nil, fmt.Errorf("%w: check GOVUK_PAY_API_KEY and GOVUK_PAY_BASE_URL: %w", ErrUsage, err)
+	}
+	return &Account{Client: client, Live: !strings.HasPrefix(key, "api_test_")}, nil
+}
+
+// Mode is "live", "test" or "demo", for display.
+func (a *Account) Mode() string {
+	switch {
+	case a.Mock != nil:
+		return "demo"
+	case a.Live:
+		return "live"
+	default:
+		return "test"
+	}
+}
+
+// Close stops the demo's mock, if there is one.
+func (a *Account) Close() {
+	if a.Mock != nil {
+		a.Mock.Close()
+	}
+}
