@@ -67,7 +67,7 @@ func run(spec, only string) (err error) {
 // runBenchmarks runs those that need no peer. In less than 3 seconds, one
 // collection of a large heap skews the result.
 func (w workspace) runBenchmarks() error {
-	return show(w.repo, "go", "test", "-run=^$", "-bench=.", "-benchtime=3s", "-p=1", "./internal/clienttest", "./mockserver", "./internal/simulation")
+	return show(w.repo, "go", "test", "-run=^$", "-bench=.", "-benchtime=3s", "-p=1", ".", "./mockserver", "./internal/simulation")
 }
 
 // quietly runs a command, showing its output only if it fails.

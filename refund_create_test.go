@@ -1,0 +1,102 @@
+package govukpay_test
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/jarcoal/httpmock"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+// refundTogether makes refunds that overlap inside the service, if they reach it together.
+func (s shop) refundTogether(requests ...govukpay.CreateRefundRequest) []error {
+	require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpCreateRefund}))
+	errs := make([]error, len(requests))
+	var wg sync.WaitGroup
+	for i, request := range requests {
+		wg.Go(func() { _, errs[i] = s.client.Refunds.Create(s.Context(), s.id, request) })
+		time.Sleep(time.Millisecond)
+	}
+	wg.Wait()
+	return errs
+}
+
+func TestDoubleClickRefundsOnce(t *testing.T) {
+	for _, guard := range []govukpay.Pence{0, 5000} {
+		click := govukpay.CreateRefundRequest{Amount: 2000, AmountAvailable: guard}
+		inShop(t, func(s shop) {
+			errs := s.refundTogether(click, click)
+			assert.NoError(s, errs[0])
+			assert.ErrorIs(s, errs[1], govukpay.CodeRefundAmountMismatch)
+			s.assertOnCard(2000)
+		})
+		inShop(t, func(s shop) {
+			s.failOnce(mockserver.FaultTransferFailure, "") // which restores the guard
+			for _, err := range s.refundTogether(click, click) {
+				assert.ErrorIs(s, err, govukpay.ErrOutcomeUnknown)
+			}
+			s.assertOnCard(2000)
+		})
+	}
+}
+
+func TestDifferentRefundsOfOnePaymentTakeTurns(t *testing.T) {
+	inShop(t, func(s shop) {
+		errs := s.refundTogether(govukpay.CreateRefundRequest{Amount: 3000}, govukpay.CreateRefundRequest{Amount: 2500}, govukpay.CreateRefundRequest{Amount: 1000})
+		assert.ErrorIs(s, errs[1], govukpay.ErrRefundExhausted)
+		assert.NotErrorIs(s, errs[1], govukpay.ErrOutcomeUnknown)
+		s.assertOnCard(4000)
+	})
+}
+
+func TestRefundRepeatedInsideTheServiceIsUnknown(t *testing.T) {
+	for _, amount := range []govukpay.Pence{2000, 5000} {
+		inShop(t, func(s shop) {
+			s.failOnce(mockserver.FaultRepeat, mockserver.OpCreateRefund)
+			err := errOf(s.client.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: amount}))
+			assert.ErrorIs(s, err, govukpay.ErrOutcomeUnknown)
+			assert.NotErrorIs(s, err, govukpay.ErrConflict, "that would read as a known outcome")
+			s.assertOnCard(amount)
+		})
+	}
+}
+
+func TestRefusedRefundIsKnownOnlyIfAnotherExplainsIt(t *testing.T) {
+	left := func(available int) httpmock.Responder {
+		return answer(200, fmt.Sprintf(`{"payment_id":"p1","refund_summary":{"amount_available":%d,"amount_submitted":%d}}`, available, 500-available))
+	}
+	listing := func(one, other int) httpmock.Responder {
+		return answer(200, fmt.Sprintf(`{"_embedded":{"refunds":[{"refund_id":"a","amount":%d},{"refund_id":"b","amount":%d}]}}`, one, other))
+	}
+	for name, tc := range map[string]struct {
+		reads   []httpmock.Responder
+		unknown bool
+	}{
+		"a smaller refund":          {[]httpmock.Responder{left(470)}, false},
+		"one that may have failed":  {[]httpmock.Responder{left(470), answer(200, `{"_embedded":{"refunds":[{"refund_id":"a","amount":30,"status":"submitted"}]}}`)}, true},
+		"larger refunds":            {[]httpmock.Responder{left(200), listing(150, 150)}, false},
+		"this one":                  {[]httpmock.Responder{left(400)}, true},
+		"this one and another":      {[]httpmock.Responder{left(200), listing(100, 200)}, true},
+		"a list that is behind":     {[]httpmock.Responder{left(200), listing(150, 50)}, true},
+		"a read that is behind":     {[]httpmock.Responder{left(500)}, true},
+		"a read that finds nothing": {[]httpmock.Responder{answer(404, `{"code":"P0200"}`)}, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				s := answering(append([]httpmock.Responder{left(500), answer(412, `{"code":"P0604"}`)}, tc.reads...)...)
+				err := errOf(s.client(t).Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{Amount: 100}))
+				assert.Equal(t, tc.unknown, errors.Is(err, govukpay.ErrOutcomeUnknown), err)
+				assert.Equal(t, !tc.unknown, errors.Is(err, govukpay.CodeRefundAmountMismatch), err)
+				assert.NotErrorIs(t, err, govukpay.ErrNotFound)
+			})
+		})
+	}
+}

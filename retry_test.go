@@ -1,0 +1,326 @@
+package govukpay_test
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/jarcoal/httpmock"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+)
+
+// The retry table, written out apart from the code that implements it.
+func TestEachCallIsRetriedOnlyWhereThatIsHarmless(t *testing.T) {
+	type (
+		ctx    = context.Context
+		client = *govukpay.Client
+	)
+	calls := []struct {
+		name string
+		do   func(ctx, client) error
+		// Requests sent when every one is turned away, and when every one is left in doubt.
+		turnedAway, inDoubt int
+		changes             bool
+	}{
+		{"get", func(x ctx, c client) error { return errOf(c.Payments.Get(x, "p1")) }, 4, 4, false},
+		{"events", func(x ctx, c client) error { return errOf(c.Payments.Events(x, "p1")) }, 4, 4, false},
+		{"search", func(x ctx, c client) error { return errOf(c.Payments.Search(x, govukpay.PaymentFilter{})) }, 4, 4, false},
+		{"list refunds", func(x ctx, c client) error { return errOf(c.Refunds.List(x, "p1")) }, 4, 4, false},
+		{"web create", func(x ctx, c client) error { return errOf(c.Payments.Create(x, webPayment())) }, 4, 1, true},
+		{"recurring create", func(x ctx, c client) error { return errOf(c.Payments.Create(x, recurringPayment())) }, 4, 4, true},
+		{"capture", func(x ctx, c client) error { return c.Payments.Capture(x, "p1") }, 4, 4, true},
+		{"cancel", func(x ctx, c client) error { return c.Payments.Cancel(x, "p1") }, 4, 4, true},
+		{"authorise", func(x ctx, c client) error { return c.Payments.Authorise(x, card("t")) }, 4, 1, true},
+		{"refund", func(x ctx, c client) error {
+			return errOf(c.Refunds.Create(x, "p1", govukpay.CreateRefundRequest{Amount: 1, AmountAvailable: 5}))
+		}, 4, 1, true},
+		{"create agreement", func(x ctx, c client) error {
+			return errOf(c.Agreements.Create(x, govukpay.CreateAgreementRequest{Reference: "r", Description: "d"}))
+		}, 4, 1, true},
+		{"create Direct Debit", func(x ctx, c client) error {
+			return errOf(c.Agreements.CreateDirectDebit(x, govukpay.CreateDirectDebitRequest{Type: govukpay.DirectDebitOneOff, ReturnURL: "https://a.example"}))
+		}, 4, 1, true},
+		{"cancel agreement", func(x ctx, c client) error { return c.Agreements.Cancel(x, "a1") }, 4, 4, true},
+		{"notification", func(x ctx, c client) error { return errOf(c.Notifications.Send(x, telephonePayment())) }, 1, 1, true},
+	}
+	const turnedAway, inDoubt, refused = "turned away", "in doubt", "refused"
+	failures := []struct {
+		name, kind string
+		answer     httpmock.Responder
+		class      error
+	}{
+		{"429", turnedAway, tooMany, govukpay.ErrRateLimited},
+		{"no connection", turnedAway, noConnect, govukpay.ErrUnavailable},
+		{"500", inDoubt, broken, govukpay.ErrUnavailable},
+		{"proxy 502", inDoubt, answer(502, "<html>Bad gateway</html>"), govukpay.ErrUnavailable},
+		{"proxy 408", inDoubt, answer(408, ""), govukpay.ErrUnavailable},
+		{"proxy 499", inDoubt, answer(499, ""), govukpay.ErrUnavailable},
+		{"lost answer", inDoubt, lost, govukpay.ErrUnavailable},
+		{"cut-off body", inDoubt, cutOff(200), govukpay.ErrUnavailable},
+		{"empty 200", inDoubt, answer(200, ""), govukpay.ErrUnavailable},
+		{"null 200", inDoubt, answer(200, "null"), govukpay.ErrUnavailable},
+		{"HTML 200", inDoubt, answer(200, "<html>Sign in</html>"), govukpay.ErrUnavailable},
+		{"error body in a 200", inDoubt, answer(200, `{"code":"P0198","description":"x"}`), govukpay.ErrUnavailable},
+		{"400", refused, answer(400, `{"code":"P0101"}`), govukpay.ErrInvalid},
+		{"401", refused, answer(401, ""), govukpay.ErrUnauthorised},
+	}
+	for _, call := range calls {
+		for _, failure := range failures {
+			t.Run(call.name+"/"+failure.name, func(t *testing.T) {
+				synctest.Test(t, func(t *testing.T) {
+					s := answering(failure.answer)
+					err := call.do(t.Context(), s.client(t))
+
+					want := map[string]int{turnedAway: call.turnedAway, inDoubt: call.inDoubt, refused: 1}[failure.kind]
+					assert.Len(t, s.requests, want)
+					assert.ErrorIs(t, err, failure.class)
+					assert.Equal(t, call.changes && failure.kind == inDoubt, errors.Is(err, govukpay.ErrOutcomeUnknown), err)
+				})
+			})
+		}
+	}
+}
+
+func TestRecurringPaymentIsRetriedUnderOneKey(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := answering(lost, broken, answer(200, createdJSON), lost)
+		client := s.client(t)
+		payment, err := client.Payments.Create(t.Context(), recurringPayment())
+		require.NoError(t, err)
+		assert.Equal(t, "p1", payment.ID)
+		key := s.requests[0].header.Get("Idempotency-Key")
+		assert.Regexp(t, `^[A-Za-z0-9]{20,}$`, key)
+		for _, r := range s.requests {
+			assert.Equal(t, key, r.header.Get("Idempotency-Key"))
+			assert.Equal(t, s.requests[0].body, r.body)
+		}
+
+		var unknown *govukpay.OutcomeUnknownError
+		require.ErrorAs(t, errOf(client.Payments.Create(t.Context(), recurringPayment())), &unknown)
+		assert.Equal(t, s.requests[3].header.Get("Idempotency-Key"), unknown.IdempotencyKey)
+		assert.NotEqual(t, key, unknown.IdempotencyKey, "each call has its own key")
+
+		own := recurringPayment()
+		own.IdempotencyKey = "bill-7"
+		require.ErrorAs(t, errOf(client.Payments.Create(t.Context(), own)), &unknown)
+		assert.Equal(t, "bill-7", unknown.IdempotencyKey)
+	})
+}
+
+func TestUsedKeyIsAskedAboutOnceMore(t *testing.T) {
+	used := answer(409, `{"code":"P0191"}`)
+	for name, tc := range map[string]struct {
+		key      string
+		second   httpmock.Responder
+		want     error
+		requests int
+	}{
+		"the loser of a race gets the payment": {"bill-7", answer(200, createdJSON), nil, 2},
+		"a different request is refused":       {"bill-7", used, govukpay.CodeIdempotencyKeyUsed, 2},
+		"the client's own key is in doubt":     {"", used, govukpay.ErrOutcomeUnknown, 2},
+		"no second answer leaves a doubt":      {"bill-7", tooMany, govukpay.ErrOutcomeUnknown, 4},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				s, request := answering(used, tc.second), recurringPayment()
+				request.IdempotencyKey = tc.key
+				err := errOf(s.client(t).Payments.Create(t.Context(), request))
+				assert.ErrorIs(t, err, tc.want)
+				assert.NotEqual(t, errors.Is(err, govukpay.ErrOutcomeUnknown), err == nil || errors.Is(err, govukpay.ErrConflict))
+				require.Len(t, s.requests, tc.requests)
+				assert.Equal(t, s.requests[0].header.Get("Idempotency-Key"), s.requests[1].header.Get("Idempotency-Key"))
+			})
+		})
+	}
+}
+
+func TestIdempotencyKeyIsNeverSentOutsideAgreementMode(t *testing.T) {
+	s := answering(answer(201, createdJSON))
+	request := webPayment()
+	client := s.client(t, govukpay.WithoutValidation())
+	require.NoError(t, errOf(client.Payments.Create(t.Context(), request)))
+	assert.Empty(t, s.requests[0].header.Values("Idempotency-Key"))
+
+	request.IdempotencyKey = "bill-7"
+	assert.Equal(t, []string{"Idempotency-Key"}, badFields(t, errOf(client.Payments.Create(t.Context(), request))))
+}
+
+func TestRequestStoredAsJSONKeepsItsKey(t *testing.T) {
+	request := recurringPayment()
+	request.IdempotencyKey = "bill-7"
+	stored, err := json.Marshal(request)
+	require.NoError(t, err)
+	var job govukpay.CreatePaymentRequest
+	require.NoError(t, json.Unmarshal(stored, &job))
+
+	s := answering(answer(201, createdJSON))
+	require.NoError(t, errOf(s.client(t).Payments.Create(t.Context(), job)))
+	assert.Equal(t, "bill-7", s.requests[0].header.Get("Idempotency-Key"))
+	assert.NotContains(t, s.requests[0].body, "bill-7")
+}
+
+func TestDoubtOutlivesLaterFailures(t *testing.T) {
+	for name, later := range map[string]httpmock.Responder{
+		"429": tooMany, "no connection": noConnect, "refusal": answer(409, `{"code":"P0191"}`),
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				_, err := answering(lost, later).client(t).Payments.Create(t.Context(), recurringPayment())
+				assert.ErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+				assert.NotErrorIs(t, err, govukpay.ErrConflict, "that would read as a known outcome")
+				assert.NotErrorIs(t, err, govukpay.ErrRateLimited)
+			})
+		})
+	}
+}
+
+func TestRefusedCancelAfterALostOneIsSettledByReading(t *testing.T) {
+	payment := func(x context.Context, c *govukpay.Client) error { return c.Payments.Cancel(x, "p1") }
+	agreement := func(x context.Context, c *govukpay.Client) error { return c.Agreements.Cancel(x, "a1") }
+	for name, tc := range map[string]struct {
+		cancel func(context.Context, *govukpay.Client) error
+		read   httpmock.Responder
+		want   error
+	}{
+		"payment cancelled":         {payment, answer(200, `{"payment_id":"p1","state":{"status":"cancelled","finished":true}}`), nil},
+		"payment paid":              {payment, answer(200, `{"payment_id":"p1","state":{"status":"success","finished":true}}`), govukpay.ErrInvalid},
+		"payment unfinished":        {payment, answer(200, createdJSON), govukpay.ErrOutcomeUnknown},
+		"payment unreadable":        {payment, broken, govukpay.ErrOutcomeUnknown},
+		"payment not in the ledger": {payment, answer(404, `{"code":"P0200"}`), govukpay.ErrOutcomeUnknown},
+		"agreement cancelled":       {agreement, answer(200, `{"agreement_id":"a1","status":"cancelled"}`), nil},
+		"agreement inactive":        {agreement, answer(200, `{"agreement_id":"a1","status":"inactive"}`), govukpay.ErrInvalid},
+		"agreement not set up yet":  {agreement, answer(200, `{"agreement_id":"a1","status":"created"}`), govukpay.ErrOutcomeUnknown},
+		"agreement active":          {agreement, answer(200, `{"agreement_id":"a1","status":"active"}`), govukpay.ErrOutcomeUnknown},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				s := answering(lost, answer(400, `{"code":"P0501"}`), tc.read)
+				err := tc.cancel(t.Context(), s.client(t))
+				assert.ErrorIs(t, err, tc.want)
+				assert.Equal(t, errors.Is(tc.want, govukpay.ErrOutcomeUnknown), errors.Is(err, govukpay.ErrOutcomeUnknown))
+				assert.Equal(t, http.MethodGet, s.requests[2].method)
+			})
+		})
+	}
+}
+
+func TestDeclineAndProviderErrorAreKnownOutcomes(t *testing.T) {
+	for code, status := range map[govukpay.Code]int{govukpay.CodePaymentRejected: 402, govukpay.CodeProviderError: 500} {
+		s := answering(answer(status, `{"code":"`+string(code)+`"}`))
+		err := s.client(t).Payments.Authorise(t.Context(), card("t"))
+		assert.ErrorIs(t, err, code)
+		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+		assert.Len(t, s.requests, 1)
+	}
+}
+
+func TestRefusalWithACutOffBody(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		_, err := answering(cutOff(404), answer(404, `{"code":"P0200"}`)).client(t).Payments.Get(t.Context(), "p1")
+		assert.ErrorIs(t, err, govukpay.CodeGetPaymentNotFound, "a read asks again")
+
+		_, err = answering(cutOff(422)).client(t).Payments.Create(t.Context(), webPayment())
+		assert.ErrorIs(t, err, govukpay.ErrInvalid)
+		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown, "the status shows that nothing changed")
+
+		err = answering(cutOff(402)).client(t).Payments.Authorise(t.Context(), card("t"))
+		assert.ErrorIs(t, err, govukpay.ErrOutcomeUnknown, "the payment has probably ended")
+	})
+}
+
+func TestWaitsBetweenAttempts(t *testing.T) {
+	after := func(status int, value string) httpmock.Responder {
+		return answer(status, "").HeaderSet(http.Header{"Retry-After": {value}})
+	}
+	quick := govukpay.Retry{MinWait: time.Millisecond, MaxWait: time.Millisecond}
+	for name, tc := range map[string]struct {
+		answer      httpmock.Responder
+		retry       govukpay.Retry
+		least, most time.Duration // of the third wait
+	}{
+		"double each time":           {broken, govukpay.Retry{}, 750 * time.Millisecond, time.Second},
+		"at least a second on a 429": {tooMany, quick, time.Second, time.Second},
+		"obey Retry-After":           {after(503, "7"), govukpay.Retry{}, 7 * time.Second, 7 * time.Second},
+		"cap Retry-After":            {after(429, "86400"), govukpay.Retry{}, 10 * time.Second, 10 * time.Second},
+		"cap a huge Retry-After":     {after(429, "9223372036"), govukpay.Retry{}, 10 * time.Second, 10 * time.Second},
+		"cap a dated Retry-After":    {after(503, "Fri, 31 Dec 2100 23:59:59 GMT"), govukpay.Retry{}, 10 * time.Second, 10 * time.Second},
+		"ignore a bad Retry-After":   {after(503, "soon"), govukpay.Retry{}, 750 * time.Millisecond, time.Second},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				s := answering(tc.answer)
+				require.Error(t, errOf(s.client(t, govukpay.WithRetry(tc.retry)).Payments.Get(t.Context(), "p1")))
+				wait := s.requests[3].at.Sub(s.requests[2].at)
+				assert.GreaterOrEqual(t, wait, tc.least)
+				assert.LessOrEqual(t, wait, tc.most)
+			})
+		})
+	}
+}
+
+func TestEndingTheContext(t *testing.T) {
+	t.Run("beforehand sends nothing", func(t *testing.T) {
+		ctx, cancel := context.WithCancel(t.Context())
+		cancel()
+		s := answering(lost)
+		_, err := s.client(t).Payments.Create(ctx, webPayment())
+		assert.ErrorIs(t, err, context.Canceled)
+		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+		assert.Empty(t, s.requests)
+	})
+	t.Run("between attempts keeps the last failure", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
+			defer cancel()
+			_, err := answering(tooMany).client(t).Payments.Create(ctx, webPayment())
+			assert.ErrorIs(t, err, context.DeadlineExceeded)
+			assert.ErrorIs(t, err, govukpay.CodeTooManyRequests)
+			assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+		})
+	})
+	t.Run("as the answer arrives keeps the answer", func(t *testing.T) {
+		ctx, cancel := context.WithCancel(t.Context())
+		client := clientOver(t, func(req *http.Request) (*http.Response, error) {
+			cancel()
+			return answer(201, createdJSON)(req)
+		})
+		payment, err := client.Payments.Create(ctx, webPayment())
+		require.NoError(t, err)
+		assert.Equal(t, "p1", payment.ID)
+	})
+}
+
+func TestSilentServerMeetsTheTimeout(t *testing.T) {
+	for want, options := range map[time.Duration][]govukpay.Option{
+		30 * time.Second: nil,
+		2 * time.Second:  {govukpay.WithTimeout(2 * time.Second)},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			client := clientOver(t, func(req *http.Request) (*http.Response, error) {
+				<-req.Context().Done()
+				return nil, req.Context().Err()
+			}, options...)
+			start := time.Now()
+			_, err := client.Payments.Create(t.Context(), webPayment())
+			assert.ErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+			assert.Equal(t, want, time.Since(start))
+		})
+	}
+}
+
+// roundTripper, unlike httpmock's transport, does not watch the context itself.
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { return f(req) }
+
+func clientOver(t *testing.T, transport roundTripper, options ...govukpay.Option) *govukpay.Client {
+	t.Helper()
+	return answering().client(t, append(options, govukpay.WithHTTPClient(&http.Client{Transport: transport}))...)
+}
