@@ -51,7 +51,6 @@ func (a Answer) SendHalf(w http.ResponseWriter) {
 }
 
 func (a Answer) setHeaders(h http.Header) {
-	h["Cache-Control"] = []string{"no-store"}
 	if a.Location != "" {
 		h.Set("Location", a.Location)
 	}

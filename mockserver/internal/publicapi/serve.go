@@ -72,16 +72,18 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	a.Log.Add(entry) // before the answer, so that whoever has the answer finds the entry
 
-	addHeaders(w.Header(), entry.Operation, out.Status)
+	addHeaders(w.Header(), received, entry.Operation, out.Status)
 	c.fault.Deliver(w, r, out)
 }
 
-func addHeaders(h http.Header, op faults.Operation, status int) {
+func addHeaders(h http.Header, received time.Time, op faults.Operation, status int) {
+	h.Set("Date", received.Format(http.TimeFormat)) // callers compare it with the dates of records
 	switch {
 	case status == http.StatusTooManyRequests:
 		h.Set("Content-Encoding", "utf-8") // the service's slip for a charset, which a strict client trips on
 	case status/100 == 2 && (op == faults.CreatePayment || op == faults.GetPayment || op == faults.SearchPayments):
-		h["Pragma"] = []string{"no-cache"}
+		h.Set("Cache-Control", "no-store")
+		h.Set("Pragma", "no-cache")
 	}
 }
 
@@ -96,10 +98,10 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route, now time.Time) 
 		return c.unauthorised()
 	case rt == nil:
 		return noRoute(w, c.request)
+	case !a.Limiter.allow(c.account.ID, rt.bucket, now): // authorisations carry no key, so all count as account 0's
+		return errorAnswer(apierror.New("P0900"))
 	case rt.operation == faults.Authorise:
 		c.identifyByToken(raw)
-	case !a.Limiter.allow(c.account.ID, rt.bucket, now):
-		return errorAnswer(apierror.New("P0900"))
 	}
 
 	c.fault = a.Faults.ForRequest(rt.operation, c.account.ID, c.paymentID)
