@@ -40,9 +40,9 @@ var (
 // value of its own, so that two fields cannot be mistaken for one another.
 func recordedSteps(t *testing.T) []step {
 	t.Helper()
-	file, err := os.ReadFile("../shared/recorded/answers.jsonl")
+	file, err := os.ReadFile("testdata/recorded/answers.jsonl")
 	if errors.Is(err, fs.ErrNotExist) {
-		t.Skip("needs ../shared/recorded/answers.jsonl beside the repository")
+		t.Skip("the recordings are in the repository, but not in the downloaded module")
 	}
 	require.NoError(t, err)
 

@@ -16,14 +16,14 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// recorded reads what the service's own pages did, which is kept beside the repository.
+// recorded reads what GOV.UK Pay's own pages did.
 func recorded[T any](t *testing.T, name string) (content T) {
 	t.Helper()
-	const shared = "../../../../shared"
-	if _, err := os.Stat(shared); err != nil {
-		t.Skip("needs ../shared beside the repository")
+	const folder = "../../../testdata/recorded/"
+	if _, err := os.Stat(folder); err != nil {
+		t.Skip("the recordings are in the repository, but not in the downloaded module")
 	}
-	file, err := os.ReadFile(shared + "/recorded/" + name)
+	file, err := os.ReadFile(folder + name)
 	require.NoError(t, err)
 	require.NoError(t, json.Unmarshal(file, &content))
 	return content
