@@ -73,6 +73,15 @@ func (x *exchange) try(req *http.Request) (*http.Response, attempt) {
 	return resp, a
 }
 
+type beforeSendKey struct{}
+
+// BeforeSend returns a context under which before runs after validation and the
+// limiter's wait, just as each attempt is about to leave. Its error ends the call
+// with that attempt unsent. It lets the journal write down a request at the last moment.
+func BeforeSend(ctx context.Context, before func() error) context.Context {
+	return context.WithValue(ctx, beforeSendKey{}, before)
+}
+
 // admit waits until an attempt may be sent, and counts it.
 func (x *exchange) admit(ctx context.Context) error {
 	err, start := ctx.Err(), time.Now()
@@ -84,6 +93,9 @@ func (x *exchange) admit(ctx context.Context) error {
 	}
 	if err == nil && x.call.Admit != nil {
 		err = x.call.Admit(ctx)
+	}
+	if before, ok := ctx.Value(beforeSendKey{}).(func() error); ok && err == nil {
+		err = before()
 	}
 	if err == nil && x.observed != nil {
 		x.observed.summary.Attempts++
