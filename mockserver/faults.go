@@ -80,12 +80,13 @@ const (
 // been paid: see [Server.CardRecord]. It takes no Operation, and any provider.
 const FaultTransferFailure FaultKind = "transfer_failure"
 
-// Faults of the provider. They take no Operation, and apply to captures and
-// refunds that begin after they are added. The failure comes a minute later on
-// the mock's clock, or after the usual delay if that is longer.
+// Faults of the provider. They take no Operation, and apply to the captures,
+// refunds and recurring payments that begin after they are added. The failure
+// comes a minute later on the mock's clock, or after the usual delay if that is longer.
 const (
-	FaultCaptureFailure FaultKind = "capture_failure" // a payment goes from success to error
-	FaultRefundFailure  FaultKind = "refund_failure"  // a refund goes from submitted to error
+	FaultCaptureFailure   FaultKind = "capture_failure"   // a payment goes from success to error
+	FaultRefundFailure    FaultKind = "refund_failure"    // a refund goes from submitted to error
+	FaultRecurringFailure FaultKind = "recurring_failure" // a recurring payment goes from started to error, with P0050
 )
 
 // Operation is one of the public API's endpoints.

@@ -5,10 +5,15 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
-// ConfirmCapture is the provider reporting that it has a successful payment's
-// money, which makes the payment refundable. A capture waits for this under
-// [WithCaptureDelay] or [AccountConfig.AwaitProvider], and when it is of a
-// telephone payment outside the sandbox.
+// ConfirmCapture is the provider reporting that it has a payment's money, which
+// makes the payment refundable. A capture waits for this under [WithCaptureDelay]
+// or [AccountConfig.AwaitProvider], and when it is of a telephone payment outside
+// the sandbox.
+//
+// It also turns a payment that ended unpaid into a success, however long ago it
+// ended, provided that a card was entered. The payment keeps its old event, and no
+// webhook message is sent. Worldpay and Adyen can do this to a real payment. The
+// mock allows it with any provider.
 func (s *Server) ConfirmCapture(paymentID string) error {
 	return errorOnly(s.engine.ConfirmCapture(paymentID))
 }
@@ -22,12 +27,21 @@ func (s *Server) FailCapture(paymentID string) error {
 
 // ConfirmRefund is the provider paying a submitted refund. A refund waits for
 // this under [WithRefundDelay] or [AccountConfig.AwaitProvider].
+//
+// On an Adyen account it also turns a refund in error into a success, even if the
+// amount has since been refunded again.
 func (s *Server) ConfirmRefund(refundID string) error {
 	return errorOnly(s.engine.ConfirmRefund(refundID))
 }
 
 // FailRefund is the provider failing a submitted refund, whose amount can then
 // be refunded again. [FaultRefundFailure] arranges the same in advance.
+//
+// On a Stripe account it also reverses a refund that has succeeded, as GOV.UK Pay's
+// support team does when the money never reached the card. The refund then reads
+// error and leaves the [CardRecord], but the payment's refund summary still counts
+// it. The money comes back as a new successful payment with the same reference,
+// which cannot be refunded. No webhook message is sent.
 func (s *Server) FailRefund(refundID string) error { return errorOnly(s.engine.FailRefund(refundID)) }
 
 // OpenDispute is the payer's bank disputing a captured payment, in full. An
@@ -62,7 +76,7 @@ type CardRecord struct {
 	// Charged includes any surcharge. It is 0 until the provider has captured the payment.
 	Charged govukpay.Pence
 	// Refunded sums the refunds that have reached the card, and RefundIDs names them,
-	// oldest first. They are those that have succeeded, and those that read error
+	// oldest first. They are those that read success, and those that read error
 	// after a [FaultTransferFailure].
 	Refunded  govukpay.Pence
 	RefundIDs []string

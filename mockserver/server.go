@@ -65,6 +65,7 @@ func New(options ...Option) (*Server, error) {
 		rates: set.rates, faults: faults.NewSet(set.engine.Seed), requests: new(requestlog.Log), accounts: map[int64]*Account{},
 		guard: access.Guard{Token: set.adminToken, Exposed: !access.LoopbackName(set.address)},
 	}
+	set.engine.RecurringFails = s.faults.ForProvider(faults.RecurringFailure)
 	set.engine.CaptureFails = s.faults.ForProvider(faults.CaptureFailure)
 	set.engine.RefundFails = s.faults.ForProvider(faults.RefundFailure)
 	set.engine.TransferFails = s.faults.ForProvider(faults.TransferFailure)

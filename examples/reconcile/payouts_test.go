@@ -63,6 +63,7 @@ func TestPayoutsMatchFiguresWorkedOutBeforehand(t *testing.T) {
 
 	mock.Advance(2 * 24 * time.Hour) // Thursday, which settles on Monday
 	dispute(t, mock, lost, govukpay.DisputeLost)
+	pay(t, mock, "covers the dispute", 20000, mockserver.CardVisa) // fee 2.20
 	require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultRefundFailure}))
 	refund(t, mock, won, 300)
 	require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultCaptureFailure}))
@@ -78,7 +79,7 @@ func TestPayoutsMatchFiguresWorkedOutBeforehand(t *testing.T) {
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
 2027-06-02,122.51,0.00,0.00,1.69,120.82
 2027-06-03,1234.56,7.00,0.00,12.55,1215.01
-2027-06-07,0.00,0.00,100.01,15.05,-115.06
+2027-06-07,200.00,0.00,100.01,17.25,82.74
 `, report(7, 6))
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
 2027-06-03,1234.56,7.00,0.00,12.55,1215.01
@@ -131,7 +132,6 @@ func TestSampleWeekHasPayouts(t *testing.T) {
 	require.NoError(t, job{day: summerDay, payoutDays: 7}.run(t.Context(), &out, demo.Env{}))
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
 2027-05-28,190.50,5.50,0.00,2.31,182.69
-2027-05-31,0.00,0.00,0.00,0.05,-0.05
 `, out.String())
 }
 

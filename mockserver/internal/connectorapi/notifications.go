@@ -36,7 +36,7 @@ func (c *call) apply(r report, accountIDs ...int64) {
 		c.accountID, c.chargeID = p.AccountID, p.ID
 		refund, _ := c.engine.Refund(p.AccountID, r.refundID)
 		switch ownRefund := refund.PaymentID == p.ID; {
-		case r.outcome == captured:
+		case r.outcome == captured && (r.provider == engine.Worldpay || !p.Status.EndedUnpaid()):
 			_, _ = c.engine.ConfirmCapture(p.ID)
 		case r.outcome == captureFailed:
 			_, _ = c.engine.FailCapture(p.ID)

@@ -194,3 +194,18 @@ func TestSmartpayMustSayWhetherACaptureWorked(t *testing.T) {
 	assert.Equal(t, "[accepted]", body, "an event that moves nothing need not say")
 	assert.Equal(t, connector.StatusCaptureSubmitted, r.charge(charge.ID).Status)
 }
+
+func TestOnlyWorldpaysNotificationOverrulesAFailedCapture(t *testing.T) {
+	w := newRig(t).on(govukpay.ProviderWorldpay, login)
+	s := w.on(govukpay.ProviderSmartpay, login)
+	late, failed := w.paid(), s.paid()
+	require.NoError(t, w.srv.FailCapture(late.ID))
+	require.NoError(t, s.srv.FailCapture(failed.ID))
+
+	w.worldpay(connector.WorldpayCaptured, late.ProviderID, "")
+	require.NoError(t, s.Notifications.Smartpay(t.Context(), login,
+		connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: failed.ProviderID}))
+
+	assert.Equal(t, connector.StatusCaptured, w.charge(late.ID).Status)
+	assert.Equal(t, connector.StatusCaptureError, s.charge(failed.ID).Status)
+}

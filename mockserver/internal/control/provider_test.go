@@ -60,3 +60,17 @@ func TestABadSeedOrFaultNamesItsField(t *testing.T) {
 	assert.Empty(t, m.Account().Payments())
 	assert.Empty(t, m.Account().Agreements())
 }
+
+func TestLateChangesCanBeStaged(t *testing.T) {
+	m := start(t)
+	m.call("POST /accounts", `{"provider":"stripe"}`, http.StatusCreated)
+	m.call("POST /payments", `{"payments":[
+		{"payment_id":"errored","status":"error"}, {"account_id":2,"status":"success","refunds":[300]}]}`, http.StatusCreated)
+	assert.Equal(t, govukpay.StatusSuccess, m.step("errored", "confirm-capture", "").State.Status)
+
+	refund := decode[list[govukpay.Refund]](t, m.call("GET /refunds?account_id=2", "", http.StatusOK)).Results[0]
+	assert.Equal(t, govukpay.RefundError, decode[govukpay.Refund](t, m.call("POST /refunds/"+refund.ID+"/fail", "", http.StatusOK)).Status)
+	assert.Equal(t, 2, decode[list[govukpay.Payment]](t, m.call("GET /payments?account_id=2", "", http.StatusOK)).Total)
+
+	m.call("POST /faults", `{"kind":"recurring_failure"}`, http.StatusCreated)
+}

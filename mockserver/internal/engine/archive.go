@@ -7,13 +7,13 @@ const ArchiveAge = 48 * time.Hour
 
 // archivedAt reports whether only the ledger holds the payment at t.
 func (p *payment) archivedAt(t time.Time) bool {
-	return p.account.Archive && t.Sub(p.Created) >= ArchiveAge && len(transitions[p.history.statusAt(t)]) == 0
+	return p.account.Archive && t.Sub(p.Created) >= ArchiveAge && p.history.statusAt(t).final()
 }
 
 // archived is archivedAt now, except that the connector keeps a payment until
 // the ledger has caught up with it.
 func (e *Engine) archived(p *payment) bool {
-	return p.archivedAt(e.now) && !p.Updated.After(e.horizon(Lagging))
+	return p.archivedAt(e.now) && p.history.statusAt(e.horizon(Lagging)).final()
 }
 
 // Archived reports whether only the ledger holds a payment.

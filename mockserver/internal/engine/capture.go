@@ -1,5 +1,7 @@
 package engine
 
+import "time"
+
 // Capture is the service taking a delayed payment. A capture that is already
 // approved succeeds again and changes nothing.
 func (e *Engine) Capture(accountID int64, id string) (Payment, error) {
@@ -16,13 +18,21 @@ func (e *Engine) Capture(accountID int64, id string) (Payment, error) {
 }
 
 // ConfirmCapture is the provider reporting that it has the money for a card or
-// Direct Debit payment.
+// Direct Debit payment. That overrules an earlier failure of a card payment.
 func (e *Engine) ConfirmCapture(id string) (Payment, error) {
 	return e.change(AnyAccount, id, func(p *payment) error {
-		if !p.capturing() {
+		switch {
+		case p.capturing():
+			e.finishCapture(p)
+		case !p.Status.EndedUnpaid():
 			return wrongState(p, "confirm a capture that is not under way")
+		case p.Authorised.IsZero():
+			return wrongState(p, "confirm a capture when no card reached the provider")
+		default:
+			// The connector forces this status, and neither webhooks nor the payer hear of it.
+			e.takeMoney(p)
+			e.setStatus(p, Captured)
 		}
-		e.finishCapture(p)
 		return nil
 	})
 }
@@ -75,13 +85,18 @@ func (e *Engine) finishCapture(p *payment) {
 		return
 	}
 	e.submitCapture(p)
-	p.Captured = e.now
-	if p.Provider == Stripe {
-		p.Fee, p.Settled = stripeFee(p.Total()), payoutDay(e.now)
-	}
+	e.takeMoney(p)
 	e.move(p, Captured)
 	if p.card != nil && p.card.Dispute != "" {
 		e.disputeTestCard(p)
+	}
+}
+
+func (e *Engine) takeMoney(p *payment) {
+	p.Captured = e.now
+	if p.Provider == Stripe {
+		p.Fee, p.Settled = stripeFee(p.Total()), time.Time{}
+		e.awaitPayout(p.account, p.Total()-p.Fee, &p.Settled)
 	}
 }
 

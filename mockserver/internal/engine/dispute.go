@@ -48,22 +48,15 @@ func (d *Dispute) Net() int64 {
 
 type dispute struct {
 	Dispute
-	reviewed, decided time.Time
+	history history[DisputeStatus]
+	account *account
 }
 
-func (d *dispute) statusAt(t time.Time) DisputeStatus {
-	switch {
-	case !reached(d.decided, t).IsZero():
-		return d.Status
-	case !reached(d.reviewed, t).IsZero():
-		return DisputeUnderReview
-	}
-	return DisputeNeedsResponse
-}
+func (d *dispute) decided() bool { return d.Status == DisputeWon || d.Status == DisputeLost }
 
 func (d *dispute) viewAt(t time.Time) Dispute {
 	v := d.Dispute
-	v.Status, v.Settled = d.statusAt(t), reached(v.Settled, t)
+	v.Status, v.Settled = d.history.statusAt(t), reached(v.Settled, t)
 	if v.Status == DisputeLost {
 		v.Fee = disputeFee
 	}
@@ -92,10 +85,11 @@ func (e *Engine) OpenDispute(paymentID, reason string) (Dispute, error) {
 
 func (e *Engine) openDispute(p *payment, reason string) *dispute {
 	lastDay := e.now.Add(evidenceWindow).Truncate(24 * time.Hour)
-	d := &dispute{Dispute: Dispute{
-		ID: e.newID(), PaymentID: p.ID, Amount: p.Total(), Reason: reason, Status: DisputeNeedsResponse,
+	d := &dispute{account: p.account, Dispute: Dispute{
+		ID: e.newID(), PaymentID: p.ID, Amount: p.Total(), Reason: reason,
 		Created: e.now, EvidenceDue: lastDay.Add(24*time.Hour - time.Second),
 	}}
+	e.moveDispute(d, DisputeNeedsResponse)
 	p.dispute = d
 	e.disputeByID[d.ID] = d
 	p.account.disputes.add(e.now, d)
@@ -111,8 +105,8 @@ func (e *Engine) disputeTestCard(p *payment) {
 	}
 	d := e.openDispute(p, reason)
 	e.runAt(p.AccountID, d.EvidenceDue, func() {
-		if d.decided.IsZero() {
-			e.decideDispute(d, p.card.Dispute)
+		if !d.decided() {
+			e.moveDispute(d, p.card.Dispute)
 		}
 	})
 }
@@ -127,20 +121,22 @@ func (e *Engine) UpdateDispute(id string, status DisputeStatus) (Dispute, error)
 		return Dispute{}, refuse(NotFound, "no dispute has the id %q", id)
 	case status != DisputeUnderReview && status != DisputeWon && status != DisputeLost:
 		return Dispute{}, refuse(Invalid, "a dispute can become under_review, won or lost, not %q", status)
-	case !d.decided.IsZero() || d.Status == status:
+	case d.decided() || d.Status == status:
 		return Dispute{}, refuse(WrongState, "dispute %s is already %s", id, d.Status)
-	case status == DisputeUnderReview:
-		d.Status, d.reviewed = status, e.now
-	default:
-		e.decideDispute(d, status)
 	}
+	e.moveDispute(d, status)
 	return d.viewAt(e.now), nil
 }
 
-func (e *Engine) decideDispute(d *dispute, outcome DisputeStatus) {
-	d.Status, d.decided = outcome, e.now
-	if outcome == DisputeLost {
-		d.Settled = payoutDay(e.now)
+func (e *Engine) moveDispute(d *dispute, to DisputeStatus) {
+	d.Status = to
+	d.history.add(e.now, to)
+	switch {
+	case to != DisputeLost:
+	case d.account.Provider == Stripe:
+		e.awaitPayout(d.account, -d.Amount-disputeFee, &d.Settled)
+	default:
+		d.Settled = payoutDay(e.now) // the mock keeps no balance for other providers
 	}
 }
 

@@ -35,9 +35,9 @@ type Config struct {
 	InclusiveFrom bool
 	// SweepWindow is the age at which SweepCharges expires a payment, or 0 for ExpiryWindow.
 	SweepWindow time.Duration
-	// These are asked once per capture or refund whether the provider will fail it,
-	// or the transfer that follows a refund. They run under the lock and may be nil.
-	CaptureFails, RefundFails, TransferFails func(accountID int64, paymentID string) bool
+	// These are asked once per recurring payment, capture or refund whether the provider will
+	// fail it, or the transfer that follows a refund. They run under the lock and may be nil.
+	RecurringFails, CaptureFails, RefundFails, TransferFails func(accountID int64, paymentID string) bool
 }
 
 // Engine is the state of one mock. It is safe for concurrent use.

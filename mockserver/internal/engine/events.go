@@ -5,28 +5,23 @@ import (
 	"time"
 )
 
-// longestJourney is the most statuses that [transitions] can lead a payment through.
-const longestJourney = 8
+// history is the statuses that a payment or a refund has reached, oldest first.
+type history[S any] []step[S]
 
-// history is the statuses that a payment has reached. Being of fixed size, it
-// lives in the payment and gives the garbage collector nothing to follow.
-type history struct {
-	at     [longestJourney]int64 // Unix milliseconds
-	status [longestJourney]Status
-	length int
+type step[S any] struct {
+	at     time.Time
+	status S
 }
 
-func (h *history) add(at time.Time, status Status) {
-	h.at[h.length], h.status[h.length] = at.UnixMilli(), status
-	h.length++
-}
+func (h *history[S]) add(at time.Time, status S) { *h = append(*h, step[S]{at, status}) }
 
-func (h *history) statusAt(t time.Time) Status {
-	i := h.length - 1
-	for i > 0 && h.at[i] > t.UnixMilli() {
+// statusAt gives the first status for a time before the history began.
+func (h history[S]) statusAt(t time.Time) S {
+	i := len(h) - 1
+	for i > 0 && h[i].at.After(t) {
 		i--
 	}
-	return h.status[i]
+	return h[i].status
 }
 
 // Event is one entry in a payment's history: a status it reached or, when
@@ -46,16 +41,15 @@ func (e *Engine) Events(accountID int64, id string, freshness Freshness) ([]Even
 	if err != nil {
 		return nil, err
 	}
-	events := make([]Event, 0, p.history.length+2*len(p.refunds))
-	for i := range p.history.length {
-		events = append(events, Event{At: time.UnixMilli(p.history.at[i]).UTC(), Status: p.history.status[i]})
+	var events []Event
+	for _, s := range p.history {
+		events = append(events, Event{At: s.at, Status: s.status})
 	}
 	for _, r := range p.refunds {
-		submitted := r.viewAt(r.Created)
-		submitted.Status = RefundSubmitted
-		events = append(events, Event{At: r.Created, Status: p.Status, Refund: submitted})
-		if r.Status != RefundSubmitted {
-			events = append(events, Event{At: r.finished, Status: p.Status, Refund: r.viewAt(r.finished)})
+		for _, s := range r.history {
+			event := Event{At: s.at, Status: p.Status, Refund: r.Refund}
+			event.Refund.Status = s.status
+			events = append(events, event)
 		}
 	}
 	slices.SortStableFunc(events, func(a, b Event) int { return a.At.Compare(b.At) })

@@ -97,7 +97,7 @@ func (e *Engine) SearchDisputes(accountID int64, q Query, status DisputeStatus) 
 		return Page[Dispute]{}, err
 	}
 	t := e.horizon(q.Freshness)
-	match := func(d *dispute) bool { return blankOr(status, d.statusAt(t)) && q.settledInRange(d.Settled, t) }
+	match := func(d *dispute) bool { return blankOr(status, d.history.statusAt(t)) && q.settledInRange(d.Settled, t) }
 	return search(e, &a.disputes, q, match, (*dispute).viewAt), nil
 }
 

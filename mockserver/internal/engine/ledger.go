@@ -18,6 +18,9 @@ type ledger struct {
 	byReference      map[string]timeline[*payment] // keyed in lower case
 	byProviderID     map[string]*payment
 	byIdempotencyKey map[string]keyedRequest
+
+	// balance is what Stripe has yet to pay out, by the day on which it falls due.
+	balance map[time.Time]takings
 }
 
 func newLedger() ledger {
@@ -25,6 +28,7 @@ func newLedger() ledger {
 		byReference:      map[string]timeline[*payment]{},
 		byProviderID:     map[string]*payment{},
 		byIdempotencyKey: map[string]keyedRequest{},
+		balance:          map[time.Time]takings{},
 	}
 }
 

@@ -1,7 +1,5 @@
 package engine
 
-import "time"
-
 // The service does not publish Stripe's tariff, so these are the mock's own.
 // The dispute fee is the one in the documentation's example.
 const (
@@ -18,8 +16,9 @@ func stripeFee(total int64) int64 {
 
 // chargeIfFailed takes Stripe's fee for a payment that reached it and has ended unpaid.
 func (e *Engine) chargeIfFailed(p *payment) {
-	if p.Provider == Stripe && p.ProviderID != "" && p.Status.State().Code != "" {
-		p.Fee, p.Settled = stripeFailureFee, payoutDay(e.now)
+	if p.Provider == Stripe && p.ProviderID != "" && p.Status.EndedUnpaid() {
+		p.Fee = stripeFailureFee
+		e.awaitPayout(p.account, -p.Fee, &p.Settled)
 	}
 }
 
@@ -35,23 +34,4 @@ func surcharge(s Surcharges, card *Card) int64 {
 		return s.Debit
 	}
 	return 0
-}
-
-// payoutDay is the start of the day on which Stripe settles money that moved at
-// t: two working days later, or three from a weekend. Bank holidays are ignored.
-func payoutDay(t time.Time) time.Time {
-	day, wait := t.Truncate(24*time.Hour), 2
-	if weekend(day) {
-		wait = 3
-	}
-	for wait > 0 {
-		if day = day.AddDate(0, 0, 1); !weekend(day) {
-			wait--
-		}
-	}
-	return day
-}
-
-func weekend(t time.Time) bool {
-	return t.Weekday() == time.Saturday || t.Weekday() == time.Sunday
 }

@@ -36,7 +36,7 @@ type Payment struct {
 
 	Surcharge int64
 	Fee       int64
-	// Refunded sums the refunds that are submitted or have succeeded.
+	// Refunded sums the refunds that are submitted, have succeeded or were reversed.
 	Refunded      int64
 	Refundability Refundability
 
@@ -60,7 +60,12 @@ func (p *Payment) Net() int64 {
 }
 
 // RefundAvailable is what has not been refunded, whatever the payment's status.
-func (p *Payment) RefundAvailable() int64 { return p.Total() - p.Refunded }
+func (p *Payment) RefundAvailable() int64 {
+	if p.Status == Correction {
+		return 0
+	}
+	return p.Total() - p.Refunded
+}
 
 // CanRetry is set only for a declined recurring payment.
 func (p *Payment) CanRetry() *bool {
@@ -75,7 +80,7 @@ type payment struct {
 	Payment   // the fields that viewAt derives are left unset here
 	index     int
 	account   *account
-	history   history
+	history   history[Status]
 	refunds   []*refund
 	dispute   *dispute
 	card      *Card
@@ -123,11 +128,11 @@ func (p *payment) viewAt(t time.Time) Payment {
 	v.Captured, v.Settled = reached(v.Captured, t), reached(v.Settled, t)
 
 	for _, r := range p.refunds {
-		if !r.Created.After(t) && r.statusAt(t) != RefundError {
+		if !r.Created.After(t) && (r.reversed || r.history.statusAt(t) != RefundError) {
 			v.Refunded += r.Amount
 		}
 	}
-	v.Disputed = p.dispute != nil && !p.dispute.Created.After(t) && p.dispute.statusAt(t) != DisputeWon
+	v.Disputed = p.dispute != nil && !p.dispute.Created.After(t) && p.dispute.history.statusAt(t) != DisputeWon
 	v.Refundability = statuses[v.Status].refunds
 	switch {
 	case v.Disputed && p.knowsDisputeAt(t):

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -17,7 +18,7 @@ func TestNoOrderOfCallsOverdrawsAPaymentOrReordersItsHistory(t *testing.T) {
 		e := New(Config{
 			FrozenAt: time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC), Seed: new(uint64),
 			Delays:       Delays{Capture: time.Minute, Recurring: time.Minute, Refund: time.Minute, Search: time.Minute},
-			CaptureFails: sometimes, RefundFails: sometimes,
+			CaptureFails: sometimes, RefundFails: sometimes, RecurringFails: sometimes,
 		})
 		a, err := e.AddAccount(settings)
 		require.NoError(t, err)
@@ -33,7 +34,7 @@ func TestNoOrderOfCallsOverdrawsAPaymentOrReordersItsHistory(t *testing.T) {
 		for _, p := range page.Items {
 			assert.GreaterOrEqual(t, p.RefundAvailable(), int64(0))
 			h := e.paymentByID[p.ID].history
-			assert.IsNonDecreasing(t, h.at[:h.length])
+			assert.True(t, slices.IsSortedFunc(h, func(a, b step[Status]) int { return a.at.Compare(b.at) }))
 			assert.Equal(t, p.Status, h.statusAt(e.Now()))
 		}
 	}

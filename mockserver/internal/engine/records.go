@@ -99,7 +99,7 @@ func (e *Engine) ResetAccount(id int64) error {
 	maps.DeleteFunc(e.paymentByID, func(_ string, p *payment) bool { return p.account == a })
 	maps.DeleteFunc(e.agreementByID, func(_ string, g *agreement) bool { return g.account == a })
 	maps.DeleteFunc(e.refundByID, func(_ string, r *refund) bool { return r.payment.account == a })
-	maps.DeleteFunc(e.disputeByID, func(_ string, d *dispute) bool { return e.paymentByID[d.PaymentID] == nil })
+	maps.DeleteFunc(e.disputeByID, func(_ string, d *dispute) bool { return d.account == a })
 	maps.DeleteFunc(e.spentTokens, func(raw [tokenSize]byte, _ tokenFate) bool {
 		_, index := e.decryptToken(raw)
 		return e.paymentAt(index) == nil && e.agreementAt(index) == nil

@@ -20,8 +20,15 @@ func (e *Engine) chargeAgreement(p *payment) {
 		return
 	}
 	card, details := g.card, g.Card
-	declined, canRetry := g.nextOutcome()
 	e.move(p, AuthorisationQueued)
+	if e.config.RecurringFails != nil && e.config.RecurringFails(p.AccountID, p.ID) {
+		e.runAfter(p.AccountID, max(e.config.Delays.Recurring, lateFailure), func() {
+			e.present(p, card, details, "")
+			e.move(p, AuthorisationFailed)
+		})
+		return
+	}
+	declined, canRetry := g.nextOutcome()
 	e.runAfter(p.AccountID, e.config.Delays.Recurring, func() {
 		e.present(p, card, details, "")
 		if declined {

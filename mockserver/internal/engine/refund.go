@@ -27,22 +27,17 @@ type Refund struct {
 
 type refund struct {
 	Refund
-	payment  *payment
-	finished time.Time
+	payment *payment
+	history history[RefundStatus]
 	// reachedCard is the truth, which a status of error can hide.
 	reachedCard bool
-}
-
-func (r *refund) statusAt(t time.Time) RefundStatus {
-	if r.finished.After(t) {
-		return RefundSubmitted
-	}
-	return r.Status
+	// reversed marks a refund that reads error, but that its payment's figures still count.
+	reversed bool
 }
 
 func (r *refund) viewAt(t time.Time) Refund {
 	v := r.Refund
-	v.Status, v.Settled = r.statusAt(t), reached(v.Settled, t)
+	v.Status, v.Settled = r.history.statusAt(t), reached(v.Settled, t)
 	return v
 }
 
@@ -109,33 +104,38 @@ func notRefundable(reason, message string) error {
 
 func (e *Engine) addRefund(p *payment, amount int64) *refund {
 	r := &refund{payment: p, Refund: Refund{ID: e.newID(), PaymentID: p.ID, Amount: amount, Status: RefundSubmitted, Created: e.now}}
+	r.history.add(e.now, r.Status)
 	p.refunds = append(p.refunds, r)
 	e.refundByID[r.ID] = r
 	p.account.refunds.add(e.now, r)
 	return r
 }
 
-// finishRefund is the one place where a refund changes status. It leaves alone
-// a refund that the provider has already answered.
+// finishRefund leaves alone a refund that the provider has already answered.
 func (e *Engine) finishRefund(r *refund, status RefundStatus) {
-	if r.Status != RefundSubmitted {
-		return
+	if r.Status == RefundSubmitted {
+		e.moveRefund(r, status)
 	}
-	r.Status, r.finished = status, e.now
-	if status == RefundSuccess {
-		r.reachedCard = true
+}
+
+// moveRefund is the one place where a refund changes status.
+func (e *Engine) moveRefund(r *refund, to RefundStatus) {
+	r.Status, r.reachedCard = to, to == RefundSuccess
+	r.history.add(e.now, to)
+	if to == RefundSuccess {
 		if r.payment.Provider == Stripe {
-			r.Settled = payoutDay(e.now)
+			e.awaitPayout(r.payment.account, -r.Amount, &r.Settled)
 		}
 		e.announce(r.payment, WebhookRefunded)
 	}
 }
 
-// ConfirmRefund is the provider reporting that a submitted refund was paid.
+// ConfirmRefund is the provider reporting that a refund was paid. Only Adyen can
+// say so of a refund that has failed.
 func (e *Engine) ConfirmRefund(id string) (Refund, error) { return e.answerRefund(id, RefundSuccess) }
 
-// FailRefund is the provider reporting that a submitted refund failed. Its
-// amount can be refunded again.
+// FailRefund is the provider reporting that a submitted refund failed, or support
+// reversing a Stripe refund that had succeeded.
 func (e *Engine) FailRefund(id string) (Refund, error) { return e.answerRefund(id, RefundError) }
 
 func (e *Engine) answerRefund(id string, status RefundStatus) (Refund, error) {
@@ -145,11 +145,28 @@ func (e *Engine) answerRefund(id string, status RefundStatus) (Refund, error) {
 	if err != nil {
 		return Refund{}, err
 	}
-	if r.Status != RefundSubmitted {
+	switch provider := r.payment.Provider; {
+	case r.Status == RefundSubmitted, provider == Adyen && r.Status == RefundError && status == RefundSuccess:
+	case provider == Stripe && r.Status == RefundSuccess && status == RefundError:
+		e.reverse(r)
+	default:
 		return Refund{}, refuse(WrongState, "refund %s has already ended in %s", id, r.Status)
 	}
-	e.finishRefund(r, status)
+	e.moveRefund(r, status)
 	return r.viewAt(e.now), nil
+}
+
+// reverse gives the account back the money of a refund that Stripe could not pay
+// to the card. It arrives as a new payment, which no card made.
+func (e *Engine) reverse(r *refund) {
+	r.reversed = true
+	p := e.addPayment(r.payment.account, PaymentRequest{
+		Amount: r.Amount, Reference: r.payment.Reference, Language: "en", Mode: ModeWeb,
+		Description: "Failed refund correction for payment " + r.PaymentID + ". Returning funds from GOV.UK Pay platform.",
+	})
+	p.history, p.CaptureSubmitted, p.Captured = nil, e.now, e.now
+	e.setStatus(p, Correction)
+	e.awaitPayout(p.account, p.Amount, &p.Settled)
 }
 
 // Refund returns a refund's current state.

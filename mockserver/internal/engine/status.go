@@ -25,6 +25,8 @@ const (
 	Expired
 	UserCancelled
 	SystemCancelled
+	// Correction is the only status of the payment that returns a reversed refund's money.
+	Correction
 
 	DebitStarted
 	DebitPending
@@ -92,6 +94,7 @@ var statuses = [...]struct {
 	Expired:                  {"EXPIRED", &stateExpired, RefundsUnavailable, WebhookExpired},
 	UserCancelled:            {"USER CANCELLED", &stateUserCancelled, RefundsUnavailable, WebhookFailed},
 	SystemCancelled:          {"SYSTEM CANCELLED", &stateCancelled, RefundsUnavailable, WebhookFailed},
+	Correction:               {"CAPTURED", &stateSuccess, RefundsUnavailable, ""},
 
 	DebitStarted:       {"DIRECT DEBIT STARTED", &stateStarted, RefundsUnavailable, ""},
 	DebitPending:       {"DIRECT DEBIT PENDING", &statePending, RefundsUnavailable, ""},
@@ -114,7 +117,7 @@ var transitions = [len(statuses)][]Status{
 		Expired, UserCancelled, SystemCancelled,
 	},
 	Authorisation3DSRequired: {AuthorisationSuccess, AuthorisationDeclined, Expired, UserCancelled, SystemCancelled},
-	AuthorisationQueued:      {AuthorisationSuccess, AuthorisationDeclined},
+	AuthorisationQueued:      {AuthorisationSuccess, AuthorisationDeclined, AuthorisationFailed},
 	AuthorisationSuccess:     {AwaitingCaptureRequest, CaptureApproved, CaptureQueued, Expired, UserCancelled, SystemCancelled},
 	AwaitingCaptureRequest:   {CaptureApproved, Expired, SystemCancelled},
 	CaptureQueued:            {CaptureSubmitted, CaptureError},
@@ -131,4 +134,9 @@ func (s Status) String() string { return statuses[s].name }
 // State returns the status as the public API and webhooks show it.
 func (s Status) State() State { return *statuses[s].state }
 
+// EndedUnpaid reports whether the status is a failure, a cancellation or an error.
+func (s Status) EndedUnpaid() bool { return s.State().Code != "" }
+
 func (s Status) leadsTo(next Status) bool { return slices.Contains(transitions[s], next) }
+
+func (s Status) final() bool { return len(transitions[s]) == 0 }

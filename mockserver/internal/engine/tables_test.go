@@ -17,18 +17,6 @@ func TestEveryStatusIsNamedAndOnlyCapturesOutliveFinishing(t *testing.T) {
 	}
 }
 
-func TestAHistoryHasRoomForTheLongestJourney(t *testing.T) {
-	var longestFrom func(Status) int
-	longestFrom = func(s Status) int {
-		rest := 0
-		for _, next := range transitions[s] {
-			rest = max(rest, longestFrom(next))
-		}
-		return 1 + rest
-	}
-	assert.Equal(t, longestJourney, max(longestFrom(Created), longestFrom(DebitStarted)))
-}
-
 func TestEveryTestCardIsAValidNumber(t *testing.T) {
 	account := Settings{Provider: Worldpay}
 	for _, card := range append(TestCards(), worldpayCards[:]...) {

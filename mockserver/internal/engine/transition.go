@@ -34,17 +34,21 @@ func (e *Engine) Observe(f func(Change)) {
 	e.observers = append(e.observers, f)
 }
 
-// move is the one place where a payment changes status. Callers have already
+// move takes a payment one step through [transitions]. Callers have already
 // refused what a user may get wrong, so an illegal move is the engine's own bug.
 func (e *Engine) move(p *payment, to Status) {
 	if !p.Status.leadsTo(to) {
 		panic(fmt.Sprintf("engine: illegal transition from %s to %s", p.Status, to))
 	}
-	p.Status, p.Updated = to, e.now
-	p.history.add(e.now, to)
+	e.setStatus(p, to)
 	e.chargeIfFailed(p)
 	e.emailIfPaid(p)
 	e.announce(p, statuses[to].webhookType)
+}
+
+func (e *Engine) setStatus(p *payment, to Status) {
+	p.Status, p.Updated = to, e.now
+	p.history.add(e.now, to)
 }
 
 func (e *Engine) announce(p *payment, webhookType WebhookType) {

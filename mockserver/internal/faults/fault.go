@@ -27,22 +27,23 @@ const (
 	Race      Kind = "race"
 	StaleRead Kind = "stale_read"
 
-	CaptureFailure  Kind = "capture_failure"
-	RefundFailure   Kind = "refund_failure"
-	TransferFailure Kind = "transfer_failure"
+	RecurringFailure Kind = "recurring_failure"
+	CaptureFailure   Kind = "capture_failure"
+	RefundFailure    Kind = "refund_failure"
+	TransferFailure  Kind = "transfer_failure"
 )
 
 // Kinds returns every kind.
 func Kinds() []Kind {
 	return []Kind{
 		Error, BadGateway, DropBefore, Latency, ErrorAfter, DropAfter, CutOffBody,
-		Repeat, Race, StaleRead, CaptureFailure, RefundFailure, TransferFailure,
+		Repeat, Race, StaleRead, CaptureFailure, RefundFailure, TransferFailure, RecurringFailure,
 	}
 }
 
 // ofProvider reports whether the kind belongs to the provider's work, not to a request.
 func (k Kind) ofProvider() bool {
-	return k == CaptureFailure || k == RefundFailure || k == TransferFailure
+	return k == CaptureFailure || k == RefundFailure || k == TransferFailure || k == RecurringFailure
 }
 
 // insideService reports whether the kind arises between the public API and the systems behind it.
@@ -88,6 +89,8 @@ func (f *Fault) check() error {
 		return fmt.Errorf("a %s fault cannot affect %s: use one of %v", f.Kind, f.Operation, affected)
 	case f.PaymentID != "" && f.Operation != "" && !facts.onPayment:
 		return fmt.Errorf("%s requests name no payment, so a fault with a payment id would never fire", f.Operation)
+	case f.PaymentID != "" && f.Kind == RecurringFailure:
+		return fmt.Errorf("a %s fault is met as a payment is created, so one with a payment id would never fire", f.Kind)
 	case f.Code != "" && f.Kind != Error && f.Kind != ErrorAfter && f.Kind != Race:
 		return fmt.Errorf("a %s fault takes no code: only error, error_after and race do", f.Kind)
 	case f.Code != "" && !knownCode:
