@@ -48,7 +48,7 @@ var reruns = []time.Duration{0, time.Hour, 72 * time.Hour}
 func TestCreateOnceChargesOnceForEachReference(t *testing.T) {
 	inShop(t, func(s shop) {
 		bill := s.bill(mockserver.CardVisa)
-		references := []string{"bill-a", "BILL-A", "{7}", "100%41", "100A", "tŷ 4 & 5", " bill-a "}
+		references := []string{"bill-a", "bill-a/2", "bill", "BILL-A", "{7}", "100%41", "100A", "tŷ 4 & 5", " bill-a "}
 		first := map[string]string{}
 		for _, pause := range reruns {
 			time.Sleep(pause)
@@ -61,6 +61,18 @@ func TestCreateOnceChargesOnceForEachReference(t *testing.T) {
 				assert.Equal(s, first[bill.Reference], payment.ID)
 				assert.Equal(s, bill.AgreementID, payment.AgreementID)
 			}
+		}
+		s.assertCharges(len(references))
+	})
+}
+
+func TestCreateOnceMatchesTheWholeReference(t *testing.T) {
+	inShop(t, func(s shop) {
+		bill := s.bill(mockserver.CardVisa)
+		references := []string{"bill-10", "bill-1", "bill-100", "BILL-1", "ill-1"}
+		for _, bill.Reference = range references {
+			assert.Equal(s, bill.Reference, s.createOnce(bill).Reference)
+			time.Sleep(time.Hour) // until searches show it
 		}
 		s.assertCharges(len(references))
 	})
@@ -123,6 +135,90 @@ func TestCreateOnceCountsASetUpPaymentOnlyIfItWasPaid(t *testing.T) {
 		bill.Reference = "SET-UP"
 		assert.Equal(s, govukpay.ModeWeb, s.createOnce(bill).AuthorisationMode)
 	})
+}
+
+// openSetUp starts a set-up payment under the bill's reference.
+func (s shop) openSetUp(bill govukpay.CreatePaymentRequest) string {
+	setUp := webPayment()
+	setUp.Reference, setUp.SetUpAgreement = bill.Reference, bill.AgreementID
+	payment, err := s.client.Payments.Create(s.Context(), setUp)
+	require.NoError(s, err)
+	return payment.ID
+}
+
+func TestAPaidSetUpPaymentWinsOverAnAbandonedOne(t *testing.T) {
+	for _, paidOne := range []int{0, 1} {
+		inStripeShop(t, mockLag, func(s shop) {
+			bill := s.bill(mockserver.CardVisa)
+			first := s.openSetUp(bill)
+			time.Sleep(time.Second)
+			setUps := []string{first, s.openSetUp(bill)}
+			time.Sleep(time.Minute)
+			require.NoError(s, s.srv.Pay(setUps[paidOne], mockserver.CardVisa))
+			for _, pause := range reruns {
+				time.Sleep(pause)
+				payment := s.createOnce(bill)
+				assert.Equal(s, setUps[paidOne], payment.ID)
+				assert.Equal(s, govukpay.StatusSuccess, payment.State.Status)
+			}
+			s.assertCharges(0)
+		})
+	}
+}
+
+func TestAnOpenSetUpPaymentIsNeverReturnedAsTheCharge(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		bill := s.bill(mockserver.CardVisa)
+		setUp := s.openSetUp(bill)
+		time.Sleep(time.Minute)
+		err := errOf(s.client.Payments.CreateOnce(s.Context(), bill))
+		assert.ErrorContains(s, err, setUp+" has this reference and is under way: call again later")
+		assert.NotErrorIs(s, err, govukpay.ErrOutcomeUnknown)
+		s.assertCharges(0)
+
+		require.NoError(s, s.srv.Pay(setUp, mockserver.CardDeclined))
+		for _, pause := range reruns {
+			time.Sleep(pause)
+			assert.Equal(s, govukpay.ModeAgreement, s.createOnce(bill).AuthorisationMode)
+		}
+		s.assertCharges(1)
+	})
+}
+
+func TestAnOpenSetUpPaymentHoldsBackTheRetryOfADeclinedBill(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		bill := s.bill(mockserver.CardDeclinesOnce)
+		s.createOnce(bill)
+		time.Sleep(time.Minute)
+		s.openSetUp(bill)
+		time.Sleep(time.Minute)
+		assert.ErrorContains(s, errOf(s.client.Payments.CreateOnce(s.Context(), bill)), "under way")
+	})
+}
+
+func TestASetUpPaymentInErrorStaysTheCharge(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		bill := s.bill(mockserver.CardVisa)
+		setUp := s.openSetUp(bill)
+		require.NoError(s, s.srv.Pay(setUp, mockserver.CardProviderError))
+		time.Sleep(time.Hour)
+		assert.Equal(s, govukpay.StatusError, s.createOnce(bill).State.Status)
+		s.assertCharges(0)
+	})
+}
+
+// This is the limit that CreateOnce documents: no key covers a set-up payment.
+func TestASetUpPaymentCountsOnlyOnceSearchesShowIt(t *testing.T) {
+	const lag = 2 * time.Minute
+	for pause, charges := range map[time.Duration]int{0: 1, lag + time.Second: 0} {
+		inStripeShop(t, lag, func(s shop) {
+			bill := s.bill(mockserver.CardVisa)
+			require.NoError(s, s.srv.Pay(s.openSetUp(bill), mockserver.CardVisa))
+			time.Sleep(pause)
+			s.createOnce(bill)
+			s.assertCharges(charges)
+		})
+	}
 }
 
 func TestCreateOnceNeedsNoLock(t *testing.T) {

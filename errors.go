@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,30 +16,34 @@ import (
 // Classes of error, for use with [errors.Is].
 var (
 	// ErrOutcomeUnknown means that the call may have taken effect. Find out
-	// before repeating it. See [OutcomeUnknownError].
+	// before repeating it. Test for it before the other classes, because such an
+	// error also matches its cause. See [OutcomeUnknownError].
 	ErrOutcomeUnknown = pipeline.ErrOutcomeUnknown
-	// ErrNeedsReview means that [RefundsService.Apply] cannot tell whether the
-	// user has their money, and will send nothing more: a person must look. Test
-	// for it before ErrOutcomeUnknown, which such an error also matches.
-	ErrNeedsReview = errors.New("a person must check the payment's refunds")
-	// ErrInvalid means that the request cannot succeed as it stands: a
-	// [ValidationError], or status 400, 413 or 422. The service also answers 400
-	// when a payment's state rules out cancelling or refunding it.
+	// ErrInvalid means a [ValidationError], or status 400, 413 or 422. Usually the
+	// request must change. But GOV.UK Pay also answers 400 when a payment's state
+	// rules out a cancellation or a refund, and states change: see [ErrRefundTooEarly].
 	ErrInvalid = pipeline.ErrInvalid
 	// ErrUnauthorised means a bad API key (401) or an account that may not do this (403).
 	ErrUnauthorised = pipeline.ErrUnauthorised
-	// ErrNotFound means status 404. From one read it is not proof: see [PaymentsService.Get].
+	// ErrNotFound means status 404. One read can give it for a payment that
+	// exists: see [PaymentsService.Get].
 	ErrNotFound = pipeline.ErrNotFound
-	// ErrConflict means status 409 or 412: a payment that cannot be captured, an
-	// idempotency key or reference that has a different payment, or a stale refund guard.
+	// ErrConflict means that the request clashes with something done earlier, as
+	// with status 409 or 412. The payment cannot be captured, the idempotency key or
+	// reference belongs to a different payment, or the amount left to refund has changed.
 	ErrConflict = pipeline.ErrConflict
 	// ErrRateLimited means that the last attempt was answered 429.
 	ErrRateLimited = pipeline.ErrRateLimited
 	// ErrUnavailable means a 5xx, a proxy's timeout, a network failure or an
-	// unreadable answer. From a read it says nothing about the payment. From a change it
-	// does not mean that repeating is safe: test for ErrOutcomeUnknown first.
+	// unreadable answer. It says nothing about the state of a payment. If the error
+	// matches [ErrOutcomeUnknown] too, the call may have taken effect.
 	ErrUnavailable = pipeline.ErrUnavailable
 )
+
+// ErrNeedsReview means that [RefundsService.Plan] or [RefundsService.Apply] cannot
+// tell whether the user has their money, so a person must look. It also matches
+// [ErrOutcomeUnknown], so test for it first.
+var ErrNeedsReview = newReason("a person must check the payment's refunds", ErrOutcomeUnknown)
 
 // APIError is an answer other than success. It matches its [Code] and the
 // class of its status.
@@ -74,7 +79,8 @@ func (e *APIError) Is(target error) bool {
 	case Code:
 		return target != "" && target == e.Code
 	case *reason:
-		return target.explains(e)
+		inDescription := func(phrase string) bool { return strings.Contains(e.Description, phrase) }
+		return errors.Is(target, e.Code) && slices.ContainsFunc(phrases[target], inDescription)
 	default:
 		return target != nil && target == pipeline.Class(e.StatusCode)
 	}
@@ -127,52 +133,47 @@ func (e *OutcomeUnknownError) Unwrap() error { return e.Err }
 // Reasons that share a P-code, for use with [errors.Is]. An error that matches
 // one also matches its code and [ErrInvalid].
 var (
-	// ErrRefundTooEarly is [CodeRefundNotAvailable] for a payment that has yet to
-	// be captured. The same refund may work later.
-	ErrRefundTooEarly error = &reason{CodeRefundNotAvailable, "the payment has not been captured yet",
-		[]string{"status: pending"}}
-	// ErrRefundExhausted is [CodeRefundNotAvailable] when less is left to refund
-	// than was asked for, or nothing.
-	ErrRefundExhausted error = &reason{CodeRefundNotAvailable, "too little of the payment is left to refund",
-		[]string{"status: full", "status: amount_not_available"}}
-	// ErrRefundBlocked is [CodeRefundNotAvailable] for a payment that is disputed,
-	// or that took no money. The service answers the same for a capturable payment,
-	// and for one in [ModeAgreement] or [ModeMOTOAPI] that is still being captured.
-	// [RefundsService.Apply] reports those as [ErrRefundTooEarly].
-	ErrRefundBlocked error = &reason{CodeRefundNotAvailable, "the payment is disputed, or took no money",
-		[]string{"status: unavailable", "is disputed"}}
+	// ErrRefundTooEarly means that the payment has yet to be captured. The same
+	// refund may work later.
+	ErrRefundTooEarly = newReason("the payment has not been captured yet", CodeRefundNotAvailable, ErrInvalid)
+	// ErrRefundExhausted means that less is left to refund than was asked for. It
+	// clears if an earlier refund of the payment fails.
+	ErrRefundExhausted = newReason("too little of the payment is left to refund", CodeRefundNotAvailable, ErrInvalid)
+	// ErrRefundBlocked means that the payment is disputed, or has taken no money. It
+	// clears if you win the dispute, or if the money is taken after all. GOV.UK Pay
+	// also gives it for a capturable payment, and for one in [ModeAgreement] or
+	// [ModeMOTOAPI] that is still being captured.
+	//
+	// A dispute does not always block a refund. GOV.UK Pay checks for one only once
+	// it has archived the payment, about two days after it was made.
+	ErrRefundBlocked = newReason("the payment is disputed, or took no money", CodeRefundNotAvailable, ErrInvalid)
 
-	// ErrAgreementMissing is [CodeInvalidField] when AgreementID or SetUpAgreement
-	// names no agreement of this account.
-	ErrAgreementMissing error = &reason{CodeInvalidField, "the agreement does not exist",
-		[]string{"Agreement does not exist"}}
-	// ErrAgreementInactive is [CodeInvalidField] for a charge on an agreement
-	// with any status but [AgreementActive].
-	ErrAgreementInactive error = &reason{CodeInvalidField, "the agreement is not active",
-		[]string{"Agreement must be active"}}
+	// ErrAgreementMissing means that AgreementID or SetUpAgreement names no
+	// agreement of this account.
+	ErrAgreementMissing = newReason("the agreement does not exist", CodeInvalidField, ErrInvalid)
+	// ErrAgreementInactive means a charge on an agreement with any status but
+	// [AgreementActive].
+	ErrAgreementInactive = newReason("the agreement is not active", CodeInvalidField, ErrInvalid)
 )
 
-// reason is one of the meanings of a code, which the service tells apart only
-// by phrases in the description.
+// phrases are all that tells the reasons for one code apart in an answer.
+var phrases = map[error][]string{
+	ErrRefundTooEarly:    {"status: pending"},
+	ErrRefundExhausted:   {"status: full", "status: amount_not_available"},
+	ErrRefundBlocked:     {"status: unavailable", "is disputed"},
+	ErrAgreementMissing:  {"Agreement does not exist"},
+	ErrAgreementInactive: {"Agreement must be active"},
+}
+
+// reason is an error that matches broader ones too, even when a fake returns it bare.
 type reason struct {
-	code    Code
 	text    string
-	phrases []string
+	broader []error
 }
 
-func (r *reason) Error() string { return r.text }
+// newReason spares each variable an explicit type. Declaring one as error makes
+// go doc leave NewClient out of Client's entry.
+func newReason(text string, broader ...error) error { return &reason{text, broader} }
 
-// Unwrap lets a reason that the client finds for itself match as the service's refusal would.
-func (r *reason) Unwrap() []error { return []error{r.code, ErrInvalid} }
-
-func (r *reason) explains(e *APIError) bool {
-	if e.Code != r.code {
-		return false
-	}
-	for _, phrase := range r.phrases {
-		if strings.Contains(e.Description, phrase) {
-			return true
-		}
-	}
-	return false
-}
+func (r *reason) Error() string   { return r.text }
+func (r *reason) Unwrap() []error { return r.broader }

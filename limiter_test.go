@@ -3,6 +3,8 @@ package govukpay_test
 import (
 	"context"
 	"errors"
+	"net/http"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -12,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver"
 )
 
 func createMany(t *testing.T, client *govukpay.Client, n int) *sync.WaitGroup {
@@ -106,5 +109,36 @@ func TestRetriesPassTheLimiterToo(t *testing.T) {
 		assert.ErrorIs(t, err, govukpay.ErrOutcomeUnknown)
 		assert.Equal(t, []govukpay.Bucket{"capture", "capture", "capture"}, buckets)
 		assert.Len(t, s.requests, 2)
+	})
+}
+
+func TestAuthoriseWaitsOutTheLimitThatAllAccountsShare(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		srv := mockserver.Start(t, mockserver.WithoutListener(), mockserver.Realistic())
+		request := webPayment()
+		request.ReturnURL, request.AuthorisationMode = "", govukpay.ModeMOTOAPI
+		var ids []string
+		var calls []func()
+		for range 20 { // one call each, so no account is near a limit of its own
+			account, err := srv.AddAccount(mockserver.AccountConfig{})
+			require.NoError(t, err)
+			client := account.Client(govukpay.WithRetry(govukpay.Retry{}))
+			payment, err := client.Payments.Create(t.Context(), request)
+			require.NoError(t, err)
+			ids = append(ids, payment.ID)
+			calls = append(calls, func() { assert.NoError(t, client.Payments.Authorise(t.Context(), card(payment.OneTimeToken()))) })
+		}
+		var wg sync.WaitGroup
+		for _, call := range calls {
+			wg.Go(call)
+		}
+		wg.Wait()
+
+		assert.True(t, slices.ContainsFunc(srv.Requests(), func(r mockserver.Request) bool { return r.StatusCode == http.StatusTooManyRequests }))
+		for _, id := range ids {
+			payment, err := srv.Payment(id)
+			require.NoError(t, err)
+			assert.Equal(t, govukpay.StatusSuccess, payment.State.Status)
+		}
 	})
 }

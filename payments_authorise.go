@@ -30,7 +30,10 @@ type AuthoriseRequest struct {
 // provider's answer. The token authenticates the call: the API key is not sent.
 //
 // A decline matches [CodePaymentRejected] and a provider's failure
-// [CodeProviderError]; both end the payment.
+// [CodeProviderError]. Both end the payment.
+//
+// GOV.UK Pay has one rate limit for this call, which all its accounts share. Other
+// services' traffic can therefore cause a 429, which is retried like any other.
 //
 // After [ErrOutcomeUnknown] the card may have been charged. The same goes for
 // [CodeOneTimeTokenUsed], because the service can repeat a request inside itself.

@@ -119,7 +119,9 @@ func (w *paymentWire) value() Payment {
 	return p
 }
 
-// Status is where a payment is in its life.
+// Status is where a payment is in its life. A finished payment can still change.
+// It goes from success to error if its capture fails. It goes from unpaid to
+// success if Worldpay or Adyen reports late that it took the money.
 type Status string
 
 // The statuses of a payment.
@@ -131,7 +133,7 @@ const (
 	StatusSuccess    Status = "success"    // paid
 	StatusFailed     Status = "failed"     // declined, expired or cancelled by the user: see [State.Code]
 	StatusCancelled  Status = "cancelled"  // cancelled by your service
-	StatusError      Status = "error"      // the service or the provider failed, and no money was taken
+	StatusError      Status = "error"      // GOV.UK Pay or the provider failed; money may have been taken, so it can turn into success
 	StatusPending    Status = "pending"    // Direct Debit only: confirmed, and being collected
 )
 

@@ -2,11 +2,14 @@ package govukpay_test
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/connector"
+	"github.com/govukpay/govukpay/webhook"
 )
 
 func TestRefusalsThatShareACodeAreToldApart(t *testing.T) {
@@ -34,6 +37,43 @@ func TestRefusalsThatShareACodeAreToldApart(t *testing.T) {
 		err := &govukpay.APIError{StatusCode: 400, Code: tc.code, Description: tc.description}
 		for _, reason := range reasons {
 			assert.Equal(t, errors.Is(reason, tc.want), errors.Is(err, reason), "%v is %v", err, reason)
+		}
+	}
+}
+
+// Each error is bare, as a fake would return it. Module outbox tests its own.
+func TestEveryExportedErrorMatchesWhatItsDocsSayAndNothingElse(t *testing.T) {
+	refund := []error{govukpay.CodeRefundNotAvailable, govukpay.ErrInvalid}
+	agreement := []error{govukpay.CodeInvalidField, govukpay.ErrInvalid}
+	doubt := &govukpay.OutcomeUnknownError{Err: &govukpay.APIError{StatusCode: 500}}
+	values := map[error][]error{
+		govukpay.ErrOutcomeUnknown: nil, govukpay.ErrInvalid: nil, govukpay.ErrUnauthorised: nil, govukpay.ErrNotFound: nil,
+		govukpay.ErrConflict: nil, govukpay.ErrRateLimited: nil, govukpay.ErrUnavailable: nil,
+		govukpay.ErrNeedsReview:    {govukpay.ErrOutcomeUnknown},
+		govukpay.ErrRefundTooEarly: refund, govukpay.ErrRefundExhausted: refund, govukpay.ErrRefundBlocked: refund,
+		govukpay.ErrAgreementMissing: agreement, govukpay.ErrAgreementInactive: agreement,
+		webhook.ErrSignature: nil, webhook.ErrNoSecret: nil, webhook.ErrMalformed: nil,
+	}
+	for _, code := range knownCodes() {
+		values[code] = nil
+	}
+	types := map[error][]error{
+		&govukpay.ValidationError{}:     {govukpay.ErrInvalid},
+		&govukpay.OutcomeUnknownError{}: {govukpay.ErrOutcomeUnknown},
+		doubt:                           {govukpay.ErrOutcomeUnknown, govukpay.ErrUnavailable},
+		&govukpay.APIError{}:            nil,
+		&govukpay.APIError{StatusCode: 404, Code: "P0200"}: {govukpay.ErrNotFound, govukpay.CodeGetPaymentNotFound},
+		&govukpay.DeliveryError{}:                          nil,
+		&govukpay.DeliveryError{Err: doubt}:                {govukpay.ErrOutcomeUnknown, govukpay.ErrUnavailable},
+		&connector.APIError{}:                              nil,
+		&connector.APIError{StatusCode: 409}:               {govukpay.ErrConflict},
+	}
+	for _, table := range []map[error][]error{values, types} {
+		for err, broader := range table {
+			assert.NotEmpty(t, err.Error())
+			for target := range values {
+				assert.Equal(t, slices.Contains(append(broader, err), target), errors.Is(err, target), "%#v is %v", err, target)
+			}
 		}
 	}
 }

@@ -30,7 +30,7 @@ func (s shop) assertNeedsReview(plan govukpay.RefundPlan) {
 
 func TestEveryRerunReturnsTheSameRefund(t *testing.T) {
 	for _, kind := range []mockserver.FaultKind{
-		mockserver.FaultDropBefore, mockserver.FaultDropAfter, mockserver.FaultError, mockserver.FaultErrorAfter, mockserver.FaultRepeat,
+		mockserver.FaultDropBefore, mockserver.FaultDropAfter, mockserver.FaultBadGateway, mockserver.FaultCutOffBody, mockserver.FaultRepeat,
 	} {
 		for _, amount := range []govukpay.Pence{2000, 5000} {
 			inShop(t, func(s shop) {
@@ -68,14 +68,40 @@ func TestOriginalPlanFindsTheRefundOfItsSavedCopy(t *testing.T) {
 }
 
 func TestGoroutinesApplyOnePlanOnce(t *testing.T) {
+	for _, reload := range []bool{false, true} {
+		inShop(t, func(s shop) {
+			require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpCreateRefund, Latency: time.Second}))
+			plan, clients := s.plan(1000), []*govukpay.Client{s.client, s.client, s.srv.Client()}
+			if reload { // then only the client's lock keeps them apart
+				plan, clients = s.reloaded(plan), clients[:2]
+			}
+			var wg sync.WaitGroup
+			for _, client := range clients {
+				wg.Go(func() { assert.NoError(s, errOf(client.Refunds.Apply(s.Context(), plan))) })
+			}
+			wg.Wait()
+			s.assertRefunds(1)
+		})
+	}
+}
+
+func TestApplyWaitsOutTheLagAgainAfterALostAnswer(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		plan := s.reloaded(s.plan(2000))
+		s.failOnce(mockserver.FaultDropAfter, mockserver.OpCreateRefund)
+		s.apply(plan)
+		s.assertSent(1)
+	})
+}
+
+func TestAPlanInDoubtIsNotSentWhileTheListIsNotFound(t *testing.T) {
 	inShop(t, func(s shop) {
-		plan := s.plan(1000)
-		var wg sync.WaitGroup
-		for _, client := range []*govukpay.Client{s.client, s.client, s.srv.Client()} {
-			wg.Go(func() { assert.NoError(s, errOf(client.Refunds.Apply(s.Context(), plan))) })
-		}
-		wg.Wait()
-		s.assertRefunds(1)
+		plan := s.reloaded(s.plan(2000))
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpListRefunds, Lag: 24 * time.Hour}))
+		err := errOf(s.client.Refunds.Apply(s.Context(), plan))
+		assert.ErrorIs(s, err, govukpay.CodeListRefundsPaymentNotFound)
+		assert.ErrorIs(s, err, govukpay.ErrOutcomeUnknown)
+		s.assertSent(0)
 	})
 }
 
@@ -105,14 +131,29 @@ func TestOwnRefundInErrorNeedsAPerson(t *testing.T) {
 }
 
 func TestFailedTransferIsNeverRepeated(t *testing.T) {
-	inShop(t, func(s shop) {
-		plan := s.plan(2000)
+	inStripeShop(t, 10*time.Minute, func(s shop) {
+		plan := s.plan(5000)
 		s.failOnce(mockserver.FaultTransferFailure, "")
-		s.applyBriefly(plan)
-		s.assertNeedsReview(s.reloaded(plan))
 		s.assertNeedsReview(plan)
-		s.assertOnCard(2000)
+		s.assertNeedsReview(plan)
+		time.Sleep(time.Hour)
+		s.assertNeedsReview(s.reloaded(plan))
+		s.assertSent(1)
+		s.assertOnCard(5000)
 	})
+}
+
+func TestApplyNeverSendsAgainAfterP0698(t *testing.T) {
+	for _, kind := range []mockserver.FaultKind{mockserver.FaultError, mockserver.FaultErrorAfter} {
+		inStripeShop(t, mockLag, func(s shop) {
+			plan := s.plan(2000)
+			s.failOnce(kind, mockserver.OpCreateRefund)
+			s.assertNeedsReview(plan)
+			time.Sleep(time.Hour)
+			s.assertNeedsReview(plan)
+			s.assertSent(1)
+		})
+	}
 }
 
 func TestNextPlanSeesTheLastRefundThoughEveryReadLags(t *testing.T) {

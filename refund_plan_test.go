@@ -38,8 +38,25 @@ func inShop(t *testing.T, test func(shop), options ...mockserver.Option) {
 	})
 }
 
+// inStripeShop is inShop with the delays, limits and archiving of a real account.
+// The payment is a week old, so that every read of it comes from the ledger.
+func inStripeShop(t *testing.T, lag time.Duration, test func(shop)) {
+	t.Helper()
+	inRealShop(t, govukpay.ProviderStripe, lag, test)
+}
+
+func inRealShop(t *testing.T, provider govukpay.Provider, lag time.Duration, test func(shop)) {
+	t.Helper()
+	inShop(t, func(s shop) {
+		s.id = s.seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 5000, CreatedDate: s.srv.Now().AddDate(0, 0, -7)})
+		test(s)
+	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: provider, Archive: true}), mockserver.Realistic(), mockserver.WithSearchLag(lag))
+}
+
 func (s shop) seed(payment mockserver.SeedPayment) string {
-	payment.CreatedDate = s.srv.Now().Add(-time.Hour)
+	if payment.CreatedDate.IsZero() {
+		payment.CreatedDate = s.srv.Now().Add(-time.Hour)
+	}
 	ids, err := s.srv.Seed(payment)
 	require.NoError(s, err)
 	return ids[0]
@@ -80,6 +97,18 @@ func (s shop) refund(amount govukpay.Pence) *govukpay.Refund {
 func (s shop) assertRefunds(n int) {
 	s.Helper()
 	assert.Len(s, s.srv.Account().Refunds(), n)
+}
+
+// assertSent counts the requests for a refund that reached the mock.
+func (s shop) assertSent(n int) {
+	s.Helper()
+	sent := 0
+	for _, r := range s.srv.Requests() {
+		if r.Operation == mockserver.OpCreateRefund {
+			sent++
+		}
+	}
+	assert.Equal(s, n, sent)
 }
 
 func (s shop) assertOnCard(refunded govukpay.Pence) {

@@ -74,9 +74,9 @@ func (r *planRun) apply(ctx context.Context) (*Refund, error) {
 	// original alone knows whether anything was sent. No two clocks are compared.
 	r.since = time.Now()
 	r.inDoubt = !progress.unsent.Swap(false) || r.since.Sub(progress.made) >= client.ledgerLag
-	switch known := progress.refund.Load(); {
-	case progress.confused.Load():
-		err = errNotOwnRefund
+	switch known, review := progress.refund.Load(), progress.review.Load(); {
+	case review != nil:
+		err = *review
 	case known != nil:
 		err = r.refresh(ctx, *known)
 	default:
@@ -95,7 +95,13 @@ func (r *planRun) apply(ctx context.Context) (*Refund, error) {
 	return r.refund, nil
 }
 
-var errNotOwnRefund = fmt.Errorf("someone else has refunded the same amount since the plan was made: %w", ErrNeedsReview)
+// stop hands the plan to a person, and keeps this process from sending it.
+func (r *planRun) stop(why error) error {
+	err := fmt.Errorf("%w: %w", why, ErrNeedsReview)
+	r.plan.progress.review.Store(&err)
+	r.inDoubt = true
+	return err
+}
 
 // step looks for the plan's refund, and sends it if it is certainly absent.
 func (r *planRun) step(ctx context.Context) (again bool, err error) {
@@ -115,6 +121,9 @@ func (r *planRun) step(ctx context.Context) (again bool, err error) {
 		return true, fmt.Errorf("the refund is not listed, which proves nothing until %s have passed in one call", lag)
 	}
 	payment, err := r.confirmList(ctx, refunds)
+	if errors.Is(err, errListBehind) && !worthWaiting(err) {
+		return false, errListDisagrees
+	}
 	if err != nil {
 		return worthWaiting(err), err
 	}
@@ -131,9 +140,7 @@ func (r *planRun) step(ctx context.Context) (again bool, err error) {
 func (r *planRun) adopt(ctx context.Context, listed Refund) error {
 	if !r.inDoubt {
 		// Sending would leave two equal refunds that no saved plan could tell apart.
-		r.plan.progress.confused.Store(true)
-		r.inDoubt = true
-		return errNotOwnRefund
+		return r.stop(errors.New("someone else has refunded the same amount since the plan was made"))
 	}
 	if listed.Status == RefundSubmitted {
 		return r.refresh(ctx, listed)
@@ -162,7 +169,10 @@ func (r *planRun) send(ctx context.Context, available Pence) (again bool, err er
 	case err == nil:
 		r.awaitListing(ctx, available)
 		return false, nil
-	case errors.As(err, &unknown):
+	case errors.As(err, &unknown) && errors.Is(err, CodeCreateRefundDownstream):
+		// The card may have been refunded, with nothing to show for it but a lagging list.
+		return false, r.stop(unknown.Err)
+	case unknown != nil:
 		err = unknown.Err
 	case refusesARepeat(err):
 		err = fmt.Errorf("the refund may have been made before it was refused: %s", err.Error())
@@ -190,15 +200,23 @@ func (s *RefundsService) settledRefunds(ctx context.Context, paymentID string) (
 		if err != nil && !errors.Is(err, CodeListRefundsPaymentNotFound) {
 			return false, err
 		}
-		if !accountsFor(refunds, payment) {
-			return patient, errListBehind
+		switch {
+		case accountsFor(refunds, payment):
+			return false, nil
+		case patient:
+			return true, errListBehind
+		default:
+			return false, errListDisagrees
 		}
-		return false, nil
 	})
 	return payment, refunds, err
 }
 
-var errListBehind = fmt.Errorf("the list of the payment's refunds is behind: %w", ErrUnavailable)
+var (
+	errListBehind = fmt.Errorf("the list of the payment's refunds is behind: %w", ErrUnavailable)
+	// A refund that GOV.UK Pay's support has reversed reads error, yet stays in the payment's figures.
+	errListDisagrees = fmt.Errorf("the payment and its list of refunds have disagreed for longer than the ledger lag: %w", ErrNeedsReview)
+)
 
 // accountsFor reports whether refunds add up to what payment says was refunded.
 func accountsFor(refunds []Refund, payment *Payment) bool {
@@ -270,9 +288,14 @@ func (r *planRun) figuresSuffice(ctx context.Context, before Pence) bool {
 }
 
 // failedRefunds counts the refunds in error among a successful payment's events.
+// The payment can have an error of its own, from before a late capture. Refunds
+// start at the first submitted event after the payment finished.
 func failedRefunds(events []PaymentEvent) (n int) {
+	var finished, refunding bool
 	for _, e := range events {
-		if e.State.Status == StatusError {
+		finished = finished || e.State.Finished
+		refunding = refunding || (finished && e.State.Status == StatusSubmitted)
+		if refunding && e.State.Status == StatusError {
 			n++
 		}
 	}

@@ -35,8 +35,8 @@ type planProgress struct {
 	made time.Time
 	// unsent is set while no request from this process can have made the refund.
 	unsent atomic.Bool
-	// confused is set once an equal refund is known to be someone else's.
-	confused atomic.Bool
+	// review is why the plan needs a person, if the list of refunds would not show that again.
+	review atomic.Pointer[error]
 	// refund is the plan's own, as last seen. It is never handed to a caller.
 	refund atomic.Pointer[Refund]
 }
@@ -91,7 +91,7 @@ func whyNotRefundable(payment *Payment, amount Pence) error {
 	// The service says unavailable, not pending, while a capture is awaited or queued.
 	unavailable, captured := summary.Status == RefundAvailabilityUnavailable, !payment.SettlementSummary.CapturedDate.IsZero()
 	switch {
-	case endedUnpaid(payment), unavailable && captured:
+	case payment.State.Finished && payment.State.Status != StatusSuccess, unavailable && captured:
 		return ErrRefundBlocked
 	case unavailable, summary.Status == RefundAvailabilityPending:
 		return ErrRefundTooEarly

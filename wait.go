@@ -23,10 +23,13 @@ func (s *PaymentsService) Wait(ctx context.Context, id string) (*Payment, error)
 }
 
 // Wait reads a refund until it is no longer submitted, as [PaymentsService.Wait]
-// does a payment. Check the status of the result: it can be [RefundError].
+// does a payment. Check the status of the result, which can be [RefundError].
 //
-// A new refund of an archived payment cannot be read until the ledger has it. So
-// for a payment over a day old, Wait believes [CodeRefundNotFound] only after the
+// Neither status is final. With Adyen, error can turn into success. With Stripe,
+// GOV.UK Pay's support can reverse a successful refund, which then reads error.
+//
+// A new refund of an archived payment cannot be read straight away. So if the
+// payment is over a day old, Wait keeps trying after [CodeRefundNotFound] for the
 // time set by [WithLedgerLag].
 func (s *RefundsService) Wait(ctx context.Context, paymentID, refundID string) (*Refund, error) {
 	start := time.Now()

@@ -79,12 +79,25 @@ func TestOnlyAKnownSecretIsAccepted(t *testing.T) {
 		"other body":         {webhook.Sign(declined[1:], secret), []string{secret}, webhook.ErrSignature},
 		"no signature":       {"", []string{secret}, webhook.ErrSignature},
 		"short signature":    {good[:32], []string{secret}, webhook.ErrSignature},
+		"long signature":     {good + "00", []string{secret}, webhook.ErrSignature},
 		"no secret":          {good, nil, webhook.ErrNoSecret},
 		"empty secret":       {webhook.Sign(declined, ""), []string{secret, " "}, webhook.ErrNoSecret},
 	} {
 		event, err := webhook.Parse(declined, tc.signature, tc.secrets...)
 		assert.ErrorIs(t, err, tc.want, name)
 		assert.Equal(t, tc.want == nil, event != nil, name)
+	}
+}
+
+func TestEveryDigitOfTheSignatureCounts(t *testing.T) {
+	good := webhook.Sign(declined, secret)
+	for i := range len(good) {
+		other := "0"
+		if good[i] == '0' {
+			other = "1"
+		}
+		_, err := webhook.Parse(declined, good[:i]+other+good[i+1:], secret)
+		assert.ErrorIs(t, err, webhook.ErrSignature, "digit %d", i)
 	}
 }
 
