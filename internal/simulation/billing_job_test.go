@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
@@ -16,9 +17,15 @@ type billingJob struct {
 	agreementID, bill string
 	// forgets has it rely on an idempotency key alone, as it must not.
 	forgets bool
-	// collectable is for the audit: whether the card will pay in the end.
+
+	// collectable is whether the saved card will pay in the end.
 	collectable bool
+	// hasty is set if the job starts before searches can show its set-up payments,
+	// which breaks what CreateOnce asks of its caller.
+	hasty bool
 }
+
+const setUps = "set-up payments"
 
 func (w *worker) bill(forgets bool) {
 	j := &billingJob{
@@ -30,9 +37,40 @@ func (w *worker) bill(forgets bool) {
 		j.collectable = n > 0
 		must(j, w.srv.DeclineNextCharge(j.agreementID, j.collectable))
 	}
-	w.finish("billing job", j)
+	var payer sync.WaitGroup
+	if !forgets && w.rng.IntN(2) == 0 {
+		j.openSetUps(&payer)
+	}
+	w.finish(j)
+	payer.Wait()
 }
 
+// openSetUps starts set-up payments under the bill's reference. The payer abandons
+// each or enters a card, before the job starts or while it runs, and pays at most one.
+func (j *billingJob) openSetUps(payer *sync.WaitGroup) {
+	cards := []mockserver.Card{"", "", mockserver.CardVisa, mockserver.CardDeclined, mockserver.CardProviderError}
+	request := govukpay.CreatePaymentRequest{
+		Amount: 450, Reference: j.bill + "/1", Description: "Garden waste", ReturnURL: returnURL, SetUpAgreement: j.agreementID,
+	}
+	visits := map[string]mockserver.Card{}
+	for _, i := range j.rng.Perm(len(cards))[:1+j.rng.IntN(3)] {
+		payment := insist(func() (*govukpay.Payment, error) { return j.srv.Client().Payments.Create(j.t.Context(), request) })
+		visits[payment.ID] = cards[i]
+	}
+	for id, card := range visits {
+		if delay := time.Duration(j.rng.Int64N(int64(3 * ledgerLag))); card != "" {
+			payer.Go(func() {
+				time.Sleep(delay)
+				must(j, j.srv.Pay(id, card))
+			})
+		}
+	}
+	if j.hasty = j.rng.IntN(5) == 0; !j.hasty {
+		time.Sleep(ledgerLag + time.Second)
+	}
+}
+
+// run is one process's attempt. It returns "" if the job must run again.
 func (j *billingJob) run(ctx context.Context, client *govukpay.Client) outcome {
 	request := govukpay.CreatePaymentRequest{
 		Amount: 450, AuthorisationMode: govukpay.ModeAgreement, AgreementID: j.agreementID,
@@ -51,6 +89,8 @@ func (j *billingJob) run(ctx context.Context, client *govukpay.Client) outcome {
 			return ""
 		case payment.State.Status == govukpay.StatusSuccess:
 			return happened
+		case payment.State.Status == govukpay.StatusError:
+			return flagged
 		}
 	}
 }
@@ -68,17 +108,34 @@ func (j *billingJob) charge(ctx context.Context, client *govukpay.Client, reques
 	return client.Payments.CreateOnce(ctx, request)
 }
 
-func (j *billingJob) audit(end outcome, held records) {
-	charges := 0
-	for _, p := range held.payments[j.agreementID] {
-		if must(j.srv.CardRecord(p.ID)).Charged > 0 {
+// audit judges how the job ended by what moved on the card.
+func (j *billingJob) audit(end outcome, payments []govukpay.Payment) {
+	var charges, paidSetUps int
+	want := did(j.collectable)
+	for _, p := range payments {
+		switch charged := must(j.srv.CardRecord(p.ID)).Charged > 0; {
+		case charged && p.AuthorisationMode == govukpay.ModeWeb:
+			paidSetUps++
+		case charged:
 			charges++
+		case p.State.Status == govukpay.StatusError:
+			want = flagged
 		}
 	}
+	if paidSetUps > 0 {
+		want = happened
+	}
+	taken := charges + paidSetUps
 	switch {
-	case charges > 1:
+	case j.hasty && charges == 1 && paidSetUps == 1:
+		j.count(setUps, "excused: billed too soon, and paid twice", 1)
+	case taken > 1:
 		j.breach("a card was charged twice for %s", j.agreementID)
-	case end != did(j.collectable) || end != did(charges == 1):
-		j.breach("a bill ended %q after %d charges of %s", end, charges, j.agreementID)
+	case j.hasty && (end != happened || taken == 1):
+		j.count(setUps, "billed too soon, and paid at most once", 1)
+	case end != want || (end == happened) != (taken == 1):
+		j.breach("a bill ended %q, not %q, after %d charges of %s", end, want, taken, j.agreementID)
+	case paidSetUps == 1:
+		j.count(setUps, "paid the bill", 1)
 	}
 }

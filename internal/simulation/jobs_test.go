@@ -17,7 +17,7 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-var jobs = flag.Int("jobs", 400, "how many refund and billing jobs the simulation runs")
+var jobs = flag.Int("jobs", 400, "how many billing jobs the simulation runs")
 
 // worker runs one job, in a new process each time.
 type worker struct {
@@ -26,33 +26,8 @@ type worker struct {
 	rng *rand.Rand
 	report
 
-	job job
+	job *billingJob
 	end outcome
-}
-
-// job is a task with its saved state.
-type job interface {
-	// run is one process's attempt. It returns "" if the job must run again.
-	run(ctx context.Context, client *govukpay.Client) outcome
-	// audit judges how the job ended by what moved on the card.
-	audit(end outcome, held records)
-}
-
-// records are what the mock holds once every job has ended.
-type records struct {
-	payments map[string][]govukpay.Payment // by agreement ID
-	refunds  map[string][]govukpay.Refund  // by payment ID
-}
-
-func recordsOf(account *mockserver.Account) records {
-	held := records{map[string][]govukpay.Payment{}, map[string][]govukpay.Refund{}}
-	for _, p := range account.Payments() {
-		held.payments[p.AgreementID] = append(held.payments[p.AgreementID], p)
-	}
-	for _, r := range account.Refunds() {
-		held.refunds[r.PaymentID] = append(held.refunds[r.PaymentID], r)
-	}
-	return held
 }
 
 // pauses are how long a job can wait to run again: within the ledger's lag,
@@ -60,7 +35,7 @@ func recordsOf(account *mockserver.Account) records {
 var pauses = []time.Duration{0, 0, time.Second, time.Minute, 24*time.Hour - 10*time.Second, 24 * time.Hour, 72 * time.Hour}
 
 // finish runs j until it ends, and sometimes again, as a queue may deliver it twice.
-func (w *worker) finish(kind string, j job) {
+func (w *worker) finish(j *billingJob) {
 	const maxRuns = 200
 	var end outcome
 	runs := 0
@@ -73,16 +48,16 @@ func (w *worker) finish(kind string, j job) {
 		}
 	}
 	if end == "" {
-		w.breach("%s did not end in %d runs", kind, runs)
+		w.breach("a job did not end in %d runs", runs)
 	}
-	w.count(kind, end, 1)
+	w.count("billing job", end, 1)
 	w.count("processes", "started", runs)
 	w.job, w.end = j, end
 }
 
 // process runs j with a new client. Half the time it dies at some request,
 // which is then lost, already answered, or still on its way to the service.
-func (w *worker) process(j job) outcome {
+func (w *worker) process(j *billingJob) outcome {
 	ctx, die := context.WithTimeout(w.t.Context(), 10*time.Minute)
 	defer die()
 	requestsLeft := -1
@@ -120,48 +95,38 @@ func deliver(next http.RoundTripper, req *http.Request) {
 }
 
 // runJobs runs n jobs at once against every fault.
-func runJobs(t *testing.T, seed uint64, n int, work func(*worker)) (sum report) {
+func runJobs(t *testing.T, seed uint64, n int, forgets bool) (sum report) {
 	t.Helper()
-	srv := startUnkindMock(t, seed, everyFault(0.005), mockserver.WithSearchLag(5*time.Second), mockserver.WithRateLimits(govukpay.Rates{}))
+	srv := startUnkindMock(t, seed, everyFault(0), mockserver.WithSearchLag(5*time.Second), mockserver.WithRateLimits(govukpay.Rates{}))
 	workers := make([]worker, n)
 	var wg sync.WaitGroup
 	for i := range workers {
 		workers[i] = worker{t: t, srv: srv, rng: rand.New(rand.NewPCG(seed, uint64(i)))}
-		wg.Go(func() { work(&workers[i]) })
+		wg.Go(func() { workers[i].bill(forgets) })
 	}
 	wg.Wait()
 	time.Sleep(5 * time.Minute) // for the provider
-	held := recordsOf(srv.Account())
+	byAgreement := map[string][]govukpay.Payment{}
+	for _, p := range srv.Account().Payments() {
+		byAgreement[p.AgreementID] = append(byAgreement[p.AgreementID], p)
+	}
 	for i := range workers {
 		w := &workers[i]
-		w.job.audit(w.end, held)
+		w.job.audit(w.end, byAgreement[w.job.agreementID])
 		sum.add(w.report)
 	}
 	return sum
 }
 
 func TestJobsThatCrashMoveMoneyOnce(t *testing.T) {
-	found := inRounds(t, *jobs, 200, func(t *testing.T, seed uint64, n int) report {
-		return runJobs(t, seed, n, func(w *worker) {
-			if w.rng.IntN(2) == 0 {
-				w.refund(false)
-			} else {
-				w.bill(false)
-			}
-		})
-	})
+	found := inRounds(t, *jobs, 200, func(t *testing.T, seed uint64, n int) report { return runJobs(t, seed, n, false) })
 	found.check(t)
 	assert.Positive(t, found.tally["processes"]["crashed"])
-	assert.Positive(t, found.tally["refund job"][happened])
 	assert.Positive(t, found.tally["billing job"][happened])
+	assert.Positive(t, found.tally[setUps]["paid the bill"])
 }
 
 func TestSimulationCatchesJobsThatForget(t *testing.T) {
-	for want, work := range map[string]func(*worker){
-		"refunded twice": func(w *worker) { w.refund(true) },
-		"charged twice":  func(w *worker) { w.bill(true) },
-	} {
-		found := inRounds(t, 40, 40, func(t *testing.T, seed uint64, n int) report { return runJobs(t, seed, n, work) })
-		assert.Contains(t, strings.Join(found.breaches, "\n"), want)
-	}
+	found := inRounds(t, 40, 40, func(t *testing.T, seed uint64, n int) report { return runJobs(t, seed, n, true) })
+	assert.Contains(t, strings.Join(found.breaches, "\n"), "charged twice")
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
@@ -56,9 +57,8 @@ type ledger struct {
 	claims []claim
 	// unclaimed holds the IDs of refunds made only to set a scene.
 	unclaimed sync.Map
-	// doubted holds the IDs of payments that had a refund in doubt. Later refunds can
-	// overdraw those, since it may be in flight, or on the card but not in the figures.
-	doubted sync.Map
+	// abandoned holds, by its effect, when a caller was told that a refund was in doubt.
+	abandoned sync.Map
 }
 
 func (l *ledger) add(c claim) {
@@ -108,7 +108,7 @@ func (l *ledger) auditCards(srv *mockserver.Server, account *mockserver.Account,
 				r.breach("a card was charged twice for %s", p.Reference)
 			}
 		}
-		var given govukpay.Pence
+		var given []govukpay.Refund
 		onCard := map[govukpay.Pence]int{}
 		for _, refund := range refunds[p.ID] {
 			if _, skip := l.unclaimed.Load(refund.ID); skip {
@@ -116,15 +116,41 @@ func (l *ledger) auditCards(srv *mockserver.Server, account *mockserver.Account,
 			}
 			effects[refunded(p.ID, refund.Amount)]++
 			if slices.Contains(card.RefundIDs, refund.ID) {
-				given += refund.Amount
+				given = append(given, refund)
 				if onCard[refund.Amount]++; onCard[refund.Amount] > 1 {
 					r.breach("a card was refunded twice for %s", p.Reference)
 				}
 			}
 		}
-		if _, doubted := l.doubted.Load(p.ID); given > card.Charged && !doubted {
-			r.breach("%s of %s was refunded from %s", given, card.Charged, p.ID)
+		if len(given) > 1 {
+			r.count("payments with several refunds", "checked for an overdraft", 1)
 		}
+		l.auditOverdraft(p.ID, card.Charged, given, r)
+	}
+}
+
+// auditOverdraft excuses, to the penny, the two refunds that GOV.UK Pay leaves out
+// when it checks the next: one that reads error although it reached the card, and
+// one that it is still working on when the caller has stopped waiting.
+func (l *ledger) auditOverdraft(id string, charged govukpay.Pence, given []govukpay.Refund, r *report) {
+	var total, inError, inFlight govukpay.Pence
+	for _, refund := range given {
+		total += refund.Amount
+		told, abandoned := l.abandoned.Load(refunded(id, refund.Amount))
+		if refund.Status == govukpay.RefundError {
+			inError += refund.Amount
+		} else if abandoned && refund.CreatedDate.After(told.(time.Time)) {
+			inFlight += refund.Amount
+		}
+	}
+	switch over := total - charged; {
+	case over <= 0:
+	case over <= inError:
+		r.count("overdrafts excused", "by a failed transfer", 1)
+	case over <= inError+inFlight:
+		r.count("overdrafts excused", "by a refund still in flight", 1)
+	default:
+		r.breach("%s of %s was refunded from %s", total, charged, id)
 	}
 }
 
@@ -135,7 +161,6 @@ func (l *ledger) refundsByPayment(account *mockserver.Account, r *report) map[st
 		known := byPayment[refund.PaymentID]
 		if slices.ContainsFunc(known, func(other govukpay.Refund) bool { return repeatedByService(refund, other) }) {
 			r.count(serviceRepeat, happened, 1)
-			l.doubted.Store(refund.PaymentID, true)
 		} else {
 			byPayment[refund.PaymentID] = append(known, refund)
 		}

@@ -71,7 +71,7 @@ func (c caller) refundAndRecover(op, id string, request govukpay.CreateRefundReq
 	if told != unknown {
 		return
 	}
-	c.ledger.doubted.Store(id, true)
+	c.ledger.abandoned.Store(effect, c.srv.Now())
 	var doubt *govukpay.OutcomeUnknownError
 	if errors.As(err, &doubt) {
 		request.AmountAvailable = cmp.Or(doubt.AmountAvailable, request.AmountAvailable)
