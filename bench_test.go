@@ -1,11 +1,15 @@
 package govukpay_test
 
 import (
+	"bytes"
 	"fmt"
+	"io"
+	"net/http"
 	"runtime"
 	"testing"
 	"time"
 
+	"github.com/jarcoal/httpmock"
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
@@ -63,5 +67,22 @@ func BenchmarkAll(b *testing.B) {
 				b.ReportMetric(most/1e6, "MB-held")
 			})
 		}
+	}
+}
+
+// BenchmarkReadPage reads a page of 500 paid payments from memory, with no network.
+func BenchmarkReadPage(b *testing.B) {
+	var page govukpay.Response
+	ctx := govukpay.RecordResponse(b.Context(), &page)
+	require.NoError(b, errOf(seeded(b, 500, time.Second).Client().Payments.Search(ctx, govukpay.PaymentFilter{})))
+	transport := httpmock.NewMockTransport()
+	transport.RegisterNoResponder(func(*http.Request) (*http.Response, error) {
+		return &http.Response{StatusCode: http.StatusOK, ContentLength: int64(len(page.Body)), Body: io.NopCloser(bytes.NewReader(page.Body))}, nil
+	})
+	client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase), govukpay.WithHTTPClient(&http.Client{Transport: transport}))
+	require.NoError(b, err)
+	b.ReportAllocs()
+	for b.Loop() {
+		require.NoError(b, errOf(client.Payments.Search(b.Context(), govukpay.PaymentFilter{})))
 	}
 }

@@ -1,7 +1,15 @@
 package govukpay_test
 
 import (
+	"go/ast"
+	"go/doc"
+	"go/format"
+	"go/parser"
+	"go/token"
 	"net/http"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -79,4 +87,41 @@ func TestIDsCannotReachAnotherEndpoint(t *testing.T) {
 
 	require.NoError(t, errOf(client.Refunds.Get(t.Context(), "{refund}?a=b", "%2e#")))
 	assert.Equal(t, "/v1/payments/%7Brefund%7D%3Fa=b/refunds/%252e%23", s.requests[0].uri)
+}
+
+func TestABaseURLMayEndWithTheStartOfARoute(t *testing.T) {
+	for base, want := range map[string]string{
+		"/v1": "", "/v1/": "", "/v1/payments": "", "/v1/payments/\n": "",
+		"/pay/v1/payments": "/pay", "/a%2Fb/v1": "/a%2Fb", "/v1/pay": "/v1/pay", "/apiv1": "/apiv1", "/payments": "/payments",
+	} {
+		s := answering(answer(200, createdJSON))
+		require.NoError(t, errOf(s.client(t, govukpay.WithBaseURL(testBase+base)).Payments.Get(t.Context(), "p1")))
+		assert.Equal(t, want+"/v1/payments/p1", s.requests[0].uri, base)
+	}
+}
+
+func TestTheReferenceListsNewClientAndNoMatchPhrases(t *testing.T) {
+	paths, err := filepath.Glob("*.go")
+	require.NoError(t, err)
+	fset := token.NewFileSet()
+	var files []*ast.File
+	for _, path := range paths {
+		file, err := parser.ParseFile(fset, path, nil, 0)
+		require.NoError(t, err)
+		files = append(files, file)
+	}
+	// Like the go command, take in every declaration. One of type error could make NewClient a constructor of that.
+	reference, err := doc.NewFromFiles(fset, files, "govukpay", doc.AllDecls)
+	require.NoError(t, err)
+	client := reference.Types[slices.IndexFunc(reference.Types, func(t *doc.Type) bool { return t.Name == "Client" })]
+	assert.True(t, slices.ContainsFunc(client.Funcs, func(f *doc.Func) bool { return f.Name == "NewClient" }))
+
+	var exported strings.Builder
+	for _, v := range reference.Vars {
+		if slices.ContainsFunc(v.Names, token.IsExported) {
+			require.NoError(t, format.Node(&exported, fset, v.Decl))
+		}
+	}
+	assert.Contains(t, exported.String(), "ErrRefundTooEarly")
+	assert.NotContains(t, exported.String(), "status: pending")
 }

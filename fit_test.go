@@ -126,3 +126,11 @@ func TestFitTurnsANumberThatWouldBeRefusedIntoText(t *testing.T) {
 	req.Metadata = govukpay.Metadata{"n": govukpay.NumberValue("1,000")}
 	assert.Equal(t, govukpay.Metadata{"n": govukpay.StringValue("1,000")}, req.Fit().Metadata)
 }
+
+func TestFitTurnsALanguageTagIntoALanguage(t *testing.T) {
+	for tag, want := range map[govukpay.Language]govukpay.Language{
+		"CY": "cy", "cy-GB": "cy", "en_GB": "en", " En-us\n": "en", "cy_GB.UTF-8": "cy", "": "", "fr-FR": "fr-FR", "cyrillic": "cyrillic",
+	} {
+		assert.Equal(t, want, govukpay.CreatePaymentRequest{Language: tag}.Fit().Language)
+	}
+}

@@ -29,7 +29,8 @@ type callbacks struct {
 }
 
 // WithBaseURL sends calls somewhere other than [DefaultBaseURL], such as a mock.
-// With a live key it must be https, or a loopback address.
+// A final /v1 or /v1/payments is ignored, since the client adds those itself.
+// With a live key the URL must be https, or a loopback address.
 func WithBaseURL(baseURL string) Option {
 	return func(s *settings) error {
 		s.pipeline.BaseURL = baseURL

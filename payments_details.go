@@ -7,7 +7,8 @@ import (
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
-// Language is the language of the payment pages.
+// Language is the language of the payment pages. GOV.UK Pay's confirmation emails
+// stay in English, so a service that must write in Welsh has to send its own.
 type Language string
 
 // The languages of the payment pages.

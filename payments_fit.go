@@ -19,11 +19,14 @@ import (
 //     since an altered one could be someone else's.
 //   - In [ModeAgreement], which has no page to fill in, the email address and
 //     prefilled details are left out.
+//   - A language tag for Welsh or English, such as "CY", "cy-GB" or "en_GB",
+//     becomes [LanguageWelsh] or [LanguageEnglish].
 //
 // The amount, reference, return URL, IDs and metadata keys are never changed,
 // so the copy can still be invalid.
 func (r CreatePaymentRequest) Fit() CreatePaymentRequest {
 	r.Description = fitDescription(r.Description, r.Reference)
+	r.Language = fitLanguage(r.Language)
 
 	r.Metadata = maps.Clone(r.Metadata)
 	for key, value := range r.Metadata {
@@ -47,6 +50,14 @@ func (r CreatePaymentRequest) Fit() CreatePaymentRequest {
 	address.City = FitText(address.City, maxText)
 	address.Country = FitText(address.Country, math.MaxInt)
 	return r
+}
+
+func fitLanguage(tag Language) Language {
+	primary, _, _ := strings.Cut(strings.ReplaceAll(strings.TrimSpace(string(tag)), "_", "-"), "-")
+	if language := lower(Language(primary)); language == LanguageEnglish || language == LanguageWelsh {
+		return language
+	}
+	return tag
 }
 
 func fitDescription(description, reference string) string {

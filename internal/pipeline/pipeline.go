@@ -136,5 +136,12 @@ func parseBaseURL(raw string) (*url.URL, error) {
 	case u.User != nil || u.RawQuery != "" || u.ForceQuery || u.Fragment != "":
 		return nil, errors.New("the base URL must not hold credentials, a query or a fragment")
 	}
+	// Every route starts with /v1, so a base that ends in it would make each read "not found".
+	for _, route := range []string{"/v1/payments", "/v1"} {
+		if path, ok := strings.CutSuffix(u.Path, route); ok {
+			u.Path, u.RawPath = strings.TrimRight(path, "/"), strings.TrimSuffix(u.RawPath, route)
+			break
+		}
+	}
 	return u, nil
 }
