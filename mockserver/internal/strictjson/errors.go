@@ -3,7 +3,11 @@ package strictjson
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
+	"slices"
+	"sort"
 	"strings"
 	"unicode/utf8"
 )
@@ -34,24 +38,41 @@ func errorAt(text []byte, offset int, path, problem string) *Error {
 	return &Error{Line: breaks + 1, Column: utf8.RuneCount(line) + 1, Path: path, Problem: problem}
 }
 
-// syntaxError puts the slips that people make by hand into plain words.
-func syntaxError(text []byte, err *json.SyntaxError) *Error {
-	if strings.HasPrefix(err.Error(), "unexpected end") {
-		return errorAt(text, len(text), "", "the JSON ends too soon: a closing bracket or quotation mark is missing")
-	}
-	offset, problem := max(int(err.Offset)-1, 0), err.Error()
+// syntaxError finds where text stops being JSON, and puts the slips that people
+// make by hand into plain words. It does not use [json.SyntaxError], whose
+// offsets and wording differ between versions of Go.
+func syntaxError(text []byte) *Error {
+	offset := sort.Search(len(text), func(i int) bool { return !beginsJSON(text[:i+1]) })
+	r, _ := utf8.DecodeRune(text[offset:])
 	before := bytes.TrimRight(text[:offset], space)
-	switch r, _ := utf8.DecodeRune(text[offset:]); {
+	fitsAfter := func(mark byte) bool { return beginsJSON(slices.Concat(before, []byte{mark, text[offset]})) }
+
+	problem := fmt.Sprintf("unexpected character %#U", r)
+	switch {
+	case offset == len(text):
+		problem = "the JSON ends too soon: a closing bracket or quotation mark is missing"
 	case r == '/' || r == '#':
 		problem = "JSON has no comments"
 	case (r == '}' || r == ']') && bytes.HasSuffix(before, []byte(",")):
 		offset, problem = len(before)-1, "JSON allows no comma after the last item"
 	case strings.ContainsRune("'‘’“”", r):
 		problem = `JSON needs straight double quotation marks (")`
-	case r >= utf8.RuneSelf:
-		problem = fmt.Sprintf("unexpected character %#U", r)
+	case r == '\n' || r == '\r':
+		problem = "the line ends in the middle of a value: a closing quotation mark may be missing"
+	case bytes.HasSuffix(before, []byte(`\`)):
+		problem = `a backslash must be written twice (\\)`
+	case fitsAfter(','):
+		problem = "a comma is missing before this"
+	case fitsAfter(':'):
+		problem = "a colon is missing before this"
 	}
 	return errorAt(text, offset, "", problem)
+}
+
+// beginsJSON reports whether text is JSON, or could be with more added.
+func beginsJSON(text []byte) bool {
+	err := json.NewDecoder(bytes.NewReader(text)).Decode(new(json.RawMessage))
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || json.Valid(text)
 }
 
 const repeatedKey = "this key appears twice"

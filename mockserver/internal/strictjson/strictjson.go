@@ -32,8 +32,8 @@ func Decode(raw []byte, v any) (Document, error) {
 	if len(bytes.Trim(text, space)) == 0 {
 		return Document{}, errors.New("expected a JSON object, but found nothing")
 	}
-	if syntax := (*json.SyntaxError)(nil); errors.As(json.Unmarshal(text, new(json.RawMessage)), &syntax) {
-		return Document{}, syntaxError(text, syntax)
+	if !json.Valid(text) {
+		return Document{}, syntaxError(text)
 	}
 	target := reflect.ValueOf(v).Elem()
 	return Document{text, target.Type()}, newWalker(text).value(target, "")

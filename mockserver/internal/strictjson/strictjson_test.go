@@ -2,6 +2,7 @@ package strictjson_test
 
 import (
 	"encoding/binary"
+	"fmt"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -79,7 +80,17 @@ func TestFaultsAreNamedAndPlaced(t *testing.T) {
 		`{“open”: true}`:                   "column 2: JSON needs straight double quotation marks",
 		"{\u00a0}":                         "column 2: unexpected character U+00A0",
 		`{"items": [`:                      "column 12: the JSON ends too soon",
-		`{} {}`:                            "column 4: invalid character '{' after top-level value",
+		`{} {}`:                            "column 4: unexpected character U+007B '{'",
+		`{"open": tru}`:                    "column 13: unexpected character U+007D '}'",
+		`{"open": tr💷}`:                    "column 12: unexpected character U+1F4B7",
+		`{"open": 1.£}`:                    "column 12: unexpected character U+00A3",
+		`{"ŷ": "\u12£4"}`:                  "column 12: unexpected character U+00A3",
+		`{"ŷ": "C:\Users"}`:                "column 11: a backslash must be written twice",
+		`{"ŷ": "\ud83d\x"}`:                "column 15: a backslash must be written twice",
+		"{\"ŷ\": \"a,\n}":                  "line 1, column 10: the line ends in the middle of a value",
+		`{"open": true "items": []}`:       "column 15: a comma is missing",
+		`{"open" true}`:                    "column 9: a colon is missing",
+		`{"open": "tr`:                     "column 13: the JSON ends too soon",
 		"{\"items\": [{\"text\": \"\xa3\"": "column 22: the text is not UTF-8, and may be in a legacy code page",
 		"\xff\xfe{\x00}":                   "column 2: the UTF-16 text has half a character",
 		"\xff\xfe{\x00\x3d\xd8}\x00":       "column 2: the UTF-16 text has half a character",
@@ -87,6 +98,14 @@ func TestFaultsAreNamedAndPlaced(t *testing.T) {
 	} {
 		_, err := strictjson.Decode([]byte(raw), new(basket))
 		assert.ErrorContains(t, err, want, raw)
+	}
+}
+
+func TestAStrayCharacterIsPlacedWhereverItFalls(t *testing.T) {
+	const text = `{"open": true, "items": [{"amount": -1.5e3, "text": "a\u00a3\n"}, null]}`
+	for i := range len(text) + 1 {
+		_, err := strictjson.Decode([]byte(text[:i]+"\x01"+text[i:]), new(basket))
+		assert.ErrorContains(t, err, fmt.Sprintf("line 1, column %d:", i+1))
 	}
 }
 
