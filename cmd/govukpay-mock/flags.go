@@ -24,22 +24,24 @@ type settings struct {
 	sweepWindow                         time.Duration
 	randomSeed                          *uint64
 	realistic, quiet, json, version     bool
+	watchStdin                          bool
 }
 
 func (s *settings) flags() *flag.FlagSet {
 	f := flag.NewFlagSet(name, flag.ContinueOnError)
-	f.StringVar(&s.address, "addr", defaultAddress, "listen on `host:port`; port 0 picks a free one")
-	f.StringVar(&s.publicURL, "public-url", "", "the mock's `URL` as a payer's browser knows it, for next_url\n(default the host that the service called)")
+	f.StringVar(&s.address, "addr", defaultAddress, "listen on `host:port`; port 0 picks a free one (default "+defaultAddress+")")
+	f.StringVar(&s.publicURL, "public-url", "", "the mock's `URL` as a payer's browser knows it, for next_url (default the host that your service called)")
 	f.StringVar(&s.tlsCert, "tls-cert", "", "serve https with the certificate in this PEM `file`")
 	f.StringVar(&s.tlsKey, "tls-key", "", "the PEM `file` of that certificate's private key")
 	f.StringVar(&s.apiKey, "api-key", "", "the default account's API `key` (default generated)")
-	f.StringVar(&s.adminToken, "admin-token", "", "the `token` for the control API, dashboard and connector routes\n(default none on loopback, generated beyond it)")
+	f.StringVar(&s.adminToken, "admin-token", "", "the `token` for the control API, dashboard and connector routes (default none on loopback, generated beyond it)")
 	f.StringVar(&s.config, "config", "", "a JSON `file` of accounts, webhooks, and starting payments and agreements")
 	f.StringVar(&s.webhookURL, "webhook-url", "", "send the default account's webhook messages to this `URL`")
 	f.StringVar(&s.webhookSecret, "webhook-secret", "", "sign them with this `secret` (default generated)")
-	f.BoolVar(&s.realistic, "realistic", false, "turn on the service's rate limits, delays and search lag")
+	f.BoolVar(&s.realistic, "realistic", false, "turn on GOV.UK Pay's rate limits, delays and search lag")
 	f.BoolVar(&s.json, "json", false, "once ready, print one line of JSON with url, api_key and any admin_token")
 	f.BoolVar(&s.quiet, "quiet", false, "do not log requests")
+	f.BoolVar(&s.watchStdin, "watch-stdin", false, "stop when standard input closes, as a pipe does when the process that holds it dies")
 	f.BoolVar(&s.version, "version", false, "print the version and exit")
 	f.Func("frozen-clock", "stop the clock at this `time`, such as 2026-01-31T09:30:00Z", func(value string) (err error) {
 		if s.frozenClock, err = time.Parse(time.RFC3339, value); err != nil || s.frozenClock.IsZero() {
@@ -78,7 +80,7 @@ func parseSettings(args []string, getenv func(string) string) (settings, error) 
 		return s, err
 	}
 	if flags.NArg() > 0 {
-		return s, errors.New("unexpected argument: a config file follows -config, and a switch is turned off with =false")
+		return s, errors.New("unexpected argument: a config file follows --config, and a switch is turned off with =false")
 	}
 
 	given := map[string]bool{}
@@ -98,10 +100,10 @@ func parseSettings(args []string, getenv func(string) string) (settings, error) 
 		}
 	})
 	if s.webhookSecret != "" && s.webhookURL == "" {
-		problems = append(problems, errors.New("-webhook-secret needs -webhook-url"))
+		problems = append(problems, errors.New("--webhook-secret needs --webhook-url"))
 	}
 	if (s.tlsCert == "") != (s.tlsKey == "") {
-		problems = append(problems, errors.New("-tls-cert and -tls-key need each other"))
+		problems = append(problems, errors.New("--tls-cert and --tls-key need each other"))
 	}
 	return s, errors.Join(problems...)
 }
@@ -135,10 +137,12 @@ func (s *settings) options() []mockserver.Option {
 	return options
 }
 
+// usage shows two hyphens before each flag. One works as well, but npx refuses it.
 func usage(w io.Writer) {
 	fmt.Fprintf(w, "%s serves a simulated GOV.UK Pay for tests.\n\nUsage: %[1]s [flags]\n\n", name)
-	flags := new(settings).flags()
-	flags.SetOutput(w)
-	flags.PrintDefaults()
-	fmt.Fprintf(w, "\nEach flag is also an environment variable: -api-key is %s. The flag wins.\n", variable("api-key"))
+	new(settings).flags().VisitAll(func(f *flag.Flag) {
+		value, meaning := flag.UnquoteUsage(f)
+		fmt.Fprintf(w, "  --%s\n      %s\n", strings.TrimSpace(f.Name+" "+value), meaning)
+	})
+	fmt.Fprintf(w, "\nEach flag is also an environment variable: --api-key is %s. The flag wins.\n", variable("api-key"))
 }

@@ -2,7 +2,7 @@
 // services in any language: the public API, the payment pages, the connector
 // routes, a control API under /_mock/ and a dashboard at /.
 //
-// Run it with -help for its flags. The manual is docs/program.md.
+// Run it with --help for its flags. The manual is docs/program.md.
 package main
 
 import (
@@ -45,17 +45,30 @@ func run(ctx context.Context, args []string, getenv func(string) string, stdout,
 		usage(stdout)
 		return 0
 	case err != nil:
-		fmt.Fprintf(stderr, "%s: %v\nRun %[1]s -help for the flags.\n", name, err)
+		fmt.Fprintf(stderr, "%s: %v\nRun %[1]s --help for the flags.\n", name, err)
 		return exitUsage
 	case set.version:
 		fmt.Fprintln(stdout, name, version())
 		return 0
+	}
+	if set.watchStdin {
+		ctx = untilClosed(ctx, os.Stdin)
 	}
 	if err := serve(ctx, set, stdout, stderr); err != nil {
 		fmt.Fprintf(stderr, "%s: %s\n", name, strings.TrimPrefix(err.Error(), "mockserver: "))
 		return exitFailure
 	}
 	return 0
+}
+
+// untilClosed returns a context that ends when the input does.
+func untilClosed(ctx context.Context, input io.Reader) context.Context {
+	ctx, stop := context.WithCancel(ctx)
+	go func() {
+		defer stop()
+		_, _ = io.Copy(io.Discard, input) // an error ends the input as well
+	}()
+	return ctx
 }
 
 // version is the release's, or else the module's, which the go command records when it builds.

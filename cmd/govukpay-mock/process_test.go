@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"io"
 	"net"
 	"net/http"
@@ -110,6 +111,22 @@ func TestEitherSignalStopsItCleanly(t *testing.T) {
 		assert.Equal(t, http.StatusOK, p.call(http.MethodGet, "/healthcheck", "", ""))
 		assert.Empty(t, p.stop(signal))
 	}
+}
+
+func TestWatchingStdinItStopsWhenThePipeCloses(t *testing.T) {
+	cmd := command(t, "--watch-stdin", "--json")
+	stdin, err := cmd.StdinPipe()
+	require.NoError(t, err)
+	stdout, err := cmd.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, cmd.Start())
+	var ready struct{ URL string }
+	require.NoError(t, json.NewDecoder(stdout).Decode(&ready))
+	p := &process{t: t, greeting: "URL: " + ready.URL}
+	assert.Equal(t, http.StatusOK, p.call(http.MethodGet, "/healthcheck", "", ""))
+
+	require.NoError(t, stdin.Close())
+	assert.NoError(t, cmd.Wait())
 }
 
 func TestAPortInUseIsExplained(t *testing.T) {

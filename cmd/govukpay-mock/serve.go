@@ -51,7 +51,7 @@ func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
 		}
 		hook := mockserver.Webhook{URL: set.webhookURL, Secret: cmp.Or(set.webhookSecret, hello.generatedSecret)}
 		if err := mock.AddWebhook(hook); err != nil {
-			return fmt.Errorf("-webhook-url: %w", errors.Unwrap(err))
+			return fmt.Errorf("--webhook-url: %w", errors.Unwrap(err))
 		}
 	}
 
@@ -74,12 +74,12 @@ const errWindowsAddressInUse = syscall.Errno(10048)
 
 func listen(address string) (net.Listener, error) {
 	if _, _, err := net.SplitHostPort(address); err != nil {
-		return nil, fmt.Errorf("-addr needs a host and a port, such as %s, not %q", defaultAddress, address)
+		return nil, fmt.Errorf("--addr needs a host and a port, such as %s, not %q", defaultAddress, address)
 	}
 	listener, err := net.Listen("tcp", address)
 	if errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, errWindowsAddressInUse) {
 		return nil, fmt.Errorf("%s is already in use, perhaps by another mock: stop that program, "+
-			"or choose another port with -addr (127.0.0.1:0 picks a free one)", address)
+			"or choose another port with --addr (127.0.0.1:0 picks a free one)", address)
 	}
 	return listener, err
 }
@@ -88,7 +88,7 @@ func listen(address string) (net.Listener, error) {
 func withTLS(listener net.Listener, certFile, keyFile string) (net.Listener, error) {
 	certificate, err := tls.LoadX509KeyPair(certFile, keyFile)
 	if err != nil {
-		return nil, fmt.Errorf("-tls-cert and -tls-key: %w", err)
+		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
 	}
 	return tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{certificate}}), nil
 }

@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 // Runs the binary for this platform, passing on its arguments, signals and exit status.
+// The binary stops when this process dies, and this process stops when its parent does.
 'use strict';
 
 const { spawn } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { whenOrphaned } = require('./parents.js');
 
 const name = 'govukpay-mock';
 const folder = path.join(__dirname, 'bin');
@@ -32,7 +34,8 @@ for (const signal of signals) {
 }
 
 // It stays in this process group, so that a test runner which kills the group leaves nothing behind.
-const child = spawn(binary, process.argv.slice(2), { stdio: 'inherit' });
+// Its standard input is a pipe that the system closes however this process ends, even by SIGKILL.
+const child = spawn(binary, ['--watch-stdin', ...process.argv.slice(2)], { stdio: ['pipe', 'inherit', 'inherit'] });
 child.on('error', (error) => fail(`cannot run ${binary}: ${error.code}`));
 child.on('exit', (status, signal) => {
   process.exitCode = status ?? 128 + os.constants.signals[signal];
@@ -42,14 +45,7 @@ child.on('exit', (status, signal) => {
   }
 });
 
-// npx starts this through a shell. Some shells die of npx's SIGTERM without passing it on.
-const npxCommand = process.env.npm_lifecycle_event === 'npx' && process.env.npm_lifecycle_script?.replace(/['"]/g, '');
-if (!windows && npxCommand === name) {
-  const shell = process.ppid;
-  const watch = setInterval(() => {
-    if (process.ppid !== shell) {
-      clearInterval(watch);
-      child.kill('SIGTERM');
-    }
-  }, 100).unref();
-}
+whenOrphaned(() => {
+  child.stdin.destroy();
+  console.error(`${name}: stopping, because the process that started it has ended`);
+});
