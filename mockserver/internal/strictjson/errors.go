@@ -45,7 +45,7 @@ func syntaxError(text []byte) *Error {
 	offset := sort.Search(len(text), func(i int) bool { return !beginsJSON(text[:i+1]) })
 	r, _ := utf8.DecodeRune(text[offset:])
 	before := bytes.TrimRight(text[:offset], space)
-	fitsAfter := func(mark byte) bool { return beginsJSON(slices.Concat(before, []byte{mark, text[offset]})) }
+	fits := func(more string) bool { return beginsJSON(slices.Concat(before, []byte(more))) }
 
 	problem := fmt.Sprintf("unexpected character %#U", r)
 	switch {
@@ -61,9 +61,11 @@ func syntaxError(text []byte) *Error {
 		problem = "the line ends in the middle of a value: a closing quotation mark may be missing"
 	case bytes.HasSuffix(before, []byte(`\`)):
 		problem = `a backslash must be written twice (\\)`
-	case fitsAfter(','):
+	case (r == '[' || r == '{') && fits("null"): // so a value may go here
+		problem = "the nesting has passed its greatest depth"
+	case fits("," + string(r)):
 		problem = "a comma is missing before this"
-	case fitsAfter(':'):
+	case fits(":" + string(r)):
 		problem = "a colon is missing before this"
 	}
 	return errorAt(text, offset, "", problem)

@@ -89,6 +89,7 @@ func TestFaultsAreNamedAndPlaced(t *testing.T) {
 		`{"ŷ": "\ud83d\x"}`:                "column 15: a backslash must be written twice",
 		"{\"ŷ\": \"a,\n}":                  "line 1, column 10: the line ends in the middle of a value",
 		`{"open": true "items": []}`:       "column 15: a comma is missing",
+		strings.Repeat("[", 20000):         "greatest depth",
 		`{"open" true}`:                    "column 9: a colon is missing",
 		`{"open": "tr`:                     "column 13: the JSON ends too soon",
 		"{\"items\": [{\"text\": \"\xa3\"": "column 22: the text is not UTF-8, and may be in a legacy code page",
