@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/internal/cli/reconcile"
 )
 
 type command struct {
@@ -23,7 +24,7 @@ type command struct {
 }
 
 var commands = []command{
-	// {"name", "what it does", name.Run},
+	{"reconcile", "report on a period, and compare it with your own records", reconcile.Run},
 }
 
 func main() {

@@ -1,4 +1,4 @@
-package main
+package reconcile
 
 import (
 	"context"
@@ -9,10 +9,14 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
+// sampleReturned is the one payment of the sample day whose user came back.
+const sampleReturned = "CT-1"
+
 func sampleOptions(day time.Time) []mockserver.Option {
 	return []mockserver.Option{
 		mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}),
 		mockserver.WithFrozenClock(day.Add(22 * time.Hour)),
+		mockserver.WithRandomSeed(1), // so that a file for -records can name the payments
 	}
 }
 
@@ -20,13 +24,14 @@ func sampleOptions(day time.Time) []mockserver.Option {
 func addSample(ctx context.Context, mock *mockserver.Server, day, end time.Time) error {
 	const paid, declined = govukpay.StatusSuccess, govukpay.StatusFailed
 	earlier := day.AddDate(0, 0, -6).Add(12 * time.Hour)
+	coded := govukpay.Metadata{"ledger_code": govukpay.StringValue("AB100")}
 	ids, err := mock.Seed([]mockserver.SeedPayment{
 		{Reference: "PK-1", Status: paid, CreatedDate: earlier, Amount: 7000},
 		{Reference: "PK-2", Status: paid, CreatedDate: earlier, Amount: 12050, Refunds: []govukpay.Pence{550}},
 		{Reference: "PK-3", Status: declined, CreatedDate: earlier.AddDate(0, 0, 1)},
 		{Reference: "CT-0", Status: paid, CreatedDate: day.Add(-time.Millisecond)},
-		{Reference: "CT-1", Status: paid, CreatedDate: day, Amount: 145000, Refunds: []govukpay.Pence{2000}},
-		{Reference: "CT-2", Status: paid, CreatedDate: day.Add(9 * time.Hour), Amount: 9950},
+		{Reference: sampleReturned, Status: paid, CreatedDate: day, Amount: 145000, Refunds: []govukpay.Pence{2000}, Metadata: coded},
+		{Reference: "CT-2", Status: paid, CreatedDate: day.Add(9 * time.Hour), Amount: 9950, Metadata: coded},
 		{Reference: "=1+1", Status: declined, CreatedDate: day.Add(12 * time.Hour)},
 	}...)
 	if err != nil {

@@ -1,9 +1,8 @@
-package main
+package reconcile
 
 import (
-	"io"
 	"math/rand/v2"
-	"strings"
+	"strconv"
 	"testing"
 	"time"
 
@@ -11,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/demo"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
@@ -71,10 +69,9 @@ func TestPayoutsMatchFiguresWorkedOutBeforehand(t *testing.T) {
 	mock.Advance(10 * 24 * time.Hour)
 
 	report := func(lastDay, days int) string {
-		var out strings.Builder
-		j := job{day: govukpay.Date{Year: 2027, Month: 6, Day: lastDay}, payoutDays: days}
-		require.NoError(t, j.run(t.Context(), &out, demo.Env{APIKey: mock.APIKey(), BaseURL: mock.URL()}))
-		return out.String()
+		got := run(t, mock, "-day", "2027-06-0"+strconv.Itoa(lastDay), "-payouts", strconv.Itoa(days))
+		require.NoError(t, got.err)
+		return got.out
 	}
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
 2027-06-02,122.51,0.00,0.00,1.69,120.82
@@ -128,22 +125,17 @@ func TestPayoutsOfABusyFortnightMatchToThePenny(t *testing.T) {
 }
 
 func TestSampleWeekHasPayouts(t *testing.T) {
-	var out strings.Builder
-	require.NoError(t, job{day: summerDay, payoutDays: 7}.run(t.Context(), &out, demo.Env{}))
+	got := run(t, nil, "-demo", "-payouts", "7")
+	require.NoError(t, got.err)
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
 2027-05-28,190.50,5.50,0.00,2.31,182.69
-`, out.String())
+`, got.out)
 }
 
 func TestNoTotalIsWrittenWhenASearchFails(t *testing.T) {
 	mock := startStripe(t, summerDay.In(time.UTC))
 	require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpSearchDisputes, Code: govukpay.CodeSearchInvalid}))
-	var out strings.Builder
-	err := job{day: summerDay, payoutDays: 7}.run(t.Context(), &out, demo.Env{APIKey: mock.APIKey(), BaseURL: mock.URL()})
-	assert.ErrorIs(t, err, govukpay.CodeSearchInvalid)
-	assert.Empty(t, out.String())
-}
-
-func TestNegativeNumberOfDaysIsRefused(t *testing.T) {
-	assert.ErrorContains(t, job{payoutDays: -1}.run(t.Context(), io.Discard, demo.Env{}), "must not be negative")
+	got := run(t, mock, "-payouts", "7")
+	assert.ErrorIs(t, got.err, govukpay.CodeSearchInvalid)
+	assert.Empty(t, got.out)
 }

@@ -1,4 +1,4 @@
-package main
+package reconcile
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/cli/sheet"
 )
 
 // payout totals what Stripe settled on one day.
@@ -59,11 +60,11 @@ func totalPayouts(ctx context.Context, client *govukpay.Client, first, last govu
 }
 
 func (all payouts) write(out io.Writer) error {
-	sheet := newSheet(out, "settled", "payments", "refunds", "disputes", "fees", "net")
+	w := sheet.NewWriter(out, "settled", "payments", "refunds", "disputes", "fees", "net")
 	byDate := func(a, b govukpay.Date) int { return a.In(time.UTC).Compare(b.In(time.UTC)) }
 	for _, settled := range slices.SortedFunc(maps.Keys(all), byDate) {
 		p := all[settled]
-		sheet.row(date(settled), pounds(p.payments), pounds(p.refunds), pounds(p.disputes), pounds(p.fees), pounds(p.net()))
+		w.Row(sheet.Text(settled.String()), sheet.Pounds(p.payments), sheet.Pounds(p.refunds), sheet.Pounds(p.disputes), sheet.Pounds(p.fees), sheet.Pounds(p.net()))
 	}
-	return sheet.flush()
+	return w.Flush()
 }

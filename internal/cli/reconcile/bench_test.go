@@ -1,0 +1,66 @@
+package reconcile
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+// TestMain lets the test binary be the command, so that its memory is apart from the mock's.
+func TestMain(m *testing.M) {
+	if os.Getenv("MEASURE_RECONCILE") == "" {
+		os.Exit(m.Run())
+	}
+	err := Run(context.Background(), cli.Env{Stdout: io.Discard, Stderr: io.Discard, Getenv: os.Getenv}, os.Args[1:])
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	fmt.Print(stats.Sys)
+	os.Exit(cli.ExitStatus(err))
+}
+
+// BenchmarkMemory reports all the memory that the Go runtime took from the system.
+func BenchmarkMemory(b *testing.B) {
+	for _, n := range []int{10_000, 100_000} {
+		day := summerDay.In(time.UTC)
+		mock := mockserver.Start(b, mockserver.WithFrozenClock(day.Add(24*time.Hour)), mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+		seeds := make([]mockserver.SeedPayment, n)
+		for i := range seeds {
+			seeds[i] = mockserver.SeedPayment{
+				Status: govukpay.StatusSuccess, CreatedDate: day.Add(20 * time.Hour / time.Duration(n) * time.Duration(i)),
+				Metadata: govukpay.Metadata{"ledger_code": govukpay.IntValue(int64(i))},
+			}
+		}
+		ids, err := mock.Seed(seeds...)
+		require.NoError(b, err)
+		records := filepath.Join(b.TempDir(), "records.csv")
+		require.NoError(b, os.WriteFile(records, []byte("payment_id\n"+strings.Join(ids, "\n")), 0o600))
+
+		for _, list := range []string{"", records} {
+			b.Run(fmt.Sprintf("payments=%d/records=%t", n, list != ""), func(b *testing.B) {
+				for b.Loop() {
+					command := exec.CommandContext(b.Context(), os.Args[0], "-day", summerDay.String(), "-records", list)
+					command.Env = append(os.Environ(), "MEASURE_RECONCILE=1", "GOVUK_PAY_API_KEY="+mock.APIKey(), "GOVUK_PAY_BASE_URL="+mock.URL())
+					out, err := command.Output()
+					require.NoError(b, err)
+					bytes, err := strconv.ParseFloat(string(out), 64)
+					require.NoError(b, err)
+					b.ReportMetric(bytes/1e6, "MB")
+				}
+			})
+		}
+	}
+}
