@@ -79,7 +79,8 @@ func provider(m *mock) {
 		m.expect("POST /refunds/"+refund.ID+outcome, "", http.StatusConflict)
 	}
 	m.call("PATCH /disputes/"+m.call(captured+"/dispute", `{"reason": "duplicate"}`).DisputeID, `{"status": "lost"}`)
-	m.call("POST /clock/advance", `{"by": "240h"}`) // until all is settled
+	m.seed(own + `, "status": "success", "amount": 10000`) // takings to cover the dispute
+	m.call("POST /clock/advance", `{"by": "240h"}`)        // until all is settled
 	m.call("GET /clock", "")
 	for _, list := range []string{"payments", "refunds", "disputes"} {
 		m.call(fmt.Sprintf("GET /%s?account_id=%d", list, account.ID()), "")
