@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/strictjson"
 )
 
 // defaultAccount is the id of the account that every mock starts with.
@@ -29,26 +30,8 @@ func showAccount(a engine.Account) accountResult {
 	return accountResult{a.ID, orEmpty(a.APIKeys), a.Settings}
 }
 
-// scratch is an engine on which to try a change before making it.
-func scratch() *engine.Engine { return engine.New(engine.Config{}) }
-
-func (c Account) check() error {
-	return checkFields(c, Account{}, func(c Account) error {
-		_, err := scratch().AddAccount(c.Settings, c.APIKey)
-		return err
-	})
-}
-
-func (a *API) addAccount(c Account) (engine.Account, error) {
-	if err := c.check(); err != nil {
-		return engine.Account{}, err
-	}
-	account, err := a.Engine.AddAccount(c.Settings, c.APIKey)
-	return account, within("api_key", err) // all that is left to go wrong is that it is taken
-}
-
 func (a *API) postAccount(_ *http.Request, c Account) (any, error) {
-	account, err := a.addAccount(c)
+	account, err := a.Engine.AddAccount(c.Settings, c.APIKey)
 	return showAccount(account), err
 }
 
@@ -87,28 +70,15 @@ func (a *API) patchAccount(r *http.Request, body []byte) (any, error) {
 	if _, err := parseQuery(r); err != nil {
 		return nil, err
 	}
-	var rejected error
+	var document strictjson.Document
+	var unreadable error
 	account, err = a.Engine.UpdateAccount(account.ID, func(current *engine.Settings) {
-		rejected = decodeThen(body, *current, func(wanted engine.Settings) error {
-			if err := checkUpdate(*current, wanted); err != nil {
-				return err
-			}
+		wanted := *current
+		if document, unreadable = strictjson.Decode(body, &wanted); unreadable == nil {
 			*current = wanted
-			return nil
-		})
-	})
-	return showAccount(account), cmp.Or(rejected, err)
-}
-
-func checkUpdate(current, wanted engine.Settings) error {
-	return checkFields(wanted, current, func(wanted engine.Settings) error {
-		trial := scratch()
-		account, err := trial.AddAccount(current)
-		if err == nil {
-			_, err = trial.UpdateAccount(account.ID, func(s *engine.Settings) { *s = wanted })
 		}
-		return err
 	})
+	return showAccount(account), cmp.Or(unreadable, place(document, err))
 }
 
 type apiKey struct {
@@ -121,5 +91,5 @@ func (a *API) postKey(r *http.Request, wanted apiKey) (any, error) {
 		return nil, err
 	}
 	key, err := a.Engine.AddAPIKey(account.ID, wanted.APIKey)
-	return apiKey{key}, within("api_key", err)
+	return apiKey{key}, err
 }

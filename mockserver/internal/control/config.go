@@ -3,6 +3,7 @@ package control
 import (
 	"cmp"
 
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/strictjson"
 )
 
@@ -31,6 +32,11 @@ func ParseConfig(file []byte) (*Config, error) {
 	return &c, nil
 }
 
+func (c Account) check() error {
+	_, err := engine.New(engine.Config{}).AddAccount(c.Settings, c.APIKey)
+	return err
+}
+
 // DefaultAccount returns the file's first account, if it lists any.
 func (c *Config) DefaultAccount() (Account, bool) {
 	if len(c.content.Accounts) == 0 {
@@ -48,7 +54,7 @@ func (a *API) Apply(c *Config) error {
 			first = false
 			return a.keepKey(account.APIKey)
 		}
-		_, err = a.addAccount(account)
+		_, err = a.Engine.AddAccount(account.Settings, account.APIKey)
 		return err
 	})
 	err = cmp.Or(err, each("webhooks", c.content.Webhooks, func(h webhook) error {
@@ -70,5 +76,5 @@ func (a *API) keepKey(key string) error {
 		return nil
 	}
 	_, err := a.Engine.AddAPIKey(defaultAccount, key)
-	return within("api_key", err)
+	return err
 }

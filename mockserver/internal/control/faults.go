@@ -59,8 +59,5 @@ func (a *API) postFault(_ *http.Request, f fault) (any, error) {
 	if _, err := a.accountInBody(f.AccountID); err != nil {
 		return nil, err
 	}
-	if err := checkFields(f, fault{}, func(f fault) error { return f.addTo(faults.NewSet(nil)) }); err != nil {
-		return nil, err
-	}
 	return f, f.addTo(a.Faults)
 }

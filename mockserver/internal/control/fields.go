@@ -3,9 +3,6 @@ package control
 import (
 	"errors"
 	"fmt"
-	"reflect"
-	"slices"
-	"sort"
 	"strings"
 	"time"
 
@@ -18,20 +15,29 @@ type fieldError struct{ path, problem string }
 
 func (e *fieldError) Error() string { return e.path + ": " + e.problem }
 
+// asField returns err as a problem with a field, whose path is empty if err names none.
+func asField(err error) *fieldError {
+	if field := (*fieldError)(nil); errors.As(err, &field) {
+		return field
+	}
+	return &fieldError{engine.AsRefusal(err).Field, err.Error()}
+}
+
 // within puts err, which may be nil, under a path.
 func within(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if inner := (*fieldError)(nil); errors.As(err, &inner) {
-		return &fieldError{strictjson.Join(path, inner.path), inner.problem}
-	}
-	return &fieldError{path, err.Error()}
+	inner := asField(err)
+	return &fieldError{strictjson.Join(path, inner.path), inner.problem}
 }
 
 // place gives a field's error its line and column. Other errors pass through.
 func place(document strictjson.Document, err error) error {
-	if field := (*fieldError)(nil); errors.As(err, &field) {
+	if err == nil {
+		return nil
+	}
+	if field := asField(err); field.path != "" {
 		return document.ErrorAt(field.path, field.problem)
 	}
 	return err
@@ -45,49 +51,6 @@ func each[T any](key string, items []T, f func(T) error) error {
 		}
 	}
 	return nil
-}
-
-// checkFields checks a struct and, if it is refused, names the field at fault. The
-// rules live elsewhere and name no JSON keys, so it asks them: it puts fields
-// back to base's, last first, until the answer changes. A struct therefore lists
-// a field after those that it depends on, and check must change nothing.
-func checkFields[T any](value, base T, check func(T) error) error {
-	err := check(value)
-	if field := (*fieldError)(nil); err == nil || errors.As(err, &field) {
-		return err
-	}
-	changed := func() bool {
-		now := check(value)
-		return now == nil || now.Error() != err.Error()
-	}
-	path, _ := undo(reflect.ValueOf(&value).Elem(), reflect.ValueOf(base), changed)
-	return within(path, err)
-}
-
-func undo(v, base reflect.Value, changed func() bool) (path string, found bool) {
-	if v.Kind() == reflect.Slice {
-		// Only the first bad item matters, and bisection finds it in a long list.
-		whole := v.Slice(0, v.Len())
-		first := sort.Search(whole.Len(), func(i int) bool {
-			v.Set(whole.Slice(0, i+1))
-			return !changed()
-		})
-		v.Set(whole.Slice(0, first))
-		return fmt.Sprintf("[%d]", first), changed()
-	}
-	if v.Kind() == reflect.Struct {
-		for _, field := range slices.Backward(reflect.VisibleFields(v.Type())) {
-			key := strictjson.Key(field)
-			if key == "" {
-				continue
-			}
-			if inner, found := undo(v.FieldByIndex(field.Index), base.FieldByIndex(field.Index), changed); found {
-				return strictjson.Join(key, inner), true
-			}
-		}
-	}
-	v.Set(base)
-	return "", changed()
 }
 
 // duration is written as Go writes it, such as "1h30m".

@@ -25,8 +25,7 @@ type seed struct {
 	CardholderName string   `json:"cardholder_name"`
 	CardNumber     string   `json:"card_number"`
 	Refunds        []int64  `json:"refunds"`
-	// Created is last, so that checkFields tries it first: its refusal quotes the clock, so never reads the same twice.
-	Created instant `json:"created_date"`
+	Created        instant  `json:"created_date"`
 }
 
 func (s seed) forEngine() (engine.Seed, error) {
@@ -61,10 +60,7 @@ func (a *API) seed(payments []seed) ([]string, error) {
 		if err = cmp.Or(unknown, err, within("payment_id", chosen.Add(s.ID))); err != nil {
 			return 0, converted, err
 		}
-		return account, converted, checkFields(s, seed{}, func(s seed) error {
-			converted, _ := s.forEngine() // it has just passed
-			return a.Engine.CheckSeed(account, converted)
-		})
+		return account, converted, a.Engine.CheckSeed(account, converted)
 	})
 }
 

@@ -17,7 +17,7 @@ type agreementSeed struct {
 	UserIdentifier string                 `json:"user_identifier"`
 	CardholderName string                 `json:"cardholder_name"`
 	CardNumber     string                 `json:"card_number"`
-	Created        instant                `json:"created_date"` // last, as in seed
+	Created        instant                `json:"created_date"`
 }
 
 func (s agreementSeed) forEngine() engine.AgreementSeed {
@@ -47,7 +47,7 @@ func (a *API) seedAgreements(agreements []agreementSeed) ([]string, error) {
 	return checkThenStore("agreements", agreements, a.Engine.SeedAgreements, func(s agreementSeed) (int64, engine.AgreementSeed, error) {
 		account, err := a.accountInBody(s.AccountID)
 		if err == nil {
-			err = checkFields(s, agreementSeed{}, func(s agreementSeed) error { return a.Engine.CheckAgreementSeed(account, s.forEngine()) })
+			err = a.Engine.CheckAgreementSeed(account, s.forEngine())
 		}
 		if err == nil {
 			err = within("agreement_id", chosen.Add(s.ID))

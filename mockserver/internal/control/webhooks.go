@@ -18,10 +18,6 @@ type webhook struct {
 	Events    []engine.WebhookType `json:"events"`
 }
 
-func (h webhook) endpoint(accountID int64) webhooks.Endpoint {
-	return webhooks.Endpoint{AccountID: accountID, URL: h.URL, Secret: h.Secret, Events: h.Events}
-}
-
 func (a *API) addWebhook(h webhook) (webhooks.Endpoint, error) {
 	accountID, err := a.accountInBody(h.AccountID)
 	switch {
@@ -32,19 +28,7 @@ func (a *API) addWebhook(h webhook) (webhooks.Endpoint, error) {
 	case h.Secret == "":
 		return webhooks.Endpoint{}, &fieldError{"secret", "is required: the receiver needs it to check signatures"}
 	}
-	if err := checkFields(h, webhook{}, tryWebhook); err != nil {
-		return webhooks.Endpoint{}, err
-	}
-	return a.Webhooks.Add(h.endpoint(accountID))
-}
-
-func tryWebhook(h webhook) error {
-	trial := scratch()
-	account, err := trial.AddAccount(engine.Settings{})
-	if err == nil {
-		_, err = webhooks.New(trial, nil).Add(h.endpoint(account.ID))
-	}
-	return err
+	return a.Webhooks.Add(webhooks.Endpoint{AccountID: accountID, URL: h.URL, Secret: h.Secret, Events: h.Events})
 }
 
 func (a *API) postWebhook(_ *http.Request, h webhook) (any, error) { return a.addWebhook(h) }

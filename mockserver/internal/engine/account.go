@@ -78,11 +78,15 @@ func (s *Settings) normalise() error {
 		s.Provider = Sandbox
 	case Sandbox, Stripe, Worldpay, Smartpay, Adyen, DirectDebit:
 	default:
-		return refuse(Invalid, "unknown provider %q: use sandbox, stripe, worldpay, smartpay, adyen or gocardless", s.Provider)
+		return BadField("provider", "unknown provider %q: use sandbox, stripe, worldpay, smartpay, adyen or gocardless", s.Provider)
 	}
-	c := s.Surcharges
-	if min(c.Credit, c.Debit, c.PrepaidDebit) < 0 || max(c.Credit, c.Debit, c.PrepaidDebit) > MaxAmount {
-		return refuse(Invalid, "a surcharge must be from 0 to %d pence", MaxAmount)
+	for _, c := range []struct {
+		key   string
+		pence int64
+	}{{"credit", s.Surcharges.Credit}, {"debit", s.Surcharges.Debit}, {"prepaid_debit", s.Surcharges.PrepaidDebit}} {
+		if c.pence < 0 || c.pence > MaxAmount {
+			return BadField("surcharges."+c.key, "a surcharge must be from 0 to %d pence", MaxAmount)
+		}
 	}
 	return s.checkPageSettings()
 }
@@ -122,8 +126,12 @@ func (e *Engine) UpdateAccount(id int64, edit func(*Settings)) (Account, error) 
 	if err := settings.normalise(); err != nil {
 		return Account{}, err
 	}
-	if settings.Provider != a.Provider || settings.Live != a.Live {
-		return Account{}, refuse(Invalid, "an account cannot change its provider or whether it is live: add another account")
+	const fixed = "an account cannot change its provider or whether it is live: add another account"
+	switch {
+	case settings.Provider != a.Provider:
+		return Account{}, BadField("provider", fixed)
+	case settings.Live != a.Live:
+		return Account{}, BadField("live", fixed)
 	}
 	a.Settings = settings
 	return a.view(), nil

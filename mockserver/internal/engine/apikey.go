@@ -19,10 +19,10 @@ func (e *Engine) AddAPIKey(accountID int64, key string) (string, error) {
 
 func (e *Engine) checkKey(key string) error {
 	if strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return refuse(Invalid, "an API key must be printable ASCII without spaces")
+		return BadField("api_key", "an API key must be printable ASCII without spaces")
 	}
 	if other := e.byKey[key]; other != nil {
-		return refuse(Invalid, "that API key already belongs to account %d", other.ID)
+		return BadField("api_key", "that API key already belongs to account %d", other.ID)
 	}
 	return nil
 }

@@ -10,13 +10,13 @@ import (
 func (r *PaymentRequest) checkLimits() error {
 	switch {
 	case r.Amount < 0 || r.Amount > MaxAmount:
-		return refuse(Invalid, "Field [amount] can be between 0 and %d", MaxAmount)
+		return BadField("amount", "Field [amount] can be between 0 and %d", MaxAmount)
 	case Length(r.Reference) > MaxTextLength:
-		return refuse(Invalid, "Field [reference] can have a size between 0 and %d", MaxTextLength)
+		return BadField("reference", "Field [reference] can have a size between 0 and %d", MaxTextLength)
 	case Length(r.Description) > MaxTextLength:
-		return refuse(Invalid, "Field [description] can have a size between 0 and %d", MaxTextLength)
+		return BadField("description", "Field [description] can have a size between 0 and %d", MaxTextLength)
 	case Length(r.Email) > MaxEmailLength:
-		return refuse(Invalid, "Field [email] can have a size between 0 and %d", MaxEmailLength)
+		return BadField("email", "Field [email] can have a size between 0 and %d", MaxEmailLength)
 	case r.Mode != ModeWeb && r.Mode != ModeMOTOAPI && r.Mode != ModeAgreement:
 		return invalid("authorisation_mode", "Must be one of web, moto_api, agreement")
 	}

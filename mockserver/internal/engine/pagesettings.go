@@ -125,10 +125,10 @@ func (s *Settings) checkPageSettings() error {
 	switch s.EmailCollection {
 	case "", EmailMandatory, EmailOptional, EmailOff:
 	default:
-		return refuse(Invalid, "unknown email collection %q: use mandatory, optional or off", s.EmailCollection)
+		return BadField("email_collection", "unknown email collection %q: use mandatory, optional or off", s.EmailCollection)
 	}
 	if s.CardTypes > allCardTypes {
-		return refuse(Invalid, "unknown card types %#x: combine the Accept constants with |", uint16(s.CardTypes&^allCardTypes))
+		return BadField("card_types", "unknown card types %#x: combine the Accept constants with |", uint16(s.CardTypes&^allCardTypes))
 	}
 	return nil
 }

@@ -53,6 +53,8 @@ type Refusal struct { //nolint:errname // a refusal is an answer of the simulate
 	// Reason is set for RefundNotAvailable: pending, unavailable, full,
 	// amount_not_available or amount_min_validation.
 	Reason string
+	// Field is the value at fault, if one is, as the control API spells its path.
+	Field string
 }
 
 // Error returns the message.
@@ -69,6 +71,11 @@ func AsRefusal(err error) *Refusal {
 
 func refuse(id Identifier, format string, args ...any) error {
 	return &Refusal{Identifier: id, Message: fmt.Sprintf(format, args...)}
+}
+
+// BadField refuses one value of an account, a seed, a fault or a webhook.
+func BadField(field, format string, args ...any) error {
+	return &Refusal{Identifier: Invalid, Message: fmt.Sprintf(format, args...), Field: field}
 }
 
 func missing(field string) error {

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -60,7 +59,7 @@ func (e *Engine) storeSeed(a *account, s Seed, now time.Time) string {
 	return p.ID
 }
 
-func (s Seed) identity() (string, time.Time) { return s.ID, s.Created }
+func (s Seed) identity() (string, string, time.Time) { return "payment_id", s.ID, s.Created }
 
 func (s Seed) request() PaymentRequest {
 	return PaymentRequest{
@@ -97,33 +96,43 @@ func (s Seed) cardFor(a *account, target Status) (number string, outcome Outcome
 func (e *Engine) checkSeed(a *account, s Seed) error {
 	r := s.request()
 	target, err := seedTarget(a, s)
-	if err = cmp.Or(err, r.checkLimits(), r.checkReturnURL()); err != nil {
+	if err = cmp.Or(err, r.checkLimits()); err != nil {
 		return err
 	}
+	if err := r.checkReturnURL(); err != nil {
+		return BadField("return_url", "%v", err)
+	}
 	if e.paymentByID[s.ID] != nil {
-		return fmt.Errorf("a payment already has the id %q", s.ID)
+		return BadField("payment_id", "a payment already has the id %q", s.ID)
 	}
 	if r.Language != "en" && r.Language != "cy" {
-		return fmt.Errorf("the language must be en or cy, not %q", r.Language)
+		return BadField("language", "the language must be en or cy, not %q", r.Language)
 	}
 
 	left := r.Amount
 	if number, outcome := s.cardFor(a, target); number != "" {
+		field := "code" // with no number, the state chose the card
+		if s.CardNumber != "" {
+			field = "card_number"
+		} else if s.State != "" {
+			field = "status"
+		}
 		card, err := acceptedCard(a, number)
 		if err != nil {
-			return err
+			return BadField(field, "%v", err)
 		}
 		if card.Outcome != outcome {
-			return fmt.Errorf("that card cannot leave a payment %s", target.State().Status)
+			return BadField(field, "that card cannot leave a payment %s", target.State().Status)
 		}
 		left += surcharge(a.Surcharges, card)
 	}
-	for _, amount := range s.Refunds {
+	for i, amount := range s.Refunds {
+		field := fmt.Sprintf("refunds[%d]", i)
 		if target != Captured {
-			return errors.New("only a successful card payment can have refunds")
+			return BadField(field, "only a successful card payment can have refunds")
 		}
 		if amount < 1 || amount > left {
-			return fmt.Errorf("a refund of %d pence is not from 1 to the %d left", amount, left)
+			return BadField(field, "a refund of %d pence is not from 1 to the %d left", amount, left)
 		}
 		left -= amount
 	}
@@ -141,9 +150,9 @@ func seedTarget(a *account, s Seed) (Status, error) {
 		}
 	}
 	if s.Code != "" {
-		return 0, fmt.Errorf("no payment of a %s account has the state %q with the code %q", a.Provider, s.State, s.Code)
+		return 0, BadField("code", "no payment of a %s account has the state %q with the code %q", a.Provider, s.State, s.Code)
 	}
-	return 0, fmt.Errorf("no payment of a %s account has the state %q", a.Provider, s.State)
+	return 0, BadField("status", "no payment of a %s account has the state %q", a.Provider, s.State)
 }
 
 // replay walks a new payment to its target by the steps that a real one takes.

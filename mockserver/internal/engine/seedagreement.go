@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 )
@@ -32,7 +31,7 @@ func (e *Engine) CheckAgreementSeed(accountID int64, s AgreementSeed) error {
 	return checkOneSeed(e, accountID, s, e.checkAgreementSeed)
 }
 
-func (s AgreementSeed) identity() (string, time.Time) { return s.ID, s.Created }
+func (s AgreementSeed) identity() (string, string, time.Time) { return "agreement_id", s.ID, s.Created }
 
 func (s AgreementSeed) payer(a *account) Payer {
 	return Payer{CardNumber: cmp.Or(s.CardNumber, a.chooseCard(OutcomeSuccess)), Name: s.CardholderName, FillBlanks: true}
@@ -43,21 +42,31 @@ func (e *Engine) checkAgreementSeed(a *account, s AgreementSeed) error {
 	case a.Provider == DirectDebit:
 		return errors.New("only card agreements can be seeded, and this is a Direct Debit account")
 	case s.ID != "" && len(s.ID) != IDLength:
-		return fmt.Errorf("an agreement's id must be %d characters long, or the service would refuse to charge it", IDLength)
+		return BadField("agreement_id", "an agreement's id must be %d characters long, or the service would refuse to charge it", IDLength)
 	case e.agreementByID[s.ID] != nil:
-		return fmt.Errorf("an agreement already has the id %q", s.ID)
+		return BadField("agreement_id", "an agreement already has the id %q", s.ID)
 	case !slices.Contains([]AgreementStatus{"", AgreementCreated, AgreementActive, AgreementInactive, AgreementCancelled}, s.Status):
-		return fmt.Errorf("an agreement is created, active, inactive or cancelled, not %q", s.Status)
-	case max(Length(s.Reference), Length(s.Description), Length(s.UserIdentifier), Length(s.CardholderName)) > MaxTextLength:
-		return fmt.Errorf("a reference, description, user identifier or name can be at most %d characters long", MaxTextLength)
-	case s.Status == AgreementCreated && s.CardNumber+s.CardholderName != "":
-		return errors.New("an agreement that is only created has no card")
+		return BadField("status", "an agreement is created, active, inactive or cancelled, not %q", s.Status)
 	}
-	card, err := acceptedCard(a, e.fillBlanks(new(payment), s.payer(a)).CardNumber)
-	if err == nil && card.Outcome != OutcomeSuccess {
-		return errors.New("that card cannot set up an agreement")
+	for _, text := range [...]struct{ field, value string }{
+		{"reference", s.Reference}, {"description", s.Description}, {"user_identifier", s.UserIdentifier}, {"cardholder_name", s.CardholderName},
+	} {
+		if Length(text.value) > MaxTextLength {
+			return BadField(text.field, "a reference, description, user identifier or name can be at most %d characters long", MaxTextLength)
+		}
 	}
-	return err
+	const noCard = "an agreement that is only created has no card"
+	switch card, err := acceptedCard(a, e.fillBlanks(new(payment), s.payer(a)).CardNumber); {
+	case s.Status == AgreementCreated && s.CardholderName != "":
+		return BadField("cardholder_name", noCard)
+	case s.Status == AgreementCreated && s.CardNumber != "":
+		return BadField("card_number", noCard)
+	case err != nil:
+		return BadField("card_number", "%v", err)
+	case card.Outcome != OutcomeSuccess:
+		return BadField("card_number", "that card cannot set up an agreement")
+	}
+	return nil
 }
 
 func (e *Engine) storeAgreement(a *account, s AgreementSeed, _ time.Time) string {

@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"strings"
 	"time"
 )
@@ -12,8 +11,9 @@ const maxSeedID = 64
 
 // anySeed is what payment and agreement seeds have in common.
 type anySeed interface {
-	// identity returns the id and creation time that the seed chooses. Either may be zero.
-	identity() (id string, created time.Time)
+	// identity returns the id that the seed chooses, with its field's name, and the
+	// creation time. The id and the time may be zero.
+	identity() (idField, id string, created time.Time)
 }
 
 // storeSeeds checks every seed, then stores each with the clock set to its
@@ -29,7 +29,7 @@ func storeSeeds[S anySeed](e *Engine, accountID int64, seeds []S,
 	}
 	var chosen ChosenIDs
 	for i, s := range seeds {
-		id, _ := s.identity()
+		_, id, _ := s.identity()
 		if err := cmp.Or(e.checkIdentity(s), check(a, s), chosen.Add(id)); err != nil {
 			return nil, refuse(Invalid, "seed %d: %v", i, err)
 		}
@@ -41,7 +41,7 @@ func storeSeeds[S anySeed](e *Engine, accountID int64, seeds []S,
 	ids := make([]string, len(seeds))
 	for i, s := range seeds {
 		e.now = now
-		if _, created := s.identity(); !created.IsZero() {
+		if _, _, created := s.identity(); !created.IsZero() {
 			e.now = created.UTC().Truncate(time.Millisecond)
 		}
 		ids[i] = store(a, s, now)
@@ -61,12 +61,12 @@ func checkOneSeed[S anySeed](e *Engine, accountID int64, s S, check func(*accoun
 
 func (e *Engine) checkIdentity(s anySeed) error {
 	const idCharacters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_"
-	id, created := s.identity()
+	idField, id, created := s.identity()
 	if len(id) > maxSeedID || strings.Trim(id, idCharacters) != "" {
-		return fmt.Errorf("an id must be at most %d letters, digits, hyphens and underscores", maxSeedID)
+		return BadField(idField, "an id must be at most %d letters, digits, hyphens and underscores", maxSeedID)
 	}
 	if created.Truncate(time.Millisecond).After(e.now) {
-		return fmt.Errorf("created at %s, which is after the mock's time of %s",
+		return BadField("created_date", "created at %s, which is after the mock's time of %s",
 			created.UTC().Format(time.RFC3339Nano), e.now.Format(time.RFC3339Nano))
 	}
 	return nil

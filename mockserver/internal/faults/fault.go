@@ -2,12 +2,11 @@
 package faults
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
 // Kind is what goes wrong.
@@ -75,36 +74,41 @@ type Fault struct {
 }
 
 func (f *Fault) check() error {
+	const inBackground = "a %s fault happens in the background, so it takes no operation or latency"
 	facts := f.Operation.facts()
 	_, knownCode := apierror.Lookup(f.Code)
 	switch {
 	case !slices.Contains(Kinds(), f.Kind):
-		return fmt.Errorf("unknown fault kind %q: use one of %v", f.Kind, Kinds())
+		return engine.BadField("kind", "unknown fault kind %q: use one of %v", f.Kind, Kinds())
 	case f.Operation != "" && facts.operation == "":
-		return fmt.Errorf("unknown operation %q: use one of %v", f.Operation, Operations())
-	case f.Kind.ofProvider() && (f.Operation != "" || f.Latency != 0):
-		return fmt.Errorf("a %s fault happens in the background, so it takes no operation or latency", f.Kind)
+		return engine.BadField("operation", "unknown operation %q: use one of %v", f.Operation, Operations())
+	case f.Kind.ofProvider() && f.Operation != "":
+		return engine.BadField("operation", inBackground, f.Kind)
+	case f.Kind.ofProvider() && f.Latency != 0:
+		return engine.BadField("latency", inBackground, f.Kind)
 	case f.Operation != "" && !f.Kind.affects(f.Operation):
 		affected := slices.DeleteFunc(Operations(), func(op Operation) bool { return !f.Kind.affects(op) })
-		return fmt.Errorf("a %s fault cannot affect %s: use one of %v", f.Kind, f.Operation, affected)
+		return engine.BadField("operation", "a %s fault cannot affect %s: use one of %v", f.Kind, f.Operation, affected)
 	case f.PaymentID != "" && f.Operation != "" && !facts.onPayment:
-		return fmt.Errorf("%s requests name no payment, so a fault with a payment id would never fire", f.Operation)
+		return engine.BadField("payment_id", "%s requests name no payment, so a fault with a payment id would never fire", f.Operation)
 	case f.PaymentID != "" && f.Kind == RecurringFailure:
-		return fmt.Errorf("a %s fault is met as a payment is created, so one with a payment id would never fire", f.Kind)
+		return engine.BadField("payment_id", "a %s fault is met as a payment is created, so one with a payment id would never fire", f.Kind)
 	case f.Code != "" && f.Kind != Error && f.Kind != ErrorAfter && f.Kind != Race:
-		return fmt.Errorf("a %s fault takes no code: only error, error_after and race do", f.Kind)
+		return engine.BadField("code", "a %s fault takes no code: only error, error_after and race do", f.Kind)
 	case f.Code != "" && !knownCode:
-		return fmt.Errorf("%q is not a code that the API answers a request with", f.Code)
-	case f.Latency < 0 || (f.Kind == Latency && f.Latency == 0):
-		return errors.New("a fault's latency must be positive")
+		return engine.BadField("code", "%q is not a code that the API answers a request with", f.Code)
+	case f.Kind == Latency && f.Latency == 0:
+		return engine.BadField("kind", "a fault's latency must be positive")
+	case f.Latency < 0:
+		return engine.BadField("latency", "a fault's latency must be positive")
 	case f.Lag != 0 && f.Kind != StaleRead:
-		return fmt.Errorf("a %s fault takes no lag: only stale_read does", f.Kind)
+		return engine.BadField("lag", "a %s fault takes no lag: only stale_read does", f.Kind)
 	case f.Lag < 0:
-		return errors.New("a fault's lag must be positive")
+		return engine.BadField("lag", "a fault's lag must be positive")
 	case f.Times < 0:
-		return errors.New("a fault's times must be positive, or 0 for until it is cleared")
+		return engine.BadField("times", "a fault's times must be positive, or 0 for until it is cleared")
 	case f.Probability >= 0 && f.Probability <= 1: // written so that NaN fails
 		return nil
 	}
-	return fmt.Errorf("a fault's probability must be from 0 to 1, not %v", f.Probability)
+	return engine.BadField("probability", "a fault's probability must be from 0 to 1, not %v", f.Probability)
 }

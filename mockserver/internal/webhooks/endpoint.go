@@ -57,9 +57,9 @@ func (d *Dispatcher) Add(to Endpoint) (Endpoint, error) {
 	if !engine.ValidURL(to.URL) {
 		return Endpoint{}, errors.New("a webhook's URL must be an absolute http or https URL")
 	}
-	for _, event := range to.Events {
+	for i, event := range to.Events {
 		if !slices.Contains(eventTypes[:], event) {
-			return Endpoint{}, fmt.Errorf("unknown webhook event type %q: use one of %v", event, eventTypes)
+			return Endpoint{}, engine.BadField(fmt.Sprintf("events[%d]", i), "unknown webhook event type %q: use one of %v", event, eventTypes)
 		}
 	}
 	switch {
