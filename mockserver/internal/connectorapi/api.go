@@ -2,7 +2,6 @@ package connectorapi
 
 import (
 	"net/http"
-	"sync"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
@@ -70,14 +69,9 @@ var routes = [...]route{
 
 // Handler serves the 28 routes.
 func (a *API) Handler() http.Handler {
-	// Built at the first request, since most mocks never get one and patterns are slow to parse.
-	mux := sync.OnceValue(func() *http.ServeMux {
-		mux := http.NewServeMux()
-		for i := range routes {
-			rt := &routes[i]
-			mux.HandleFunc(rt.pattern, func(w http.ResponseWriter, r *http.Request) { a.serve(w, r, rt) })
-		}
-		return mux
-	})
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { mux().ServeHTTP(w, r) })
+	mux := http.NewServeMux()
+	for _, rt := range routes {
+		mux.HandleFunc(rt.pattern, func(w http.ResponseWriter, r *http.Request) { a.serve(w, r, &rt) })
+	}
+	return mux
 }

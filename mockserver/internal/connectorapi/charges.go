@@ -38,7 +38,7 @@ func (c *call) chargeBody(p *engine.Payment) chargeBody {
 		ID: p.ID, AccountID: p.AccountID, Amount: p.Amount, Reference: p.Reference, Description: p.Description,
 		ReturnURL: p.ReturnURL, Email: p.Email, Created: render.Timestamp(p.Created), State: render.NewState(p.Status.State()),
 		Provider: p.Provider, ProviderID: render.OrNull(&p.ProviderID),
-		CardBrand: p.Card.Brand.Label(), Card: render.NewCardDetails[render.Address](&p.Card),
+		CardBrand: p.Card.Brand.Label(), Card: render.NewCardDetails[render.Address](p),
 		Refunds: render.RefundSummary{Status: p.Refundability, Available: p.RefundAvailable(), Submitted: p.Refunded},
 		Links:   c.chargeLinks(p),
 	}
@@ -67,7 +67,7 @@ func createCharge(c *call) (answer, error) {
 	}
 	p, _, err := c.engine.CreatePayment(a.ID, engine.PaymentRequest{
 		Amount: *r.Amount, Reference: r.Reference, Description: r.Description, ReturnURL: r.ReturnURL, Email: r.Email,
-	}, "")
+	}, engine.Idempotency{})
 	if err != nil {
 		return answer{}, err
 	}

@@ -89,7 +89,7 @@ func chargeByToken(c *call) (answer, error) {
 
 	body := chargeRecord{
 		Version: len(history), ID: p.ID, Amount: p.Amount, Status: p.Status.String(), ProviderID: render.OrNull(&p.ProviderID),
-		ReturnURL: p.ReturnURL, Account: listedAccount{ID: a.ID, accountBody: newAccountBody(a)}, Card: render.NewCardDetails[render.Address](&p.Card),
+		ReturnURL: p.ReturnURL, Account: listedAccount{ID: a.ID, accountBody: newAccountBody(a)}, Card: render.NewCardDetails[render.Address](p),
 		Description: p.Description, Reference: p.Reference, Created: zonedDate{javaDate: newJavaDate(p.Created)},
 	}
 	body.Account.Credentials = new(credentialsBody) // the payment pages have no use for them

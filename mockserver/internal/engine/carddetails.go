@@ -18,29 +18,12 @@ type CardDetails struct {
 	Name        string // also the payer's name on a Direct Debit payment
 	Address     Address
 	Wallet      string // Apple Pay, Google Pay, or empty
-	// Sent marks the texts that count as present even if they are empty.
-	Sent Texts
 }
-
-// Texts is a set of the texts in [CardDetails] that a caller can give.
-type Texts uint8
-
-// The members of [Texts].
-const (
-	NameText Texts = 1 << iota
-	Line1Text
-	Line2Text
-	PostcodeText
-	CityText
-	CountryText
-
-	AddressTexts = Line1Text | Line2Text | PostcodeText | CityText | CountryText
-)
 
 // prefilled is what is kept of the details that come with a new payment.
 func (c CardDetails) prefilled() CardDetails {
 	if Length(c.Address.Country) != 2 {
-		c.Address.Country, c.Sent = "", c.Sent&^CountryText // a bad country is dropped, not refused
+		c.Address.Country = "" // a bad country is dropped, not refused
 	}
 	c.Address = c.Address.masked()
 	return c

@@ -2,8 +2,7 @@ package engine
 
 import "cmp"
 
-// PaymentRequest asks for a payment. An empty field is an absent one. Requests
-// are comparable, which is how a repeated idempotency key is judged.
+// PaymentRequest asks for a payment. An empty field is an absent one.
 type PaymentRequest struct {
 	Amount      int64
 	Reference   string
@@ -19,25 +18,32 @@ type PaymentRequest struct {
 
 	// Card holds the name and address to prefill.
 	Card CardDetails
+	// Blank names the payer's details that were given with nothing in them. The
+	// names are the caller's own: they are kept only so that it can show them again.
+	Blank []string
 
 	// AgreementID is the agreement to charge. On a [Payment] it is also the one being set up.
 	AgreementID          string
 	SetUpAgreement       string
 	AgreementPaymentType string
+}
 
-	// Spelling tells apart two requests that ask for the same payment in different words.
-	Spelling string
+// Idempotency makes a request safe to repeat. The zero value does not.
+type Idempotency struct {
+	Key string
+	// Fingerprint must be the same whenever the key is repeated.
+	Fingerprint string
 }
 
 type keyedRequest struct {
-	request PaymentRequest
-	payment *payment
+	fingerprint string
+	payment     *payment
 }
 
 // CreatePayment makes the connector's checks in its order, then the payment.
 // When an idempotency key repeats an earlier request it returns that payment
 // and true. The key counts only in agreement mode.
-func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, idempotencyKey string) (_ Payment, replay bool, _ error) {
+func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, once Idempotency) (_ Payment, replay bool, _ error) {
 	e.lock()
 	defer e.unlock()
 	a, err := e.findAccount(accountID)
@@ -52,9 +58,9 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, idempotencyKey
 		return Payment{}, false, err
 	}
 
-	keyed := idempotencyKey != "" && r.Mode == ModeAgreement
-	if first, ok := a.byIdempotencyKey[idempotencyKey]; ok && keyed {
-		if first.request != r {
+	keyed := once.Key != "" && r.Mode == ModeAgreement
+	if first, ok := a.byIdempotencyKey[once.Key]; ok && keyed {
+		if first.fingerprint != once.Fingerprint {
 			return Payment{}, false, refuse(IdempotencyKeyUsed, "The Idempotency-Key has already been used to create a payment")
 		}
 		return first.payment.viewAt(e.now), true, nil
@@ -71,8 +77,8 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, idempotencyKey
 		e.runAfter(a.ID, ExpiryWindow, func() { e.expireWhenDue(p, p.Created) })
 	}
 	if keyed {
-		a.byIdempotencyKey[idempotencyKey] = keyedRequest{r, p}
-		e.runAfter(a.ID, idempotencyWindow, func() { delete(a.byIdempotencyKey, idempotencyKey) })
+		a.byIdempotencyKey[once.Key] = keyedRequest{once.Fingerprint, p}
+		e.runAfter(a.ID, idempotencyWindow, func() { delete(a.byIdempotencyKey, once.Key) })
 	}
 	return created, false, nil
 }
@@ -95,4 +101,12 @@ func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
 	e.paymentByID[p.ID] = p
 	a.index(p)
 	return p
+}
+
+// KnowsIdempotencyKey reports whether a payment is held under the key.
+func (e *Engine) KnowsIdempotencyKey(accountID int64, key string) bool {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(accountID)
+	return err == nil && a.byIdempotencyKey[key].payment != nil
 }

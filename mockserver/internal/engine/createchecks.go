@@ -67,7 +67,7 @@ func (r *PaymentRequest) checkAgreementFields() error {
 		return unexpected("moto")
 	case recurring && r.Email != "":
 		return unexpected("email")
-	case recurring && r.Card != CardDetails{}:
+	case recurring && (r.Card != CardDetails{} || r.Blank != nil):
 		return unexpected("prefilled_cardholder_details")
 	case !recurring && r.AgreementID != "":
 		return unexpected("agreement_id")

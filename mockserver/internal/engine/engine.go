@@ -81,3 +81,13 @@ func (e *Engine) unlock() {
 	e.runUntil(e.now)
 	e.setAlarm()
 }
+
+// pause lets other operations run for as long as gap does, if there is one. The
+// caller must then look its records up again, since a reset may have come between.
+func (e *Engine) pause(gap func()) {
+	if gap != nil {
+		e.unlock()
+		defer e.lock()
+		gap()
+	}
+}

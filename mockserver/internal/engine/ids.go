@@ -4,6 +4,7 @@ import (
 	cryptorand "crypto/rand"
 	"encoding/binary"
 	"encoding/hex"
+	"fmt"
 	"math/rand/v2"
 	"strings"
 )
@@ -65,14 +66,7 @@ func markUUID(b [16]byte, marks byte) [16]byte {
 }
 
 func formatUUID(b [16]byte) string {
-	text := make([]byte, 0, 36)
-	for i := range b {
-		if i == 4 || i == 6 || i == 8 || i == 10 {
-			text = append(text, '-')
-		}
-		text = hex.AppendEncode(text, b[i:i+1])
-	}
-	return string(text)
+	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 }
 
 // parseUUID accepts only the spelling and marks that the engine writes, so that a spent token has no alias.

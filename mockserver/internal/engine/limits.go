@@ -58,17 +58,6 @@ func checkStorable(metadata Metadata, texts ...string) error {
 	return nil
 }
 
-// cut shortens s to at most limit UTF-16 code units.
-func cut(s string, limit int) string {
-	n := 0
-	for i, r := range s {
-		if n += utf16.RuneLen(r); n > limit {
-			return s[:i]
-		}
-	}
-	return s
-}
-
 // ValidURL reports whether s is an absolute http or https URL.
 func ValidURL(s string) bool {
 	u, err := url.Parse(s)

@@ -64,7 +64,7 @@ func ParseMetadata(raw []byte) (Metadata, error) {
 	return Metadata(encodeJSON(pairs)), nil
 }
 
-func encodeJSON[T string | map[string]*string | map[string]json.RawMessage](v T) []byte {
+func encodeJSON[T string | map[string]json.RawMessage](v T) []byte {
 	var b bytes.Buffer
 	enc := json.NewEncoder(&b)
 	enc.SetEscapeHTML(false)

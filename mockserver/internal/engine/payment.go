@@ -30,9 +30,7 @@ type Payment struct {
 
 	ThreeDSecure bool
 	Disputed     bool
-	// EmptyEmail says that a notification gave an email address with nothing in it.
-	EmptyEmail bool
-	retriable  bool
+	retriable    bool
 
 	Surcharge int64
 	Fee       int64
@@ -77,14 +75,13 @@ func (p *Payment) CanRetry() *bool {
 }
 
 type payment struct {
-	Payment   // the fields that viewAt derives are left unset here
-	index     int
-	account   *account
-	history   history[Status]
-	refunds   []*refund
-	dispute   *dispute
-	card      *Card
-	telephone *Telephone
+	Payment // the fields that viewAt derives are left unset here
+	index   int
+	account *account
+	history history[Status]
+	refunds []*refund
+	dispute *dispute
+	card    *Card
 	// prefilled is what the payer's details replaced, if a lagging read could show anything of it.
 	prefilled *payerDetails
 }

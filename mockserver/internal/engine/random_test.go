@@ -49,7 +49,7 @@ func callAtRandom(e *Engine, a Account, dice *rand.Rand) {
 	)
 	create := func(request PaymentRequest) {
 		request.Amount, request.DelayedCapture = 100, dice.IntN(3) == 0
-		if created, _, err := e.CreatePayment(a.ID, request, ""); err == nil {
+		if created, _, err := e.CreatePayment(a.ID, request, Idempotency{}); err == nil {
 			p = created
 		}
 	}

@@ -28,7 +28,6 @@ type records struct {
 
 	tokenCipher cipher.Block
 	tokenCount  uint64
-	tokenBuffer [tokenSize]byte
 	spentTokens map[[tokenSize]byte]tokenFate
 }
 

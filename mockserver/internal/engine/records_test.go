@@ -27,7 +27,7 @@ func fill(t *testing.T, e *Engine, account int64) {
 	require.NoError(t, err)
 	agreements, err := e.SeedAgreements(account, []AgreementSeed{{}})
 	require.NoError(t, err)
-	_, _, err = e.CreatePayment(account, PaymentRequest{Amount: 100, Reference: "R", Description: "D", Mode: ModeAgreement, AgreementID: agreements[0]}, "a-key")
+	_, _, err = e.CreatePayment(account, PaymentRequest{Amount: 100, Reference: "R", Description: "D", Mode: ModeAgreement, AgreementID: agreements[0]}, Idempotency{Key: "a-key"})
 	require.NoError(t, err)
 }
 

@@ -44,39 +44,49 @@ func (r *refund) viewAt(t time.Time) Refund {
 // CreateRefund refunds part or all of a payment. When available is not nil it
 // must equal what is left to refund.
 func (e *Engine) CreateRefund(accountID int64, paymentID string, amount int64, available *int64) (Refund, error) {
+	return e.RaceRefund(accountID, paymentID, amount, available, nil)
+}
+
+// RaceRefund is [Engine.CreateRefund] that runs gap, if there is one, between its
+// checks and its write. The service holds no lock there, so neither does this.
+func (e *Engine) RaceRefund(accountID int64, paymentID string, amount int64, available *int64, gap func()) (Refund, error) {
 	e.lock()
 	defer e.unlock()
-	p, err := e.checkRefund(accountID, paymentID, amount, available)
+	if err := e.checkRefund(accountID, paymentID, amount, available); err != nil {
+		return Refund{}, err
+	}
+	e.pause(gap)
+	p, err := e.findPayment(accountID, paymentID)
 	if err != nil {
 		return Refund{}, err
 	}
 	return e.submitRefund(p, amount)
 }
 
-func (e *Engine) checkRefund(accountID int64, paymentID string, amount int64, available *int64) (*payment, error) {
+func (e *Engine) checkRefund(accountID int64, paymentID string, amount int64, available *int64) error {
 	if amount > MaxAmount {
-		return nil, notRefundable("amount_not_available", "Not sufficient amount available for refund")
+		return notRefundable("amount_not_available", "Not sufficient amount available for refund")
 	}
 	if amount < 1 {
-		return nil, notRefundable("amount_min_validation", "Validation error for amount. Minimum amount for a refund is 1")
+		return notRefundable("amount_min_validation", "Validation error for amount. Minimum amount for a refund is 1")
 	}
 	p, err := e.findPayment(accountID, paymentID)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	switch v := p.viewAt(e.now); {
 	case p.account.Disabled:
-		return nil, accountDisabled()
+		return accountDisabled()
 	case v.Disputed && v.Refundability == RefundsUnavailable:
-		return nil, refuse(RefundDisputed, "The payment is disputed and cannot be refunded")
+		return refuse(RefundDisputed, "The payment is disputed and cannot be refunded")
 	case v.Refundability != RefundsAvailable:
-		return nil, notRefundable(string(v.Refundability), fmt.Sprintf("Charge with id [%s] not available for refund.", p.ID))
+		return notRefundable(string(v.Refundability), fmt.Sprintf("Charge with id [%s] not available for refund.", p.ID))
 	case available != nil && *available != v.RefundAvailable():
-		return nil, refuse(RefundAmountMismatch, "Refund Amount Available Mismatch")
+		return refuse(RefundAmountMismatch, "Refund Amount Available Mismatch")
 	case amount > v.RefundAvailable():
-		return nil, notRefundable("amount_not_available", "Not sufficient amount available for refund")
+		return notRefundable("amount_not_available", "Not sufficient amount available for refund")
 	}
-	return p, nil
+	return nil
 }
 
 // submitRefund stores a refund and hands it to the provider.

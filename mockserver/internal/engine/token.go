@@ -37,22 +37,21 @@ func (e *Engine) newTokenCipher() cipher.Block {
 }
 
 func (e *Engine) mintToken(kind uint32, index int) string {
-	b := e.tokenBuffer[:]
+	var b [tokenSize]byte
 	e.tokenCount++
-	binary.BigEndian.PutUint32(b, kind)
+	binary.BigEndian.PutUint32(b[:], kind)
 	binary.BigEndian.PutUint32(b[4:], uint32(index))
 	binary.BigEndian.PutUint64(b[8:], e.tokenCount)
-	e.tokenCipher.Encrypt(b, b)
-	return formatUUID(markUUID(e.tokenBuffer, uuidMarks))
+	e.tokenCipher.Encrypt(b[:], b[:])
+	return formatUUID(markUUID(b, uuidMarks))
 }
 
 // decryptToken returns what [Engine.mintToken] was given, or a kind of 0.
 func (e *Engine) decryptToken(raw [tokenSize]byte) (kind uint32, index int64) {
-	b := e.tokenBuffer[:]
 	for lost := range byte(64) {
-		e.tokenBuffer = markUUID(raw, lost)
-		e.tokenCipher.Decrypt(b, b)
-		kind = binary.BigEndian.Uint32(b)
+		b := markUUID(raw, lost)
+		e.tokenCipher.Decrypt(b[:], b[:])
+		kind = binary.BigEndian.Uint32(b[:])
 		if (kind == paymentToken || kind == agreementToken) && binary.BigEndian.Uint64(b[8:]) <= e.tokenCount {
 			return kind, int64(binary.BigEndian.Uint32(b[4:]))
 		}

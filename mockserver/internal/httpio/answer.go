@@ -1,6 +1,9 @@
 package httpio
 
 import (
+	"bytes"
+	"encoding/json"
+	"fmt"
 	"net/http"
 	"strconv"
 )
@@ -25,35 +28,30 @@ func (a Answer) Send(w http.ResponseWriter, r *http.Request) {
 		drop(w, r)
 		return
 	}
-	a.setHeaders(w.Header())
-	switch body := a.Body.(type) {
-	case nil:
-		w.WriteHeader(a.Status)
-	case Raw:
-		Write(w, a.Status, body.ContentType, body.Content)
-	default:
-		WriteJSON(w, a.Status, body)
-	}
+	_, _ = w.Write(a.begin(w)) // a caller that has gone cannot be told
 }
 
 // SendHalf promises the whole body and writes half, which makes net/http close the connection.
 func (a Answer) SendHalf(w http.ResponseWriter) {
-	body, ok := a.Body.(Raw)
-	if !ok {
-		body = Raw{"application/json", Marshal(a.Body)}
-	}
-	h := w.Header()
-	a.setHeaders(h)
-	h.Set("Content-Type", body.ContentType)
-	h.Set("Content-Length", strconv.Itoa(len(body.Content)))
-	w.WriteHeader(a.Status)
-	_, _ = w.Write(body.Content[:len(body.Content)/2])
+	body := a.begin(w)
+	_, _ = w.Write(body[:len(body)/2])
 }
 
-func (a Answer) setHeaders(h http.Header) {
+// begin writes the status and the headers, and returns the body that they promise.
+func (a Answer) begin(w http.ResponseWriter) []byte {
 	if a.Location != "" {
-		h.Set("Location", a.Location)
+		w.Header().Set("Location", a.Location)
 	}
+	body, isRaw := a.Body.(Raw)
+	if a.Body != nil {
+		if !isRaw {
+			body = Raw{"application/json", Marshal(a.Body)}
+		}
+		w.Header().Set("Content-Type", body.ContentType)
+		w.Header().Set("Content-Length", strconv.Itoa(len(body.Content)))
+	}
+	w.WriteHeader(a.Status)
+	return body.Content
 }
 
 // drop closes the connection without an answer, and prints nothing.
@@ -67,4 +65,25 @@ func drop(w http.ResponseWriter, r *http.Request) {
 	}
 	// Called directly, as with a recorder, there is no connection to drop.
 	http.Error(w, "the mock would have dropped the connection here", http.StatusBadGateway)
+}
+
+// Marshal encodes one of the mock's own wire types, leaving <, > and & as they are.
+func Marshal(v any) []byte {
+	var b bytes.Buffer
+	enc := json.NewEncoder(&b)
+	enc.SetEscapeHTML(false)
+	if err := enc.Encode(v); err != nil {
+		panic(fmt.Sprintf("httpio: cannot encode %T: %v", v, err)) // a bug in the type, never in a request
+	}
+	return bytes.TrimSuffix(b.Bytes(), []byte("\n"))
+}
+
+// WriteJSON answers with v as JSON.
+func WriteJSON(w http.ResponseWriter, status int, v any) {
+	Write(w, status, "application/json", Marshal(v))
+}
+
+// Write answers with a body of known length.
+func Write(w http.ResponseWriter, status int, contentType string, body []byte) {
+	_, _ = w.Write(Answer{Status: status, Body: Raw{contentType, body}}.begin(w))
 }

@@ -1,12 +1,15 @@
 package publicapi
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
 const idempotencyHeader = "Idempotency-Key"
@@ -21,31 +24,37 @@ func createPayment(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
+	once := engine.Idempotency{Key: key}
 	if key != "" {
-		r.Spelling = spelling(c.body, r)
+		once.Fingerprint = fingerprint(c.body, r)
 	}
 	if blank(r.Email) {
 		r.Email = ""
 	}
-	p, replay, err := c.engine.CreatePayment(c.account.ID, r, key)
+	p, replay, err := c.engine.CreatePayment(c.account.ID, r, once)
 	if err != nil {
 		return answer{}, createError(err)
 	}
 	c.paymentID = p.ID
+	body := c.payment(&p)
 	if replay {
-		return answer{Status: http.StatusOK, Body: c.payment(&p)}, nil
+		return answer{Status: http.StatusOK, Body: body}, nil
 	}
-	if r.Card.Sent&engine.AddressTexts != 0 {
-		p.Card.Sent |= engine.CountryText // an address that has lost its only part, a bad country, shows this once as {}
+	// An address that has lost its only part, a bad country, shows this once as {}.
+	if card, ok := body.(*paymentBody); ok && (r.Card.Address.Country != "" || slices.Contains(r.Blank, "country")) {
+		details := cmp.Or(card.Card.CardDetails, new(render.CardDetails[render.SparseAddress]))
+		card.Card.CardDetails, details.Address = details, cmp.Or(details.Address, new(render.SparseAddress))
 	}
-	return answer{Status: http.StatusCreated, Body: c.payment(&p), Location: c.paymentURL(p.ID)}, nil
+	return answer{Status: http.StatusCreated, Body: body, Location: c.paymentURL(p.ID)}, nil
 }
 
-// spelling is what else the connector compares when a key is repeated. To it a
+// fingerprint is what the connector compares when a key is repeated. To it a
 // default that is spelt out, such as "language": "en", makes another request.
-func spelling(o *object, r engine.PaymentRequest) string {
-	source := o.child("internal").text("source", "")
-	return fmt.Sprint(o.has("language"), o.has("delayed_capture"), o.has("moto"), o.absent("return_url"), o.absent("email"), r.Email, source)
+func fingerprint(o *object, r engine.PaymentRequest) string {
+	r.Mode = "" // a key counts in only one mode, which a Direct Debit need not name
+	return fmt.Sprintf("%#v", []any{
+		r, o.has("delayed_capture"), o.has("moto"), o.absent("return_url"), o.absent("email"), o.child("internal").text("source", ""),
+	})
 }
 
 func idempotencyKey(h http.Header) (string, error) {

@@ -48,6 +48,9 @@ func (o *object) has(name string) bool { return o.fields[name] != nil }
 // absent is true of a null field too.
 func (o *object) absent(name string) bool { return !o.has(name) || o.fields[name][0] == 'n' }
 
+// empty is true only of a string with nothing in it.
+func (o *object) empty(name string) bool { return string(o.fields[name]) == `""` }
+
 func (o *object) fail(err error) {
 	if o.err == nil {
 		o.err = err

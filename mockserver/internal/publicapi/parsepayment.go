@@ -44,7 +44,7 @@ func parsePayment(o *object, directDebit bool) engine.PaymentRequest {
 	r.DelayedCapture = o.flag("delayed_capture")
 	r.Email = o.text("email", notAString)
 
-	r.Card = parsePrefilled(o.child("prefilled_cardholder_details"))
+	r.Card, r.Blank = parsePrefilled(o.child("prefilled_cardholder_details"))
 
 	if o.has("metadata") {
 		var err error
@@ -56,21 +56,19 @@ func parsePayment(o *object, directDebit bool) engine.PaymentRequest {
 	return r
 }
 
-func parsePrefilled(o *object) (card engine.CardDetails) {
-	read := func(from *object, name string, which engine.Texts) string {
-		if !from.absent(name) {
-			card.Sent |= which
+func parsePrefilled(o *object) (card engine.CardDetails, blank []string) {
+	read := func(from *object, name string) string {
+		if from.empty(name) {
+			blank = append(blank, name)
 		}
 		return from.text(name, notAString)
 	}
-	card.Name = read(o, "cardholder_name", engine.NameText)
-	address := o.child("billing_address")
+	card.Name = read(o, "cardholder_name")
+	a := o.child("billing_address")
 	card.Address = engine.Address{
-		Line1: read(address, "line1", engine.Line1Text), Line2: read(address, "line2", engine.Line2Text),
-		City: read(address, "city", engine.CityText), Postcode: read(address, "postcode", engine.PostcodeText),
-		Country: read(address, "country", engine.CountryText),
+		Line1: read(a, "line1"), Line2: read(a, "line2"), City: read(a, "city"), Postcode: read(a, "postcode"), Country: read(a, "country"),
 	}
-	return card
+	return card, blank
 }
 
 // checkSource judges an undocumented field, with which the service's own payment links mark their payments.
@@ -98,7 +96,7 @@ func checkPayment(o *object, r engine.PaymentRequest) {
 	o.checkLength("line2", r.Card.Address.Line2, engine.MaxTextLength)
 	o.checkLength("city", r.Card.Address.City, engine.MaxTextLength)
 	o.checkLength("postcode", r.Card.Address.Postcode, engine.MaxPostcodeLength)
-	o.check((r.SetUpAgreement == "" && string(o.fields["set_up_agreement"]) != `""`) || engine.Length(r.SetUpAgreement) == engine.IDLength,
+	o.check((r.SetUpAgreement == "" && !o.empty("set_up_agreement")) || engine.Length(r.SetUpAgreement) == engine.IDLength,
 		"set_up_agreement", "Field [set_up_agreement] length must be 26")
 	o.check(o.absent("agreement_id") || engine.Length(r.AgreementID) == engine.IDLength,
 		"agreement_id", "Field [agreement_id] length must be 26")

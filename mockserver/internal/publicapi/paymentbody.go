@@ -17,8 +17,7 @@ func (c *call) payment(p *engine.Payment) any {
 	if p.Provider == engine.DirectDebit {
 		return c.debitPayment(p)
 	}
-	body := &c.room.body
-	body.Payment, body.Links = render.NewPayment(p), c.paymentLinks(p)
+	body := &paymentBody{render.NewPayment(p), c.paymentLinks(p)}
 	if c.stale() {
 		body.AgreementID = "" // as in a search
 	}

@@ -9,11 +9,11 @@ import (
 )
 
 func getPayment(c *call) (answer, error) {
-	var err error
-	if c.room.payment, err = c.readPayment(); err != nil {
+	p, err := c.readPayment()
+	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0200"}.translate(err)
 	}
-	return answer{Status: http.StatusOK, Body: c.payment(&c.room.payment)}, nil
+	return answer{Status: http.StatusOK, Body: c.payment(&p)}, nil
 }
 
 func cancelPayment(c *call) (answer, error) {

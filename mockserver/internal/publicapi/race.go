@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
-	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
 
@@ -26,7 +25,7 @@ func (a *API) runRacing(c *call, op faults.Operation, work func() answer) answer
 			return err == nil && p.Status.State().Finished
 		}
 	default:
-		return work() // makeRefund and storeNotification hold the request themselves
+		return work() // the engine calls gap
 	}
 	doneBefore := done()
 	c.fault.Hold(c.request)
@@ -38,21 +37,10 @@ func (a *API) runRacing(c *call, op faults.Operation, work func() answer) answer
 	return work()
 }
 
-func (c *call) makeRefund(amount int64, available *int64) (engine.Refund, error) {
+// gap is what holds a racing refund or notification, or nil if the request is not racing.
+func (c *call) gap() func() {
 	if c.fault.Kind != faults.Race {
-		return c.engine.CreateRefund(c.account.ID, c.paymentID, amount, available)
+		return nil
 	}
-	if err := c.engine.CheckRefund(c.account.ID, c.paymentID, amount, available); err != nil {
-		return engine.Refund{}, err
-	}
-	c.fault.Hold(c.request)
-	return c.engine.ForceRefund(c.account.ID, c.paymentID, amount)
-}
-
-func (c *call) storeNotification(t engine.Telephone) (engine.Notification, error) {
-	if c.fault.Kind != faults.Race || c.engine.KnowsProviderID(c.account.ID, t.ProviderID) {
-		return c.engine.Notify(c.account.ID, t)
-	}
-	c.fault.Hold(c.request)
-	return c.engine.ForceNotify(c.account.ID, t)
+	return func() { c.fault.Hold(c.request) }
 }

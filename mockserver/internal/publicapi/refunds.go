@@ -46,7 +46,7 @@ func createRefund(c *call) (answer, error) {
 		// The service reads the payment to fill the field in, and so fails as a read does.
 		return answer{}, codes{engine.NotFound: "P0200"}.translate(err)
 	}
-	r, err := c.makeRefund(amount, available)
+	r, err := c.engine.RaceRefund(c.account.ID, c.paymentID, amount, available, c.gap())
 	if err != nil {
 		return answer{}, refundError(err)
 	}

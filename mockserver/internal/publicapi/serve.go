@@ -5,7 +5,6 @@ import (
 	"errors"
 	"net/http"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
@@ -27,16 +26,7 @@ type call struct {
 	paymentID string
 	// id is the refund or agreement that the path names.
 	id string
-
-	// room holds the two large values that reading a payment would otherwise allocate.
-	room struct {
-		payment engine.Payment
-		body    paymentBody
-	}
 }
-
-// calls are reused, so nothing may keep a call, or an answer's body, once the answer is sent.
-var calls = sync.Pool{New: func() any { return new(call) }}
 
 type answer = httpio.Answer
 
@@ -44,12 +34,7 @@ func errorAnswer(e *apierror.Error) answer { return answer{Status: e.Status, Bod
 
 // ServeHTTP serves the endpoints, and any other path under [Prefix].
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	c := calls.Get().(*call)
-	defer func() {
-		*c = call{}
-		calls.Put(c)
-	}()
-	c.engine, c.request, c.base = a.Engine, r, httpio.BaseURL(r)
+	c := &call{engine: a.Engine, request: r, base: httpio.BaseURL(r)}
 	rt, received := c.findRoute(), a.Engine.Now()
 	out := a.process(w, c, rt, received)
 

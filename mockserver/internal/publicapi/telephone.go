@@ -1,8 +1,10 @@
 package publicapi
 
 import (
+	"encoding/json"
 	"net/http"
 
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
@@ -43,34 +45,52 @@ func notify(c *call) (answer, error) {
 	if c.body.err != nil {
 		return answer{}, c.body.err
 	}
-	n, err := c.storeNotification(t)
+	p, repeat, err := c.engine.Notify(c.account.ID, t, c.gap())
 	if err != nil {
 		return answer{}, createError(err)
 	}
-	c.paymentID = n.PaymentID
-	state := n.State()
-	body := notificationBody{
-		Amount: n.Amount, Reference: n.Reference, Description: n.Description,
-		CreatedDate: inUTC(n.CreatedDate), AuthorisedDate: inUTC(n.AuthorisedDate),
-		ProcessorID: n.ProcessorID, ProviderID: n.ProviderID, AuthCode: n.AuthCode,
-		Outcome:  outcomeBody{state.Status, n.Code, supplementalBody{n.ErrorCode, n.ErrorMessage}},
-		CardType: render.OrNull((*string)(&n.Card.Brand)), Email: n.Email, Expiry: n.Card.Expiry,
-		LastDigits: n.Card.LastDigits, FirstDigits: n.Card.FirstDigits, TelephoneNumber: n.TelephoneNumber,
-		PaymentID: n.PaymentID, State: render.NewState(state),
+	c.paymentID = p.ID
+	call := callRecord{Code: p.Status.State().Code} // an online payment's provider ID can be repeated too
+	if p.Mode == engine.ModeExternal {
+		call = callRecord{}
+		_ = json.Unmarshal([]byte(p.Metadata), &call) // parseTelephone wrote it
 	}
-	if card := render.NewCardDetails[render.Address](&n.Card); card != nil {
-		body.Name = card.Name
-	} else if !n.New {
+	state, shown := notifiedState(call.Code), render.NewPayment(&p)
+	body := notificationBody{
+		Amount: p.Amount, Reference: p.Reference, Description: p.Description,
+		CreatedDate: inUTC(call.CreatedDate), AuthorisedDate: inUTC(call.AuthorisedDate),
+		ProcessorID: call.ProcessorID, ProviderID: p.ProviderID, AuthCode: call.AuthCode,
+		Outcome:  outcomeBody{state.Status, call.Code, supplementalBody{call.ErrorCode, call.ErrorMessage}},
+		CardType: render.OrNull((*string)(&p.Card.Brand)), Email: shown.Email, Expiry: p.Card.Expiry,
+		LastDigits: p.Card.LastDigits, FirstDigits: p.Card.FirstDigits, TelephoneNumber: call.TelephoneNumber,
+		PaymentID: p.ID, State: state,
+	}
+	if shown.Card.CardDetails != nil {
+		body.Name = shown.Card.Name
+	} else if repeat {
 		body.CardType = new(string) // read back from the database, no card at all has an empty brand
 	}
-	if n.New {
-		return answer{Status: http.StatusCreated, Body: body}, nil
+	if repeat {
+		return answer{Status: http.StatusOK, Body: body}, nil
 	}
-	return answer{Status: http.StatusOK, Body: body}, nil
+	return answer{Status: http.StatusCreated, Body: body}, nil
+}
+
+// notifiedState is an outcome as the answer to its notification shows it. Later
+// reads show P0030 and P0050 alike as an error.
+func notifiedState(code string) render.State {
+	for _, status := range []engine.Status{engine.Captured, engine.AuthorisationDeclined, engine.UserCancelled} {
+		if state := status.State(); state.Code == code {
+			return render.NewState(state)
+		}
+	}
+	state := render.NewState(engine.AuthorisationFailed.State())
+	state.Status = "failed"
+	return state
 }
 
 // inUTC rewrites a time that has been checked. The payment's metadata keeps it as it was sent.
-func inUTC(sent *string) string {
-	t, _ := parseZoned(orEmpty(sent))
+func inUTC(sent string) string {
+	t, _ := parseZoned(sent)
 	return render.Timestamp(t)
 }

@@ -1,6 +1,10 @@
 package render
 
-import "github.com/govukpay/govukpay/mockserver/internal/engine"
+import (
+	"slices"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
+)
 
 // CardDetails keeps its nulls, as the service does. Each part of the service
 // writes the address its own way.
@@ -32,29 +36,39 @@ type SparseAddress struct {
 	Country  *string `json:"country,omitempty"`
 }
 
-// NewCardDetails returns nil when nothing is known of the card. The result points into c.
-func NewCardDetails[A Address | SparseAddress](c *engine.CardDetails) *CardDetails[A] {
-	if *c == (engine.CardDetails{}) {
-		return nil
+// NewCardDetails returns nil when nothing is known of the payment's card. The result points into p.
+func NewCardDetails[A Address | SparseAddress](p *engine.Payment) *CardDetails[A] {
+	if !p.Authorised.IsZero() && p.Mode != engine.ModeExternal {
+		return cardDetails[A](&p.Card, nil) // the payer has replaced what was prefilled
 	}
-	text := func(s *string, which engine.Texts) *string {
-		if c.Sent&which != 0 {
-			return s
-		}
-		return OrNull(s)
-	}
-	details := &CardDetails[A]{
-		LastDigits: OrNull(&c.LastDigits), FirstDigits: OrNull(&c.FirstDigits), Name: text(&c.Name, engine.NameText),
+	return cardDetails[A](&p.Card, p.Blank)
+}
+
+func cardDetails[A Address | SparseAddress](c *engine.CardDetails, blank []string) *CardDetails[A] {
+	details := CardDetails[A]{
+		LastDigits: OrNull(&c.LastDigits), FirstDigits: OrNull(&c.FirstDigits), Name: given(&c.Name, "cardholder_name", blank),
 		Expiry: OrNull(&c.Expiry), Brand: c.Brand.Label(), Type: OrNull(&c.Type),
 	}
-	if a := &c.Address; *a != (engine.Address{}) || c.Sent&engine.AddressTexts != 0 {
-		address := A(Address{
-			text(&a.Line1, engine.Line1Text), text(&a.Line2, engine.Line2Text), text(&a.Postcode, engine.PostcodeText),
-			text(&a.City, engine.CityText), OrNull(&a.Country),
-		})
-		details.Address = &address
+	a := &c.Address
+	if address := (Address{
+		given(&a.Line1, "line1", blank), given(&a.Line2, "line2", blank), given(&a.Postcode, "postcode", blank),
+		given(&a.City, "city", blank), OrNull(&a.Country),
+	}); address != (Address{}) {
+		shaped := A(address)
+		details.Address = &shaped
 	}
-	return details
+	if details == (CardDetails[A]{}) {
+		return nil
+	}
+	return &details
+}
+
+// given is [OrNull], except that a text which was sent empty is shown empty.
+func given(s *string, name string, blank []string) *string {
+	if slices.Contains(blank, name) {
+		return s
+	}
+	return OrNull(s)
 }
 
 // Instrument is the card that an agreement holds.
@@ -66,7 +80,7 @@ type Instrument struct {
 
 // NewInstrument returns nil until the agreement has been set up. The result points into g.
 func NewInstrument(g *engine.Agreement) *Instrument {
-	card := NewCardDetails[SparseAddress](&g.Card)
+	card := cardDetails[SparseAddress](&g.Card, nil)
 	if card == nil {
 		return nil
 	}

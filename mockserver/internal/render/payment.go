@@ -77,7 +77,7 @@ type Authorisation struct {
 // NewPayment renders p for the public API. The result points into p.
 func NewPayment(p *engine.Payment) Payment {
 	out := Payment{
-		common: newCommon(p), Card: PaymentCard{NewCardDetails[SparseAddress](&p.Card), OrNull(&p.Card.Wallet)},
+		common: newCommon(p), Card: PaymentCard{NewCardDetails[SparseAddress](p), OrNull(&p.Card.Wallet)},
 		CardBrand: p.Card.Brand.Label(), ProviderID: p.ProviderID, Mode: p.Mode,
 		AgreementID: p.AgreementID, AgreementPaymentType: p.AgreementPaymentType,
 	}
@@ -87,7 +87,7 @@ func NewPayment(p *engine.Payment) Payment {
 
 // NewWebhookPayment renders p for a webhook message. The result points into p.
 func NewWebhookPayment(p *engine.Payment) WebhookPayment {
-	out := WebhookPayment{newCommon(p), NewCardDetails[Address](&p.Card)}
+	out := WebhookPayment{newCommon(p), NewCardDetails[Address](p)}
 	if p.Status == engine.SystemCancelled {
 		// The sender looks the code up by the word "cancelled", and finds the user's first.
 		out.State = NewState(engine.UserCancelled.State())
@@ -104,14 +104,11 @@ func NewWebhookPayment(p *engine.Payment) WebhookPayment {
 func newCommon(p *engine.Payment) common {
 	out := common{
 		Amount: p.Amount, Description: p.Description, Reference: p.Reference, Language: p.Language,
-		Metadata: json.RawMessage(p.Metadata), Email: OrNull(&p.Email), State: NewState(p.Status.State()),
+		Metadata: json.RawMessage(p.Metadata), Email: given(&p.Email, "email", p.Blank), State: NewState(p.Status.State()),
 		ID: p.ID, Provider: p.Provider, Created: Timestamp(p.Created),
 		Refunds:    RefundSummary{p.Refundability, p.RefundAvailable(), p.Refunded},
 		Settlement: Settlement{Timestamp(p.CaptureSubmitted), Day(p.Captured), Day(p.Settled)},
 		Delayed:    p.DelayedCapture, MOTO: p.MOTO, ReturnURL: p.ReturnURL,
-	}
-	if p.EmptyEmail {
-		out.Email = new(string)
 	}
 	if p.Surcharge != 0 {
 		out.Surcharge, out.Total = p.Surcharge, p.Total()

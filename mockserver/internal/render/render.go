@@ -14,10 +14,7 @@ func Timestamp(t time.Time) string {
 	if t.IsZero() {
 		return ""
 	}
-	// Package time has a fast path for RFC 3339, which has no fixed decimals.
-	text := t.UTC().AppendFormat(make([]byte, 0, 32), time.RFC3339)
-	ms := t.Nanosecond() / int(time.Millisecond)
-	return string(append(text[:len(text)-1], '.', '0'+byte(ms/100), '0'+byte(ms/10%10), '0'+byte(ms%10), 'Z'))
+	return t.UTC().Format("2006-01-02T15:04:05.000Z")
 }
 
 // Day writes t's date in UTC, or "" for the zero time.

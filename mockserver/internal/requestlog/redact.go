@@ -17,9 +17,6 @@ var plainParameters = [...]string{
 }
 
 func redactQuery(query string) string {
-	if query == "" {
-		return ""
-	}
 	values, _ := url.ParseQuery(query) // what does not parse is left out
 	safe := make(url.Values, len(values))
 	for name, value := range values {
@@ -32,15 +29,11 @@ func redactQuery(query string) string {
 }
 
 func redactPath(path string) string {
-	segments := slices.AppendSeq(make([]string, 0, 16), strings.SplitSeq(path, "/"))
-	changed := false
+	segments := strings.Split(path, "/")
 	for i, segment := range segments {
 		if secret(segment) || (i > 0 && segments[i-1] == "tokens") {
-			segments[i], changed = redacted, true
+			segments[i] = redacted
 		}
-	}
-	if !changed {
-		return path
 	}
 	return strings.Join(segments, "/")
 }
