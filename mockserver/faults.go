@@ -94,23 +94,23 @@ type Operation string
 
 // The operations, one for each endpoint.
 const (
-	OpCreatePayment    Operation = "create_payment"
-	OpGetPayment       Operation = "get_payment"
-	OpPaymentEvents    Operation = "payment_events"
-	OpSearchPayments   Operation = "search_payments"
-	OpCancelPayment    Operation = "cancel_payment"
-	OpCapturePayment   Operation = "capture_payment"
-	OpAuthorise        Operation = "authorise"
-	OpCreateRefund     Operation = "create_refund"
-	OpGetRefund        Operation = "get_refund"
-	OpListRefunds      Operation = "list_refunds"
-	OpSearchRefunds    Operation = "search_refunds"
-	OpCreateAgreement  Operation = "create_agreement"
-	OpGetAgreement     Operation = "get_agreement"
-	OpSearchAgreements Operation = "search_agreements"
-	OpCancelAgreement  Operation = "cancel_agreement"
-	OpSearchDisputes   Operation = "search_disputes"
-	OpSendNotification Operation = "send_notification"
+	OpCreatePayment    Operation = faults.CreatePayment
+	OpGetPayment       Operation = faults.GetPayment
+	OpPaymentEvents    Operation = faults.PaymentEvents
+	OpSearchPayments   Operation = faults.SearchPayments
+	OpCancelPayment    Operation = faults.CancelPayment
+	OpCapturePayment   Operation = faults.CapturePayment
+	OpAuthorise        Operation = faults.Authorise
+	OpCreateRefund     Operation = faults.CreateRefund
+	OpGetRefund        Operation = faults.GetRefund
+	OpListRefunds      Operation = faults.ListRefunds
+	OpSearchRefunds    Operation = faults.SearchRefunds
+	OpCreateAgreement  Operation = faults.CreateAgreement
+	OpGetAgreement     Operation = faults.GetAgreement
+	OpSearchAgreements Operation = faults.SearchAgreements
+	OpCancelAgreement  Operation = faults.CancelAgreement
+	OpSearchDisputes   Operation = faults.SearchDisputes
+	OpSendNotification Operation = faults.SendNotification
 )
 
 // AddFault puts a fault in force. At most one affects a request:

@@ -13,13 +13,12 @@ func (a *Account) Reset() { a.server.reset(a.id) }
 func (s *Server) reset(accountID int64) {
 	if accountID == engine.AnyAccount {
 		s.engine.Reset()
-		s.limiter.Reset()
 		s.faults.Clear(accountID)
 	} else {
 		s.clearFaultsOf(accountID)
 		_ = s.engine.ResetAccount(accountID) // it refuses only an unknown account, and none is ever removed
-		s.limiter.ResetAccount(accountID)
 	}
+	s.limiter.Reset(accountID)
 	s.webhooks.Reset(accountID)
 	s.requests.Clear(accountID)
 }

@@ -71,9 +71,7 @@ func New(options ...Option) (*Server, error) {
 	set.engine.TransferFails = s.faults.ForProvider(faults.TransferFailure)
 	s.engine = engine.New(set.engine)
 	s.webhooks = webhooks.New(s.engine, set.webhookClient)
-	if r := set.rates; r != (govukpay.Rates{}) {
-		s.limiter = publicapi.NewLimiter(r.Create, r.Capture, r.Other, r.Read)
-	}
+	s.limiter = &publicapi.Limiter{Rates: [...]int{set.rates.Create, set.rates.Capture, set.rates.Other, set.rates.Read}}
 	if err := s.open(set); err != nil {
 		s.engine.Close()
 		s.webhooks.Close()

@@ -2,52 +2,47 @@ package control
 
 import (
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
-	"github.com/govukpay/govukpay/mockserver/internal/faults"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
 	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
+	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
 )
 
+// These records carry their own JSON names. Only their times are written afresh,
+// to have the three decimals that every other time has.
+
 type request struct {
-	Time           string           `json:"time"`
-	Operation      faults.Operation `json:"operation"`
-	Method         string           `json:"method"`
-	Path           string           `json:"path"`
-	Query          string           `json:"query,omitempty"`
-	IdempotencyKey string           `json:"idempotency_key,omitempty"`
-	AccountID      int64            `json:"account_id,omitempty"`
-	PaymentID      string           `json:"payment_id,omitempty"`
-	StatusCode     int              `json:"status_code"`
-	Code           string           `json:"code,omitempty"`
-	Fault          faults.Kind      `json:"fault,omitempty"`
+	Time string `json:"time"`
+	requestlog.Entry
 }
 
 func (a *API) listRequests(accountID int64) any {
-	return listOf(a.Log.Entries(accountID), func(e requestlog.Entry) request {
-		return request{
-			Time: render.Timestamp(e.Time), Operation: e.Operation, Method: e.Method, Path: e.Path, Query: e.Query,
-			IdempotencyKey: e.IdempotencyKey, AccountID: e.AccountID, PaymentID: e.PaymentID,
-			StatusCode: e.Status, Code: e.Code, Fault: e.Fault,
-		}
-	})
+	return listOf(a.Log.Entries(accountID), func(e requestlog.Entry) request { return request{render.Timestamp(e.Time), e} })
 }
 
 type email struct {
-	Time        string `json:"time"`
-	To          string `json:"to"`
-	AccountID   int64  `json:"account_id"`
-	ServiceName string `json:"service_name"`
-	PaymentID   string `json:"payment_id"`
-	Reference   string `json:"reference"`
-	Description string `json:"description"`
-	Amount      int64  `json:"amount"`
-	Text        string `json:"text"`
+	Time string `json:"time"`
+	engine.Email
 }
 
 func (a *API) listEmails(accountID int64) any {
-	return listOf(a.Engine.Emails(accountID), func(e engine.Email) email {
-		return email{
-			Time: render.Timestamp(e.Time), To: e.To, AccountID: e.AccountID, ServiceName: e.ServiceName,
-			PaymentID: e.PaymentID, Reference: e.Reference, Description: e.Description, Amount: e.Amount, Text: e.Text,
-		}
+	return listOf(a.Engine.Emails(accountID), func(e engine.Email) email { return email{render.Timestamp(e.Time), e} })
+}
+
+type message struct {
+	webhooks.Message
+	Created     string    `json:"created_date"`
+	Attempts    []attempt `json:"attempts"`
+	NextAttempt string    `json:"next_attempt,omitempty"`
+}
+
+type attempt struct {
+	Time string `json:"time"`
+	webhooks.Attempt
+}
+
+func (a *API) listMessages(accountID int64) any {
+	return listOf(a.Webhooks.Messages(accountID), func(m webhooks.Message) message {
+		attempts := listOf(m.Attempts, func(try webhooks.Attempt) attempt { return attempt{render.Timestamp(try.At), try} })
+		return message{m, render.Timestamp(m.Created), attempts.Results, render.Timestamp(m.NextAttempt)}
 	})
 }

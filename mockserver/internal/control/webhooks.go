@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
-	"github.com/govukpay/govukpay/mockserver/internal/render"
 	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
 )
 
@@ -60,39 +59,4 @@ func (a *API) waitForWebhooks(r *http.Request, body wait) (any, error) {
 
 func (a *API) sendMessage(r *http.Request) (any, error) {
 	return nil, a.Webhooks.Send(r.PathValue("id"))
-}
-
-type message struct {
-	ID          string             `json:"webhook_message_id"`
-	WebhookID   string             `json:"webhook_id"`
-	AccountID   int64              `json:"account_id"`
-	PaymentID   string             `json:"payment_id"`
-	Type        engine.WebhookType `json:"event_type"`
-	Created     string             `json:"created_date"`
-	URL         string             `json:"url"`
-	Body        string             `json:"body"`
-	Signature   string             `json:"signature"`
-	Status      webhooks.Status    `json:"status"`
-	Attempts    []attempt          `json:"attempts"`
-	NextAttempt string             `json:"next_attempt,omitempty"`
-}
-
-type attempt struct {
-	Time         string `json:"time"`
-	StatusCode   int    `json:"status_code"`
-	Failure      string `json:"failure,omitempty"`
-	RedirectedTo string `json:"redirected_to,omitempty"`
-	BodyLost     bool   `json:"body_lost,omitempty"`
-}
-
-func (a *API) listMessages(accountID int64) any {
-	return listOf(a.Webhooks.Messages(accountID), func(m webhooks.Message) message {
-		return message{
-			ID: m.ID, WebhookID: m.WebhookID, AccountID: m.AccountID, PaymentID: m.PaymentID, Type: m.Type, Created: render.Timestamp(m.Created),
-			URL: m.URL, Body: m.Body, Signature: m.Signature, Status: m.Status, NextAttempt: render.Timestamp(m.NextAttempt),
-			Attempts: listOf(m.Attempts, func(try webhooks.Attempt) attempt {
-				return attempt{render.Timestamp(try.At), try.StatusCode, try.Error, try.RedirectedTo, try.BodyLost}
-			}).Results,
-		}
-	})
 }

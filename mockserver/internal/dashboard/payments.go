@@ -30,9 +30,13 @@ func (d *Dashboard) paymentsPage(w http.ResponseWriter, r *http.Request) error {
 	} else if part := strings.ToLower(here.Search); part != "" {
 		filter.Match = func(p *engine.Payment) bool { return strings.Contains(strings.ToLower(p.Reference), part) }
 	}
-	found, err := engine.SearchPaymentsAs(d.Engine, here.Account, here.search(), filter, func(p engine.Payment) row { return row{p, here} })
+	page, err := d.Engine.SearchPayments(here.Account, here.search(), filter)
 	if err != nil {
 		return err
+	}
+	found := engine.Page[row]{Total: page.Total}
+	for _, p := range page.Items {
+		found.Items = append(found.Items, row{p, here})
 	}
 	extra := paymentsExtra{States: states[:]}
 	if failures := onlyFailed(d.Log.EntriesWithAnonymous(here.Account)); len(failures) > 0 {

@@ -44,7 +44,7 @@ type Agreement struct {
 
 type agreement struct {
 	Agreement
-	index   int
+	index   uint32
 	account *account
 	card    *Card
 	// charged is whether the stored card has been asked for a payment yet.
@@ -79,13 +79,13 @@ func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement
 }
 
 func (e *Engine) addAgreement(a *account, r AgreementRequest) *agreement {
-	g := &agreement{index: e.nextIndex(), account: a, Agreement: Agreement{
+	g := &agreement{account: a, Agreement: Agreement{
 		ID: e.newID(), AccountID: a.ID, AgreementRequest: r, Status: AgreementCreated, Created: e.now,
 	}}
 	if a.Provider == DirectDebit {
 		g.ProviderID = e.newID()
 	}
-	e.agreements = append(e.agreements, g)
+	g.index = e.register(tokenOwner{account: a, agreement: g})
 	e.agreementByID[g.ID] = g
 	a.agreements.add(e.now, g)
 	return g

@@ -57,23 +57,14 @@ func (s *Settings) LookUpCard(number string) (Card, bool) {
 	return Card{}, false
 }
 
-// card is lookUpCard with the provider's own test cards as well.
+// card is [Settings.LookUpCard] for a number without spaces. It returns nil for a bad one.
 func (s *Settings) card(number string) *Card {
-	if s.Provider == Worldpay {
-		for i := range worldpayCards {
-			if worldpayCards[i].Number == number {
-				return &worldpayCards[i]
-			}
-		}
+	numbered := func(c Card) bool { return c.Number == number }
+	if i := slices.IndexFunc(testCards[:], numbered); i >= 0 {
+		return &testCards[i]
 	}
-	return lookUpCard(number)
-}
-
-func lookUpCard(number string) *Card {
-	for i := range testCards {
-		if testCards[i].Number == number {
-			return &testCards[i]
-		}
+	if i := slices.IndexFunc(worldpayCards[:], numbered); i >= 0 && s.Provider == Worldpay {
+		return &worldpayCards[i]
 	}
 	if len(number) < 12 || len(number) > 19 || !Digits(number) || !luhn(number) {
 		return nil

@@ -43,9 +43,9 @@ func (e *Engine) RunAt(accountID int64, due time.Time, f func()) {
 func (e *Engine) Close() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.alarm.closed = true
-	if e.alarm.timer != nil {
-		e.alarm.timer.Stop()
+	e.closed = true
+	if e.alarm != nil {
+		e.alarm.Stop()
 	}
 }
 
@@ -82,36 +82,18 @@ func (e *Engine) runUntil(limit time.Time) {
 	e.now = limit
 }
 
-// alarm wakes an idle engine when real time reaches the next piece of work.
-type alarm struct {
-	timer  *time.Timer
-	due    int64
-	offset time.Duration
-	closed bool
-}
-
-// setAlarm keeps a timer only while someone observes: otherwise nobody can tell
-// that due work waited for the next operation.
+// setAlarm wakes an idle engine when real time reaches the next piece of work. It
+// does so only for an observer: nobody else can tell that due work waited for the next operation.
 func (e *Engine) setAlarm() {
-	a := &e.alarm
-	if len(e.observers) == 0 || len(e.tasks) == 0 || a.closed || e.Frozen() {
+	if e.observer == nil || len(e.tasks) == 0 || e.closed || e.Frozen() {
 		return
 	}
-	due := e.tasks[0].due
-	if due == a.due && e.offset == a.offset {
+	wait := time.UnixMilli(e.tasks[0].due).Sub(e.now)
+	if e.alarm == nil {
+		e.alarm = time.AfterFunc(wait, func() { e.Now() })
 		return
 	}
-	a.due, a.offset = due, e.offset
-	wait := time.UnixMilli(due).Sub(e.now)
-	if a.timer != nil {
-		a.timer.Reset(wait)
-		return
-	}
-	a.timer = time.AfterFunc(wait, func() {
-		e.lock()
-		defer e.unlock()
-		a.due = 0
-	})
+	e.alarm.Reset(wait)
 }
 
 type task struct {

@@ -87,9 +87,10 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, once Idempoten
 func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
 	r.Card, r.MOTO = r.Card.prefilled(), r.MOTO || r.Mode == ModeMOTOAPI
 	r.AgreementID = cmp.Or(r.AgreementID, r.SetUpAgreement)
-	p := &payment{index: e.nextIndex(), account: a, Payment: Payment{
+	p := &payment{account: a, Payment: Payment{
 		ID: e.newID(), AccountID: a.ID, Provider: a.Provider, Status: Created, PaymentRequest: r, Created: e.now, Updated: e.now,
 	}}
+	p.index = e.register(tokenOwner{account: a, payment: p})
 	if a.Provider == DirectDebit {
 		e.beginDebit(p)
 	} else if p.AgreementID != "" {
@@ -97,7 +98,6 @@ func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
 	}
 	p.history.add(e.now, p.Status)
 
-	e.payments = append(e.payments, p)
 	e.paymentByID[p.ID] = p
 	a.index(p)
 	return p

@@ -7,17 +7,17 @@ import (
 
 // Email is a confirmation that the service would have sent to a payer.
 type Email struct {
-	Time        time.Time `json:"time"`
+	Time        time.Time `json:"-"`
 	To          string    `json:"to"`
 	AccountID   int64     `json:"account_id"`
-	ServiceName string    `json:"service_name,omitempty"`
+	ServiceName string    `json:"service_name"`
 	PaymentID   string    `json:"payment_id"`
 	Reference   string    `json:"reference"`
 	Description string    `json:"description"`
 	// Amount includes any surcharge.
 	Amount int64 `json:"amount"`
 	// Text is the service's own paragraph, as it stood at the time.
-	Text string `json:"text,omitempty"`
+	Text string `json:"text"`
 }
 
 // Emails returns an account's confirmation emails, or everyone's for [AnyAccount], oldest first.

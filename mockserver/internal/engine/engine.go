@@ -50,11 +50,12 @@ type Engine struct {
 	offset time.Duration
 	tasks  taskHeap
 	queued uint64
-	alarm  alarm
+	alarm  *time.Timer
+	closed bool
 
-	source    *rand.ChaCha8
-	observers []func(Change)
-	// seeding silences observers and skips delays while history is written.
+	source   *rand.ChaCha8
+	observer func(Change)
+	// seeding silences the observer and skips delays while history is written.
 	seeding bool
 
 	accounts []*account

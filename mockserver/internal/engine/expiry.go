@@ -2,6 +2,8 @@ package engine
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 	"time"
 )
 
@@ -58,7 +60,7 @@ func (e *Engine) SweepCharges() int {
 	e.lock()
 	defer e.unlock()
 	window := cmp.Or(e.config.SweepWindow, ExpiryWindow)
-	for _, p := range e.payments {
+	for _, p := range slices.SortedFunc(maps.Values(e.paymentByID), func(a, b *payment) int { return cmp.Compare(a.index, b.index) }) {
 		if due, ok := p.expiresAt(p.Created, window); ok && !due.After(e.now) && p.Provider != DirectDebit {
 			e.expire(p)
 		}

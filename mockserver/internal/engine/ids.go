@@ -22,13 +22,6 @@ func newSource(seed *uint64) *rand.ChaCha8 {
 	return rand.NewChaCha8(key)
 }
 
-// NewID returns a fresh id, drawn from the seeded sequence if there is one.
-func (e *Engine) NewID() string {
-	e.lock()
-	defer e.unlock()
-	return e.newID()
-}
-
 func (e *Engine) newID() string {
 	const alphabet = "0123456789abcdefghijklmnopqrstuv"
 	var id [IDLength]byte

@@ -24,7 +24,7 @@ func (e *Engine) Authorise(r Authorisation) error {
 	case err != nil:
 		return err
 	case t.used:
-		return tokenUsed()
+		return refuse(TokenUsed, "The one_time_token has already been used")
 	case t.payment == nil || t.payment.Mode != ModeMOTOAPI:
 		return refuse(TokenInvalid, "The one_time_token is not a valid moto api token")
 	}

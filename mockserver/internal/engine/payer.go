@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 )
 
@@ -38,69 +39,56 @@ func (e *Engine) fillBlanks(p *payment, payer Payer) Payer {
 
 // Start opens the payment page: a created web payment becomes started.
 func (e *Engine) Start(id string) (Payment, error) {
-	return e.change(AnyAccount, id, func(p *payment) error {
-		if err := checkPage(p, "open the payment page", Created); err != nil {
-			return err
-		}
-		e.move(p, EnteringCardDetails)
-		return nil
-	})
+	return e.moveOnPage(id, "open the payment page", Created, EnteringCardDetails)
 }
 
 // EnterCard submits the card form of a started payment. A card that the form
 // refuses is an error and changes nothing. A decline is not an error: the
 // returned payment has failed.
 func (e *Engine) EnterCard(id string, payer Payer) (Payment, error) {
-	return e.change(AnyAccount, id, func(p *payment) error {
-		if err := checkPage(p, "enter a card", EnteringCardDetails); err != nil {
-			return err
-		}
-		return e.enterCard(p, payer)
-	})
+	return e.onPage(id, "enter a card", func(p *payment) error { return e.enterCard(p, payer) }, EnteringCardDetails)
 }
 
 // AuthoriseCard is [Engine.EnterCard] without the payment page's own check that
 // the card is still in date.
 func (e *Engine) AuthoriseCard(id string, payer Payer) (Payment, error) {
-	return e.change(AnyAccount, id, func(p *payment) error {
-		if err := checkPage(p, "authorise", EnteringCardDetails); err != nil {
-			return err
-		}
+	return e.onPage(id, "authorise", func(p *payment) error {
 		card, err := acceptedCard(p.account, payer.CardNumber)
-		if err != nil {
-			return err
+		if err == nil {
+			payer.Name = cmp.Or(payer.Name, p.Card.Name)
+			e.authorise(p, card, payer)
 		}
-		payer.Name = cmp.Or(payer.Name, p.Card.Name)
-		e.authorise(p, card, payer)
-		return nil
-	})
+		return err
+	}, EnteringCardDetails)
+}
+
+// PassChallenge passes the 3D Secure challenge at which a payment rests. It becomes submitted.
+func (e *Engine) PassChallenge(id string) (Payment, error) {
+	return e.moveOnPage(id, "pass a 3D Secure challenge", Authorisation3DSRequired, AuthorisationSuccess)
+}
+
+// FailChallenge fails the 3D Secure challenge at which a payment rests. It is declined.
+func (e *Engine) FailChallenge(id string) (Payment, error) {
+	return e.moveOnPage(id, "fail a 3D Secure challenge", Authorisation3DSRequired, AuthorisationDeclined)
 }
 
 // Confirm presses the confirm button of a submitted payment.
 func (e *Engine) Confirm(id string) (Payment, error) {
-	return e.change(AnyAccount, id, func(p *payment) error {
-		if err := checkPage(p, "confirm", AuthorisationSuccess); err != nil {
-			return err
-		}
+	return e.onPage(id, "confirm", func(p *payment) error {
 		e.confirm(p)
 		return nil
-	})
+	}, AuthorisationSuccess)
 }
 
 // Pay takes a created or started payment through the rest of the payer's journey.
 func (e *Engine) Pay(id string, payer Payer) (Payment, error) {
-	return e.change(AnyAccount, id, func(p *payment) error {
-		if err := checkPage(p, "pay", Created, EnteringCardDetails); err != nil {
-			return err
-		}
-		if err := e.enterCard(p, payer); err != nil {
-			return err
-		}
+	return e.onPage(id, "pay", func(p *payment) error {
+		err := e.enterCard(p, payer)
 		if p.Status == AuthorisationSuccess {
 			e.confirm(p)
 		}
-		return nil
-	})
+		return err
+	}, Created, EnteringCardDetails)
 }
 
 // UserCancel presses the cancel button, on a card or a Direct Debit payment.
@@ -118,6 +106,23 @@ func (e *Engine) UserCancel(id string) (Payment, error) {
 	})
 }
 
+// onPage is change for a step that the payer takes from one of the statuses.
+func (e *Engine) onPage(id, action string, step func(*payment) error, from ...Status) (Payment, error) {
+	return e.change(AnyAccount, id, func(p *payment) error {
+		if err := checkPage(p, action, from...); err != nil {
+			return err
+		}
+		return step(p)
+	})
+}
+
+func (e *Engine) moveOnPage(id, action string, from, to Status) (Payment, error) {
+	return e.onPage(id, action, func(p *payment) error {
+		e.move(p, to)
+		return nil
+	}, from)
+}
+
 // checkPage refuses unless the payment has card pages and one of the statuses.
 func checkPage(p *payment, action string, allowed ...Status) error {
 	switch {
@@ -125,13 +130,10 @@ func checkPage(p *payment, action string, allowed ...Status) error {
 		return wrongState(p, action+" on a Direct Debit payment")
 	case p.Mode != ModeWeb:
 		return wrongState(p, action+" in "+string(p.Mode)+" mode, which has no payment page")
+	case !slices.Contains(allowed, p.Status):
+		return wrongState(p, action)
 	}
-	for _, status := range allowed {
-		if p.Status == status {
-			return nil
-		}
-	}
-	return wrongState(p, action)
+	return nil
 }
 
 func (e *Engine) enterCard(p *payment, payer Payer) error {

@@ -76,13 +76,13 @@ func (p *Payment) CanRetry() *bool {
 
 type payment struct {
 	Payment // the fields that viewAt derives are left unset here
-	index   int
+	index   uint32
 	account *account
 	history history[Status]
 	refunds []*refund
 	dispute *dispute
 	card    *Card
-	// prefilled is what the payer's details replaced, if a lagging read could show anything of it.
+	// prefilled is what the payer's details replaced, for a lagging read to show. It is nil for nothing.
 	prefilled *payerDetails
 }
 
@@ -91,23 +91,12 @@ type payerDetails struct {
 	email string
 }
 
-var noDetails payerDetails
-
 // takeDetails stores what the payer gave. An empty email leaves a prefilled one.
 func (e *Engine) takeDetails(p *payment, card CardDetails, email string) {
-	if (payerDetails{p.Card, p.Email}) != noDetails && e.now.After(p.Created) {
+	if old := (payerDetails{p.Card, p.Email}); old != (payerDetails{}) {
 		p.prefilled = &payerDetails{p.Card, p.Email}
 	}
 	p.Card, p.Email, p.Authorised = card, cmp.Or(email, p.Email), e.now
-}
-
-// detailsAt returns the card details and email address as they were at t.
-func (p *payment) detailsAt(t time.Time) (*CardDetails, string) {
-	if !p.Authorised.After(t) {
-		return &p.Card, p.Email
-	}
-	old := cmp.Or(p.prefilled, &noDetails)
-	return &old.card, old.email
 }
 
 // viewAt returns the payment as it was at t, which is how searches lag.
@@ -116,8 +105,8 @@ func (p *payment) viewAt(t time.Time) Payment {
 	if v.Updated.After(t) {
 		v.Status, v.Fee = p.history.statusAt(t), 0
 		if v.Authorised.After(t) {
-			card, email := p.detailsAt(t)
-			v.Card, v.Email = *card, email
+			old := cmp.Or(p.prefilled, new(payerDetails))
+			v.Card, v.Email = old.card, old.email
 			v.ProviderID, v.Surcharge, v.ThreeDSecure = "", 0, false
 		}
 	}
@@ -136,6 +125,15 @@ func (p *payment) viewAt(t time.Time) Payment {
 		v.Refundability = RefundsUnavailable
 	case v.Refundability == RefundsAvailable && v.RefundAvailable() <= 0:
 		v.Refundability = RefundsFull
+	}
+	return v
+}
+
+// ledgerViewAt is viewAt less the one status that the ledger is never told of.
+func (p *payment) ledgerViewAt(t time.Time, f Freshness) Payment {
+	v := p.viewAt(t)
+	if v.Status == AuthorisationQueued && f != Current {
+		v.Status = Created
 	}
 	return v
 }
@@ -174,9 +172,7 @@ func (e *Engine) LedgerPayment(accountID int64, id string, freshness Freshness) 
 	if err != nil {
 		return Payment{}, err
 	}
-	v := p.viewAt(t)
-	v.Status = searchStatus(v.Status, freshness)
-	return v, nil
+	return p.ledgerViewAt(t, freshness), nil
 }
 
 // Payment returns a payment's current state. It mints no token.

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"container/heap"
 	"crypto/cipher"
 	"maps"
@@ -13,9 +12,8 @@ import (
 type records struct {
 	// A token names its record by index. No index is used twice, so the token of
 	// a forgotten record cannot lead to a later one.
-	payments   []*payment // in order of index
-	agreements []*agreement
-	indexes    int
+	byIndex map[uint32]tokenOwner
+	indexes uint32
 
 	paymentByID   map[string]*payment
 	agreementByID map[string]*agreement
@@ -31,27 +29,11 @@ type records struct {
 	spentTokens map[[tokenSize]byte]tokenFate
 }
 
-func (r *records) nextIndex() int {
+// register returns the index by which tokens name a new record.
+func (r *records) register(owner tokenOwner) uint32 {
+	r.byIndex[r.indexes] = owner
 	r.indexes++
 	return r.indexes - 1
-}
-
-// paymentAt returns nil if no payment has the index.
-func (r *records) paymentAt(index int64) *payment {
-	return withIndex(r.payments, index, func(p *payment) int { return p.index })
-}
-
-// agreementAt returns nil if no agreement has the index.
-func (r *records) agreementAt(index int64) *agreement {
-	return withIndex(r.agreements, index, func(g *agreement) int { return g.index })
-}
-
-func withIndex[R any](sorted []*R, index int64, indexOf func(*R) int) *R {
-	i, found := slices.BinarySearchFunc(sorted, index, func(r *R, index int64) int { return cmp.Compare(int64(indexOf(r)), index) })
-	if !found {
-		return nil
-	}
-	return sorted[i]
 }
 
 // Reset forgets every payment, refund, agreement, dispute and token, and all
@@ -65,6 +47,7 @@ func (e *Engine) Reset() {
 func (e *Engine) forget() {
 	e.tasks = nil
 	e.records = records{
+		byIndex:       map[uint32]tokenOwner{},
 		paymentByID:   map[string]*payment{},
 		agreementByID: map[string]*agreement{},
 		refundByID:    map[string]*refund{},
@@ -91,17 +74,13 @@ func (e *Engine) ResetAccount(id int64) error {
 	e.tasks = slices.DeleteFunc(e.tasks, func(t task) bool { return t.accountID == id })
 	heap.Init(&e.tasks)
 
-	e.payments = slices.DeleteFunc(e.payments, func(p *payment) bool { return p.account == a })
-	e.agreements = slices.DeleteFunc(e.agreements, func(g *agreement) bool { return g.account == a })
 	e.emails = slices.DeleteFunc(e.emails, func(m Email) bool { return m.AccountID == id })
 	delete(e.unsweptOf, id)
+	maps.DeleteFunc(e.byIndex, func(_ uint32, o tokenOwner) bool { return o.account == a })
 	maps.DeleteFunc(e.paymentByID, func(_ string, p *payment) bool { return p.account == a })
 	maps.DeleteFunc(e.agreementByID, func(_ string, g *agreement) bool { return g.account == a })
 	maps.DeleteFunc(e.refundByID, func(_ string, r *refund) bool { return r.payment.account == a })
 	maps.DeleteFunc(e.disputeByID, func(_ string, d *dispute) bool { return d.account == a })
-	maps.DeleteFunc(e.spentTokens, func(raw [tokenSize]byte, _ tokenFate) bool {
-		_, index := e.decryptToken(raw)
-		return e.paymentAt(index) == nil && e.agreementAt(index) == nil
-	})
+	maps.DeleteFunc(e.spentTokens, func(raw [tokenSize]byte, _ tokenFate) bool { return e.ownerOf(raw).account == nil })
 	return nil
 }

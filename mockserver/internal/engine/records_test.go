@@ -53,7 +53,7 @@ func TestAnAccountsResetLeavesNothingOfItAndAllOfAnother(t *testing.T) {
 		require.Greater(t, size, before[name], "fill adds nothing to %s", name)
 	}
 	var payments []weak.Pointer[payment]
-	for _, p := range e.payments {
+	for _, p := range e.paymentByID {
 		if p.AccountID == gone.ID {
 			payments = append(payments, weak.Make(p))
 		}

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -39,11 +40,8 @@ type Query struct {
 
 func (q *Query) bySettlement() bool { return !q.SettledFrom.IsZero() || !q.SettledTo.IsZero() }
 
-func (q *Query) settledInRange(day, horizon time.Time) bool {
-	if !q.bySettlement() {
-		return true
-	}
-	return !reached(day, horizon).IsZero() && !day.Before(q.SettledFrom) && (q.SettledTo.IsZero() || !day.After(q.SettledTo))
+func (q *Query) settledInRange(day time.Time) bool {
+	return !q.bySettlement() || (!day.IsZero() && !day.Before(q.SettledFrom) && (q.SettledTo.IsZero() || !day.After(q.SettledTo)))
 }
 
 // Page is part of a search's results, newest first. Past the last page it has
@@ -53,9 +51,15 @@ type Page[T any] struct {
 	Total int
 }
 
-// search pages through a timeline. With a nil match its cost is that of the
-// page alone, however long the timeline.
-func search[R, V any](e *Engine, line *timeline[R], q Query, match func(R) bool, view func(R, time.Time) V) Page[V] {
+// search pages through one of an account's timelines. With a nil match its cost
+// is that of the page alone, however long the timeline.
+func search[R, V any](e *Engine, accountID int64, q Query, line func(*account) *timeline[R], view func(R, time.Time) V, match func(*V) bool) (Page[V], error) {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(accountID)
+	if err != nil {
+		return Page[V]{}, err
+	}
 	horizon := e.horizon(q.Freshness)
 	first, last := int64(math.MinInt64), horizon.UnixMilli()
 	if !q.From.IsZero() {
@@ -66,7 +70,7 @@ func search[R, V any](e *Engine, line *timeline[R], q Query, match func(R) bool,
 	if !q.To.IsZero() {
 		last = min(last, q.To.UnixMilli()-1)
 	}
-	entries := line.between(first, last)
+	entries := line(a).between(first, last)
 
 	size, skip := q.Size, len(entries)
 	if size <= 0 {
@@ -81,15 +85,16 @@ func search[R, V any](e *Engine, line *timeline[R], q Query, match func(R) bool,
 		for i := len(entries) - 1 - skip; i >= 0 && len(page.Items) < size; i-- {
 			page.Items = append(page.Items, view(entries[i].item, horizon))
 		}
-		return page
+		return page, nil
 	}
-	for i := len(entries) - 1; i >= 0; i-- {
-		if !match(entries[i].item) {
+	var v V
+	for _, entry := range slices.Backward(entries) {
+		if v = view(entry.item, horizon); !match(&v) {
 			continue
 		}
 		if page.Total++; page.Total > skip && len(page.Items) < size {
-			page.Items = append(page.Items, view(entries[i].item, horizon))
+			page.Items = append(page.Items, v)
 		}
 	}
-	return page
+	return page, nil
 }

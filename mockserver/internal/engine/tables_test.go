@@ -48,8 +48,8 @@ func TestATimelineStaysOrderedHoweverItemsArrive(t *testing.T) {
 func TestLikeMatchesAsSQLDoes(t *testing.T) {
 	for filter, want := range map[string]bool{
 		"": true, "aab": true, "AABÇ": true, "a_ç": true, "a%ç": true, "%": true, "ç%": true, "aaab": true,
-		"ç_": false, "ba": false, "aaaab": false, "b%a": false,
+		"ç_": false, "ba": false, "aaaab": false, "b%a": false, "a.": false, "a*": false, `\\`: false, "(": false,
 	} {
-		assert.Equal(t, want, like("aaaBÇ", likePattern(filter)), filter)
+		assert.Equal(t, want, like(filter)("aaaBÇ"), filter)
 	}
 }

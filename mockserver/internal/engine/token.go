@@ -36,58 +36,52 @@ func (e *Engine) newTokenCipher() cipher.Block {
 	return block
 }
 
-func (e *Engine) mintToken(kind uint32, index int) string {
+func (e *Engine) mintToken(kind, index uint32) string {
 	var b [tokenSize]byte
 	e.tokenCount++
 	binary.BigEndian.PutUint32(b[:], kind)
-	binary.BigEndian.PutUint32(b[4:], uint32(index))
+	binary.BigEndian.PutUint32(b[4:], index)
 	binary.BigEndian.PutUint64(b[8:], e.tokenCount)
 	e.tokenCipher.Encrypt(b[:], b[:])
 	return formatUUID(markUUID(b, uuidMarks))
 }
 
-// decryptToken returns what [Engine.mintToken] was given, or a kind of 0.
-func (e *Engine) decryptToken(raw [tokenSize]byte) (kind uint32, index int64) {
+// tokenOwner is the payment, or else the agreement, that a token leads to.
+type tokenOwner struct {
+	account   *account
+	payment   *payment
+	agreement *agreement
+}
+
+// ownerOf is zero unless the token was minted for a record that is still held.
+func (e *Engine) ownerOf(raw [tokenSize]byte) tokenOwner {
 	for lost := range byte(64) {
 		b := markUUID(raw, lost)
 		e.tokenCipher.Decrypt(b[:], b[:])
-		kind = binary.BigEndian.Uint32(b[:])
+		kind := binary.BigEndian.Uint32(b[:])
 		if (kind == paymentToken || kind == agreementToken) && binary.BigEndian.Uint64(b[8:]) <= e.tokenCount {
-			return kind, int64(binary.BigEndian.Uint32(b[4:]))
+			return e.byIndex[binary.BigEndian.Uint32(b[4:])]
 		}
 	}
-	return 0, 0
+	return tokenOwner{}
 }
 
 type openedToken struct {
-	raw       [tokenSize]byte
-	payment   *payment
-	agreement *agreement
-	used      bool
+	tokenOwner
+	raw  [tokenSize]byte
+	used bool
 }
 
 func (e *Engine) openToken(token string) (openedToken, error) {
 	raw, ok := parseUUID(token)
-	kind, index := e.decryptToken(raw)
-	fate := e.spentTokens[raw]
-	t := openedToken{raw: raw, used: fate == tokenConsumed}
-
-	switch {
-	case !ok || fate == tokenDeleted:
-	case kind == paymentToken:
-		// A seeded payment may be unfinished long after its creation.
-		if t.payment = e.paymentAt(index); t.payment != nil && (e.now.Sub(t.payment.Created) < tokenLife || !t.payment.Status.State().Finished) {
-			return t, nil
-		}
-	case kind == agreementToken:
-		if t.agreement = e.agreementAt(index); t.agreement != nil {
-			return t, nil
-		}
+	owner, fate := e.ownerOf(raw), e.spentTokens[raw]
+	// A seeded payment may be unfinished long after its creation.
+	lapsed := owner.payment != nil && e.now.Sub(owner.payment.Created) >= tokenLife && owner.payment.Status.State().Finished
+	if !ok || owner.account == nil || lapsed || fate == tokenDeleted {
+		return openedToken{}, refuse(TokenInvalid, "The one_time_token is not valid")
 	}
-	return openedToken{}, refuse(TokenInvalid, "The one_time_token is not valid")
+	return openedToken{owner, raw, fate == tokenConsumed}, nil
 }
-
-func tokenUsed() error { return refuse(TokenUsed, "The one_time_token has already been used") }
 
 // TokenTarget is what a token leads to: a payment, or else a Direct Debit agreement.
 type TokenTarget struct {

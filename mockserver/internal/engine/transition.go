@@ -17,21 +17,21 @@ const (
 	WebhookRefunded  WebhookType = "card_payment_refunded"
 )
 
-// Change is a payment's move to a new status, or the success of one of its refunds.
+// Change is something that webhooks hear of: a payment's new status, or the success of one of its refunds.
 type Change struct {
 	Payment     Payment // as it is after the change
 	At          time.Time
-	WebhookType WebhookType // empty when webhooks hear nothing
+	WebhookType WebhookType
 	// NewID draws an id without calling the engine. It is valid only until the observer returns.
 	NewID func() string
 }
 
-// Observe has f told of every later change, in order. f runs under the lock, so
-// it must not block or call the engine. Seeding is not observed.
+// Observe has f, and only f, told of every later change, in order. f runs under the lock,
+// so it must not block or call the engine. Seeding is not observed.
 func (e *Engine) Observe(f func(Change)) {
 	e.lock()
 	defer e.unlock()
-	e.observers = append(e.observers, f)
+	e.observer = f
 }
 
 // move takes a payment one step through [transitions]. Callers have already
@@ -52,11 +52,8 @@ func (e *Engine) setStatus(p *payment, to Status) {
 }
 
 func (e *Engine) announce(p *payment, webhookType WebhookType) {
-	if e.seeding {
-		return
-	}
-	for _, observe := range e.observers {
-		observe(Change{Payment: p.viewAt(e.now), At: e.now, WebhookType: webhookType, NewID: e.newID})
+	if e.observer != nil && webhookType != "" && !e.seeding {
+		e.observer(Change{Payment: p.viewAt(e.now), At: e.now, WebhookType: webhookType, NewID: e.newID})
 	}
 }
 

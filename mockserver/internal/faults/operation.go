@@ -3,25 +3,25 @@ package faults
 // Operation names one of the public API's endpoints.
 type Operation string
 
-// The operations.
+// The operations. They have no type, so that package mockserver can publish them as its own.
 const (
-	CreatePayment    Operation = "create_payment"
-	GetPayment       Operation = "get_payment"
-	PaymentEvents    Operation = "payment_events"
-	SearchPayments   Operation = "search_payments"
-	CancelPayment    Operation = "cancel_payment"
-	CapturePayment   Operation = "capture_payment"
-	Authorise        Operation = "authorise"
-	CreateRefund     Operation = "create_refund"
-	GetRefund        Operation = "get_refund"
-	ListRefunds      Operation = "list_refunds"
-	SearchRefunds    Operation = "search_refunds"
-	CreateAgreement  Operation = "create_agreement"
-	GetAgreement     Operation = "get_agreement"
-	SearchAgreements Operation = "search_agreements"
-	CancelAgreement  Operation = "cancel_agreement"
-	SearchDisputes   Operation = "search_disputes"
-	SendNotification Operation = "send_notification"
+	CreatePayment    = "create_payment"
+	GetPayment       = "get_payment"
+	PaymentEvents    = "payment_events"
+	SearchPayments   = "search_payments"
+	CancelPayment    = "cancel_payment"
+	CapturePayment   = "capture_payment"
+	Authorise        = "authorise"
+	CreateRefund     = "create_refund"
+	GetRefund        = "get_refund"
+	ListRefunds      = "list_refunds"
+	SearchRefunds    = "search_refunds"
+	CreateAgreement  = "create_agreement"
+	GetAgreement     = "get_agreement"
+	SearchAgreements = "search_agreements"
+	CancelAgreement  = "cancel_agreement"
+	SearchDisputes   = "search_disputes"
+	SendNotification = "send_notification"
 )
 
 type operationFacts struct {

@@ -78,10 +78,8 @@ func getAgreement(c *call) (answer, error) {
 }
 
 func cancelAgreement(c *call) (answer, error) {
-	if _, err := c.engine.CancelAgreement(c.account.ID, c.id); err != nil {
-		return answer{}, codes{engine.AgreementNotFound: "P2500", engine.AgreementNotActive: "P2501"}.translate(err)
-	}
-	return answer{Status: http.StatusNoContent}, nil
+	_, err := c.engine.CancelAgreement(c.account.ID, c.id)
+	return noContent, codes{engine.AgreementNotFound: "P2500", engine.AgreementNotActive: "P2501"}.translate(err)
 }
 
 func searchAgreements(c *call) (answer, error) {
@@ -99,5 +97,5 @@ func searchAgreements(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	return pageAnswer(s, renderPage(page, c.agreement), agreementPages)
+	return pageAnswer(s, page, agreementPages, c.agreement)
 }

@@ -17,7 +17,7 @@ type API struct {
 	Engine  *engine.Engine
 	Faults  *faults.Set
 	Log     *requestlog.Log
-	Limiter *Limiter // nil for no rate limits
+	Limiter *Limiter
 
 	racing sync.Mutex // lets racing requests write one at a time
 }

@@ -49,7 +49,7 @@ func authorise(c *call) (answer, error) {
 	if err := c.engine.Authorise(r); err != nil {
 		return answer{}, authoriseError(err)
 	}
-	return answer{Status: http.StatusNoContent}, nil
+	return noContent, nil
 }
 
 // unfilled is the framework's test for a blank field: nothing but spaces and control characters.

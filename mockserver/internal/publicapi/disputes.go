@@ -37,7 +37,7 @@ func searchDisputes(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	bodies := renderPage(page, func(d *engine.Dispute) disputeBody {
+	return pageAnswer(s, page, disputePages, func(d *engine.Dispute) disputeBody {
 		return disputeBody{
 			Amount: d.Amount, Created: render.Timestamp(d.Created), ID: d.ID, EvidenceDue: render.Timestamp(d.EvidenceDue),
 			Fee: d.Fee, Net: d.Net(), PaymentID: d.PaymentID, Reason: d.Reason, Status: d.Status,
@@ -45,5 +45,4 @@ func searchDisputes(c *call) (answer, error) {
 			Links:      links{Payment: get(c.paymentURL(d.PaymentID))},
 		}
 	})
-	return pageAnswer(s, bodies, disputePages)
 }

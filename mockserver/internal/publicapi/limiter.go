@@ -4,8 +4,11 @@ import (
 	"maps"
 	"sync"
 	"time"
+
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
+// bucket is an index into [Limiter.Rates].
 type bucket uint8
 
 const (
@@ -13,65 +16,39 @@ const (
 	captureBucket
 	otherBucket
 	readBucket
-	bucketCount
 )
 
-// Limiter counts each account's requests in fixed one-second windows of the
-// mock's clock. A nil Limiter allows everything.
+// Limiter counts each account's requests in fixed one-second windows of the mock's clock.
 type Limiter struct {
-	rates [bucketCount]int
+	// Rates are the creates, captures, other changes and reads allowed each second. 0 is no limit.
+	Rates [4]int
 
-	mu      sync.Mutex
-	windows map[windowKey]window
+	mu     sync.Mutex
+	second int64
+	counts map[counter]int
 }
 
-type windowKey struct {
+type counter struct {
 	account int64
 	bucket  bucket
 }
 
-type window struct {
-	second int64
-	count  int
-}
-
-// NewLimiter takes the requests allowed each second. A rate of 0 is no limit.
-func NewLimiter(create, capture, other, read int) *Limiter {
-	return &Limiter{rates: [bucketCount]int{create, capture, other, read}, windows: map[windowKey]window{}}
-}
-
-// Reset forgets the requests counted so far.
-func (l *Limiter) Reset() {
-	if l == nil {
-		return
-	}
+// Reset forgets an account's requests, or everyone's for [engine.AnyAccount].
+func (l *Limiter) Reset(accountID int64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	clear(l.windows)
-}
-
-// ResetAccount forgets one account's requests.
-func (l *Limiter) ResetAccount(id int64) {
-	if l == nil {
-		return
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	maps.DeleteFunc(l.windows, func(key windowKey, _ window) bool { return key.account == id })
+	maps.DeleteFunc(l.counts, func(c counter, _ int) bool { return accountID == engine.AnyAccount || c.account == accountID })
 }
 
 func (l *Limiter) allow(account int64, b bucket, now time.Time) bool {
-	if l == nil || l.rates[b] == 0 {
+	if l.Rates[b] == 0 {
 		return true
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	key := windowKey{account, b}
-	w, ok := l.windows[key]
-	if !ok || now.Unix() > w.second {
-		w = window{second: now.Unix()}
+	if l.counts == nil || now.Unix() > l.second {
+		l.second, l.counts = now.Unix(), map[counter]int{}
 	}
-	w.count++
-	l.windows[key] = w
-	return w.count <= l.rates[b]
+	l.counts[counter{account, b}]++
+	return l.counts[counter{account, b}] <= l.Rates[b]
 }

@@ -31,9 +31,6 @@ func newObject(raw []byte) *object {
 
 // fieldsOf takes valid JSON, or none. Anything but an object has no fields.
 func fieldsOf(raw []byte) map[string]json.RawMessage {
-	if raw == nil {
-		return nil
-	}
 	var fields map[string]json.RawMessage
 	_ = json.Unmarshal(raw, &fields)
 	return fields

@@ -49,7 +49,7 @@ var (
 )
 
 // pageAnswer renders a page. One past the last is not found, unless nothing matched at all.
-func pageAnswer[B any](s *search, page engine.Page[B], style pageStyle) (answer, error) {
+func pageAnswer[V, B any](s *search, page engine.Page[V], style pageStyle, show func(*V) B) (answer, error) {
 	number, size := s.query.Page, s.query.Size
 	last := max((page.Total+size-1)/size, 1)
 	if page.Total > 0 && number > last {
@@ -72,7 +72,7 @@ func pageAnswer[B any](s *search, page engine.Page[B], style pageStyle) (answer,
 		nav.Next.Href = strings.Replace(nav.Next.Href, "&status=", "&state=", 1)
 	}
 
-	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: page.Items, Links: nav}
+	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: renderAll(page.Items, show), Links: nav}
 	if style.bareLinks {
 		body.Links, body.BareLinks = nil, nav
 	}
@@ -93,10 +93,6 @@ func (s *search) linkQuery() string {
 		}
 	}
 	return query.Encode()
-}
-
-func renderPage[V, B any](page engine.Page[V], render func(*V) B) engine.Page[B] {
-	return engine.Page[B]{Items: renderAll(page.Items, render), Total: page.Total}
 }
 
 // renderAll never returns nil, so that no results encode as [].

@@ -17,17 +17,13 @@ func getPayment(c *call) (answer, error) {
 }
 
 func cancelPayment(c *call) (answer, error) {
-	if _, err := c.engine.Cancel(c.account.ID, c.paymentID); err != nil {
-		return answer{}, codes{engine.NotFound: "P0500", engine.WrongState: "P0501"}.translate(err)
-	}
-	return answer{Status: http.StatusNoContent}, nil
+	_, err := c.engine.Cancel(c.account.ID, c.paymentID)
+	return noContent, codes{engine.NotFound: "P0500", engine.WrongState: "P0501"}.translate(err)
 }
 
 func capturePayment(c *call) (answer, error) {
-	if _, err := c.engine.Capture(c.account.ID, c.paymentID); err != nil {
-		return answer{}, codes{engine.NotFound: "P1000", engine.WrongState: "P1003"}.translate(err)
-	}
-	return answer{Status: http.StatusNoContent}, nil
+	_, err := c.engine.Capture(c.account.ID, c.paymentID)
+	return noContent, codes{engine.NotFound: "P1000", engine.WrongState: "P1003"}.translate(err)
 }
 
 type eventsBody struct {
@@ -48,7 +44,7 @@ type eventBody struct {
 // paymentEvents shows the first event of each public status, and every refund's
 // events with nothing to tell them from the payment's own.
 func paymentEvents(c *call) (answer, error) {
-	events, err := c.readEvents()
+	events, err := c.engine.Events(c.account.ID, c.paymentID, c.freshness())
 	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0300"}.translate(err)
 	}

@@ -71,11 +71,13 @@ func coerceInt(raw json.RawMessage) int64 {
 }
 
 func getRefund(c *call) (answer, error) {
-	r, found := c.readRefund(c.id)
-	if !found {
-		return answer{}, apierror.New("P0700")
+	refunds, _ := c.engine.Refunds(c.account.ID, c.paymentID, c.freshness()) // an unknown payment has none
+	for _, r := range refunds {
+		if r.ID == c.id {
+			return answer{Status: http.StatusOK, Body: c.refund(&r)}, nil
+		}
 	}
-	return answer{Status: http.StatusOK, Body: c.refund(&r)}, nil
+	return answer{}, apierror.New("P0700")
 }
 
 type refundListBody struct {
@@ -112,10 +114,9 @@ func searchRefunds(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	bodies := renderPage(page, func(r *engine.Refund) refundBody {
+	return pageAnswer(s, page, refundPages, func(r *engine.Refund) refundBody {
 		body := c.refund(r)
 		body.PaymentID = r.PaymentID
 		return body
 	})
-	return pageAnswer(s, bodies, refundPages)
 }

@@ -11,8 +11,11 @@ import (
 // than a code.
 type codes map[engine.Identifier]string
 
-// translate leaves alone a refusal that it has no code for.
+// translate leaves alone nil, and a refusal that it has no code for.
 func (c codes) translate(err error) error {
+	if err == nil {
+		return nil
+	}
 	if code, ok := c[engine.AsRefusal(err).Identifier]; ok {
 		return apierror.New(code)
 	}

@@ -2,6 +2,7 @@ package publicapi
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
@@ -35,33 +36,16 @@ func searchPayments(c *call) (answer, error) {
 	if err := s.err("P0401"); err != nil {
 		return answer{}, err
 	}
-	if !directDebit {
-		s.filters.Del("card_brand") // checked, then ignored: the ledger knows this filter by another name
-		return paymentsPage(c, s, f, func(p engine.Payment) *resultBody { return c.paymentResult(&p) })
-	}
-	if err := refuseCardFilters(s); err != nil {
-		return answer{}, err
-	}
-	return paymentsPage(c, s, f, func(p engine.Payment) debitResultBody { return c.debitResult(&p) })
-}
-
-func paymentsPage[B any](c *call, s *search, f engine.PaymentFilter, render func(engine.Payment) B) (answer, error) {
-	page, err := engine.SearchPaymentsAs(c.engine, c.account.ID, s.query, f, render)
+	page, err := c.engine.SearchPayments(c.account.ID, s.query, f)
 	if err != nil {
 		return answer{}, err
 	}
-	return pageAnswer(s, page, paymentPages)
-}
-
-func refuseCardFilters(s *search) error {
-	var used []string
-	for _, name := range cardOnlyFilters {
-		if s.filters.Has(name) {
-			used = append(used, name)
-		}
+	if !directDebit {
+		s.filters.Del("card_brand") // checked, then ignored: the ledger knows this filter by another name
+		return pageAnswer(s, page, paymentPages, c.paymentResult)
 	}
-	if len(used) == 0 {
-		return nil
+	if used := slices.DeleteFunc(slices.Clone(cardOnlyFilters[:]), func(name string) bool { return !s.filters.Has(name) }); len(used) > 0 {
+		return answer{}, apierror.New("P0401").WithStatus(http.StatusBadRequest).BadParameters(strings.Join(used, ", "))
 	}
-	return apierror.New("P0401").WithStatus(http.StatusBadRequest).BadParameters(strings.Join(used, ", "))
+	return pageAnswer(s, page, paymentPages, c.debitResult)
 }

@@ -30,6 +30,8 @@ type call struct {
 
 type answer = httpio.Answer
 
+var noContent = answer{Status: http.StatusNoContent}
+
 func errorAnswer(e *apierror.Error) answer { return answer{Status: e.Status, Body: e} }
 
 // ServeHTTP serves the endpoints, and any other path under [Prefix].

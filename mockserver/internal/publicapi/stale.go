@@ -1,8 +1,6 @@
 package publicapi
 
 import (
-	"slices"
-
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
@@ -35,16 +33,4 @@ func (c *call) readPayment() (engine.Payment, error) {
 		return c.engine.LedgerPayment(c.account.ID, c.paymentID, freshness)
 	}
 	return c.engine.ReadPayment(c.account.ID, c.paymentID)
-}
-
-func (c *call) readEvents() ([]engine.Event, error) {
-	return c.engine.Events(c.account.ID, c.paymentID, c.freshness())
-}
-
-func (c *call) readRefund(id string) (_ engine.Refund, found bool) {
-	refunds, _ := c.engine.Refunds(c.account.ID, c.paymentID, c.freshness()) // an unknown payment has none
-	if i := slices.IndexFunc(refunds, func(r engine.Refund) bool { return r.ID == id }); i >= 0 {
-		return refunds[i], true
-	}
-	return engine.Refund{}, false
 }

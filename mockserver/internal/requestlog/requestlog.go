@@ -15,7 +15,7 @@ const maxText = 2048
 
 // Entry is one request. It never holds a body, an API key or a payer's details.
 type Entry struct {
-	Time           time.Time        `json:"time"`
+	Time           time.Time        `json:"-"`
 	Operation      faults.Operation `json:"operation"`
 	Method         string           `json:"method"`
 	Path           string           `json:"path"`
@@ -24,10 +24,10 @@ type Entry struct {
 	AccountID      int64            `json:"account_id,omitempty"`
 	PaymentID      string           `json:"payment_id,omitempty"`
 	// Status is 0 when the connection was dropped.
-	Status int    `json:"status"`
+	Status int    `json:"status_code"`
 	Code   string `json:"code,omitempty"`
 	// Description is the reason that a refusal gave.
-	Description string      `json:"description,omitempty"`
+	Description string      `json:"-"`
 	Fault       faults.Kind `json:"fault,omitempty"`
 }
 
@@ -59,14 +59,14 @@ func (l *Log) Entries(accountID int64) []Entry {
 func (l *Log) EntriesWithAnonymous(accountID int64) []Entry {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.entries.Merge(accountID, recent.NoAccount)
+	return l.entries.Where(func(owner int64, _ Entry) bool { return owner == accountID || owner == 0 })
 }
 
 // About returns the requests that named or created a payment, whoever sent them.
 func (l *Log) About(paymentID string) []Entry {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.entries.Where(func(e Entry) bool { return e.PaymentID == paymentID })
+	return l.entries.Where(func(_ int64, e Entry) bool { return e.PaymentID == paymentID })
 }
 
 // Clear forgets an account's requests, or everyone's for engine.AnyAccount.

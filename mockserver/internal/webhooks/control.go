@@ -64,7 +64,7 @@ func (d *Dispatcher) Send(id string) error {
 		d.enqueue(delivery{message: m, due: now, era: m.endpoint.era})
 		return nil
 	}
-	found := d.log.Where(wanted)
+	found := d.log.Where(func(_ int64, m *message) bool { return wanted(m) })
 	if len(found) == 0 {
 		return &engine.Refusal{Identifier: engine.NotFound, Message: fmt.Sprintf("none of the latest %d webhook messages has the id %q", recent.Limit, id)}
 	}

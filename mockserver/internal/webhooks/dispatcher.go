@@ -21,7 +21,6 @@ import (
 type Dispatcher struct {
 	engine  *engine.Engine
 	client  *http.Client
-	observe sync.Once
 	running sync.WaitGroup
 
 	mu        sync.Mutex
@@ -42,9 +41,6 @@ func New(e *engine.Engine, client *http.Client) *Dispatcher {
 
 // announce runs under the engine's lock.
 func (d *Dispatcher) announce(c engine.Change) {
-	if c.WebhookType == "" {
-		return
-	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, to := range d.endpoints {

@@ -21,8 +21,7 @@ type Endpoint struct {
 	ID        string `json:"webhook_id"`
 	AccountID int64  `json:"account_id"`
 	URL       string `json:"url"`
-	// Secret is generated when empty.
-	Secret string `json:"secret"`
+	Secret    string `json:"secret"`
 	// Events is every type when empty.
 	Events []engine.WebhookType `json:"events,omitempty"`
 }
@@ -48,10 +47,9 @@ func (to *endpoint) abandon() {
 	to.queue = nil
 }
 
-// Add registers an endpoint and returns it with its id and secret.
+// Add registers an endpoint and returns it with its id.
 func (d *Dispatcher) Add(to Endpoint) (Endpoint, error) {
-	account, err := d.engine.Account(to.AccountID)
-	if err != nil {
+	if _, err := d.engine.Account(to.AccountID); err != nil {
 		return Endpoint{}, err
 	}
 	if !engine.ValidURL(to.URL) {
@@ -62,14 +60,7 @@ func (d *Dispatcher) Add(to Endpoint) (Endpoint, error) {
 			return Endpoint{}, engine.BadField(fmt.Sprintf("events[%d]", i), "unknown webhook event type %q: use one of %v", event, eventTypes)
 		}
 	}
-	switch {
-	case to.Secret != "":
-	case account.Live:
-		to.Secret = "webhook_live_" + d.engine.NewID()
-	default:
-		to.Secret = "webhook_test_" + d.engine.NewID()
-	}
-	d.observe.Do(func() { d.engine.Observe(d.announce) })
+	d.engine.Observe(d.announce)
 
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -25,28 +25,28 @@ const (
 
 // Message is a copy of one message to one endpoint.
 type Message struct {
-	ID        string             `json:"id"`
+	ID        string             `json:"webhook_message_id"`
 	WebhookID string             `json:"webhook_id"`
 	AccountID int64              `json:"account_id"`
 	URL       string             `json:"url"`
 	Type      engine.WebhookType `json:"event_type"`
 	PaymentID string             `json:"payment_id"`
-	Created   time.Time          `json:"created"`
+	Created   time.Time          `json:"-"`
 	Body      string             `json:"body"`
 	Signature string             `json:"signature"`
 	Status    Status             `json:"status"`
-	Attempts  []Attempt          `json:"attempts"`
+	Attempts  []Attempt          `json:"-"`
 	// NextAttempt is when a retry falls due, or zero if none is ahead.
-	NextAttempt time.Time `json:"next_attempt"`
+	NextAttempt time.Time `json:"-"`
 }
 
 // Attempt is one try at delivery.
 type Attempt struct {
 	// At is when the attempt fell due on the mock's clock.
-	At time.Time `json:"at"`
+	At time.Time `json:"-"`
 	// StatusCode is 0 when no answer came, and Error then says why.
 	StatusCode int    `json:"status_code"`
-	Error      string `json:"error,omitempty"`
+	Error      string `json:"failure,omitempty"`
 	// RedirectedTo is where the last redirect led, without any user or query.
 	RedirectedTo string `json:"redirected_to,omitempty"`
 	// BodyLost says that a redirect turned the POST into a GET with no body.
