@@ -1,0 +1,232 @@
+package journal
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/pipeline"
+)
+
+// OrderState is how far an order has got.
+type OrderState string
+
+// The states of an order. A provider can change its mind, so a paid order can
+// become unpaid and an unpaid one paid. [Journal.Sweep] reports both.
+const (
+	OrderUnpaid     OrderState = "unpaid"     // it has no payment, or each one has ended without taking money
+	OrderOpen       OrderState = "open"       // the user can pay at NextURL
+	OrderCapturable OrderState = "capturable" // the money is held until you call [govukpay.PaymentsService.Capture]
+	OrderPaid       OrderState = "paid"       // exactly one payment took the money
+	OrderReview     OrderState = "review"     // it was paid more than once: see [Journal.ResolveOrder]
+)
+
+// Order is something that a user pays for once, in as many tries as it takes.
+type Order struct {
+	Key   string
+	State OrderState
+	// NextURL is where to send the user while the order is open. It works once.
+	NextURL string
+	// Payment is the payment that paid the order, or else its latest. It is nil if
+	// there has been none.
+	Payment *govukpay.Payment
+	// PaidBy holds the IDs of the payments that took money, oldest first. There is
+	// more than one only in review.
+	PaidBy []string
+}
+
+// LogValue keeps the order's link and the payer's details out of package slog.
+func (o Order) LogValue() slog.Value {
+	return slog.GroupValue(slog.String("key", o.Key), slog.String("state", string(o.State)))
+}
+
+// Pay starts or resumes the payment of the order named key, which is any text of
+// yours up to 200 bytes. If the order is then open, send the user to its NextURL.
+// Otherwise it is paid, capturable or in review, and nothing was started.
+//
+// An open payment is resumed with a fresh link. If request has another amount,
+// that payment is cancelled and replaced. Other changes to request take effect only
+// when a new payment is needed. If a fee can change, compare it with the amount of
+// the order's Payment, since the user may have paid the old fee first.
+//
+// The request must be for a web payment. Put the order's key in its ReturnURL, so
+// that you know which order to look up when the user comes back.
+func (j *Journal) Pay(ctx context.Context, key string, request govukpay.CreatePaymentRequest) (order Order, err error) {
+	if err := checkKey("key", key); err != nil {
+		return Order{}, err
+	}
+	if cmp.Or(request.AuthorisationMode, govukpay.ModeWeb) != govukpay.ModeWeb {
+		return Order{}, invalid("authorisation_mode", "must be web: to charge an agreement once, use Payments.CreateOnce")
+	}
+	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, c *call) (err error) {
+		order, err = c.pay(ctx, request)
+		return err
+	})
+	return order, err
+}
+
+func (c *call) pay(ctx context.Context, request govukpay.CreatePaymentRequest) (Order, error) {
+	const tries = 3
+	var failure error
+	for range tries {
+		order, r, err := c.readOrder(ctx)
+		switch {
+		case err != nil:
+			return Order{}, err
+		case order.State == OrderUnpaid, order.State == OrderOpen && order.Payment.Amount != request.Amount:
+		case order.State == OrderOpen && order.NextURL == "":
+			return Order{}, fmt.Errorf("payment %s: %w", order.Payment.ID, errBehind)
+		default:
+			return order, nil
+		}
+		// Either failure can mean that the user, or another process, got there first.
+		order, failure = c.startPayment(ctx, r.Order, request)
+		if !errors.Is(failure, errOvertaken) && !errors.Is(failure, errNotCancelled) {
+			return order, failure
+		}
+	}
+	return Order{}, failure
+}
+
+var errNotCancelled = errors.New("the payment for the earlier amount could not be cancelled")
+
+// startPayment adds a payment to an order that is as seen. A payment that is made
+// but not saved does no harm: nobody is given its link, and it expires.
+func (c *call) startPayment(ctx context.Context, seen orderFacts, request govukpay.CreatePaymentRequest) (Order, error) {
+	// Cancelling at the last moment means that an invalid request cancels nothing.
+	payment, err := c.client.Payments.Create(pipeline.BeforeSend(ctx, func() error { return c.cancelUnfinished(ctx, &seen) }), request)
+	if err != nil {
+		return Order{}, err
+	}
+	r, err := c.update(ctx, func(r *record) error {
+		for _, p := range seen.Payments {
+			r.Order.find(p.ID).advance(p.Stage)
+		}
+		if !slices.ContainsFunc(r.Order.counted(), func(p *paymentFacts) bool { return p.Stage != stageUnpaid }) {
+			r.Order.Payments = append(r.Order.Payments, &paymentFacts{ID: payment.ID, Stage: stageOf(payment)})
+		}
+		return nil
+	})
+	if err != nil {
+		return Order{}, err
+	}
+	if r.Order.find(payment.ID) == nil {
+		return Order{}, errOvertaken
+	}
+	return c.describeOrder(r.Order, payment), nil
+}
+
+// cancelUnfinished makes sure that no payment of the order can still be completed.
+func (c *call) cancelUnfinished(ctx context.Context, order *orderFacts) error {
+	for _, p := range order.counted() {
+		if p.unfinished() {
+			if err := c.client.Payments.Cancel(ctx, p.ID); err != nil {
+				return fmt.Errorf("%w: %w", errNotCancelled, notYet(p.ID, err))
+			}
+			p.advance(stageUnpaid)
+		}
+	}
+	return nil
+}
+
+// Order reads the payments of the order named key, and returns its state. Call it
+// when the user comes back, or a webhook arrives. An order that was never given to
+// [Journal.Pay] is unpaid.
+//
+// If a payment that had failed turns out to have taken the money after all, the
+// journal cancels any later payment that is unfinished.
+func (j *Journal) Order(ctx context.Context, key string) (order Order, err error) {
+	if err := checkKey("key", key); err != nil {
+		return Order{}, err
+	}
+	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, c *call) (err error) {
+		order, _, err = c.readOrder(ctx)
+		return err
+	})
+	return order, err
+}
+
+var errBehind = fmt.Errorf("GOV.UK Pay's answer is out of date: %w", govukpay.ErrUnavailable)
+
+// readOrder brings the record up to date with GOV.UK Pay.
+func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
+	var payments []*govukpay.Payment
+	r, err := c.update(ctx, func(r *record) error {
+		payments = nil
+		for _, p := range r.Order.counted() {
+			payment, err := c.client.Payments.Get(ctx, p.ID)
+			if err != nil {
+				return notYet("payment "+p.ID, err)
+			}
+			if p.advance(stageOf(payment)); p.Stage != stageOf(payment) {
+				return fmt.Errorf("payment %s: %w", p.ID, errBehind)
+			}
+			payments = append(payments, payment)
+		}
+		if len(r.Order.paidBy()) > 0 {
+			_ = c.cancelUnfinished(ctx, &r.Order) // the order is paid regardless, and the next sweep tries again
+		}
+		return nil
+	})
+	if err != nil {
+		return Order{}, nil, err
+	}
+	return c.describeOrder(r.Order, payments...), r, nil
+}
+
+// describeOrder is given the order's payments as they were just read, oldest first.
+func (c *call) describeOrder(known orderFacts, payments ...*govukpay.Payment) Order {
+	order := Order{Key: c.key[len(orderPrefix):], State: known.state(), PaidBy: known.paidBy()}
+	for _, payment := range payments {
+		if order.Payment = payment; slices.Contains(order.PaidBy, payment.ID) {
+			break
+		}
+	}
+	if order.State == OrderOpen {
+		order.NextURL = order.Payment.NextURL()
+	}
+	return order
+}
+
+// ResolveOrder records that a person has dealt with one payment of an order, which
+// the order then stops counting. It moves no money.
+//
+// For an order in review, refund a spare payment from its PaidBy with
+// [Journal.Refund], then name that payment here. You can also name a payment that
+// GOV.UK Pay says does not exist, such as one from another account, once you are
+// sure that it was not paid. Any other payment is refused.
+func (j *Journal) ResolveOrder(ctx context.Context, key, paymentID string) (order Order, err error) {
+	if err := checkKey("key", key); err != nil {
+		return Order{}, err
+	}
+	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, c *call) error {
+		_, err := c.update(ctx, func(r *record) error { return c.setAside(ctx, &r.Order, paymentID) })
+		if err == nil {
+			order, _, err = c.readOrder(ctx)
+		}
+		return err
+	})
+	return order, err
+}
+
+func (c *call) setAside(ctx context.Context, order *orderFacts, paymentID string) error {
+	p := order.find(paymentID)
+	if p == nil {
+		return fmt.Errorf("%w: the order has no such payment", govukpay.ErrInvalid)
+	}
+	if spare := p.paid() && order.state() == OrderReview; !spare && !p.SetAside {
+		_, err := c.client.Payments.Get(ctx, p.ID)
+		if err == nil || p.paid() {
+			return fmt.Errorf("%w: payment %s is neither a spare nor missing", govukpay.ErrInvalid, p.ID)
+		}
+		if !errors.Is(err, govukpay.CodeGetPaymentNotFound) {
+			return notYet("payment "+p.ID, err)
+		}
+	}
+	p.SetAside = true
+	return nil
+}

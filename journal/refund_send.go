@@ -1,0 +1,208 @@
+package journal
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/pipeline"
+)
+
+// advanceRefund follows the payment's refunds, then sends the one named key if it
+// is unsent and the way is clear. The record is nil if the store failed.
+func (c *call) advanceRefund(ctx context.Context, key string) (r *record, err error) {
+	const tries = 5
+	for range tries {
+		var next *sending
+		r, err = c.update(ctx, func(r *record) error {
+			next = nil
+			listed, err := c.follow(ctx, r)
+			if refund := r.refund(key); refund != nil && refund.unsent() {
+				next, err = c.prepare(ctx, r, refund, listed, err)
+			}
+			return err
+		})
+		if err != nil || next == nil {
+			return r, err
+		}
+		if r, err = c.send(ctx, r, next); !errors.Is(err, errOvertaken) {
+			break
+		}
+	}
+	return r, err
+}
+
+// sending is a refund that is clear to go.
+type sending struct {
+	refund  *refundFacts
+	attempt attempt
+	guard   govukpay.Pence
+	read    time.Time // by this machine's clock, for measuring the wait that follows
+}
+
+// prepare reads the payment, and returns nil if the refund must wait or is refused.
+func (c *call) prepare(ctx context.Context, r *record, refund *refundFacts, listed []govukpay.Refund, err error) (*sending, error) {
+	if slices.ContainsFunc(r.Refunds, (*refundFacts).unclear) {
+		refund.Held, refund.HeldSince = "another refund of the payment is in doubt or in review", time.Time{}
+		return nil, err
+	}
+	var payment *govukpay.Payment
+	if err == nil {
+		payment, err = c.client.Payments.Get(ctx, c.paymentID())
+	}
+	if errors.Is(err, govukpay.CodeGetPaymentNotFound) && r.Provider == "" {
+		refund.hold("GOV.UK Pay does not know the payment", c.now(), shortPatience)
+		return nil, err
+	}
+	if err != nil {
+		refund.hold("the payment cannot be read", c.now(), longPatience)
+		return nil, notYet("reading the payment", err)
+	}
+
+	r.Provider = payment.Provider
+	summary := payment.RefundSummary
+	counted, uncounted := r.refunded(listed)
+	switch stage := stageOf(payment); {
+	case stage == stageUnpaid:
+		refund.Refused = "the payment took no money"
+	case stage != stageCaptured, summary.Status == govukpay.RefundAvailabilityPending:
+		refund.hold("the payment has not been captured", c.now(), longPatience)
+	case summary.Status == govukpay.RefundAvailabilityUnavailable:
+		refund.Refused = "the payment is disputed, or cannot be refunded"
+	case summary.AmountSubmitted < counted: // so the guard would be refused, and that proves nothing
+		refund.hold("the payment's figures do not yet show its earlier refunds", c.now(), longPatience)
+	case refund.Amount > min(summary.AmountAvailable, payment.Total()-counted-uncounted):
+		refund.Refused = "too little of the payment is left to refund"
+	default:
+		next := &sending{refund: refund, guard: summary.AmountAvailable, read: time.Now()}
+		next.attempt = attempt{Token: rand.Text(), At: c.now(), Submitted: summary.AmountSubmitted}
+		for _, other := range listed {
+			if other.Amount == refund.Amount && !r.owns(other.ID) {
+				next.attempt.Earlier = append(next.attempt.Earlier, other.ID)
+			}
+		}
+		return next, nil
+	}
+	return nil, nil
+}
+
+// hold notes why the refund cannot be sent, and asks for a person once it has
+// waited longer than patience.
+func (f *refundFacts) hold(why string, now time.Time, patience time.Duration) {
+	if f.Held = why; f.HeldSince.IsZero() {
+		f.HeldSince = now
+	}
+	f.Stuck = now.Sub(f.HeldSince) > patience
+}
+
+// refunded sums the refunds that are known of. The payment's figures should count
+// the first sum. The second is of refunds in error that a person found to be made.
+func (r *record) refunded(listed []govukpay.Refund) (counted, uncounted govukpay.Pence) {
+	for _, refund := range listed {
+		if refund.Status != govukpay.RefundError && !r.owns(refund.ID) {
+			counted += refund.Amount
+		}
+	}
+	for _, refund := range r.Refunds {
+		for _, a := range refund.Attempts {
+			if a.Status == govukpay.RefundError && a.made() {
+				uncounted += refund.Amount
+			} else if a.Status != govukpay.RefundError && a.RefundID != "" {
+				counted += refund.Amount
+			}
+		}
+	}
+	return counted, uncounted
+}
+
+// send saves the attempt on the very version of r that it was prepared from, makes
+// the request if that save wins, and then saves the answer.
+func (c *call) send(ctx context.Context, r *record, s *sending) (*record, error) {
+	// Once the attempt is saved, abandoning the request would only make a doubt. So
+	// from then on a caller who hangs up is ignored, though a deadline is not.
+	requestCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	if deadline, ok := ctx.Deadline(); ok {
+		requestCtx, cancel = context.WithDeadline(requestCtx, deadline)
+		defer cancel()
+	}
+	ignoreHangUp := context.AfterFunc(ctx, cancel)
+	defer ignoreHangUp()
+
+	saved := false
+	requestCtx = pipeline.BeforeSend(requestCtx, func() error {
+		if saved { // the client is retrying, which it does only if nothing happened
+			return nil
+		}
+		ignoreHangUp()
+		s.attempt.At = s.attempt.At.Add(time.Since(s.read).Truncate(time.Second))
+		s.refund.Attempts = append(s.refund.Attempts, &s.attempt)
+		err := c.save(ctx, r)
+		saved = err == nil
+		return err
+	})
+	made, err := c.client.Refunds.Create(requestCtx, c.paymentID(), govukpay.CreateRefundRequest{Amount: s.refund.Amount, AmountAvailable: s.guard})
+	inDoubt := err != nil && saved && !provesNothingHappened(err)
+
+	// The answer is worth saving even if the caller has run out of time.
+	ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	r, saveErr := c.update(ctx, func(r *record) error {
+		refund := r.refund(s.refund.Key)
+		i := slices.IndexFunc(refund.Attempts, func(a *attempt) bool { return a.Token == s.attempt.Token })
+		switch {
+		case i < 0, inDoubt:
+		case err == nil:
+			r.answered(refund.Attempts[i], *made)
+		case refund.Attempts[i].Finding != Made: // or else staff have made it some other way meanwhile
+			refund.Attempts = slices.Delete(refund.Attempts, i, i+1)
+			refund.turnedDown(err, c.now())
+		}
+		return nil
+	})
+	if err == nil || inDoubt {
+		return r, saveErr
+	}
+	return r, errors.Join(notYet("the refund was not made", err), saveErr)
+}
+
+// answered notes the refund that GOV.UK Pay says an attempt made. Another process
+// may have adopted a different one while the request was in flight.
+func (r *record) answered(a *attempt, made govukpay.Refund) {
+	if a.RefundID != made.ID {
+		a.Status = ""
+	}
+	r.observe(a, made)
+}
+
+// provesNothingHappened reports whether a refund that ended with err certainly had
+// no effect. It lists what is known, so an unfamiliar refusal is a doubt. So are a
+// stale guard and "fully refunded", which GOV.UK Pay also gives when it has made the
+// refund and then repeated the request inside itself.
+func provesNothingHappened(err error) bool {
+	if errors.Is(err, govukpay.ErrOutcomeUnknown) {
+		return false
+	}
+	var refusal *govukpay.APIError
+	return !errors.As(err, &refusal) || isAny(err, govukpay.ErrRateLimited, govukpay.ErrUnauthorised, govukpay.ErrRefundTooEarly) || isFinal(err)
+}
+
+func isFinal(err error) bool {
+	return isAny(err, govukpay.ErrRefundBlocked, govukpay.CodeRefundPaymentNotFound, govukpay.CodeRefundInvalidField, govukpay.CodeRequestBlocked)
+}
+
+func isAny(err error, targets ...error) bool {
+	return slices.ContainsFunc(targets, func(target error) bool { return errors.Is(err, target) })
+}
+
+// turnedDown notes a request that had no effect.
+func (f *refundFacts) turnedDown(err error, now time.Time) {
+	if refusal := (*govukpay.APIError)(nil); errors.As(err, &refusal) && isFinal(err) {
+		f.Refused = "GOV.UK Pay refused it with " + refusal.Error()
+		return
+	}
+	f.hold("GOV.UK Pay has not accepted the request", now, longPatience)
+}

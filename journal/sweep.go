@@ -1,0 +1,190 @@
+package journal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/govukpay/govukpay"
+)
+
+// Change is an order or a refund whose state has changed. Exactly one field is set.
+type Change struct {
+	Order  *Order
+	Refund *Refund
+}
+
+// Sweep carries on with whatever is due. It sends refunds that were waiting, follows
+// those that were sent, and notices orders that were paid by users who never came
+// back. For 30 days it also looks, less and less often, for a provider's late change.
+// Call it every minute or so, from one process or from several.
+//
+// It calls onChange for each order or refund whose state has changed, whichever call
+// saw the change first. It passes the state as it is now, so two quick changes can
+// arrive as one. A change is reported at least once: it comes again if onChange
+// fails or the process dies. The callback may use the journal.
+//
+// Sweep goes on after a record fails, and returns the errors together. It makes one
+// search to learn GOV.UK Pay's time, and otherwise costs nothing when nothing is due.
+func (j *Journal) Sweep(ctx context.Context, onChange func(context.Context, Change) error) error {
+	if onChange == nil {
+		return invalid("onChange", "is required")
+	}
+	clock := call{Journal: j}
+	_, err := j.client.Payments.Search(govukpay.RecordResponse(ctx, &clock.answer), govukpay.PaymentFilter{Reference: "govukpay-journal-clock", PageSize: 1})
+	if clock.now().IsZero() { // any answer gives the time, even an error
+		return fmt.Errorf("journal: sweep: %w", err)
+	}
+	keys, err := j.store.Due(ctx, j.account, clock.now())
+	if err != nil {
+		return fmt.Errorf("journal: sweep: listing the records that are due: %w", err)
+	}
+	var failures []error
+	for _, key := range keys {
+		if ctx.Err() != nil {
+			failures = append(failures, ctx.Err())
+			break
+		}
+		if err := j.sweepRecord(ctx, key, clock.now(), onChange); err != nil {
+			failures = append(failures, err)
+		}
+	}
+	return joinSome(failures)
+}
+
+// joinSome keeps an outage from making an error with a line for every record.
+func joinSome(errs []error) error {
+	const most = 20
+	if more := len(errs) - most; more > 1 {
+		errs = append(errs[:most], fmt.Errorf("journal: sweep: and %d more, ending with: %w", more, errs[len(errs)-1]))
+	}
+	return errors.Join(errs...)
+}
+
+// report is a change, with its number among those of its order or refund.
+type report struct {
+	Change
+	number int
+}
+
+func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, onChange func(context.Context, Change) error) error {
+	var reports []report
+	c := &call{Journal: j, key: key, heard: now}
+	failure := c.run(ctx, func(ctx context.Context, c *call) (err error) {
+		if strings.HasPrefix(key, orderPrefix) {
+			reports, err = c.sweepOrder(ctx)
+		} else {
+			reports, err = c.sweepRefunds(ctx)
+		}
+		return err
+	})
+	if c.latest == 0 || errors.Is(failure, ErrUnreadable) {
+		return failure
+	}
+
+	var delivered []report
+	var undelivered error
+	for _, report := range reports {
+		if err := onChange(ctx, report.Change); err != nil {
+			undelivered = errors.Join(undelivered, fmt.Errorf("journal: %s: reporting a change: %w", key, err))
+			continue
+		}
+		delivered = append(delivered, report)
+	}
+	return errors.Join(failure, undelivered, c.run(ctx, func(ctx context.Context, c *call) error {
+		return c.finishSweep(ctx, delivered, failure != nil)
+	}))
+}
+
+func (c *call) sweepOrder(ctx context.Context) ([]report, error) {
+	order, r, err := c.readOrder(ctx)
+	if err != nil || !r.Order.unreported() {
+		return nil, err
+	}
+	return []report{{Change{Order: &order}, r.Order.Changes}}, nil
+}
+
+func (c *call) sweepRefunds(ctx context.Context) (reports []report, err error) {
+	r, err := c.load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var keys []string
+	for _, refund := range r.Refunds {
+		if refund.unsent() {
+			keys = append(keys, refund.Key)
+		}
+	}
+	if len(keys) == 0 {
+		keys = []string{""} // which names no refund, so the others are only followed
+	}
+	for _, key := range keys {
+		var failure error
+		r, failure = c.advanceRefund(ctx, key)
+		if err = errors.Join(err, failure); r == nil {
+			return nil, err
+		}
+	}
+	for _, known := range r.Refunds {
+		if known.unreported() {
+			refund := known.describe(c.paymentID())
+			reports = append(reports, report{Change{Refund: &refund}, known.Changes})
+		}
+	}
+	return reports, err
+}
+
+// finishSweep notes what was reported, and sets when the record is next due. A
+// report that was slow may have arrived after a newer one. Noting its older number
+// makes the newer one be reported again.
+func (c *call) finishSweep(ctx context.Context, delivered []report, failed bool) error {
+	r, err := c.update(ctx, func(r *record) error {
+		for _, report := range delivered {
+			if report.Order != nil {
+				r.Order.Reported = report.number
+			} else {
+				r.refund(report.Refund.Key).Reported = report.number
+			}
+		}
+		return nil
+	})
+	if err != nil || len(delivered) > 0 { // in which case that save has set it
+		return err
+	}
+	if r.changed.IsZero() {
+		r.changed = c.now()
+	}
+	if err := c.write(ctx, r, r.due(c.now(), failed)); !errors.Is(err, errOvertaken) {
+		return err
+	}
+	return nil // whoever saved first has set it
+}
+
+// atOnce is the due time of a record that must not wait for any clock.
+var atOnce = time.Unix(1, 0).UTC()
+
+// due returns when to sweep the record next. The pause grows with the time since the
+// record last changed. failed says that the sweep just made could not read it.
+func (r *record) due(now time.Time, failed bool) time.Time {
+	const watchFor = 30 * 24 * time.Hour
+	unreported := r.Order.unreported()
+	unfinished := r.Order.has(stageOpen) || r.Order.has(stageCapturable) || r.Order.has(stageApproved)
+	mayChange := r.Order.has(stageUnpaid)
+	for _, refund := range r.Refunds {
+		unreported = unreported || refund.unreported()
+		unfinished = unfinished || refund.State == RefundPending
+		mayChange = mayChange || len(refund.Attempts) > 0
+	}
+	switch quiet := max(now.Sub(r.changed), 0); {
+	case now.IsZero(), unreported && !failed:
+		return atOnce
+	case unfinished, failed:
+		return now.Add(min(quiet/8, time.Hour)).Truncate(time.Second)
+	case mayChange && quiet < watchFor:
+		return now.Add(min(quiet, 48*time.Hour))
+	default:
+		return time.Time{}
+	}
+}
