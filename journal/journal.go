@@ -20,6 +20,7 @@ type Journal struct {
 	client  *govukpay.Client
 	store   Store
 	account string
+	wary    bool
 	// turns spares this process from racing itself. Safety rests on the store alone.
 	turns keylock.Set
 }
@@ -34,6 +35,12 @@ type Option func(*Journal)
 //
 // The API key cannot serve as the name, because keys are replaced.
 func WithAccount(name string) Option { return func(j *Journal) { j.account = name } }
+
+// WithDuplicateReview is for when the same refund may have been made outside this
+// journal, by staff or by a program with another store. If a payment already has a
+// refund of the same amount that the journal did not make, the new one goes to review
+// unsent. The finding [NotMade] releases it.
+func WithDuplicateReview() Option { return func(j *Journal) { j.wary = true } }
 
 // New returns a journal that calls GOV.UK Pay with client and keeps its records
 // in store. Every process that works for the account must use the same store.

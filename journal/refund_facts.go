@@ -23,6 +23,8 @@ type refundFacts struct {
 	HeldSince time.Time `json:"held_since,omitzero"`
 	Stuck     bool      `json:"stuck,omitempty"`
 	Refused   string    `json:"refused,omitempty"`
+	// Queried is the possible duplicate that a person was last asked about.
+	Queried string `json:"queried,omitempty"`
 
 	// State and Reason follow from the rest: see judge.
 	State  RefundState `json:"state"`

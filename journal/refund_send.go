@@ -4,7 +4,9 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -65,6 +67,15 @@ func (c *call) prepare(ctx context.Context, r *record, refund *refundFacts, list
 	r.Provider = payment.Provider
 	summary := payment.RefundSummary
 	counted, uncounted := r.refunded(listed)
+	var equal []string
+	for _, other := range listed {
+		if other.Amount == refund.Amount && !r.owns(other.ID) {
+			equal = append(equal, other.ID)
+		}
+	}
+	if c.wary && refund.queryDuplicate(equal, summary.AmountSubmitted-counted, c.now()) {
+		return nil, nil
+	}
 	switch stage := stageOf(payment); {
 	case stage == stageUnpaid:
 		refund.Refused = "the payment took no money"
@@ -77,16 +88,30 @@ func (c *call) prepare(ctx context.Context, r *record, refund *refundFacts, list
 	case refund.Amount > min(summary.AmountAvailable, payment.Total()-counted-uncounted):
 		refund.Refused = "too little of the payment is left to refund"
 	default:
-		next := &sending{refund: refund, guard: summary.AmountAvailable, read: time.Now()}
-		next.attempt = attempt{Token: rand.Text(), At: c.now(), Submitted: summary.AmountSubmitted}
-		for _, other := range listed {
-			if other.Amount == refund.Amount && !r.owns(other.ID) {
-				next.attempt.Earlier = append(next.attempt.Earlier, other.ID)
-			}
-		}
-		return next, nil
+		next := attempt{Token: rand.Text(), At: c.now(), Earlier: equal, Submitted: summary.AmountSubmitted}
+		return &sending{refund: refund, attempt: next, guard: summary.AmountAvailable, read: time.Now()}, nil
 	}
 	return nil, nil
+}
+
+// queryDuplicate holds the refund, and reports true, if someone else may have made it.
+// It is given the IDs of their equal refunds, and how much is refunded but not listed.
+func (f *refundFacts) queryDuplicate(equal []string, unlisted govukpay.Pence, now time.Time) bool {
+	var why string
+	switch {
+	case len(equal) > 0:
+		why = "the payment already has a refund of that amount, which this journal did not make: " + strings.Join(equal, ", ")
+	case unlisted >= f.Amount:
+		why = fmt.Sprintf("%s of the payment has been refunded, which its list of refunds does not show", unlisted)
+	}
+	if why == "" || why == f.Queried {
+		return false
+	}
+	f.hold(why, now, shortPatience)
+	if f.Stuck = f.Stuck || len(equal) > 0; f.Stuck {
+		f.Queried = why
+	}
+	return true
 }
 
 // hold notes why the refund cannot be sent, and asks for a person once it has

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -14,6 +15,14 @@ import (
 type Change struct {
 	Order  *Order
 	Refund *Refund
+}
+
+// LogValue keeps an order's link and the payer's details out of package slog.
+func (c Change) LogValue() slog.Value {
+	if c.Order != nil {
+		return c.Order.LogValue()
+	}
+	return slog.AnyValue(c.Refund)
 }
 
 // Sweep carries on with whatever is due. It sends refunds that were waiting, follows

@@ -1,0 +1,194 @@
+package journal_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+const day = 24 * time.Hour
+
+var request = govukpay.CreatePaymentRequest{Amount: 4500, Reference: "ORDER-17", Description: "Garden waste", ReturnURL: "https://service.example.org/orders/17"}
+
+// rig is a journal on a mock whose clock is frozen years away from this machine's.
+type rig struct {
+	*testing.T
+	*journal.Journal
+	srv   *mockserver.Server
+	store *hookedStore
+	// onRequest runs before each request leaves, and its error stands for a lost connection.
+	onRequest func(*http.Request) error
+}
+
+func newRig(t *testing.T, options ...mockserver.Option) *rig {
+	t.Helper()
+	start := mockserver.WithFrozenClock(time.Date(2031, time.March, 3, 9, 0, 0, 0, time.UTC))
+	r := &rig{T: t, srv: mockserver.Start(t, append([]mockserver.Option{start}, options...)...), store: &hookedStore{Store: journal.NewMemoryStore()}}
+	r.Journal = r.process()
+	return r
+}
+
+func account(provider govukpay.Provider) mockserver.Option {
+	return mockserver.WithAccount(mockserver.AccountConfig{Provider: provider, Archive: true})
+}
+
+// process returns a journal that shares nothing with the others but the store.
+func (r *rig) process(options ...journal.Option) *journal.Journal {
+	transport := roundTripper(func(req *http.Request) (*http.Response, error) {
+		if r.onRequest != nil {
+			if err := r.onRequest(req); err != nil {
+				return nil, err
+			}
+		}
+		return r.srv.HTTPClient().Transport.RoundTrip(req)
+	})
+	return journal.New(r.srv.Client(govukpay.WithHTTPClient(&http.Client{Transport: transport})), r.store, options...)
+}
+
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { return f(req) }
+
+// beforeNextPost runs do once, just before the next request that changes something.
+func (r *rig) beforeNextPost(do func()) {
+	r.onRequest = func(req *http.Request) error {
+		if req.Method == http.MethodPost {
+			r.onRequest = nil
+			do()
+		}
+		return nil
+	}
+}
+
+var errStoreDown = errors.New("the store is down")
+
+// hookedStore lets a test stand between the journal and each save.
+type hookedStore struct {
+	journal.Store
+	down   bool
+	onSave func(record journal.Record, save func() (bool, error)) (bool, error)
+}
+
+func (s *hookedStore) Load(ctx context.Context, account, key string) (journal.Record, error) {
+	if s.down {
+		return journal.Record{}, errStoreDown
+	}
+	return s.Store.Load(ctx, account, key)
+}
+
+func (s *hookedStore) Save(ctx context.Context, record journal.Record) (bool, error) {
+	save := func() (bool, error) { return s.Store.Save(ctx, record) }
+	if s.onSave != nil {
+		return s.onSave(record, save)
+	}
+	return save()
+}
+
+// atSave puts hook in the place of the nth save from now.
+func (r *rig) atSave(n int, hook func(save func() (bool, error)) (bool, error)) {
+	r.store.onSave = func(_ journal.Record, save func() (bool, error)) (bool, error) {
+		if n--; n > 0 {
+			return save()
+		}
+		r.store.onSave = nil
+		return hook(save)
+	}
+}
+
+func (r *rig) fault(kind mockserver.FaultKind, op mockserver.Operation) {
+	r.Helper()
+	require.NoError(r, r.srv.AddFault(mockserver.Fault{Kind: kind, Operation: op, Times: 1}))
+}
+
+// paid returns a captured payment of £50, made age ago.
+func (r *rig) paid(age time.Duration) string {
+	r.Helper()
+	ids, err := r.srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 5000, CreatedDate: r.srv.Now().Add(-age)})
+	require.NoError(r, err)
+	return ids[0]
+}
+
+func (r *rig) pay(request govukpay.CreatePaymentRequest) journal.Order {
+	r.Helper()
+	order, err := r.Pay(r.Context(), "17", request)
+	require.NoError(r, err)
+	return order
+}
+
+func (r *rig) order() journal.Order {
+	r.Helper()
+	order, err := r.Order(r.Context(), "17")
+	require.NoError(r, err)
+	return order
+}
+
+func (r *rig) refund(paymentID, key string, amount govukpay.Pence) journal.Refund {
+	r.Helper()
+	refund, err := r.Refund(r.Context(), paymentID, key, amount)
+	require.NoError(r, err)
+	return refund
+}
+
+func (r *rig) resolve(refund journal.Refund, finding journal.Finding) journal.Refund {
+	r.Helper()
+	refund, err := r.Resolve(r.Context(), refund, finding)
+	require.NoError(r, err)
+	return refund
+}
+
+func (r *rig) staffRefund(paymentID string, amount govukpay.Pence) *govukpay.Refund {
+	r.Helper()
+	refund, err := r.srv.Client().Refunds.Create(r.Context(), paymentID, govukpay.CreateRefundRequest{Amount: amount})
+	require.NoError(r, err)
+	return refund
+}
+
+// sweep advances the clock, sweeps, and returns what was reported as "key state".
+func (r *rig) sweep(after time.Duration) (reports []string) {
+	r.Helper()
+	r.srv.Advance(after)
+	require.NoError(r, r.Sweep(r.Context(), func(_ context.Context, change journal.Change) error {
+		reports = append(reports, describe(change))
+		return nil
+	}))
+	return reports
+}
+
+func describe(change journal.Change) string {
+	if change.Order != nil {
+		return fmt.Sprint(change.Order.Key, " ", change.Order.State)
+	}
+	return fmt.Sprint(change.Refund.Key, " ", change.Refund.State)
+}
+
+func (r *rig) refunded(paymentID string) govukpay.Pence {
+	r.Helper()
+	card, err := r.srv.CardRecord(paymentID)
+	require.NoError(r, err)
+	return card.Refunded
+}
+
+func (r *rig) status(paymentID string) govukpay.Status {
+	r.Helper()
+	payment, err := r.srv.Payment(paymentID)
+	require.NoError(r, err)
+	return payment.State.Status
+}
+
+func (r *rig) requests(op mockserver.Operation) (n int) {
+	for _, request := range r.srv.Requests() {
+		if request.Operation == op {
+			n++
+		}
+	}
+	return n
+}
