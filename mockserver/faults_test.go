@@ -164,11 +164,11 @@ func TestEveryCodeThatTheClientKnowsCanBeStaged(t *testing.T) {
 func TestEveryOperationHasAConstant(t *testing.T) {
 	source, err := os.ReadFile("faults.go")
 	require.NoError(t, err)
-	var constants []faults.Operation
-	for _, m := range regexp.MustCompile(`Op\w+ +Operation = "(\w+)"`).FindAllSubmatch(source, -1) {
-		constants = append(constants, faults.Operation(m[1]))
+	published := regexp.MustCompile(`Op(\w+) +Operation = faults\.(\w+)`).FindAllStringSubmatch(string(source), -1)
+	assert.Len(t, published, len(faults.Operations()))
+	for _, names := range published {
+		assert.Equal(t, names[1], names[2])
 	}
-	assert.ElementsMatch(t, faults.Operations(), constants)
 }
 
 func TestBadFaultsNameTheirCause(t *testing.T) {

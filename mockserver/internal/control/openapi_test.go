@@ -76,7 +76,7 @@ func TestTheOpenAPIFileListsExactlyTheKeys(t *testing.T) {
 	} {
 		var keys []string
 		for _, field := range reflect.VisibleFields(reflect.TypeOf(value)) {
-			if key := strictjson.Key(field); key != "" {
+			if key := strictjson.Key(field); key != "" && key != "-" {
 				keys = append(keys, key)
 			}
 		}
