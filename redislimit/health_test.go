@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -73,10 +72,7 @@ func TestTheDefaultFallbackStillLimitsWhenRedisHangs(t *testing.T) {
 
 func TestARefusedConnectionIsReportedAsOne(t *testing.T) {
 	t.Parallel()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	addr := listener.Addr().String()
-	require.NoError(t, listener.Close())
+	addr := deadAddr(t)
 
 	const retryAfter = time.Minute // go-redis keeps the cause to itself until it stops retrying
 	for _, rdb := range []redis.UniversalClient{
@@ -91,6 +87,28 @@ func TestARefusedConnectionIsReportedAsOne(t *testing.T) {
 		assert.ErrorContains(t, reported, "refused", "%T", rdb)
 		assert.NoError(t, rdb.Close())
 	}
+}
+
+func TestAHealthyClusterWithADeadSeedCountsAsUp(t *testing.T) {
+	t.Parallel()
+	seeds := []string{deadAddr(t), clusterOfOne(t)}
+	var wg sync.WaitGroup
+	for range 12 { // each client tries the seeds in an order of its own
+		wg.Go(func() {
+			// The dead seed costs two seconds, which is twice the limiter's timeout.
+			rdb := redis.NewClusterClient(&redis.ClusterOptions{Addrs: seeds, DialerRetries: 2, DialerRetryTimeout: 2 * time.Second})
+			defer rdb.Close()
+			var fallback countingLimiter
+			limiter, err := New(rdb, freshAccount(), WithTimeout(time.Second), WithFallback(&fallback),
+				WithReport(func(err error) { assert.NoError(t, err) }))
+			if assert.NoError(t, err) {
+				assert.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate))
+				assert.NoError(t, limiter.Wait(t.Context(), govukpay.BucketCreate))
+				assert.Zero(t, fallback.calls.Load())
+			}
+		})
+	}
+	wg.Wait()
 }
 
 func TestAHangIsNoticedEvenIfEveryCallerGivesUpFirst(t *testing.T) {

@@ -1,8 +1,10 @@
 package redislimit
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
+	"fmt"
 	"io"
 	"net"
 	"os"
@@ -107,8 +109,42 @@ func silentServer(t *testing.T) string {
 	return listen(t, func(conn net.Conn) { _, _ = io.Copy(io.Discard, conn) })
 }
 
+// deadAddr is a loopback address that refuses connections.
+func deadAddr(t *testing.T) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	require.NoError(t, listener.Close())
+	return listener.Addr().String()
+}
+
 // switchedRedis forwards to Redis while up is set, and otherwise hangs up on whoever speaks.
 func switchedRedis(t *testing.T, up *atomic.Bool) string {
+	t.Helper()
+	return proxy(t, func(_, upstream net.Conn, request []byte) bool {
+		if !up.Load() {
+			return false
+		}
+		_, _ = upstream.Write(request)
+		return true
+	})
+}
+
+// clusterOfOne forwards to Redis, and claims to be a cluster's only node.
+func clusterOfOne(t *testing.T) string {
+	t.Helper()
+	return proxy(t, func(conn, upstream net.Conn, request []byte) bool {
+		if bytes.Contains(request, []byte("cluster\r\n$5\r\nslots")) {
+			_, _ = fmt.Fprintf(conn, "*1\r\n*3\r\n:0\r\n:16383\r\n*2\r\n$9\r\n127.0.0.1\r\n:%d\r\n", conn.LocalAddr().(*net.TCPAddr).Port)
+		} else {
+			_, _ = upstream.Write(request)
+		}
+		return true
+	})
+}
+
+// proxy stands before Redis, and hangs up when pass returns false.
+func proxy(t *testing.T, pass func(conn, upstream net.Conn, request []byte) bool) string {
 	t.Helper()
 	addr := redisAddr(t)
 	return listen(t, func(conn net.Conn) {
@@ -121,10 +157,9 @@ func switchedRedis(t *testing.T, up *atomic.Bool) string {
 		buffer := make([]byte, 4096)
 		for {
 			n, err := conn.Read(buffer)
-			if err != nil || !up.Load() {
+			if err != nil || !pass(conn, upstream, buffer[:n]) {
 				return
 			}
-			_, _ = upstream.Write(buffer[:n])
 		}
 	})
 }

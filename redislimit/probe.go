@@ -1,17 +1,20 @@
 package redislimit
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"maps"
 	"net"
 	"slices"
+	"time"
 
 	"github.com/redis/go-redis/v9"
 )
 
-// probe returns why rdb's configured servers cannot be connected to, or nil if they can. go-redis retries a
-// refused connection for longer than the limiter waits, and gives no cause until it has finished.
-func probe(ctx context.Context, rdb redis.UniversalClient) error {
+// probe dials rdb's configured servers. It reports whether any can be connected to, and why one cannot. go-redis
+// retries a refused connection for longer than the limiter waits, and gives no cause until it has finished.
+func probe(ctx context.Context, rdb redis.UniversalClient, deadline time.Time) (anyUp bool, cause error) {
 	var (
 		network = "tcp"
 		addrs   []string
@@ -28,12 +31,25 @@ func probe(ctx context.Context, rdb redis.UniversalClient) error {
 	if dial == nil {
 		dial = new(net.Dialer).DialContext
 	}
+	ctx, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	results := make(chan error, len(addrs))
 	for _, addr := range addrs {
-		conn, err := dial(ctx, network, addr)
-		if err != nil {
-			return err
-		}
-		_ = conn.Close()
+		go func() {
+			conn, err := dial(ctx, network, addr)
+			if err == nil {
+				_ = conn.Close()
+			}
+			results <- err
+		}()
 	}
-	return nil
+	for range addrs {
+		select {
+		case err := <-results:
+			anyUp, cause = anyUp || err == nil, cmp.Or(cause, err)
+		case <-ctx.Done():
+			return anyUp, cmp.Or(cause, errors.New("a server did not accept a connection in time"))
+		}
+	}
+	return anyUp, cause
 }

@@ -10,10 +10,11 @@
 package redislimit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-redis/redis_rate/v10"
@@ -29,6 +30,9 @@ const (
 	horizon = time.Minute
 	// implausible is further ahead than any booking can end.
 	implausible = horizon + 2*window
+	// discovery is the extra time that a cluster gets for its first answer when some of its seed addresses are
+	// dead. go-redis tries them in a random order, and dials each several times before it moves on.
+	discovery = 5 * time.Second
 )
 
 var errTooLate = fmt.Errorf("redislimit: no request is allowed before the deadline: %w", context.DeadlineExceeded)
@@ -39,12 +43,11 @@ type Limiter struct {
 	rdb      redis.UniversalClient
 	redis    *redis_rate.Limiter
 	account  string
-	rates    govukpay.Rates
 	fallback govukpay.Limiter
 	timeout  time.Duration
 	health   health
-
-	mu    sync.Mutex
+	answered atomic.Bool // whether Redis ever has
+	// lanes has one for each bucket with a limit.
 	lanes map[govukpay.Bucket]*lane
 }
 
@@ -73,26 +76,28 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 	if s.fallback == nil {
 		s.fallback = govukpay.NewLimiter(s.rates)
 	}
+	lanes := map[govukpay.Bucket]*lane{}
+	for _, bucket := range []govukpay.Bucket{govukpay.BucketCreate, govukpay.BucketCapture, govukpay.BucketOther, govukpay.BucketRead} {
+		if rate := s.rates.Of(bucket); rate > 0 {
+			lanes[bucket] = &lane{interval: max(window/time.Duration(rate), time.Microsecond), turn: make(chan struct{}, 1)}
+		}
+	}
 	return &Limiter{
 		rdb:      rdb,
 		redis:    redis_rate.NewLimiter(rdb),
 		account:  account,
-		rates:    s.rates,
 		fallback: s.fallback,
 		timeout:  s.timeout,
 		health:   health{now: time.Now, report: s.report},
-		lanes:    map[govukpay.Bucket]*lane{},
+		lanes:    lanes,
 	}, nil
 }
 
 // Wait blocks until a request in the bucket may be sent. As soon as it is clear that this cannot happen before the
 // context's deadline, it fails with an error that matches [context.DeadlineExceeded]. A Redis failure is never returned.
 func (l *Limiter) Wait(ctx context.Context, bucket govukpay.Bucket) error {
-	if err := ctx.Err(); err != nil {
+	if err := ctx.Err(); err != nil || l.lanes[bucket] == nil {
 		return err
-	}
-	if l.rates.Of(bucket) <= 0 {
-		return nil
 	}
 	if granted, err := l.waitShared(ctx, bucket); granted || err != nil {
 		return err
@@ -102,7 +107,7 @@ func (l *Limiter) Wait(ctx context.Context, bucket govukpay.Bucket) error {
 
 // waitShared returns false and no error when Redis is unavailable.
 func (l *Limiter) waitShared(ctx context.Context, bucket govukpay.Bucket) (granted bool, err error) {
-	lane := l.lane(bucket)
+	lane := l.lanes[bucket]
 	leave, err := lane.enter(ctx)
 	if err != nil {
 		return false, err
@@ -142,17 +147,17 @@ func (l *Limiter) book(ctx context.Context, bucket govukpay.Bucket, interval, pa
 	key := "govukpay:" + l.account + ":" + string(bucket)
 	limit := redis_rate.Limit{Rate: 1, Period: interval, Burst: 1 + int(patience/interval)}
 
-	type answer struct {
-		result *redis_rate.Result
-		err    error
-	}
 	answers := make(chan answer, 1)
 	// The call outlives an impatient caller, or callers with deadlines shorter than the timeout would never
 	// find out that Redis hangs.
 	go func() {
-		result, err := l.allow(context.WithoutCancel(ctx), key, limit)
-		l.health.observe(err)
-		answers <- answer{result, err}
+		a := l.ask(context.WithoutCancel(ctx), key, limit)
+		if a.err == nil && a.result.ResetAfter > implausible {
+			// Waiting would stop payments until the clock had caught up.
+			a.err = fmt.Errorf("it is booked %s ahead, so its clock may have been set back", a.result.ResetAfter.Round(time.Second))
+		}
+		l.health.observe(a.err)
+		answers <- a
 	}()
 	select {
 	case a := <-answers:
@@ -162,51 +167,40 @@ func (l *Limiter) book(ctx context.Context, bucket govukpay.Bucket, interval, pa
 	}
 }
 
-// allow enforces the timeout itself, because by default go-redis ignores a context while it reads.
-func (l *Limiter) allow(ctx context.Context, key string, limit redis_rate.Limit) (*redis_rate.Result, error) {
-	ctx, cancel := context.WithTimeout(ctx, l.timeout)
-	defer cancel()
-	unreachable := make(chan error, 1)
-	defer time.AfterFunc(l.timeout/2, func() {
-		if err := probe(ctx, l.rdb); err != nil && ctx.Err() == nil {
-			unreachable <- err
-		}
-	}).Stop()
-
-	var result *redis_rate.Result
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		result, err = l.redis.Allow(ctx, key, limit)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		switch {
-		case err == nil && result.ResetAfter > implausible:
-			// Waiting would stop payments until the clock had caught up.
-			return nil, fmt.Errorf("it is booked %s ahead, so its clock may have been set back", result.ResetAfter.Round(time.Second))
-		case err == nil || ctx.Err() == nil:
-			return result, err
-		}
-	case <-ctx.Done():
-	}
-	select {
-	case err := <-unreachable:
-		return nil, err
-	default:
-		return nil, fmt.Errorf("no answer within %s", l.timeout)
-	}
+type answer struct {
+	result *redis_rate.Result
+	err    error
 }
 
-func (l *Limiter) lane(bucket govukpay.Bucket) *lane {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.lanes[bucket] == nil {
-		interval := max(window/time.Duration(l.rates.Of(bucket)), time.Microsecond)
-		l.lanes[bucket] = &lane{interval: interval, turn: make(chan struct{}, 1)}
+// ask enforces the timeout itself, because by default go-redis ignores a context while it reads.
+func (l *Limiter) ask(ctx context.Context, key string, limit redis_rate.Limit) answer {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	done := make(chan answer, 1)
+	go func() {
+		result, err := l.redis.Allow(ctx, key, limit)
+		if err == nil {
+			l.answered.Store(true)
+		}
+		done <- answer{result, err}
+	}()
+	deadline := time.Now().Add(l.timeout)
+	select {
+	case a := <-done:
+		return a
+	case <-time.After(l.timeout / 2):
 	}
-	return l.lanes[bucket]
+
+	anyUp, cause := probe(ctx, l.rdb, deadline)
+	if _, cluster := l.rdb.(*redis.ClusterClient); cluster && anyUp && cause != nil && !l.answered.Load() {
+		deadline = deadline.Add(discovery)
+	}
+	select {
+	case a := <-done:
+		return a
+	case <-time.After(max(time.Until(deadline), time.Millisecond)): // an answer that came during the probe wins
+		return answer{err: cmp.Or(cause, fmt.Errorf("no answer within %s", l.timeout))}
+	}
 }
 
 func sleep(ctx context.Context, d time.Duration) error {
