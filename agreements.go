@@ -77,15 +77,15 @@ func (r CreateAgreementRequest) problems() validate.Problems {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_an_agreement_reference/
 func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementRequest) (*Agreement, error) {
-	req := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
-	return fetch[Agreement, agreementWire](ctx, s.client, req)
+	call := createAgreement.With().Checked(request.problems()).JSON(request)
+	return fetch[agreementWire](ctx, s.client, call)
 }
 
 // Get returns an agreement. It comes from the service's ledger, which can lag.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/single_agreement_reference/
 func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, error) {
-	return fetch[Agreement, agreementWire](ctx, s.client, getAgreement.with(id))
+	return fetch[agreementWire](ctx, s.client, callTo(getAgreement, id))
 }
 
 // Cancel ends an active agreement. Lost answers are settled as by
@@ -93,11 +93,9 @@ func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, err
 // "already cancelled". Unlike a read, that code proves that it is not active.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_agreement_reference/
-func (s *AgreementsService) Cancel(ctx context.Context, id string) (err error) {
-	req := cancelAgreement.with(id)
-	ctx, end := s.client.observe(ctx, req)
-	defer end(&err)
-	req.settle = func(refusal error) (done, final bool) {
+func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
+	call := callTo(cancelAgreement, id)
+	call.Settle = func(ctx context.Context, refusal error) (done, final bool) {
 		agreement, err := s.Get(ctx, id)
 		if err != nil {
 			return false, errors.Is(err, CodeGetAgreementNotFound) && errors.Is(refusal, CodeCancelAgreementNotFound)
@@ -105,7 +103,7 @@ func (s *AgreementsService) Cancel(ctx context.Context, id string) (err error) {
 		// Agreements are read from the ledger, where one just set up can still be created.
 		return agreement.Status == AgreementCancelled, agreement.Status != AgreementActive && agreement.Status != AgreementCreated
 	}
-	return s.client.send(ctx, req, pipeline.NoContent)
+	return s.client.pipeline.Send(ctx, call, pipeline.NoContent)
 }
 
 // Search returns one page of the agreements that match filter, newest first.
@@ -125,14 +123,12 @@ func (s *AgreementsService) All(ctx context.Context, filter AgreementFilter) ite
 }
 
 func (s *AgreementsService) search(f AgreementFilter) search[Agreement] {
-	return newSearch[Agreement, agreementWire](s.client, searchAgreements, f, maxAgreementPageSize,
+	return newSearch[agreementWire](s.client, searchAgreements, f, maxAgreementPageSize,
 		func(a *Agreement) (string, time.Time) { return a.ID, time.Time{} })
 }
 
 // UnmarshalJSON reads an agreement in any shape that the service has used.
-func (a *Agreement) UnmarshalJSON(data []byte) error {
-	return unmarshal[Agreement, agreementWire](data, a)
-}
+func (a *Agreement) UnmarshalJSON(data []byte) error { return unmarshal[agreementWire](data, a) }
 
 type plainAgreement Agreement
 
@@ -148,9 +144,9 @@ type agreementWire struct {
 	State AgreementStatus `json:"state"` // Direct Debit's spelling
 }
 
-func (w *agreementWire) missing() string { return nameUnless(w.ID != "", "agreement_id") }
+func (w agreementWire) missing() string { return nameUnless(w.ID != "", "agreement_id") }
 
-func (w *agreementWire) value() Agreement {
+func (w agreementWire) value() Agreement {
 	a, instrument := Agreement(w.plainAgreement), w.PaymentInstrument
 	a.Status = lower(cmp.Or(a.Status, w.State))
 	a.CreatedDate, a.CancelledDate = time.Time(w.CreatedDate), time.Time(w.CancelledDate)
@@ -216,13 +212,13 @@ func (a *DirectDebitAgreement) NextURL() string { return a.Links.NextURL.Href }
 // GOV.UK Pay has retired Direct Debit. This works only with the mock, or with a
 // copy of the platform that still serves the 2018 API.
 func (s *AgreementsService) CreateDirectDebit(ctx context.Context, request CreateDirectDebitRequest) (*DirectDebitAgreement, error) {
-	req := call{endpoint: createAgreement, problems: request.problems(), body: pipeline.JSON(request)}
-	return fetch[DirectDebitAgreement, directDebitWire](ctx, s.client, req)
+	call := createAgreement.With().Checked(request.problems()).JSON(request)
+	return fetch[directDebitWire](ctx, s.client, call)
 }
 
 // UnmarshalJSON reads an agreement, putting its status in lower case.
 func (a *DirectDebitAgreement) UnmarshalJSON(data []byte) error {
-	return unmarshal[DirectDebitAgreement, directDebitWire](data, a)
+	return unmarshal[directDebitWire](data, a)
 }
 
 type plainDirectDebit DirectDebitAgreement
@@ -232,9 +228,9 @@ type directDebitWire struct {
 	CreatedDate wire.Time `json:"created_date"`
 }
 
-func (w *directDebitWire) missing() string { return nameUnless(w.ID != "", "agreement_id") }
+func (w directDebitWire) missing() string { return nameUnless(w.ID != "", "agreement_id") }
 
-func (w *directDebitWire) value() DirectDebitAgreement {
+func (w directDebitWire) value() DirectDebitAgreement {
 	a := DirectDebitAgreement(w.plainDirectDebit)
 	a.Status, a.CreatedDate = lower(a.Status), time.Time(w.CreatedDate)
 	return a

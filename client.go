@@ -27,13 +27,12 @@ type Client struct {
 	pipeline *pipeline.Pipeline
 	limiter  Limiter
 	account  account
-	validate bool
-	// refunding is locked by payment ID and notifying by provider ID, because the
-	// service's own checks let through two requests that arrive together.
-	refunding, notifying *keylock.Set
-	ledgerLag            time.Duration
-	// authorisation is a function so that no way of printing a Client shows the key.
-	authorisation func(context.Context) (string, error)
+	// notifying is locked by provider ID, because GOV.UK Pay records both of two
+	// notifications that arrive together.
+	notifying *keylock.Set
+	ledgerLag time.Duration
+	// key is a function so that no way of printing a Client shows it.
+	key func(context.Context) (string, error)
 }
 
 // account is what the client knows of the account behind its key.
@@ -55,29 +54,21 @@ func NewClient(apiKey string, options ...Option) (*Client, error) {
 
 func newClient(apiKey string, options []Option) (*Client, error) {
 	s := settings{
-		pipeline:  pipeline.Config{BaseURL: DefaultBaseURL},
+		pipeline:  &pipeline.Config{BaseURL: DefaultBaseURL},
 		limiter:   NewLimiter(DefaultRates()),
 		ledgerLag: 2 * time.Minute,
-		callbacks: new(callbacks),
 	}
-	if err := pipeline.Apply(&s, options); err != nil {
-		return nil, err
-	}
-	p, err := pipeline.New(s.pipeline, s.hooks)
+	err := pipeline.Apply(&s, options)
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{
-		pipeline:  p,
-		limiter:   s.limiter,
-		account:   account{provider: s.provider},
-		validate:  !s.skipValidation,
-		refunding: new(keylock.Set),
-		notifying: new(keylock.Set),
-		ledgerLag: s.ledgerLag,
+	c := &Client{limiter: s.limiter, account: account{provider: s.provider}, notifying: new(keylock.Set), ledgerLag: s.ledgerLag}
+	api := pipeline.API{Name: "govukpay", Prepare: c.prepare, Invalid: newValidationError, Unknown: newOutcomeUnknown}
+	if c.pipeline, err = pipeline.New(api, *s.pipeline); err != nil {
+		return nil, err
 	}
 	if s.keySource != nil {
-		c.useKeySource(s.keySource)
+		c.useKeySource(*s.keySource)
 	} else if err := c.useKey(apiKey); err != nil {
 		return nil, err
 	}
@@ -102,7 +93,7 @@ func WithKeySource(source func(context.Context) (string, error)) Option {
 		if source == nil {
 			return errors.New("the key source is nil")
 		}
-		s.keySource = source
+		s.keySource = &source
 		return nil
 	}
 }
@@ -110,18 +101,14 @@ func WithKeySource(source func(context.Context) (string, error)) Option {
 // useKey makes c authenticate with one key.
 func (c *Client) useKey(raw string) error {
 	key, err := c.checkKey(raw)
-	if err != nil {
-		return err
-	}
-	bearer := "Bearer " + key
 	c.account.live = isLive(key)
-	c.authorisation = func(context.Context) (string, error) { return bearer, nil }
-	return nil
+	c.key = func(context.Context) (string, error) { return key, nil }
+	return err
 }
 
 // useKeySource makes c ask source for each call's key.
 func (c *Client) useKeySource(source func(context.Context) (string, error)) {
-	c.authorisation = func(ctx context.Context) (string, error) {
+	c.key = func(ctx context.Context) (string, error) {
 		key, err := source(ctx)
 		if err == nil {
 			key, err = c.checkKey(key)
@@ -129,7 +116,7 @@ func (c *Client) useKeySource(source func(context.Context) (string, error)) {
 		if err != nil {
 			return "", fmt.Errorf("not sent: key source: %w", err)
 		}
-		return "Bearer " + key, nil
+		return key, nil
 	}
 }
 

@@ -70,12 +70,12 @@ func (s *DisputesService) All(ctx context.Context, filter DisputeFilter) iter.Se
 }
 
 func (s *DisputesService) search(f DisputeFilter) search[Dispute] {
-	return newSearch[Dispute, disputeWire](s.client, searchDisputes, f, maxPageSize,
+	return newSearch[disputeWire](s.client, searchDisputes, f, maxPageSize,
 		func(d *Dispute) (string, time.Time) { return d.ID, d.CreatedDate })
 }
 
 // UnmarshalJSON reads a dispute with any of the service's timestamp spellings.
-func (d *Dispute) UnmarshalJSON(data []byte) error { return unmarshal[Dispute, disputeWire](data, d) }
+func (d *Dispute) UnmarshalJSON(data []byte) error { return unmarshal[disputeWire](data, d) }
 
 type plainDispute Dispute
 
@@ -85,9 +85,9 @@ type disputeWire struct {
 	EvidenceDueDate wire.Time `json:"evidence_due_date"`
 }
 
-func (w *disputeWire) missing() string { return nameUnless(w.ID != "", "dispute_id") }
+func (w disputeWire) missing() string { return nameUnless(w.ID != "", "dispute_id") }
 
-func (w *disputeWire) value() Dispute {
+func (w disputeWire) value() Dispute {
 	d := Dispute(w.plainDispute)
 	d.CreatedDate, d.EvidenceDueDate = time.Time(w.CreatedDate), time.Time(w.EvidenceDueDate)
 	if d.Reason == "subscription_cancelled" {

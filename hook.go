@@ -63,27 +63,28 @@ func WithHook(hook Hook) Option {
 		if hook == nil {
 			return errors.New("the hook is nil")
 		}
-		s.hooks = append(s.hooks, hook.start)
+		s.pipeline.Hooks = append(s.pipeline.Hooks, hook.start)
 		return nil
 	}
 }
 
-// observeSteps starts the hooks for a method that is made of other calls. Its
-// outcome can be unknown although none of theirs is.
-func (c *Client) observeSteps(ctx context.Context, operation string) (_ context.Context, end func(*error)) {
-	return c.pipeline.Observe(ctx, pipeline.Operation{Name: operation})
-}
-
-func (h Hook) start(ctx context.Context, op pipeline.Operation) (context.Context, func(pipeline.Summary)) {
-	ctx, finish := h(ctx, CallInfo{Operation: op.Name, Method: op.Method, Route: op.Route})
-	if finish == nil {
-		return ctx, nil
+func (h Hook) start(ctx context.Context, e pipeline.Endpoint) (context.Context, func(pipeline.Summary, error)) {
+	inner, finish := h(ctx, CallInfo{Operation: e.Name, Method: e.Method, Route: e.Route})
+	if inner == nil {
+		inner = ctx
 	}
-	return ctx, func(s pipeline.Summary) {
-		result := CallResult{Outcome: CallOutcome(s.Outcome), Attempts: s.Attempts, StatusCode: s.Status, LimiterWait: s.Waited}
+	return inner, func(s pipeline.Summary, err error) {
+		result := CallResult{Outcome: CallSucceeded, Attempts: s.Attempts, StatusCode: s.Response.StatusCode, LimiterWait: s.Waited}
+		if errors.Is(err, ErrOutcomeUnknown) {
+			result.Outcome = CallUnknown
+		} else if err != nil {
+			result.Outcome = CallFailed
+		}
 		if refusal := (*APIError)(nil); errors.As(s.Refusal, &refusal) {
 			result.Code = refusal.Code
 		}
-		finish(result)
+		if finish != nil {
+			finish(result)
+		}
 	}
 }

@@ -94,30 +94,24 @@ func (v *MetadataValue) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// metadataWire is the metadata in an answer. It takes an array or an object as
-// its JSON text, so that one odd value cannot make a payment unreadable.
-type metadataWire Metadata
+// metadataWire is the metadata in an answer.
+type metadataWire map[string]json.RawMessage
 
-func (w *metadataWire) UnmarshalJSON(data []byte) error {
-	*w = metadataWire{}
-	return wire.EachMember(data, func(key string, raw []byte) (err error) {
-		var value MetadataValue
-		if raw[0] == '[' || raw[0] == '{' {
-			value = StringValue(strings.ToValidUTF8(string(raw), "\uFFFD"))
-		} else {
-			err = value.UnmarshalJSON(raw)
-		}
-		(*w)[key] = value
-		return err
-	})
-}
-
-// value is nil if there is none.
+// value is nil if there is none. It takes an array or an object as its JSON text,
+// so that one odd value cannot make a payment unreadable.
 func (w metadataWire) value() Metadata {
 	if len(w) == 0 {
 		return nil
 	}
-	return Metadata(w)
+	m := make(Metadata, len(w))
+	for key, raw := range w {
+		var value MetadataValue
+		if value.UnmarshalJSON(raw) != nil {
+			value = StringValue(strings.ToValidUTF8(string(raw), "\uFFFD"))
+		}
+		m[key] = value
+	}
+	return m
 }
 
 func (v MetadataValue) valid() bool {

@@ -61,24 +61,23 @@ type SendOptions struct {
 }
 
 // SendWith is [NotificationsService.Send] for a queue that retries.
-func (s *NotificationsService) SendWith(ctx context.Context, request NotificationRequest, opts SendOptions) (_ *Notification, err error) {
-	req := call{endpoint: sendNotification, problems: request.problems(), body: pipeline.JSON(request)}
-	ctx, end := s.client.observe(ctx, req)
-	defer end(&err)
-	if err := s.client.check(req); err != nil {
-		return nil, err
-	}
+func (s *NotificationsService) SendWith(ctx context.Context, request NotificationRequest, opts SendOptions) (*Notification, error) {
+	call := sendNotification.With().Checked(request.problems()).JSON(request)
+	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (*Notification, error) { return s.send(ctx, call, request, opts) })
+}
+
+func (s *NotificationsService) send(ctx context.Context, call *pipeline.Call, request NotificationRequest, opts SendOptions) (*Notification, error) {
 	key := "provider_id " + request.ProviderID
 	unlock, err := s.client.notifying.Lock(ctx, key)
 	if err != nil {
-		return nil, req.wrap(fmt.Errorf("not sent: %w", err))
+		return nil, fmt.Errorf("not sent: %w", err)
 	}
 	defer unlock()
 
 	if !opts.InDoubtSince.IsZero() {
 		stored, found, err := s.find(ctx, request, opts.InDoubtSince)
 		if err != nil {
-			return nil, req.wrap(&OutcomeUnknownError{Err: fmt.Errorf("not sent, because the search for an earlier attempt failed: %w", err)})
+			return nil, &OutcomeUnknownError{Err: fmt.Errorf("not sent, because the search for an earlier attempt failed: %w", err)}
 		}
 		if found {
 			return &stored, nil
@@ -89,49 +88,46 @@ func (s *NotificationsService) SendWith(ctx context.Context, request Notificatio
 		// Taking turns leaves at most one request stored but unsent, should the process die.
 		endTurn, err := s.client.notifying.Lock(ctx, "BeforeSend")
 		if err != nil {
-			return nil, req.wrap(fmt.Errorf("not sent: %w", err))
+			return nil, fmt.Errorf("not sent: %w", err)
 		}
 		endTurn = sync.OnceFunc(endTurn)
 		defer endTurn()
-		req.admitted = func(ctx context.Context) error {
+		outer := ctx // so that the callback's own calls do not run it again
+		ctx = pipeline.BeforeSend(outer, func() error {
 			defer endTurn()
-			return s.keepPace(ctx, opts.BeforeSend)
-		}
+			return keepPace(outer, call, opts.BeforeSend)
+		})
 	}
 
-	var n Notification
-	err = s.client.send(ctx, req, func(status int, body []byte) error {
-		err := decode[Notification, notificationWire](body, &n)
-		n.New = status == http.StatusCreated
+	var n *Notification
+	err = s.client.pipeline.Do(ctx, call, func(status int, body []byte) (err error) {
+		if n, err = decode[notificationWire](body); err == nil {
+			n.New = status == http.StatusCreated
+		}
 		return err
 	})
 	if errors.Is(err, ErrOutcomeUnknown) {
 		s.client.notifying.Dismiss(key, &OutcomeUnknownError{Err: errStillInFlight})
 	}
-	if err != nil {
-		return nil, err
-	}
-	return &n, nil
+	return n, err
 }
 
 // keepPace runs beforeSend, and waits for the limiter again if that took longer
 // than its margin allows. The request could otherwise share a second with too
 // many others, and a 429 costs a notification an hour.
-func (s *NotificationsService) keepPace(ctx context.Context, beforeSend func(context.Context) error) error {
+func keepPace(ctx context.Context, call *pipeline.Call, beforeSend func(context.Context) error) error {
 	const slow = 25 * time.Millisecond
 	start := time.Now()
 	if err := beforeSend(ctx); err != nil || time.Since(start) <= slow {
 		return err
 	}
-	return s.client.limiter.Wait(ctx, sendNotification.bucket)
+	return call.Wait(ctx)
 }
 
 var errStillInFlight = errors.New("the service may still be working on another request with this provider_id")
 
 // UnmarshalJSON reads a record with any of the service's timestamp spellings.
-func (n *Notification) UnmarshalJSON(data []byte) error {
-	return unmarshal[Notification, notificationWire](data, n)
-}
+func (n *Notification) UnmarshalJSON(data []byte) error { return unmarshal[notificationWire](data, n) }
 
 type plainNotification Notification
 
@@ -143,9 +139,9 @@ type notificationWire struct {
 	AuthorisedDate wire.Time `json:"authorised_date"`
 }
 
-func (w *notificationWire) missing() string { return nameUnless(w.PaymentID != "", "payment_id") }
+func (w notificationWire) missing() string { return nameUnless(w.PaymentID != "", "payment_id") }
 
-func (w *notificationWire) value() Notification {
+func (w notificationWire) value() Notification {
 	n := Notification(w.plainNotification)
 	echo := w.NotificationRequest
 	echo.CreatedDate, echo.AuthorisedDate = time.Time(w.CreatedDate), time.Time(w.AuthorisedDate)

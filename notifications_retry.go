@@ -80,7 +80,7 @@ func (e *DeliveryError) Unwrap() error { return e.Err }
 // Deliver blocks, and what it holds is lost if the process stops. Module
 // github.com/govukpay/govukpay/outbox keeps it in a database instead.
 func (s *NotificationsService) Deliver(ctx context.Context, request NotificationRequest, report func(DeliveryAttempt)) (*Notification, error) {
-	if err := s.client.check(call{endpoint: sendNotification, problems: request.problems()}); err != nil {
+	if err := s.client.pipeline.Check(sendNotification.With().Checked(request.problems())); err != nil {
 		return nil, err
 	}
 	if report == nil {

@@ -14,19 +14,17 @@ import (
 // Option configures a [Client]. [NewClient] reports a bad value.
 type Option func(*settings) error
 
+// settings must stay comparable, or apidiff reports a change to Option. Hence the pointers.
 type settings struct {
-	pipeline       pipeline.Config
-	limiter        Limiter
-	provider       Provider
-	skipValidation bool
-	ledgerLag      time.Duration
-	*callbacks     // by pointer, so that settings stays comparable as released
+	pipeline  *pipeline.Config
+	limiter   Limiter
+	provider  Provider
+	ledgerLag time.Duration
+	keySource *func(context.Context) (string, error)
 }
 
-type callbacks struct {
-	hooks     []pipeline.Hook
-	keySource func(context.Context) (string, error)
-}
+// Configure lets package connector use these options, through [pipeline.Borrow].
+func (s *settings) Configure(config *pipeline.Config) { s.pipeline = config }
 
 // WithBaseURL sends calls somewhere other than [DefaultBaseURL], such as a mock.
 // A final /v1 or /v1/payments is ignored, since the client adds those itself.
@@ -46,13 +44,25 @@ func WithBaseURL(baseURL string) Option {
 //
 // The transport must not retry requests itself: that would break the money rule.
 func WithHTTPClient(client *http.Client) Option {
-	return func(s *settings) error { return s.pipeline.SetHTTPClient(client) }
+	return func(s *settings) error {
+		if client == nil {
+			return errors.New("the HTTP client is nil")
+		}
+		s.pipeline.HTTPClient = client
+		return nil
+	}
 }
 
 // WithTimeout bounds each attempt, from connecting to the end of the answer.
 // The default is 30 seconds. Use the context to bound a whole call.
 func WithTimeout(timeout time.Duration) Option {
-	return func(s *settings) error { return s.pipeline.SetTimeout(timeout) }
+	return func(s *settings) error {
+		if timeout <= 0 {
+			return errors.New("the timeout must be positive")
+		}
+		s.pipeline.Timeout = timeout
+		return nil
+	}
 }
 
 // Retry sets how hard a call tries. It cannot widen which failures are
@@ -130,7 +140,7 @@ func WithProvider(provider Provider) Option {
 // idempotency keys are still checked.
 func WithoutValidation() Option {
 	return func(s *settings) error {
-		s.skipValidation = true
+		s.pipeline.SkipValidation = true
 		return nil
 	}
 }

@@ -27,33 +27,34 @@ type PaymentsService struct{ client *Client }
 // can leave a spare payment of that kind even when the call succeeds.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_a_payment_reference/
-func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentRequest) (payment *Payment, err error) {
-	req := call{endpoint: createPayment, problems: request.problems(s.client.account), fatalProblems: request.keyProblems()}
+func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
+	call := createPayment.With().Checked(request.problems(s.client.account))
+	call.Problems = request.keyProblems()
 	ownKey, keyUsed := request.IdempotencyKey, false
 	if request.AuthorisationMode == ModeAgreement {
-		req.endpoint, req.idempotencyKey = createRecurring, cmp.Or(ownKey, rand.Text())
+		call.Endpoint = createRecurring
+		call.Header.Set("Idempotency-Key", cmp.Or(ownKey, rand.Text()))
 		// The loser of a race on the key gets this code too, and the payment if it asks again.
-		req.askAgain = func(refusal error) bool {
+		call.AskAgain = func(refusal error) bool {
 			keyUsed = errors.Is(refusal, CodeIdempotencyKeyUsed)
 			return keyUsed
 		}
 	}
 	request.IdempotencyKey = "" // it travels as a header
-	req.body = pipeline.JSON(request)
-	ctx, end := s.client.observe(ctx, req)
-	defer end(&err)
 
-	payment, err = fetch[Payment, paymentWire](ctx, s.client, req)
-	// No other request can have used a key that the client made.
-	stillRefused := ownKey != "" && errors.Is(err, CodeIdempotencyKeyUsed)
-	if keyUsed && err != nil && !stillRefused && !errors.Is(err, ErrOutcomeUnknown) {
+	return pipeline.Run(ctx, s.client.pipeline, call.JSON(request), func(ctx context.Context) (*Payment, error) {
+		payment, err := do[paymentWire](ctx, s.client, call)
+		// No other request can have used a key that the client made.
+		stillRefused := ownKey != "" && errors.Is(err, CodeIdempotencyKeyUsed)
+		if !keyUsed || err == nil || stillRefused || errors.Is(err, ErrOutcomeUnknown) {
+			return payment, err
+		}
 		why := fmt.Errorf("a payment exists under the idempotency key, and asking for it failed: %s", err.Error())
 		if ctx.Err() != nil {
 			why = fmt.Errorf("%w; then %w", why, ctx.Err())
 		}
-		return nil, req.wrap(&OutcomeUnknownError{Err: why, IdempotencyKey: req.idempotencyKey})
-	}
-	return payment, err
+		return nil, newOutcomeUnknown(call, why)
+	})
 }
 
 // Get returns a payment. An error says nothing about whether the user has paid.
@@ -64,7 +65,7 @@ func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentReque
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/single_payment_reference/
 func (s *PaymentsService) Get(ctx context.Context, id string) (*Payment, error) {
-	return fetch[Payment, paymentWire](ctx, s.client, getPayment.with(id))
+	return fetch[paymentWire](ctx, s.client, callTo(getPayment, id))
 }
 
 // Events returns a payment's changes of state, oldest first. The service mixes
@@ -72,7 +73,11 @@ func (s *PaymentsService) Get(ctx context.Context, id string) (*Payment, error) 
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/payment_event_reference/
 func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent, error) {
-	return fetchList[PaymentEvent, eventsWire](ctx, s.client, getEvents.with(id))
+	events, err := fetch[eventsWire](ctx, s.client, callTo(getEvents, id))
+	if err != nil {
+		return nil, err
+	}
+	return *events, nil
 }
 
 // Cancel ends an unfinished payment and releases any money held. Lost answers
@@ -84,18 +89,16 @@ func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent
 // gives [CodeCancelPaymentNotFound]. After either, read the payment.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_payment_reference/
-func (s *PaymentsService) Cancel(ctx context.Context, id string) (err error) {
-	req := cancelPayment.with(id)
-	ctx, end := s.client.observe(ctx, req)
-	defer end(&err)
-	req.settle = func(refusal error) (done, final bool) {
+func (s *PaymentsService) Cancel(ctx context.Context, id string) error {
+	call := callTo(cancelPayment, id)
+	call.Settle = func(ctx context.Context, refusal error) (done, final bool) {
 		payment, err := s.Get(ctx, id)
 		if err != nil { // the ledger alone may not know it yet, and the connector alone may have archived it
 			return false, errors.Is(err, CodeGetPaymentNotFound) && errors.Is(refusal, CodeCancelPaymentNotFound)
 		}
 		return payment.State.Status == StatusCancelled, payment.State.Finished
 	}
-	return s.client.send(ctx, req, pipeline.NoContent)
+	return s.client.pipeline.Send(ctx, call, pipeline.NoContent)
 }
 
 // Capture takes the money of a capturable payment. Repeating it is harmless,
@@ -104,7 +107,7 @@ func (s *PaymentsService) Cancel(ctx context.Context, id string) (err error) {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/capture_payment_reference/
 func (s *PaymentsService) Capture(ctx context.Context, id string) error {
-	return s.client.send(ctx, capturePayment.with(id), pipeline.NoContent)
+	return s.client.pipeline.Send(ctx, callTo(capturePayment, id), pipeline.NoContent)
 }
 
 // Search returns one page of the payments that match filter, newest first.
@@ -132,6 +135,6 @@ func (s *PaymentsService) All(ctx context.Context, filter PaymentFilter) iter.Se
 }
 
 func (s *PaymentsService) search(f PaymentFilter) search[Payment] {
-	return newSearch[Payment, paymentWire](s.client, searchPayments, f, maxPageSize,
+	return newSearch[paymentWire](s.client, searchPayments, f, maxPageSize,
 		func(p *Payment) (string, time.Time) { return p.ID, p.CreatedDate })
 }

@@ -42,14 +42,15 @@ type AuthoriseRequest struct {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/send_card_details_moto_reference/
 func (s *PaymentsService) Authorise(ctx context.Context, request AuthoriseRequest) error {
-	body := pipeline.JSON(struct {
+	call := authorisePayment.With().Checked(request.problems()).JSON(struct {
 		OneTimeToken   string `json:"one_time_token"`
 		CardNumber     string `json:"card_number"`
 		CVC            string `json:"cvc"`
 		ExpiryDate     string `json:"expiry_date"`
 		CardholderName string `json:"cardholder_name"`
 	}{request.OneTimeToken, validate.CardDigits(request.CardNumber), request.CVC, request.ExpiryDate, request.CardholderName})
-	return s.client.send(ctx, call{endpoint: authorisePayment, problems: request.problems(), body: body}, pipeline.NoContent)
+	call.Explained = CodeProviderError
+	return s.client.pipeline.Send(ctx, call, pipeline.NoContent)
 }
 
 // Validate returns a [*ValidationError] if r breaks a documented rule. Whether

@@ -145,7 +145,7 @@ type SettlementSummary struct {
 
 // UnmarshalJSON reads the summary with any of the service's timestamp spellings.
 func (s *SettlementSummary) UnmarshalJSON(data []byte) error {
-	return unmarshal[SettlementSummary, settlementWire](data, s)
+	return unmarshal[settlementWire](data, s)
 }
 
 type settlementWire struct {
@@ -154,9 +154,7 @@ type settlementWire struct {
 	SettledDate       Date      `json:"settled_date"`
 }
 
-func (*settlementWire) missing() string { return "" }
-
-func (w *settlementWire) value() SettlementSummary {
+func (w settlementWire) value() SettlementSummary {
 	return SettlementSummary{time.Time(w.CaptureSubmitTime), w.CapturedDate, w.SettledDate}
 }
 

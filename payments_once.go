@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
 // CreateOnce charges an agreement once for a reference, however often and from
@@ -27,18 +29,15 @@ import (
 // CreateOnce does look for set-up payments with the reference, but it cannot see
 // one that searches do not show yet. It returns one that is paid or in error. While
 // one is under way it charges nothing, and its error says to call again later.
-func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentRequest) (_ *Payment, err error) {
-	req := call{endpoint: endpoint{op: "create payment once"}, problems: request.problems(s.client.account)}
-	ctx, end := s.client.observeSteps(ctx, req.op)
-	defer end(&err)
-	req.fatalProblems.Check(request.AuthorisationMode == ModeAgreement, "authorisation_mode", "must be agreement: no other mode can be made to charge once")
-	req.fatalProblems.Check(request.IdempotencyKey == "", "Idempotency-Key", "must be empty: it is made from the agreement and the reference")
-	if !s.client.validate { // an empty filter would match every agreement
-		req.fatalProblems.Required("agreement_id", request.AgreementID)
-	}
-	if err := s.client.check(req); err != nil {
-		return nil, err
-	}
+func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
+	call := pipeline.Endpoint{Name: "create payment once"}.With().Checked(request.problems(s.client.account))
+	call.Problems.Check(request.AuthorisationMode == ModeAgreement, "authorisation_mode", "must be agreement: no other mode can be made to charge once")
+	call.Problems.Check(request.IdempotencyKey == "", "Idempotency-Key", "must be empty: it is made from the agreement and the reference")
+	call.Problems.Required("agreement_id", request.AgreementID) // an empty filter would match every agreement
+	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (*Payment, error) { return s.chargeOnce(ctx, request) })
+}
+
+func (s *PaymentsService) chargeOnce(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
 	request.Reference = string([]rune(request.Reference)) // as JSON will carry it, if it is not UTF-8
 	request.IdempotencyKey = fmt.Sprintf("once-%x", sha256.Sum256([]byte(request.AgreementID+" "+request.Reference)))
 
@@ -51,10 +50,10 @@ func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentR
 		payment, err = s.awaitCharge(ctx, request)
 	}
 	if err != nil {
-		return nil, req.wrap(err)
+		return nil, err
 	}
 	if payment.Amount != request.Amount {
-		return nil, req.wrap(fmt.Errorf("payment %s has this reference and is for %s, not %s: %w", payment.ID, payment.Amount, request.Amount, ErrConflict))
+		return nil, fmt.Errorf("payment %s has this reference and is for %s, not %s: %w", payment.ID, payment.Amount, request.Amount, ErrConflict)
 	}
 	return payment, nil
 }

@@ -75,7 +75,7 @@ func (p Payment) LogValue() slog.Value {
 }
 
 // UnmarshalJSON reads a payment in any shape that the service has used.
-func (p *Payment) UnmarshalJSON(data []byte) error { return unmarshal[Payment, paymentWire](data, p) }
+func (p *Payment) UnmarshalJSON(data []byte) error { return unmarshal[paymentWire](data, p) }
 
 // GobEncode keeps a [State.CanRetry] of false, which encoding/gob would turn into
 // nil. Hold a Payment in a named field: a struct that embeds one inherits this
@@ -100,11 +100,11 @@ type paymentWire struct {
 	BareLinks            *Links `json:"links"`
 }
 
-func (w *paymentWire) missing() string {
+func (w paymentWire) missing() string {
 	return nameUnless(w.ID != "" || w.TransactionID != "", "payment_id")
 }
 
-func (w *paymentWire) value() Payment {
+func (w paymentWire) value() Payment {
 	p := Payment(w.plainPayment)
 	p.ID = cmp.Or(p.ID, w.TransactionID)
 	p.State = p.State.normalised(w.Status)
@@ -201,9 +201,7 @@ type EventLinks struct {
 }
 
 // UnmarshalJSON reads an event in any shape that the service has used.
-func (e *PaymentEvent) UnmarshalJSON(data []byte) error {
-	return unmarshal[PaymentEvent, eventWire](data, e)
-}
+func (e *PaymentEvent) UnmarshalJSON(data []byte) error { return unmarshal[eventWire](data, e) }
 
 type plainEvent PaymentEvent
 
@@ -213,9 +211,7 @@ type eventWire struct {
 	Status  Status    `json:"status"` // the 2018 API's spelling
 }
 
-func (*eventWire) missing() string { return "" }
-
-func (w *eventWire) value() PaymentEvent {
+func (w eventWire) value() PaymentEvent {
 	e := PaymentEvent(w.plainEvent)
 	e.State, e.Updated = e.State.normalised(w.Status), time.Time(w.Updated)
 	return e
@@ -226,8 +222,8 @@ type eventsWire struct {
 	Events    []PaymentEvent `json:"events"`
 }
 
-func (w *eventsWire) missing() string {
+func (w eventsWire) missing() string {
 	return nameUnless(w.Events != nil || w.PaymentID != "", "events")
 }
 
-func (w *eventsWire) value() []PaymentEvent { return w.Events }
+func (w eventsWire) value() []PaymentEvent { return w.Events }

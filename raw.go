@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"net/url"
-	"strings"
 
 	"github.com/govukpay/govukpay/internal/pipeline"
 )
@@ -51,41 +50,10 @@ type RawRequest struct {
 // it certainly had no effect, and a lost answer or a 5xx is [ErrOutcomeUnknown].
 // Do adds none of the guards that methods such as [RefundsService.Create] have.
 func (c *Client) Do(ctx context.Context, req RawRequest) (*Response, error) {
-	raw := pipeline.RawRequest(req)
-	header := raw.CopyHeader()
-	var resp Response
-	err := c.send(RecordResponse(ctx, &resp), call{
-		endpoint:       rawEndpoint(raw),
-		raw:            &rawCall{method: raw.Method, path: raw.Path, header: header},
-		fatalProblems:  raw.Problems(),
-		query:          raw.Query,
-		body:           raw.CopyBody(),
-		idempotencyKey: header.Get("Idempotency-Key"),
-	}, pipeline.AnyAnswer)
-	if resp.StatusCode == 0 {
-		return nil, err
+	call := pipeline.RawRequest(req).Call()
+	if call.Policy != pipeline.Read && call.Path == sendNotification.Route {
+		call.Policy = sendNotification.Policy
 	}
-	return &resp, err
-}
-
-// rawCall is what a [RawRequest] gives in place of an endpoint's route.
-type rawCall struct {
-	method, path string
-	header       http.Header
-}
-
-// rawEndpoint counts a request in the bucket where the service would.
-func rawEndpoint(raw pipeline.RawRequest) endpoint {
-	e := endpoint{op: pipeline.RawOperation, policy: raw.Policy(), bucket: BucketOther}
-	switch {
-	case e.policy == pipeline.Read:
-		e.bucket = BucketRead
-	case raw.Path == createPayment.route:
-		e.bucket = BucketCreate
-	case strings.HasSuffix(raw.Path, "/capture"):
-		e.bucket = BucketCapture
-	case raw.Path == sendNotification.route:
-		e.policy = sendNotification.policy
-	}
-	return e
+	resp, err := c.pipeline.Raw(ctx, call)
+	return (*Response)(resp), err
 }

@@ -1,6 +1,7 @@
 package govukpay_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"sync"
@@ -99,4 +100,20 @@ func TestRefusedRefundIsKnownOnlyIfAnotherExplainsIt(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestARefundThatGivesUpWaitingHoldsNothing(t *testing.T) {
+	inShop(t, func(s shop) {
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultLatency, Operation: mockserver.OpCreateRefund, Latency: 5 * time.Second, Times: 1}))
+		go func() { _, _ = s.client.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: 100}) }()
+		time.Sleep(time.Second)
+
+		ctx, cancel := context.WithTimeout(s.Context(), time.Second)
+		defer cancel()
+		err := errOf(s.client.Refunds.Create(ctx, s.id, govukpay.CreateRefundRequest{Amount: 200}))
+		assert.ErrorIs(s, err, context.DeadlineExceeded)
+		assert.NotErrorIs(s, err, govukpay.ErrOutcomeUnknown)
+		s.refund(200)
+		s.assertOnCard(300)
+	})
 }

@@ -46,16 +46,16 @@ type Refund struct {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_status_reference/
 func (s *RefundsService) Get(ctx context.Context, paymentID, refundID string) (*Refund, error) {
-	return s.fetch(ctx, getRefund.with(paymentID, refundID))
+	refund, err := fetch[refundWire](ctx, s.client, callTo(getRefund, paymentID, refundID))
+	return refund.of(paymentID), err
 }
 
-// fetch fills in the payment's ID, which the service gives only in searches.
-func (s *RefundsService) fetch(ctx context.Context, req call) (*Refund, error) {
-	refund, err := fetch[Refund, refundWire](ctx, s.client, req)
-	if err == nil {
-		refund.PaymentID = cmp.Or(refund.PaymentID, req.ids[0])
+// of fills in the payment's ID, which GOV.UK Pay gives only in searches. r may be nil.
+func (r *Refund) of(paymentID string) *Refund {
+	if r != nil {
+		r.PaymentID = cmp.Or(r.PaymentID, paymentID)
 	}
-	return refund, err
+	return r
 }
 
 // List returns a payment's refunds, oldest first. It comes from the service's
@@ -64,11 +64,14 @@ func (s *RefundsService) fetch(ctx context.Context, req call) (*Refund, error) {
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/payment_refunds_reference/
 func (s *RefundsService) List(ctx context.Context, paymentID string) ([]Refund, error) {
-	refunds, err := fetchList[Refund, refundsWire](ctx, s.client, listRefunds.with(paymentID))
-	for i := range refunds {
-		refunds[i].PaymentID = cmp.Or(refunds[i].PaymentID, paymentID)
+	refunds, err := fetch[refundsWire](ctx, s.client, callTo(listRefunds, paymentID))
+	if err != nil {
+		return nil, err
 	}
-	return refunds, err
+	for i := range *refunds {
+		(*refunds)[i].of(paymentID)
+	}
+	return *refunds, nil
 }
 
 // Search returns one page of the refunds that match filter, newest first.
@@ -84,12 +87,12 @@ func (s *RefundsService) All(ctx context.Context, filter RefundFilter) iter.Seq2
 }
 
 func (s *RefundsService) search(f RefundFilter) search[Refund] {
-	return newSearch[Refund, refundWire](s.client, searchRefunds, f, maxPageSize,
+	return newSearch[refundWire](s.client, searchRefunds, f, maxPageSize,
 		func(r *Refund) (string, time.Time) { return r.ID, r.CreatedDate })
 }
 
 // UnmarshalJSON reads a refund in any shape that the service has used.
-func (r *Refund) UnmarshalJSON(data []byte) error { return unmarshal[Refund, refundWire](data, r) }
+func (r *Refund) UnmarshalJSON(data []byte) error { return unmarshal[refundWire](data, r) }
 
 type plainRefund Refund
 
@@ -98,9 +101,9 @@ type refundWire struct {
 	CreatedDate wire.Time `json:"created_date"`
 }
 
-func (w *refundWire) missing() string { return nameUnless(w.ID != "", "refund_id") }
+func (w refundWire) missing() string { return nameUnless(w.ID != "", "refund_id") }
 
-func (w *refundWire) value() Refund {
+func (w refundWire) value() Refund {
 	r := Refund(w.plainRefund)
 	r.CreatedDate = time.Time(w.CreatedDate)
 	return r
@@ -113,11 +116,11 @@ type refundsWire struct {
 	} `json:"_embedded"`
 }
 
-func (w *refundsWire) missing() string {
+func (w refundsWire) missing() string {
 	return nameUnless(w.Embedded.Refunds != nil || w.PaymentID != "", "refunds")
 }
 
-func (w *refundsWire) value() []Refund { return w.Embedded.Refunds }
+func (w refundsWire) value() []Refund { return w.Embedded.Refunds }
 
 // CreateRefundRequest describes a refund.
 type CreateRefundRequest struct {
@@ -164,56 +167,35 @@ func (r CreateRefundRequest) problems() validate.Problems {
 // that reach the service together can both pass its guard.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_payment_reference/
-func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (refund *Refund, err error) {
-	req := createRefund.with(paymentID)
-	req.problems = request.problems()
-	ctx, end := s.client.observe(ctx, req)
-	defer end(&err)
-	if err := s.client.check(req); err != nil {
-		return nil, err
-	}
-
-	turn, err := s.client.refunding.LockRefund(ctx, paymentID, int64(request.Amount))
-	if err != nil {
-		return nil, req.wrap(fmt.Errorf("not sent: %w", err))
-	}
-	defer turn.Unlock()
-	refund, err = s.guardAndSend(ctx, req, request)
-	if unknown := (*OutcomeUnknownError)(nil); errors.As(err, &unknown) {
-		turn.DismissSame(&OutcomeUnknownError{Err: errTwinInDoubt, AmountAvailable: unknown.AmountAvailable})
-	} else if err == nil {
-		turn.DismissSame(errTwinMade)
-	}
-	return refund, err
+func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (*Refund, error) {
+	p, call := s.client.pipeline, callTo(createRefund, paymentID).Checked(request.problems())
+	return pipeline.Run(ctx, p, call, func(ctx context.Context) (*Refund, error) {
+		return pipeline.Refund(ctx, p, call, paymentID, int64(request.Amount), errTwinMade, func() (*Refund, error) {
+			return s.guardAndSend(ctx, call, paymentID, request)
+		})
+	})
 }
 
-var (
-	errTwinInDoubt = errors.New("another call may have made the same refund just now")
-	errTwinMade    = fmt.Errorf("another call has just made the same refund: %w: %w", CodeRefundAmountMismatch, ErrConflict)
-)
+var errTwinMade = fmt.Errorf("%w: %w", CodeRefundAmountMismatch, ErrConflict)
 
 // guardAndSend sends the refund, reading its guard first if it has none.
-func (s *RefundsService) guardAndSend(ctx context.Context, req call, request CreateRefundRequest) (*Refund, error) {
-	if request.AmountAvailable != 0 {
-		return s.send(ctx, req, request)
-	}
-	before, err := s.client.Payments.Get(ctx, req.ids[0])
-	if err != nil {
-		return nil, req.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
-	}
-	request.AmountAvailable = before.RefundSummary.AmountAvailable
-	req.suspect = func(refusal error) error {
-		if request.Amount <= request.AmountAvailable && refusesARepeat(refusal) {
-			return s.whyPerhapsMade(ctx, req.ids[0], before.RefundSummary, request.Amount)
+func (s *RefundsService) guardAndSend(ctx context.Context, call *pipeline.Call, paymentID string, request CreateRefundRequest) (*Refund, error) {
+	if request.AmountAvailable == 0 {
+		before, err := s.client.Payments.Get(ctx, paymentID)
+		if err != nil {
+			return nil, fmt.Errorf("not sent, for want of the amount available: %w", err)
 		}
-		return nil
+		request.AmountAvailable = before.RefundSummary.AmountAvailable
+		call.Suspect = func(refusal error) error {
+			if request.Amount <= request.AmountAvailable && refusesARepeat(refusal) {
+				return s.whyPerhapsMade(ctx, paymentID, before.RefundSummary, request.Amount)
+			}
+			return nil
+		}
 	}
-	return s.send(ctx, req, request)
-}
-
-func (s *RefundsService) send(ctx context.Context, req call, request CreateRefundRequest) (*Refund, error) {
-	req.body, req.refundGuard = pipeline.JSON(request), request.AmountAvailable
-	return s.fetch(ctx, req)
+	call.RefundGuard = int64(request.AmountAvailable)
+	refund, err := do[refundWire](ctx, s.client, call.JSON(request))
+	return refund.of(paymentID), err
 }
 
 // refusesARepeat reports whether err is what a refund gets once it has been made.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/govukpay/govukpay/internal/validate"
+	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
 // Apply makes the refund that plan describes, unless it has been made already,
@@ -35,19 +35,17 @@ import (
 //     the ledger lag before Plan can look new too, if reads were lagging. So plan a
 //     payment's next refund only when the last has been applied, and store refund
 //     IDs under a unique constraint.
-func (s *RefundsService) Apply(ctx context.Context, plan RefundPlan) (_ *Refund, err error) {
-	op := endpoint{op: "apply refund plan"}
-	ctx, end := s.client.observeSteps(ctx, op.op)
-	defer end(&err)
-	if plan.progress == nil {
-		return nil, op.wrap(newValidationError(validate.Problems{{Field: "plan", Message: "is empty: get one from Refunds.Plan"}}))
-	}
-	run := planRun{service: s, plan: plan}
-	refund, err := run.apply(ctx)
-	if err != nil && run.inDoubt {
-		err = &OutcomeUnknownError{Err: err}
-	}
-	return refund, op.wrap(err)
+func (s *RefundsService) Apply(ctx context.Context, plan RefundPlan) (*Refund, error) {
+	call := pipeline.Endpoint{Name: "apply refund plan"}.With()
+	call.Problems.Check(plan.progress != nil, "plan", "is empty: get one from Refunds.Plan")
+	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (*Refund, error) {
+		run := planRun{service: s, plan: plan}
+		refund, err := run.apply(ctx)
+		if err != nil && run.inDoubt {
+			err = &OutcomeUnknownError{Err: err}
+		}
+		return refund, err
+	})
 }
 
 // planRun is one call of Apply.
@@ -63,7 +61,7 @@ type planRun struct {
 
 func (r *planRun) apply(ctx context.Context) (*Refund, error) {
 	client, progress := r.service.client, r.plan.progress
-	unlock, err := client.refunding.Lock(ctx, r.plan.paymentID)
+	unlock, err := client.pipeline.Refunding.Lock(ctx, r.plan.paymentID)
 	if err != nil {
 		r.inDoubt = true // the holder may be applying this plan
 		return nil, err
@@ -161,8 +159,9 @@ func (r *planRun) refresh(ctx context.Context, known Refund) (err error) {
 // send asks for the refund, and asks to go on looking if the answer leaves a doubt.
 func (r *planRun) send(ctx context.Context, available Pence) (again bool, err error) {
 	const maxSends = 2
-	request := CreateRefundRequest{Amount: r.plan.amount, AmountAvailable: available}
-	r.refund, err = r.service.send(ctx, createRefund.with(r.plan.paymentID), request)
+	call := createRefund.With(r.plan.paymentID).JSON(CreateRefundRequest{Amount: r.plan.amount, AmountAvailable: available})
+	r.refund, err = fetch[refundWire](ctx, r.service.client, call)
+	r.refund.of(r.plan.paymentID)
 	r.sends++
 	var unknown *OutcomeUnknownError
 	switch {

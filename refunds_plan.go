@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
@@ -54,19 +55,19 @@ func (p RefundPlan) Amount() Pence { return p.amount }
 // The payment need not be captured yet. One that can never be refunded by this
 // much gives [ErrRefundExhausted] or [ErrRefundBlocked]. Trying again will not
 // clear those, a [*ValidationError], or [ErrNotFound] for a mistyped ID.
-func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (_ RefundPlan, err error) {
-	op := endpoint{op: "plan refund", idNames: createRefund.idNames}
-	ctx, end := s.client.observeSteps(ctx, op.op)
-	defer end(&err)
-	req := op.with(paymentID)
-	req.problems = CreateRefundRequest{Amount: amount}.problems()
-	req.fatalProblems.Check(amount > 0 || s.client.validate, "amount", "must be at least 1p")
-	if err := s.client.check(req); err != nil {
-		return RefundPlan{}, err
+func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
+	call := pipeline.Endpoint{Name: "plan refund"}.With().Checked(CreateRefundRequest{Amount: amount}.problems())
+	call.Problems.ID("payment_id", paymentID)
+	if amount <= 0 { // even with validation off
+		generalLimits.check(&call.Problems, "amount", amount)
 	}
-	unlock, err := s.client.refunding.Lock(ctx, paymentID)
+	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (RefundPlan, error) { return s.plan(ctx, paymentID, amount) })
+}
+
+func (s *RefundsService) plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
+	unlock, err := s.client.pipeline.Refunding.Lock(ctx, paymentID)
 	if err != nil {
-		return RefundPlan{}, op.wrap(err)
+		return RefundPlan{}, err
 	}
 	defer unlock()
 
@@ -75,7 +76,7 @@ func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Penc
 		err = whyNotRefundable(payment, amount)
 	}
 	if err != nil && !errors.Is(err, ErrRefundTooEarly) {
-		return RefundPlan{}, op.wrap(err)
+		return RefundPlan{}, err
 	}
 	plan := RefundPlan{paymentID: paymentID, amount: amount, progress: &planProgress{made: time.Now()}}
 	plan.progress.unsent.Store(true)

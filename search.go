@@ -2,235 +2,177 @@ package govukpay
 
 import (
 	"cmp"
-	"fmt"
-	"math"
-	"strings"
+	"context"
+	"net/url"
+	"strconv"
 	"time"
 
+	"github.com/google/go-querystring/query"
+
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
-// PaymentFilter selects payments. Zero fields are ignored, and a payment must
-// match all the others.
-type PaymentFilter struct {
-	// Reference matches the whole reference, ignoring case.
-	//
-	// The service cannot search for one that holds { or }, nor for a very long
-	// one that holds escapes such as %41. All finds it by reading every payment
-	// that matches the other fields, so set From or AgreementID too. Search
-	// refuses it, since one page could be empty although the payment exists.
-	Reference string `url:"reference,omitempty"`
-	// Email and CardholderName match any part, ignoring case. The service takes
-	// % and _ as wildcards. It cannot search for { or }: write _ in their place.
-	Email          string `url:"email,omitempty"`
-	CardholderName string `url:"cardholder_name,omitempty"`
-	// State cannot be [StatusCapturable]: the service has no such filter.
-	State Status `url:"state,omitempty"`
-	// CardBrand is ignored by the service, so the client leaves out the other
-	// brands itself. [Page.Total] and the page numbers still count every brand,
-	// and a page can be short or empty although [Page.HasNext] is true.
-	CardBrand CardBrand `url:"card_brand,omitempty"`
-	// FirstDigits is the first six of the card number, and LastDigits the last four.
-	FirstDigits string `url:"first_digits_card_number,omitempty"`
-	LastDigits  string `url:"last_digits_card_number,omitempty"`
-	// AgreementID selects an agreement's payments, its set-up payments included.
-	// The results do not repeat the ID.
-	AgreementID string `url:"agreement_id,omitempty"`
-
-	// From and To select what was created at or after From and before To, in
-	// any time zone. Adjacent periods neither overlap nor leave a gap.
-	From time.Time `url:"-"`
-	To   time.Time `url:"-"`
-	// SettledFrom and SettledTo select by day of settlement, in UTC. Both days
-	// are included.
-	SettledFrom Date `url:"-"`
-	SettledTo   Date `url:"-"`
-
-	// Page counts from 1. It is for Search: All refuses any but the first.
-	Page int `url:"-"`
-	// PageSize is from 1 to 500, the default.
-	PageSize int `url:"-"`
+// Page is one page of search results. Page numbers shift as items arrive and
+// leave, so use an All method to walk a whole search.
+type Page[T any] struct {
+	Results []T `json:"results"`
+	// Total counts the matches on all pages, as the service sees them. It can
+	// include items that are left out of Results: those up to a second outside
+	// From and To, and payments of brands other than [PaymentFilter.CardBrand].
+	Total int `json:"total"`
+	// Count is the length of Results.
+	Count int `json:"count"`
+	// Page is this page's number, from 1.
+	Page  int       `json:"page"`
+	Links PageLinks `json:"_links,omitzero"`
 }
 
-// Validate returns a [*ValidationError] if f cannot be searched for.
-func (f PaymentFilter) Validate() error { return newValidationError(f.problems()) }
+// HasNext reports whether the search has a page after this one.
+func (p *Page[T]) HasNext() bool { return p.Links.Next.Href != "" }
 
-func (f PaymentFilter) problems() validate.Problems {
-	p := f.scope().problems()
-	checkReferenceFilter(&p, f.Reference)
-	checkTextFilter(&p, "email", f.Email)
-	p.MaxLength("email", escapeAgain(f.Email), maxEmail)
-	checkTextFilter(&p, "cardholder_name", f.CardholderName)
-	validate.OneOf(&p, "state", f.State,
-		StatusCreated, StatusStarted, StatusSubmitted, StatusSuccess, StatusFailed, StatusCancelled, StatusError, StatusPending)
-	checkTextFilter(&p, "card_brand", string(f.CardBrand))
-	p.MaxLength("card_brand", escapeAgain(string(f.CardBrand)), maxCardBrand)
-	p.Digits("first_digits_card_number", f.FirstDigits, 6, 6)
-	p.Digits("last_digits_card_number", f.LastDigits, 4, 4)
-	checkTextFilter(&p, "agreement_id", f.AgreementID)
-	return p
+// PageLinks are the addresses of a search's pages. The client never follows them.
+type PageLinks struct {
+	Self     Link `json:"self,omitzero"`
+	First    Link `json:"first_page,omitzero"`
+	Last     Link `json:"last_page,omitzero"`
+	Previous Link `json:"prev_page,omitzero"`
+	Next     Link `json:"next_page,omitzero"`
 }
 
-func (f PaymentFilter) scope() scope {
-	return scope{f.From, f.To, f.SettledFrom, f.SettledTo, f.Page, f.PageSize}
+// filter is a search's filter. Its url tags give its own parameters.
+type filter interface {
+	problems() validate.Problems
+	scope() scope
 }
 
-// RefundFilter selects refunds. Its fields work as those of [PaymentFilter] do.
-type RefundFilter struct {
-	From        time.Time `url:"-"`
-	To          time.Time `url:"-"`
-	SettledFrom Date      `url:"-"`
-	SettledTo   Date      `url:"-"`
-	Page        int       `url:"-"`
-	PageSize    int       `url:"-"`
+// scope is the part of a filter that every search treats alike.
+type scope struct {
+	from, to               time.Time
+	settledFrom, settledTo Date
+	page, size             int
 }
 
-// Validate returns a [*ValidationError] if f cannot be searched for.
-func (f RefundFilter) Validate() error { return newValidationError(f.problems()) }
-
-func (f RefundFilter) problems() validate.Problems { return f.scope().problems() }
-
-func (f RefundFilter) scope() scope {
-	return scope{f.From, f.To, f.SettledFrom, f.SettledTo, f.Page, f.PageSize}
-}
-
-// DisputeFilter selects disputes. Its fields work as those of [PaymentFilter] do.
-type DisputeFilter struct {
-	Status      DisputeStatus `url:"status,omitempty"`
-	From        time.Time     `url:"-"`
-	To          time.Time     `url:"-"`
-	SettledFrom Date          `url:"-"`
-	SettledTo   Date          `url:"-"`
-	Page        int           `url:"-"`
-	PageSize    int           `url:"-"`
-}
-
-// Validate returns a [*ValidationError] if f cannot be searched for.
-func (f DisputeFilter) Validate() error { return newValidationError(f.problems()) }
-
-func (f DisputeFilter) problems() validate.Problems {
-	p := f.scope().problems()
-	validate.OneOf(&p, "status", f.Status, DisputeNeedsResponse, DisputeUnderReview, DisputeWon, DisputeLost)
-	return p
-}
-
-func (f DisputeFilter) scope() scope {
-	return scope{f.From, f.To, f.SettledFrom, f.SettledTo, f.Page, f.PageSize}
-}
-
-// AgreementFilter selects agreements. Its fields work as those of [PaymentFilter] do.
-type AgreementFilter struct {
-	// Reference is also beyond the service's search if it holds %7B or %7D.
-	Reference string          `url:"reference,omitempty"`
-	Status    AgreementStatus `url:"status,omitempty"`
-	Page      int             `url:"-"`
-	// PageSize above 20 is accepted, but gives pages of 20.
-	PageSize int `url:"-"`
-}
-
-// Validate returns a [*ValidationError] if f cannot be searched for.
-func (f AgreementFilter) Validate() error { return newValidationError(f.problems()) }
-
-func (f AgreementFilter) problems() validate.Problems {
-	p := f.scope().problems()
-	checkReferenceFilter(&p, f.Reference)
-	validate.OneOf(&p, "status", f.Status, AgreementCreated, AgreementActive, AgreementInactive, AgreementCancelled)
-	return p
-}
-
-func (f AgreementFilter) scope() scope { return scope{page: f.Page, size: f.PageSize} }
-
-func (s scope) problems() validate.Problems {
-	var p validate.Problems
-	checkTime(&p, "from_date", s.from)
-	checkTime(&p, "to_date", s.to)
-	p.Check(s.to.IsZero() || !s.to.Before(s.from), "to_date", "must not be before from_date")
-	p.Check(s.settledFrom.valid(), "from_settled_date", "must be a real date")
-	p.Check(s.settledTo.valid(), "to_settled_date", "must be a real date")
-	p.Check(s.settledTo.IsZero() || s.settledFrom.String() <= s.settledTo.String(), "to_settled_date", "must not be before from_settled_date")
-	p.Check(s.page >= 0 && s.page <= math.MaxInt32, "page", "must be from 1 to 2147483647")
-	if s.size < 0 || s.size > maxPageSize {
-		p.Add("display_size", fmt.Sprintf("must be from 1 to %d", maxPageSize))
+// encode asks for whole seconds that cover the period whether from_date is
+// inclusive, as documented, or exclusive, as in the service's source.
+func (s scope) encode(q url.Values) {
+	if !s.from.IsZero() {
+		q.Set("from_date", s.from.Add(-1).Truncate(time.Second).UTC().Format(time.RFC3339))
 	}
-	return p
+	if !s.to.IsZero() {
+		q.Set("to_date", endOfSecond(s.to.Add(-1)).UTC().Format(time.RFC3339))
+	}
+	if !s.settledFrom.IsZero() {
+		q.Set("from_settled_date", s.settledFrom.String())
+	}
+	if !s.settledTo.IsZero() {
+		q.Set("to_settled_date", s.settledTo.String())
+	}
+	if s.page != 0 {
+		q.Set("page", strconv.Itoa(s.page))
+	}
+	if s.size != 0 {
+		q.Set("display_size", strconv.Itoa(s.size))
+	}
 }
 
-// checkTime keeps to years of four digits, with room to widen a search by a second.
-func checkTime(p *validate.Problems, field string, t time.Time) {
-	year := t.UTC().Year()
-	p.Check(t.IsZero() || (year >= 1000 && year < 9999), field, "must be in a year from 1000 to 9998")
+// covers trims what encode's wider period lets in. An undated item is kept.
+func (s scope) covers(t time.Time) bool {
+	return t.IsZero() || (!t.Before(s.from) && (s.to.IsZero() || t.Before(s.to)))
 }
 
-// The public API hands a search's text on to its ledger inside a URI template,
-// and builds the paging links the same way. That has two effects:
-//
-//   - An escape such as %41 is decoded a second time. Escaping its % undoes that
-//     exactly, but the longer text is what the length limits apply to.
-//   - A brace is read as a template variable, and the answer is 500. Escaping it
-//     only moves the failure to the links.
+// endOfSecond returns the first whole second after t.
+func endOfSecond(t time.Time) time.Time { return t.Truncate(time.Second).Add(time.Second) }
 
-// escapeAgain escapes each % that the service would decode a second time.
-func escapeAgain(s string) string {
-	const hex = "0123456789abcdefABCDEF"
-	parts := strings.Split(s, "%")
-	for i, part := range parts {
-		if i > 0 && len(part) >= 2 && strings.Trim(part[:2], hex) == "" {
-			parts[i] = "25" + part
+// search is one filter aimed at one endpoint.
+type search[T any] struct {
+	client   *Client
+	endpoint pipeline.Endpoint
+	scope    scope
+	maxSize  int
+	// fetch returns a page as the service sent it, for the filter with another scope.
+	fetch func(context.Context, scope) (*Page[T], error)
+	// identify returns an item's ID and, if the endpoint filters by date, its creation time.
+	identify func(*T) (string, time.Time)
+	// local is the filter, if it has conditions for the client to apply.
+	local localFilter[T]
+}
+
+func newSearch[W wireForm[T], T any](c *Client, e pipeline.Endpoint, f filter, maxSize int, identify func(*T) (string, time.Time)) search[T] {
+	local, _ := f.(localFilter[T])
+	fetchPage := func(ctx context.Context, s scope) (*Page[T], error) {
+		q, err := query.Values(f)
+		if err != nil {
+			return nil, c.pipeline.Wrap(e, err)
+		}
+		if local != nil && local.mustScan() {
+			q.Del("reference")
+		}
+		for _, values := range q {
+			values[0] = escapeAgain(values[0])
+		}
+		s.encode(q)
+		call := e.With().Checked(f.problems())
+		call.Query = q
+		return fetch[pageWire[W, T]](ctx, c, call)
+	}
+	return search[T]{client: c, endpoint: e, scope: f.scope(), maxSize: maxSize, fetch: fetchPage, identify: identify, local: local}
+}
+
+func (s search[T]) page(ctx context.Context) (*Page[T], error) {
+	if s.local != nil && s.local.mustScan() {
+		return nil, s.invalid("reference", onlyForAll)
+	}
+	page, err := s.fetch(ctx, s.scope)
+	if err != nil {
+		return nil, err
+	}
+	kept := page.Results[:0]
+	for i := range page.Results {
+		if s.matches(&page.Results[i]) {
+			kept = append(kept, page.Results[i])
 		}
 	}
-	return strings.Join(parts, "%")
+	page.Results, page.Count = kept, len(kept)
+	return page, nil
 }
 
-func hasBrace(s string) bool { return strings.ContainsAny(s, "{}") }
-
-func checkTextFilter(p *validate.Problems, field, value string) {
-	p.Filter(field, value)
-	p.Characters(field, value)
-	p.Check(!hasBrace(value), field, "must not contain { or }, which the service cannot search for")
+// matches reports whether an item that the service sent is one that was asked for.
+func (s search[T]) matches(item *T) bool {
+	_, created := s.identify(item)
+	return s.scope.covers(created) && (s.local == nil || s.local.matches(item))
 }
 
-// checkReferenceFilter allows braces, because All can scan for a reference.
-func checkReferenceFilter(p *validate.Problems, reference string) {
-	p.Filter("reference", reference)
-	p.Text("reference", reference, maxText)
+func (s search[T]) wrap(err error) error { return s.client.pipeline.Wrap(s.endpoint, err) }
+
+func (s search[T]) invalid(field, message string) error {
+	return s.wrap(&ValidationError{Fields: []InvalidField{{field, message}}})
 }
 
-// localFilter is a filter with conditions that the service does not apply.
-type localFilter[T any] interface {
-	// mustScan reports whether the service cannot search for the reference, which
-	// must then be left out of the query.
-	mustScan() bool
-	// matches applies what the service does not.
-	matches(*T) bool
+type pageWire[W wireForm[T], T any] struct {
+	Results   []W       `json:"results"`
+	Total     *int      `json:"total"`
+	Page      int       `json:"page"`
+	Links     PageLinks `json:"_links"`
+	BareLinks PageLinks `json:"links"` // the dispute search's spelling
 }
 
-const onlyForAll = "has braces or % escapes that the service cannot search for: All finds it by reading everything that matches the other fields"
-
-func unsearchable(reference string) bool {
-	return hasBrace(reference) || (strings.Contains(reference, "%") && validate.Length(escapeAgain(reference)) > maxText)
+func (w pageWire[W, T]) missing() string {
+	for i := range w.Results {
+		if member := w.Results[i].missing(); member != "" {
+			return member + " in a result"
+		}
+	}
+	return nameUnless(w.Results != nil || w.Total != nil, "results")
 }
 
-func (f PaymentFilter) mustScan() bool { return unsearchable(f.Reference) }
-
-func (f PaymentFilter) matches(p *Payment) bool {
-	brand := cmp.Or(p.CardDetails.CardBrand, p.CardBrand)
-	return (f.CardBrand == "" || brandKey(brand) == brandKey(string(f.CardBrand))) &&
-		(!f.mustScan() || strings.EqualFold(p.Reference, f.Reference))
-}
-
-// mustScan covers escaped braces too: the links of an agreement search decode
-// the reference a third time.
-func (f AgreementFilter) mustScan() bool {
-	upper := strings.ToUpper(f.Reference)
-	return unsearchable(f.Reference) || strings.Contains(upper, "%7B") || strings.Contains(upper, "%7D")
-}
-
-func (f AgreementFilter) matches(a *Agreement) bool {
-	return !f.mustScan() || strings.EqualFold(a.Reference, f.Reference)
-}
-
-// brandKey is the same for a label and its [CardBrand], such as "Mastercard"
-// and "master-card", or "Union Pay" and "unionpay".
-func brandKey(brand string) string {
-	return strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(brand), "-", ""), " ", "")
+func (w pageWire[W, T]) value() Page[T] {
+	page := Page[T]{Results: make([]T, len(w.Results)), Page: w.Page, Links: cmp.Or(w.Links, w.BareLinks)}
+	for i := range w.Results {
+		page.Results[i] = w.Results[i].value()
+	}
+	if w.Total != nil {
+		page.Total = *w.Total
+	}
+	return page
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -73,9 +72,8 @@ func (r CreateAccountRequest) problems() validate.Problems {
 // Create makes an account. A lost answer is not retried: look for the account
 // in [AccountsService.List] before making another.
 func (s *AccountsService) Create(ctx context.Context, request CreateAccountRequest) (*Account, error) {
-	req := createAccount.with().checked(request.problems())
-	req.body = pipeline.JSON(request)
-	account, err := fetch(ctx, s.client, req, (*Account).complete)
+	call := createAccount.With().Checked(request.problems()).JSON(request)
+	account, err := fetch(ctx, s.client, call, (*Account).complete)
 	if err == nil {
 		account.Provider = cmp.Or(account.Provider, request.Provider) // the answer leaves it out
 	}
@@ -84,7 +82,7 @@ func (s *AccountsService) Create(ctx context.Context, request CreateAccountReque
 
 // Get returns an account without its credentials.
 func (s *AccountsService) Get(ctx context.Context, accountID int64) (*Account, error) {
-	return fetch(ctx, s.client, getAccount.in(accountID), (*Account).complete)
+	return fetch(ctx, s.client, inAccount(getAccount, accountID), (*Account).complete)
 }
 
 // List returns every account.
@@ -92,7 +90,7 @@ func (s *AccountsService) List(ctx context.Context) ([]Account, error) {
 	type list struct {
 		Accounts []Account `json:"accounts"`
 	}
-	answer, err := fetch(ctx, s.client, listAccounts.with(), func(l *list) bool { return l.Accounts != nil })
+	answer, err := fetch(ctx, s.client, listAccounts.With(), func(l *list) bool { return l.Accounts != nil })
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +121,6 @@ func (r UpdateAccountRequest) problems() validate.Problems {
 
 // Update changes an account's description or analytics ID.
 func (s *AccountsService) Update(ctx context.Context, accountID int64, request UpdateAccountRequest) error {
-	req := updateAccount.in(accountID).checked(request.problems())
-	req.body = pipeline.JSON(request)
-	return s.client.send(ctx, req, saved)
+	call := inAccount(updateAccount, accountID).Checked(request.problems()).JSON(request)
+	return s.client.pipeline.Send(ctx, call, saved)
 }

@@ -7,7 +7,6 @@ import (
 	"net/http"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -33,10 +32,10 @@ type AuthoriseRequest struct {
 // A decline is an [*APIError] with status 400, and ends the charge. A lost
 // answer is not retried: after [govukpay.ErrOutcomeUnknown], read the charge.
 func (s *FrontendService) Authorise(ctx context.Context, chargeID string, request AuthoriseRequest) (Status, error) {
-	req := authoriseCharge.with(chargeID).checked(request.problems())
+	call := authoriseCharge.With(chargeID).Checked(request.problems())
 	number := validate.CardDigits(request.CardNumber)
-	req.secrets = secrets{number, request.CVC, request.CardholderName}
-	req.body = pipeline.JSON(struct {
+	call.Secrets = secrets{number, request.CVC, request.CardholderName}
+	call.JSON(struct {
 		CardNumber     string             `json:"card_number"`
 		CardBrand      govukpay.CardBrand `json:"card_brand"`
 		CVC            string             `json:"cvc"`
@@ -46,7 +45,7 @@ func (s *FrontendService) Authorise(ctx context.Context, chargeID string, reques
 	}{number, request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.BillingAddress})
 
 	var reached Status
-	err := s.client.send(ctx, req, func(status int, body []byte) (err error) {
+	err := s.client.pipeline.Send(ctx, call, func(status int, body []byte) (err error) {
 		reached, err = decodeAuthorisation(status, body)
 		return err
 	})

@@ -42,13 +42,13 @@ func (r CreateChargeRequest) problems() validate.Problems {
 // Create starts a charge. A lost answer is [govukpay.ErrOutcomeUnknown]; such
 // a charge takes no money, since nobody has its link, and expires.
 func (s *ChargesService) Create(ctx context.Context, accountID int64, request CreateChargeRequest) (*Charge, error) {
-	req := createCharge.in(accountID).checked(request.problems())
-	req.secrets = secrets{request.Email}
-	req.body = pipeline.JSON(struct {
+	call := inAccount(createCharge, accountID).Checked(request.problems())
+	call.Secrets = secrets{request.Email}
+	call.JSON(struct {
 		CreateChargeRequest
 		AccountID int64 `json:"gateway_account_id,string"`
 	}{request, accountID})
-	charge, err := s.fetch(ctx, req, accountID)
+	charge, err := s.fetch(ctx, call, accountID)
 	if err != nil {
 		return nil, err
 	}
@@ -61,11 +61,11 @@ func (s *ChargesService) Create(ctx context.Context, accountID int64, request Cr
 
 // Get returns the current state of a charge.
 func (s *ChargesService) Get(ctx context.Context, accountID int64, chargeID string) (*Charge, error) {
-	return s.fetch(ctx, getCharge.in(accountID, chargeID), accountID)
+	return s.fetch(ctx, inAccount(getCharge, accountID, chargeID), accountID)
 }
 
-func (s *ChargesService) fetch(ctx context.Context, req *call, accountID int64) (*Charge, error) {
-	charge, err := fetch(ctx, s.client, req, (*Charge).complete)
+func (s *ChargesService) fetch(ctx context.Context, call *pipeline.Call, accountID int64) (*Charge, error) {
+	charge, err := fetch(ctx, s.client, call, (*Charge).complete)
 	if err == nil {
 		charge.AccountID = cmp.Or(charge.AccountID, accountID)
 	}
@@ -77,7 +77,7 @@ func (s *ChargesService) Events(ctx context.Context, accountID int64, chargeID s
 	type list struct {
 		Events []govukpay.PaymentEvent `json:"events"`
 	}
-	answer, err := fetch(ctx, s.client, getEvents.in(accountID, chargeID), func(l *list) bool { return l.Events != nil })
+	answer, err := fetch(ctx, s.client, inAccount(getEvents, accountID, chargeID), func(l *list) bool { return l.Events != nil })
 	if err != nil {
 		return nil, err
 	}
@@ -91,15 +91,15 @@ func (s *ChargesService) Events(ctx context.Context, accountID int64, chargeID s
 // are retried. If a retry is then refused, Cancel reads the charge to find out
 // whether its first attempt worked.
 func (s *ChargesService) Cancel(ctx context.Context, accountID int64, chargeID string) error {
-	req := cancelCharge.in(accountID, chargeID)
-	req.settle = func(ctx context.Context, _ error) (done, final bool) {
+	call := inAccount(cancelCharge, accountID, chargeID)
+	call.Settle = func(ctx context.Context, _ error) (done, final bool) {
 		charge, err := s.Get(ctx, accountID, chargeID)
 		if err != nil {
 			return false, errors.Is(err, govukpay.ErrNotFound)
 		}
 		return charge.State.Status == govukpay.StatusCancelled, charge.State.Finished
 	}
-	return s.client.send(ctx, req, pipeline.NoContent)
+	return s.client.pipeline.Send(ctx, call, pipeline.NoContent)
 }
 
 // SweepResult counts the charges that a sweep found.
@@ -117,7 +117,7 @@ func (s *ChargesService) Sweep(ctx context.Context) (*SweepResult, error) {
 		Expired *int `json:"expiry-success"`
 		Failed  int  `json:"expiry-failed"`
 	}
-	answer, err := fetch(ctx, s.client, sweepCharges.with(), func(c *counts) bool { return c.Expired != nil })
+	answer, err := fetch(ctx, s.client, sweepCharges.With(), func(c *counts) bool { return c.Expired != nil })
 	if err != nil {
 		return nil, err
 	}

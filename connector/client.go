@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/govukpay/govukpay/internal/keylock"
 	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
@@ -18,8 +17,6 @@ type Client struct {
 	Notifications *NotificationsService
 
 	pipeline *pipeline.Pipeline
-	// refunding is locked by charge ID, and by that with an amount.
-	refunding *keylock.Set
 	// header is a function so that no way of printing a Client shows the values.
 	header func() http.Header
 }
@@ -36,14 +33,15 @@ func NewClient(baseURL string, options ...Option) (*Client, error) {
 
 func newClient(baseURL string, options []Option) (*Client, error) {
 	s := settings{pipeline: pipeline.Config{BaseURL: baseURL}, header: http.Header{}}
-	if err := pipeline.Apply(&s, options); err != nil {
-		return nil, err
-	}
-	p, err := pipeline.New(s.pipeline, s.hooks)
+	err := pipeline.Apply(&s, options)
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{pipeline: p, refunding: new(keylock.Set), header: s.header.Clone}
+	c := &Client{header: s.header.Clone}
+	api := pipeline.API{Name: "connector", Prepare: c.prepare, Invalid: newValidationError, Unknown: newOutcomeUnknown}
+	if c.pipeline, err = pipeline.New(api, s.pipeline); err != nil {
+		return nil, err
+	}
 	c.Accounts = &AccountsService{c}
 	c.Charges = &ChargesService{c}
 	c.Refunds = &RefundsService{c}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -41,19 +40,19 @@ func (c Credentials) problems() validate.Problems {
 // GetWithCredentials returns an account with [Account.Credentials] set. The
 // password cannot be read back.
 func (s *AccountsService) GetWithCredentials(ctx context.Context, accountID int64) (*Account, error) {
-	return fetch(ctx, s.client, getCredentials.in(accountID), (*Account).complete)
+	return fetch(ctx, s.client, inAccount(getCredentials, accountID), (*Account).complete)
 }
 
 // SetCredentials replaces an account's login with its provider.
 func (s *AccountsService) SetCredentials(ctx context.Context, accountID int64, credentials Credentials) error {
-	req := setCredentials.in(accountID).checked(credentials.problems())
-	req.secrets = secrets{credentials.Password}
-	req.body = pipeline.JSON(struct {
+	call := inAccount(setCredentials, accountID).Checked(credentials.problems())
+	call.Secrets = secrets{credentials.Password}
+	call.JSON(struct {
 		Username   string `json:"username"`
 		Password   string `json:"password"`
 		MerchantID string `json:"merchant_id,omitempty"`
 	}(credentials))
-	return s.client.send(ctx, req, saved)
+	return s.client.pipeline.Send(ctx, call, saved)
 }
 
 const hiddenCredentials = "connector.Credentials{hidden}"

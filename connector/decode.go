@@ -21,6 +21,21 @@ var (
 	errJavaDate        = errors.New("a date object is not a valid date")
 )
 
+// decodeInto returns the decoder of a call whose answer is a T. It sets result only if that is complete.
+func decodeInto[T any](result **T, complete func(*T) bool) func(int, []byte) error {
+	return func(_ int, body []byte) error {
+		answer := new(T)
+		if err := decodeObject(body, answer); err != nil {
+			return err
+		}
+		if !complete(answer) {
+			return errIncomplete
+		}
+		*result = answer
+		return nil
+	}
+}
+
 // decodeObject reads a JSON object, unless it has the shape of an error.
 func decodeObject[T any](body []byte, into *T) error {
 	if !bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {

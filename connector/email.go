@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 
-	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
 // EmailSettings govern the email that confirms a payment to its payer.
@@ -23,7 +22,7 @@ func (s *AccountsService) EmailSettings(ctx context.Context, accountID int64) (*
 		Text    *string         `json:"template_body"`
 		Enabled *bool           `json:"enabled"`
 	}
-	a, err := fetch(ctx, s.client, getEmailSettings.in(accountID), func(a *answer) bool {
+	a, err := fetch(ctx, s.client, inAccount(getEmailSettings, accountID), func(a *answer) bool {
 		return a.ID != nil || a.Text != nil || a.Enabled != nil
 	})
 	if err != nil {
@@ -39,21 +38,20 @@ func (s *AccountsService) EmailSettings(ctx context.Context, accountID int64) (*
 // SetEmailText replaces the service's own paragraph in confirmation emails.
 // Empty text removes it.
 func (s *AccountsService) SetEmailText(ctx context.Context, accountID int64, text string) error {
-	req := setEmailText.in(accountID)
-	req.problems.UTF8("custom-email-text", text)
-	req.body = pipeline.JSON(struct {
+	call := inAccount(setEmailText, accountID)
+	call.BrokenRules.UTF8("custom-email-text", text)
+	call.JSON(struct {
 		Text string `json:"custom-email-text"`
 	}{text})
-	return s.client.send(ctx, req, saved)
+	return s.client.pipeline.Send(ctx, call, saved)
 }
 
 // SetEmailEnabled turns confirmation emails on or off.
 func (s *AccountsService) SetEmailEnabled(ctx context.Context, accountID int64, enabled bool) error {
-	req := setEmailEnabled.in(accountID)
-	req.body = pipeline.JSON(struct {
+	call := inAccount(setEmailEnabled, accountID).JSON(struct {
 		Op    string `json:"op"`
 		Path  string `json:"path"`
 		Value bool   `json:"value"`
 	}{"replace", "enabled", enabled})
-	return s.client.send(ctx, req, saved)
+	return s.client.pipeline.Send(ctx, call, saved)
 }

@@ -21,7 +21,7 @@ type FrontendService struct{ client *Client }
 // Charge returns a charge with its internal status.
 func (s *FrontendService) Charge(ctx context.Context, chargeID string) (*Charge, error) {
 	// The documented answer has no ID.
-	charge, err := fetch(ctx, s.client, getFrontendCharge.with(chargeID), func(c *Charge) bool {
+	charge, err := fetch(ctx, s.client, getFrontendCharge.With(chargeID), func(c *Charge) bool {
 		return c.Status != "" && (c.ID != "" || c.Amount != 0 || c.Links != nil)
 	})
 	if err == nil {
@@ -33,10 +33,10 @@ func (s *FrontendService) Charge(ctx context.Context, chargeID string) (*Charge,
 // Charges returns the ID, amount, status and provider's ID of each of an
 // account's charges, newest first.
 func (s *FrontendService) Charges(ctx context.Context, accountID int64) ([]Charge, error) {
-	req := listFrontendCharges.with()
-	checkAccountID(&req.problems, accountID)
-	req.query = url.Values{"gatewayAccountId": {strconv.FormatInt(accountID, 10)}}
-	list, err := fetch(ctx, s.client, req, (*chargeList).complete)
+	call := listFrontendCharges.With()
+	checkAccountID(&call.BrokenRules, accountID)
+	call.Query = url.Values{"gatewayAccountId": {strconv.FormatInt(accountID, 10)}}
+	list, err := fetch(ctx, s.client, call, (*chargeList).complete)
 	if err != nil {
 		return nil, err
 	}
@@ -49,33 +49,33 @@ func (s *FrontendService) Charges(ctx context.Context, accountID int64) ([]Charg
 // ChargeByToken returns the charge that a token from [Charge.Token] leads to,
 // and does not spend the token. A spent one gives [govukpay.ErrNotFound].
 func (s *FrontendService) ChargeByToken(ctx context.Context, token string) (*Charge, error) {
-	req := getChargeByToken.with(token)
-	req.secrets = secrets{token}
-	return fetch(ctx, s.client, req, (*Charge).complete)
+	call := getChargeByToken.With(token)
+	call.Secrets = secrets{token}
+	return fetch(ctx, s.client, call, (*Charge).complete)
 }
 
 // DeleteToken spends a token, so that its link works only once.
 func (s *FrontendService) DeleteToken(ctx context.Context, token string) error {
-	req := deleteToken.with(token)
-	req.secrets = secrets{token}
-	req.settle = func(_ context.Context, refusal error) (done, final bool) {
+	call := deleteToken.With(token)
+	call.Secrets = secrets{token}
+	call.Settle = func(_ context.Context, refusal error) (done, final bool) {
 		return errors.Is(refusal, govukpay.ErrNotFound), false
 	}
-	return s.client.send(ctx, req, pipeline.NoContent)
+	return s.client.pipeline.Send(ctx, call, pipeline.NoContent)
 }
 
 // SetStatus moves a charge to a new status. The connector allows only the step
 // from [StatusCreated] to [StatusEnteringCardDetails]. Lost answers are
 // retried, and settled as by [ChargesService.Cancel].
 func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status Status) error {
-	req := setStatus.with(chargeID)
-	requireText(&req.problems, "new_status", string(status), maxText)
-	req.body = pipeline.JSON(struct {
+	call := setStatus.With(chargeID)
+	requireText(&call.BrokenRules, "new_status", string(status), maxText)
+	call.JSON(struct {
 		Status Status `json:"new_status"`
 	}{status})
 	// A charge found at another status may have passed through this one.
-	req.settle = s.settle(chargeID, func(c *Charge) (done, final bool) { return c.Status == status, false })
-	return s.client.send(ctx, req, pipeline.NoContent)
+	call.Settle = s.settle(chargeID, func(c *Charge) (done, final bool) { return c.Status == status, false })
+	return s.client.pipeline.Send(ctx, call, pipeline.NoContent)
 }
 
 // Capture confirms an authorised charge, as the user does on the last page. A
@@ -83,17 +83,17 @@ func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status
 // connector captures a charge only once, so lost answers are retried, and
 // settled as by [ChargesService.Cancel].
 func (s *FrontendService) Capture(ctx context.Context, chargeID string) error {
-	req := captureCharge.with(chargeID)
-	req.settle = s.settle(chargeID, func(c *Charge) (done, final bool) {
+	call := captureCharge.With(chargeID)
+	call.Settle = s.settle(chargeID, func(c *Charge) (done, final bool) {
 		// A charge that was confirmed can still expire, be cancelled by the service or
 		// end in error. Only a decline or the user's cancellation shows that it never was.
 		never := c.State.Code == govukpay.CodePaymentRejected || c.State.Code == govukpay.CodeCancelledByUser
 		return c.State.Status == govukpay.StatusSuccess || c.State.Status == govukpay.StatusCapturable, never
 	})
-	return s.client.send(ctx, req, pipeline.NoContent)
+	return s.client.pipeline.Send(ctx, call, pipeline.NoContent)
 }
 
-// settle returns a [call.settle] that reads the charge and lets judge decide.
+// settle returns a [pipeline.Call.Settle] that reads the charge and lets judge decide.
 func (s *FrontendService) settle(chargeID string, judge func(*Charge) (done, final bool)) func(context.Context, error) (bool, bool) {
 	return func(ctx context.Context, _ error) (done, final bool) {
 		charge, err := s.Charge(ctx, chargeID)

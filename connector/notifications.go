@@ -3,7 +3,6 @@ package connector
 import (
 	"context"
 
-	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -34,8 +33,7 @@ func (n SandboxNotification) problems() validate.Problems {
 
 // Sandbox sends a notification as the sandbox provider.
 func (s *NotificationsService) Sandbox(ctx context.Context, notification SandboxNotification) error {
-	req := notifySandbox.with().checked(notification.problems())
-	req.body = pipeline.JSON(notification)
+	call := notifySandbox.With().Checked(notification.problems()).JSON(notification)
 	// The document shows OK, and the connector's source sends no body.
-	return s.client.send(ctx, req, acknowledged("OK", ""))
+	return s.client.pipeline.Send(ctx, call, acknowledged("OK", ""))
 }

@@ -1,7 +1,6 @@
 package connector
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -20,63 +19,30 @@ type Option func(*settings) error
 type settings struct {
 	pipeline pipeline.Config
 	header   http.Header
-	hooks    []pipeline.Hook
 }
 
-// WithHTTPClient uses the transport, cookie jar and timeout of client, under
-// the terms of [govukpay.WithHTTPClient].
-func WithHTTPClient(client *http.Client) Option {
-	return func(s *settings) error { return s.pipeline.SetHTTPClient(client) }
+func shared(option govukpay.Option) Option {
+	return func(s *settings) error { return pipeline.Borrow(option, &s.pipeline) }
 }
+
+// WithHTTPClient uses the transport, cookie jar and timeout of client, as [govukpay.WithHTTPClient] does.
+func WithHTTPClient(client *http.Client) Option { return shared(govukpay.WithHTTPClient(client)) }
 
 // WithTimeout bounds each attempt. The default is 30 seconds.
-func WithTimeout(timeout time.Duration) Option {
-	return func(s *settings) error { return s.pipeline.SetTimeout(timeout) }
-}
+func WithTimeout(timeout time.Duration) Option { return shared(govukpay.WithTimeout(timeout)) }
 
 // WithRetry replaces the default retry settings.
-func WithRetry(retry govukpay.Retry) Option {
-	return func(s *settings) error {
-		s.pipeline.Attempts, s.pipeline.MinWait, s.pipeline.MaxWait = retry.Attempts, retry.MinWait, retry.MaxWait
-		return nil
-	}
-}
+func WithRetry(retry govukpay.Retry) Option { return shared(govukpay.WithRetry(retry)) }
 
 // WithLogger logs one line for each attempt, as [govukpay.WithLogger] does.
-func WithLogger(logger *slog.Logger) Option {
-	return func(s *settings) error {
-		s.pipeline.Logger = logger
-		return nil
-	}
-}
+func WithLogger(logger *slog.Logger) Option { return shared(govukpay.WithLogger(logger)) }
 
 // WithUserAgent puts product before the library's own name in the User-Agent header.
-func WithUserAgent(product string) Option {
-	return func(s *settings) error {
-		s.pipeline.Product = product
-		return nil
-	}
-}
+func WithUserAgent(product string) Option { return shared(govukpay.WithUserAgent(product)) }
 
-// WithHook runs hook around every call, as [govukpay.WithHook] does. The
-// connector has no P-codes and the client no limiter, so those results are zero.
-func WithHook(hook govukpay.Hook) Option {
-	return func(s *settings) error {
-		if hook == nil {
-			return errors.New("the hook is nil")
-		}
-		s.hooks = append(s.hooks, func(ctx context.Context, op pipeline.Operation) (context.Context, func(pipeline.Summary)) {
-			ctx, finish := hook(ctx, govukpay.CallInfo{Operation: op.Name, Method: op.Method, Route: op.Route})
-			if finish == nil {
-				return ctx, nil
-			}
-			return ctx, func(s pipeline.Summary) {
-				finish(govukpay.CallResult{Outcome: govukpay.CallOutcome(s.Outcome), Attempts: s.Attempts, StatusCode: s.Status})
-			}
-		})
-		return nil
-	}
-}
+// WithHook runs hook around every call, as [govukpay.WithHook] does. The result's
+// Code and LimiterWait are always zero, since the connector has neither.
+func WithHook(hook govukpay.Hook) Option { return shared(govukpay.WithHook(hook)) }
 
 // ownHeaders are the client's to set or to leave out. net/http repeats a POST
 // by itself when it has an idempotency key, which the connector would ignore.

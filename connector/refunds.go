@@ -2,7 +2,6 @@ package connector
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -25,53 +24,34 @@ type RefundsService struct{ client *Client }
 // A lost answer or a 5xx gives a [*govukpay.OutcomeUnknownError]. Do not repeat
 // it: list the charge's refunds. One of this amount in error may have reached
 // the card, and needs a person.
-func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (_ *govukpay.Refund, err error) {
-	req := createRefund.in(accountID, chargeID).checked(problemsIn(request.Validate()))
-	ctx, end := s.client.pipeline.Observe(ctx, req.operation())
-	defer end(&err)
-	if err := newValidationError(req.problems); err != nil {
-		return nil, req.wrap(err)
-	}
-
-	turn, err := s.client.refunding.LockRefund(ctx, chargeID, int64(request.Amount))
-	if err != nil {
-		return nil, req.wrap(fmt.Errorf("not sent: %w", err))
-	}
-	defer turn.Unlock()
-	if request.AmountAvailable == 0 {
-		charge, err := s.client.Charges.Get(ctx, accountID, chargeID)
-		if err != nil {
-			return nil, req.wrap(fmt.Errorf("not sent, for want of the amount available: %w", err))
-		}
-		request.AmountAvailable = charge.RefundSummary.AmountAvailable
-	}
-	req.body, req.refundGuard = pipeline.JSON(request), request.AmountAvailable
-	refund, err := s.fetch(ctx, req, chargeID)
-	if errors.Is(err, govukpay.ErrOutcomeUnknown) {
-		turn.DismissSame(&govukpay.OutcomeUnknownError{Err: errSameRefundInDoubt, AmountAvailable: req.refundGuard})
-	} else if err == nil {
-		turn.DismissSame(errSameRefundMade)
-	}
-	return refund, err
+func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (*govukpay.Refund, error) {
+	p, call := s.client.pipeline, inAccount(createRefund, accountID, chargeID).Checked(problemsIn(request.Validate()))
+	return pipeline.Run(ctx, p, call, func(ctx context.Context) (*govukpay.Refund, error) {
+		return pipeline.Refund(ctx, p, call, chargeID, int64(request.Amount), govukpay.ErrConflict, func() (*govukpay.Refund, error) {
+			if request.AmountAvailable == 0 {
+				charge, err := s.client.Charges.Get(ctx, accountID, chargeID)
+				if err != nil {
+					return nil, fmt.Errorf("not sent, for want of the amount available: %w", err)
+				}
+				request.AmountAvailable = charge.RefundSummary.AmountAvailable
+			}
+			call.RefundGuard = int64(request.AmountAvailable)
+			var answer *refundWire
+			if err := p.Do(ctx, call.JSON(request), decodeInto(&answer, (*refundWire).complete)); err != nil {
+				return nil, err
+			}
+			return answer.value(chargeID), nil
+		})
+	})
 }
-
-var (
-	errSameRefundInDoubt = errors.New("another call may have made the same refund just now")
-	errSameRefundMade    = fmt.Errorf("another call has just made the same refund: %w", govukpay.ErrConflict)
-)
 
 // Get returns the current state of one refund.
 func (s *RefundsService) Get(ctx context.Context, accountID int64, chargeID, refundID string) (*govukpay.Refund, error) {
-	return s.fetch(ctx, getRefund.in(accountID, chargeID, refundID), chargeID)
-}
-
-func (s *RefundsService) fetch(ctx context.Context, req *call, chargeID string) (*govukpay.Refund, error) {
-	answer, err := fetch(ctx, s.client, req, func(r *refundWire) bool { return r.ID != "" })
+	answer, err := fetch(ctx, s.client, inAccount(getRefund, accountID, chargeID, refundID), (*refundWire).complete)
 	if err != nil {
 		return nil, err
 	}
-	refund := answer.value(chargeID)
-	return &refund, nil
+	return answer.value(chargeID), nil
 }
 
 // List returns a charge's refunds, oldest first.
@@ -82,7 +62,7 @@ func (s *RefundsService) List(ctx context.Context, accountID int64, chargeID str
 			Refunds []refundWire `json:"refunds"`
 		} `json:"_embedded"`
 	}
-	answer, err := fetch(ctx, s.client, listRefunds.in(accountID, chargeID), func(l *list) bool {
+	answer, err := fetch(ctx, s.client, inAccount(listRefunds, accountID, chargeID), func(l *list) bool {
 		return l.PaymentID != "" || l.Embedded.Refunds != nil
 	})
 	if err != nil {
@@ -90,7 +70,7 @@ func (s *RefundsService) List(ctx context.Context, accountID int64, chargeID str
 	}
 	refunds := make([]govukpay.Refund, len(answer.Embedded.Refunds))
 	for i, r := range answer.Embedded.Refunds {
-		refunds[i] = r.value(chargeID)
+		refunds[i] = *r.value(chargeID)
 	}
 	return refunds, nil
 }
@@ -104,8 +84,10 @@ type refundWire struct {
 	CreatedDate looseTime `json:"created_date"`
 }
 
-func (w *refundWire) value(chargeID string) govukpay.Refund {
+func (w *refundWire) complete() bool { return w.ID != "" }
+
+func (w *refundWire) value(chargeID string) *govukpay.Refund {
 	r := govukpay.Refund(w.plainRefund)
 	r.ID, r.PaymentID, r.CreatedDate = string(w.ID), chargeID, time.Time(w.CreatedDate)
-	return r
+	return &r
 }

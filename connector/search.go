@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -43,9 +44,9 @@ func (f ChargeFilter) problems() validate.Problems {
 	return p
 }
 
-func (f ChargeFilter) call(accountID int64) *call {
-	req := searchCharges.in(accountID).checked(f.problems())
-	req.secrets, req.query = secrets{f.Email}, url.Values{}
+func (f ChargeFilter) call(accountID int64) *pipeline.Call {
+	call := inAccount(searchCharges, accountID).Checked(f.problems())
+	call.Secrets, call.Query = secrets{f.Email}, url.Values{}
 	for name, value := range map[string]string{
 		"reference": f.Reference, "email": f.Email, "from_date": timestamp(f.From), "to_date": timestamp(f.To),
 		// The document says status and the connector's source says state. Either
@@ -53,10 +54,10 @@ func (f ChargeFilter) call(accountID int64) *call {
 		"status": string(f.State), "state": string(f.State),
 	} {
 		if value != "" {
-			req.query.Set(name, value)
+			call.Query.Set(name, value)
 		}
 	}
-	return req
+	return call
 }
 
 func timestamp(t time.Time) string {
@@ -86,12 +87,12 @@ func (s *ChargesService) List(ctx context.Context, accountID int64, filter Charg
 	var charges []Charge
 	seen := map[string]bool{}
 	for page := 1; ; page++ {
-		req := filter.call(accountID)
+		call := filter.call(accountID)
 		if page > 1 {
-			req.query.Set("page", strconv.Itoa(page))
+			call.Query.Set("page", strconv.Itoa(page))
 		}
 		// Checking the number stops a server that ignores it from being asked for ever.
-		list, err := fetch(ctx, s.client, req, func(l *chargeList) bool { return l.complete() && max(l.Page, 1) == page })
+		list, err := fetch(ctx, s.client, call, func(l *chargeList) bool { return l.complete() && max(l.Page, 1) == page })
 		if page > 1 && errors.Is(err, govukpay.ErrNotFound) {
 			return charges, nil // the results have shrunk since the last page
 		}
@@ -115,10 +116,10 @@ var errNotCSV = errors.New("it is not a CSV file of charges")
 // ListCSV returns the charges that match filter as the connector's CSV file,
 // unchanged and with its heading row.
 func (s *ChargesService) ListCSV(ctx context.Context, accountID int64, filter ChargeFilter) ([]byte, error) {
-	req := filter.call(accountID)
-	req.header = http.Header{"Accept": {"text/csv"}}
+	call := filter.call(accountID)
+	call.Header = http.Header{"Accept": {"text/csv"}}
 	var file []byte
-	err := s.client.send(ctx, req, func(_ int, body []byte) error {
+	err := s.client.pipeline.Send(ctx, call, func(_ int, body []byte) error {
 		headings, err := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(body, []byte("\uFEFF")))).Read()
 		if err != nil || !slices.Contains(headings, "GOV.UK Pay ID") {
 			return errNotCSV

@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"context"
 	"encoding/base64"
-	"net/http"
 	"strings"
 	"time"
 
-	"github.com/govukpay/govukpay/internal/pipeline"
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
@@ -54,14 +52,14 @@ func (n SmartpayNotification) problems() validate.Problems {
 // Smartpay sends one or more notifications as Smartpay, with the username and
 // password of credentials. Wrong ones give [govukpay.ErrUnauthorised].
 func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credentials, notifications ...SmartpayNotification) error {
-	req := notifySmartpay.with().checked(credentials.problems())
-	req.problems.Check(!strings.Contains(credentials.Username, ":"), "username", "must not contain a colon")
-	req.problems.Check(len(notifications) > 0, "notificationItems", "is required")
+	call := notifySmartpay.With().Checked(credentials.problems())
+	call.BrokenRules.Check(!strings.Contains(credentials.Username, ":"), "username", "must not contain a colon")
+	call.BrokenRules.Check(len(notifications) > 0, "notificationItems", "is required")
 
 	message := smartpayMessage{Items: make([]smartpayItem, len(notifications))}
 	now := time.Now()
 	for i, n := range notifications {
-		req.checked(n.problems())
+		call.Checked(n.problems())
 		item := &message.Items[i].Item
 		item.Event, item.Success, item.Date = n.Event, !n.Failed, timestamp(n.EventDate)
 		item.Original, item.Reference = n.ProviderID, cmp.Or(n.Reference, n.ProviderID)
@@ -70,9 +68,9 @@ func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credent
 		}
 	}
 	basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
-	req.header, req.body = http.Header{"Authorization": {"Basic " + basic}}, pipeline.JSON(message)
-	req.secrets = secrets{credentials.Password, basic}
-	return s.client.send(ctx, req, acknowledged("[accepted]"))
+	call.JSON(message).Header.Set("Authorization", "Basic "+basic)
+	call.Secrets = secrets{credentials.Password, basic}
+	return s.client.pipeline.Send(ctx, call, acknowledged("[accepted]"))
 }
 
 type smartpayMessage struct {

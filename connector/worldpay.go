@@ -59,9 +59,9 @@ func (n WorldpayNotification) problems() validate.Problems {
 
 // Worldpay sends a notification as Worldpay, in XML.
 func (s *NotificationsService) Worldpay(ctx context.Context, notification WorldpayNotification) error {
-	req := notifyWorldpay.with().checked(notification.problems())
-	req.header, req.body = http.Header{"Content-Type": {"text/xml"}}, notification.encode
-	return s.client.send(ctx, req, acknowledged("[OK]"))
+	call := notifyWorldpay.With().Checked(notification.problems())
+	call.Header, call.Body = http.Header{"Content-Type": {"text/xml"}}, notification.encode
+	return s.client.pipeline.Send(ctx, call, acknowledged("[OK]"))
 }
 
 type worldpayMessage struct {

@@ -61,18 +61,3 @@ func TestDismissFailsWaitersButNotLaterCallers(t *testing.T) {
 		assert.NoError(t, err)
 	})
 }
-
-func TestARefundThatGivesUpOnItsPaymentHoldsNothing(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		var set Set
-		turn, err := set.LockRefund(t.Context(), "payment", 100)
-		require.NoError(t, err)
-
-		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
-		defer cancel()
-		_, err = set.LockRefund(ctx, "payment", 200)
-		assert.ErrorIs(t, err, context.DeadlineExceeded)
-		turn.Unlock()
-		assert.Nil(t, set.held)
-	})
-}

@@ -42,7 +42,7 @@ func (x *exchange) try(req *http.Request) (*http.Response, attempt) {
 		return nil, attempt{verdict: notActedOn, err: fmt.Errorf("not sent: %w", err), permanent: true}
 	}
 
-	ctx, cancel := context.WithTimeout(req.Context(), x.pipeline.timeout)
+	ctx, cancel := context.WithTimeout(req.Context(), x.pipeline.config.Timeout)
 	defer cancel()
 	var sending *progress
 	if x.call.Policy == Read {
@@ -87,18 +87,13 @@ func (x *exchange) admit(ctx context.Context) error {
 	err, start := ctx.Err(), time.Now()
 	if err == nil && x.call.Wait != nil {
 		err = x.call.Wait(ctx)
-		if x.observed != nil {
-			x.observed.summary.Waited += time.Since(start)
-		}
-	}
-	if err == nil && x.call.Admit != nil {
-		err = x.call.Admit(ctx)
+		x.call.summary.Waited += time.Since(start)
 	}
 	if before, ok := ctx.Value(beforeSendKey{}).(func() error); ok && err == nil {
 		err = before()
 	}
-	if err == nil && x.observed != nil {
-		x.observed.summary.Attempts++
+	if err == nil {
+		x.call.summary.Attempts++
 	}
 	return err
 }
@@ -111,15 +106,17 @@ func (x *exchange) admit(ctx context.Context) error {
 func (x *exchange) needsBody() bool { return x.call.Policy != Repeatable || x.pipeline.http2.Load() }
 
 func (x *exchange) judge(req *http.Request, resp *http.Response) attempt {
-	body := getBuffer()
-	defer putBuffer(body)
-	call, status := &x.call, resp.StatusCode
+	call, status := x.call, resp.StatusCode
+	ok, limit := status >= http.StatusOK && status < http.StatusMultipleChoices, int64(maxErrorBody)
+	if ok {
+		limit = maxBody
+	}
+	body, err := readBody(resp, limit)
+	call.summary.Response, call.summary.Refusal = Response{status, resp.Header, body}, nil
 
-	if status >= http.StatusOK && status < http.StatusMultipleChoices {
-		err := readBody(body, resp, MaxBody)
-		x.observed.answered(resp, body.Bytes(), nil)
+	if ok {
 		if err == nil {
-			err = call.Decode(status, body.Bytes())
+			err = call.Decode(status, body)
 		}
 		if err != nil {
 			what := fmt.Sprintf("unreadable answer with status %d", status)
@@ -129,21 +126,19 @@ func (x *exchange) judge(req *http.Request, resp *http.Response) attempt {
 		return attempt{verdict: succeeded}
 	}
 
-	readErr := readBody(body, resp, MaxErrorBody)
-	received := body.Bytes()
-	if readErr != nil {
-		body.Reset() // the status still says something
+	if err != nil {
+		body = nil // the status still says something
 	}
-	cutOff := readErr != nil && !errors.Is(readErr, errTooLarge)
-	err := call.Refuse(status, body.Bytes())
-	x.observed.answered(resp, received, err)
+	cutOff := err != nil && !errors.Is(err, errTooLarge)
+	err = call.Refuse(status, body)
+	call.summary.Refusal = err
 	switch {
 	case status == http.StatusTooManyRequests:
 		return attempt{verdict: notActedOn, err: err}
 	case status == http.StatusFound || status == http.StatusSeeOther:
 		// Unlike the other redirects, these two are also sent after the work is done.
 		return attempt{verdict: inDoubt, err: err, permanent: true}
-	case errors.Is(Class(status), ErrUnavailable) && (call.Explained == nil || !call.Explained(err)):
+	case errors.Is(Class(status), ErrUnavailable) && !errors.Is(err, call.Explained):
 		return attempt{verdict: inDoubt, err: err}
 	case cutOff && (call.Policy == Read || status == http.StatusPaymentRequired):
 		// A read can have the whole answer for the asking. A 402 is the one

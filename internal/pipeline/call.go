@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/govukpay/govukpay/internal/validate"
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
@@ -27,66 +28,87 @@ const (
 	Single
 )
 
-// Call is one request and the means to read its answer.
-type Call struct {
-	Operation
+// Endpoint is what is fixed about one operation of an API. It holds no data of any call.
+type Endpoint struct {
+	// Name is such as "create payment".
+	Name   string
 	Policy Policy
-	// Path is escaped already: see [Path].
+	// Route is the path with its {placeholders} unfilled. An operation that is
+	// made wholly of other calls has neither a Method nor a Route.
+	Method, Route string
+}
+
+// NewEndpoint takes a pattern such as "GET /v1/payments/{payment}".
+func NewEndpoint(name string, policy Policy, pattern string) Endpoint {
+	method, route, _ := strings.Cut(pattern, " ")
+	return Endpoint{name, policy, method, route}
+}
+
+// With starts a call to the resource that ids name. Each is checked, under its
+// placeholder's name, since escaping cannot make an empty or ".." segment safe.
+func (e Endpoint) With(ids ...string) *Call {
+	call := &Call{Endpoint: e, Path: e.Route, Header: http.Header{}}
+	for _, id := range ids {
+		before, rest, _ := strings.Cut(call.Path, "{")
+		name, after, _ := strings.Cut(rest, "}")
+		call.Problems.ID(name, id)
+		call.Path = before + url.PathEscape(id) + after
+	}
+	return call
+}
+
+// Call is one use of an [Endpoint]: a request, and the means to judge its answer.
+type Call struct {
+	Endpoint
+	// Problems stop the call. So do BrokenRules, unless validation is off.
+	Problems, BrokenRules validate.Problems
+
+	// Path is escaped already.
 	Path  string
 	Query url.Values
-	// Header is taken over by the pipeline. Accept, and Content-Type on
-	// anything but a GET, default to JSON.
+	// Header has JSON as its default Accept and, on anything but a GET, Content-Type.
 	Header http.Header
-	// Body, if set, makes the body: see [JSON].
+	// Body, if set, makes the body once the request is known to be valid.
 	Body func() ([]byte, error)
+	// Secrets are values in the request that must not come back in an error.
+	Secrets []string
+	// RefundGuard is the refund_amount_available in the body of a refund.
+	RefundGuard int64
 
-	// Wait, if set, is the limiter. It and then Admit, if set, are called before
-	// every attempt, and an error from either ends the call.
-	Wait, Admit func(context.Context) error
+	// Wait, if set, is the limiter. It is called before every attempt, and its error ends the call.
+	Wait func(context.Context) error
 	// Decode reads a 2xx answer. If it fails the answer counts as lost, and it
-	// may be called again. It must not keep body.
+	// may be called again.
 	Decode func(status int, body []byte) error
-	// Refuse turns any other answer into an error. It must not keep body.
+	// Refuse turns any other answer into an error.
 	Refuse func(status int, body []byte) error
-	// Explained, if set, recognises the 5xx errors that state a definite outcome.
-	Explained func(error) bool
+	// Explained, if set, is the one 5xx error that states a definite outcome.
+	Explained error
 	// Settle, if set, is asked when a lost attempt is followed by a refusal, which
 	// that attempt may have caused. It reports whether the change was made and,
 	// if not, whether an attempt still in flight can no longer make it.
-	Settle func(refusal error) (done, final bool)
+	Settle func(ctx context.Context, refusal error) (done, final bool)
 	// Suspect, if set, is asked about a refusal that no lost attempt came before.
-	// The service can repeat a request inside itself and return the repeat's
+	// GOV.UK Pay can repeat a request inside itself and return the repeat's
 	// refusal. If that may have happened Suspect says why, and the outcome is unknown.
 	Suspect func(refusal error) (why error)
 	// AskAgain, if set, recognises a refusal that losing a race can cause. The
 	// first such refusal of a call is retried.
 	AskAgain func(refusal error) bool
+
+	summary Summary
 }
 
-// Result is how a call ended.
-type Result struct {
-	// Err is nil if the call succeeded.
-	Err error
-	// Unknown is set if the call failed but may have taken effect. Err is then
-	// the failure of the attempt in doubt.
-	Unknown bool
+// Checked adds to BrokenRules.
+func (c *Call) Checked(problems validate.Problems) *Call {
+	c.BrokenRules = append(c.BrokenRules, problems...)
+	return c
 }
 
-// JSON is a Body that encodes v, once the request is known to be valid.
-func JSON[T any](v T) func() ([]byte, error) {
-	return func() ([]byte, error) { return wire.Marshal(v) }
-}
-
-// Path fills the {placeholders} of route with ids, each escaped as one
-// segment. The ids must have passed validate.Problems.ID, since escaping
-// cannot make an empty or ".." segment safe.
-func Path(route string, ids ...string) string {
-	for _, id := range ids {
-		before, rest, _ := strings.Cut(route, "{")
-		_, after, _ := strings.Cut(rest, "}")
-		route = before + url.PathEscape(id) + after
-	}
-	return route
+// JSON makes v the body.
+func (c *Call) JSON(v any) *Call {
+	c.Body = func() ([]byte, error) { return wire.Marshal(v) }
+	return c
 }
 
 // NoContent is the Decode of a call that answers 204. Any other success status

@@ -22,9 +22,7 @@ const rateWindow = time.Second
 // transport to close its idle connections.
 type exchange struct {
 	pipeline *Pipeline
-	call     Call
-	// observed is nil unless a hook or a recorder is watching.
-	observed *observation
+	call     *Call
 
 	count int
 	last  attempt
@@ -33,18 +31,23 @@ type exchange struct {
 	askedAgain bool
 }
 
-// Do sends call, retrying as its policy allows.
-func (p *Pipeline) Do(ctx context.Context, call Call) Result {
+// Do sends call, retrying as its policy allows, and hands a successful answer to
+// decode. It belongs among the steps of a [Run].
+func (p *Pipeline) Do(ctx context.Context, call *Call, decode func(status int, body []byte) error) error {
+	call.Decode = decode
+	if err := p.api.Prepare(ctx, call); err != nil {
+		return err
+	}
 	req, err := p.newRequest(ctx, call)
 	if err != nil {
-		return Result{Err: err}
+		return err
 	}
-	x := &exchange{pipeline: p, call: call, observed: p.observing(ctx, call.Operation)}
+	x := &exchange{pipeline: p, call: call}
 	client := retryablehttp.Client{
 		HTTPClient:   &http.Client{Transport: x, Jar: p.jar, CheckRedirect: refuseRedirect},
-		RetryMax:     p.attempts - 1,
-		RetryWaitMin: p.minWait,
-		RetryWaitMax: p.maxWait,
+		RetryMax:     p.config.Attempts - 1,
+		RetryWaitMin: p.config.MinWait,
+		RetryWaitMax: p.config.MaxWait,
 		CheckRetry:   x.checkRetry,
 		Backoff:      x.backoff,
 	}
@@ -55,19 +58,23 @@ func (p *Pipeline) Do(ctx context.Context, call Call) Result {
 		_ = resp.Body.Close() // http.NoBody
 	}
 	if x.count == 0 {
-		return Result{Err: noAnswer(req.Request, "not sent", err)}
+		return noAnswer(req.Request, "not sent", err)
 	}
-	return x.result(ctx)
+	unknown, err := x.result(ctx)
+	if unknown {
+		return p.api.Unknown(call, err)
+	}
+	return err
 }
 
-func (p *Pipeline) newRequest(ctx context.Context, call Call) (*retryablehttp.Request, error) {
-	target := p.base + call.Path
+func (p *Pipeline) newRequest(ctx context.Context, call *Call) (*retryablehttp.Request, error) {
+	target := p.config.BaseURL + call.Path
 	if len(call.Query) > 0 {
 		target += "?" + call.Query.Encode()
 	}
 	req, err := retryablehttp.NewRequestWithContext(ctx, call.Method, target, nil)
 	if err != nil {
-		return nil, errors.New("the request could not be built: is the context nil?")
+		return nil, errors.New("the request could not be built") // err would quote the URL
 	}
 	if call.Body != nil {
 		body, err := call.Body()
@@ -78,9 +85,7 @@ func (p *Pipeline) newRequest(ctx context.Context, call Call) (*retryablehttp.Re
 			return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
 		}
 	}
-	if call.Header != nil {
-		req.Header = call.Header
-	}
+	req.Header = call.Header
 	req.Header.Set("User-Agent", p.userAgent)
 	if req.Header.Get("Accept") == "" {
 		req.Header.Set("Accept", "application/json")
@@ -160,7 +165,7 @@ func (x *exchange) log(ctx context.Context) {
 	if x.last.verdict == inDoubt || x.last.verdict == notActedOn || x.last.status == http.StatusUnauthorized {
 		level = slog.LevelWarn
 	}
-	if !x.pipeline.logger.Enabled(ctx, level) {
+	if !x.pipeline.config.Logger.Enabled(ctx, level) {
 		return
 	}
 	attrs := []slog.Attr{
@@ -172,5 +177,5 @@ func (x *exchange) log(ctx context.Context) {
 	if x.last.err != nil {
 		attrs = append(attrs, slog.String("error", x.last.err.Error()))
 	}
-	x.pipeline.logger.LogAttrs(ctx, level, "govukpay request", attrs...)
+	x.pipeline.config.Logger.LogAttrs(ctx, level, "govukpay request", attrs...)
 }

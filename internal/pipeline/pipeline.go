@@ -6,6 +6,7 @@ package pipeline
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"log/slog"
 	"net"
@@ -14,14 +15,17 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/govukpay/govukpay/internal/keylock"
+	"github.com/govukpay/govukpay/internal/validate"
 )
 
 // Defaults for the zero values of a [Config].
 const (
-	DefaultTimeout  = 30 * time.Second
-	DefaultAttempts = 4
-	DefaultMinWait  = 250 * time.Millisecond
-	DefaultMaxWait  = 10 * time.Second
+	defaultTimeout  = 30 * time.Second
+	defaultAttempts = 4
+	defaultMinWait  = 250 * time.Millisecond
+	defaultMaxWait  = 10 * time.Second
 )
 
 const userAgent = "govukpay (+https://github.com/govukpay/govukpay)"
@@ -38,6 +42,20 @@ type Config struct {
 	// Attempts counts the first try too.
 	Attempts         int
 	MinWait, MaxWait time.Duration
+	// Hooks run one inside the other, the first outermost.
+	Hooks          []Hook
+	SkipValidation bool
+}
+
+// API is what differs between the two clients.
+type API struct {
+	// Name starts every error.
+	Name string
+	// Prepare adds to a call what all of the client's have, such as credentials and [Call.Refuse].
+	Prepare func(context.Context, *Call) error
+	// Invalid and Unknown make the root package's errors. Invalid returns nil if there are no problems.
+	Invalid func(validate.Problems) error
+	Unknown func(call *Call, cause error) error
 }
 
 // Apply runs a client's options on its settings, stopping at the first bad one.
@@ -53,49 +71,38 @@ func Apply[S any, O ~func(*S) error](settings *S, options []O) error {
 	return nil
 }
 
-// SetHTTPClient sets HTTPClient on behalf of an option, refusing nil.
-func (c *Config) SetHTTPClient(client *http.Client) error {
-	if client == nil {
-		return errors.New("the HTTP client is nil")
-	}
-	c.HTTPClient = client
-	return nil
+// Borrow applies an option of the root package to another client's config, so that
+// each shared option is written once. S is the root package's unexported settings.
+func Borrow[S any, P interface {
+	*S
+	Configure(*Config)
+}](option func(P) error, config *Config) error {
+	settings := P(new(S))
+	settings.Configure(config)
+	return option(settings)
 }
 
-// SetTimeout sets Timeout on behalf of an option, refusing one that is not positive.
-func (c *Config) SetTimeout(timeout time.Duration) error {
-	if timeout <= 0 {
-		return errors.New("the timeout must be positive")
-	}
-	c.Timeout = timeout
-	return nil
-}
-
-// Pipeline sends calls to one service. It is safe for concurrent use.
+// Pipeline sends calls to one API. It is safe for concurrent use.
 type Pipeline struct {
-	base      string
+	// Refunding is locked by payment ID.
+	Refunding keylock.Set
+
+	api       API
+	config    Config // with its defaults
 	private   bool
 	transport func() http.RoundTripper
 	jar       http.CookieJar
-	logger    *slog.Logger
-	hooks     []Hook
 	userAgent string
 	// http2 is whether the latest answer came over HTTP/2.
 	http2 atomic.Bool
-
-	timeout          time.Duration
-	attempts         int
-	minWait, maxWait time.Duration
 }
 
 // New checks c and fills in its defaults.
-// The hooks run one inside the other, the first outermost.
-func New(c Config, hooks []Hook) (*Pipeline, error) {
+func New(api API, c Config) (*Pipeline, error) {
 	base, err := parseBaseURL(c.BaseURL)
-	if err != nil {
-		return nil, err
-	}
 	switch {
+	case err != nil:
+		return nil, err
 	case c.Attempts < 0 || c.MinWait < 0 || c.MaxWait < 0:
 		return nil, errors.New("the retry settings hold a negative value")
 	case c.MaxWait > 0 && c.MinWait > c.MaxWait:
@@ -103,24 +110,21 @@ func New(c Config, hooks []Hook) (*Pipeline, error) {
 	case !IsPrintable(c.Product):
 		return nil, errors.New("the user agent must be printable ASCII")
 	}
-
-	p := &Pipeline{
-		base:      base.String(),
+	own := cmp.Or(c.HTTPClient, &http.Client{})
+	c.BaseURL = base.String()
+	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
+	c.Timeout = cmp.Or(c.Timeout, max(own.Timeout, 0), defaultTimeout)
+	c.Attempts = cmp.Or(c.Attempts, defaultAttempts)
+	c.MaxWait = cmp.Or(c.MaxWait, max(defaultMaxWait, c.MinWait))
+	c.MinWait = min(cmp.Or(c.MinWait, defaultMinWait), c.MaxWait)
+	return &Pipeline{
+		api:       api,
+		config:    c,
 		private:   base.Scheme == "https" || base.Hostname() == "localhost" || net.ParseIP(base.Hostname()).IsLoopback(),
 		transport: transportOf(c.HTTPClient),
-		hooks:     hooks,
-		logger:    cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
+		jar:       own.Jar,
 		userAgent: strings.TrimSpace(c.Product + " " + userAgent),
-		attempts:  cmp.Or(c.Attempts, DefaultAttempts),
-		maxWait:   cmp.Or(c.MaxWait, max(DefaultMaxWait, c.MinWait)),
-	}
-	p.minWait = min(cmp.Or(c.MinWait, DefaultMinWait), p.maxWait)
-	if h := c.HTTPClient; h != nil {
-		p.jar = h.Jar
-		c.Timeout = cmp.Or(c.Timeout, max(h.Timeout, 0))
-	}
-	p.timeout = cmp.Or(c.Timeout, DefaultTimeout)
-	return p, nil
+	}, nil
 }
 
 // Private reports whether requests are encrypted or stay on this machine.

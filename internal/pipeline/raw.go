@@ -2,19 +2,14 @@ package pipeline
 
 import (
 	"bytes"
+	"context"
 	"net/http"
 	"net/url"
 	"regexp"
 	"slices"
 	"strings"
 	"sync"
-
-	"github.com/govukpay/govukpay/internal/validate"
 )
-
-// RawOperation is the name of every [RawRequest]. It has no route, since its
-// path may hold an ID or a token.
-const RawOperation = "raw request"
 
 // RawRequest is a request that the caller has written, documented where the
 // root package exports it.
@@ -43,23 +38,21 @@ func IsPrintable(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' })
 }
 
-// Policy is the safe one for a call whose effect is not known.
-func (r RawRequest) Policy() Policy {
+// Call checks r, and gives it the policy that is safe when its effect is not known. A
+// path that passes stays under the base URL, however a proxy decodes it. The call has
+// no route, since the path may hold an ID or a token.
+func (r RawRequest) Call() *Call {
+	call := Endpoint{Name: "raw request", Policy: Once, Method: r.Method}.With()
+	call.Path, call.Query = r.Path, r.Query
+	if len(r.Body) > 0 { // a copy, since a transport can still be reading it when the call has returned
+		call.Body = func() ([]byte, error) { return bytes.Clone(r.Body), nil }
+	}
+	p := &call.Problems
 	if r.Method == http.MethodGet || r.Method == http.MethodHead {
-		return Read
+		call.Policy = Read
+		p.Check(len(r.Body) == 0, "body", "must be empty in a GET or a HEAD")
 	}
-	return Once
-}
-
-// Problems lists what stops r from being sent. A path that passes stays under
-// the base URL, however a proxy decodes it.
-func (r RawRequest) Problems() validate.Problems {
-	var p validate.Problems
-	if slices.Contains(rawMethods[:], r.Method) {
-		p.Check(len(r.Body) == 0 || r.Policy() != Read, "body", "must be empty in a GET or a HEAD")
-	} else {
-		p.Add("method", "must be one of "+strings.Join(rawMethods[:], ", "))
-	}
+	p.Check(slices.Contains(rawMethods[:], r.Method), "method", "must be one of "+strings.Join(rawMethods[:], ", "))
 
 	if decoded, _ := url.PathUnescape(r.Path); escapedPath().MatchString(r.Path) {
 		segments := strings.FieldsFunc(decoded, func(c rune) bool { return c == '/' || c == '\\' || c == ';' })
@@ -72,29 +65,16 @@ func (r RawRequest) Problems() validate.Problems {
 		canonical := http.CanonicalHeaderKey(name)
 		p.Check(IsHeaderName(name) && IsPrintable(strings.Join(values, "")), "header", "must have a plain name and a value in printable ASCII")
 		p.Check(!slices.Contains(reservedHeaders[:], canonical), "header", canonical+" is the client's own")
+		call.Header[canonical] = append(call.Header[canonical], values...)
 	}
-	return p
+	return call
 }
 
-// CopyHeader returns the headers under their canonical names, for a [Call] to take over.
-func (r RawRequest) CopyHeader() http.Header {
-	header := http.Header{}
-	for name, values := range r.Header {
-		for _, value := range values {
-			header.Add(name, value)
-		}
+// Raw sends a call that a [RawRequest] made. It returns the latest answer, if there was one, even with an error.
+func (p *Pipeline) Raw(ctx context.Context, call *Call) (*Response, error) {
+	err := p.Send(ctx, call, func(int, []byte) error { return nil })
+	if resp := call.summary.Response; resp.StatusCode != 0 {
+		return &resp, err
 	}
-	return header
+	return nil, err
 }
-
-// CopyBody returns a [Call.Body]. It is a copy because a transport can still be
-// reading it when the call has returned.
-func (r RawRequest) CopyBody() func() ([]byte, error) {
-	if len(r.Body) == 0 {
-		return nil
-	}
-	return func() ([]byte, error) { return bytes.Clone(r.Body), nil }
-}
-
-// AnyAnswer is the Decode of a call whose answer the caller reads.
-func AnyAnswer(int, []byte) error { return nil }

@@ -6,51 +6,47 @@ import (
 	"fmt"
 )
 
-// result decides a call that will make no more attempts.
-func (x *exchange) result(ctx context.Context) Result {
+// result decides a call that will make no more attempts. If the call failed but
+// may have taken effect, err is what became of the attempt in doubt.
+//
+// A refusal that leaves a doubt is quoted and not wrapped, or it would pass for a known outcome.
+func (x *exchange) result(ctx context.Context) (unknown bool, err error) {
+	call, last := x.call, x.last
 	switch {
-	case x.last.verdict == succeeded:
-		return Result{}
-	case x.last.verdict == refused && x.lost != nil:
-		return x.settle()
-	case x.last.verdict == refused:
-		return x.refusal()
-	}
-	result := Result{Err: x.last.err}
-	if x.lost != nil {
-		result = Result{Err: x.lost, Unknown: true}
-		if x.last.verdict == notActedOn && x.last.permanent {
-			result.Err = fmt.Errorf("%w; then %w", x.lost, x.last.err)
+	case last.verdict == succeeded:
+		return false, nil
+	case last.verdict == refused && x.lost != nil:
+		return x.settle(ctx)
+	case last.verdict == refused:
+		if call.Suspect != nil {
+			if why := call.Suspect(last.err); why != nil {
+				return true, fmt.Errorf("refused with %s, but %w", last.err.Error(), why)
+			}
 		}
+		return false, last.err
+	case x.lost == nil:
+		err = last.err
+	case last.verdict == notActedOn && last.permanent:
+		err = fmt.Errorf("%w; then %w", x.lost, last.err)
+	default:
+		err = x.lost
 	}
-	if err := ctx.Err(); err != nil && !errors.Is(result.Err, err) {
-		result.Err = fmt.Errorf("%w; then %w", result.Err, err)
+	if ended := ctx.Err(); ended != nil && !errors.Is(err, ended) {
+		err = fmt.Errorf("%w; then %w", err, ended)
 	}
-	return result
-}
-
-// refusal decides a call that was refused with no attempt left in doubt.
-func (x *exchange) refusal() Result {
-	if x.call.Suspect != nil {
-		if why := x.call.Suspect(x.last.err); why != nil {
-			// The refusal stays out of the chain, where it would pass for a known outcome.
-			return Result{Err: fmt.Errorf("refused with %s, but %w", x.last.err.Error(), why), Unknown: true}
-		}
-	}
-	return Result{Err: x.last.err}
+	return x.lost != nil, err
 }
 
 // settle decides a call whose lost attempt was followed by a refusal.
-func (x *exchange) settle() Result {
+func (x *exchange) settle(ctx context.Context) (unknown bool, err error) {
 	refusal := x.last.err
 	if x.call.Settle != nil {
-		switch done, final := x.call.Settle(refusal); {
+		switch done, final := x.call.Settle(ctx, refusal); {
 		case done:
-			return Result{}
+			return false, nil
 		case final:
-			return Result{Err: refusal}
+			return false, refusal
 		}
 	}
-	// The refusal stays out of the chain, where it would pass for a known outcome.
-	return Result{Err: fmt.Errorf("%w; a retry was refused with %s", x.lost, refusal.Error()), Unknown: true}
+	return true, fmt.Errorf("%w; a retry was refused with %s", x.lost, refusal.Error())
 }

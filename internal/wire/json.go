@@ -3,11 +3,13 @@ package wire
 import (
 	"bytes"
 	"encoding/json"
+
+	"github.com/govukpay/govukpay/internal/onepass"
 )
 
 // Marshal encodes v as JSON, leaving & alone: the usual \u0026 holds a
 // backslash, which the service's firewall refuses.
-func Marshal[T any](v T) ([]byte, error) {
+func Marshal(v any) ([]byte, error) {
 	var buf bytes.Buffer
 	enc := json.NewEncoder(&buf)
 	enc.SetEscapeHTML(false)
@@ -17,25 +19,15 @@ func Marshal[T any](v T) ([]byte, error) {
 	return bytes.TrimSuffix(buf.Bytes(), []byte("\n")), nil
 }
 
-// EachMember calls visit with the name and the undecoded value of each member of
-// a JSON object, or of none for null. It may visit a member twice.
-func EachMember(data []byte, visit func(name string, value []byte) error) error {
-	s := scanner{data: data}
-	quick := s.object(func(name []byte) bool {
-		value, ok := s.skip()
-		return ok && visit(string(name), value) == nil
-	})
-	if quick && s.atEnd() {
-		return nil
+// Unmarshal is json.Unmarshal into a new T, but quicker. It refuses data with more
+// than [MaxItems] list items.
+func Unmarshal[T any](data []byte) (*T, error) {
+	if v := new(T); onepass.Decode(data, v) {
+		return v, nil
 	}
-	var members map[string]json.RawMessage
-	if err := json.Unmarshal(data, &members); err != nil {
-		return err
+	if err := CheckItems(data, MaxItems); err != nil {
+		return nil, err
 	}
-	for name, value := range members {
-		if err := visit(name, value); err != nil {
-			return err
-		}
-	}
-	return nil
+	v := new(T)
+	return v, json.Unmarshal(data, v)
 }

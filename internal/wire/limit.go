@@ -20,7 +20,7 @@ const maxNesting = 10000
 // limit items between them. Malformed JSON is left for a decoder to refuse.
 func CheckItems(data []byte, limit int) error {
 	items, inString := 0, false
-	open := make([]byte, 1, maxDepth) // the brackets not yet closed, after a zero for the top level
+	open := []byte{0} // the brackets not yet closed, after a zero for the top level
 	var previous byte
 	for i := 0; i < len(data) && len(open) > 0 && len(open) <= maxNesting+1; i++ {
 		c := data[i]

@@ -24,6 +24,11 @@ func TestItemsAreCountedInEveryList(t *testing.T) {
 
 func TestLongListIsRefusedByBothPasses(t *testing.T) {
 	list := func(n int) string { return `"list":[{}` + strings.Repeat(",{}", n-1) + "]}" }
+	type answer struct {
+		Ratio float64    `json:"ratio"`
+		List  []struct{} `json:"list"`
+	}
+	read := Unmarshal[answer]
 	for _, start := range []string{`{`, `{"ratio":0.5,`} { // the quick pass gives up at a float
 		got, err := read([]byte(start + list(MaxItems)))
 		require.NoError(t, err)
@@ -34,7 +39,7 @@ func TestLongListIsRefusedByBothPasses(t *testing.T) {
 }
 
 func FuzzCheckItemsMissesNone(f *testing.F) {
-	for _, input := range append(ordinary, odd...) {
+	for _, input := range []string{``, `[`, `[1,[2],{"a":[3]}]`, `["\\",",\"",1]`, `[]]`} {
 		f.Add([]byte(input))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

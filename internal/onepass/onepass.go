@@ -1,4 +1,11 @@
-package wire
+// Package onepass decodes JSON in one pass. encoding/json goes over its input twice,
+// once to check it and once to decode it, and that is most of the cost of reading a
+// page of payments.
+//
+// It knows only well-formed JSON that fits its target exactly, and gives up at
+// anything else. The caller then starts afresh with encoding/json, so every error
+// and every corner of the format is still the standard library's.
+package onepass
 
 import (
 	"encoding"
@@ -8,66 +15,24 @@ import (
 	"sync"
 )
 
-// Unmarshal calls use with what json.Unmarshal makes of data, in under half the
-// time. The T is reused afterwards, so use must copy what it wants, but may keep
-// anything that the T points to. Data with more than [MaxItems] list items is refused.
-//
-// encoding/json goes over its input twice, once to check it and once to decode
-// it, and that is most of the cost of reading a page of payments. This tries a
-// single pass that knows only well-formed JSON which fits T exactly. At anything
-// else it gives up and encoding/json starts afresh, so every error and every
-// corner of the format is still the standard library's.
-func Unmarshal[T any](data []byte, use func(*T) error) error {
-	pool := poolFor[T]()
-	d := pool.Get().(*decoder[T])
-	defer func() {
-		*d = decoder[T]{fill: d.fill}
-		pool.Put(d)
-	}()
-	if !d.quickly(data) {
-		d.value = *new(T)
-		if err := CheckItems(data, MaxItems); err != nil {
-			return err
-		}
-		if err := json.Unmarshal(data, &d.value); err != nil {
-			return err
-		}
-	}
-	return use(&d.value)
-}
+var fillers sync.Map // of reflect.Type to filler
 
-// decoder is the working space for reading one T.
-type decoder[T any] struct {
-	fill    filler
-	scanner scanner
-	value   T
-}
-
-func (d *decoder[T]) quickly(data []byte) bool {
-	d.scanner.data = data
-	return d.fill(&d.scanner, reflect.ValueOf(&d.value).Elem()) && d.scanner.atEnd()
-}
-
-var pools sync.Map // of reflect.Type to a *sync.Pool of its decoders
-
-func poolFor[T any]() *sync.Pool {
-	t := reflect.TypeFor[T]()
-	pool, ok := pools.Load(t)
+// Decode fills into, which must be zero, as json.Unmarshal would. If it reports
+// false it has given up, and may have filled part. T must not contain itself.
+func Decode[T any](data []byte, into *T) bool {
+	v := reflect.ValueOf(into).Elem()
+	fill, ok := fillers.Load(v.Type())
 	if !ok {
-		fill := fillerFor(t)
-		pool, _ = pools.LoadOrStore(t, &sync.Pool{New: func() any { return &decoder[T]{fill: fill} }})
+		fill, _ = fillers.LoadOrStore(v.Type(), fillerFor(v.Type()))
 	}
-	return pool.(*sync.Pool)
+	s := scanner{data: data}
+	return fill.(filler)(&s, v) && s.atEnd()
 }
 
 // filler reads the next value into v, or reports that it has given up.
 type filler func(s *scanner, v reflect.Value) bool
 
-// fillerFor must not be given a type that contains itself.
 func fillerFor(t reflect.Type) filler {
-	if reflect.PointerTo(t).Implements(reflect.TypeFor[Stream]()) {
-		return streamFiller(t)
-	}
 	if reflect.PointerTo(t).Implements(reflect.TypeFor[json.Unmarshaler]()) {
 		return func(s *scanner, v reflect.Value) bool {
 			raw, ok := s.skip()
@@ -120,13 +85,6 @@ func valueFiller(t reflect.Type) filler {
 
 func giveUp(*scanner, reflect.Value) bool { return false }
 
-// guessMore is how many more items the rest of the input could hold, if they are
-// like the count that have been read since start.
-func (s *scanner) guessMore(start, count int) int {
-	const enoughForAPage = 512
-	return min((len(s.data)-s.at)/((s.at-start)/count), enoughForAPage)
-}
-
 func containerFiller(t reflect.Type, element filler) filler {
 	switch t.Kind() {
 	case reflect.Pointer:
@@ -140,8 +98,8 @@ func containerFiller(t reflect.Type, element filler) filler {
 			start := s.at
 			return s.array(func() bool {
 				n := v.Len()
-				if n == v.Cap() {
-					v.Grow(1 + s.guessMore(start, n))
+				if n == v.Cap() { // make room for as many more as the rest of the input could hold
+					v.Grow(1 + min((len(s.data)-s.at)/((s.at-start)/n), maxItems))
 				}
 				v.SetLen(n + 1)
 				return element(s, v.Index(n))

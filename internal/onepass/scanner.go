@@ -1,4 +1,4 @@
-package wire
+package onepass
 
 import (
 	"bytes"
@@ -7,12 +7,11 @@ import (
 	"unicode/utf8"
 )
 
-// maxDepth is far beyond any real answer. Deeper input is left to encoding/json.
-const maxDepth = 32
-
-// maxQuickItems is twice a page of results. Input with more is left to
-// [CheckItems], which counts them without allocating.
-const maxQuickItems = 1000
+// Input beyond these limits is given up. No real answer comes near either.
+const (
+	maxDepth = 32
+	maxItems = 1000
+)
 
 // scanner steps through JSON. Each method reads one thing, and reports false
 // if that thing is not next or is not well formed.
@@ -137,7 +136,7 @@ func (s *scanner) list(opening, closing byte, item func() bool) bool {
 func (s *scanner) array(item func() bool) bool {
 	return s.list('[', ']', func() bool {
 		s.items++
-		return s.items <= maxQuickItems && item()
+		return s.items <= maxItems && item()
 	})
 }
 
