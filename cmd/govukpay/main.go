@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/internal/cli/check"
 	"github.com/govukpay/govukpay/internal/cli/reconcile"
 )
 
@@ -24,6 +25,7 @@ type command struct {
 }
 
 var commands = []command{
+	{"check", "compare a sandbox account's answers with the mock's", check.Run},
 	{"reconcile", "report on a period, and compare it with your own records", reconcile.Run},
 }
 
