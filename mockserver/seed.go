@@ -47,24 +47,32 @@ func (s *Server) Seed(payments ...SeedPayment) ([]string, error) { return s.acco
 // webhook is sent, and no delay or fault applies. An unfinished payment's time
 // to expiry starts now, so it stays as seeded however old it is.
 func (a *Account) Seed(payments ...SeedPayment) ([]string, error) {
-	seeds := make([]engine.Seed, len(payments))
+	seeds := make([]engine.AnySeed, len(payments))
 	for i, p := range payments {
 		metadata, err := seedMetadata(p.Metadata)
 		if err != nil {
 			return nil, wrapError(fmt.Errorf("seed %d: metadata: %w", i, err))
 		}
-		seeds[i] = engine.Seed{
-			ID: p.ID, State: string(p.Status), Code: string(p.Code), Created: p.CreatedDate,
+		seed := engine.Seed{
+			Origin: engine.Origin{AccountID: a.id, ID: p.ID, Created: p.CreatedDate}, State: string(p.Status), Code: string(p.Code),
 			Amount: int64(p.Amount), Reference: p.Reference, Description: p.Description, ReturnURL: p.ReturnURL,
 			Language: string(p.Language), Metadata: metadata, DelayedCapture: p.DelayedCapture,
 			Email: p.Email, CardholderName: p.CardholderName, CardNumber: string(p.Card),
 		}
 		for _, amount := range p.Refunds {
-			seeds[i].Refunds = append(seeds[i].Refunds, int64(amount))
+			seed.Refunds = append(seed.Refunds, int64(amount))
 		}
+		seeds[i] = seed
 	}
-	ids, err := a.server.engine.Seed(a.id, seeds)
-	return ids, wrapError(err)
+	return a.server.seed(seeds)
+}
+
+func (s *Server) seed(seeds []engine.AnySeed) ([]string, error) {
+	ids, bad, err := s.engine.Seed(seeds)
+	if err != nil {
+		return nil, wrapError(fmt.Errorf("seed %d: %w", bad, err))
+	}
+	return ids, nil
 }
 
 func seedMetadata(m govukpay.Metadata) (engine.Metadata, error) {
@@ -106,14 +114,13 @@ func (s *Server) SeedAgreements(agreements ...SeedAgreement) ([]string, error) {
 // SeedAgreements stores agreements, with no set-up payment, and returns their ids.
 // If one is bad, none is stored.
 func (a *Account) SeedAgreements(agreements ...SeedAgreement) ([]string, error) {
-	seeds := make([]engine.AgreementSeed, len(agreements))
+	seeds := make([]engine.AnySeed, len(agreements))
 	for i, g := range agreements {
 		seeds[i] = engine.AgreementSeed{
-			ID: g.ID, Status: engine.AgreementStatus(g.Status), Created: g.CreatedDate,
+			Origin: engine.Origin{AccountID: a.id, ID: g.ID, Created: g.CreatedDate}, Status: engine.AgreementStatus(g.Status),
 			Reference: g.Reference, Description: g.Description, UserIdentifier: g.UserIdentifier,
 			CardNumber: string(g.Card), CardholderName: g.CardholderName,
 		}
 	}
-	ids, err := a.server.engine.SeedAgreements(a.id, seeds)
-	return ids, wrapError(err)
+	return a.server.seed(seeds)
 }

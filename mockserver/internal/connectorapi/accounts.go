@@ -103,63 +103,53 @@ func listAccounts(c *call) (answer, error) {
 }
 
 func getAccount(c *call) (answer, error) {
-	a, err := c.account()
-	if err != nil {
-		return answer{}, err
-	}
-	return jsonAnswer(http.StatusOK, singleAccount{ID: a.ID, accountBody: newAccountBody(a)}), nil
+	return jsonAnswer(http.StatusOK, singleAccount{ID: c.account.ID, accountBody: newAccountBody(c.account)}), nil
 }
 
 func getAccountWithCredentials(c *call) (answer, error) {
-	a, err := c.account()
-	if err != nil {
-		return answer{}, err
-	}
-	body := singleAccount{ID: a.ID, accountBody: newAccountBody(a)}
-	body.Credentials = &credentialsBody{a.Username, a.MerchantID}
+	body := singleAccount{ID: c.account.ID, accountBody: newAccountBody(c.account)}
+	body.Credentials = &credentialsBody{c.account.Username, c.account.MerchantID}
 	return jsonAnswer(http.StatusOK, body), nil
 }
 
 // editProfile changes an account and gives the empty object that says so.
-func (c *call) editProfile(id int64, edit func(*engine.Profile)) (answer, error) {
-	_, err := c.engine.UpdateProfile(id, edit)
+func (c *call) editProfile(edit func(*engine.Profile)) (answer, error) {
+	_, err := c.engine.UpdateProfile(c.account.ID, edit)
 	return jsonAnswer(http.StatusOK, struct{}{}), err
 }
 
 func updateAccount(c *call) (answer, error) {
-	a, notThere := c.account()
 	r, err := decode[struct {
 		Description *string `json:"description"`
 		AnalyticsID *string `json:"analytics_id"`
 	}](c)
 	either := r.Description != nil || r.AnalyticsID != nil
-	err = cmp.Or(notThere, err, fields{{"description", either}, {"analytics_id", either}}.present(), fields{
+	err = cmp.Or(err, fields{{"description", either}, {"analytics_id", either}}.present(), fields{
 		{"description", r.Description == nil || short(*r.Description)},
 		{"analytics_id", r.AnalyticsID == nil || short(*r.AnalyticsID)},
 	}.fit())
 	if err == nil && r.Description != nil {
-		_, err = c.engine.UpdateAccount(a.ID, func(s *engine.Settings) { s.Description = *r.Description })
+		_, err = c.engine.UpdateAccount(c.account.ID, func(s *engine.Settings) { s.Description = *r.Description })
 	}
 	if err != nil {
 		return answer{}, err
 	}
-	return c.editProfile(a.ID, func(p *engine.Profile) { p.AnalyticsID = *cmp.Or(r.AnalyticsID, &p.AnalyticsID) })
+	return c.editProfile(func(p *engine.Profile) { p.AnalyticsID = *cmp.Or(r.AnalyticsID, &p.AnalyticsID) })
 }
 
 func setCredentials(c *call) (answer, error) {
-	a, notThere := c.account()
 	r, err := decode[struct {
 		Username   string `json:"username"`
 		Password   string `json:"password"`
 		MerchantID string `json:"merchant_id"`
 	}](c)
-	err = cmp.Or(notThere, err, fields{
+	err = cmp.Or(err, fields{
 		{"username", filled(r.Username)}, {"password", filled(r.Password)},
-		{"merchant_id", filled(r.MerchantID) || a.Provider != engine.Worldpay},
+		{"merchant_id", filled(r.MerchantID) || c.account.Provider != engine.Worldpay},
 	}.present(), fields{{"username", short(r.Username)}, {"merchant_id", short(r.MerchantID)}}.fit())
 	if err != nil {
 		return answer{}, err
 	}
-	_, err = c.engine.UpdateProfile(a.ID, func(p *engine.Profile) { p.SetCredentials(r.Username, r.Password, r.MerchantID) })
+	_, err = c.engine.UpdateProfile(c.account.ID, func(p *engine.Profile) { p.SetCredentials(r.Username, r.Password, r.MerchantID) })
 	return answer{Status: http.StatusOK}, err
 }

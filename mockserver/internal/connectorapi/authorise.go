@@ -43,12 +43,12 @@ var declines = map[string]string{
 }
 
 func authorise(c *call) (answer, error) {
-	return c.move("authorise", func(p engine.Payment) (engine.Payment, error) {
+	return c.move("authorise", func(id string) (engine.Payment, error) {
 		r, err := decode[cardRequest](c)
 		if err = cmp.Or(err, r.check()); err != nil {
-			return p, err
+			return engine.Payment{}, err
 		}
-		p, err = c.engine.AuthoriseCard(p.ID, engine.Payer{
+		p, err := c.engine.AuthoriseCard(id, engine.Payer{
 			CardNumber: r.Number, Expiry: r.Expiry, Name: r.Name, Address: engine.Address(r.Address),
 		})
 		switch p.Status {

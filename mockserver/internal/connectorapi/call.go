@@ -18,6 +18,9 @@ type call struct {
 	request *http.Request
 	base    string
 	body    []byte
+	// account and charge are those that the path names, if it does.
+	account engine.CardAccount
+	charge  engine.Payment
 	// accountID and chargeID are for the log: what the request names or, once it has, creates.
 	accountID int64
 	chargeID  string
@@ -32,38 +35,34 @@ func (c *call) owner() int64 {
 	return p.AccountID
 }
 
-// account returns the account in the path.
-func (c *call) account() (engine.CardAccount, error) {
-	return c.accountNamed(c.request.PathValue("account"))
+// find looks up the path's account and charge. The charge must be in the account, if there are both.
+func (c *call) find() (err error) {
+	if name := c.request.PathValue("account"); name != "" {
+		err = c.findAccount(name)
+	}
+	if c.chargeID == "" {
+		return err
+	}
+	if err == nil {
+		c.charge, err = c.engine.Payment(c.account.ID, c.chargeID) // an ID of 0 is any account
+	}
+	if err != nil || c.charge.Provider == engine.DirectDebit {
+		return notFound("Charge with id [%s] not found.", c.chargeID)
+	}
+	c.accountID = c.charge.AccountID
+	return nil
 }
 
-func (c *call) accountNamed(name string) (engine.CardAccount, error) {
-	if id, err := strconv.ParseInt(name, 10, 64); err == nil {
-		if a, err := c.engine.CardAccount(id); err == nil {
-			c.accountID = id
-			return a, nil
-		}
+func (c *call) findAccount(name string) error {
+	id, err := strconv.ParseInt(name, 10, 64)
+	if err == nil {
+		c.account, err = c.engine.CardAccount(id)
 	}
-	return engine.CardAccount{}, notFound("The gateway account id '%s' does not exist", name)
-}
-
-// charge returns the charge in the path, which must be in the path's account if there is one.
-func (c *call) charge() (engine.Payment, error) {
-	missing := notFound("Charge with id [%s] not found.", c.chargeID)
-	accountID := engine.AnyAccount
-	if c.request.PathValue("account") != "" {
-		a, err := c.account()
-		if err != nil {
-			return engine.Payment{}, missing
-		}
-		accountID = a.ID
+	if err != nil {
+		return notFound("The gateway account id '%s' does not exist", name)
 	}
-	p, err := c.engine.Payment(accountID, c.chargeID)
-	if err != nil || p.Provider == engine.DirectDebit {
-		return engine.Payment{}, missing
-	}
-	c.accountID = p.AccountID
-	return p, nil
+	c.accountID = id
+	return nil
 }
 
 // decode reads the body, which must be a JSON object. Its errors quote no value.

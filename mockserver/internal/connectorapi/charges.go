@@ -51,7 +51,6 @@ func (c *call) chargeBody(p *engine.Payment) chargeBody {
 // createCharge takes the account from the path. Like the connector, it ignores
 // the gateway_account_id in the body.
 func createCharge(c *call) (answer, error) {
-	a, notThere := c.account()
 	r, err := decode[struct {
 		Amount      *int64 `json:"amount"`
 		Description string `json:"description"`
@@ -59,13 +58,13 @@ func createCharge(c *call) (answer, error) {
 		ReturnURL   string `json:"return_url"`
 		Email       string `json:"email"`
 	}](c)
-	err = cmp.Or(notThere, err, fields{
+	err = cmp.Or(err, fields{
 		{"amount", r.Amount != nil}, {"description", filled(r.Description)}, {"reference", filled(r.Reference)}, {"return_url", filled(r.ReturnURL)},
 	}.present(), fields{{"return_url", engine.Length(r.ReturnURL) <= engine.MaxURLLength}}.fit())
 	if err != nil {
 		return answer{}, err
 	}
-	p, _, err := c.engine.CreatePayment(a.ID, engine.PaymentRequest{
+	p, _, err := c.engine.CreatePayment(c.account.ID, engine.PaymentRequest{
 		Amount: *r.Amount, Reference: r.Reference, Description: r.Description, ReturnURL: r.ReturnURL, Email: r.Email,
 	}, engine.Idempotency{})
 	if err != nil {
@@ -78,10 +77,7 @@ func createCharge(c *call) (answer, error) {
 }
 
 func getCharge(c *call) (answer, error) {
-	p, err := c.charge()
-	if err == nil {
-		p, err = c.engine.ReadPayment(p.AccountID, p.ID)
-	}
+	p, err := c.engine.ReadPayment(c.account.ID, c.charge.ID)
 	if err != nil {
 		return answer{}, err
 	}
@@ -95,11 +91,7 @@ func (c *call) history(p *engine.Payment) ([]engine.Event, error) {
 }
 
 func chargeEvents(c *call) (answer, error) {
-	p, err := c.charge()
-	if err != nil {
-		return answer{}, err
-	}
-	history, err := c.history(&p)
+	history, err := c.history(&c.charge)
 	if err != nil {
 		return answer{}, err
 	}
@@ -114,27 +106,23 @@ func chargeEvents(c *call) (answer, error) {
 	return jsonAnswer(http.StatusOK, struct {
 		ID     string  `json:"charge_id"`
 		Events []event `json:"events"`
-	}{p.ID, events}), nil
+	}{c.charge.ID, events}), nil
 }
 
 // move applies step to the charge in the path, and answers 204. If the charge
 // is in the wrong state, the refusal names the action and the status.
-func (c *call) move(action string, step func(engine.Payment) (engine.Payment, error)) (answer, error) {
-	p, err := c.charge()
-	if err != nil {
-		return answer{}, err
-	}
-	if _, err = step(p); isWrongState(err) {
+func (c *call) move(action string, step func(id string) (engine.Payment, error)) (answer, error) {
+	_, err := step(c.charge.ID)
+	if err != nil && engine.AsRefusal(err).Identifier == engine.WrongState {
 		// Another request may have moved it since it was read.
-		if p, err = c.charge(); err == nil {
-			err = badRequest("Cannot %s a charge with status %s.", action, p.Status)
-		}
+		err = c.find()
+		err = cmp.Or(err, badRequest("Cannot %s a charge with status %s.", action, c.charge.Status))
 	}
 	return noContent, err
 }
 
 func cancelCharge(c *call) (answer, error) {
-	return c.move("cancel", func(p engine.Payment) (engine.Payment, error) { return c.engine.Cancel(p.AccountID, p.ID) })
+	return c.move("cancel", func(id string) (engine.Payment, error) { return c.engine.Cancel(c.account.ID, id) })
 }
 
 // sweep has no provider that could refuse to release a payment, so none fails.

@@ -9,12 +9,8 @@ import (
 )
 
 func getFrontendCharge(c *call) (answer, error) {
-	p, err := c.charge()
-	if err != nil {
-		return answer{}, err
-	}
-	body, self := c.chargeBody(&p), c.base+"/v1/frontend/charges/"+p.ID
-	body.Status = p.Status.String()
+	body, self := c.chargeBody(&c.charge), c.base+"/v1/frontend/charges/"+c.charge.ID
+	body.Status = c.charge.Status.String()
 	body.Links = []link{get("self", self), post("cardAuth", self+"/cards"), post("cardCapture", self+"/capture")}
 	return jsonAnswer(http.StatusOK, body), nil
 }
@@ -27,11 +23,10 @@ func listFrontendCharges(c *call) (answer, error) {
 	case !engine.Digits(name):
 		return answer{}, badRequest("invalid gateway account reference %s", name)
 	}
-	a, err := c.accountNamed(name)
-	if err != nil {
+	if err := c.findAccount(name); err != nil {
 		return answer{}, err
 	}
-	page, err := c.engine.SearchPayments(a.ID, engine.Query{Freshness: engine.Current}, engine.PaymentFilter{})
+	page, err := c.engine.SearchPayments(c.account.ID, engine.Query{Freshness: engine.Current}, engine.PaymentFilter{})
 	if err != nil {
 		return answer{}, err
 	}
@@ -54,19 +49,16 @@ func listFrontendCharges(c *call) (answer, error) {
 // setStatus allows the one step that the connector's source does. Any other
 // would skip the provider, and leave a charge paid with no card.
 func setStatus(c *call) (answer, error) {
-	_, notThere := c.charge()
 	r, err := decode[struct {
 		Status string `json:"new_status"`
 	}](c)
-	if err = cmp.Or(notThere, err, fields{{"new_status", filled(r.Status)}}.present()); err != nil {
+	if err = cmp.Or(err, fields{{"new_status", filled(r.Status)}}.present()); err != nil {
 		return answer{}, err
 	}
 	if r.Status != engine.EnteringCardDetails.String() {
 		return answer{}, badRequest("Cannot set a charge's status to %s: this route sets only %s.", r.Status, engine.EnteringCardDetails)
 	}
-	return c.move("start", func(p engine.Payment) (engine.Payment, error) { return c.engine.Start(p.ID) })
+	return c.move("start", c.engine.Start)
 }
 
-func capture(c *call) (answer, error) {
-	return c.move("capture", func(p engine.Payment) (engine.Payment, error) { return c.engine.Confirm(p.ID) })
-}
+func capture(c *call) (answer, error) { return c.move("capture", c.engine.Confirm) }

@@ -34,8 +34,7 @@ func (c *call) apply(r report, accountIDs ...int64) {
 			continue
 		}
 		c.accountID, c.chargeID = p.AccountID, p.ID
-		refund, _ := c.engine.Refund(p.AccountID, r.refundID)
-		switch ownRefund := refund.PaymentID == p.ID; {
+		switch refund, ownRefund := c.refund(p.ID, r.refundID); {
 		case r.outcome == captured && (r.provider == engine.Worldpay || !p.Status.EndedUnpaid()):
 			_, _ = c.engine.ConfirmCapture(p.ID)
 		case r.outcome == captureFailed:

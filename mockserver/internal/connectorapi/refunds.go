@@ -3,6 +3,7 @@ package connectorapi
 import (
 	"cmp"
 	"net/http"
+	"slices"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
@@ -21,34 +22,29 @@ type refundLinks struct {
 	Payment href `json:"payment"`
 }
 
-func (c *call) refundBody(p *engine.Payment, r engine.Refund) refundBody {
-	charge := c.chargeURL(p)
+func (c *call) refundBody(r engine.Refund) refundBody {
+	charge := c.chargeURL(&c.charge)
 	return refundBody{r.ID, r.Amount, r.Status, render.Timestamp(r.Created), refundLinks{href{charge + "/refunds/" + r.ID}, href{charge}}}
 }
 
 func createRefund(c *call) (answer, error) {
-	p, notThere := c.charge()
 	r, err := decode[struct {
 		Amount    *int64 `json:"amount"`
 		Available *int64 `json:"refund_amount_available"`
 	}](c)
-	err = cmp.Or(notThere, err, fields{{"amount", r.Amount != nil}, {"refund_amount_available", r.Available != nil}}.present())
+	err = cmp.Or(err, fields{{"amount", r.Amount != nil}, {"refund_amount_available", r.Available != nil}}.present())
 	if err != nil {
 		return answer{}, err
 	}
-	refund, err := c.engine.CreateRefund(p.AccountID, p.ID, *r.Amount, r.Available)
+	refund, err := c.engine.CreateRefund(c.charge.AccountID, c.charge.ID, *r.Amount, r.Available)
 	if err != nil {
 		return answer{}, err
 	}
-	return jsonAnswer(http.StatusAccepted, c.refundBody(&p, refund)), nil
+	return jsonAnswer(http.StatusAccepted, c.refundBody(refund)), nil
 }
 
 func listRefunds(c *call) (answer, error) {
-	p, err := c.charge()
-	if err != nil {
-		return answer{}, err
-	}
-	refunds, err := c.engine.Refunds(p.AccountID, p.ID, engine.Current)
+	refunds, err := c.engine.Refunds(c.charge.AccountID, c.charge.ID, engine.Current)
 	if err != nil {
 		return answer{}, err
 	}
@@ -59,23 +55,28 @@ func listRefunds(c *call) (answer, error) {
 		} `json:"_embedded"`
 		Links refundLinks `json:"_links"`
 	}
-	body.PaymentID, body.Links = p.ID, refundLinks{href{c.chargeURL(&p) + "/refunds"}, href{c.chargeURL(&p)}}
+	body.PaymentID, body.Links = c.charge.ID, refundLinks{href{c.chargeURL(&c.charge) + "/refunds"}, href{c.chargeURL(&c.charge)}}
 	body.Embedded.Refunds = make([]refundBody, len(refunds))
 	for i, r := range refunds {
-		body.Embedded.Refunds[i] = c.refundBody(&p, r)
+		body.Embedded.Refunds[i] = c.refundBody(r)
 	}
 	return jsonAnswer(http.StatusOK, body), nil
 }
 
 func getRefund(c *call) (answer, error) {
-	p, err := c.charge()
-	if err != nil {
-		return answer{}, err
-	}
 	id := c.request.PathValue("refund")
-	r, err := c.engine.Refund(p.AccountID, id)
-	if err != nil || r.PaymentID != p.ID {
+	r, found := c.refund(c.charge.ID, id)
+	if !found {
 		return answer{}, notFound("Refund with id [%s] not found.", id)
 	}
-	return jsonAnswer(http.StatusOK, c.refundBody(&p, r)), nil
+	return jsonAnswer(http.StatusOK, c.refundBody(r)), nil
+}
+
+// refund finds a refund only among a charge's own.
+func (c *call) refund(chargeID, id string) (_ engine.Refund, found bool) {
+	refunds, _ := c.engine.Refunds(engine.AnyAccount, chargeID, engine.Current)
+	if i := slices.IndexFunc(refunds, func(r engine.Refund) bool { return r.ID == id }); i >= 0 {
+		return refunds[i], true
+	}
+	return engine.Refund{}, false
 }

@@ -46,7 +46,3 @@ func errorAnswer(err error) answer {
 	}
 	return jsonAnswer(status, &statusError{Message: r.Message})
 }
-
-func isWrongState(err error) bool {
-	return err != nil && engine.AsRefusal(err).Identifier == engine.WrongState
-}

@@ -94,16 +94,15 @@ type searchBody struct {
 
 // searchCharges never lags: the connector reads its own database.
 func searchCharges(c *call) (answer, error) {
-	a, notThere := c.account()
 	s, query, err := parseSearch(c.request.URL.RawQuery)
-	if err = cmp.Or(notThere, err); err != nil {
+	if err != nil {
 		return answer{}, err
 	}
 	q, asCSV := engine.Query{Freshness: engine.Current}, wantsCSV(c.request)
 	if !asCSV {
 		q.Page, q.Size = s.page, s.size
 	}
-	page, err := c.engine.SearchPayments(a.ID, q, engine.PaymentFilter{Match: s.matches})
+	page, err := c.engine.SearchPayments(c.account.ID, q, engine.PaymentFilter{Match: s.matches})
 	switch {
 	case err != nil:
 		return answer{}, err
@@ -120,7 +119,7 @@ func searchCharges(c *call) (answer, error) {
 	}
 	to := func(page int) href {
 		query.Set("page", strconv.Itoa(page))
-		return href{c.accountURL(a.ID) + "/charges?" + query.Encode()}
+		return href{c.accountURL(c.account.ID) + "/charges?" + query.Encode()}
 	}
 	last := max(page.Total-1, 0)/s.size + 1
 	body.Links.Self, body.Links.First, body.Links.Last = to(s.page), to(1), to(last)

@@ -47,6 +47,9 @@ func (a *API) process(w http.ResponseWriter, c *call, rt *route) (answer, faults
 }
 
 func (c *call) run(rt *route) answer {
+	if err := c.find(); err != nil {
+		return errorAnswer(err)
+	}
 	out, err := rt.handle(c)
 	if err != nil {
 		return errorAnswer(err)

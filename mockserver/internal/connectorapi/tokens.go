@@ -1,6 +1,7 @@
 package connectorapi
 
 import (
+	"encoding/json"
 	"net/http"
 	"strings"
 	"time"
@@ -33,42 +34,33 @@ type eventRecord struct {
 
 // javaDate is a LocalDateTime, field by field.
 type javaDate struct {
-	Year       int    `json:"year"`
-	Month      string `json:"month"`
-	MonthValue int    `json:"monthValue"`
-	DayOfMonth int    `json:"dayOfMonth"`
-	DayOfWeek  string `json:"dayOfWeek"`
-	DayOfYear  int    `json:"dayOfYear"`
-	Hour       int    `json:"hour"`
-	Minute     int    `json:"minute"`
-	Second     int    `json:"second"`
-	Nano       int    `json:"nano"`
-	Chronology struct {
-		CalendarType string `json:"calendarType"`
-		ID           string `json:"id"`
-	} `json:"chronology"`
+	Year       int             `json:"year"`
+	Month      string          `json:"month"`
+	MonthValue int             `json:"monthValue"`
+	DayOfMonth int             `json:"dayOfMonth"`
+	DayOfWeek  string          `json:"dayOfWeek"`
+	DayOfYear  int             `json:"dayOfYear"`
+	Hour       int             `json:"hour"`
+	Minute     int             `json:"minute"`
+	Second     int             `json:"second"`
+	Nano       int             `json:"nano"`
+	Chronology json.RawMessage `json:"chronology"`
 }
 
 // zonedDate is a ZonedDateTime in UTC.
 type zonedDate struct {
 	javaDate
-	Offset struct {
-		TotalSeconds int    `json:"totalSeconds"`
-		ID           string `json:"id"`
-	} `json:"offset"`
-	Zone struct {
-		ID string `json:"id"`
-	} `json:"zone"`
+	Offset json.RawMessage `json:"offset"`
+	Zone   json.RawMessage `json:"zone"`
 }
 
 func newJavaDate(t time.Time) javaDate {
-	d := javaDate{
+	return javaDate{
 		Year: t.Year(), Month: strings.ToUpper(t.Month().String()), MonthValue: int(t.Month()),
 		DayOfMonth: t.Day(), DayOfWeek: strings.ToUpper(t.Weekday().String()), DayOfYear: t.YearDay(),
 		Hour: t.Hour(), Minute: t.Minute(), Second: t.Second(), Nano: t.Nanosecond(),
+		Chronology: json.RawMessage(`{"calendarType":"iso8601","id":"ISO"}`),
 	}
-	d.Chronology.CalendarType, d.Chronology.ID = "iso8601", "ISO"
-	return d
 }
 
 func chargeByToken(c *call) (answer, error) {
@@ -90,10 +82,10 @@ func chargeByToken(c *call) (answer, error) {
 	body := chargeRecord{
 		Version: len(history), ID: p.ID, Amount: p.Amount, Status: p.Status.String(), ProviderID: render.OrNull(&p.ProviderID),
 		ReturnURL: p.ReturnURL, Account: listedAccount{ID: a.ID, accountBody: newAccountBody(a)}, Card: render.NewCardDetails[render.Address](p),
-		Description: p.Description, Reference: p.Reference, Created: zonedDate{javaDate: newJavaDate(p.Created)},
+		Description: p.Description, Reference: p.Reference,
+		Created: zonedDate{newJavaDate(p.Created), json.RawMessage(`{"totalSeconds":0,"id":"Z"}`), json.RawMessage(`{"id":"UTC"}`)},
 	}
 	body.Account.Credentials = new(credentialsBody) // the payment pages have no use for them
-	body.Created.Offset.ID, body.Created.Zone.ID = "Z", "UTC"
 	for _, e := range history {
 		body.Events = append(body.Events, eventRecord{e.Status.String(), newJavaDate(e.At)})
 	}

@@ -62,10 +62,10 @@ func (a *API) Apply(c *Config) error {
 		return err
 	}))
 	if err == nil {
-		_, err = a.seed(c.content.Payments)
+		_, err = storeSeeds(a, "payments", c.content.Payments, seed.forEngine)
 	}
 	if err == nil {
-		_, err = a.seedAgreements(c.content.Agreements)
+		_, err = storeSeeds(a, "agreements", c.content.Agreements, agreementSeed.forEngine)
 	}
 	return place(c.document, err)
 }

@@ -42,13 +42,15 @@ type route struct {
 }
 
 func (a *API) routes() []route {
-	return slices.Concat(a.payerRoutes(), a.providerRoutes(), a.seedRoutes(), []route{
+	return slices.Concat(a.payerRoutes(), a.providerRoutes(), []route{
 		{"GET /_mock/accounts", http.StatusOK, plain(a.listAccounts)},
 		{"POST /_mock/accounts", http.StatusCreated, withBody(a.postAccount)},
 		{"GET /_mock/accounts/{id}", http.StatusOK, plain(a.getAccount)},
 		{"PATCH /_mock/accounts/{id}", http.StatusOK, a.patchAccount},
 		{"POST /_mock/accounts/{id}/keys", http.StatusCreated, withBody(a.postKey)},
 
+		{"POST /_mock/payments", http.StatusCreated, withBody(a.postPayments)},
+		{"POST /_mock/agreements", http.StatusCreated, withBody(a.postAgreements)},
 		{"GET /_mock/payments", http.StatusOK, a.listPayments},
 		{"GET /_mock/payments/{id}", http.StatusOK, onRecord(a.findPayment, a.Payment)},
 		{"GET /_mock/refunds", http.StatusOK, a.listRefunds},
@@ -78,13 +80,4 @@ func (a *API) routes() []route {
 
 		{"GET /_mock/openapi.json", http.StatusOK, plain(getOpenAPI)},
 	})
-}
-
-// latest reads a payment again after a step, because background work with no
-// delay, such as capture, has moved it on from the copy that the step returned.
-func (a *API) latest(p *engine.Payment) govukpay.Payment {
-	if now, err := a.findPayment(p.ID); err == nil { // a reset may have come between
-		p = &now
-	}
-	return a.Payment(p)
 }

@@ -1,6 +1,7 @@
 package control
 
 import (
+	"cmp"
 	"net/http"
 	"time"
 
@@ -17,25 +18,6 @@ type fault struct {
 	Lag         duration         `json:"lag,omitempty"`
 	Times       *int64           `json:"times,omitempty"`
 	Probability *float64         `json:"probability,omitempty"`
-}
-
-func (f fault) addTo(set *faults.Set) error {
-	times, err := orZero("times", f.Times)
-	if err != nil {
-		return err
-	}
-	probability, err := orZero("probability", f.Probability)
-	if err != nil {
-		return err
-	}
-	account, err := orZero("account_id", f.AccountID)
-	if err != nil {
-		return err
-	}
-	return set.Add(faults.Fault{
-		Kind: f.Kind, Operation: f.Operation, AccountID: account, PaymentID: f.PaymentID, Code: f.Code,
-		Latency: time.Duration(f.Latency), Lag: time.Duration(f.Lag), Times: int(times), Probability: probability,
-	})
 }
 
 func showFault(f faults.Fault) fault {
@@ -56,8 +38,14 @@ func (a *API) postFault(_ *http.Request, f fault) (any, error) {
 	if f.Kind == "" {
 		return nil, &fieldError{"kind", "is required"}
 	}
-	if _, err := a.accountInBody(f.AccountID); err != nil {
+	account, unknown := a.scopeInBody(f.AccountID)
+	times, never := orZero("times", f.Times)
+	probability, impossible := orZero("probability", f.Probability)
+	if err := cmp.Or(unknown, never, impossible); err != nil {
 		return nil, err
 	}
-	return f, f.addTo(a.Faults)
+	return f, a.Faults.Add(faults.Fault{
+		Kind: f.Kind, Operation: f.Operation, AccountID: account, PaymentID: f.PaymentID, Code: f.Code,
+		Latency: time.Duration(f.Latency), Lag: time.Duration(f.Lag), Times: int(times), Probability: probability,
+	})
 }

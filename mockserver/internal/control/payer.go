@@ -38,13 +38,10 @@ type walletPayer struct {
 
 func (a *API) payWithWallet(r *http.Request, p walletPayer) (any, error) {
 	payment, err := a.Engine.PayWithWallet(r.PathValue("id"), p.Wallet, cardPayer{CardNumber: p.CardNumber}.forEngine())
-	switch {
-	case err == nil:
-		return a.latest(&payment), nil
-	case engine.AsRefusal(err).Identifier == engine.Invalid:
-		return nil, within("wallet_type", err)
+	if err != nil {
+		return nil, formError(err)
 	}
-	return nil, formError(err)
+	return a.Payment(&payment), nil
 }
 
 type debitPayer struct {
@@ -82,15 +79,15 @@ func formError(err error) error {
 func (a *API) payerRoutes() []route {
 	e := a.Engine
 	return []route{
-		{"POST /_mock/payments/{id}/pay", http.StatusOK, asPayer[cardPayer](e.Pay, a.latest)},
+		{"POST /_mock/payments/{id}/pay", http.StatusOK, asPayer[cardPayer](e.Pay, a.Payment)},
 		{"POST /_mock/payments/{id}/pay-with-wallet", http.StatusOK, withBody(a.payWithWallet)},
-		{"POST /_mock/payments/{id}/open-page", http.StatusOK, onRecord(e.Start, a.latest)},
-		{"POST /_mock/payments/{id}/enter-card", http.StatusOK, asPayer[cardPayer](e.EnterCard, a.latest)},
-		{"POST /_mock/payments/{id}/pass-challenge", http.StatusOK, onRecord(e.PassChallenge, a.latest)},
-		{"POST /_mock/payments/{id}/fail-challenge", http.StatusOK, onRecord(e.FailChallenge, a.latest)},
-		{"POST /_mock/payments/{id}/confirm", http.StatusOK, onRecord(e.Confirm, a.latest)},
-		{"POST /_mock/payments/{id}/cancel-as-payer", http.StatusOK, onRecord(e.UserCancel, a.latest)},
-		{"POST /_mock/payments/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebit, a.latest)},
+		{"POST /_mock/payments/{id}/open-page", http.StatusOK, onRecord(e.Start, a.Payment)},
+		{"POST /_mock/payments/{id}/enter-card", http.StatusOK, asPayer[cardPayer](e.EnterCard, a.Payment)},
+		{"POST /_mock/payments/{id}/pass-challenge", http.StatusOK, onRecord(e.PassChallenge, a.Payment)},
+		{"POST /_mock/payments/{id}/fail-challenge", http.StatusOK, onRecord(e.FailChallenge, a.Payment)},
+		{"POST /_mock/payments/{id}/confirm", http.StatusOK, onRecord(e.Confirm, a.Payment)},
+		{"POST /_mock/payments/{id}/cancel-as-payer", http.StatusOK, onRecord(e.UserCancel, a.Payment)},
+		{"POST /_mock/payments/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebit, a.Payment)},
 		{"POST /_mock/agreements/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement)},
 	}
 }

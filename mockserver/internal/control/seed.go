@@ -2,6 +2,7 @@ package control
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -28,13 +29,36 @@ type seed struct {
 	Created        instant  `json:"created_date"`
 }
 
-func (s seed) forEngine() (engine.Seed, error) {
+func (s seed) forEngine(a *API) (engine.AnySeed, error) {
+	account, unknown := a.accountInBody(s.AccountID)
 	amount, err := orZero("amount", s.Amount)
 	return engine.Seed{
-		ID: s.ID, State: s.Status, Code: s.Code, Created: time.Time(s.Created),
+		Origin: engine.Origin{AccountID: account, ID: s.ID, Created: time.Time(s.Created)}, State: s.Status, Code: s.Code,
 		Amount: amount, Reference: s.Reference, Description: s.Description, ReturnURL: s.ReturnURL,
 		Language: s.Language, Metadata: engine.Metadata(s.Metadata), DelayedCapture: s.DelayedCapture,
 		Email: s.Email, CardholderName: s.CardholderName, CardNumber: s.CardNumber, Refunds: s.Refunds,
+	}, cmp.Or(unknown, err)
+}
+
+// agreementSeed is an agreement to store ready-made.
+type agreementSeed struct {
+	AccountID      *int64                 `json:"account_id"`
+	ID             string                 `json:"agreement_id"`
+	Status         engine.AgreementStatus `json:"status"`
+	Reference      string                 `json:"reference"`
+	Description    string                 `json:"description"`
+	UserIdentifier string                 `json:"user_identifier"`
+	CardholderName string                 `json:"cardholder_name"`
+	CardNumber     string                 `json:"card_number"`
+	Created        instant                `json:"created_date"`
+}
+
+func (s agreementSeed) forEngine(a *API) (engine.AnySeed, error) {
+	account, err := a.accountInBody(s.AccountID)
+	return engine.AgreementSeed{
+		Origin: engine.Origin{AccountID: account, ID: s.ID, Created: time.Time(s.Created)}, Status: s.Status,
+		Reference: s.Reference, Description: s.Description, UserIdentifier: s.UserIdentifier,
+		CardNumber: s.CardNumber, CardholderName: s.CardholderName,
 	}, err
 }
 
@@ -46,52 +70,32 @@ func (a *API) postPayments(_ *http.Request, body seeds) (any, error) {
 	if body.Payments == nil {
 		return nil, &fieldError{"payments", "is required"}
 	}
-	ids, err := a.seed(body.Payments)
-	return struct {
-		IDs []string `json:"payment_ids"`
-	}{ids}, err
+	ids, err := storeSeeds(a, "payments", body.Payments, seed.forEngine)
+	return map[string][]string{"payment_ids": ids}, err
 }
 
-func (a *API) seed(payments []seed) ([]string, error) {
-	var chosen engine.ChosenIDs
-	return checkThenStore("payments", payments, a.Engine.Seed, func(s seed) (int64, engine.Seed, error) {
-		account, unknown := a.accountInBody(s.AccountID)
-		converted, err := s.forEngine()
-		if err = cmp.Or(unknown, err, within("payment_id", chosen.Add(s.ID))); err != nil {
-			return 0, converted, err
-		}
-		return account, converted, a.Engine.CheckSeed(account, converted)
-	})
+type agreementSeeds struct {
+	Agreements []agreementSeed `json:"agreements"`
 }
 
-// checkThenStore checks every seed before it stores any, as they may be of several accounts.
-func checkThenStore[In, Seed any](key string, items []In,
-	store func(accountID int64, seeds []Seed) ([]string, error), check func(In) (accountID int64, _ Seed, _ error),
-) ([]string, error) {
-	var accounts []int64
-	var seeds []Seed
-	err := each(key, items, func(item In) error {
-		account, seed, err := check(item)
-		accounts, seeds = append(accounts, account), append(seeds, seed)
+func (a *API) postAgreements(_ *http.Request, body agreementSeeds) (any, error) {
+	if body.Agreements == nil {
+		return nil, &fieldError{"agreements", "is required"}
+	}
+	ids, err := storeSeeds(a, "agreements", body.Agreements, agreementSeed.forEngine)
+	return map[string][]string{"agreement_ids": ids}, err
+}
+
+// storeSeeds stores all of the list under key, or none of it.
+func storeSeeds[S any](a *API, key string, items []S, convert func(S, *API) (engine.AnySeed, error)) ([]string, error) {
+	var seeds []engine.AnySeed
+	if err := each(key, items, func(item S) error {
+		seed, err := convert(item, a)
+		seeds = append(seeds, seed)
 		return err
-	})
-	if err != nil {
+	}); err != nil {
 		return nil, err
 	}
-	ids := make([]string, 0, len(seeds))
-	for i, account := range accounts {
-		stored, err := store(account, seeds[i:i+1])
-		if err != nil {
-			return nil, err
-		}
-		ids = append(ids, stored...)
-	}
-	return ids, nil
-}
-
-func (a *API) seedRoutes() []route {
-	return []route{
-		{"POST /_mock/payments", http.StatusCreated, withBody(a.postPayments)},
-		{"POST /_mock/agreements", http.StatusCreated, withBody(a.postAgreements)},
-	}
+	ids, bad, err := a.Engine.Seed(seeds)
+	return ids, within(fmt.Sprintf("%s[%d]", key, bad), err)
 }

@@ -74,7 +74,7 @@ func (e *Engine) OpenDispute(paymentID, reason string) (Dispute, error) {
 	case err != nil:
 		return Dispute{}, err
 	case !slices.Contains(disputeReasons[:], reason):
-		return Dispute{}, refuse(Invalid, "unknown dispute reason %q: use one of %s", reason, strings.Join(disputeReasons[:], ", "))
+		return Dispute{}, BadField("reason", "unknown dispute reason %q: use one of %s", reason, strings.Join(disputeReasons[:], ", "))
 	case p.Status != Captured:
 		return Dispute{}, wrongState(p, "dispute a payment that is not captured")
 	case p.dispute != nil:
@@ -120,7 +120,7 @@ func (e *Engine) UpdateDispute(id string, status DisputeStatus) (Dispute, error)
 	case d == nil:
 		return Dispute{}, refuse(NotFound, "no dispute has the id %q", id)
 	case status != DisputeUnderReview && status != DisputeWon && status != DisputeLost:
-		return Dispute{}, refuse(Invalid, "a dispute can become under_review, won or lost, not %q", status)
+		return Dispute{}, BadField("status", "a dispute can become under_review, won or lost, not %q", status)
 	case d.decided() || d.Status == status:
 		return Dispute{}, refuse(WrongState, "dispute %s is already %s", id, d.Status)
 	}

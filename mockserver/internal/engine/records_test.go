@@ -25,7 +25,7 @@ func fill(t *testing.T, e *Engine, account int64) {
 	require.NoError(t, err)
 	_, err = e.OpenDispute(disputed.ID, "")
 	require.NoError(t, err)
-	agreements, err := e.SeedAgreements(account, []AgreementSeed{{}})
+	agreements, _, err := e.Seed([]AnySeed{AgreementSeed{Origin: Origin{AccountID: account}}})
 	require.NoError(t, err)
 	_, _, err = e.CreatePayment(account, PaymentRequest{Amount: 100, Reference: "R", Description: "D", Mode: ModeAgreement, AgreementID: agreements[0]}, Idempotency{Key: "a-key"})
 	require.NoError(t, err)

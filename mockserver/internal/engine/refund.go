@@ -151,9 +151,9 @@ func (e *Engine) FailRefund(id string) (Refund, error) { return e.answerRefund(i
 func (e *Engine) answerRefund(id string, status RefundStatus) (Refund, error) {
 	e.lock()
 	defer e.unlock()
-	r, err := e.findRefund(AnyAccount, id)
-	if err != nil {
-		return Refund{}, err
+	r := e.refundByID[id]
+	if r == nil {
+		return Refund{}, refuse(NotFound, "no refund has the id %q", id)
 	}
 	switch provider := r.payment.Provider; {
 	case r.Status == RefundSubmitted, provider == Adyen && r.Status == RefundError && status == RefundSuccess:
@@ -177,25 +177,6 @@ func (e *Engine) reverse(r *refund) {
 	p.history, p.CaptureSubmitted, p.Captured = nil, e.now, e.now
 	e.setStatus(p, Correction)
 	e.awaitPayout(p.account, p.Amount, &p.Settled)
-}
-
-// Refund returns a refund's current state.
-func (e *Engine) Refund(accountID int64, id string) (Refund, error) {
-	e.lock()
-	defer e.unlock()
-	r, err := e.findRefund(accountID, id)
-	if err != nil {
-		return Refund{}, err
-	}
-	return r.viewAt(e.now), nil
-}
-
-func (e *Engine) findRefund(accountID int64, id string) (*refund, error) {
-	r := e.refundByID[id]
-	if r == nil || !r.payment.account.visibleTo(accountID) {
-		return nil, refuse(NotFound, "no refund has the id %q", id)
-	}
-	return r, nil
 }
 
 // Refunds returns a payment's refunds, oldest first.

@@ -8,13 +8,13 @@ import (
 )
 
 // Seed describes a payment to be stored ready-made. Every field is optional.
+// Its whole history is dated at its creation, but if it is unfinished then its
+// time to expiry runs from now, so that it stays as seeded however old it is.
 type Seed struct {
-	ID string
+	Origin
 	// State is the public API's word for it, "created" by default. Code picks
 	// the kind of "failed": P0010 (the default), P0020 or P0030.
 	State, Code string
-	// Created is now by default, and cannot be later.
-	Created time.Time
 
 	Amount                            int64
 	Reference, Description, ReturnURL string
@@ -36,22 +36,8 @@ var (
 	debitSeeds = [...]Status{DebitStarted, DebitPending, DebitSuccess, DebitFailed, DebitExpired, DebitUserCancelled, DebitCancelled}
 )
 
-// Seed stores payments with the history that leads to their state, all of it at
-// their creation time, and returns their ids. If any seed is bad none is stored.
-//
-// Observers hear nothing. An unfinished payment's time to expiry runs from now,
-// so that it stays as seeded however long ago it was created.
-func (e *Engine) Seed(accountID int64, seeds []Seed) ([]string, error) {
-	return storeSeeds(e, accountID, seeds, e.checkSeed, e.storeSeed)
-}
-
-// CheckSeed says why [Engine.Seed] would refuse a seed, and stores nothing.
-func (e *Engine) CheckSeed(accountID int64, s Seed) error {
-	return checkOneSeed(e, accountID, s, e.checkSeed)
-}
-
-func (e *Engine) storeSeed(a *account, s Seed, now time.Time) string {
-	target, _ := seedTarget(a, s) // it has passed checkSeed
+func (s Seed) store(e *Engine, a *account, now time.Time) string {
+	target, _ := seedTarget(a, s) // it has passed check
 	p := e.addPayment(a, s.request())
 	rename(e.paymentByID, &p.ID, s.ID)
 	e.replay(p, s, target)
@@ -59,7 +45,7 @@ func (e *Engine) storeSeed(a *account, s Seed, now time.Time) string {
 	return p.ID
 }
 
-func (s Seed) identity() (string, string, time.Time) { return "payment_id", s.ID, s.Created }
+func (s Seed) origin() (Origin, string) { return s.Origin, "payment_id" }
 
 func (s Seed) request() PaymentRequest {
 	return PaymentRequest{
@@ -93,7 +79,7 @@ func (s Seed) cardFor(a *account, target Status) (number string, outcome Outcome
 	return number, outcome
 }
 
-func (e *Engine) checkSeed(a *account, s Seed) error {
+func (s Seed) check(e *Engine, a *account) error {
 	r := s.request()
 	target, err := seedTarget(a, s)
 	if err = cmp.Or(err, r.checkLimits()); err != nil {
@@ -159,7 +145,7 @@ func seedTarget(a *account, s Seed) (Status, error) {
 func (e *Engine) replay(p *payment, s Seed, target Status) {
 	payer := Payer{FillBlanks: true}
 	if number, outcome := s.cardFor(p.account, target); outcome != "" {
-		_ = e.enterCard(p, Payer{CardNumber: number, FillBlanks: true}) // checkSeed has accepted the card
+		_ = e.enterCard(p, Payer{CardNumber: number, FillBlanks: true}) // check has accepted the card
 	}
 	switch target {
 	case p.Status:

@@ -9,35 +9,22 @@ import (
 
 // AgreementSeed describes a card agreement to be stored ready-made. Every field is optional.
 type AgreementSeed struct {
-	ID string
+	Origin
 	// Status is active by default.
 	Status AgreementStatus
-	// Created is now by default, and cannot be later.
-	Created time.Time
 
 	Reference, Description, UserIdentifier string
 	// CardNumber must be a test card that pays.
 	CardNumber, CardholderName string
 }
 
-// SeedAgreements stores agreements, with no set-up payment, and returns their
-// ids. If any seed is bad none is stored.
-func (e *Engine) SeedAgreements(accountID int64, seeds []AgreementSeed) ([]string, error) {
-	return storeSeeds(e, accountID, seeds, e.checkAgreementSeed, e.storeAgreement)
-}
-
-// CheckAgreementSeed says why [Engine.SeedAgreements] would refuse a seed, and stores nothing.
-func (e *Engine) CheckAgreementSeed(accountID int64, s AgreementSeed) error {
-	return checkOneSeed(e, accountID, s, e.checkAgreementSeed)
-}
-
-func (s AgreementSeed) identity() (string, string, time.Time) { return "agreement_id", s.ID, s.Created }
+func (s AgreementSeed) origin() (Origin, string) { return s.Origin, "agreement_id" }
 
 func (s AgreementSeed) payer(a *account) Payer {
 	return Payer{CardNumber: cmp.Or(s.CardNumber, a.chooseCard(OutcomeSuccess)), Name: s.CardholderName, FillBlanks: true}
 }
 
-func (e *Engine) checkAgreementSeed(a *account, s AgreementSeed) error {
+func (s AgreementSeed) check(e *Engine, a *account) error {
 	switch {
 	case a.Provider == DirectDebit:
 		return errors.New("only card agreements can be seeded, and this is a Direct Debit account")
@@ -69,7 +56,7 @@ func (e *Engine) checkAgreementSeed(a *account, s AgreementSeed) error {
 	return nil
 }
 
-func (e *Engine) storeAgreement(a *account, s AgreementSeed, _ time.Time) string {
+func (s AgreementSeed) store(e *Engine, a *account, _ time.Time) string {
 	g := e.addAgreement(a, AgreementRequest{
 		Reference: cmp.Or(s.Reference, "seeded"), Description: cmp.Or(s.Description, "A seeded agreement"), UserIdentifier: s.UserIdentifier,
 	})

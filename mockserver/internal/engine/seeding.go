@@ -2,90 +2,72 @@ package engine
 
 import (
 	"cmp"
-	"errors"
 	"strings"
 	"time"
 )
 
 const maxSeedID = 64
 
-// anySeed is what payment and agreement seeds have in common.
-type anySeed interface {
-	// identity returns the id that the seed chooses, with its field's name, and the
-	// creation time. The id and the time may be zero.
-	identity() (idField, id string, created time.Time)
+// Origin is what every seed says of its record.
+type Origin struct {
+	AccountID int64
+	// ID is generated when empty.
+	ID string
+	// Created is now by default, and cannot be later.
+	Created time.Time
 }
 
-// storeSeeds checks every seed, then stores each with the clock set to its
-// creation time. store is also given the true time.
-func storeSeeds[S anySeed](e *Engine, accountID int64, seeds []S,
-	check func(*account, S) error, store func(a *account, seed S, now time.Time) (id string),
-) ([]string, error) {
+// AnySeed is a [Seed] or an [AgreementSeed].
+type AnySeed interface {
+	// origin also names the field that holds the id.
+	origin() (_ Origin, idField string)
+	check(*Engine, *account) error
+	// store runs with the clock set to the seed's creation, and is given the true time.
+	store(e *Engine, a *account, now time.Time) (id string)
+}
+
+// Seed stores records ready-made, in silence, and returns their ids. If a seed is
+// refused then none is stored, and bad is the position of that seed.
+func (e *Engine) Seed(seeds []AnySeed) (ids []string, bad int, err error) {
 	e.lock()
 	defer e.unlock()
-	a, err := e.findAccount(accountID)
-	if err != nil {
-		return nil, err
-	}
-	var chosen ChosenIDs
+	accounts, chosen := make([]*account, len(seeds)), map[string]bool{}
 	for i, s := range seeds {
-		_, id, _ := s.identity()
-		if err := cmp.Or(e.checkIdentity(s), check(a, s), chosen.Add(id)); err != nil {
-			return nil, refuse(Invalid, "seed %d: %v", i, err)
+		o, idField := s.origin()
+		if accounts[i], err = e.findAccount(o.AccountID); err == nil {
+			err = cmp.Or(o.checkOrigin(idField, e.now, chosen), s.check(e, accounts[i]))
 		}
+		if err != nil {
+			return nil, i, err
+		}
+		chosen[o.ID] = true
 	}
 
 	now := e.now
 	e.seeding = true
 	defer func() { e.now, e.seeding = now, false }()
-	ids := make([]string, len(seeds))
+	ids = make([]string, len(seeds))
 	for i, s := range seeds {
 		e.now = now
-		if _, _, created := s.identity(); !created.IsZero() {
-			e.now = created.UTC().Truncate(time.Millisecond)
+		if o, _ := s.origin(); !o.Created.IsZero() {
+			e.now = o.Created.UTC().Truncate(time.Millisecond)
 		}
-		ids[i] = store(a, s, now)
+		ids[i] = s.store(e, accounts[i], now)
 	}
-	return ids, nil
+	return ids, 0, nil
 }
 
-func checkOneSeed[S anySeed](e *Engine, accountID int64, s S, check func(*account, S) error) error {
-	e.lock()
-	defer e.unlock()
-	a, err := e.findAccount(accountID)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(e.checkIdentity(s), check(a, s))
-}
-
-func (e *Engine) checkIdentity(s anySeed) error {
+func (o Origin) checkOrigin(idField string, now time.Time, chosen map[string]bool) error {
 	const idCharacters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_"
-	idField, id, created := s.identity()
-	if len(id) > maxSeedID || strings.Trim(id, idCharacters) != "" {
-		return BadField(idField, "an id must be at most %d letters, digits, hyphens and underscores", maxSeedID)
-	}
-	if created.Truncate(time.Millisecond).After(e.now) {
-		return BadField("created_date", "created at %s, which is after the mock's time of %s",
-			created.UTC().Format(time.RFC3339Nano), e.now.Format(time.RFC3339Nano))
-	}
-	return nil
-}
-
-// ChosenIDs is the ids that one batch of seeds has chosen so far.
-type ChosenIDs map[string]bool
-
-// Add refuses an id that has been chosen already. An empty id is no choice.
-func (c *ChosenIDs) Add(id string) error {
 	switch {
-	case id == "":
-		return nil
-	case (*c)[id]:
-		return errors.New("an earlier seed has the same id")
-	case *c == nil:
-		*c = ChosenIDs{}
+	case len(o.ID) > maxSeedID || strings.Trim(o.ID, idCharacters) != "":
+		return BadField(idField, "an id must be at most %d letters, digits, hyphens and underscores", maxSeedID)
+	case o.ID != "" && chosen[o.ID]:
+		return BadField(idField, "an earlier seed has the same id")
+	case o.Created.Truncate(time.Millisecond).After(now):
+		return BadField("created_date", "created at %s, which is after the mock's time of %s",
+			o.Created.UTC().Format(time.RFC3339Nano), now.Format(time.RFC3339Nano))
 	}
-	(*c)[id] = true
 	return nil
 }
 

@@ -68,5 +68,6 @@ func (e *Engine) change(accountID int64, id string, action func(*payment) error)
 	if err := action(p); err != nil {
 		return Payment{}, err
 	}
+	e.runUntil(e.now) // so that the result shows the steps that have no delay, such as capture
 	return p.viewAt(e.now), nil
 }

@@ -19,7 +19,7 @@ var sandboxWalletOutcomes = map[string]Outcome{"DECLINED": OutcomeDeclined, "REF
 // There is no confirm page, no billing address and no surcharge.
 func (e *Engine) PayWithWallet(id, wallet string, payer Payer) (Payment, error) {
 	if wallet != ApplePay && wallet != GooglePay {
-		return Payment{}, refuse(Invalid, "unknown wallet %q: use %q or %q", wallet, ApplePay, GooglePay)
+		return Payment{}, BadField("wallet_type", "unknown wallet %q: use %q or %q", wallet, ApplePay, GooglePay)
 	}
 	return e.change(AnyAccount, id, func(p *payment) error {
 		if err := checkPage(p, "pay with a wallet", Created, EnteringCardDetails); err != nil {
