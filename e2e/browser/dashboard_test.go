@@ -2,6 +2,7 @@ package browser
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -76,4 +77,32 @@ func TestMarkupStaysTextOnEveryPage(t *testing.T) {
 	b.press("td.reference a")
 	b.expect("payment-markup", odd+" submitted")
 	shows("h1 bdi")
+}
+
+func TestManyAccountsAreChosenFromASelectAndLeaveRoomOnAPhone(t *testing.T) {
+	b := startBrowser(t)
+	mock, _ := startFrozen(t)
+	var last *mockserver.Account
+	for range 32 {
+		var err error
+		last, err = mock.AddAccount(mockserver.AccountConfig{ServiceName: "A service with a rather long name, as some have"})
+		require.NoError(t, err)
+	}
+	_, err := last.Seed(mockserver.SeedPayment{
+		Reference: "PK-1", Status: govukpay.StatusSuccess, Refunds: []govukpay.Pence{250},
+		Metadata: govukpay.Metadata{"a_key_of_the_longest_length_30": govukpay.StringValue(strings.Repeat("W", 100)), "bays": govukpay.IntValue(2)},
+	})
+	require.NoError(t, err)
+
+	b.open(mock.URL() + "/_dashboard/faults")
+	b.setField("account", "33")
+	b.press("#switch")
+	assert.Equal(t, "Faults in force 0", b.text("h1"))
+	b.press(".sections a")
+	b.expect("dashboard-many-accounts", "Payments 1")
+	run(b, chromedp.EmulateViewport(360, 720))
+	assert.True(t, b.onScreen("td.reference"))
+	b.press("td.reference a")
+	b.expect("dashboard-metadata", "PK-1 success")
+	assert.Equal(t, "33", b.value("#account"))
 }

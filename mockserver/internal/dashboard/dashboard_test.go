@@ -102,6 +102,22 @@ func TestAPaymentShowsItsTimelineRefundsDisputeAndDeliveries(t *testing.T) {
 	assert.NotRegexp(t, "in-the-query|a-signing-secret|>Pay<", shown)
 }
 
+func TestRefundsMetadataAndReferencesAreShownWherePeopleLook(t *testing.T) {
+	srv, ids := start(t,
+		mockserver.SeedPayment{Reference: "PK-1", Metadata: govukpay.Metadata{"zone": govukpay.StringValue("B"), "bays": govukpay.NumberValue("2.50")}},
+		mockserver.SeedPayment{Status: govukpay.StatusSuccess, Refunds: []govukpay.Pence{200, 50}})
+	list := page(t, srv, "/")
+	assert.Contains(t, list, "£2.50 refunded")
+	assert.Equal(t, 1, strings.Count(list, " refunded"))
+	assert.Regexp(t, `<th scope="row"><bdi>bays</bdi></th><td><bdi>2\.50<.*>zone<.*>B<`, page(t, srv, "/_dashboard/payments/"+ids[0]))
+	assert.NotContains(t, page(t, srv, "/_dashboard/payments/"+ids[1]), "Metadata")
+
+	srv.HoldWebhooks()
+	require.NoError(t, srv.AddWebhook(mockserver.Webhook{URL: "http://127.0.0.1:0/hook", Secret: "s"}))
+	require.NoError(t, srv.Pay(ids[0], mockserver.CardVisa))
+	assert.Contains(t, page(t, srv, "/_dashboard/webhooks"), ids[0]+`"><bdi>PK-1<`)
+}
+
 func TestTheButtonsPayDeclineAndMoveTheClock(t *testing.T) {
 	srv, ids := start(t, mockserver.SeedPayment{}, mockserver.SeedPayment{Status: govukpay.StatusSubmitted}, mockserver.SeedPayment{}, mockserver.SeedPayment{})
 	assert.Equal(t, "/?page=2", press(t, srv, "payments/"+ids[0]+"/pay?page=2", ""))

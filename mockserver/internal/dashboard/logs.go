@@ -31,7 +31,8 @@ func failed(e requestlog.Entry) bool {
 // message is a webhook message, and the page that its button returns to.
 type message struct {
 	webhooks.Message
-	Here place
+	Here      place
+	Reference string
 	// Removed says that its webhook has gone, so it cannot be sent again.
 	Removed bool
 }
@@ -46,7 +47,8 @@ func (d *Dashboard) withButtons(here place, log []webhooks.Message) []message {
 	endpoints := d.Webhooks.Endpoints(here.Account)
 	messages := make([]message, len(log))
 	for i, m := range log {
-		messages[i] = message{m, here, !slices.ContainsFunc(endpoints, func(to webhooks.Endpoint) bool { return to.ID == m.WebhookID })}
+		p, _ := d.Engine.Payment(m.AccountID, m.PaymentID) // after a reset, the row shows the id
+		messages[i] = message{m, here, p.Reference, !slices.ContainsFunc(endpoints, func(to webhooks.Endpoint) bool { return to.ID == m.WebhookID })}
 	}
 	return messages
 }

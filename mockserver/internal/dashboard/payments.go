@@ -1,10 +1,12 @@
 package dashboard
 
 import (
+	"encoding/json"
 	"net/http"
 	"slices"
 	"strings"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
 	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
@@ -57,6 +59,7 @@ func (d *Dashboard) agreementsPage(w http.ResponseWriter, r *http.Request) error
 type paymentPage struct {
 	frame
 	Row      row
+	Metadata govukpay.Metadata
 	Events   []engine.Event
 	Refunds  []engine.Refund
 	Dispute  engine.Dispute
@@ -80,6 +83,7 @@ func (d *Dashboard) paymentPage(w http.ResponseWriter, r *http.Request) error {
 	if page.Refunds, err = d.Engine.Refunds(p.AccountID, p.ID, engine.Current); err != nil {
 		return err
 	}
+	_ = json.Unmarshal([]byte(p.Metadata), &page.Metadata) // it fails only when there is none
 	page.Dispute, _ = d.Engine.DisputeOf(p.ID)
 	page.Messages = d.withButtons(here, slices.DeleteFunc(d.Webhooks.Messages(p.AccountID), func(m webhooks.Message) bool { return m.PaymentID != p.ID }))
 	// Every account's, because a request with the wrong key is a common cause of "not found".

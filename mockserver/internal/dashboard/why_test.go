@@ -41,7 +41,7 @@ func TestARefusedRequestIsShownWithItsReasonAndNoPersonalDetails(t *testing.T) {
 	callAPI(srv, srv.APIKey(), http.MethodPost, "/v1/payments", `{"amount": 100, "description": "Surname", "email": "payer@example.com"}`)
 
 	log := page(t, srv, "/_dashboard/requests")
-	for _, want := range []string{"P0101", "Missing mandatory attribute: reference", ">401<", ">200<", "Charge with id [REDACTED] not found."} {
+	for _, want := range []string{"P0101", "Missing mandatory attribute: reference", ">401<", "a known API key. <", ">200<", "Charge with id [REDACTED] not found."} {
 		assert.Contains(t, log, want)
 	}
 	assert.NotRegexp(t, "a-wrong-key|payer|Surname|4444333322221111|P0200", log)
