@@ -15,7 +15,7 @@ type AccountConfig struct {
 	// Provider is the sandbox when empty. Stripe has a minimum amount, and adds
 	// fees and settlement dates.
 	Provider govukpay.Provider
-	// DirectDebit makes an account of the kind that the service has retired. It
+	// DirectDebit makes an account of the kind that GOV.UK Pay has retired. It
 	// takes no cards, and no Provider.
 	DirectDebit bool
 	// Live accounts refuse a return URL that is not https.
@@ -36,8 +36,8 @@ type AccountConfig struct {
 	// AwaitProvider leaves every capture and refund submitted until the test
 	// answers for the provider, with [Server.ConfirmCapture] and its kin.
 	AwaitProvider bool
-	// Archive makes the service forget a finished payment after two days, as it
-	// does in production. The payment still reads and refunds, but cancelling or
+	// Archive makes the mock forget a finished payment after two days, as GOV.UK
+	// Pay does. The payment still reads and refunds, but cancelling or
 	// capturing it gets 404, and a notification with its provider ID makes another.
 	// Its reads then lag as searches do, so with [WithSearchLag] they miss a new refund.
 	Archive bool
@@ -52,6 +52,16 @@ type AccountConfig struct {
 	// CardTypes are the cards that the account takes: all of them when zero.
 	CardTypes CardTypes
 	PageText  PageText
+	// Wallets gives the card page the title "Enter payment details" and the hidden
+	// Apple Pay elements that come before its form. A new account with GOV.UK Pay
+	// starts with this on, so set it for browser tests that also run there.
+	// [Server.PayWithWallet] works either way.
+	Wallets bool
+
+	// AutoPay, if set, skips the payment pages. Each web payment is created as usual
+	// and then paid at once with this test card, webhooks included. Its next URL
+	// leads straight to its return URL. A card such as [CardDeclined] fails each one.
+	AutoPay Card
 }
 
 // Surcharges are added to web payments made with corporate cards.
@@ -69,6 +79,7 @@ func (c AccountConfig) settings() (engine.Settings, error) {
 		AllowZeroAmount: c.AllowZeroAmount, BlockPrepaidCards: c.BlockPrepaidCards, AwaitProvider: c.AwaitProvider,
 		Archive: c.Archive, EmailCollection: engine.EmailCollection(c.EmailCollection), NoBillingAddress: c.NoBillingAddress,
 		SkipOutcomePages: c.SkipOutcomePages, CardTypes: engine.CardTypes(c.CardTypes), PageText: engine.PageText(c.PageText),
+		Wallets: c.Wallets, AutoPay: string(c.AutoPay),
 		Surcharges: engine.Surcharges{
 			Credit: int64(c.Surcharges.Credit), Debit: int64(c.Surcharges.Debit), PrepaidDebit: int64(c.Surcharges.PrepaidDebit),
 		},
@@ -90,6 +101,7 @@ func accountConfig(s engine.Settings, key string) AccountConfig {
 		AllowZeroAmount: s.AllowZeroAmount, BlockPrepaidCards: s.BlockPrepaidCards, AwaitProvider: s.AwaitProvider,
 		Archive: s.Archive, EmailCollection: EmailCollection(s.EmailCollection), NoBillingAddress: s.NoBillingAddress,
 		SkipOutcomePages: s.SkipOutcomePages, CardTypes: CardTypes(s.CardTypes), PageText: PageText(s.PageText),
+		Wallets: s.Wallets, AutoPay: Card(s.AutoPay),
 		Surcharges: Surcharges{
 			govukpay.Pence(s.Surcharges.Credit), govukpay.Pence(s.Surcharges.Debit), govukpay.Pence(s.Surcharges.PrepaidDebit),
 		},

@@ -10,7 +10,7 @@ import (
 
 func (s *Server) control() *control.API {
 	return &control.API{
-		Engine: s.engine, Faults: s.faults, Log: s.requests, Webhooks: s.webhooks, Reset: s.reset,
+		Engine: s.engine, Faults: s.faults, Log: s.requests, Webhooks: s.webhooks, Reset: s.reset, DeleteAccount: s.deleteAccount,
 		Payment: paymentResult, Refund: refundResult, Agreement: agreementResult, Dispute: disputeResult,
 	}
 }

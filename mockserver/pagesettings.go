@@ -3,7 +3,7 @@ package mockserver
 // EmailCollection is whether an account's card page asks for an email address.
 type EmailCollection string
 
-// With EmailOff a payment has an email address only if the service supplied one.
+// With EmailOff a payment has an email address only if your service supplied one.
 const (
 	EmailMandatory EmailCollection = "mandatory"
 	EmailOptional  EmailCollection = "optional"

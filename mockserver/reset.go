@@ -16,11 +16,27 @@ func (s *Server) reset(accountID int64) {
 		s.faults.Clear(accountID)
 	} else {
 		s.clearFaultsOf(accountID)
-		_ = s.engine.ResetAccount(accountID) // it refuses only an unknown account, and none is ever removed
+		_ = s.engine.ResetAccount(accountID) // it refuses only a deleted account, which has no records
 	}
 	s.limiter.Reset(accountID)
 	s.webhooks.Reset(accountID)
 	s.requests.Clear(accountID)
+}
+
+// deleteAccount also removes what a reset leaves: the account, its keys and its webhooks.
+func (s *Server) deleteAccount(id int64) error {
+	s.clearFaultsOf(id) // while its payments can still be found
+	if err := s.engine.DeleteAccount(id); err != nil {
+		return err
+	}
+	for _, to := range s.webhooks.Endpoints(id) {
+		_ = s.webhooks.Remove(to.ID) // it refuses only one that has just been removed
+	}
+	s.reset(id)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.accounts, id)
+	return nil
 }
 
 // clearFaultsOf includes a fault that names only one of the account's payments,

@@ -43,8 +43,7 @@ func (a *Account) Disputes() []govukpay.Dispute {
 	return oldestFirst(page, disputeResult)
 }
 
-// everything cannot be refused: a search fails only for an unknown account, and
-// accounts are never removed.
+// everything is refused only for a deleted account, which has nothing to list.
 var everything = engine.Query{Freshness: engine.Current}
 
 func oldestFirst[V, R any](page engine.Page[V], result func(*V) R) []R {

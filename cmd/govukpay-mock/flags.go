@@ -18,6 +18,7 @@ const defaultAddress = "127.0.0.1:8402"
 // settings is what the flags and the environment ask for.
 type settings struct {
 	address, apiKey, adminToken, config string
+	autoPay                             string
 	webhookURL, webhookSecret           string
 	publicURL, tlsCert, tlsKey          string
 	frozenClock                         time.Time
@@ -36,6 +37,7 @@ func (s *settings) flags() *flag.FlagSet {
 	f.StringVar(&s.apiKey, "api-key", "", "the default account's API `key` (default generated)")
 	f.StringVar(&s.adminToken, "admin-token", "", "the `token` for the control API, dashboard and connector routes (default none on loopback, generated beyond it)")
 	f.StringVar(&s.config, "config", "", "a JSON `file` of accounts, webhooks, and starting payments and agreements")
+	f.StringVar(&s.autoPay, "auto-pay", "", "skip the payment pages: pay the default account's web payments at once with this test `card` number")
 	f.StringVar(&s.webhookURL, "webhook-url", "", "send the default account's webhook messages to this `URL`")
 	f.StringVar(&s.webhookSecret, "webhook-secret", "", "sign them with this `secret` (default generated)")
 	f.BoolVar(&s.realistic, "realistic", false, "turn on GOV.UK Pay's rate limits, delays and search lag")

@@ -62,6 +62,7 @@ func TestABadStartIsExplainedAndPrintsNoGreeting(t *testing.T) {
 		{"-api-key tŷ", nil, exitFailure, "an API key must be printable ASCII"},
 		{"-admin-token tŷ", nil, exitFailure, "an admin token must be printable ASCII"},
 		{"-webhook-url localhost", nil, exitFailure, "-webhook-url: a webhook's URL must be an absolute"},
+		{"--auto-pay true", nil, exitFailure, "--auto-pay: the card to pay with automatically must be one of the test cards"},
 		{"-config testdata/absent.json", nil, exitFailure, "config file: open testdata/absent.json"},
 		{"-config main.go", nil, exitFailure, "govukpay-mock: config file main.go: line 1, column 1: JSON has no comments"},
 	} {

@@ -59,6 +59,17 @@ func TestJSONGivesWhereItListensWhateverThePublicURL(t *testing.T) {
 	assert.Regexp(t, `^http://pay\.example\.org/secure/`, payment.NextURL())
 }
 
+func TestAutoPayAppliesToTheConfigFilesDefaultAccount(t *testing.T) {
+	printed := startFromScript(t, "--auto-pay", "4444333322221111", "--config", "testdata/config.json")
+	payment, err := createPayment(t, printed, http.DefaultClient)
+	require.NoError(t, err)
+	client, err := govukpay.NewClient("council-key", govukpay.WithBaseURL(printed["url"]))
+	require.NoError(t, err)
+	payment, err = client.Payments.Get(t.Context(), payment.ID)
+	require.NoError(t, err)
+	assert.Equal(t, govukpay.StatusSuccess, payment.State.Status)
+}
+
 func TestJSONGivesAnyAdminTokenAndAGeneratedWebhookSecret(t *testing.T) {
 	printed := startFromScript(t, "-admin-token", "chosen", "-webhook-url", "http://127.0.0.1:0")
 	assert.Equal(t, "chosen", printed["admin_token"])

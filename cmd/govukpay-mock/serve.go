@@ -45,6 +45,11 @@ func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
 	}
 	defer mock.Close()
 	hello.apiKey, hello.adminToken = mock.APIKey(), set.adminToken
+	if set.autoPay != "" {
+		if err := mock.Account().Update(func(c *mockserver.AccountConfig) { c.AutoPay = mockserver.Card(set.autoPay) }); err != nil {
+			return fmt.Errorf("--auto-pay: %w", errors.Unwrap(err))
+		}
+	}
 	if set.webhookURL != "" {
 		if set.webhookSecret == "" {
 			hello.generatedSecret = "webhook_test_" + rand.Text()

@@ -68,4 +68,27 @@ func TestNoPageHasAnAxeViolation(t *testing.T) {
 
 	b.openPayment(mockserver.AccountConfig{DirectDebit: true}, service)
 	check("Direct Debit")
+	b.openPayment(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Wallets: true}, service)
+	run(b, chromedp.EmulateViewport(360, 720))
+	check("card with wallets, on a phone")
+}
+
+func TestNoDashboardPageHasAnAxeViolation(t *testing.T) {
+	axe := readAxe(t)
+	b := startBrowser(t)
+	mock, ids := startFrozen(t, mockserver.SeedPayment{Metadata: govukpay.Metadata{"zone": govukpay.StringValue("B")}},
+		mockserver.SeedPayment{Status: govukpay.StatusSuccess, Refunds: []govukpay.Pence{250}})
+	for range 4 {
+		_, err := mock.AddAccount(mockserver.AccountConfig{})
+		require.NoError(t, err)
+	}
+	mock.HoldWebhooks()
+	require.NoError(t, mock.AddWebhook(mockserver.Webhook{URL: "http://127.0.0.1:0", Secret: "s"}))
+	require.NoError(t, mock.Pay(ids[0], mockserver.CardVisa))
+	require.Error(t, mock.Client().Payments.Cancel(t.Context(), ids[0]))
+
+	for _, path := range []string{"/", "/_dashboard/payments/" + ids[0], "/_dashboard/agreements", "/_dashboard/requests", "/_dashboard/webhooks", "/_dashboard/faults"} {
+		b.open(mock.URL() + path)
+		assert.Empty(t, b.violations(axe), path)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -89,4 +90,50 @@ func TestDirectDebitIsConfirmed(t *testing.T) {
 	b.press("#confirm")
 	assert.Equal(t, "The service", b.text("h1"))
 	assert.Equal(t, govukpay.StatusSuccess, mock.Account().Payments()[0].State.Status)
+}
+
+func (b tab) onScreen(selector string) bool {
+	return evaluate[bool](b, `{
+		const box = document.querySelector(%q).getBoundingClientRect()
+		box.height > 0 && box.top >= -1 && box.top < innerHeight
+	}`, selector)
+}
+
+func TestAPhoneHasALinkToTheTestCards(t *testing.T) {
+	b := startBrowser(t)
+	b.openPayment(mockserver.AccountConfig{}, startService(t))
+	run(b, chromedp.EmulateViewport(1024, 720))
+	assert.False(t, b.onScreen("#test-cards-link"))
+	run(b, chromedp.EmulateViewport(360, 720))
+	require.True(t, b.onScreen("#test-cards-link"))
+	require.False(t, b.onScreen("#test-cards"))
+	run(b, chromedp.Click(chromedp.CSS("#test-cards-link")))
+	assert.True(t, b.onScreen("#test-cards"))
+}
+
+func TestWalletElementsAreHiddenAndLeaveTheFormWorking(t *testing.T) {
+	b := startBrowser(t)
+	payment := b.openPayment(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Wallets: true}, startService(t))
+	b.expect("card-wallets", "Enter payment details")
+	assert.Zero(t, evaluate[int](b, `[...document.querySelectorAll('#wallet-options *, .web-payment-button-section')].filter(e => e.checkVisibility()).length`))
+	b.enterCard(mockserver.CardVisa)
+	b.press("#confirm")
+	assert.Equal(t, govukpay.StatusSuccess, payment().State.Status)
+}
+
+func TestOnlyASecondHostNameLosesAStrictSessionAsProductionDoes(t *testing.T) {
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		http.SetCookie(w, &http.Cookie{Name: "session", Value: "1", SameSite: http.SameSiteStrictMode})
+		_, err := r.Cookie("session")
+		fmt.Fprintf(w, `<!DOCTYPE html><link rel="icon" href="data:,"><h1>Session: %t</h1>`, err == nil)
+	}))
+	defer service.Close()
+	b := startBrowser(t)
+	for host, want := range map[string]string{"127.0.0.1": "Session: true", "localhost": "Session: false"} {
+		b.open(named(host, service.URL))
+		b.openPayment(mockserver.AccountConfig{}, named(host, service.URL))
+		b.enterCard(mockserver.CardVisa)
+		b.press("#confirm")
+		assert.Equal(t, want, b.text("h1"), host)
+	}
 }

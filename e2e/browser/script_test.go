@@ -68,6 +68,14 @@ func TestTheCountryCanBeTypedInTheWaysThatSuitesDo(t *testing.T) {
 		{"Spain" + kb.Escape, "IE", "Ireland"},
 		{"united" + kb.ArrowDown + kb.ArrowDown + "\t", "US", "United States"},
 		{"reunion\t", "RE", "Réunion"},
+		{"Republic of Ireland\t", "IE", "Ireland"},
+		{"Czech Rep\t", "CZ", "Czechia"},
+		{"Holland\t", "NL", "Netherlands"},
+		{"U.A.E.\t", "AE", "United Arab Emirates"},
+		{"St. Kitts & Nevis\t", "KN", "Saint Kitts and Nevis"},
+		{"The Gambia\t", "GM", "Gambia"},
+		{"Republic of South Sudan\t", "SS", "South Sudan"},
+		{"Northern Ireland\t", "GB", "United Kingdom"},
 	} {
 		b.retype("#address-country", c.typed)
 		assert.Equal(t, c.code, b.value("#address-country-select"), c.typed)

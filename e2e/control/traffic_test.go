@@ -30,11 +30,14 @@ func accounts(m *mock) {
 		"no_moto": true, "no_moto_api": true, "no_recurring": true, "no_telephone": true, "allow_zero_amount": true, "block_prepaid_cards": true,
 		"surcharges": {"credit": 250, "debit": 100, "prepaid_debit": 50}, "await_provider": true, "archive": true,
 		"email_collection": "optional", "no_billing_address": true, "skip_outcome_pages": true, "card_types": ["visa_debit", "jcb"],
+		"wallets": true, "auto_pay": "4000056655665556",
 		"page_text": {"declined": "a", "error": "b", "cancelled": "c", "email_hint": "d", "banner": "e"}}`).ID())
 	m.call("PATCH "+path, `{"disabled": false}`)
 	m.call("POST "+path+"/keys", `{"api_key": "a-second-key"}`)
 	m.call("GET "+path, "")
 	m.call("GET /accounts", "")
+	m.call(fmt.Sprint("DELETE /accounts/", m.addAccount(`{}`).ID()), "")
+	m.expect("DELETE /accounts/1", "", http.StatusConflict)
 	m.expect("POST /accounts", `{"provder": "stripe"}`, http.StatusBadRequest)
 }
 

@@ -44,6 +44,17 @@ func (a *API) getAccount(r *http.Request) (any, error) {
 	return showAccount(account), err
 }
 
+func (a *API) deleteAccount(r *http.Request) (any, error) {
+	account, err := a.accountInPath(r)
+	if err != nil {
+		return nil, err
+	}
+	if account.ID == defaultAccount { // every route that is given no account_id relies on it
+		return nil, &engine.Refusal{Identifier: engine.WrongState, Message: `the default account cannot be deleted: empty it with POST /_mock/reset and {"account_id": 1}`}
+	}
+	return nil, a.DeleteAccount(account.ID)
+}
+
 func (a *API) accountInPath(r *http.Request) (engine.Account, error) {
 	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
 	if err != nil {

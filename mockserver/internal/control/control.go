@@ -25,7 +25,8 @@ type API struct {
 	Log      *requestlog.Log
 	Webhooks *webhooks.Dispatcher
 	// Reset is given an account that exists, or [engine.AnyAccount].
-	Reset func(accountID int64)
+	Reset         func(accountID int64)
+	DeleteAccount func(accountID int64) error
 
 	// These give the results that the Go helpers return.
 	Payment   func(*engine.Payment) govukpay.Payment
@@ -47,6 +48,7 @@ func (a *API) routes() []route {
 		{"POST /_mock/accounts", http.StatusCreated, withBody(a.postAccount)},
 		{"GET /_mock/accounts/{id}", http.StatusOK, plain(a.getAccount)},
 		{"PATCH /_mock/accounts/{id}", http.StatusOK, a.patchAccount},
+		{"DELETE /_mock/accounts/{id}", http.StatusNoContent, plain(a.deleteAccount)},
 		{"POST /_mock/accounts/{id}/keys", http.StatusCreated, withBody(a.postKey)},
 
 		{"POST /_mock/payments", http.StatusCreated, withBody(a.postPayments)},

@@ -1,6 +1,9 @@
 package engine
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Provider is the payment service provider behind an account.
 type Provider string
@@ -51,6 +54,9 @@ type Settings struct {
 	SkipOutcomePages bool            `json:"skip_outcome_pages,omitempty"`
 	CardTypes        CardTypes       `json:"card_types,omitempty"`
 	PageText         PageText        `json:"page_text,omitzero"`
+	Wallets          bool            `json:"wallets,omitempty"`
+	// AutoPay is the test card that pays each web payment as soon as it is created.
+	AutoPay string `json:"auto_pay,omitempty"`
 }
 
 // Account is a gateway account.
@@ -88,7 +94,7 @@ func (s *Settings) normalise() error {
 			return BadField("surcharges."+c.key, "a surcharge must be from 0 to %d pence", MaxAmount)
 		}
 	}
-	return s.checkPageSettings()
+	return cmp.Or(s.checkPageSettings(), s.checkAutoPay())
 }
 
 // AddAccount creates an account, numbered from 1, with the given API keys. An
@@ -104,7 +110,8 @@ func (e *Engine) AddAccount(settings Settings, keys ...string) (Account, error) 
 			return Account{}, err
 		}
 	}
-	a := &account{Account: Account{ID: int64(len(e.accounts) + 1), Settings: settings}, ledger: newLedger()}
+	e.lastAccountID++
+	a := &account{Account: Account{ID: e.lastAccountID, Settings: settings}, ledger: newLedger()}
 	e.accounts = append(e.accounts, a)
 	for _, key := range keys {
 		e.addKey(a, key)
@@ -137,6 +144,22 @@ func (e *Engine) UpdateAccount(id int64, edit func(*Settings)) (Account, error) 
 	return a.view(), nil
 }
 
+// DeleteAccount forgets an account, its keys and its records. Its id is never used again.
+func (e *Engine) DeleteAccount(id int64) error {
+	e.lock()
+	defer e.unlock()
+	a, err := e.findAccount(id)
+	if err != nil {
+		return err
+	}
+	e.forgetRecordsOf(a)
+	for _, key := range a.APIKeys {
+		delete(e.byKey, key)
+	}
+	e.accounts = slices.DeleteFunc(e.accounts, func(other *account) bool { return other == a })
+	return nil
+}
+
 // Account returns one account.
 func (e *Engine) Account(id int64) (Account, error) {
 	e.lock()
@@ -160,10 +183,10 @@ func (e *Engine) Accounts() []Account {
 }
 
 func (e *Engine) findAccount(id int64) (*account, error) {
-	if id < 1 || id > int64(len(e.accounts)) {
-		return nil, refuse(NotFound, "no account has the id %d", id)
+	if i, found := slices.BinarySearchFunc(e.accounts, id, func(a *account, id int64) int { return cmp.Compare(a.ID, id) }); found {
+		return e.accounts[i], nil
 	}
-	return e.accounts[id-1], nil
+	return nil, refuse(NotFound, "no account has the id %d", id)
 }
 
 func (a *account) visibleTo(accountID int64) bool {

@@ -75,6 +75,7 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, once Idempoten
 		e.chargeAgreement(p)
 	} else {
 		e.runAfter(a.ID, ExpiryWindow, func() { e.expireWhenDue(p, p.Created) })
+		e.autoPay(p)
 	}
 	if keyed {
 		a.byIdempotencyKey[once.Key] = keyedRequest{once.Fingerprint, p}

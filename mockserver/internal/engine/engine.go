@@ -58,8 +58,9 @@ type Engine struct {
 	// seeding silences the observer and skips delays while history is written.
 	seeding bool
 
-	accounts []*account
-	byKey    map[string]*account
+	accounts      []*account // in order of id
+	lastAccountID int64
+	byKey         map[string]*account
 	records
 }
 

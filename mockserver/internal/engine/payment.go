@@ -34,6 +34,9 @@ type Payment struct {
 
 	Surcharge int64
 	Fee       int64
+	// AutoPaid says that the account's AutoPay card stood in for a payer.
+	AutoPaid bool
+
 	// Refunded sums the refunds that are submitted, have succeeded or were reversed.
 	Refunded      int64
 	Refundability Refundability

@@ -67,9 +67,14 @@ func (e *Engine) ResetAccount(id int64) error {
 	e.lock()
 	defer e.unlock()
 	a, err := e.findAccount(id)
-	if err != nil {
-		return err
+	if err == nil {
+		e.forgetRecordsOf(a)
 	}
+	return err
+}
+
+func (e *Engine) forgetRecordsOf(a *account) {
+	id := a.ID
 	a.ledger = newLedger()
 	e.tasks = slices.DeleteFunc(e.tasks, func(t task) bool { return t.accountID == id })
 	heap.Init(&e.tasks)
@@ -82,5 +87,4 @@ func (e *Engine) ResetAccount(id int64) error {
 	maps.DeleteFunc(e.refundByID, func(_ string, r *refund) bool { return r.payment.account == a })
 	maps.DeleteFunc(e.disputeByID, func(_ string, d *dispute) bool { return d.account == a })
 	maps.DeleteFunc(e.spentTokens, func(raw [tokenSize]byte, _ tokenFate) bool { return e.ownerOf(raw).account == nil })
-	return nil
 }

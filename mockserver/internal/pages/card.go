@@ -39,6 +39,11 @@ func (s *site) submitCard(w http.ResponseWriter, r *http.Request, j *journey) {
 
 func (s *site) renderCardForm(w http.ResponseWriter, j *journey, f *cardForm) {
 	account, _ := s.engine.CardAccount(j.Account.ID) // a card payment's account is always one
+	around := newFrame(j, j.words.EnterCard)
+	around.HasTestCards = true
+	if j.WalletsOn() {
+		around.Title = j.words.EnterPayment
+	}
 	render(w, http.StatusOK, "card", struct {
 		frame
 		Form               *cardForm
@@ -48,7 +53,7 @@ func (s *site) renderCardForm(w http.ResponseWriter, j *journey, f *cardForm) {
 		Countries          []country
 		TestCards          []cardGroup
 	}{
-		frame: newFrame(j, j.words.EnterCard), Form: f, Action: j.cardPath(), CancelPath: j.cardPath() + "/cancel",
+		frame: around, Form: f, Action: j.cardPath(), CancelPath: j.cardPath() + "/cancel",
 		SendsEmails: !account.EmailsOff, Accepted: newAcceptedCards(j), Countries: countries[:], TestCards: testCards(j),
 	})
 }

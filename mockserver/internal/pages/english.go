@@ -4,6 +4,9 @@ var english = wording{
 	Language: "en",
 
 	EnterCard:         "Enter card details",
+	EnterPayment:      "Enter payment details",
+	PayWith:           "Pay with",
+	Or:                "or",
 	ConfirmHeading:    "Confirm your payment",
 	ErrorSummary:      "The following fields are missing or contain errors",
 	ErrorPrefix:       "Error:",
@@ -105,6 +108,7 @@ var english = wording{
 	FailChallenge:    "Fail",
 	AbandonChallenge: "Give up and go back to the service",
 
+	ToTestCards:       "Find a card number to use",
 	TestCards:         "Test cards",
 	CardPays:          "Pays",
 	CardCorporate:     "Pays, as a corporate card",

@@ -95,7 +95,7 @@ func (s *site) journeyOf(target engine.TokenTarget) *journey {
 		g := j.Agreement
 		j.ID, j.returnURL, j.stage, accountID = g.ID, g.ReturnURL, agreementStage(g), g.AccountID
 	}
-	j.Account, _ = s.engine.Account(accountID) // accounts are never removed
+	j.Account, _ = s.engine.Account(accountID) // if it has just been deleted, the next step is refused
 	j.CSRF = s.signer.csrfToken(j.ID)
 	return j
 }
@@ -114,6 +114,8 @@ func agreementStage(g *engine.Agreement) stage {
 
 func (j *journey) at(stages ...stage) bool { return slices.Contains(stages, j.stage) }
 
+func (j *journey) autoPaid() bool { return j.Payment != nil && j.Payment.AutoPaid }
+
 // BeforeCard reports whether a card has yet to be entered.
 func (j *journey) BeforeCard() bool { return j.at(atCreated, atCard) }
 
@@ -122,6 +124,23 @@ func (j *journey) AsksForAddress() bool { return j.Account.AsksForAddress(j.Paym
 
 // AsksForEmail reports whether the card page has the contact details.
 func (j *journey) AsksForEmail() bool { return j.Account.EmailCollection != engine.EmailOff }
+
+// WalletsOn reports whether the card page has the title and hidden headings that go with wallets.
+func (j *journey) WalletsOn() bool { return j.Account.Wallets && j.Agreement == nil }
+
+type wallet struct{ Key, Name string }
+
+// Wallets lists those whose hidden buttons it has as well. A Stripe account starts with both.
+func (j *journey) Wallets() []wallet {
+	switch both := []wallet{{"apple-pay", "Apple Pay"}, {"google-pay", "Google Pay"}}; {
+	case !j.WalletsOn() || j.Payment.MOTO:
+		return nil
+	case j.Account.Provider == engine.Stripe:
+		return both
+	default:
+		return both[:1]
+	}
+}
 
 // nextPath is the page on which the user carries on, or "" if the journey is over.
 func (j *journey) nextPath() string {

@@ -23,7 +23,7 @@ type link struct {
 
 // showStage shows where a journey stands to a user who asked for another page.
 func showStage(w http.ResponseWriter, r *http.Request, j *journey) {
-	if j.Account.SkipOutcomePages && j.nextPath() == "" {
+	if (j.Account.SkipOutcomePages || j.autoPaid()) && j.nextPath() == "" {
 		redirect(w, r, j.returnURL, http.StatusFound)
 		return
 	}

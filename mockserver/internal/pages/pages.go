@@ -91,11 +91,14 @@ func (s *site) enter(w http.ResponseWriter, r *http.Request, token string) {
 		return
 	}
 	s.signer.grant(w, r, j.ID)
-	if path := j.nextPath(); path != "" {
+	switch path := j.nextPath(); {
+	case path != "":
 		redirect(w, r, path, http.StatusSeeOther)
-		return
+	case j.autoPaid():
+		showStage(w, r, j)
+	default:
+		showTooLate(w, j)
 	}
-	showTooLate(w, j)
 }
 
 // showCurrent reads a journey again and shows where it stands. It is also the

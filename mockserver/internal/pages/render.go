@@ -49,9 +49,12 @@ type frame struct {
 	*journey
 	T              *wording
 	Title, Heading string
+	HasTestCards   bool
 }
 
-func newFrame(j *journey, heading string) frame { return frame{j, j.words, heading, heading} }
+func newFrame(j *journey, heading string) frame {
+	return frame{journey: j, T: j.words, Title: heading, Heading: heading}
+}
 
 func render(w http.ResponseWriter, status int, name string, page any) {
 	var b bytes.Buffer

@@ -119,3 +119,52 @@ func TestTheBannerNeedsATestAccountAndTheEmailHintNeedsEmails(t *testing.T) {
 	require.NoError(t, live.srv.Connector().Accounts.SetEmailEnabled(t.Context(), live.srv.Account().ID(), false))
 	assert.Nil(t, live.get(live.url.String()).find("#email-hint"))
 }
+
+func TestWalletsChangeTheTitleAndComeBeforeTheForm(t *testing.T) {
+	account := mockserver.AccountConfig{Wallets: true}
+	v := beginWith(t, account)
+	assert.Equal(t, "Enter payment details", v.text("title"))
+	assert.Equal(t, "Enter payment details", v.text("h1"))
+	assert.Equal(t, "£1234.50", v.text("#wallet-amount"))
+	assert.Equal(t, "apple-pay-payment-method-submit", v.need("button").attr["id"])
+	assert.Contains(t, v.need("form").inside, "wallet-options")
+	assert.Nil(t, v.find("#google-pay-payment-method-submit"))
+	assert.Equal(t, "Confirm your payment", v.enterCard(nil).text("h1"))
+
+	assert.Equal(t, "Rhowch fanylion taliad", begin(t, account, govukpay.CreatePaymentRequest{Language: "cy"}).text("title"))
+	account.Provider = govukpay.ProviderStripe
+	assert.NotNil(t, beginWith(t, account).find("#google-pay-payment-method-submit"))
+}
+
+func TestWalletsAreOfferedOnlyWhenOnAndNotForMOTOOrAnAgreement(t *testing.T) {
+	srv := start(t, mockserver.AccountConfig{Wallets: true})
+	agreements, err := srv.SeedAgreements(mockserver.SeedAgreement{Status: govukpay.AgreementCreated})
+	require.NoError(t, err)
+	open := func(request govukpay.CreatePaymentRequest) *page {
+		return newBrowser(t).get(create(t, srv, request).NextURL())
+	}
+	for p, title := range map[*page]string{
+		beginPlain(t).page: "Enter card details",
+		open(govukpay.CreatePaymentRequest{SetUpAgreement: agreements[0]}): "Enter card details",
+		open(govukpay.CreatePaymentRequest{MOTO: true}):                    "Enter payment details",
+	} {
+		assert.Equal(t, title, p.text("title"))
+		assert.Equal(t, "Enter card details", p.text("h1"))
+		assert.Empty(t, p.text("#wallet-options"))
+	}
+}
+
+func TestAnAutoPaidLinkLeadsStraightBackToTheService(t *testing.T) {
+	back := []string{"302 " + returnURL}
+	for _, number := range []mockserver.Card{mockserver.CardVisa, mockserver.CardDeclined} {
+		v := beginWith(t, mockserver.AccountConfig{AutoPay: number})
+		assert.Equal(t, back, v.hops)
+		assert.Equal(t, back, v.get(v.payment.NextURL()).hops, "opened again")
+	}
+}
+
+func TestTurningAutoPayOnLeavesAnOpenPaymentToItsPayer(t *testing.T) {
+	v := beginPlain(t)
+	require.NoError(t, v.srv.Account().Update(func(c *mockserver.AccountConfig) { c.AutoPay = mockserver.CardVisa }))
+	assert.Equal(t, "Your payment has been declined", v.enterCard(card(mockserver.CardDeclined)).text("h1"))
+}

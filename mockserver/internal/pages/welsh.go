@@ -4,6 +4,9 @@ var welsh = wording{
 	Language: "cy",
 
 	EnterCard:         "Rhowch fanylion y cerdyn",
+	EnterPayment:      "Rhowch fanylion taliad",
+	PayWith:           "Talu gyda",
+	Or:                "neu",
 	ConfirmHeading:    "Cadarnhau eich taliad",
 	ErrorSummary:      "Mae’r meysydd canlynol yn wag neu yn cynnwys camgymeriadau",
 	ErrorPrefix:       "Gwall:",
@@ -105,6 +108,7 @@ var welsh = wording{
 	FailChallenge:    "Methu",
 	AbandonChallenge: "Rhoi’r gorau iddi a mynd yn ôl i’r gwasanaeth",
 
+	ToTestCards:       "Dod o hyd i rif cerdyn i’w ddefnyddio",
 	TestCards:         "Cardiau prawf",
 	CardPays:          "Yn talu",
 	CardCorporate:     "Yn talu, fel cerdyn corfforaethol",

@@ -6,15 +6,15 @@ type wording struct {
 
 	// The card pages' headings, labels, buttons and links. Browser tests find things
 	// by these, so they are the real pages' own.
-	EnterCard, ConfirmHeading, ErrorSummary, ErrorPrefix, Summary, Amount string
-	CorporateFee, Total, CardNumber, Expiry, Month, Year                  string
-	NameOnCard, CVC, BillingAddress, Line1, Line2, City                   string
-	Country, Postcode, Contact, Email, ConfirmationEmail, Continue        string
-	Confirm, Cancel, StartAgain, Resume, TryAgain, ViewSummary            string
-	InProgress, Paid, Declined, Unsuccessful, Problems, Error             string
-	Expired, UserCancelled, ServiceCancelled, Challenge                   string
-	Skip, AcceptedCards, SpokenLine2, OptionalEmail                       string
-	DeclinedTitle, ExpiredTitle, ServiceCancelledTitle                    string
+	EnterCard, ConfirmHeading, ErrorSummary, ErrorPrefix, Summary, Amount         string
+	CorporateFee, Total, CardNumber, Expiry, Month, Year                          string
+	NameOnCard, CVC, BillingAddress, Line1, Line2, City                           string
+	Country, Postcode, Contact, Email, ConfirmationEmail, Continue                string
+	Confirm, Cancel, StartAgain, Resume, TryAgain, ViewSummary                    string
+	InProgress, Paid, Declined, Unsuccessful, Problems, Error                     string
+	Expired, UserCancelled, ServiceCancelled, Challenge                           string
+	Skip, AcceptedCards, SpokenLine2, OptionalEmail                               string
+	DeclinedTitle, ExpiredTitle, ServiceCancelledTitle, EnterPayment, PayWith, Or string
 
 	// Notes and hints. ExpiryHint takes a two-digit year, and SurchargeNote an amount.
 	Simulator, SimulatorNote, DefaultService, Banner, ExpiryHint, CVCHint string
@@ -36,7 +36,7 @@ type wording struct {
 
 	// The list of test cards.
 	TestCards, CardPays, CardCorporate, CardDeclinedLater, CardDisputed, CardDeclined string
-	CardChallenged, CardFails, CardRefused                                            string
+	CardChallenged, CardFails, CardRefused, ToTestCards                               string
 
 	// Direct Debit.
 	DebitHeading, DebitNote, DebitAgreementNote, AccountHolder, Reference, ConfirmDebit string

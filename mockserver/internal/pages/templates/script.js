@@ -15,21 +15,40 @@
     addEventListener('pageshow', event => { if (event.persisted) disable(document, false) })
   }
 
+  // Names in common use. Formal ones such as "Republic of Ireland" need no entry, as they hold the short name.
   const otherNames = {
-    GB: ['uk', 'britain', 'great britain', 'england', 'scotland', 'wales', 'northern ireland'],
-    US: ['usa', 'america', 'united states of america']
+    AE: 'uae|emirates', AT: 'osterreich', BA: 'bosnia herzegovina|bih', BE: 'belgie|belgique', BQ: 'bonaire', BR: 'brasil',
+    BY: 'byelorussia', CD: 'drc|dr congo|democratic republic of the congo', CF: 'car', CH: 'schweiz|suisse|swiss confederation',
+    CI: 'ivory coast', CN: 'prc', CV: 'cabo verde', CZ: 'czech republic', DE: 'deutschland', DK: 'danmark', ES: 'espana',
+    FI: 'suomi', FO: 'faroes', FR: 'french republic', GR: 'hellas|hellenic republic', HR: 'hrvatska', HU: 'magyarorszag',
+    GB: 'uk|britain|great britain|england|scotland|wales|northern ireland|united kingdom of great britain and northern ireland|y deyrnas unedig',
+    IE: 'eire|irish republic', IN: 'bharat', IR: 'persia', IT: 'italia|italian republic', JP: 'nippon', KG: 'kyrgyz republic',
+    KH: 'kampuchea', KP: 'dprk|democratic peoples republic of korea', KR: 'republic of korea', LA: 'lao peoples democratic republic',
+    LK: 'ceylon', LT: 'lietuva', LU: 'luxemburg', LV: 'latvija', MD: 'moldavia', MK: 'macedonia', MM: 'burma', MO: 'macau',
+    NL: 'holland|nederland', NO: 'norge', NZ: 'aotearoa', PG: 'png', PL: 'polska', PS: 'occupied palestinian territories',
+    PT: 'portuguese republic', RO: 'rumania', RU: 'russian federation', SE: 'sverige', SK: 'slovak republic',
+    SY: 'syrian arab republic', SZ: 'swaziland', TH: 'siam', TL: 'east timor', TR: 'turkiye', TW: 'chinese taipei',
+    US: 'usa|america|united states of america', VA: 'holy see', VG: 'bvi|virgin islands', VN: 'viet nam', ZA: 'rsa',
+    CG: 'republic of the congo', GS: 'south georgia and south sandwich islands',
+    VI: 'united states virgin islands|american virgin islands|virgin islands of the united states'
   }
-  const fold = text => text.normalize('NFD').replace(/\p{M}|\./gu, '').trim().toLowerCase()
+  // fold drops what people vary: case, accents, punctuation, "the" and the spelling of "saint".
+  const fold = text => text.normalize('NFD').toLowerCase().replace(/\p{M}|[.'’]/gu, '').replaceAll('&', ' and ')
+    .replace(/\P{L}+/gu, ' ').trim().replace(/^the /, '').replace(/^st /, 'saint ')
 
   // The countries that fit what was typed, best first.
   const findCountries = (options, typed) => {
     const wanted = fold(typed)
+    const names = option => [fold(option.text), ...otherNames[option.value]?.split('|') ?? []]
     const fits = [
-      option => [fold(option.text), fold(option.value), ...otherNames[option.value] ?? []].includes(wanted),
+      option => [fold(option.value), ...names(option)].includes(wanted),
       option => fold(option.text).startsWith(wanted),
-      option => fold(option.text).includes(' ' + wanted)
+      option => names(option).some(name => ` ${name}`.includes(` ${wanted}`))
     ]
-    return wanted.length > 1 ? [...new Set(fits.flatMap(fit => options.filter(fit)))] : []
+    // The longest wins, so that "Republic of South Sudan" is not Sudan.
+    const heldLength = option => Math.max(...names(option).map(name => ` ${wanted} `.includes(` ${name} `) ? name.length : 0))
+    const held = options.filter(heldLength).sort((a, b) => heldLength(b) - heldLength(a))
+    return wanted.length > 1 ? [...new Set([...fits.flatMap(fit => options.filter(fit)), ...held.slice(0, 1)])] : []
   }
 
   // The text box takes the select's id. The select stays, hidden, and is what the form sends.
