@@ -2,5 +2,5 @@
 // change which would break users fails the build. It holds only tests. To record
 // additions:
 //
-//	go -C internal/checks test ./api -update
+//	go -C e2e test ./checks/api -update
 package api

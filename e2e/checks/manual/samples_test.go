@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/govukpay/govukpay/internal/checks/typeinfo"
+	"github.com/govukpay/govukpay/e2e/checks/typeinfo"
 )
 
 // A sample is a whole file, or declarations, or statements. The last two get

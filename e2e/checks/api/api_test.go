@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/govukpay/govukpay/internal/checks/typeinfo"
+	"github.com/govukpay/govukpay/e2e/checks/typeinfo"
 )
 
 var update = flag.Bool("update", false, "record additions to the API")
