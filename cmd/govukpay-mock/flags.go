@@ -21,11 +21,10 @@ type settings struct {
 	autoPay                             string
 	webhookURL, webhookSecret           string
 	publicURL, tlsCert, tlsKey          string
-	frozenClock                         time.Time
-	sweepWindow                         time.Duration
-	randomSeed                          *uint64
 	realistic, quiet, json, version     bool
 	watchStdin                          bool
+	// parsed has the options of the flags that are not plain text or switches.
+	parsed []mockserver.Option
 }
 
 func (s *settings) flags() *flag.FlagSet {
@@ -45,27 +44,27 @@ func (s *settings) flags() *flag.FlagSet {
 	f.BoolVar(&s.quiet, "quiet", false, "do not log requests")
 	f.BoolVar(&s.watchStdin, "watch-stdin", false, "stop when standard input closes, as a pipe does when the process that holds it dies")
 	f.BoolVar(&s.version, "version", false, "print the version and exit")
-	f.Func("frozen-clock", "stop the clock at this `time`, such as 2026-01-31T09:30:00Z", func(value string) (err error) {
-		if s.frozenClock, err = time.Parse(time.RFC3339, value); err != nil || s.frozenClock.IsZero() {
-			return errors.New("use a date and time with a zone, such as 2026-01-31T09:30:00Z")
-		}
-		return nil
+	f.Func("frozen-clock", "stop the clock at this `time`, such as 2026-01-31T09:30:00Z", func(value string) error {
+		at, err := time.Parse(time.RFC3339, value)
+		return s.accept(mockserver.WithFrozenClock(at), err == nil && !at.IsZero(), "use a date and time with a zone, such as 2026-01-31T09:30:00Z")
 	})
-	f.Func("sweep-window", "the `age` at which the connector's sweep expires a payment (default 90m)", func(value string) (err error) {
-		if s.sweepWindow, err = time.ParseDuration(value); err != nil || s.sweepWindow <= 0 {
-			return errors.New("use a positive duration, such as 60m")
-		}
-		return nil
+	f.Func("sweep-window", "the `age` at which the connector's sweep expires a payment (default 90m)", func(value string) error {
+		age, err := time.ParseDuration(value)
+		return s.accept(mockserver.WithSweepWindow(age), err == nil && age > 0, "use a positive duration, such as 60m")
 	})
-	f.Func("random-seed", "make ids, API keys and one-time tokens repeatable from this `number`", func(value string) error {
+	f.Func("random-seed", "make ids, API keys and one-time tokens, but not the admin token, repeatable from this `number`", func(value string) error {
 		seed, err := strconv.ParseUint(value, 10, 64)
-		if err != nil {
-			return errors.New("use a whole number from 0")
-		}
-		s.randomSeed = &seed
-		return nil
+		return s.accept(mockserver.WithRandomSeed(seed), err == nil, "use a whole number from 0")
 	})
 	return f
+}
+
+func (s *settings) accept(option mockserver.Option, valid bool, advice string) error {
+	if !valid {
+		return errors.New(advice)
+	}
+	s.parsed = append(s.parsed, option)
+	return nil
 }
 
 // variable names a flag's environment variable.
@@ -127,16 +126,7 @@ func (s *settings) options() []mockserver.Option {
 	if s.realistic {
 		options = append(options, mockserver.Realistic())
 	}
-	if !s.frozenClock.IsZero() {
-		options = append(options, mockserver.WithFrozenClock(s.frozenClock))
-	}
-	if s.sweepWindow != 0 {
-		options = append(options, mockserver.WithSweepWindow(s.sweepWindow))
-	}
-	if s.randomSeed != nil {
-		options = append(options, mockserver.WithRandomSeed(*s.randomSeed))
-	}
-	return options
+	return append(options, s.parsed...)
 }
 
 // usage shows two hyphens before each flag. One works as well, but npx refuses it.
@@ -146,5 +136,5 @@ func usage(w io.Writer) {
 		value, meaning := flag.UnquoteUsage(f)
 		fmt.Fprintf(w, "  --%s\n      %s\n", strings.TrimSpace(f.Name+" "+value), meaning)
 	})
-	fmt.Fprintf(w, "\nEach flag is also an environment variable: --api-key is %s. The flag wins.\n", variable("api-key"))
+	fmt.Fprintf(w, "\nEach flag is also an environment variable: --api-key is %s. The flag wins,\nand an empty variable counts as unset.\n", variable("api-key"))
 }

@@ -13,7 +13,7 @@ import (
 
 // row is a payment, with the buttons that its state allows and the page that they return to.
 type row struct {
-	engine.Payment
+	*engine.Payment
 	Here place
 }
 
@@ -25,11 +25,10 @@ func (p row) AwaitsPayer() bool {
 	return p.AwaitsCard() || p.AtChallenge() || p.Status == engine.AuthorisationSuccess || p.Status == engine.DebitStarted
 }
 
-func (p row) AtChallenge() bool   { return p.Status == engine.Authorisation3DSRequired }
-func (p row) Capturable() bool    { return p.Status == engine.AwaitingCaptureRequest }
-func (p row) Refundable() bool    { return p.Refundability == engine.RefundsAvailable }
-func (p row) LeftToRefund() int64 { return p.RefundAvailable() }
-func (p row) Disputable() bool    { return p.Status == engine.Captured }
+func (p row) AtChallenge() bool { return p.Status == engine.Authorisation3DSRequired }
+func (p row) Capturable() bool  { return p.Status == engine.AwaitingCaptureRequest }
+func (p row) Refundable() bool  { return p.Refundability == engine.RefundsAvailable }
+func (p row) Disputable() bool  { return p.Status == engine.Captured }
 
 // pay finishes the payer's journey from wherever it has got to.
 func (d *Dashboard) pay(r *http.Request) error {
@@ -56,12 +55,9 @@ func (d *Dashboard) decline(r *http.Request) error {
 	return errorOnly(d.Engine.Pay(r.PathValue("id"), engine.Payer{ChooseCard: engine.OutcomeDeclined, FillBlanks: true}))
 }
 
-func (d *Dashboard) capture(r *http.Request) error {
-	return errorOnly(d.Engine.Capture(engine.AnyAccount, r.PathValue("id")))
-}
-
-func (d *Dashboard) cancel(r *http.Request) error {
-	return errorOnly(d.Engine.Cancel(engine.AnyAccount, r.PathValue("id")))
+// onRecord makes a button's action from an engine call that needs only the id in the path.
+func onRecord[T any](call func(accountID int64, id string) (T, error)) func(*http.Request) error {
+	return func(r *http.Request) error { return errorOnly(call(engine.AnyAccount, r.PathValue("id"))) }
 }
 
 // refund sends back the amount that the page showed as left, so that a form sent twice refunds once.
@@ -89,15 +85,14 @@ func (d *Dashboard) decideDispute(r *http.Request) error {
 	return errorOnly(d.Engine.UpdateDispute(r.PathValue("id"), engine.DisputeStatus(r.PostFormValue("status"))))
 }
 
-func (d *Dashboard) cancelAgreement(r *http.Request) error {
-	return errorOnly(d.Engine.CancelAgreement(engine.AnyAccount, r.PathValue("id")))
-}
-
 func (d *Dashboard) sendMessage(r *http.Request) error {
 	if err := d.Webhooks.Send(r.PathValue("id")); err != nil {
 		return err
 	}
-	d.awaitDeliveries(r)
+	// Give the account's receivers a moment, so that the next page shows their answers.
+	ctx, cancel := context.WithTimeout(r.Context(), time.Second)
+	defer cancel()
+	_ = d.Webhooks.Wait(ctx, placeOf(r).Account) // a slower answer shows on reloading
 	return nil
 }
 
@@ -107,13 +102,6 @@ func (d *Dashboard) advance(r *http.Request) error {
 		return errors.New("the clock moves by a duration, such as 91m")
 	}
 	return d.Engine.Advance(by)
-}
-
-// awaitDeliveries gives the account's receivers a moment, so that the next page shows their answers.
-func (d *Dashboard) awaitDeliveries(r *http.Request) {
-	ctx, cancel := context.WithTimeout(r.Context(), time.Second)
-	defer cancel()
-	_ = d.Webhooks.Wait(ctx, placeOf(r).Account) // a slower answer shows on reloading
 }
 
 func errorOnly[T any](_ T, err error) error { return err }

@@ -21,6 +21,7 @@ type frame struct {
 }
 
 func (frame) Sections() []section { return sections[:] }
+func (frame) States() []string    { return states[:] }
 
 func (d *Dashboard) frame(here place) (frame, error) {
 	account, err := d.Engine.Account(here.Account)

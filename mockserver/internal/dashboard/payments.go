@@ -14,12 +14,6 @@ import (
 
 var states = [...]string{"created", "started", "submitted", "capturable", "pending", "success", "failed", "cancelled", "error"}
 
-type paymentsExtra struct {
-	States []string
-	// Failed is the latest request that failed, if any has.
-	Failed *requestlog.Entry
-}
-
 func (d *Dashboard) paymentsPage(w http.ResponseWriter, r *http.Request) error {
 	here := listOf(paymentsSection, r)
 	if p, err := d.Engine.Payment(engine.AnyAccount, here.Search); err == nil {
@@ -38,13 +32,13 @@ func (d *Dashboard) paymentsPage(w http.ResponseWriter, r *http.Request) error {
 	}
 	found := engine.Page[row]{Total: page.Total}
 	for _, p := range page.Items {
-		found.Items = append(found.Items, row{p, here})
+		found.Items = append(found.Items, row{&p, here})
 	}
-	extra := paymentsExtra{States: states[:]}
+	var latestFailure *requestlog.Entry
 	if failures := onlyFailed(d.Log.EntriesWithAnonymous(here.Account)); len(failures) > 0 {
-		extra.Failed = &failures[len(failures)-1]
+		latestFailure = &failures[len(failures)-1]
 	}
-	return drawList(d, w, r, here, found, extra)
+	return drawList(d, w, r, here, found, latestFailure)
 }
 
 func (d *Dashboard) agreementsPage(w http.ResponseWriter, r *http.Request) error {
@@ -73,7 +67,7 @@ func (d *Dashboard) paymentPage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	here := place{Section: paymentsSection, Account: p.AccountID, Payment: p.ID}
-	page := paymentPage{Row: row{p, here}}
+	page := paymentPage{Row: row{&p, here}}
 	if page.frame, err = d.frame(here); err != nil {
 		return err
 	}

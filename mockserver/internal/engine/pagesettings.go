@@ -55,24 +55,17 @@ const allCardTypes CardTypes = 1<<len(cardTypes) - 1
 
 func (c CardTypes) rows() (rows []cardType) {
 	for i, row := range &cardTypes {
-		if c.has(i) {
+		if c == 0 || c&(1<<i) != 0 {
 			rows = append(rows, row)
 		}
 	}
 	return rows
 }
 
-func (c CardTypes) has(row int) bool { return c == 0 || c&(1<<row) != 0 }
-
 // Takes reports whether the set has a brand's credit or debit cards. A card
 // that could be either, whose kind is empty, needs only its brand.
 func (c CardTypes) Takes(brand Brand, kind string) bool {
-	for i, row := range &cardTypes {
-		if c.has(i) && row.brand == brand && (kind == "" || kind == row.kind) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(c.rows(), func(row cardType) bool { return row.brand == brand && (kind == "" || kind == row.kind) })
 }
 
 // Brands returns each brand of which the set has any cards.
@@ -93,11 +86,8 @@ func (c CardTypes) names() (names []string) {
 // MarshalJSON writes the list of names.
 func (c CardTypes) MarshalJSON() ([]byte, error) { return json.Marshal(c.names()) }
 
-// UnmarshalJSON reads a list of names, and leaves the set alone for null.
+// UnmarshalJSON reads a list of names. Package strictjson, its only caller, skips a null.
 func (c *CardTypes) UnmarshalJSON(raw []byte) error {
-	if string(raw) == "null" {
-		return nil
-	}
 	var names []string
 	if json.Unmarshal(raw, &names) != nil || len(names) == 0 {
 		return errors.New(`must be a list of at least one card type, such as ["visa_debit"]`)

@@ -4,39 +4,26 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 )
 
-// acceptedCards is what the card page says of the cards that an account takes.
-type acceptedCards struct {
-	Caption string
-	Brands  []acceptedBrand
-}
-
-type acceptedBrand struct {
-	Key           engine.Brand
-	Name          string
-	Credit, Debit bool
-}
-
-func newAcceptedCards(j *journey) acceptedCards {
-	list := acceptedCards{Caption: j.words.AcceptedCards}
+// CardsCaption says whether the account takes credit cards, debit cards or both.
+func (j *journey) CardsCaption() string {
 	types := j.Account.CardTypes
-	var anyCredit, anyDebit bool
-	for _, brand := range types.Brands() {
-		row := acceptedBrand{brand, brandName(brand), types.Takes(brand, "credit"), types.Takes(brand, "debit")}
-		list.Brands, anyCredit, anyDebit = append(list.Brands, row), anyCredit || row.Credit, anyDebit || row.Debit
+	takesAny := func(kind string) bool {
+		return slices.ContainsFunc(types.Brands(), func(brand engine.Brand) bool { return types.Takes(brand, kind) })
 	}
 	switch {
-	case !anyCredit:
-		list.Caption = j.words.DebitOnly
-	case !anyDebit:
-		list.Caption = j.words.CreditOnly
+	case !takesAny("credit"):
+		return j.words.DebitOnly
+	case !takesAny("debit"):
+		return j.words.CreditOnly
 	}
-	return list
+	return j.words.AcceptedCards
 }
 
 // brandName is for people to read. The API's own label for JCB is "Jcb".

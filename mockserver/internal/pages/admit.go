@@ -28,7 +28,7 @@ func (s *site) admit(next step) http.HandlerFunc {
 func ownForm(next step) step {
 	return func(w http.ResponseWriter, r *http.Request, j *journey) {
 		if !equal(r.PostForm.Get("csrfToken"), j.CSRF) {
-			showForged(w, j)
+			showProblem(w, j, j.words.ForgedText)
 			return
 		}
 		next(w, r, j)

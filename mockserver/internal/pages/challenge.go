@@ -18,10 +18,7 @@ func showChallenge(w http.ResponseWriter, _ *http.Request, j *journey) {
 
 // showBank fills the challenge page's frame, where the real pages load the card issuer's site.
 func showBank(w http.ResponseWriter, _ *http.Request, j *journey) {
-	render(w, http.StatusOK, "bank", struct {
-		frame
-		ReturnPath string
-	}{newFrame(j, j.words.Bank), j.returnPath()})
+	render(w, http.StatusOK, "bank", newFrame(j, j.words.Bank))
 }
 
 // answerChallenge leads to the confirm page, which shows whatever became of the
@@ -32,5 +29,5 @@ func (s *site) answerChallenge(w http.ResponseWriter, r *http.Request, j *journe
 	} else {
 		_, _ = s.engine.PassChallenge(j.ID)
 	}
-	redirect(w, r, j.confirmPath(), http.StatusSeeOther)
+	redirect(w, r, j.BasePath()+"/confirm", http.StatusSeeOther)
 }

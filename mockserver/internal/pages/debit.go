@@ -24,7 +24,7 @@ func newDebitForm(j *journey) *debitForm {
 	return f
 }
 
-func (s *site) showDebitForm(w http.ResponseWriter, _ *http.Request, j *journey) {
+func showDebitForm(w http.ResponseWriter, _ *http.Request, j *journey) {
 	renderDebitForm(w, j, newDebitForm(j))
 }
 
@@ -47,13 +47,12 @@ func (s *site) submitDebit(w http.ResponseWriter, r *http.Request, j *journey) {
 		s.showCurrent(w, r, j.ID)
 		return
 	}
-	redirect(w, r, j.returnPath(), http.StatusSeeOther)
+	redirect(w, r, j.ReturnPath(), http.StatusSeeOther)
 }
 
 func renderDebitForm(w http.ResponseWriter, j *journey, f *debitForm) {
 	render(w, http.StatusOK, "debit", struct {
 		frame
-		Form               *debitForm
-		Action, CancelPath string
-	}{newFrame(j, j.words.DebitHeading), f, j.debitPath(), j.debitPath() + "/cancel"})
+		Form *debitForm
+	}{newFrame(j, j.words.DebitHeading), f})
 }

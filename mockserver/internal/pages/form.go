@@ -104,13 +104,12 @@ func mayHoldCard(text string) bool { return len(digitsOf(text)) >= shortestCard 
 
 func isCVC(text string) bool { return engine.Digits(text) && (len(text) == 3 || len(text) == 4) }
 
-func digitsOf(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r < '0' || r > '9' {
-			return -1
-		}
-		return r
-	}, text)
+const digits = "0123456789"
+
+func digitsOf(text string) string { return keepOnly(text, digits) }
+
+func keepOnly(text, alphabet string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return !strings.ContainsRune(alphabet, r) }), "")
 }
 
 var ukPostcode = sync.OnceValue(func() *regexp.Regexp {
@@ -119,10 +118,5 @@ var ukPostcode = sync.OnceValue(func() *regexp.Regexp {
 
 // isUKPostcode ignores case, spaces and punctuation, as the real form does.
 func isUKPostcode(text string) bool {
-	return ukPostcode().MatchString(strings.Map(func(r rune) rune {
-		if (r < 'A' || r > 'Z') && (r < '0' || r > '9') {
-			return -1
-		}
-		return r
-	}, strings.ToUpper(text)))
+	return ukPostcode().MatchString(keepOnly(strings.ToUpper(text), digits+"ABCDEFGHIJKLMNOPQRSTUVWXYZ"))
 }

@@ -142,22 +142,26 @@ func (j *journey) Wallets() []wallet {
 	}
 }
 
-// nextPath is the page on which the user carries on, or "" if the journey is over.
-func (j *journey) nextPath() string {
+// NextPath is the page on which the user carries on, or "" if the journey is over.
+func (j *journey) NextPath() string {
 	switch j.stage {
-	case atCreated, atCard:
-		return j.cardPath()
+	case atCreated, atCard, atDebit:
+		return j.BasePath()
 	case atChallenge:
-		return j.cardPath() + "/3ds_required"
+		return j.BasePath() + "/3ds_required"
 	case atConfirm:
-		return j.confirmPath()
-	case atDebit:
-		return j.debitPath()
+		return j.BasePath() + "/confirm"
 	}
 	return ""
 }
 
-func (j *journey) cardPath() string    { return "/card_details/" + j.ID }
-func (j *journey) confirmPath() string { return j.cardPath() + "/confirm" }
-func (j *journey) debitPath() string   { return "/direct_debit/" + j.ID }
-func (j *journey) returnPath() string  { return "/return/" + j.ID }
+// BasePath is the journey's first page, which the others lie under.
+func (j *journey) BasePath() string {
+	if j.Account.Provider == engine.DirectDebit {
+		return "/direct_debit/" + j.ID
+	}
+	return "/card_details/" + j.ID
+}
+
+// ReturnPath leads back to the service.
+func (j *journey) ReturnPath() string { return "/return/" + j.ID }

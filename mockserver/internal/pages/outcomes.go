@@ -23,15 +23,15 @@ type link struct {
 
 // showStage shows where a journey stands to a user who asked for another page.
 func showStage(w http.ResponseWriter, r *http.Request, j *journey) {
-	if (j.Account.SkipOutcomePages || j.autoPaid()) && j.nextPath() == "" {
+	if (j.Account.SkipOutcomePages || j.autoPaid()) && j.NextPath() == "" {
 		redirect(w, r, j.returnURL, http.StatusFound)
 		return
 	}
 	t, own := j.words, j.Account.PageText
-	back := func(text string, button bool) link { return link{"return-url", j.returnPath(), text, button} }
+	back := func(text string, button bool) link { return link{"return-url", j.ReturnPath(), text, button} }
 	tryAgain := back(t.TryAgain, false)
 	resume := func(id string) outcome {
-		return outcome{Text: t.InProgressText, Resume: link{id, j.nextPath(), t.Resume, false}, Return: tryAgain}
+		return outcome{Text: t.InProgressText, Resume: link{id, j.NextPath(), t.Resume, false}, Return: tryAgain}
 	}
 
 	var heading string
@@ -84,14 +84,10 @@ func showUnreadable(w http.ResponseWriter) {
 	})
 }
 
-// showTooLate answers an unused link to a journey that is over. The status and
-// heading are those of the real pages, as they are in showForged.
-func showTooLate(w http.ResponseWriter, j *journey) {
-	showOutcome(w, http.StatusInternalServerError, j, j.words.Problems, outcome{Class: "system-error", Text: j.words.TooLateText})
-}
-
-func showForged(w http.ResponseWriter, j *journey) {
-	showOutcome(w, http.StatusInternalServerError, j, j.words.Problems, outcome{Class: "system-error", Text: j.words.ForgedText})
+// showProblem has the status and heading that the real pages give a forged form, or
+// an unused link to a journey that is over.
+func showProblem(w http.ResponseWriter, j *journey, text string) {
+	showOutcome(w, http.StatusInternalServerError, j, j.words.Problems, outcome{Class: "system-error", Text: text})
 }
 
 func showOutcome(w http.ResponseWriter, status int, j *journey, heading string, page outcome) {

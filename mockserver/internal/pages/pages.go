@@ -43,7 +43,7 @@ func (s *site) routes() http.Handler {
 	mux.HandleFunc("GET /card_details/{id}/3ds_required_out", s.admit(at(showBank, atChallenge)))
 	mux.HandleFunc("POST /card_details/{id}/3ds_handler", s.admit(at(s.answerChallenge, atChallenge, atConfirm)))
 
-	mux.HandleFunc("GET /direct_debit/{id}", s.admit(at(s.showDebitForm, atDebit)))
+	mux.HandleFunc("GET /direct_debit/{id}", s.admit(at(showDebitForm, atDebit)))
 	mux.HandleFunc("POST /direct_debit/{id}", s.admit(ownForm(at(s.submitDebit, atDebit))))
 	mux.HandleFunc("POST /direct_debit/{id}/cancel", s.admit(ownForm(at(s.cancel, atDebit))))
 	return mux
@@ -91,13 +91,13 @@ func (s *site) enter(w http.ResponseWriter, r *http.Request, token string) {
 		return
 	}
 	s.signer.grant(w, r, j.ID)
-	switch path := j.nextPath(); {
+	switch path := j.NextPath(); {
 	case path != "":
 		redirect(w, r, path, http.StatusSeeOther)
 	case j.autoPaid():
 		showStage(w, r, j)
 	default:
-		showTooLate(w, j)
+		showProblem(w, j, j.words.TooLateText)
 	}
 }
 

@@ -26,9 +26,10 @@ var (
 var (
 	templates = sync.OnceValue(func() *template.Template {
 		return template.Must(template.New("").Funcs(template.FuncMap{
-			"pounds": pounds,
-			"style":  func() template.CSS { return template.CSS(style) },
-			"script": func() template.JS { return template.JS(script) },
+			"pounds":    pounds,
+			"brandName": brandName,
+			"style":     func() template.CSS { return template.CSS(style) },
+			"script":    func() template.JS { return template.JS(script) },
 		}).ParseFS(files, "templates/*.html"))
 	})
 	// The policy has no form-action: browsers apply it to the redirects that
@@ -49,7 +50,7 @@ type frame struct {
 	*journey
 	T              *wording
 	Title, Heading string
-	HasTestCards   bool
+	TestCards      []cardGroup // on the card page alone
 }
 
 func newFrame(j *journey, heading string) frame {

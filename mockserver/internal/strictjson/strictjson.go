@@ -18,8 +18,9 @@ const space = " \t\r\n"
 
 // Document is decoded text, kept so that a value found wanting later can be placed.
 type Document struct {
-	text   []byte
-	target reflect.Type
+	text []byte
+	// offsets has where each value begins, by its path.
+	offsets map[string]int
 }
 
 // Decode fills the struct that v points to, whose fields need json tags. A key
@@ -35,36 +36,28 @@ func Decode(raw []byte, v any) (Document, error) {
 	if !json.Valid(text) {
 		return Document{}, syntaxError(text)
 	}
-	target := reflect.ValueOf(v).Elem()
-	return Document{text, target.Type()}, newWalker(text).value(target, "")
+	w := newWalker(text)
+	return w.Document, w.value(reflect.ValueOf(v).Elem(), "")
 }
 
 // ErrorAt places a problem at the value with that path or, if it was left out,
 // at the nearest object around it.
 func (d Document) ErrorAt(path, problem string) *Error {
-	w := newWalker(d.text)
-	w.sought = path
-	_ = w.value(reflect.New(d.target).Elem(), "") // it has decoded once already
-	return errorAt(d.text, w.found, path, problem)
+	for around := path; ; around = around[:max(strings.LastIndexAny(around, ".["), 0)] {
+		if offset, found := d.offsets[around]; found || around == "" {
+			return errorAt(d.text, offset, path, problem)
+		}
+	}
 }
 
 // walker reads text that is known to be valid JSON, so its decoder cannot fail.
 type walker struct {
-	text    []byte
+	Document
 	decoder *json.Decoder
-	shapes  map[reflect.Type]shape
-	sought  string
-	found   int
-}
-
-// shape is a struct's keys, and the index of the field behind each.
-type shape struct {
-	keys   []string
-	fields [][]int
 }
 
 func newWalker(text []byte) *walker {
-	return &walker{text: text, decoder: json.NewDecoder(bytes.NewReader(text)), shapes: map[reflect.Type]shape{}}
+	return &walker{Document{text, map[string]int{}}, json.NewDecoder(bytes.NewReader(text))}
 }
 
 // next returns the offset of the coming key or value.
@@ -74,9 +67,7 @@ func (w *walker) next() int {
 
 func (w *walker) value(v reflect.Value, path string) error {
 	at := w.next()
-	if rest, ok := strings.CutPrefix(w.sought, path); ok && (path == "" || rest == "" || rest[0] == '.' || rest[0] == '[') {
-		w.found = at
-	}
+	w.offsets[path] = at
 	if v.Kind() == reflect.Pointer {
 		v.Set(reflect.New(v.Type().Elem()))
 		v = v.Elem()
@@ -130,21 +121,21 @@ func expectation(v reflect.Value) (opening, wanted string) {
 }
 
 func (w *walker) object(v reflect.Value, path string) error {
-	s := w.shapeOf(v.Type())
-	seen := make([]bool, len(s.keys))
+	keys, fields := fieldsOf(v)
+	seen := make([]bool, len(keys))
 	_, _ = w.decoder.Token()
 	for w.decoder.More() {
 		at, key := w.key()
-		i := slices.Index(s.keys, key)
+		i := slices.Index(keys, key)
 		switch {
 		case i < 0:
-			return errorAt(w.text, at, Join(path, printable(key)), unknownKey(printable(key), s.keys))
+			return errorAt(w.text, at, Join(path, printable(key)), unknownKey(printable(key), keys))
 		case seen[i]:
 			return errorAt(w.text, at, Join(path, key), repeatedKey)
 		case w.text[w.next()] == 'n':
 			_, _ = w.decoder.Token()
 		default:
-			if err := w.value(v.FieldByIndex(s.fields[i]), Join(path, key)); err != nil {
+			if err := w.value(fields[i], Join(path, key)); err != nil {
 				return err
 			}
 		}
@@ -193,18 +184,14 @@ func (w *walker) list(v reflect.Value, path string) error {
 	return nil
 }
 
-func (w *walker) shapeOf(t reflect.Type) shape {
-	s, known := w.shapes[t]
-	if known {
-		return s
-	}
-	for _, field := range reflect.VisibleFields(t) {
+// fieldsOf returns a struct's keys, and the field behind each.
+func fieldsOf(v reflect.Value) (keys []string, fields []reflect.Value) {
+	for _, field := range reflect.VisibleFields(v.Type()) {
 		if key := Key(field); key != "" {
-			s.keys, s.fields = append(s.keys, key), append(s.fields, field.Index)
+			keys, fields = append(keys, key), append(fields, v.FieldByIndex(field.Index))
 		}
 	}
-	w.shapes[t] = s
-	return s
+	return keys, fields
 }
 
 // Key returns a field's JSON key, or "" if it has none.
