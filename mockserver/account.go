@@ -2,7 +2,6 @@ package mockserver
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -43,9 +42,6 @@ func (s *Server) AccountByID(id int64) (*Account, error) {
 	a, err := s.engine.Account(id)
 	if err != nil {
 		return nil, wrapError(err)
-	}
-	if len(a.APIKeys) == 0 {
-		return nil, wrapError(fmt.Errorf("account %d has no API key", id))
 	}
 	return s.accountFor(a.ID, a.APIKeys[0]), nil
 }

@@ -51,24 +51,19 @@ func run(ctx context.Context, args []string, getenv func(string) string, stdout,
 		fmt.Fprintln(stdout, name, version())
 		return 0
 	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 	if set.watchStdin {
-		ctx = untilClosed(ctx, os.Stdin)
+		go func() {
+			_, _ = io.Copy(io.Discard, os.Stdin) // an error ends the input as well
+			stop()
+		}()
 	}
 	if err := serve(ctx, set, stdout, stderr); err != nil {
 		fmt.Fprintf(stderr, "%s: %s\n", name, strings.TrimPrefix(err.Error(), "mockserver: "))
 		return exitFailure
 	}
 	return 0
-}
-
-// untilClosed returns a context that ends when the input does.
-func untilClosed(ctx context.Context, input io.Reader) context.Context {
-	ctx, stop := context.WithCancel(ctx)
-	go func() {
-		defer stop()
-		_, _ = io.Copy(io.Discard, input) // an error ends the input as well
-	}()
-	return ctx
 }
 
 // version is the release's, or else the module's, which the go command records when it builds.

@@ -97,7 +97,7 @@ func TestTheManualHasRealFlagsAndAConfigFileThatLoads(t *testing.T) {
 	manual, err := os.ReadFile("../../docs/program.md")
 	require.NoError(t, err)
 	for _, shown := range regexp.MustCompile("`--([a-z-]+)").FindAllStringSubmatch(string(manual), -1) {
-		assert.NotNil(t, new(settings).flags().Lookup(shown[1]), shown[1])
+		assert.True(t, shown[1] == "help" || new(settings).flags().Lookup(shown[1]) != nil, shown[1])
 	}
 
 	_, config, _ := strings.Cut(string(manual), "```json")

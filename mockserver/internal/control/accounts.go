@@ -27,7 +27,7 @@ type accountResult struct {
 }
 
 func showAccount(a engine.Account) accountResult {
-	return accountResult{a.ID, orEmpty(a.APIKeys), a.Settings}
+	return accountResult{a.ID, a.APIKeys, a.Settings}
 }
 
 func (a *API) postAccount(_ *http.Request, c Account) (any, error) {

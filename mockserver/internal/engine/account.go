@@ -97,25 +97,18 @@ func (s *Settings) normalise() error {
 	return cmp.Or(s.checkPageSettings(), s.checkAutoPay())
 }
 
-// AddAccount creates an account, numbered from 1, with the given API keys. An
+// AddAccount creates an account, numbered from 1, with the given API key. An
 // empty key is replaced by a generated one.
-func (e *Engine) AddAccount(settings Settings, keys ...string) (Account, error) {
+func (e *Engine) AddAccount(settings Settings, key string) (Account, error) {
 	e.lock()
 	defer e.unlock()
-	if err := settings.normalise(); err != nil {
+	if err := cmp.Or(settings.normalise(), e.checkKey(key)); err != nil {
 		return Account{}, err
-	}
-	for _, key := range keys {
-		if err := e.checkKey(key); err != nil {
-			return Account{}, err
-		}
 	}
 	e.lastAccountID++
 	a := &account{Account: Account{ID: e.lastAccountID, Settings: settings}, ledger: newLedger()}
 	e.accounts = append(e.accounts, a)
-	for _, key := range keys {
-		e.addKey(a, key)
-	}
+	e.addKey(a, key)
 	return a.view(), nil
 }
 

@@ -21,12 +21,7 @@ func (s *Settings) checkAutoPay() error {
 
 // autoPay plays the payer of a new web payment, if its account asks for that.
 func (e *Engine) autoPay(p *payment) {
-	if p.Mode != ModeWeb || p.account.AutoPay == "" {
-		return
-	}
-	p.AutoPaid = true
-	_ = e.enterCard(p, Payer{CardNumber: p.account.AutoPay, FillBlanks: true}) // checkAutoPay has accepted the card
-	if p.Status == AuthorisationSuccess {
-		e.confirm(p)
+	if p.AutoPaid = p.Mode == ModeWeb && p.account.AutoPay != ""; p.AutoPaid {
+		_ = e.pay(p, Payer{CardNumber: p.account.AutoPay, FillBlanks: true}) // checkAutoPay has accepted the card
 	}
 }

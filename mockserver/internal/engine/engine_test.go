@@ -15,7 +15,7 @@ import (
 func newTestEngine(t *testing.T, settings Settings) (*Engine, int64) {
 	t.Helper()
 	e := New(Config{FrozenAt: time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC)})
-	a, err := e.AddAccount(settings)
+	a, err := e.AddAccount(settings, "")
 	require.NoError(t, err)
 	return e, a.ID
 }
@@ -170,7 +170,7 @@ func TestNoOrderOfActionsBreaksTheStateMachine(t *testing.T) {
 	}
 }
 
-func TestAnAccountMayHaveNoKeysOrSeveral(t *testing.T) {
+func TestAnAccountMayHaveSeveralKeys(t *testing.T) {
 	e, account := newTestEngine(t, Settings{})
 	_, ok := e.Authenticate("")
 	assert.False(t, ok)
@@ -180,6 +180,6 @@ func TestAnAccountMayHaveNoKeysOrSeveral(t *testing.T) {
 		found, _ := e.Authenticate(key)
 		assert.Equal(t, account, found.ID)
 	}
-	e.Accounts()[0].APIKeys[0] = "a copy"
-	assert.Equal(t, "chosen", e.Accounts()[0].APIKeys[0])
+	e.Accounts()[0].APIKeys[1] = "a copy"
+	assert.Equal(t, "chosen", e.Accounts()[0].APIKeys[1])
 }

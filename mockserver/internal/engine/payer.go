@@ -82,13 +82,15 @@ func (e *Engine) Confirm(id string) (Payment, error) {
 
 // Pay takes a created or started payment through the rest of the payer's journey.
 func (e *Engine) Pay(id string, payer Payer) (Payment, error) {
-	return e.onPage(id, "pay", func(p *payment) error {
-		err := e.enterCard(p, payer)
-		if p.Status == AuthorisationSuccess {
-			e.confirm(p)
-		}
-		return err
-	}, Created, EnteringCardDetails)
+	return e.onPage(id, "pay", func(p *payment) error { return e.pay(p, payer) }, Created, EnteringCardDetails)
+}
+
+func (e *Engine) pay(p *payment, payer Payer) error {
+	err := e.enterCard(p, payer)
+	if p.Status == AuthorisationSuccess {
+		e.confirm(p)
+	}
+	return err
 }
 
 // UserCancel presses the cancel button, on a card or a Direct Debit payment.

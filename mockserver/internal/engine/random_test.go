@@ -20,7 +20,7 @@ func TestNoOrderOfCallsOverdrawsAPaymentOrReordersItsHistory(t *testing.T) {
 			Delays:       Delays{Capture: time.Minute, Recurring: time.Minute, Refund: time.Minute, Search: time.Minute},
 			CaptureFails: sometimes, RefundFails: sometimes, RecurringFails: sometimes,
 		})
-		a, err := e.AddAccount(settings)
+		a, err := e.AddAccount(settings, "")
 		require.NoError(t, err)
 		var callers sync.WaitGroup
 		for seed := range uint64(4) {

@@ -44,7 +44,7 @@ func sizes(e *Engine) map[string]int {
 
 func TestAnAccountsResetLeavesNothingOfItAndAllOfAnother(t *testing.T) {
 	e, kept := newTestEngine(t, Settings{})
-	gone, err := e.AddAccount(Settings{})
+	gone, err := e.AddAccount(Settings{}, "")
 	require.NoError(t, err)
 	fill(t, e, kept)
 	before := sizes(e)
@@ -73,7 +73,7 @@ func TestAnAccountsResetLeavesNothingOfItAndAllOfAnother(t *testing.T) {
 
 func TestTokensAndDueWorkOutlastAnotherAccountsReset(t *testing.T) {
 	e, kept := newTestEngine(t, Settings{})
-	gone, err := e.AddAccount(Settings{})
+	gone, err := e.AddAccount(Settings{}, "")
 	require.NoError(t, err)
 	first, unspent, spent, last := newTestPayment(t, e, gone.ID), newTestPayment(t, e, kept), newTestPayment(t, e, kept), newTestPayment(t, e, gone.ID)
 	_, err = e.ConsumeToken(spent.Token)

@@ -50,7 +50,9 @@ func at(next step, stages ...stage) step {
 func readForm(w http.ResponseWriter, r *http.Request) bool {
 	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
 	if r.ParseForm() != nil {
-		showUnreadable(w)
+		showOutcome(w, http.StatusBadRequest, &journey{words: &english}, english.Error, outcome{
+			Text: "The form was badly encoded or larger than 64 KiB. Nothing has changed.",
+		})
 		return false
 	}
 	return true

@@ -1,7 +1,6 @@
 package pages
 
 import (
-	"cmp"
 	"fmt"
 	"net/url"
 	"strings"
@@ -144,10 +143,9 @@ func (f *cardForm) takeAddress(values url.Values) engine.Address {
 	f.takeText(values, &f.Line2, engine.MaxTextLength, "")
 	f.takeText(values, &f.City, engine.MaxTextLength, t.NoCity)
 	country := typed(values, &f.Country)
-	if !f.check(&f.Country, countryName(country) != "", t.NoCountry) {
-		country = ""
+	if f.check(&f.Country, countryName(country) != "", t.NoCountry) {
+		f.Country.Value = country
 	}
-	f.Country.Value = cmp.Or(country, f.Country.Value)
 	if f.takeText(values, &f.Postcode, engine.MaxPostcodeLength, t.NoPostcode) && country == homeCountry {
 		f.check(&f.Postcode, isUKPostcode(f.Postcode.Value), t.BadPostcode)
 	}

@@ -78,12 +78,6 @@ func showNoSession(w http.ResponseWriter) {
 	})
 }
 
-func showUnreadable(w http.ResponseWriter) {
-	showOutcome(w, http.StatusBadRequest, &journey{words: &english}, english.Error, outcome{
-		Text: "The form was badly encoded or larger than 64 KiB. Nothing has changed.",
-	})
-}
-
 // showProblem has the status and heading that the real pages give a forged form, or
 // an unused link to a journey that is over.
 func showProblem(w http.ResponseWriter, j *journey, text string) {

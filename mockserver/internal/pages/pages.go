@@ -6,6 +6,7 @@
 package pages
 
 import (
+	"crypto/rand"
 	"net/http"
 	"sync"
 
@@ -20,7 +21,7 @@ type site struct {
 // Mount adds the payment pages to mux. Most mocks never show one, so their routes
 // are built on first use.
 func Mount(mux *http.ServeMux, e *engine.Engine) {
-	routes := sync.OnceValue(func() http.Handler { return (&site{engine: e, signer: newSigner()}).routes() })
+	routes := sync.OnceValue(func() http.Handler { return (&site{engine: e, signer: signer(rand.Text())}).routes() })
 	for _, pattern := range [...]string{"/secure", "/secure/", "/return/", "/card_details/", "/check_card/", "/direct_debit/"} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) { routes().ServeHTTP(w, r) })
 	}

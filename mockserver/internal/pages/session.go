@@ -2,7 +2,6 @@ package pages
 
 import (
 	"crypto/hmac"
-	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
 	"net/http"
@@ -20,30 +19,25 @@ const (
 )
 
 // signer is a key that only this mock has.
-type signer [32]byte
+type signer string
 
-func newSigner() (s signer) {
-	_, _ = rand.Read(s[:]) // documented never to fail
-	return s
-}
-
-func (s *signer) sign(purpose, id string) string {
-	mac := hmac.New(sha256.New, s[:])
+func (s signer) sign(purpose, id string) string {
+	mac := hmac.New(sha256.New, []byte(s))
 	mac.Write([]byte(purpose + " " + id))
 	return base64.RawURLEncoding.EncodeToString(mac.Sum(nil))[:passLength]
 }
 
-func (s *signer) pass(id string) string      { return s.sign("pass", id) }
-func (s *signer) csrfToken(id string) string { return s.sign("csrf", id) }
+func (s signer) pass(id string) string      { return s.sign("pass", id) }
+func (s signer) csrfToken(id string) string { return s.sign("csrf", id) }
 
 // holds reports whether the browser has entered the journey.
-func (s *signer) holds(r *http.Request, id string) bool {
+func (s signer) holds(r *http.Request, id string) bool {
 	want := s.pass(id)
 	return slices.ContainsFunc(passes(r), func(pass string) bool { return equal(pass, want) })
 }
 
 // grant adds the journey to the browser's cookie, dropping the oldest if it is full.
-func (s *signer) grant(w http.ResponseWriter, r *http.Request, id string) {
+func (s signer) grant(w http.ResponseWriter, r *http.Request, id string) {
 	pass := s.pass(id)
 	held := append(slices.DeleteFunc(passes(r), func(p string) bool { return equal(p, pass) }), pass)
 	// Not Secure, because a mock is mostly reached over plain http.
