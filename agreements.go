@@ -44,7 +44,7 @@ type Agreement struct {
 type PaymentInstrument struct {
 	// Type is "card".
 	Type string `json:"type"`
-	// CardDetails has a CardBrand such as "visa", where a payment's has "Visa".
+	// CardDetails spells the brand as "visa", where a payment has "Visa".
 	CardDetails CardDetails `json:"card_details,omitzero"`
 	CreatedDate time.Time   `json:"created_date,omitzero"`
 }
@@ -71,9 +71,8 @@ func (r CreateAgreementRequest) problems() validate.Problems {
 }
 
 // Create makes an agreement. It becomes active when the user confirms a payment
-// that names it as [CreatePaymentRequest.SetUpAgreement]. A lost answer is
-// [ErrOutcomeUnknown], as is [CodeGetAgreementDownstream], which the service gives
-// when it cannot read the new agreement back. One that is never set up does no harm.
+// that names it as [CreatePaymentRequest.SetUpAgreement]. After [ErrOutcomeUnknown]
+// it is safe to create another, since an agreement with no card does no harm.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_an_agreement_reference/
 func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementRequest) (*Agreement, error) {
@@ -81,16 +80,16 @@ func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementR
 	return fetch[agreementWire](ctx, s.client, call)
 }
 
-// Get returns an agreement. It comes from the service's ledger, which can lag.
+// Get returns an agreement. It comes from GOV.UK Pay's ledger, which can lag.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/single_agreement_reference/
 func (s *AgreementsService) Get(ctx context.Context, id string) (*Agreement, error) {
 	return fetch[agreementWire](ctx, s.client, callTo(getAgreement, id))
 }
 
-// Cancel ends an active agreement. Lost answers are settled as by
-// [PaymentsService.Cancel], and [CodeAgreementNotCancellable] can likewise mean
-// "already cancelled". Unlike a read, that code proves that it is not active.
+// Cancel ends an active agreement. It retries lost answers as [PaymentsService.Cancel]
+// does. [CodeAgreementNotCancellable] proves that the agreement is not active, and
+// can mean that this very call cancelled it.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_agreement_reference/
 func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
@@ -107,17 +106,15 @@ func (s *AgreementsService) Cancel(ctx context.Context, id string) error {
 }
 
 // Search returns one page of the agreements that match filter, newest first.
-// The service puts at most 20 on a page. A reference that holds { or } is refused,
-// since the service cannot search for it: use [AgreementsService.All].
+// GOV.UK Pay puts at most 20 on a page.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/search_agreements_reference/
 func (s *AgreementsService) Search(ctx context.Context, filter AgreementFilter) (*Page[Agreement], error) {
 	return s.search(filter).page(ctx)
 }
 
-// All yields the agreements that match filter, as [PaymentsService.All] does
-// payments. Agreements cannot be searched by date, so it remembers the ID of
-// each one yielded, and relies on the service keeping them in a steady order.
+// All yields the agreements that match filter, as [PaymentsService.All] does for
+// payments. It keeps the ID of each in memory until the loop ends.
 func (s *AgreementsService) All(ctx context.Context, filter AgreementFilter) iter.Seq2[Agreement, error] {
 	return s.search(filter).all(ctx)
 }
@@ -127,7 +124,7 @@ func (s *AgreementsService) search(f AgreementFilter) search[Agreement] {
 		func(a *Agreement) (string, time.Time) { return a.ID, time.Time{} })
 }
 
-// UnmarshalJSON reads an agreement in any shape that the service has used.
+// UnmarshalJSON reads an agreement in any shape that GOV.UK Pay has used.
 func (a *Agreement) UnmarshalJSON(data []byte) error { return unmarshal[agreementWire](data, a) }
 
 type plainAgreement Agreement

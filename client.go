@@ -87,7 +87,7 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 // Each key is cleaned and checked as NewClient would. If that or source fails,
 // the call returns the error with nothing sent. The source must be safe for
 // concurrent use, should cache what is slow to fetch, and must stay with one
-// account. It is left to the service to refuse a live payment's http return URL.
+// account. The client cannot then check that a live payment's return URL is https.
 func WithKeySource(source func(context.Context) (string, error)) Option {
 	return func(s *settings) error {
 		if source == nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
-// Date is a calendar day, as used for capture and settlement. The service's
+// Date is a calendar day, as used for capture and settlement. GOV.UK Pay's
 // days are in UTC. The zero Date means none.
 type Date struct {
 	Year  int

@@ -34,7 +34,7 @@ const (
 	ReasonGeneral             DisputeReason = "general"
 	ReasonProductNotReceived  DisputeReason = "product_not_received"
 	ReasonProductUnacceptable DisputeReason = "product_unacceptable"
-	// ReasonSubscriptionCancelled is spelt as the service sends it. The
+	// ReasonSubscriptionCancelled is spelt as GOV.UK Pay sends it. The
 	// documentation's spelling, with two Ls, is read as this too.
 	ReasonSubscriptionCancelled DisputeReason = "subscription_canceled"
 	ReasonUnrecognised          DisputeReason = "unrecognised"
@@ -64,7 +64,7 @@ func (s *DisputesService) Search(ctx context.Context, filter DisputeFilter) (*Pa
 	return s.search(filter).page(ctx)
 }
 
-// All yields the disputes that match filter, as [PaymentsService.All] does payments.
+// All yields the disputes that match filter, as [PaymentsService.All] does for payments.
 func (s *DisputesService) All(ctx context.Context, filter DisputeFilter) iter.Seq2[Dispute, error] {
 	return s.search(filter).all(ctx)
 }
@@ -74,7 +74,7 @@ func (s *DisputesService) search(f DisputeFilter) search[Dispute] {
 		func(d *Dispute) (string, time.Time) { return d.ID, d.CreatedDate })
 }
 
-// UnmarshalJSON reads a dispute with any of the service's timestamp spellings.
+// UnmarshalJSON reads a dispute with any of GOV.UK Pay's timestamp spellings.
 func (d *Dispute) UnmarshalJSON(data []byte) error { return unmarshal[disputeWire](data, d) }
 
 type plainDispute Dispute

@@ -43,6 +43,8 @@ var (
 // ErrNeedsReview means that [RefundsService.Plan] or [RefundsService.Apply] cannot
 // tell whether the user has their money, so a person must look. It also matches
 // [ErrOutcomeUnknown], so test for it first.
+//
+// Deprecated: Only those two return it. Package journal has a review state instead.
 var ErrNeedsReview = newReason("a person must check the payment's refunds", ErrOutcomeUnknown)
 
 // APIError is an answer other than success. It matches its [Code] and the
@@ -52,7 +54,7 @@ type APIError struct {
 	StatusCode int
 	// Code is empty when the answer had none, as with a 401 or a proxy's page.
 	Code Code
-	// Description is the service's explanation, written for developers.
+	// Description is GOV.UK Pay's explanation, written for developers.
 	Description string
 	// Field names the request field at fault, if there is one.
 	Field string
@@ -108,7 +110,7 @@ func newAPIError(status int, body []byte) error {
 type OutcomeUnknownError struct {
 	// Err is what became of the attempt in doubt.
 	Err error
-	// IdempotencyKey is the key sent with a payment in agreement mode.
+	// IdempotencyKey is the key sent with a payment in [ModeAgreement].
 	// Repeating the request with it within 24 hours cannot charge twice.
 	IdempotencyKey string
 	// AmountAvailable is the guard sent by [RefundsService.Create]. It does not

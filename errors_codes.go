@@ -1,7 +1,7 @@
 package govukpay
 
-// Code is one of the service's P-codes. It is an error so that [errors.Is] can
-// match it against an [APIError]. Codes added by the service later pass through.
+// Code is one of GOV.UK Pay's P-codes. It is an error so that [errors.Is] can
+// match it against an [APIError]. It can be one that has no constant here.
 type Code string
 
 // Error returns the code itself, such as "P0102".
@@ -10,9 +10,9 @@ func (c Code) Error() string { return string(c) }
 // Meaning explains the code to a developer. It is empty for an unknown code.
 func (c Code) Meaning() string { return meanings[c] }
 
-// Why a payment ended, as found in [State.Code]. The first and last are also errors from
-// [PaymentsService.Authorise]. A webhook reports a cancellation by your service as
-// CodeCancelledByUser, where a read gives CodeCancelledByService.
+// Why a payment ended, as found in [State.Code]. [PaymentsService.Authorise] also
+// returns CodePaymentRejected and CodeProviderError as errors. When your service
+// cancels a payment, a read gives CodeCancelledByService but a webhook gives CodeCancelledByUser.
 const (
 	CodePaymentRejected    Code = "P0010"
 	CodePaymentExpired     Code = "P0020"
@@ -22,12 +22,9 @@ const (
 )
 
 // Errors from creating and authorising a payment, and from sending a notification.
-// The service does not send CodeSetUpAgreementNotFound: match [ErrAgreementMissing].
 const (
-	CodeLegacyInvalidJSON       Code = "P0100"
 	CodeMissingField            Code = "P0101"
 	CodeInvalidField            Code = "P0102"
-	CodeSetUpAgreementNotFound  Code = "P0103"
 	CodeUnexpectedField         Code = "P0104"
 	CodeCardNumberInReference   Code = "P0105"
 	CodeIdempotencyKeyUsed      Code = "P0191"
@@ -38,6 +35,11 @@ const (
 	CodeAccountError            Code = "P0199"
 	CodeOneTimeTokenInvalid     Code = "P1211"
 	CodeOneTimeTokenUsed        Code = "P1212"
+
+	// Deprecated: GOV.UK Pay sends [CodeInvalidJSON] instead.
+	CodeLegacyInvalidJSON Code = "P0100"
+	// Deprecated: GOV.UK Pay does not send it. Match [ErrAgreementMissing].
+	CodeSetUpAgreementNotFound Code = "P0103"
 )
 
 // Errors from reading and searching payments. Dispute searches use the search codes too.
@@ -98,7 +100,7 @@ const (
 	CodeCancelAgreementDownstream   Code = "P2598"
 )
 
-// Errors about the account or the service as a whole.
+// Errors about the account, or GOV.UK Pay as a whole.
 const (
 	CodeTooManyRequests     Code = "P0900"
 	CodeRequestBlocked      Code = "P0920"
@@ -119,34 +121,34 @@ var meanings = map[Code]string{
 	CodeLegacyInvalidJSON:       "the body is not JSON (the older form of P0197)",
 	CodeMissingField:            "a required field is missing",
 	CodeInvalidField:            "a field or header has an invalid value",
-	CodeSetUpAgreementNotFound:  "set_up_agreement names no agreement (the service sends P0102 for this)",
+	CodeSetUpAgreementNotFound:  "set_up_agreement names no agreement (GOV.UK Pay sends P0102 for this)",
 	CodeUnexpectedField:         "a field does not belong in this authorisation mode",
 	CodeCardNumberInReference:   "a payment link's reference looks like a card number",
 	CodeIdempotencyKeyUsed:      "the idempotency key was used for a different request or a simultaneous one: a payment exists under it",
 	CodeMOTOAPINotEnabled:       "the account may not send card details through the API",
 	CodeMOTONotEnabled:          "the account may not take MOTO payments",
 	CodeInvalidJSON:             "the body is not JSON",
-	CodeCreatePaymentDownstream: "the service failed while creating or authorising a payment",
+	CodeCreatePaymentDownstream: "GOV.UK Pay failed while creating or authorising a payment",
 	CodeAccountError:            "the account behind the API key has a fault",
 	CodeOneTimeTokenInvalid:     "the one-time token matches no moto_api payment",
 	CodeOneTimeTokenUsed:        "the one-time token has been used, so the card may have been charged",
 
 	CodeGetPaymentNotFound:    "there is no such payment, or the ledger answered and has not seen it yet",
-	CodeGetPaymentDownstream:  "the service failed while reading a payment",
+	CodeGetPaymentDownstream:  "GOV.UK Pay failed while reading a payment",
 	CodeEventsPaymentNotFound: "there is no such payment to list events for",
-	CodeEventsDownstream:      "the service failed while listing events",
+	CodeEventsDownstream:      "GOV.UK Pay failed while listing events",
 	CodeSearchInvalid:         "a payment or dispute search has an invalid parameter",
 	CodeSearchPageNotFound:    "a payment or dispute search has no such page",
-	CodeSearchDownstream:      "the service failed while searching payments or disputes",
+	CodeSearchDownstream:      "GOV.UK Pay failed while searching payments or disputes",
 
 	CodeCancelPaymentNotFound:  "there is no such payment to cancel, or it has been archived",
 	CodeNotCancellable:         "the payment's state does not allow cancelling it: it may be cancelled already",
 	CodeCancelConflict:         "cancelling clashed with another change to the payment",
-	CodeCancelDownstream:       "the service failed while cancelling a payment",
+	CodeCancelDownstream:       "GOV.UK Pay failed while cancelling a payment",
 	CodeCapturePaymentNotFound: "there is no such payment to capture, or it has been archived",
 	CodeCaptureFailed:          "the capture was refused",
 	CodeNotCapturable:          "the payment's state does not allow capturing it",
-	CodeCaptureDownstream:      "the service failed while capturing a payment",
+	CodeCaptureDownstream:      "GOV.UK Pay failed while capturing a payment",
 
 	CodeRefundPaymentNotFound:      "there is no such payment to refund",
 	CodeRefundMissingField:         "the refund lacks a required field",
@@ -154,28 +156,28 @@ var meanings = map[Code]string{
 	CodeRefundNotAvailable:         "the payment cannot be refunded, or not by that much",
 	CodeRefundAmountMismatch:       "the amount available to refund is not the one given: this refund may have been made already",
 	CodeRefundInvalidJSON:          "the refund's body is not JSON",
-	CodeCreateRefundDownstream:     "the service failed while refunding, perhaps after the card was refunded",
+	CodeCreateRefundDownstream:     "GOV.UK Pay failed while refunding, perhaps after the card was refunded",
 	CodeRefundNotFound:             "there is no such refund of that payment",
-	CodeGetRefundDownstream:        "the service failed while reading a refund",
+	CodeGetRefundDownstream:        "GOV.UK Pay failed while reading a refund",
 	CodeListRefundsPaymentNotFound: "there is no such payment to list refunds for, or the ledger has not seen it yet",
-	CodeListRefundsDownstream:      "the service failed while listing refunds",
+	CodeListRefundsDownstream:      "GOV.UK Pay failed while listing refunds",
 	CodeRefundSearchPageNotFound:   "a refund search has no such page",
 	CodeRefundSearchInvalid:        "a refund search has an invalid parameter",
 	CodeRefundsNotSupported:        "Direct Debit accounts have no refunds",
-	CodeRefundSearchDownstream:     "the service failed while searching refunds",
+	CodeRefundSearchDownstream:     "GOV.UK Pay failed while searching refunds",
 
 	CodeAgreementMissingField:       "the agreement lacks a required field",
 	CodeAgreementInvalidField:       "a field of the agreement has an invalid value (over-long text is P0102)",
 	CodeAgreementInvalidJSON:        "the agreement's body is not JSON",
-	CodeCreateAgreementDownstream:   "the service failed while creating an agreement",
+	CodeCreateAgreementDownstream:   "GOV.UK Pay failed while creating an agreement",
 	CodeGetAgreementNotFound:        "there is no such agreement",
-	CodeGetAgreementDownstream:      "the service failed while reading an agreement",
+	CodeGetAgreementDownstream:      "GOV.UK Pay failed while reading an agreement",
 	CodeAgreementSearchInvalid:      "an agreement search has an invalid parameter",
 	CodeAgreementSearchPageNotFound: "an agreement search has no such page",
-	CodeAgreementSearchDownstream:   "the service failed while searching agreements",
+	CodeAgreementSearchDownstream:   "GOV.UK Pay failed while searching agreements",
 	CodeCancelAgreementNotFound:     "there is no such agreement to cancel",
 	CodeAgreementNotCancellable:     "only an active agreement can be cancelled",
-	CodeCancelAgreementDownstream:   "the service failed while cancelling an agreement",
+	CodeCancelAgreementDownstream:   "GOV.UK Pay failed while cancelling an agreement",
 
 	CodeTooManyRequests:     "the account is over its rate limit",
 	CodeRequestBlocked:      "the firewall refused the request, or a live return URL is not https",
@@ -183,5 +185,5 @@ var meanings = map[Code]string{
 	CodeAccountNotLinked:    "the account is not fully set up with a payment provider",
 	CodeAccountDisabled:     "the account may not create payments or refunds",
 	CodeRecurringNotEnabled: "the account may not take recurring payments",
-	CodeServiceDown:         "the service is down for now",
+	CodeServiceDown:         "GOV.UK Pay is down for now",
 }

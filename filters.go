@@ -15,26 +15,24 @@ import (
 type PaymentFilter struct {
 	// Reference matches the whole reference, ignoring case.
 	//
-	// The service cannot search for one that holds { or }, nor for a very long
-	// one that holds escapes such as %41. All finds it by reading every payment
-	// that matches the other fields, so set From or AgreementID too. Search
-	// refuses it, since one page could be empty although the payment exists.
+	// GOV.UK Pay cannot search for a reference that holds { or }, or for a very long
+	// one with escapes such as %41. Search refuses those. All finds them by reading
+	// every payment that matches the other fields, so set From or AgreementID too.
 	Reference string `url:"reference,omitempty"`
-	// Email and CardholderName match any part, ignoring case. The service takes
+	// Email and CardholderName match any part, ignoring case. GOV.UK Pay takes
 	// % and _ as wildcards. It cannot search for { or }: write _ in their place.
 	Email          string `url:"email,omitempty"`
 	CardholderName string `url:"cardholder_name,omitempty"`
-	// State cannot be [StatusCapturable]: the service has no such filter.
+	// State cannot be [StatusCapturable]: GOV.UK Pay has no such filter.
 	State Status `url:"state,omitempty"`
-	// CardBrand is ignored by the service, so the client leaves out the other
-	// brands itself. [Page.Total] and the page numbers still count every brand,
-	// and a page can be short or empty although [Page.HasNext] is true.
+	// CardBrand is applied by the client, because GOV.UK Pay ignores it. So a page can be
+	// short or empty and still have a next one, and [Page.Total] counts every brand.
 	CardBrand CardBrand `url:"card_brand,omitempty"`
 	// FirstDigits is the first six of the card number, and LastDigits the last four.
 	FirstDigits string `url:"first_digits_card_number,omitempty"`
 	LastDigits  string `url:"last_digits_card_number,omitempty"`
 	// AgreementID selects an agreement's payments, its set-up payments included.
-	// The results do not repeat the ID.
+	// Their own AgreementID is empty, as in all search results.
 	AgreementID string `url:"agreement_id,omitempty"`
 
 	// From and To select what was created at or after From and before To, in
@@ -46,9 +44,9 @@ type PaymentFilter struct {
 	SettledFrom Date `url:"-"`
 	SettledTo   Date `url:"-"`
 
-	// Page counts from 1. It is for Search: All refuses any but the first.
+	// Page counts from 1. Only Search takes a page after the first.
 	Page int `url:"-"`
-	// PageSize is from 1 to 500, the default.
+	// PageSize is from 1 to 500. The default is 500.
 	PageSize int `url:"-"`
 }
 
@@ -120,7 +118,7 @@ func (f DisputeFilter) scope() scope {
 
 // AgreementFilter selects agreements. Its fields work as those of [PaymentFilter] do.
 type AgreementFilter struct {
-	// Reference is also beyond the service's search if it holds %7B or %7D.
+	// Reference needs All, rather than Search, if it holds {, }, %7B or %7D.
 	Reference string          `url:"reference,omitempty"`
 	Status    AgreementStatus `url:"status,omitempty"`
 	Page      int             `url:"-"`
@@ -169,7 +167,7 @@ func checkTime(p *validate.Problems, field string, t time.Time) {
 //   - A brace is read as a template variable, and the answer is 500. Escaping it
 //     only moves the failure to the links.
 
-// escapeAgain escapes each % that the service would decode a second time.
+// escapeAgain escapes each % that GOV.UK Pay would decode a second time.
 func escapeAgain(s string) string {
 	const hex = "0123456789abcdefABCDEF"
 	parts := strings.Split(s, "%")
@@ -186,7 +184,7 @@ func hasBrace(s string) bool { return strings.ContainsAny(s, "{}") }
 func checkTextFilter(p *validate.Problems, field, value string) {
 	p.Filter(field, value)
 	p.Characters(field, value)
-	p.Check(!hasBrace(value), field, "must not contain { or }, which the service cannot search for")
+	p.Check(!hasBrace(value), field, "must not contain { or }, which GOV.UK Pay cannot search for")
 }
 
 // checkReferenceFilter allows braces, because All can scan for a reference.
@@ -195,16 +193,16 @@ func checkReferenceFilter(p *validate.Problems, reference string) {
 	p.Text("reference", reference, maxText)
 }
 
-// localFilter is a filter with conditions that the service does not apply.
+// localFilter is a filter with conditions that GOV.UK Pay does not apply.
 type localFilter[T any] interface {
-	// mustScan reports whether the service cannot search for the reference, which
+	// mustScan reports whether GOV.UK Pay cannot search for the reference, which
 	// must then be left out of the query.
 	mustScan() bool
-	// matches applies what the service does not.
+	// matches applies what GOV.UK Pay does not.
 	matches(*T) bool
 }
 
-const onlyForAll = "has braces or % escapes that the service cannot search for: All finds it by reading everything that matches the other fields"
+const onlyForAll = "has braces or % escapes that GOV.UK Pay cannot search for: All finds it by reading everything that matches the other fields"
 
 func unsearchable(reference string) bool {
 	return hasBrace(reference) || (strings.Contains(reference, "%") && validate.Length(escapeAgain(reference)) > maxText)

@@ -13,11 +13,10 @@ import (
 // call's work, and the function that it returns runs once the outcome is final.
 // Either may be nil. A hook must be safe for concurrent use.
 //
-// A read made inside a call, such as the one that settles a cancellation, is a
-// call of its own under the outer one's context. Plan, Apply and CreateOnce are
-// made wholly of such inner calls: they report only their operation and outcome,
-// and can succeed although an inner call was unknown. All, Wait and Deliver,
-// which repeat a call, show just each repeat.
+// One call can make others. Cancel, for example, may read the payment. The hook
+// runs for each inner call too, under the outer call's context. CreateOnce sends
+// nothing but inner calls, so it reports only its operation and outcome. For All,
+// Wait and Deliver, the hook sees only the calls that they repeat.
 type Hook func(ctx context.Context, call CallInfo) (context.Context, func(CallResult))
 
 // CallInfo names a call. It holds no ID, token, query or body, so each field
@@ -25,7 +24,7 @@ type Hook func(ctx context.Context, call CallInfo) (context.Context, func(CallRe
 type CallInfo struct {
 	// Operation is a name such as "create refund".
 	Operation string
-	// Method is the HTTP method. It is empty for a call made wholly of inner calls.
+	// Method is the HTTP method. It is empty for a call that only makes other calls.
 	Method string
 	// Route is a template such as "/v1/payments/{payment}/refunds". It is empty
 	// for such a call too, and for [Client.Do].
@@ -39,7 +38,7 @@ type CallResult struct {
 	// calls. It is zero if validation, the key source or the limiter stopped the call.
 	Attempts int
 	// StatusCode and Code are those of the latest answer, and zero without one.
-	// They do not give the outcome: a 202 that was cut off is unknown.
+	// Judge by Outcome: an answer can have status 202 and then be cut off.
 	StatusCode int
 	Code       Code
 	// LimiterWait is the time spent waiting for the [Limiter].

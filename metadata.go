@@ -14,9 +14,9 @@ import (
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
-// Metadata is your own data on a payment, fixed when it is created. It holds
-// up to 15 keys of 1 to 30 characters, which must differ in more than case,
-// with values of up to 100 characters.
+// Metadata is your own data on a payment, fixed when it is created. It holds up to
+// 15 keys of 1 to 30 characters, and each value has up to 100 characters. Two keys
+// may not differ only in case.
 type Metadata map[string]MetadataValue
 
 // MetadataValue is a string, a number or a boolean. A number keeps its digits
@@ -72,7 +72,7 @@ func (v MetadataValue) MarshalJSON() ([]byte, error) {
 }
 
 // UnmarshalJSON reads a string, a number or a boolean, and takes null as the
-// empty string. It refuses an array or an object, as the service does.
+// empty string. It refuses an array or an object, as GOV.UK Pay does.
 func (v *MetadataValue) UnmarshalJSON(data []byte) error {
 	switch {
 	case len(data) == 0 || data[0] == 'n':

@@ -14,47 +14,48 @@ import (
 )
 
 // NotificationsService records telephone payments that another supplier took
-// through Worldpay, so that they can be reported on and refunded. The service
+// through Worldpay, so that they can be reported on and refunded. GOV.UK Pay
 // offers this to few accounts. Reach it as [Client.Notifications].
 type NotificationsService struct{ client *Client }
 
-// Notification is the service's record of a telephone payment.
+// Notification is GOV.UK Pay's record of a telephone payment.
 type Notification struct {
 	// PaymentID reads and refunds the record like any other payment.
 	PaymentID string `json:"payment_id"`
 	State     State  `json:"state"`
-	// New is false if the service already had a record with this ProviderID,
+	// New is false if GOV.UK Pay already had a record with this ProviderID,
 	// perhaps from an earlier attempt whose answer was lost.
 	New bool `json:"new"`
-	// Request is what the service holds: when New is false, the earlier request.
+	// Request is what GOV.UK Pay holds: when New is false, the earlier request.
 	Request NotificationRequest `json:"request,omitzero"`
 }
 
-// Send tries once to store a record. After any answer but success, or none, the
-// service allows another try only an hour later: see [NotificationsService.Deliver].
+// Send tries once to store a record. If that fails in any way, GOV.UK Pay asks you
+// to wait an hour before the next try. [NotificationsService.Deliver] does that for you.
 //
-// The service recognises a repeated ProviderID only from when it has answered
-// the first request until it archives the payment, about two days later. Outside
-// that time a repeat records a second payment. So a client sends one request with
-// a ProviderID at a time, and calls that were waiting behind one left in doubt
-// end with [ErrOutcomeUnknown], unsent. Several processes need a lock of their own.
-// After ErrOutcomeUnknown, retry with [NotificationsService.SendWith].
+// A repeat can record the payment twice. GOV.UK Pay recognises a ProviderID only after
+// it has answered the first request, and only for about two days. So after
+// [ErrOutcomeUnknown], retry with [NotificationsService.SendWith], which looks first.
+//
+// A client sends one request at a time for each ProviderID. If its outcome is unknown,
+// the calls that were waiting give ErrOutcomeUnknown too, and send nothing. Separate
+// processes need a lock of their own.
 func (s *NotificationsService) Send(ctx context.Context, request NotificationRequest) (*Notification, error) {
 	return s.SendWith(ctx, request, SendOptions{})
 }
 
 // SendOptions is what a job queue adds to an attempt by [NotificationsService.SendWith].
 type SendOptions struct {
-	// InDoubtSince is when the first attempt that may have been stored began: one
-	// that ended with [ErrOutcomeUnknown], or whose outcome a crash lost. A later
-	// refusal does not settle it, so keep it until the record is stored.
+	// InDoubtSince is the start of the first attempt that may have been stored. That
+	// is one that gave [ErrOutcomeUnknown], or whose outcome was lost in a crash. Keep
+	// setting it until the record is stored, even if a later attempt is refused.
 	//
-	// If it is set, the account's payments are searched first. One with the
-	// ProviderID is returned in place of sending. If the search fails, nothing is
-	// sent and the error matches ErrOutcomeUnknown.
+	// If it is set, SendWith searches the account's payments first. If one has the
+	// ProviderID, it returns that and sends nothing. If the search fails, it sends
+	// nothing and gives ErrOutcomeUnknown.
 	InDoubtSince time.Time
 	// BeforeSend, if set, is called after the limiter's wait, when the request is
-	// about to leave: the moment to store that an attempt was made. If it returns
+	// about to leave. Use it to record that an attempt was made. If it returns
 	// an error nothing is sent. A client runs one at a time. If it takes over
 	// 25 ms, the request waits for the limiter again, which halves the rate.
 	BeforeSend func(context.Context) error
@@ -124,16 +125,16 @@ func keepPace(ctx context.Context, call *pipeline.Call, beforeSend func(context.
 	return call.Wait(ctx)
 }
 
-var errStillInFlight = errors.New("the service may still be working on another request with this provider_id")
+var errStillInFlight = errors.New("GOV.UK Pay may still be working on another request with this provider_id")
 
-// UnmarshalJSON reads a record with any of the service's timestamp spellings.
+// UnmarshalJSON reads a record with any of GOV.UK Pay's timestamp spellings.
 func (n *Notification) UnmarshalJSON(data []byte) error { return unmarshal[notificationWire](data, n) }
 
 type plainNotification Notification
 
 type notificationWire struct {
 	plainNotification
-	// The service puts the request's members at the top level.
+	// GOV.UK Pay puts the request's members at the top level.
 	NotificationRequest
 	CreatedDate    wire.Time `json:"created_date"`
 	AuthorisedDate wire.Time `json:"authorised_date"`

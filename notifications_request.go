@@ -25,7 +25,7 @@ var notificationBrands = []CardBrand{BrandVisa, BrandMastercard, BrandMaestro, B
 // NotificationRequest is the record of a telephone payment. Send it only after
 // asking Worldpay to capture the money.
 //
-// The service keeps only the first 50 characters of ProcessorID, AuthCode,
+// GOV.UK Pay keeps only the first 50 characters of ProcessorID, AuthCode,
 // TelephoneNumber and each field of [Supplemental].
 type NotificationRequest struct {
 	// Amount is at most £100,000. Only some accounts allow 0.
@@ -33,7 +33,7 @@ type NotificationRequest struct {
 	// Reference and Description take up to 255 characters.
 	Reference   string `json:"reference"`
 	Description string `json:"description"`
-	// ProviderID is required: Worldpay's orderCode. When the service recognises
+	// ProviderID is required: Worldpay's orderCode. When GOV.UK Pay recognises
 	// one, it keeps the earlier record and ignores what the request says.
 	ProviderID string `json:"provider_id"`
 	// ProcessorID is your own unique reference for the payment.
@@ -76,7 +76,7 @@ type Supplemental struct {
 	ErrorMessage string `json:"error_message"`
 }
 
-// MarshalJSON leaves out an empty field, which the service would store as empty text.
+// MarshalJSON leaves out an empty field, which GOV.UK Pay would store as empty text.
 func (s Supplemental) MarshalJSON() ([]byte, error) {
 	return wire.Marshal(struct {
 		ErrorCode    string `json:"error_code,omitempty"`
@@ -84,10 +84,9 @@ func (s Supplemental) MarshalJSON() ([]byte, error) {
 	}(s))
 }
 
-// Validate returns a [*ValidationError] if the service or its firewall would
-// refuse r, or if r has no ProviderID. It lets through what only the
-// documentation forbids: the money is already taken, and a refusal would lose
-// the record.
+// Validate returns a [*ValidationError] if GOV.UK Pay or its firewall would refuse r,
+// or if r has no ProviderID. It is less strict than GOV.UK Pay's documentation,
+// because the money is already taken and a needless refusal would lose the record.
 func (r NotificationRequest) Validate() error { return newValidationError(r.problems()) }
 
 func (r NotificationRequest) problems() validate.Problems {
@@ -95,7 +94,7 @@ func (r NotificationRequest) problems() validate.Problems {
 	paymentLimits.check(&p, "amount", r.Amount)
 	p.Text("reference", r.Reference, maxText)
 	p.Text("description", r.Description, maxText)
-	// The service takes an empty one, and then takes every later one for a repeat of it.
+	// GOV.UK Pay takes an empty one, and then takes every later one for a repeat of it.
 	p.Required("provider_id", r.ProviderID)
 	p.Characters("provider_id", r.ProviderID)
 	p.Characters("processor_id", r.ProcessorID)

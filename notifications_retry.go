@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// The service's rule for retrying a telephone notification.
+// GOV.UK Pay's rule for retrying a telephone notification.
 const (
 	// NotificationRetryInterval is the least time between two attempts.
 	NotificationRetryInterval = time.Hour
@@ -37,10 +37,9 @@ type DeliveryAttempt struct {
 	Next time.Time
 }
 
-// DeliveryError means that [NotificationsService.Deliver] stopped without
-// storing its record, as far as it knows. It matches Err, the context's error
-// if that is why it stopped, and [ErrOutcomeUnknown] if any attempt may have
-// been stored.
+// DeliveryError means that [NotificationsService.Deliver] stopped before any attempt
+// succeeded. It matches Err. It also matches [ErrOutcomeUnknown] if an attempt may
+// have been stored, and the context's error if that is why Deliver stopped.
 type DeliveryError struct {
 	// Attempts is how many were made.
 	Attempts int
@@ -70,7 +69,7 @@ func (e *DeliveryError) Is(target error) bool {
 func (e *DeliveryError) Unwrap() error { return e.Err }
 
 // Deliver stores a record, trying again an hour after each failure for up to
-// 72 hours, as the service asks. It calls report, if that is not nil, after
+// 72 hours, as GOV.UK Pay asks. It calls report, if that is not nil, after
 // each attempt. A request that fails validation returns a [*ValidationError] at
 // once; any other error is a [*DeliveryError].
 //
@@ -115,13 +114,13 @@ func (s *NotificationsService) Deliver(ctx context.Context, request Notification
 	}
 }
 
-// clockAllowance is how far the caller's clock may be ahead of the service's.
+// clockAllowance is how far the caller's clock may be ahead of GOV.UK Pay's.
 const clockAllowance = 24 * time.Hour
 
 // find looks for the payment that an attempt begun at since may have stored.
 //
 // Searches are answered by the ledger, which lags, so finding nothing does not
-// prove that there is no payment. It does make sending safe: the service
+// prove that there is no payment. It does make sending safe: GOV.UK Pay
 // archives a payment only once the ledger has it, and until then recognises
 // its provider ID.
 func (s *NotificationsService) find(ctx context.Context, req NotificationRequest, since time.Time) (stored Notification, found bool, err error) {
@@ -147,7 +146,7 @@ func (s *NotificationsService) find(ctx context.Context, req NotificationRequest
 }
 
 // isPlainReference reports whether a search is sure to match reference as it is
-// written. The service fails on some punctuation, and misreads other.
+// written. GOV.UK Pay fails on some punctuation, and misreads other.
 func isPlainReference(reference string) bool {
 	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./: "
 	return strings.Trim(reference, plain) == "" && strings.TrimSpace(reference) == reference

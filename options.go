@@ -36,13 +36,12 @@ func WithBaseURL(baseURL string) Option {
 	}
 }
 
-// WithHTTPClient uses the transport, cookie jar and timeout of client, which
-// is never changed. Redirects are not followed, whatever its policy.
+// WithHTTPClient uses the transport, cookie jar and timeout of client, which is never
+// changed. Redirects are not followed. The transport must not retry requests itself,
+// because that could move money twice.
 //
-// Without this option, clients share a transport of the package's own, unless
-// [http.DefaultTransport] has been replaced, as httpmock does: then they use that.
-//
-// The transport must not retry requests itself: that would break the money rule.
+// Without this option, all clients share one transport. If [http.DefaultTransport]
+// has been replaced, as httpmock does, they use the replacement.
 func WithHTTPClient(client *http.Client) Option {
 	return func(s *settings) error {
 		if client == nil {
@@ -65,8 +64,8 @@ func WithTimeout(timeout time.Duration) Option {
 	}
 }
 
-// Retry sets how hard a call tries. It cannot widen which failures are
-// retried: the money rule fixes that. A zero field keeps its default.
+// Retry sets how often and how soon a call is retried. Whatever it says, a call is
+// retried only when that cannot move money twice. A zero field keeps its default.
 type Retry struct {
 	// Attempts is the most requests that one call sends, 4 by default. 1 turns
 	// retries off.
@@ -102,10 +101,9 @@ func WithLimiter(limiter Limiter) Option {
 // WithoutRateLimit sends every request at once. A 429 is still retried.
 func WithoutRateLimit() Option { return WithLimiter(NewLimiter(Rates{})) }
 
-// WithLogger logs one line for each attempt: at warning level if it was rate
-// limited, had its key refused or brought no definite answer, else at debug
-// level. URLs, headers and bodies are never logged. Without a logger the client
-// is silent.
+// WithLogger logs one line for each attempt. The level is warning if the attempt was
+// rate limited, had its key refused or brought no definite answer, and debug otherwise.
+// URLs, headers and bodies are never logged. Without a logger the client is silent.
 func WithLogger(logger *slog.Logger) Option {
 	return func(s *settings) error {
 		s.pipeline.Logger = logger
@@ -135,7 +133,7 @@ func WithProvider(provider Provider) Option {
 	}
 }
 
-// WithoutValidation leaves it to the service to judge requests, for accounts
+// WithoutValidation leaves it to GOV.UK Pay to judge requests, for accounts
 // with agreed exceptions such as a higher maximum amount. Identifiers and
 // idempotency keys are still checked.
 func WithoutValidation() Option {
@@ -145,11 +143,10 @@ func WithoutValidation() Option {
 	}
 }
 
-// WithLedgerLag sets the longest that the client expects to pass between
-// sending a change and seeing it in the service's lists and searches, 2 minutes
-// by default. [RefundsService.Apply] waits that long before it believes that a
-// refund was never made, so too short a time can refund twice. Shorten it only
-// against a mock, and give every process the same value.
+// WithLedgerLag sets how long a change may take to show in GOV.UK Pay's lists and
+// searches. The default is 2 minutes. [RefundsService.Wait] and
+// [PaymentsService.CreateOnce] keep looking that long for something that must exist.
+// If you still apply refund plans, too short a time can refund twice.
 func WithLedgerLag(lag time.Duration) Option {
 	return func(s *settings) error {
 		if lag <= 0 {

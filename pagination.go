@@ -85,13 +85,13 @@ func (s search[T]) walk(ctx context.Context, yield func(T, error) bool) error {
 			c.misses = 0
 		}
 		if ask.page == 1 && len(items) < ask.size {
-			c.size, c.maxSize = len(items), len(items) // the service has a lower limit
+			c.size, c.maxSize = len(items), len(items) // GOV.UK Pay has a lower limit
 		}
 		s.narrow(items, &c)
 	}
 }
 
-// ended reports whether a page is the last. The service counts the total apart
+// ended reports whether a page is the last. GOV.UK Pay counts the total apart
 // from reading the page, so it can be out either way.
 func ended[T any](page *Page[T], ask scope, fresh int) bool {
 	n := len(page.Results)
@@ -135,7 +135,7 @@ type cursor struct {
 	// covered is how many of the results before to were dealt with, and total
 	// how many there were, at the last look.
 	covered, total int
-	// size is the page size wanted, and maxSize the most that the service gives.
+	// size is the page size wanted, and maxSize the most that GOV.UK Pay gives.
 	size, maxSize int
 	// misses counts the steps back since anything new was found.
 	misses int

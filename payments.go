@@ -15,16 +15,17 @@ import (
 // PaymentsService takes and follows payments. Reach it as [Client.Payments].
 type PaymentsService struct{ client *Client }
 
-// Create starts a payment.
+// Create starts a payment. Send the user to [Payment.NextURL] to pay. Each call
+// makes a new payment, so use package journal to keep an order from being paid twice.
 //
-// In [ModeAgreement] it charges the saved card in the background, and retries
-// lost answers under one idempotency key. [CodeIdempotencyKeyUsed] always means
-// that a payment exists under the key, so do not answer it with a new key.
-// [PaymentsService.CreateOnce] also covers a job that runs again days later.
+// A lost answer gives [ErrOutcomeUnknown]. It is safe to create another payment,
+// since nobody has the link to the first, which expires after 90 minutes. GOV.UK Pay
+// can leave a spare payment like that even when the call succeeds.
 //
-// In the other modes a lost answer is [ErrOutcomeUnknown]. Such a payment takes
-// no money, since nobody has its link, and expires after 90 minutes. The service
-// can leave a spare payment of that kind even when the call succeeds.
+// [ModeAgreement] is different, because it charges a saved card in the background.
+// There the client retries a lost answer under one idempotency key, and you must not
+// try again under another. [CodeIdempotencyKeyUsed] always means that a payment
+// exists under the key. [PaymentsService.CreateOnce] looks after the key for you.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_a_payment_reference/
 func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
@@ -59,17 +60,17 @@ func (s *PaymentsService) Create(ctx context.Context, request CreatePaymentReque
 
 // Get returns a payment. An error says nothing about whether the user has paid.
 //
-// It is normally up to date. When the service's connector fails, its ledger
-// answers instead and can lag: with an earlier state, or [CodeGetPaymentNotFound]
-// for a payment that exists. Neither is proof.
+// The result is normally up to date. But when part of GOV.UK Pay is down, and once
+// the payment is archived, the answer comes from the ledger. It can then show an
+// earlier state, or be [CodeGetPaymentNotFound] for a payment that exists.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/single_payment_reference/
 func (s *PaymentsService) Get(ctx context.Context, id string) (*Payment, error) {
 	return fetch[paymentWire](ctx, s.client, callTo(getPayment, id))
 }
 
-// Events returns a payment's changes of state, oldest first. The service mixes
-// in each refund, unmarked, as a further submitted and then success or error.
+// Events returns a payment's changes of state, oldest first. Each refund adds two
+// events that look like the payment's own: submitted, and then success or error.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/payment_event_reference/
 func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent, error) {
@@ -84,8 +85,8 @@ func (s *PaymentsService) Events(ctx context.Context, id string) ([]PaymentEvent
 // are retried. If a retry is then refused, Cancel reads the payment to find
 // out whether its first attempt worked.
 //
-// [CodeNotCancellable] can mean "already cancelled", even by this call, which the
-// service can repeat inside itself. A payment that finished over two days ago
+// [CodeNotCancellable] can mean "already cancelled", even by this call, because
+// GOV.UK Pay can run a request twice. A payment that finished over two days ago
 // gives [CodeCancelPaymentNotFound]. After either, read the payment.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/cancel_payment_reference/
@@ -111,25 +112,19 @@ func (s *PaymentsService) Capture(ctx context.Context, id string) error {
 }
 
 // Search returns one page of the payments that match filter, newest first.
-// Results can lag behind [PaymentsService.Get], and have no AgreementID.
-//
-// The service ignores CardBrand, so the client drops the other brands itself: a
-// page can be short or empty and still have a next, and Total counts every brand.
-// The service cannot search for a reference that holds { or }, so Search refuses
-// one: use [PaymentsService.All].
+// Results can lag behind [PaymentsService.Get], and have no AgreementID. To read
+// every page, use [PaymentsService.All].
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/search_payments_reference/
 func (s *PaymentsService) Search(ctx context.Context, filter PaymentFilter) (*Page[Payment], error) {
 	return s.search(filter).page(ctx)
 }
 
-// All yields the payments that match filter, newest first, fetching a page at
-// a time. Each payment that matches throughout is yielded exactly once, even
-// while others arrive or leave, so the loop may cancel the payments it is
-// given. An error ends the sequence.
+// All yields the payments that match filter, newest first, fetching a page at a
+// time. An error ends the sequence.
 //
-// It matches CardBrand itself, and a reference that holds { or }, by reading
-// every payment that the other fields select. Narrow those, by date for example.
+// Payments can join or leave the results while the loop runs. All still yields each
+// of the others exactly once, so the loop may cancel the payments that it is given.
 func (s *PaymentsService) All(ctx context.Context, filter PaymentFilter) iter.Seq2[Payment, error] {
 	return s.search(filter).all(ctx)
 }

@@ -11,9 +11,10 @@ import (
 )
 
 // AuthoriseRequest carries a card for a payment in [ModeMOTOAPI]. Every field
-// is required. Printing, logging or marshalling it shows none of them. The
-// exception is printing a struct that holds it in an unexported field, where
-// package fmt calls no methods: hold a pointer there.
+// is required. Printing, logging or marshalling it shows none of them.
+//
+// Package fmt does show them if the request is an unexported field of the struct
+// being printed. Keep a pointer in such a field.
 type AuthoriseRequest struct {
 	// OneTimeToken comes from [Payment.OneTimeToken].
 	OneTimeToken string
@@ -35,10 +36,9 @@ type AuthoriseRequest struct {
 // GOV.UK Pay has one rate limit for this call, which all its accounts share. Other
 // services' traffic can therefore cause a 429, which is retried like any other.
 //
-// After [ErrOutcomeUnknown] the card may have been charged. The same goes for
-// [CodeOneTimeTokenUsed], because the service can repeat a request inside itself.
-// Ask for no other card yet. Cancel the payment, which works only if no money was
-// taken. If that fails, use [PaymentsService.Wait]: one read can be out of date.
+// After [ErrOutcomeUnknown] or [CodeOneTimeTokenUsed], the card may have been
+// charged, so do not ask for another yet. Cancel the payment, which works only if no
+// money was taken. If that fails, find out how it ended with [PaymentsService.Wait].
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/send_card_details_moto_reference/
 func (s *PaymentsService) Authorise(ctx context.Context, request AuthoriseRequest) error {
@@ -54,7 +54,7 @@ func (s *PaymentsService) Authorise(ctx context.Context, request AuthoriseReques
 }
 
 // Validate returns a [*ValidationError] if r breaks a documented rule. Whether
-// the card exists or has expired is for the service to say.
+// the card exists or has expired is for GOV.UK Pay to say.
 func (r AuthoriseRequest) Validate() error { return newValidationError(r.problems()) }
 
 func (r AuthoriseRequest) problems() validate.Problems {

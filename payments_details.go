@@ -59,11 +59,11 @@ const (
 	CardTypeDebit  CardType = "debit"
 )
 
-// CardDetails is what the service keeps of a card. Before the user enters one
+// CardDetails is what GOV.UK Pay keeps of a card. Before the user enters one
 // it holds only what was prefilled.
 type CardDetails struct {
-	// CardBrand is a label on a payment, such as "Visa" or "Mastercard". On an
-	// agreement it is spelt as a [CardBrand] is: "visa" or "master-card".
+	// CardBrand is a label such as "Visa" or "Mastercard" on a payment. On an
+	// agreement it is a [CardBrand] value, such as "visa" or "master-card".
 	CardBrand   string   `json:"card_brand,omitempty"`
 	CardType    CardType `json:"card_type,omitempty"`
 	FirstDigits string   `json:"first_digits_card_number,omitempty"`
@@ -82,7 +82,7 @@ type Address struct {
 	Line2    string `json:"line2,omitempty"`
 	Postcode string `json:"postcode,omitempty"`
 	City     string `json:"city,omitempty"`
-	// Country is a two-letter ISO 3166-1 code, such as "GB". The service
+	// Country is a two-letter ISO 3166-1 code, such as "GB". GOV.UK Pay
 	// leaves out a prefilled value of any other length.
 	Country string `json:"country,omitempty"`
 }
@@ -143,7 +143,7 @@ type SettlementSummary struct {
 	SettledDate Date `json:"settled_date,omitzero"`
 }
 
-// UnmarshalJSON reads the summary with any of the service's timestamp spellings.
+// UnmarshalJSON reads the summary with any of GOV.UK Pay's timestamp spellings.
 func (s *SettlementSummary) UnmarshalJSON(data []byte) error {
 	return unmarshal[settlementWire](data, s)
 }
@@ -158,7 +158,7 @@ func (w settlementWire) value() SettlementSummary {
 	return SettlementSummary{time.Time(w.CaptureSubmitTime), w.CapturedDate, w.SettledDate}
 }
 
-// lower folds a word that the service has sent in more than one case.
+// lower folds a word that GOV.UK Pay has sent in more than one case.
 func lower[T ~string](word T) T { return T(strings.ToLower(string(word))) }
 
 // Links are the addresses related to a result. One that does not apply is the

@@ -10,9 +10,9 @@ import (
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
-// Fit returns a copy of r whose description, metadata values and prefilled
-// details the service will accept, for text that users or other systems wrote.
-// Each is changed as by [FitText], and only if it would be refused. Besides that:
+// Fit returns a copy of r in which text that users or other systems wrote is made
+// acceptable to GOV.UK Pay. It applies [FitText] to the description, the metadata
+// values and the prefilled details. It also makes these changes:
 //
 //   - A description left blank is replaced by the reference.
 //   - An email address that would be refused is left out for the user to type,
@@ -69,7 +69,7 @@ func fitDescription(description, reference string) string {
 	return ""
 }
 
-// FitText returns s as the service will accept it in a field of up to limit
+// FitText returns s as GOV.UK Pay will accept it in a field of up to limit
 // UTF-16 code units: 255 for a description, or 100 for a metadata value.
 //
 // The characters that the firewall blocks become ones that look alike: < and >

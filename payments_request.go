@@ -11,19 +11,20 @@ import (
 // units, and no text may hold any of < > " \ | or NUL: see
 // [CreatePaymentRequest.Fit] for text that users wrote.
 type CreatePaymentRequest struct {
-	// Amount is up to £100,000. The service refuses 0 unless the account allows it.
+	// Amount is up to £100,000. GOV.UK Pay refuses 0 unless the account allows it.
 	Amount Pence `json:"amount"`
-	// Reference is required: up to 255 characters, with no URL. The service
+	// Reference is required: up to 255 characters, with no URL. GOV.UK Pay
 	// does not make it unique, but a unique one lets you find the payment after
 	// [ErrOutcomeUnknown].
 	Reference string `json:"reference"`
 	// Description is required and shown to the user: up to 255 characters.
 	Description string `json:"description"`
-	// ReturnURL is where the user goes afterwards, with nothing appended. It is
-	// required in [ModeWeb] and refused otherwise: up to 2,000 characters, and
-	// https with a live key. The service refuses braces, a bare %, accents in
-	// the path, underscores in the host, and domains such as .test. It refuses
-	// .example too, which validation and the mock let through.
+	// ReturnURL is where the user goes afterwards. GOV.UK Pay adds nothing to it, so
+	// put your order's ID in it. Only [ModeWeb] takes one, and there it is required.
+	//
+	// It has up to 2,000 characters, and must be https with a live key. GOV.UK Pay
+	// refuses braces, a bare %, accents in the path, underscores in the host, and
+	// domains such as .test. It refuses .example too, though Validate and the mock do not.
 	ReturnURL string `json:"return_url,omitempty"`
 
 	Language Language `json:"language,omitempty"`
@@ -49,9 +50,8 @@ type CreatePaymentRequest struct {
 	AgreementPaymentType AgreementPaymentType `json:"agreement_payment_type,omitempty"`
 	// IdempotencyKey makes a request in [ModeAgreement] safe to repeat for 24
 	// hours: up to 255 letters, digits and hyphens. If it is empty the client
-	// makes one for the call. Derive your own from the bill being paid, so that
-	// a job which crashes and runs again is covered too. The service ignores
-	// the key in other modes, so there it is refused.
+	// makes one for the call. To cover a job that runs again, leave it empty and use
+	// [PaymentsService.CreateOnce]. Other modes refuse a key, since it would do nothing.
 	IdempotencyKey string `json:"idempotency_key,omitempty"`
 }
 
@@ -61,8 +61,8 @@ type CardholderDetails struct {
 	BillingAddress Address `json:"billing_address,omitzero"`
 }
 
-// Validate returns a [*ValidationError] if r breaks a rule of the service or its
-// documentation. A client also applies those that depend on its key and provider.
+// Validate returns a [*ValidationError] if r breaks one of GOV.UK Pay's rules. Create
+// checks these too, and adds the rules for a live key and for [WithProvider].
 func (r CreatePaymentRequest) Validate() error {
 	return newValidationError(append(r.keyProblems(), r.problems(account{})...))
 }
@@ -145,6 +145,6 @@ func (r CreatePaymentRequest) keyProblems() validate.Problems {
 	const allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-"
 	key := r.IdempotencyKey
 	p.Check(len(key) <= maxIdempotencyKey && strings.Trim(key, allowed) == "", header, "must be up to 255 letters, digits and hyphens")
-	p.Check(key == "" || r.AuthorisationMode == ModeAgreement, header, "is only for agreement mode: the service ignores it elsewhere")
+	p.Check(key == "" || r.AuthorisationMode == ModeAgreement, header, "is only for agreement mode: GOV.UK Pay ignores it elsewhere")
 	return p
 }

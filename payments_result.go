@@ -9,7 +9,7 @@ import (
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
-// Payment is a payment as the service last reported it. Fields that do not
+// Payment is a payment as GOV.UK Pay last reported it. Fields that do not
 // apply are zero.
 type Payment struct {
 	ID          string    `json:"payment_id"`
@@ -38,13 +38,13 @@ type Payment struct {
 	CardDetails          CardDetails          `json:"card_details,omitzero"`
 	AuthorisationSummary AuthorisationSummary `json:"authorisation_summary,omitzero"`
 	Exemption            Exemption            `json:"exemption,omitzero"`
-	// CardBrand is the older home of CardDetails.CardBrand.
+	// Deprecated: GOV.UK Pay has retired this field. Use CardDetails.CardBrand.
 	CardBrand string `json:"card_brand,omitempty"`
 	// PayerName appears only in Direct Debit search results.
 	PayerName string `json:"name,omitempty"`
 
 	// CorporateCardSurcharge and TotalAmount are set only when a surcharge was
-	// added. [Payment.Total] is right either way.
+	// added. [Payment.Total] gives what the user pays in either case.
 	CorporateCardSurcharge Pence `json:"corporate_card_surcharge,omitempty"`
 	TotalAmount            Pence `json:"total_amount,omitempty"`
 	// Fee and NetAmount are set once the provider has charged a fee. A failed
@@ -58,8 +58,8 @@ type Payment struct {
 }
 
 // NextURL returns where to send the user to pay. It is empty once they have
-// confirmed or the payment has ended, and in search results. The address works
-// once, and every [PaymentsService.Get] returns a fresh one.
+// confirmed or the payment has ended, and in search results. Each address works
+// once, and [PaymentsService.Get] returns a fresh one.
 func (p *Payment) NextURL() string { return p.Links.NextURL.Href }
 
 // OneTimeToken returns the token that [PaymentsService.Authorise] needs. It is
@@ -74,7 +74,7 @@ func (p Payment) LogValue() slog.Value {
 	return slog.GroupValue(slog.String("id", p.ID), slog.Int64("amount", int64(p.Amount)), slog.String("status", string(p.State.Status)))
 }
 
-// UnmarshalJSON reads a payment in any shape that the service has used.
+// UnmarshalJSON reads a payment in any shape that GOV.UK Pay has used.
 func (p *Payment) UnmarshalJSON(data []byte) error { return unmarshal[paymentWire](data, p) }
 
 // GobEncode keeps a [State.CanRetry] of false, which encoding/gob would turn into
@@ -140,17 +140,17 @@ const (
 // State is a payment's status, with the reason if it ended badly.
 type State struct {
 	Status Status `json:"status"`
-	// Finished means that the journey is over, not that money was taken.
+	// Finished means that the journey is over, not that money was taken or that Status is final.
 	Finished bool   `json:"finished"`
 	Code     Code   `json:"code,omitempty"`
 	Message  string `json:"message,omitempty"`
 	// CanRetry is set only when a recurring payment is declined. False means
-	// that the agreement is now inactive and needs a new card. Outside a [Payment],
-	// encoding/gob reads false back as nil.
+	// that the agreement is inactive and needs a new card. If you store a State
+	// with encoding/gob, store its whole [Payment], or false is read back as nil.
 	CanRetry *bool `json:"can_retry,omitempty"`
 }
 
-// statusWords gives the state for each word that the service has used as a
+// statusWords gives the state for each word that GOV.UK Pay has used as a
 // status: today's, those of webhooks, and those of the 2018 API.
 var statusWords = map[Status]State{
 	"created":    {Status: StatusCreated},
@@ -200,7 +200,7 @@ type EventLinks struct {
 	Payment Link `json:"payment_url,omitzero"`
 }
 
-// UnmarshalJSON reads an event in any shape that the service has used.
+// UnmarshalJSON reads an event in any shape that GOV.UK Pay has used.
 func (e *PaymentEvent) UnmarshalJSON(data []byte) error { return unmarshal[eventWire](data, e) }
 
 type plainEvent PaymentEvent

@@ -31,8 +31,8 @@ func (p Pence) String() string {
 func (p Pence) Value() (driver.Value, error) { return int64(p), nil }
 
 // ParsePounds reads an amount in pounds, such as "£1,234.50", "12" or "0.5",
-// exactly. A leading minus sign is accepted. It refuses fractions of a penny, and commas that do not mark
-// thousands, since "1,50" may mean £1.50. Its errors do not quote s.
+// exactly. It accepts a leading minus sign. It refuses fractions of a penny, and commas
+// that do not mark thousands, since "1,50" may mean £1.50. Its errors do not quote s.
 func ParsePounds(s string) (Pence, error) {
 	s, negative := strings.CutPrefix(strings.TrimSpace(s), "-")
 	s = strings.TrimSpace(strings.TrimPrefix(s, "£"))

@@ -10,14 +10,14 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// Bucket is a group of calls that the service counts together.
+// Bucket is a group of calls that GOV.UK Pay counts together.
 type Bucket string
 
-// The service's rate-limit buckets.
+// GOV.UK Pay's rate-limit buckets.
 const (
 	BucketCreate  Bucket = "create"  // creating a payment
 	BucketCapture Bucket = "capture" // capturing a payment
-	BucketOther   Bucket = "other"   // every other POST
+	BucketOther   Bucket = "other"   // every other POST, including a card sent by Authorise
 	BucketRead    Bucket = "read"    // every GET
 )
 
@@ -37,7 +37,7 @@ type Rates struct {
 	Read    int
 }
 
-// DefaultRates returns the service's published limits: 15 a second in each of
+// DefaultRates returns GOV.UK Pay's published limits: 15 a second in each of
 // the three POST buckets. It publishes none for reads.
 func DefaultRates() Rates { return Rates{Create: 15, Capture: 15, Other: 15} }
 
@@ -62,8 +62,8 @@ func (r Rates) Of(bucket Bucket) int {
 const rateMargin = 1.035
 
 // NewLimiter returns a limiter for one process. It spaces requests evenly,
-// because the service counts fixed one-second windows and any burst on top of
-// the rate would overfill one. A queue in one bucket does not delay another.
+// because GOV.UK Pay counts the requests in each second, and a burst could put
+// too many into one. A queue in one bucket does not delay another.
 //
 // When a request's turn would come after its context's deadline, Wait fails at
 // once with an error that matches [context.DeadlineExceeded].

@@ -13,8 +13,8 @@ type Response struct {
 	// StatusCode is zero if there was no answer.
 	StatusCode int
 	Header     http.Header
-	// Body is incomplete if the connection failed, or beyond 32 MiB of a success
-	// or 64 KiB of an error.
+	// Body is incomplete if the connection failed, or if it was over the limit:
+	// 32 MiB for a success and 64 KiB for an error.
 	Body []byte
 }
 
@@ -36,7 +36,7 @@ type RawRequest struct {
 	Path  string
 	Query url.Values
 	// Header adds to the client's own headers. It cannot set Authorization,
-	// Host, User-Agent or those that frame the request.
+	// Host, User-Agent, or transport headers such as Content-Length.
 	Header http.Header
 	// Body is sent as it is, as JSON unless Header has a Content-Type.
 	Body []byte

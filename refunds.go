@@ -24,7 +24,7 @@ type RefundStatus string
 const (
 	RefundSubmitted RefundStatus = "submitted" // accepted, and with the provider
 	RefundSuccess   RefundStatus = "success"   // done
-	RefundError     RefundStatus = "error"     // failed, though the card may have been refunded: a person must look
+	RefundError     RefundStatus = "error"     // failed, though the card may have been refunded, so a person must look
 )
 
 // Refund is money given back from a payment.
@@ -35,14 +35,13 @@ type Refund struct {
 	Status            RefundStatus      `json:"status"`
 	CreatedDate       time.Time         `json:"created_date,omitzero"`
 	SettlementSummary SettlementSummary `json:"settlement_summary,omitzero"`
-	// Fee and NetAmount were reported by the 2018 API, for some providers.
+	// Fee and NetAmount are set only by the 2018 API, and for some providers.
 	Fee       Pence        `json:"fee,omitempty"`
 	NetAmount Pence        `json:"net_amount,omitempty"`
 	Links     RelatedLinks `json:"_links,omitzero"`
 }
 
-// Get returns one refund. It can lag as [PaymentsService.Get] can, and always
-// does once the payment is archived, at two days old.
+// Get returns one refund. It can be out of date, as [PaymentsService.Get] can.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_status_reference/
 func (s *RefundsService) Get(ctx context.Context, paymentID, refundID string) (*Refund, error) {
@@ -58,7 +57,7 @@ func (r *Refund) of(paymentID string) *Refund {
 	return r
 }
 
-// List returns a payment's refunds, oldest first. It comes from the service's
+// List returns a payment's refunds, oldest first. It comes from GOV.UK Pay's
 // ledger, which lags: a new refund can be missing, and a new payment can give
 // [CodeListRefundsPaymentNotFound]. One list cannot prove that a refund did not happen.
 //
@@ -81,7 +80,7 @@ func (s *RefundsService) Search(ctx context.Context, filter RefundFilter) (*Page
 	return s.search(filter).page(ctx)
 }
 
-// All yields the refunds that match filter, as [PaymentsService.All] does payments.
+// All yields the refunds that match filter, as [PaymentsService.All] does for payments.
 func (s *RefundsService) All(ctx context.Context, filter RefundFilter) iter.Seq2[Refund, error] {
 	return s.search(filter).all(ctx)
 }
@@ -91,7 +90,7 @@ func (s *RefundsService) search(f RefundFilter) search[Refund] {
 		func(r *Refund) (string, time.Time) { return r.ID, r.CreatedDate })
 }
 
-// UnmarshalJSON reads a refund in any shape that the service has used.
+// UnmarshalJSON reads a refund in any shape that GOV.UK Pay has used.
 func (r *Refund) UnmarshalJSON(data []byte) error { return unmarshal[refundWire](data, r) }
 
 type plainRefund Refund
@@ -126,14 +125,13 @@ func (w refundsWire) value() []Refund { return w.Embedded.Refunds }
 type CreateRefundRequest struct {
 	// Amount is required, from 1p to what is left of the payment.
 	Amount Pence `json:"amount"`
-	// AmountAvailable is a guard: the service refuses with
-	// [CodeRefundAmountMismatch] unless it is what is left to refund. Pass the
-	// [RefundSummary.AmountAvailable] on which the decision was made. If it is
-	// zero the client reads the current figure first, which guards only this
-	// call, and returns any error from that read.
+	// AmountAvailable guards against a refund that you do not know of. GOV.UK Pay
+	// refuses with [CodeRefundAmountMismatch] unless it equals what is left to
+	// refund. Pass the [RefundSummary.AmountAvailable] that you saw when you decided.
+	// If it is zero, the client reads the payment first and sends the current figure.
 	//
-	// The guard does not make a repeat safe: a refund that ends in error restores
-	// the figure, even when the card was refunded.
+	// It does not make a repeat safe. A refund that ends in error restores the
+	// figure, even when the card was refunded.
 	AmountAvailable Pence `json:"refund_amount_available"`
 }
 
@@ -148,23 +146,22 @@ func (r CreateRefundRequest) problems() validate.Problems {
 	return p
 }
 
-// Create refunds all or part of a payment. The refund can still fail later:
-// see [RefundsService.Wait].
+// Create sends one request to refund all or part of a payment. The refund can still
+// fail later: see [RefundsService.Wait]. For a refund that survives a crash or a lost
+// answer, use [github.com/govukpay/govukpay/journal.Journal.Refund].
 //
 // A lost answer is not retried, and gives [ErrOutcomeUnknown]. Do not repeat the
 // call, since the card may have been refunded whatever the payment's figures say.
-// Work that must survive that, or a crash, belongs with [RefundsService.Plan].
 //
-// The service can make a refund, repeat the request inside itself, and return the
-// repeat's refusal. With your own AmountAvailable, [CodeRefundAmountMismatch] and
-// [ErrRefundExhausted] can therefore mean "already done". Without it the client
-// checks, and returns ErrOutcomeUnknown if they might.
+// GOV.UK Pay can make a refund, run the request again, and return the second run's
+// refusal. So if you set AmountAvailable, [CodeRefundAmountMismatch] and
+// [ErrRefundExhausted] can mean "already done". If you leave it zero, the client
+// looks into those refusals, and gives ErrOutcomeUnknown when that may be so.
 //
-// A client sends one refund of a payment at a time. A call that overlaps another
-// for the same amount is taken for a double click, and is not sent: it matches
-// CodeRefundAmountMismatch if the other succeeds, and ErrOutcomeUnknown if the
-// other does. Several processes need a lock of their own, because two refunds
-// that reach the service together can both pass its guard.
+// A client sends one refund of a payment at a time. If two calls for the same amount
+// overlap, the second is taken for a double click. It gives CodeRefundAmountMismatch
+// if the first succeeds, and ErrOutcomeUnknown if the first does. Separate processes
+// need a lock of their own, because GOV.UK Pay makes both of two refunds that arrive together.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_payment_reference/
 func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (*Refund, error) {

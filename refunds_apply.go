@@ -10,31 +10,27 @@ import (
 	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
-// Apply makes the refund that plan describes, unless it has been made already,
-// and returns it. Run it any number of times, from any process, at any later
-// time. The refund may still be submitted: follow it with [RefundsService.Wait].
+// Apply makes the refund that plan describes, unless it finds it made already, and
+// returns it. Follow it with [RefundsService.Wait].
 //
-// After [ErrNeedsReview], stop and tell a person. After [ErrRefundExhausted] or
-// [ErrRefundBlocked], the plan has made no refund: give up. An empty plan is a
-// [*ValidationError]. After any other error, even one that matches [ErrInvalid] as
-// [ErrRefundTooEarly] does, apply the same plan again later. A new plan would be a
-// second refund.
+// After [ErrNeedsReview], tell a person and never apply the plan again, since a saved
+// copy does not know of the doubt. After [ErrRefundExhausted] or [ErrRefundBlocked],
+// the plan has made no refund. After any other error but a [*ValidationError], apply
+// the same plan again later. A new plan would be a second refund.
 //
-// Whenever the refund may have been sent, Apply looks for it for the time set by
-// [WithLedgerLag] before sending it, so ctx must allow longer than that. A plan
-// read from JSON always may have been sent. So may one older than that time.
+// If the plan was read from JSON, or may have been sent, Apply looks for the refund
+// for the time set by [WithLedgerLag] before sending it. Give ctx longer than that.
 //
-// It assumes that:
+// Apply is safe only if all of these hold:
 //
-//   - no two processes refund one payment at the same instant. The service's
-//     guard is not atomic, so hold your own lock on the payment during the call;
-//   - a request shows in the payment's list of refunds within the ledger lag, or never;
-//   - nobody else refunds the same amount of the payment between Plan and this
-//     plan's refund. Refunds carry no reference, so a plan that may have been sent
-//     takes the first new one of its amount as its own. An equal refund made within
-//     the ledger lag before Plan can look new too, if reads were lagging. So plan a
-//     payment's next refund only when the last has been applied, and store refund
-//     IDs under a unique constraint.
+//   - You hold your own lock on the payment, if other processes may refund it.
+//   - A refund shows in the payment's list within the ledger lag.
+//   - Nobody else refunds the same amount, from one ledger lag before Plan until Apply
+//     succeeds. The plan would take that refund for its own.
+//
+// Deprecated: Nobody knows the ledger's lag, so those conditions cannot be assured. Use
+// [github.com/govukpay/govukpay/journal.Journal.Refund].
+// [RefundsService.Plan] says how to move over.
 func (s *RefundsService) Apply(ctx context.Context, plan RefundPlan) (*Refund, error) {
 	call := pipeline.Endpoint{Name: "apply refund plan"}.With()
 	call.Problems.Check(plan.progress != nil, "plan", "is empty: get one from Refunds.Plan")
@@ -264,7 +260,7 @@ func (r *planRun) awaitListing(ctx context.Context, before Pence) {
 	_ = poll(ctx, func() (again bool, _ error) { // the refund is made, however this ends
 		refunds, _ := s.List(ctx, r.plan.paymentID)
 		if first, _ := r.plan.find(refunds); first.Status == RefundError {
-			r.refund = &first // the service may have failed a transfer, then repeated the request
+			r.refund = &first // GOV.UK Pay may have failed a transfer, then repeated the request
 		}
 		seen := slices.ContainsFunc(refunds, func(listed Refund) bool { return listed.ID == r.refund.ID })
 		if !seen && time.Since(start) >= brief {

@@ -15,12 +15,12 @@ import (
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
-// RefundPlan is one refund that [RefundsService.Apply] makes at most once. Get
-// it from [RefundsService.Plan], and save it as JSON with your job before you
-// apply it. It never needs saving again, and holds no personal details.
+// RefundPlan is one refund for [RefundsService.Apply] to make. Get it from
+// [RefundsService.Plan], and save it as JSON before you apply it. It holds no personal
+// details. Every later release will read it, and refuses one that was edited or cut short.
 //
-// The JSON has a version and a checksum. Later releases will read it, and a plan
-// that was edited or cut short is refused. The zero plan is saved as null.
+// Deprecated: A saved plan does not record whether it was sent. Use
+// [github.com/govukpay/govukpay/journal.Journal.Refund].
 type RefundPlan struct {
 	paymentID string
 	amount    Pence
@@ -48,13 +48,19 @@ func (p RefundPlan) PaymentID() string { return p.paymentID }
 // Amount returns how much to refund.
 func (p RefundPlan) Amount() Pence { return p.amount }
 
-// Plan prepares a refund for [RefundsService.Apply], and changes nothing. It
-// notes the refunds that the payment already has, waiting up to the time set by
-// [WithLedgerLag] if their list is behind.
+// Plan prepares a refund for [RefundsService.Apply], and changes nothing. The payment
+// need not be captured yet. Plan notes the refunds that it already has. If their list
+// disagrees with the payment for the time set by [WithLedgerLag], Plan gives [ErrNeedsReview].
 //
-// The payment need not be captured yet. One that can never be refunded by this
-// much gives [ErrRefundExhausted] or [ErrRefundBlocked]. Trying again will not
-// clear those, a [*ValidationError], or [ErrNotFound] for a mistyped ID.
+// Deprecated: A plan is saved only once, so Apply has to guess from a lagging list
+// whether it was sent. A wrong guess refunds twice, or not at all. Use
+// [github.com/govukpay/govukpay/journal.Journal.Refund], which records each send.
+//
+// To move over with refunds in flight:
+//
+//   - Finish every saved plan with Apply, and give only new refunds to the journal.
+//   - Never give the journal a refund that a plan may have sent.
+//   - Never refund one payment both ways at once. Finish its plans first.
 func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {
 	call := pipeline.Endpoint{Name: "plan refund"}.With().Checked(CreateRefundRequest{Amount: amount}.problems())
 	call.Problems.ID("payment_id", paymentID)
@@ -89,7 +95,7 @@ func (s *RefundsService) plan(ctx context.Context, paymentID string, amount Penc
 // whyNotRefundable returns nil if payment can be refunded by amount as it stands.
 func whyNotRefundable(payment *Payment, amount Pence) error {
 	summary := payment.RefundSummary
-	// The service says unavailable, not pending, while a capture is awaited or queued.
+	// GOV.UK Pay says unavailable, not pending, while a capture is awaited or queued.
 	unavailable, captured := summary.Status == RefundAvailabilityUnavailable, !payment.SettlementSummary.CapturedDate.IsZero()
 	switch {
 	case payment.State.Finished && payment.State.Status != StatusSuccess, unavailable && captured:

@@ -17,9 +17,9 @@ import (
 // leave, so use an All method to walk a whole search.
 type Page[T any] struct {
 	Results []T `json:"results"`
-	// Total counts the matches on all pages, as the service sees them. It can
-	// include items that are left out of Results: those up to a second outside
-	// From and To, and payments of brands other than [PaymentFilter.CardBrand].
+	// Total is GOV.UK Pay's count of the matches on all pages. It can be too high,
+	// because it includes items up to a second outside From and To, and takes no
+	// account of [PaymentFilter.CardBrand].
 	Total int `json:"total"`
 	// Count is the length of Results.
 	Count int `json:"count"`
@@ -54,7 +54,7 @@ type scope struct {
 }
 
 // encode asks for whole seconds that cover the period whether from_date is
-// inclusive, as documented, or exclusive, as in the service's source.
+// inclusive, as documented, or exclusive, as in GOV.UK Pay's source.
 func (s scope) encode(q url.Values) {
 	if !s.from.IsZero() {
 		q.Set("from_date", s.from.Add(-1).Truncate(time.Second).UTC().Format(time.RFC3339))
@@ -90,7 +90,7 @@ type search[T any] struct {
 	endpoint pipeline.Endpoint
 	scope    scope
 	maxSize  int
-	// fetch returns a page as the service sent it, for the filter with another scope.
+	// fetch returns a page as GOV.UK Pay sent it, for the filter with another scope.
 	fetch func(context.Context, scope) (*Page[T], error)
 	// identify returns an item's ID and, if the endpoint filters by date, its creation time.
 	identify func(*T) (string, time.Time)
@@ -137,7 +137,7 @@ func (s search[T]) page(ctx context.Context) (*Page[T], error) {
 	return page, nil
 }
 
-// matches reports whether an item that the service sent is one that was asked for.
+// matches reports whether an item that GOV.UK Pay sent is one that was asked for.
 func (s search[T]) matches(item *T) bool {
 	_, created := s.identify(item)
 	return s.scope.covers(created) && (s.local == nil || s.local.matches(item))

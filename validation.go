@@ -24,7 +24,7 @@ const (
 	maxMetadataValue = 100
 
 	maxPageSize = 500
-	// maxAgreementPageSize is where the service cuts a page of agreements,
+	// maxAgreementPageSize is where GOV.UK Pay cuts a page of agreements,
 	// although it documents and accepts 500.
 	maxAgreementPageSize = 20
 )
@@ -33,7 +33,7 @@ type amountLimits struct{ least, most Pence }
 
 var generalLimits = amountLimits{1, maxAmount}
 
-// paymentLimits start at 0, which the service allows for some accounts.
+// paymentLimits start at 0, which GOV.UK Pay allows for some accounts.
 var paymentLimits = amountLimits{0, maxAmount}
 
 var providerLimits = map[Provider]amountLimits{

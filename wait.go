@@ -10,11 +10,10 @@ import (
 
 // Wait reads a payment until it is finished or capturable, pausing for 250 ms
 // at first and 5 seconds at most. Check the status of the result: finished
-// does not mean paid.
+// does not mean paid. An error says nothing about whether the user has paid.
 //
-// It carries on through outages and rate limiting, so give ctx a deadline. It
-// believes [CodeGetPaymentNotFound] only the third time, and never once it has
-// read the payment. An error says nothing about whether the user has paid.
+// It carries on through outages and rate limiting, so give ctx a deadline. It returns
+// [CodeGetPaymentNotFound] only after three such answers, and only if no read has worked.
 func (s *PaymentsService) Wait(ctx context.Context, id string) (*Payment, error) {
 	get := func() (*Payment, error) { return s.Get(ctx, id) }
 	return wait(ctx, "payment", get, transient, func(p *Payment) (Status, bool) {

@@ -10,7 +10,7 @@ import (
 	"github.com/govukpay/govukpay/internal/validate"
 )
 
-// ChargesService does what a service does with its charges. Reach it as [Client.Charges].
+// ChargesService creates, finds and cancels an account's charges. Reach it as [Client.Charges].
 type ChargesService struct{ client *Client }
 
 // CreateChargeRequest describes a charge. Every field but Email is required.

@@ -9,8 +9,8 @@ import (
 )
 
 // Credentials are an account's login with its provider. Printing, logging or
-// marshalling them shows no field, unless they are printed as an unexported field
-// of another struct: hold a pointer there.
+// marshalling them shows no field, with the exception that
+// [github.com/govukpay/govukpay.AuthoriseRequest] describes.
 type Credentials struct {
 	// Username and Password are required.
 	Username string

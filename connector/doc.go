@@ -1,4 +1,4 @@
-// Package connector is a client for the connector API, the internal service
+// Package connector is a client for the connector API, the internal API
 // behind GOV.UK Pay's public API.
 //
 // Services on the hosted platform cannot reach this API: they use
@@ -13,6 +13,6 @@
 // Errors match the root package's classes, such as [govukpay.ErrNotFound]. A
 // refusal is an [*APIError], and a request that was not fit to send a
 // [*govukpay.ValidationError]. A call that changes something succeeds, fails
-// having changed nothing, or gives a [*govukpay.OutcomeUnknownError]. It never
-// acts twice.
+// having changed nothing, or gives a [*govukpay.OutcomeUnknownError]. The client
+// never repeats a request that could act twice.
 package connector

@@ -3,12 +3,11 @@ package connector
 import (
 	"context"
 	"encoding/json"
-
 )
 
 // EmailSettings govern the email that confirms a payment to its payer.
 type EmailSettings struct {
-	// Text is the service's own paragraph in the email.
+	// Text is the account's own paragraph in the email.
 	Text string `json:"template_body"`
 	// Enabled is nil if the connector does not say. Package gob reads false back
 	// as nil, so store the settings as JSON.
@@ -35,7 +34,7 @@ func (s *AccountsService) EmailSettings(ctx context.Context, accountID int64) (*
 	return settings, nil
 }
 
-// SetEmailText replaces the service's own paragraph in confirmation emails.
+// SetEmailText replaces the account's own paragraph in confirmation emails.
 // Empty text removes it.
 func (s *AccountsService) SetEmailText(ctx context.Context, accountID int64, text string) error {
 	call := inAccount(setEmailText, accountID)

@@ -15,10 +15,10 @@ import (
 type APIError struct {
 	// StatusCode is the HTTP status.
 	StatusCode int
-	// Message is the connector's explanation, less any card, password or token
+	// Message is the connector's explanation, without any card, password or token
 	// that the call sent. It is empty when the answer was a proxy's page.
 	Message string
-	// Identifier is a word such as "REFUND_NOT_AVAILABLE". Older connectors send none.
+	// Identifier is a word such as "REFUND_NOT_AVAILABLE". Some versions of the connector send none.
 	Identifier string
 }
 

@@ -65,8 +65,8 @@ func (s *FrontendService) DeleteToken(ctx context.Context, token string) error {
 }
 
 // SetStatus moves a charge to a new status. The connector allows only the step
-// from [StatusCreated] to [StatusEnteringCardDetails]. Lost answers are
-// retried, and settled as by [ChargesService.Cancel].
+// from [StatusCreated] to [StatusEnteringCardDetails]. It retries lost
+// answers as [ChargesService.Cancel] does.
 func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status Status) error {
 	call := setStatus.With(chargeID)
 	requireText(&call.BrokenRules, "new_status", string(status), maxText)
@@ -80,12 +80,12 @@ func (s *FrontendService) SetStatus(ctx context.Context, chargeID string, status
 
 // Capture confirms an authorised charge, as the user does on the last page. A
 // charge with delayed capture becomes capturable; any other is paid. The
-// connector captures a charge only once, so lost answers are retried, and
-// settled as by [ChargesService.Cancel].
+// connector captures a charge only once, so Capture retries lost answers as
+// [ChargesService.Cancel] does.
 func (s *FrontendService) Capture(ctx context.Context, chargeID string) error {
 	call := captureCharge.With(chargeID)
 	call.Settle = s.settle(chargeID, func(c *Charge) (done, final bool) {
-		// A charge that was confirmed can still expire, be cancelled by the service or
+		// A charge that was confirmed can still expire, be cancelled by its owner or
 		// end in error. Only a decline or the user's cancellation shows that it never was.
 		never := c.State.Code == govukpay.CodePaymentRejected || c.State.Code == govukpay.CodeCancelledByUser
 		return c.State.Status == govukpay.StatusSuccess || c.State.Status == govukpay.StatusCapturable, never

@@ -17,13 +17,13 @@ type RefundsService struct{ client *Client }
 // date gives [govukpay.ErrConflict].
 //
 // The connector lets through two refunds that arrive together, so a client sends
-// one for a charge at a time. Several processes need a lock of their own. A call
-// that waited behind one for the same amount, as in a double click, is not sent:
-// it gives ErrConflict if that one was made, and is unknown if that one is.
+// one for a charge at a time. Several processes need a lock of their own. If two
+// calls for the same amount overlap, the second is taken for a double click. It gives
+// ErrConflict if the first succeeds, and ErrOutcomeUnknown if the first does.
 //
 // A lost answer or a 5xx gives a [*govukpay.OutcomeUnknownError]. Do not repeat
-// it: list the charge's refunds. One of this amount in error may have reached
-// the card, and needs a person.
+// it: list the charge's refunds. If a refund of this amount reads error, it may
+// still have reached the card, so a person must look.
 func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (*govukpay.Refund, error) {
 	p, call := s.client.pipeline, inAccount(createRefund, accountID, chargeID).Checked(problemsIn(request.Validate()))
 	return pipeline.Run(ctx, p, call, func(ctx context.Context) (*govukpay.Refund, error) {

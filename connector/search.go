@@ -19,8 +19,8 @@ import (
 // ChargeFilter selects charges. Zero fields are ignored, and a charge must
 // match all the others.
 type ChargeFilter struct {
-	// Reference and Email match any part, ignoring case. One of only spaces is
-	// refused, because a search that ignored it would return every charge.
+	// Reference and Email match any part, ignoring case. A value of only spaces is
+	// refused, because the connector would ignore it and return every charge.
 	Reference string
 	Email     string
 	State     govukpay.Status

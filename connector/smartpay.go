@@ -28,10 +28,10 @@ type SmartpayNotification struct {
 	Failed bool
 	// ProviderID is the charge's [Charge.ProviderID]. It is required.
 	ProviderID string
-	// Reference is Smartpay's own for the capture or refund, and is required by
-	// the events of a refund. The mock knows a refund by its ID.
+	// Reference is Smartpay's reference for the capture or refund. A refund's events
+	// require it. With the mock, give the refund's ID.
 	Reference string
-	// EventDate is now when zero.
+	// EventDate is the current time if it is zero.
 	EventDate time.Time
 }
 

@@ -7,7 +7,7 @@ import (
 )
 
 // Status is a charge's internal status, which is finer than its [govukpay.State].
-// A connector has more than are named here, and they pass through.
+// A charge can have one that has no constant here.
 type Status string
 
 // The statuses at which a charge comes to rest.

@@ -21,7 +21,7 @@ const saveTimeout = 10 * time.Second
 var errLeaseOver = errors.New("the job was fetched too long ago; check that this machine's clock agrees with the database's")
 
 // attempt tries the notification once, and returns when to try again if it was not delivered. Its error is about
-// the outbox; the service's is kept in the progress.
+// the outbox; GOV.UK Pay's is kept in the progress.
 func (d *delivery) attempt(ctx context.Context, now time.Time) (wake time.Time, err error) {
 	client := d.Accounts[d.record.Account]
 	if client == nil {
@@ -69,7 +69,7 @@ func (d *delivery) attempt(ctx context.Context, now time.Time) (wake time.Time, 
 
 func (d *delivery) leaseEnd() time.Time { return d.job.AttemptedAt.Add(d.timing.lease) }
 
-// send also reports whether a request may have reached the service, and so used up the hour.
+// send also reports whether a request may have reached GOV.UK Pay, and so used up the hour.
 func (d *delivery) send(ctx context.Context, client *govukpay.Client, deadline time.Time) (_ *govukpay.Notification, sent bool, _ error) {
 	ctx, cancel := context.WithTimeout(ctx, deadline.Sub(d.timing.now()))
 	defer cancel()
@@ -79,7 +79,7 @@ func (d *delivery) send(ctx context.Context, client *govukpay.Client, deadline t
 		if !d.timing.now().Before(deadline) {
 			return errLeaseOver
 		}
-		// If the process dies from here on, the request may have reached the service at any time up to the deadline.
+		// If the process dies from here on, the request may have reached GOV.UK Pay at any time up to the deadline.
 		inFlight := d.Progress
 		inFlight.Attempts++
 		inFlight.Last, inFlight.Error = deadline, interrupted

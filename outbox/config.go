@@ -24,20 +24,20 @@ const (
 // Config describes what an outbox delivers and whom it tells. Only Accounts is required.
 type Config struct {
 	// Accounts gives the client for each account, by a name of your choosing: up to 40 lower-case letters and digits,
-	// with single hyphens or underscores between. The name is stored and the API key is not, so keys can be rotated
-	// but names must stay. A process that only enqueues may leave the clients nil.
+	// with single hyphens or underscores between. Only the name is stored, so you can change a key but
+	// not a name. A process that only enqueues may leave the clients nil.
 	Accounts map[string]*govukpay.Client
 
-	// OnDelivered is called once the service has accepted a notification, and OnExpired once one has run out of time.
-	// Each is called at least once per record, concurrently with others, and again an hour after it returns an error,
-	// which is logged. It occupies a worker and delays shutdown, so it must return when its context ends.
+	// OnDelivered is called once GOV.UK Pay has accepted a notification, and OnExpired once one has run out of time.
+	// Each is called at least once for a record, and calls can overlap. If one returns an error, that is logged and it
+	// is called again an hour later. Each must return when its context ends, or it delays shutdown.
 	OnDelivered, OnExpired func(context.Context, Record) error
 
 	// Retention is how long a delivered record, with the personal details in it, is kept once OnDelivered has
 	// succeeded. The default is 24 hours.
 	Retention time.Duration
 
-	// SkipValidation makes Enqueue leave it to the service to judge notifications, for accounts with agreed
+	// SkipValidation makes Enqueue leave it to GOV.UK Pay to judge notifications, for accounts with agreed
 	// exceptions. Their clients need [govukpay.WithoutValidation] too. What cannot be stored is still refused.
 	SkipValidation bool
 

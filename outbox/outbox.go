@@ -1,9 +1,9 @@
 // Package outbox delivers telephone payment notifications to GOV.UK Pay durably, so that neither an outage nor a
 // restart loses the record of a payment already taken.
 //
-// [Outbox.Enqueue] stores a notification and [Outbox.Run] sends it, on the service's schedule: at most once an
+// [Outbox.Enqueue] stores a notification and [Outbox.Run] sends it, on GOV.UK Pay's schedule: at most once an
 // hour, for 72 hours. Each attempt is recorded before it is made, so the schedule holds even if the process is
-// killed, and each retry looks for the payment first. What runs out of time is kept until
+// killed. Each retry looks for the payment first. A notification that runs out of time is kept until you call
 // [Outbox.Requeue] or [Outbox.Remove].
 //
 // The queue is River (https://riverqueue.com). Use [OpenSQLite] on one machine, [OpenPostgres] on several, or
@@ -81,8 +81,8 @@ func open[Tx any](driver riverdriver.Driver[Tx], schema string, config Config) (
 // Enqueue validates a notification and stores it for delivery to the named account. It does not contact GOV.UK Pay.
 // Whether it validates depends on Config.SkipValidation, not on the account's client.
 //
-// As at the service, the first notification with a provider ID wins: while its record is pending or delivered,
-// another for the same account changes nothing and returns nil. If that record has expired, the error is [ErrExpired].
+// If the account already has a pending or delivered record with this provider ID, Enqueue changes nothing and
+// returns nil. If it has an expired one, the error is [ErrExpired].
 func (o *Outbox[Tx]) Enqueue(ctx context.Context, account string, request govukpay.NotificationRequest) error {
 	return o.enqueue(account, request, func(args jobArgs) (*rivertype.JobInsertResult, error) {
 		return o.river.Insert(ctx, args, nil)

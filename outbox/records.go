@@ -22,7 +22,7 @@ type State string
 const (
 	// StatePending is waiting for an attempt, or in the middle of one.
 	StatePending State = "pending"
-	// StateDelivered was accepted by the service, and is deleted Config.Retention after OnDelivered succeeds.
+	// StateDelivered was accepted by GOV.UK Pay, and is deleted Config.Retention after OnDelivered succeeds.
 	StateDelivered State = "delivered"
 	// StateExpired ran out of time, and is kept until it is requeued or removed.
 	// A job cancelled or discarded through River also counts as expired.
@@ -33,7 +33,7 @@ const (
 type Record struct {
 	ID      int64
 	Account string
-	// Request has only its ProviderID if the record was stored by a later release, as LastError then says.
+	// Request has only its ProviderID if this release cannot read the record. LastError then says why.
 	Request govukpay.NotificationRequest
 	State   State
 	// PaymentID is set once the notification is delivered.
@@ -44,7 +44,7 @@ type Record struct {
 	// that may have been sent, while FirstAttemptAt and LastError also cover tries that sent nothing.
 	Attempts       int
 	FirstAttemptAt time.Time
-	// LastAttemptAt is when the last attempt ended or, if no outcome is recorded, the latest it could end.
+	// LastAttemptAt is when the last attempt ended. Until its outcome is recorded, this is its deadline.
 	LastAttemptAt time.Time
 	LastError     string
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/riverqueue/river"
 )
 
-// workersPerAccount keeps the service's 15 requests a second in use while each takes up to half a second.
+// workersPerAccount keeps GOV.UK Pay's 15 requests a second in use while each takes up to half a second.
 const workersPerAccount = 8
 
 // Register adds the outbox to the configuration of a River client that you run yourself. Call it once, before

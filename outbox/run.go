@@ -8,9 +8,9 @@ import (
 	"time"
 )
 
-// Run delivers notifications until the context ends or [Outbox.Close] is called. It then returns nil within ten
-// seconds, having given attempts in flight nine to finish. If the database or a callback is stuck, it logs a warning
-// and leaves them behind. Any number of processes may run against one database.
+// Run delivers notifications until the context ends or [Outbox.Close] is called. Attempts in flight then get nine
+// seconds to finish, and Run returns nil within ten. If the database or a callback is stuck, it logs a warning and
+// returns anyway. Any number of processes may run against one database.
 func (o *Outbox[Tx]) Run(ctx context.Context) error {
 	if o.attached {
 		return errors.New("outbox: an attached outbox runs when its River client is started")

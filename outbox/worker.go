@@ -101,7 +101,7 @@ func (d *delivery) advance(ctx context.Context) (wake time.Time, err error) {
 // expired record cannot lead to two attempts within the interval.
 func (d *delivery) due() time.Time { return d.lastSent().Add(d.timing.interval) }
 
-// lastSent is zero if no request can have reached the service, before or since a Requeue.
+// lastSent is zero if no request can have reached GOV.UK Pay, before or since a Requeue.
 func (d *delivery) lastSent() time.Time { return later(d.Progress.Last, d.Attempted) }
 
 func later(a, b time.Time) time.Time {

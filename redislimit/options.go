@@ -55,6 +55,7 @@ func WithReport(report func(err error)) Option {
 }
 
 // WithTimeout sets how long Redis may take to answer before it counts as unavailable. The default is 250 ms.
+// A cluster with a dead seed address gets five seconds more for its first answer.
 func WithTimeout(timeout time.Duration) Option {
 	return func(s *settings) error {
 		if timeout <= 0 {

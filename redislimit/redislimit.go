@@ -1,6 +1,6 @@
 // Package redislimit shares one GOV.UK Pay rate limit between processes, through Redis.
 //
-// The service counts requests per account, so replicas that each keep to the limit still exceed it together.
+// GOV.UK Pay counts requests per account, so replicas that each keep to the limit still exceed it together.
 // Give every replica's client a [Limiter] with the same account name:
 //
 //	limiter, err := redislimit.New(rdb, "council-tax")
@@ -24,7 +24,7 @@ import (
 )
 
 const (
-	// window is the service's one second plus the margin of [govukpay.NewLimiter], which absorbs uneven latency.
+	// window is GOV.UK Pay's one second plus the margin of [govukpay.NewLimiter], which absorbs uneven latency.
 	window = 1035 * time.Millisecond
 	// horizon is how far ahead a slot may be booked.
 	horizon = time.Minute
@@ -93,8 +93,8 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 	}, nil
 }
 
-// Wait blocks until a request in the bucket may be sent. As soon as it is clear that this cannot happen before the
-// context's deadline, it fails with an error that matches [context.DeadlineExceeded]. A Redis failure is never returned.
+// Wait blocks until a request in the bucket may be sent. If that cannot happen before the context's deadline,
+// it fails at once with an error that matches [context.DeadlineExceeded]. A Redis failure is never returned.
 func (l *Limiter) Wait(ctx context.Context, bucket govukpay.Bucket) error {
 	if err := ctx.Err(); err != nil || l.lanes[bucket] == nil {
 		return err

@@ -21,7 +21,7 @@ func ExampleNewHandler() {
 		log.Fatal(err)
 	}
 
-	// In a test, Sign stands in for the service.
+	// In a test, Sign stands in for GOV.UK Pay.
 	body := `{"webhook_message_id": "m1", "event_type": "card_payment_failed", "resource_type": "PAYMENT",
 		"resource": {"payment_id": "p1", "amount": 2500, "state": {"status": "declined", "finished": true}}}`
 	r := httptest.NewRequest(http.MethodPost, "/webhook", strings.NewReader(body))

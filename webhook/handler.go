@@ -13,10 +13,10 @@ const maxBody = 1 << 20
 
 // Handler is an [http.Handler] that receives webhook messages.
 //
-// It answers 200 if its function returns nil. Otherwise it answers 500, without
-// the error's text, and the service tries again later. It answers 401 for a bad
-// signature, 400 for a malformed message, 413 for a body over 1 MiB and 405 for
-// anything but a POST, so a message that lost its body in a redirect is sent again.
+// It answers 200 if its function returns nil. Otherwise it answers 500, without the
+// error's text. It answers 401 for a bad signature, 400 for a malformed message, 413
+// for a body over 1 MiB and 405 for anything but a POST. After any of those errors,
+// GOV.UK Pay sends the message again later.
 type Handler struct {
 	handle func(context.Context, *Event) error
 	// parse holds the secrets, so that printing a Handler cannot show them.

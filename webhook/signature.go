@@ -21,7 +21,7 @@ var (
 	ErrNoSecret = errors.New("webhook: a signing secret is missing or empty")
 )
 
-// Sign returns the signature that the service would send with body, for
+// Sign returns the signature that GOV.UK Pay would send with body, for
 // testing a receiver. Here and in [Parse], space around a secret is ignored.
 func Sign(body []byte, secret string) string { return hex.EncodeToString(mac(body, secret)) }
 

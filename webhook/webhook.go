@@ -1,19 +1,19 @@
 // Package webhook verifies and reads the messages that GOV.UK Pay posts when a
 // payment changes. Use [NewHandler], or [Parse] inside your own handler.
 //
-// Treat a message as a prompt, not as a ledger entry:
+// Treat a message as a prompt to read the payment, or to call the journal's Order:
 //
 //   - Messages repeat. A repeat has the same [Event.ID].
-//   - They arrive in any order, and [Event.Payment] may be newer than the event
-//     or, on a retry, days old. Read the payment if you need its state now.
+//   - They arrive in any order. [Event.Payment] may be newer than the event, or days old.
+//   - Some changes send none, such as a payment that goes from error to success.
 //   - A message can arrive before the user's browser returns to your service.
 //   - A refund's message does not identify the refund. It has only the running
 //     total, in the payment's RefundSummary.
 //
-// The service waits 3 seconds for a 2xx answer. Without one it tries again
+// GOV.UK Pay waits 3 seconds for a 2xx answer. Without one it tries again
 // after 1 minute, 5 minutes, 1 hour, 1 day and 2 days.
 //
-// Do not redirect the receiver's URL. The service follows a 301 or a 302 with a
+// Do not redirect the receiver's URL. GOV.UK Pay follows a 301 or a 302 with a
 // GET that has no body, and a 2xx answer to that counts as delivered.
 package webhook
 
@@ -58,10 +58,9 @@ type Event struct {
 	ResourceType string `json:"resource_type"`
 	ResourceID   string `json:"resource_id"`
 	// Payment is a snapshot without links, ProviderID, AgreementID or
-	// AuthorisationMode. Its status is put into the API's words, so a decline,
-	// an expiry and a cancellation are all [govukpay.StatusFailed]. Your own
-	// cancellation arrives as the user's does, with [govukpay.CodeCancelledByUser]:
-	// read the payment to tell the two apart.
+	// AuthorisationMode. A decline, an expiry and a cancellation all have
+	// [govukpay.StatusFailed]. A cancellation has [govukpay.CodeCancelledByUser] even
+	// if your service made it, so read the payment to find out who did.
 	Payment govukpay.Payment `json:"resource,omitzero"`
 	// SecretIndex says which of the secrets given to [Parse] or [NewHandler]
 	// signed the message, counting from 0. When several accounts share a URL, it
@@ -69,10 +68,10 @@ type Event struct {
 	SecretIndex int `json:"secret_index,omitempty"`
 }
 
-// Parse checks that signature, the value of the [SignatureHeader], signs body
-// under one of secrets, comparing in constant time, and then reads the message.
-// Pass the body exactly as received. Pass several secrets for several accounts,
-// or the old and the new while changing over.
+// Parse verifies a message and reads it. Pass the body exactly as received, and the
+// value of the [SignatureHeader]. The message must be signed with one of secrets,
+// which is checked in constant time. Pass several secrets for several accounts, or
+// the old and the new while changing over.
 func Parse(body []byte, signature string, secrets ...string) (*Event, error) {
 	secretIndex, err := verify(body, signature, secrets)
 	if err != nil {

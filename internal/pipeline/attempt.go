@@ -17,7 +17,7 @@ type verdict int
 const (
 	inDoubt    verdict = iota // it may have been done
 	succeeded                 // it was done
-	refused                   // the service gave a definite answer, and it was no
+	refused                   // GOV.UK Pay gave a definite answer, and it was no
 	notActedOn                // the request was not sent, or was turned away unread
 )
 
@@ -102,7 +102,7 @@ func (x *exchange) admit(ctx context.Context) error {
 // body. Without one, net/http sends it again after an HTTP/2 stream fails, and
 // does not say whether the first went unread. With one, HTTP/1 sends it chunked,
 // which some proxies refuse. So a change that is safe to repeat gets one only
-// when the service is known to speak HTTP/2.
+// when GOV.UK Pay is known to speak HTTP/2.
 func (x *exchange) needsBody() bool { return x.call.Policy != Repeatable || x.pipeline.http2.Load() }
 
 func (x *exchange) judge(req *http.Request, resp *http.Response) attempt {

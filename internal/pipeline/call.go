@@ -21,7 +21,7 @@ const (
 	// Read is for a call that changes nothing. It is also retried after a 5xx
 	// or a lost answer, and its outcome is never unknown.
 	Read
-	// Repeatable is for a change that the service makes at most once however
+	// Repeatable is for a change that GOV.UK Pay makes at most once however
 	// often it is asked. It is retried like Read.
 	Repeatable
 	// Single is for a change that must not be retried at all.

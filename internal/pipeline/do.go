@@ -12,7 +12,7 @@ import (
 	"github.com/hashicorp/go-retryablehttp"
 )
 
-// rateWindow is the period over which the service counts requests. A retry
+// rateWindow is the period over which GOV.UK Pay counts requests. A retry
 // any sooner after a 429 could land in the same window.
 const rateWindow = time.Second
 

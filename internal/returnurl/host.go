@@ -15,8 +15,8 @@ const (
 	maxLabel = 63
 )
 
-// privateDomains are reserved or in common private use, and are not on the
-// service's list. It does take local, localhost, localdomain and internal.
+// privateDomains are reserved or in common private use, and are not on
+// GOV.UK Pay's list. It does take local, localhost, localdomain and internal.
 var privateDomains = []string{
 	"alt", "cluster", "consul", "corp", "default", "development", "docker", "domain", "home", "intra", "intranet",
 	"invalid", "lan", "loc", "localdev", "localnet", "mail", "private", "stage", "staging", "svc", "test", "testing", "uat",
@@ -58,7 +58,7 @@ func isIPAddress(host string) bool {
 }
 
 // checkName takes a single label, such as a container's name, or a domain name.
-// The service measures an international name as Punycode, which is longer than
+// GOV.UK Pay measures an international name as Punycode, which is longer than
 // the count of characters here.
 func checkName(host string) error {
 	if isLabel(host) {

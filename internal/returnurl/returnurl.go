@@ -1,12 +1,12 @@
-// Package returnurl holds the service's rule for a payment's return_url, for
+// Package returnurl holds GOV.UK Pay's rule for a payment's return_url, for
 // the clients and the mock alike.
 //
-// The service checks a host's last label against the list of top-level domains
+// GOV.UK Pay checks a host's last label against the list of top-level domains
 // that its validator was built with. That list ages, so it is approximated
 // here: any label that starts with a letter passes, apart from single letters
 // and the names in common private use. A made-up domain therefore passes here
-// and fails there. The service also refuses .example, which passes here because
-// released programs use it with the mock.
+// and fails there. GOV.UK Pay also refuses .example, which passes here because
+// users' tests use it with the mock.
 package returnurl
 
 import (
@@ -26,7 +26,7 @@ var (
 	errParentPath = errors.New("must not use .. to climb above the root of its path")
 )
 
-// Check says why the service would refuse address, or returns nil. The error
+// Check says why GOV.UK Pay would refuse address, or returns nil. The error
 // reads on from a field's name and quotes nothing of the address. The length
 // limit, and https for live accounts, are the caller's to check.
 func Check(address string) error {

@@ -42,14 +42,14 @@ func (p *Problems) UTF8(field, value string) {
 }
 
 // Characters refuses what the firewall is documented to block, and NUL, which
-// the service's database cannot hold.
+// GOV.UK Pay's database cannot hold.
 func (p *Problems) Characters(field, value string) {
 	p.UTF8(field, value)
 	p.Check(!strings.ContainsAny(value, `<>"\|`), field, `must not contain any of < > " \ |`)
 	p.Check(!strings.Contains(value, "\x00"), field, "must not contain a NUL character")
 }
 
-// Filter refuses a search's text if it is blank. The service would ignore it,
+// Filter refuses a search's text if it is blank. GOV.UK Pay would ignore it,
 // and so match everything.
 func (p *Problems) Filter(field, value string) {
 	p.Check(value == "" || !IsBlank(value), field, "must not be only spaces")
@@ -61,13 +61,13 @@ var webAddress = sync.OnceValue(func() *regexp.Regexp {
 })
 
 // NoURL refuses text that holds a web address. The documentation forbids one
-// without defining it, and the service has no such check, so a doubtful case passes.
+// without defining it, and GOV.UK Pay has no such check, so a doubtful case passes.
 func (p *Problems) NoURL(field, value string) {
 	suspect := strings.Contains(value, "://") || strings.Count(value, ".") > 1
 	p.Check(!suspect || !webAddress().MatchString(value), field, "must not contain a URL")
 }
 
-// URL applies the service's rule for a return_url, apart from its length.
+// URL applies GOV.UK Pay's rule for a return_url, apart from its length.
 func (p *Problems) URL(field, value string) {
 	if IsBlank(value) {
 		return
@@ -77,7 +77,7 @@ func (p *Problems) URL(field, value string) {
 	}
 }
 
-// IsBlank reports whether s holds nothing but what the service counts as white
+// IsBlank reports whether s holds nothing but what GOV.UK Pay counts as white
 // space. That leaves out no-break spaces, and takes in four ASCII separators.
 func IsBlank(s string) bool {
 	return !strings.ContainsFunc(s, func(r rune) bool {
@@ -91,7 +91,7 @@ func IsBlank(s string) bool {
 	})
 }
 
-// Length counts UTF-16 code units, as the service does: an emoji is two.
+// Length counts UTF-16 code units, as GOV.UK Pay does: an emoji is two.
 func Length(s string) int {
 	n := 0
 	for _, r := range s {

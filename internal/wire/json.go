@@ -8,7 +8,7 @@ import (
 )
 
 // Marshal encodes v as JSON, leaving & alone: the usual \u0026 holds a
-// backslash, which the service's firewall refuses.
+// backslash, which GOV.UK Pay's firewall refuses.
 func Marshal(v any) ([]byte, error) {
 	var buf bytes.Buffer
 	enc := json.NewEncoder(&buf)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 )
 
-// MaxItems is ten times the longest page that the service sends. An item takes
+// MaxItems is ten times the longest page that GOV.UK Pay sends. An item takes
 // three bytes on the wire, as "{},", and over a kilobyte once decoded, so a limit
 // on the size of a body does not bound its memory.
 const MaxItems = 5000

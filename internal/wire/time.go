@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// timeLayouts are the spellings found in the service's answers and documents,
+// timeLayouts are the spellings found in GOV.UK Pay's answers and documents,
 // commonest first. One without a zone is in UTC.
 var timeLayouts = [...]string{
 	time.RFC3339,
