@@ -1,0 +1,35 @@
+package govukpay_test
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// The guide's samples are the files of one package, each named on its fence. The
+// fake is what the guide's go:generate line writes.
+func TestTheSwitchingGuidesSamplesPass(t *testing.T) {
+	const pkg = "./testdata/permits"
+	guide, err := os.ReadFile("docs/switching.md")
+	require.NoError(t, err)
+	dir, files := t.TempDir(), map[string]string{}
+	for _, sample := range regexp.MustCompile("(?ms)^```go (\\S+)\r?\n(.*?)^```").FindAllSubmatch(guide, -1) {
+		path := filepath.Join(dir, string(sample[1]))
+		require.NoError(t, os.WriteFile(path, sample[2], 0o600))
+		files[filepath.Join(pkg, string(sample[1]))] = path
+	}
+	overlay, err := json.Marshal(struct{ Replace map[string]string }{files})
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "overlay.json"), overlay, 0o600))
+
+	out, err := exec.CommandContext(t.Context(), "go", "test", "-v", "-vet=off", "-overlay", filepath.Join(dir, "overlay.json"), pkg).CombinedOutput()
+	require.NoError(t, err, string(out))
+	assert.Contains(t, string(out), "--- PASS: TestIsPaid ")
+	assert.Contains(t, string(out), "--- PASS: TestIsPaidWithAFixture ")
+}
