@@ -26,8 +26,8 @@
 // told when a payment changes, use [github.com/govukpay/govukpay/webhook].
 //
 // Searches and lists come from GOV.UK Pay's ledger, a copy of its records that runs
-// behind by an unknown time. About two days after a payment finishes GOV.UK Pay
-// archives it, and from then on every read of it comes from the ledger.
+// behind by an unknown time. GOV.UK Pay archives a finished payment when it is about
+// two days old, and from then on every read of it comes from the ledger.
 //
 // # The money rule
 //
