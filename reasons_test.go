@@ -9,6 +9,7 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/connector"
+	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/webhook"
 )
 
@@ -52,7 +53,7 @@ func TestEveryExportedErrorMatchesWhatItsDocsSayAndNothingElse(t *testing.T) {
 		govukpay.ErrNeedsReview:    {govukpay.ErrOutcomeUnknown},
 		govukpay.ErrRefundTooEarly: refund, govukpay.ErrRefundExhausted: refund, govukpay.ErrRefundBlocked: refund,
 		govukpay.ErrAgreementMissing: agreement, govukpay.ErrAgreementInactive: agreement,
-		webhook.ErrSignature: nil, webhook.ErrNoSecret: nil, webhook.ErrMalformed: nil,
+		webhook.ErrSignature: nil, webhook.ErrNoSecret: nil, webhook.ErrMalformed: nil, journal.ErrUnreadable: nil,
 	}
 	for _, code := range knownCodes() {
 		values[code] = nil

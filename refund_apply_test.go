@@ -301,3 +301,36 @@ func TestAFailedTransferThatTheServiceRepeatsNeedsAPerson(t *testing.T) {
 		assert.Len(s, s.srv.Account().Refunds(), 2, "one request made both")
 	})
 }
+
+func TestASavedPlanIsSentOnAPaymentThatWentFromErrorToSuccess(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		payment, err := s.client.Payments.Create(s.Context(), webPayment())
+		require.NoError(s, err)
+		s.id = payment.ID
+		require.NoError(s, s.srv.Pay(s.id, mockserver.CardVisa))
+		require.NoError(s, s.srv.FailCapture(s.id))
+		require.NoError(s, s.srv.ConfirmCapture(s.id))
+
+		s.apply(s.reloaded(s.plan(200)))
+		time.Sleep(72 * time.Hour) // and once it is archived
+		s.apply(s.reloaded(s.plan(100)))
+		time.Sleep(time.Minute)
+		s.assertOnCard(300)
+	})
+}
+
+func TestAReversedRefundSendsPlansToAPerson(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		reversed := s.refund(2000)
+		time.Sleep(time.Hour)
+		saved := s.reloaded(s.plan(1000))
+		require.NoError(s, s.srv.FailRefund(reversed.ID))
+		time.Sleep(time.Hour)
+
+		err := errOf(s.client.Refunds.Plan(s.Context(), s.id, 1000))
+		assert.ErrorIs(s, err, govukpay.ErrNeedsReview)
+		assert.NotErrorIs(s, err, govukpay.ErrUnavailable)
+		s.assertNeedsReview(saved)
+		s.assertSent(1)
+	})
+}

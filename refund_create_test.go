@@ -117,3 +117,38 @@ func TestARefundThatGivesUpWaitingHoldsNothing(t *testing.T) {
 		s.assertOnCard(300)
 	})
 }
+
+func TestARefundInErrorCanTurnIntoSuccess(t *testing.T) {
+	inRealShop(t, govukpay.ProviderAdyen, mockLag, func(s shop) {
+		id := s.refund(2000).ID
+		for _, change := range []struct {
+			do   func(string) error
+			want govukpay.RefundStatus
+		}{{s.srv.FailRefund, govukpay.RefundError}, {s.srv.ConfirmRefund, govukpay.RefundSuccess}} {
+			require.NoError(s, change.do(id))
+			time.Sleep(time.Hour)
+			refund, err := s.client.Refunds.Wait(s.Context(), s.id, id)
+			require.NoError(s, err)
+			assert.Equal(s, change.want, refund.Status)
+		}
+	})
+}
+
+func TestAWonDisputeAndAFailedRefundClearTheirRefusals(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		refundAll := func() error {
+			time.Sleep(time.Hour)
+			return errOf(s.client.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: 5000}))
+		}
+		dispute, err := s.srv.OpenDispute(s.id, "")
+		require.NoError(s, err)
+		assert.ErrorIs(s, refundAll(), govukpay.ErrRefundBlocked)
+		require.NoError(s, s.srv.UpdateDispute(dispute.ID, govukpay.DisputeWon))
+		time.Sleep(time.Hour)
+
+		s.failOnce(mockserver.FaultRefundFailure, "")
+		s.refund(1000)
+		assert.ErrorIs(s, errOf(s.client.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: 5000, AmountAvailable: 4000})), govukpay.ErrRefundExhausted)
+		assert.NoError(s, refundAll())
+	})
+}

@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
 )
 
 func TestRequeueOpensANewWindow(t *testing.T) {
@@ -167,5 +169,14 @@ func TestRecordsCanBeFoundByAccountAndProviderID(t *testing.T) {
 			got = append(got, record.Request.ProviderID)
 		}
 		assert.Equal(t, want, got, filter)
+	}
+}
+
+func TestTheExportedErrorsMatchOnlyThemselves(t *testing.T) {
+	assert.NotErrorIs(t, ErrExpired, ErrNotExpired)
+	assert.NotErrorIs(t, ErrNotExpired, ErrExpired)
+	for _, class := range []error{govukpay.ErrInvalid, govukpay.ErrNotFound, govukpay.ErrConflict, govukpay.ErrOutcomeUnknown} {
+		assert.NotErrorIs(t, ErrExpired, class)
+		assert.NotErrorIs(t, ErrNotExpired, class)
 	}
 }
