@@ -68,9 +68,13 @@ func newClient(apiKey string, options []Option) (*Client, error) {
 		return nil, err
 	}
 	if s.keySource != nil {
-		c.useKeySource(*s.keySource)
-	} else if err := c.useKey(apiKey); err != nil {
-		return nil, err
+		c.key = c.checked(*s.keySource)
+	} else {
+		key, err := c.checkKey(apiKey)
+		if err != nil {
+			return nil, err
+		}
+		c.account.live, c.key = isLive(key), func(context.Context) (string, error) { return key, nil }
 	}
 	c.Payments = &PaymentsService{c}
 	c.Refunds = &RefundsService{c}
@@ -98,17 +102,9 @@ func WithKeySource(source func(context.Context) (string, error)) Option {
 	}
 }
 
-// useKey makes c authenticate with one key.
-func (c *Client) useKey(raw string) error {
-	key, err := c.checkKey(raw)
-	c.account.live = isLive(key)
-	c.key = func(context.Context) (string, error) { return key, nil }
-	return err
-}
-
-// useKeySource makes c ask source for each call's key.
-func (c *Client) useKeySource(source func(context.Context) (string, error)) {
-	c.key = func(ctx context.Context) (string, error) {
+// checked makes source's keys pass the checks that a fixed key does.
+func (c *Client) checked(source func(context.Context) (string, error)) func(context.Context) (string, error) {
+	return func(ctx context.Context) (string, error) {
 		key, err := source(ctx)
 		if err == nil {
 			key, err = c.checkKey(key)

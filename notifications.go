@@ -76,12 +76,12 @@ func (s *NotificationsService) send(ctx context.Context, call *pipeline.Call, re
 	defer unlock()
 
 	if !opts.InDoubtSince.IsZero() {
-		stored, found, err := s.find(ctx, request, opts.InDoubtSince)
+		stored, err := s.find(ctx, request, opts.InDoubtSince)
 		if err != nil {
 			return nil, &OutcomeUnknownError{Err: fmt.Errorf("not sent, because the search for an earlier attempt failed: %w", err)}
 		}
-		if found {
-			return &stored, nil
+		if stored != nil {
+			return stored, nil
 		}
 	}
 

@@ -117,13 +117,14 @@ func (s *NotificationsService) Deliver(ctx context.Context, request Notification
 // clockAllowance is how far the caller's clock may be ahead of GOV.UK Pay's.
 const clockAllowance = 24 * time.Hour
 
-// find looks for the payment that an attempt begun at since may have stored.
+// find looks for the payment that an attempt begun at since may have stored, and
+// returns nil if it sees none.
 //
 // Searches are answered by the ledger, which lags, so finding nothing does not
 // prove that there is no payment. It does make sending safe: GOV.UK Pay
 // archives a payment only once the ledger has it, and until then recognises
 // its provider ID.
-func (s *NotificationsService) find(ctx context.Context, req NotificationRequest, since time.Time) (stored Notification, found bool, err error) {
+func (s *NotificationsService) find(ctx context.Context, req NotificationRequest, since time.Time) (*Notification, error) {
 	var filter PaymentFilter
 	if isPlainReference(req.Reference) {
 		filter.Reference = req.Reference
@@ -133,16 +134,16 @@ func (s *NotificationsService) find(ctx context.Context, req NotificationRequest
 	oldest, seen := since.Add(-clockAllowance), 0
 	for payment, err := range s.client.Payments.All(ctx, filter) {
 		if err != nil {
-			return Notification{}, false, err
+			return nil, err
 		}
 		if payment.ProviderID == req.ProviderID {
-			return notificationOf(&payment), true, nil
+			return notificationOf(&payment), nil
 		}
 		if seen++; seen >= maxPageSize && payment.CreatedDate.Before(oldest) {
 			break
 		}
 	}
-	return Notification{}, false, nil
+	return nil, nil
 }
 
 // isPlainReference reports whether a search is sure to match reference as it is
@@ -154,13 +155,13 @@ func isPlainReference(reference string) bool {
 
 // notificationOf reads a record back from its payment, which keeps as metadata
 // whatever a payment has no field for.
-func notificationOf(p *Payment) Notification {
+func notificationOf(p *Payment) *Notification {
 	text := func(key string) string { return p.Metadata[key].String() }
 	date := func(key string) time.Time {
 		t, _ := time.Parse(time.RFC3339, text(key)) // zero if it was not given
 		return t.UTC()
 	}
-	n := Notification{PaymentID: p.ID, State: p.State, Request: NotificationRequest{
+	n := &Notification{PaymentID: p.ID, State: p.State, Request: NotificationRequest{
 		Amount: p.Amount, Reference: p.Reference, Description: p.Description,
 		ProviderID: p.ProviderID, ProcessorID: text("processor_id"),
 		Outcome: PaymentOutcome{

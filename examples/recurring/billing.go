@@ -25,7 +25,7 @@ func billingLimiter() govukpay.Limiter {
 	return govukpay.NewLimiter(rates)
 }
 
-// collect charges each bill once, however often it is run.
+// collect charges each bill once, however often it is run. Leave out any bill that a set-up payment is to pay.
 func collect(ctx context.Context, client *govukpay.Client, bills []bill) {
 	// A charge takes seconds, so it takes this many at once to use the rate limit.
 	slots := make(chan struct{}, 100)

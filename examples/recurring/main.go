@@ -32,27 +32,33 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 	if err != nil {
 		return err
 	}
-	s := subscription{client, srv, agreement.ID}
 
-	for _, step := range []struct {
-		name string
-		do   func() (*govukpay.Payment, error)
+	// The billing job must not run for a month once the user has been sent to pay it.
+	for _, month := range []struct {
+		name, reference string
+		newCard         mockserver.Card
 	}{
-		{"January, saving a card", func() (*govukpay.Payment, error) { return s.setUp(ctx, "GW-1042-01", mockserver.CardDeclinesRecurring) }},
-		{"February, from the saved card", func() (*govukpay.Payment, error) { return s.charge(ctx, "GW-1042-02") }},
-		{"February, saving a new card", func() (*govukpay.Payment, error) { return s.setUp(ctx, "GW-1042-02", mockserver.CardVisa) }},
-		{"March, from the saved card", func() (*govukpay.Payment, error) { return s.charge(ctx, "GW-1042-03") }},
-		{"March, when the job runs twice", func() (*govukpay.Payment, error) { return s.charge(ctx, "GW-1042-03") }},
+		{"January, saving a card", "GW-1042-01", mockserver.CardDeclinesRecurring},
+		{"February, from the saved card", "GW-1042-02", ""},
+		{"February, saving a new card", "GW-1042-02", mockserver.CardVisa},
+		{"March, from the saved card", "GW-1042-03", ""},
+		{"March, when the job runs twice", "GW-1042-03", ""},
 	} {
-		payment, err := step.do()
-		if err != nil {
-			return err
+		bills := []bill{{agreementID: agreement.ID, reference: month.reference, amount: 450}}
+		b := &bills[0]
+		if month.newCard != "" {
+			b.payment, b.err = setUp(ctx, client, *b, srv, month.newCard)
+		} else {
+			collect(ctx, client, bills)
+		}
+		if b.err != nil {
+			return b.err
 		}
 		if agreement, err = client.Agreements.Get(ctx, agreement.ID); err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "%s: %s; the agreement is %s\n", step.name, payment.State.Status, agreement.Status)
-		if canRetry := payment.State.CanRetry; canRetry != nil && !*canRetry {
+		fmt.Fprintf(out, "%s: %s; the agreement is %s\n", month.name, b.payment.State.Status, agreement.Status)
+		if canRetry := b.payment.State.CanRetry; canRetry != nil && !*canRetry {
 			fmt.Fprintln(out, "  That card will not work again, so ask the user for another.")
 		}
 	}
@@ -65,33 +71,20 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 	return client.Agreements.Cancel(ctx, agreement.ID)
 }
 
-type subscription struct {
-	client      *govukpay.Client
-	payer       *mockserver.Server
-	agreementID string
-}
-
-// setUp takes a payment on the payment pages and saves its card.
-func (s subscription) setUp(ctx context.Context, reference string, card mockserver.Card) (*govukpay.Payment, error) {
-	payment, err := s.client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
-		Amount:         450,
-		Reference:      reference,
+// setUp has the payer pay a bill on the payment pages, which saves their card.
+func setUp(ctx context.Context, client *govukpay.Client, b bill, payer *mockserver.Server, card mockserver.Card) (*govukpay.Payment, error) {
+	payment, err := client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
+		Amount:         b.amount,
+		Reference:      b.reference,
 		Description:    "Garden waste",
 		ReturnURL:      "https://service.example.org/paid",
-		SetUpAgreement: s.agreementID,
+		SetUpAgreement: b.agreementID,
 	})
 	if err != nil {
 		return nil, err
 	}
-	if err := s.payer.Pay(payment.ID, card); err != nil {
+	if err := payer.Pay(payment.ID, card); err != nil {
 		return nil, err
 	}
-	return s.client.Payments.Get(ctx, payment.ID)
-}
-
-// charge is a billing run with one bill in it.
-func (s subscription) charge(ctx context.Context, reference string) (*govukpay.Payment, error) {
-	bills := []bill{{agreementID: s.agreementID, reference: reference, amount: 450}}
-	collect(ctx, s.client, bills)
-	return bills[0].payment, bills[0].err
+	return client.Payments.Get(ctx, payment.ID)
 }

@@ -44,7 +44,7 @@ func (p *Pipeline) Do(ctx context.Context, call *Call, decode func(status int, b
 	}
 	x := &exchange{pipeline: p, call: call}
 	client := retryablehttp.Client{
-		HTTPClient:   &http.Client{Transport: x, Jar: p.jar, CheckRedirect: refuseRedirect},
+		HTTPClient:   &http.Client{Transport: x, Jar: p.client.Jar, CheckRedirect: refuseRedirect},
 		RetryMax:     p.config.Attempts - 1,
 		RetryWaitMin: p.config.MinWait,
 		RetryWaitMax: p.config.MaxWait,

@@ -88,10 +88,9 @@ type Pipeline struct {
 	Refunding keylock.Set
 
 	api       API
-	config    Config // with its defaults
+	config    Config      // with its defaults
+	client    http.Client // a copy of the caller's, if there is one
 	private   bool
-	transport func() http.RoundTripper
-	jar       http.CookieJar
 	userAgent string
 	// http2 is whether the latest answer came over HTTP/2.
 	http2 atomic.Bool
@@ -121,8 +120,7 @@ func New(api API, c Config) (*Pipeline, error) {
 		api:       api,
 		config:    c,
 		private:   base.Scheme == "https" || base.Hostname() == "localhost" || net.ParseIP(base.Hostname()).IsLoopback(),
-		transport: transportOf(c.HTTPClient),
-		jar:       own.Jar,
+		client:    *own,
 		userAgent: strings.TrimSpace(c.Product + " " + userAgent),
 	}, nil
 }

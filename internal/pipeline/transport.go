@@ -27,24 +27,15 @@ var sharedTransport = sync.OnceValue(func() *http.Transport {
 // initialised earlier has put something else there.
 var stockTransport, _ = http.DefaultTransport.(*http.Transport)
 
-// transportOf returns a function that gives the transport for each attempt.
-// http.DefaultTransport is read every time, because a test may replace it after
-// making its client, and must not then reach the real service.
-func transportOf(client *http.Client) func() http.RoundTripper {
-	switch {
-	case client == nil:
-		return sharedUnlessReplaced
-	case client.Transport == nil:
-		return func() http.RoundTripper { return http.DefaultTransport }
-	default:
-		own := client.Transport
-		return func() http.RoundTripper { return own }
+// transport gives the transport for an attempt. http.DefaultTransport is read every
+// time, because a test may replace it after making its client, and must not then
+// reach GOV.UK Pay.
+func (p *Pipeline) transport() http.RoundTripper {
+	if p.client.Transport != nil {
+		return p.client.Transport
 	}
-}
-
-func sharedUnlessReplaced() http.RoundTripper {
 	current := http.DefaultTransport
-	if t, ok := current.(*http.Transport); current == nil || (ok && t == stockTransport) {
+	if t, ok := current.(*http.Transport); current == nil || (ok && t == stockTransport && p.config.HTTPClient == nil) {
 		return sharedTransport()
 	}
 	return current

@@ -38,17 +38,43 @@ func run(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	path, client := filepath.Join(dir, "outbox.db"), srv.Client()
 
-	if err := store(ctx, path, client); err != nil {
+	// A service would run until it is shut down. This stops after the last delivery.
+	running, stop := context.WithCancel(ctx)
+	defer stop()
+	var delivered atomic.Int64
+	path, client := filepath.Join(dir, "outbox.db"), srv.Client()
+	config := outbox.Config{
+		Accounts: map[string]*govukpay.Client{account: client},
+		OnDelivered: func(context.Context, outbox.Record) error {
+			if delivered.Add(1) == payments {
+				stop()
+			}
+			return nil
+		},
+	}
+
+	if err := store(ctx, path, config); err != nil {
 		return err
 	}
 	fmt.Fprintf(out, "stored %d notifications and stopped, after %d requests\n", payments, len(srv.Requests()))
-	return deliver(ctx, path, client, out)
+
+	box, err := outbox.OpenSQLite(ctx, path, config)
+	if err != nil {
+		return err
+	}
+	defer box.Close()
+	if err := box.Run(running); err != nil {
+		return err
+	}
+	for _, payment := range srv.Account().Payments() {
+		fmt.Fprintf(out, "delivered %s: %s, %s\n", payment.ProviderID, payment.Amount, payment.State.Status)
+	}
+	return nil
 }
 
-func store(ctx context.Context, path string, client *govukpay.Client) error {
-	box, err := outbox.OpenSQLite(ctx, path, outbox.Config{Accounts: map[string]*govukpay.Client{account: client}})
+func store(ctx context.Context, path string, config outbox.Config) error {
+	box, err := outbox.OpenSQLite(ctx, path, config)
 	if err != nil {
 		return err
 	}
@@ -67,42 +93,6 @@ func store(ctx context.Context, path string, client *govukpay.Client) error {
 		if err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-func deliver(ctx context.Context, path string, client *govukpay.Client, out io.Writer) error {
-	// A service would run until it is shut down. This stops after the last delivery.
-	running, stop := context.WithCancel(ctx)
-	defer stop()
-	var delivered atomic.Int64
-
-	box, err := outbox.OpenSQLite(ctx, path, outbox.Config{
-		Accounts: map[string]*govukpay.Client{account: client},
-		OnDelivered: func(context.Context, outbox.Record) error {
-			if delivered.Add(1) == payments {
-				stop()
-			}
-			return nil
-		},
-	})
-	if err != nil {
-		return err
-	}
-	defer box.Close()
-	if err := box.Run(running); err != nil {
-		return err
-	}
-
-	for record, err := range box.Records(ctx, outbox.RecordFilter{State: outbox.StateDelivered}) {
-		if err != nil {
-			return err
-		}
-		payment, err := client.Payments.Get(ctx, record.PaymentID)
-		if err != nil {
-			return err
-		}
-		fmt.Fprintf(out, "delivered %s: %s, %s\n", record.Request.ProviderID, payment.Amount, payment.State.Status)
 	}
 	return nil
 }
