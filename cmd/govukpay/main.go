@@ -17,6 +17,7 @@ import (
 	"github.com/govukpay/govukpay/internal/cli"
 	"github.com/govukpay/govukpay/internal/cli/check"
 	"github.com/govukpay/govukpay/internal/cli/reconcile"
+	"github.com/govukpay/govukpay/internal/cli/refund"
 )
 
 type command struct {
@@ -26,6 +27,7 @@ type command struct {
 
 var commands = []command{
 	{"check", "compare a sandbox account's answers with the mock's", check.Run},
+	{"refund", "refund the rows of a CSV file, each once", refund.Run},
 	{"reconcile", "report on a period, and compare it with your own records", reconcile.Run},
 }
 

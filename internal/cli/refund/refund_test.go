@@ -1,0 +1,280 @@
+package refund
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/journal"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+func TestWithoutYesNothingIsSentOrStored(t *testing.T) {
+	d := newDesk(t, 2, mockserver.WithFrozenClock(time.Date(2027, 6, 8, 12, 0, 0, 0, time.UTC)),
+		mockserver.WithAccount(mockserver.AccountConfig{Live: true, APIKey: "api_live_0123456789abcdefghijklmnop"}))
+	got := d.run(head + "<0>,12.5,\n<1>,£50,\n")
+	require.NoError(t, got.err)
+	assert.Equal(t, fmt.Sprintf(`LINE  PAYMENT                     REFERENCE  DATE        PAID    LEFT    REFUND  ACTION
+2     %s  "ORDER-0"  2027-06-01  £50.00  £50.00  £12.50  send
+3     %s  "ORDER-1"  2027-06-01  £50.00  £50.00  £50.00  send
+
+LIVE account: up to £62.50 to refund, in 2 of 2 rows. Nothing was sent: add -yes to send.
+`, d.ids[0], d.ids[1]), got.out)
+	assert.Equal(t, pence{0, 0}, d.cards())
+	assert.NoDirExists(t, filepath.Join(d.state, "govukpay"))
+}
+
+func TestAFileSavedAgainRepeatsNothing(t *testing.T) {
+	d := newDesk(t, 2)
+	first := d.run(head+"<0>,10,Item-1\n<0>,10,=item-2\n<1>,5,\n<1>,7.5,\n", "-yes")
+	require.NoError(t, first.err)
+	assert.Equal(t, "done done done done", first.outcomes())
+	assert.Equal(t, []string{"Item-1", "'=item-2", "", ""}, first.column("key"))
+
+	for _, text := range []string{
+		"\uFEFFJune\r\nKey;Amount;Payment ID\r\n;£7.50;<1>\r\n;5.00;" + strings.ToUpper(d.ids[1]) + "\r\n=ITEM-2;10.0;<0>\r\nitem-1 ;10;<0>\r\n",
+		first.out,
+	} {
+		again := d.run(text, "-yes")
+		require.NoError(t, again.err)
+		assert.ElementsMatch(t, first.column("refund_id"), again.column("refund_id"))
+	}
+	assert.Contains(t, d.run(first.out).out, "up to £0.00 to refund, in 0 of 4 rows")
+	assert.Equal(t, pence{2000, 1250}, d.cards())
+}
+
+func TestAKeyThatMayHaveChangedStopsTheFile(t *testing.T) {
+	for _, keys := range [][2]string{{"", "item-1"}, {"item-1", ""}, {"007", "7"}, {"7", "007"}, {"1-2", "01-Feb"}, {"mar-1", "Mar-01"}, {"123456789012", "1.23457E+11"}, {"café", "caf?"}} {
+		d := newDesk(t, 1)
+		before, after := "<0>,10,"+keys[0]+"\n", "<0>,10,"+keys[1]+"\n"
+		require.NoError(t, d.run(head+before, "-yes").err)
+		assert.ErrorContains(t, d.run(head+after, "-yes").err, "line 2: an earlier run had a row for £10.00 of this payment", keys)
+		assert.Equal(t, pence{1000}, d.cards(), keys)
+
+		require.NoError(t, d.run(head+before+after, "-yes").err)
+		assert.Equal(t, pence{2000}, d.cards(), keys)
+	}
+}
+
+func TestANewKeyIsAFurtherRefund(t *testing.T) {
+	d := newDesk(t, 1)
+	for _, key := range []string{"item-1", "item-2", "1001"} {
+		assert.Contains(t, d.run(head+"<0>,10,"+key).out, "  send\n")
+		require.NoError(t, d.run(head+"<0>,10,"+key, "-yes").err)
+	}
+	assert.Equal(t, pence{3000}, d.cards())
+}
+
+func TestABadRowStopsTheWholeFile(t *testing.T) {
+	d := newDesk(t, 3)
+	declined, err := d.mock.Seed(mockserver.SeedPayment{Status: govukpay.StatusFailed})
+	require.NoError(t, err)
+	require.NoError(t, d.run(head+"<2>,10,item-1\n", "-yes").err)
+	for rows, want := range map[string]string{
+		"<1>,10,\n<1>,£10.00,":              "line 4: it is the same as line 3, which is ambiguous",
+		"<1>,10,a\n<1>,5,A":                 "line 4: it has the same payment and key as line 3",
+		"<1>,30,\n<1>,20.01,":               "line 4: the amount is £20.01, but only £20.00 of the payment is left",
+		"<1>,,":                             "line 3: there is no amount",
+		"<1>,ten,":                          "line 3: the amount cannot be read",
+		"<1>,10,\"a\nb\"":                   "line 3: the key must be one line",
+		"<2>,12,item-1":                     "line 3: its key was used for £10.00, not £12.00",
+		"00000000000000000000000abc,10,":    "line 3: GOV.UK Pay cannot find the payment in this test account",
+		declined[0] + ",1,\n<1>,1000000.5,": "line 3: the payment's status is failed, so there is nothing to refund\nline 4: ",
+	} {
+		got := d.run(head+"<0>,10,\n"+rows, "-yes")
+		assert.ErrorContains(t, got.err, want)
+		assert.Equal(t, 1, got.status)
+	}
+	assert.ErrorContains(t, d.run(head, "-yes").err, "has no payments to refund")
+	assert.Equal(t, pence{0, 0, 1000}, d.cards())
+}
+
+func TestOnlyTheExportsPaymentsAreRefunded(t *testing.T) {
+	d := newDesk(t, 3)
+	got := d.run(`Reference,Amount,State,GOV.UK Payment ID
+A,50.00,Success,<0>
+B,-20.00,Refund success,<1>
+C,50.00,Dispute won in your favour,<2>
+`, "-yes")
+	require.NoError(t, got.err)
+	assert.Equal(t, "done skipped skipped", got.outcomes())
+	assert.Equal(t, pence{5000, 0, 0}, d.cards())
+}
+
+func TestAColleaguesRefundIsHeldUntilAPersonDecides(t *testing.T) {
+	const file = head + "<0>,10,\n<1>,50,\n"
+	for finding, want := range map[string]struct {
+		outcomes string
+		cards    pence
+	}{"made": {"done review", pence{1000, 5000}}, "drop": {"skipped review", pence{1000, 5000}}, "send": {"done review", pence{2000, 5000}}} {
+		d := newDesk(t, 2)
+		require.NoError(t, d.colleague().run(file, "-yes").err)
+		preview := d.run(file)
+		assert.Equal(t, 2, strings.Count(preview.out, "hold: someone else"))
+		assert.Equal(t, 3, preview.status)
+
+		held := d.run(file, "-yes")
+		require.Equal(t, "review review", held.outcomes())
+		assert.Equal(t, 3, held.status)
+		assert.Contains(t, d.run(file).out, "review "+held.column("ticket")[0])
+		assert.Equal(t, pence{1000, 5000}, d.cards())
+
+		for range 2 {
+			assert.Equal(t, want.outcomes, d.run(file, "-yes", held.resolve(finding)).outcomes(), finding)
+		}
+		assert.NoError(t, d.run(head+"<0>,10,", "-yes").err, finding)
+		assert.Equal(t, want.cards, d.cards(), finding)
+	}
+}
+
+func TestATicketDoesNotReleaseAColleaguesRowToo(t *testing.T) {
+	d := newDesk(t, 1)
+	require.NoError(t, d.colleague().run(d.everyPayment(), "-yes").err)
+	release := d.run(d.everyPayment(), "-yes").resolve("send")
+	require.NoError(t, d.run(d.everyPayment(), "-yes", release).err)
+	assert.Equal(t, "review", d.colleague().run(d.everyPayment(), "-yes", release).outcomes())
+	assert.Equal(t, pence{2000}, d.cards())
+}
+
+func TestAColleaguesRefundThatIsNotYetListedIsNotRepeated(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Now()), mockserver.WithSearchLag(time.Minute))
+	d.mock.Advance(time.Hour)
+	require.NoError(t, d.colleague().run(d.everyPayment(), "-yes").err)
+	assert.Contains(t, d.run(d.everyPayment()).out, "hold: someone else")
+	assert.Equal(t, "pending", d.run(d.everyPayment(), "-yes").outcomes())
+	d.mock.Advance(time.Minute)
+	assert.Equal(t, "review", d.run(d.everyPayment(), "-yes").outcomes())
+	assert.Equal(t, pence{1000}, d.cards())
+}
+
+func TestARefundInErrorIsNotSentAgainUnlessAPersonSays(t *testing.T) {
+	for finding, want := range map[string]govukpay.Pence{"made": 1000, "drop": 1000, "send": 2000} {
+		d := newDesk(t, 1, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+		d.fault(mockserver.FaultTransferFailure, 1)
+		got := d.run(d.everyPayment(), "-yes")
+		require.Equal(t, "review", got.outcomes())
+		assert.Equal(t, "review", d.colleague().run(d.everyPayment(), "-yes").outcomes())
+		assert.ErrorContains(t, d.run(head+"<0>,3,", "-yes").err, "which is in review: add that row")
+
+		assert.NoError(t, d.run(d.everyPayment(), "-yes", got.resolve(finding)).err, finding)
+		assert.Equal(t, pence{want}, d.cards(), finding)
+	}
+}
+
+func TestATicketReleasesOneAttemptOnly(t *testing.T) {
+	d := newDesk(t, 1)
+	file := d.everyPayment()
+	d.fault(mockserver.FaultDropBefore, 2)
+	got := d.run(file, "-yes")
+	assert.Equal(t, "pending", got.outcomes())
+	assert.Equal(t, 1, got.status)
+
+	d.mock.Advance(2 * time.Hour)
+	release := d.run(file, "-yes").resolve("send")
+	assert.Equal(t, "pending", d.run(file, "-yes", release).outcomes())
+	d.mock.Advance(2 * time.Hour)
+	got = d.run(file, "-yes", release)
+	require.Equal(t, "review", got.outcomes())
+	assert.Equal(t, pence{0}, d.cards())
+
+	require.NoError(t, d.run(file, "-yes", got.resolve("send")).err)
+	assert.Equal(t, pence{1000}, d.cards())
+}
+
+func TestALostAnswerIsFoundInTheSameRun(t *testing.T) {
+	for _, kind := range []mockserver.FaultKind{mockserver.FaultDropAfter, mockserver.FaultErrorAfter, mockserver.FaultRepeat} {
+		d := newDesk(t, 1)
+		d.fault(kind, 0)
+		require.NoError(t, d.run(head+"<0>,10,a\n<0>,10,b\n<0>,10,c\n<0>,10,d\n<0>,10,e\n", "-yes").err, kind)
+		assert.Equal(t, pence{5000}, d.cards(), kind)
+	}
+}
+
+func TestALateFailureShowsOnTheNextRun(t *testing.T) {
+	d := newDesk(t, 2, mockserver.WithAccount(mockserver.AccountConfig{AwaitProvider: true}))
+	got := d.run(d.everyPayment(), "-yes")
+	require.NoError(t, got.err)
+	assert.Equal(t, "submitted submitted", got.outcomes())
+	require.NoError(t, d.mock.FailRefund(got.column("refund_id")[0]))
+	require.NoError(t, d.mock.ConfirmRefund(got.column("refund_id")[1]))
+	assert.Equal(t, "review done", d.run(d.everyPayment(), "-yes").outcomes())
+	assert.Equal(t, pence{0, 1000}, d.cards())
+}
+
+func TestARefusalNeedsAPerson(t *testing.T) {
+	d := newDesk(t, 1)
+	require.NoError(t, d.mock.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpCreateRefund, Code: govukpay.CodeRefundInvalidField}))
+	got := d.run(d.everyPayment(), "-yes")
+	assert.Equal(t, "refused", got.outcomes())
+	assert.Equal(t, 3, got.status)
+}
+
+func TestAnOutageStopsTheRun(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, 3*maxFailures)
+	d.fault(mockserver.FaultBadGateway, 0)
+	got := d.run(d.everyPayment(), "-yes")
+	assert.ErrorContains(t, got.err, "stopped early (20 refunds in a row were not accepted)")
+	assert.Contains(t, got.column("note"), "the refund has not been sent")
+}
+
+func TestAMockAndALiveAccountShareNoRecords(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithRandomSeed(1))
+	other := newDesk(t, 1, mockserver.WithRandomSeed(1))
+	require.Equal(t, d.ids, other.ids)
+	other.state = d.state
+	for _, desk := range []desk{d, other} {
+		require.NoError(t, desk.run(d.everyPayment(), "-yes", "-demo").err)
+		require.NoError(t, desk.run(d.everyPayment(), "-yes").err)
+		assert.Equal(t, pence{1000}, desk.cards())
+	}
+
+	name := func(live bool, address string) string {
+		return (&job{account: &cli.Account{Live: live}, env: cli.Env{Getenv: func(string) string { return address }}}).accountName()
+	}
+	assert.Equal(t, "live https://publicapi.payments.service.gov.uk", name(true, ""))
+	assert.Equal(t, "test https://publicapi.payments.service.gov.uk", name(false, govukpay.DefaultBaseURL+"/"))
+}
+
+func TestNothingIsSentWithoutASoundJournal(t *testing.T) {
+	d := newDesk(t, 2)
+	assert.Equal(t, 1, d.run(d.everyPayment(), "-yes", "-journal", d.file("not a folder")).status)
+
+	folder := t.TempDir()
+	require.NoError(t, d.run(head+"<0>,10,", "-yes", "-journal", folder).err)
+	versions, err := filepath.Glob(filepath.Join(folder, "*", "*"))
+	require.NoError(t, err)
+	newest := slices.Max(versions)
+	sound, err := os.ReadFile(newest)
+	require.NoError(t, err)
+	for _, text := range []string{"", strings.Replace(string(sound), `"Format":1`, `"Format":2`, 1), strings.Replace(string(sound), ":1000,", ":1001,", 1)} {
+		require.NoError(t, os.WriteFile(newest, []byte(text), 0o600))
+		assert.ErrorIs(t, d.run(d.everyPayment(), "-yes", "-journal", folder).err, journal.ErrUnreadable)
+	}
+	assert.Equal(t, pence{1000, 0}, d.cards())
+}
+
+func TestBadFlagsAreBadUsage(t *testing.T) {
+	d := newDesk(t, 1)
+	for _, flags := range []string{"-resolve r1=send", "-yes -resolve r1=yes", "-yes -resolve =send", "-yes -resolve r1=send -resolve r1=drop", "other.csv"} {
+		assert.Equal(t, 2, d.run(d.everyPayment(), strings.Fields(flags)...).status, flags)
+	}
+}
+
+func TestTheDemoShowsAHeldRow(t *testing.T) {
+	var out strings.Builder
+	env := cli.Env{Stdout: &out, Stderr: new(strings.Builder), Getenv: func(string) string { return "" }}
+	assert.ErrorIs(t, Run(t.Context(), env, []string{"-demo", "-yes"}), cli.ErrAttention)
+	got := result{out: out.String()}
+	assert.Equal(t, "done done done review", got.outcomes())
+	assert.NoError(t, Run(t.Context(), env, []string{"-demo", "-yes", "-resolve", got.column("ticket")[3] + "=made"}))
+}
