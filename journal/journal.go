@@ -58,8 +58,8 @@ type call struct {
 	key    string
 	answer govukpay.Response
 	heard  time.Time
-	// latest is the highest version of the record that the call has met.
-	latest int64
+	// known lists the entries that the record had when the call last loaded or saved it.
+	known []string
 }
 
 // work runs do on the record named key, when no other goroutine is at it.

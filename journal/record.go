@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -66,14 +67,35 @@ func (c *call) load(ctx context.Context) (*record, error) {
 	if err != nil {
 		return nil, fmt.Errorf("loading the record: %w", err)
 	}
-	if stored.Version < c.latest {
-		return nil, errors.New("the store has gone back to an older version of the record")
+	r, err := c.decode(stored)
+	if err != nil {
+		return nil, err
 	}
-	if c.latest = stored.Version; stored.Version == 0 && stored.Data == "" {
+	entries := r.entries()
+	if len(entries) < len(c.known) || !slices.Equal(entries[:len(c.known)], c.known) {
+		return nil, errors.New("the store has lost a save: check it with journaltest.TestStore")
+	}
+	c.known = entries
+	return r, nil
+}
+
+// entries names the record's payments or refunds, which are only ever added to.
+func (r *record) entries() (names []string) {
+	for _, p := range r.Order.Payments {
+		names = append(names, p.ID)
+	}
+	for _, refund := range r.Refunds {
+		names = append(names, refund.Key)
+	}
+	return names
+}
+
+func (c *call) decode(stored Record) (*record, error) {
+	if stored.Version == 0 && stored.Data == "" {
 		return &record{stored: []byte("{}")}, nil
 	}
 	var e envelope
-	err = json.Unmarshal([]byte(stored.Data), &e)
+	err := json.Unmarshal([]byte(stored.Data), &e)
 	if e.Format > format {
 		return nil, fmt.Errorf("%w: it has format %d, and this release reads up to %d", ErrUnreadable, e.Format, format)
 	}
@@ -120,7 +142,7 @@ func (c *call) write(ctx context.Context, r *record, due time.Time) error {
 		return errOvertaken
 	}
 	r.version++
-	c.latest = r.version
+	c.known = r.entries()
 	return nil
 }
 

@@ -68,5 +68,5 @@ func TestAStoreThatForgetsDuringACallIsAnError(t *testing.T) {
 	r := newRig(t)
 	r.beforeNextPost(func() { r.store.Store = journal.NewMemoryStore() })
 	_, err := r.Refund(t.Context(), r.paid(day), "a", ten)
-	assert.ErrorContains(t, err, "older version")
+	assert.ErrorContains(t, err, "lost a save")
 }

@@ -130,7 +130,8 @@ const (
 // It uses the PaymentID, Key and Revision of the refund that the person looked into.
 // If the refund has changed since that revision, the finding is ignored. So a form
 // that is sent twice cannot release a second attempt. NotMade and Dropped are refused
-// for a refund that GOV.UK Pay shows as a success.
+// for a refund that GOV.UK Pay accepted and shows as a success. If GOV.UK Pay later
+// contradicts a finding, the refund comes back to review.
 func (j *Journal) Resolve(ctx context.Context, reviewed Refund, finding Finding) (refund Refund, err error) {
 	if finding != Made && finding != NotMade && finding != Dropped {
 		return Refund{}, invalid("finding", "must be one of made, not_made, dropped")

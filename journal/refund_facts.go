@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -46,10 +47,15 @@ type attempt struct {
 	// RefundID and Status are empty while the attempt is in doubt.
 	RefundID string                `json:"refund_id,omitempty"`
 	Status   govukpay.RefundStatus `json:"status,omitempty"`
+	// Adopted is set if RefundID came from the list, and so may be someone else's.
+	Adopted bool `json:"adopted,omitempty"`
 	// TwinID is a failed refund that the same request seems to have made.
-	TwinID  string  `json:"twin_id,omitempty"`
-	Overdue bool    `json:"overdue,omitempty"`
+	TwinID  string `json:"twin_id,omitempty"`
+	Overdue bool   `json:"overdue,omitempty"`
+
 	Finding Finding `json:"finding,omitempty"`
+	// Overturned is set when a finding of NotMade has been withdrawn.
+	Overturned bool `json:"overturned,omitempty"`
 }
 
 // made reports whether the attempt is known to have reached the card.
@@ -64,6 +70,8 @@ func (a *attempt) concern() string {
 		return ""
 	case a.Status == govukpay.RefundError:
 		return fmt.Sprintf("refund %s shows an error, but may have reached the card", a.RefundID)
+	case a.Overturned:
+		return fmt.Sprintf("an attempt was found not to be made, but refund %s now shows as %s", a.RefundID, a.Status)
 	case a.TwinID != "":
 		return fmt.Sprintf("GOV.UK Pay made refund %s as well as %s, and both may have reached the card", a.TwinID, a.RefundID)
 	case a.Overdue && a.RefundID == "":
@@ -107,24 +115,22 @@ func (f *refundFacts) judge() {
 }
 
 func (f *refundFacts) verdict() (state RefundState, reason string) {
-	var live []*attempt // those that have moved money, or may yet
+	var concerns []string
 	for _, a := range f.Attempts {
 		if concern := a.concern(); concern != "" {
-			return RefundReview, concern
-		}
-		if a.Finding != NotMade {
-			live = append(live, a)
+			concerns = append(concerns, concern)
 		}
 	}
+	underWay := slices.DeleteFunc(f.unjudged(), (*attempt).made)
 	switch {
-	case len(live) > 1 && len(f.unjudged()) > 0:
-		return RefundReview, "an attempt that was found not to be made has since appeared, so the refund may have been made twice"
-	case len(live) > 0 && live[0].made():
-		return RefundDone, ""
-	case len(live) > 0 && live[0].RefundID == "":
+	case len(concerns) > 0:
+		return RefundReview, strings.Join(concerns, "; and ")
+	case len(underWay) > 0 && underWay[0].RefundID == "":
 		return RefundPending, "the request has had no clear answer, so the journal is looking for the refund"
-	case len(live) > 0:
+	case len(underWay) > 0:
 		return RefundPending, "the refund is with the provider"
+	case slices.ContainsFunc(f.Attempts, (*attempt).made):
+		return RefundDone, ""
 	case f.Refused != "":
 		return RefundRefused, f.Refused
 	case f.Stuck:
@@ -138,11 +144,11 @@ func (f *refundFacts) resolve(finding Finding) error {
 	if f.State != RefundReview {
 		return fmt.Errorf("%w: the refund is %s, not in review", govukpay.ErrInvalid, f.State)
 	}
-	attempts := f.unjudged()
-	if finding != Made && slices.ContainsFunc(f.Attempts, (*attempt).made) {
+	attempts := slices.DeleteFunc(f.unjudged(), func(a *attempt) bool { return a.concern() == "" })
+	if finding != Made && slices.ContainsFunc(attempts, func(a *attempt) bool { return a.made() && !a.Adopted }) {
 		return fmt.Errorf("%w: the refund has succeeded, so the finding must be %s", govukpay.ErrInvalid, Made)
 	}
-	if finding == Dropped {
+	if f.Refused = ""; finding == Dropped {
 		finding, f.Refused = NotMade, "a person dropped the refund"
 	}
 	for _, a := range attempts {

@@ -61,7 +61,7 @@ func (r *record) match(a *attempt, amount govukpay.Pence, listed []govukpay.Refu
 	candidates := r.candidates(a, amount, listed)
 	if a.RefundID == "" && len(candidates) > 0 {
 		working := slices.IndexFunc(candidates, func(c govukpay.Refund) bool { return c.Status != govukpay.RefundError })
-		a.RefundID = candidates[max(working, 0)].ID
+		a.RefundID, a.Adopted = candidates[max(working, 0)].ID, true
 		candidates = r.candidates(a, amount, listed)
 	}
 	// When a transfer fails, GOV.UK Pay can repeat the request inside itself.
@@ -113,7 +113,9 @@ func (r *record) observe(a *attempt, refund govukpay.Refund) {
 		return
 	case was == govukpay.RefundError && r.Provider == govukpay.ProviderStripe:
 		return // a Stripe refund goes from success to error when it is reversed, and never back
-	case a.Finding == NotMade && status != govukpay.RefundError, a.Finding == Made && was == govukpay.RefundSuccess:
+	case a.Finding == NotMade && status != govukpay.RefundError:
+		a.Finding, a.Overturned = "", true
+	case a.Finding == Made && status == govukpay.RefundError:
 		a.Finding = ""
 	}
 	a.Status, a.Overdue = status, false

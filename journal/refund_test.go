@@ -252,20 +252,18 @@ func TestAReversalIsReportedAndAStaleReadDoesNotUndoIt(t *testing.T) {
 }
 
 func TestALateSuccessOverturnsAFinding(t *testing.T) {
-	for name, c := range map[string]struct {
-		finding journal.Finding
-		want    string
-	}{"after a second attempt": {journal.NotMade, "a review"}, "after a drop": {journal.Dropped, "a done"}} {
-		t.Run(name, func(t *testing.T) {
+	for _, finding := range []journal.Finding{journal.NotMade, journal.Dropped} {
+		t.Run(string(finding), func(t *testing.T) {
 			r := newRig(t, account(govukpay.ProviderAdyen))
 			id := r.paid(day)
 			r.fault(mockserver.FaultRefundFailure, "")
 			first := r.refund(id, "a", ten)
 			assert.Equal(t, []string{"a review"}, r.sweep(2*time.Minute))
-			r.resolve(r.refund(id, "a", ten), c.finding)
+			r.resolve(r.refund(id, "a", ten), finding)
 			r.sweep(0)
 			require.NoError(t, r.srv.ConfirmRefund(first.ID))
-			assert.Equal(t, []string{c.want}, r.sweep(time.Hour))
+			assert.Equal(t, []string{"a review"}, r.sweep(time.Hour))
+			assert.Equal(t, journal.RefundDone, r.resolve(r.refund(id, "a", ten), journal.Made).State)
 		})
 	}
 }
@@ -387,4 +385,50 @@ func TestDuplicateReviewHoldsARefundThatSomeoneElseMayHaveMade(t *testing.T) {
 	r.resolve(held, journal.NotMade)
 	assert.Equal(t, journal.RefundDone, r.refund(id, "a", ten).State)
 	assert.Equal(t, 4*ten, r.refunded(id))
+}
+
+func TestAFindingMadeFromALaggingListDoesNotRefundTwice(t *testing.T) {
+	for _, age := range []time.Duration{25 * time.Hour, 7 * day} {
+		r := newRig(t, account(govukpay.ProviderStripe), mockserver.WithSearchLag(12*time.Hour))
+		id := r.paid(age)
+		r.fault(mockserver.FaultDropAfter, mockserver.OpCreateRefund)
+		r.refund(id, "a", ten)
+		r.sweep(2 * time.Hour)
+		r.resolve(r.refund(id, "a", ten), journal.NotMade)
+		r.sweep(0)
+		r.sweep(day)
+		assert.Equal(t, ten, r.refunded(id))
+	}
+}
+
+func TestRefundsThatAPersonFoundMadeCountAgainstThePayment(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.resolve(r.inReview(id), journal.Made)
+	assert.Equal(t, journal.RefundRefused, r.refund(id, "b", 4500).State)
+}
+
+func TestAPersonOutranksAnAdoptedRefund(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe), mockserver.WithSearchLag(12*time.Hour))
+	id := r.paid(7 * day)
+	r.beforeNextPost(func() { r.staffRefund(id, ten) })
+	r.refund(id, "a", ten)
+	r.sweep(2 * time.Hour)
+	r.resolve(r.refund(id, "a", ten), journal.Dropped)
+
+	assert.Equal(t, []string{"a review"}, r.sweep(day), "the refund by staff has appeared, and looks like the journal's")
+	r.resolve(r.refund(id, "a", ten), journal.NotMade)
+	assert.Equal(t, []string{"a done"}, r.sweep(0))
+	assert.Equal(t, 2*ten, r.refunded(id))
+}
+
+func TestAFindingOfMadeIsWithdrawnIfTheRefundThenShowsAnError(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe), mockserver.WithSearchLag(12*time.Hour))
+	id := r.paid(7 * day)
+	r.fault(mockserver.FaultDropAfter, mockserver.OpCreateRefund)
+	r.refund(id, "a", ten)
+	r.sweep(2 * time.Hour)
+	r.resolve(r.refund(id, "a", ten), journal.Made)
+	require.NoError(t, r.srv.FailRefund(r.srv.Account().Refunds()[0].ID))
+	assert.Equal(t, []string{"a review"}, r.sweep(day))
 }

@@ -89,7 +89,7 @@ func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, on
 		}
 		return err
 	})
-	if c.latest == 0 || errors.Is(failure, ErrUnreadable) {
+	if len(c.known) == 0 || errors.Is(failure, ErrUnreadable) {
 		return failure
 	}
 
