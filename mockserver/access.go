@@ -6,9 +6,9 @@ import "github.com/govukpay/govukpay/mockserver/internal/access"
 // ask for token, as a bearer token or in a Mock-Admin-Token header.
 // [Server.Connector] sends it by itself.
 //
-// Without a token they answer only under a loopback host name, and not at all if
-// the mock listens beyond loopback. The public API and the payment pages never
-// need one.
+// Without a token, those routes answer only to a host name such as localhost or
+// 127.0.0.1, and only if the mock listens on a loopback address. The public API
+// and the payment pages never need a token.
 func WithAdminToken(token string) Option {
 	return func(s *settings) error {
 		s.adminToken = token

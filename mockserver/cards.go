@@ -1,9 +1,9 @@
 package mockserver
 
-// Card is a card number, which may hold spaces. Every test card in the service's
+// Card is a card number, which may hold spaces. Every test card in GOV.UK Pay's
 // documentation works, on any card account, whether or not it is named here. A
 // Worldpay account also takes Worldpay's own, such as 4462030000000000. Any other
-// valid number ends in a provider error, as it does in the sandbox.
+// valid number ends in a provider error, as it does in GOV.UK Pay's sandbox.
 type Card string
 
 // Cards that pay.
@@ -13,9 +13,9 @@ const (
 	CardMastercard      Card = "5200828282828210"
 	CardAmericanExpress Card = "371449635398431"
 	CardPrepaid         Card = "4000160000000004"
-	// CardThreeDSecure needs a 3D Secure check, which the payment then shows. A
-	// Stripe account's pages show the challenge. Elsewhere it is passed at once,
-	// unless [Payer.StopAtChallenge] is set.
+	// CardThreeDSecure needs a 3D Secure check, which the payment then shows. In a
+	// browser, the challenge appears only on a Stripe account. [Server.Pay] passes
+	// it, and so does [Server.EnterCard] unless [Payer.StopAtChallenge] is set.
 	CardThreeDSecure Card = "4000002500003155"
 
 	// Corporate cards attract the account's [Surcharges].

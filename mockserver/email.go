@@ -7,7 +7,7 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
-// Email is a confirmation that the service would have sent to a payer.
+// Email is a confirmation that GOV.UK Pay would have sent to a payer.
 type Email struct {
 	// Time is when it would have been sent, on the mock's clock.
 	Time        time.Time
@@ -26,8 +26,8 @@ type Email struct {
 
 // Emails returns the confirmation emails of every account, oldest first. One is
 // recorded when a card payment that has an email address succeeds, unless its
-// account has turned them off. Telephone and seeded payments have none.
-// [Server.Reset] forgets them.
+// account has turned them off. With delayed capture, it waits until the capture
+// has gone to the provider. Telephone and seeded payments have none.
 func (s *Server) Emails() []Email {
 	recorded := s.engine.Emails(engine.AnyAccount)
 	emails := make([]Email, len(recorded))

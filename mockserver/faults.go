@@ -8,8 +8,8 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
 
-// Fault is a failure for the mock to stage. It affects requests that have passed
-// authentication and the rate limit.
+// Fault is a failure for the mock to stage. A request that is refused for its API
+// key, or by the rate limit, meets no fault.
 type Fault struct {
 	Kind FaultKind
 	// Operation aims the fault at one endpoint. When empty it affects them all.
@@ -19,21 +19,22 @@ type Fault struct {
 	// PaymentID aims it at requests that name one payment.
 	PaymentID string
 
-	// Code is the answer of [FaultError] and [FaultErrorAfter], sent with the
-	// status that the service gives it. When empty it is the operation's code for
-	// a downstream failure, with status 500. It is also what the loser of a [FaultRace] gets.
+	// Code is the error that [FaultError] and [FaultErrorAfter] answer with, and
+	// that the loser of a [FaultRace] gets. It comes with the status that GOV.UK Pay
+	// gives it. The default is the operation's "Downstream system error", a 500.
 	Code govukpay.Code
 	// Latency holds the answer back, in real time. It goes with any kind of fault
 	// that affects a request. For [FaultRace] it is the gap, 100 ms by default.
 	Latency time.Duration
-	// Lag is how far behind the ledger is in a [FaultStaleRead], on the mock's
-	// clock. It is a minute by default.
+	// Lag is how out of date a [FaultStaleRead] is, on the mock's clock. It is a
+	// minute by default.
 	Lag time.Duration
 
-	// Times is how many requests the fault affects. 0 is until [Server.ClearFaults].
+	// Times is how often the fault happens, or 0 for until [Server.ClearFaults].
+	// A retry often hides a single fault, so leave it at 0 to make a call fail.
 	Times int
-	// Probability, up to 1, is the chance that it affects a request that it is
-	// aimed at. 0 is always. [WithRandomSeed] fixes the luck.
+	// Probability, up to 1, is the chance that the fault happens each time that it
+	// could. 0 means always. [WithRandomSeed] makes the luck repeatable.
 	Probability float64
 }
 
@@ -55,29 +56,29 @@ const (
 	FaultCutOffBody FaultKind = "cut_off_body" // it closes half-way through the body, or before an answer that has none
 )
 
-// Faults between the parts of the service. Each is something that its published
-// code has been seen to do. They affect the public API, not the connector's.
+// Faults inside GOV.UK Pay. Its published code has been seen to do each of these.
+// They affect the public API, but not the connector API.
 const (
-	// FaultRepeat has the service make a change, lose its own answer, try again and
-	// return the second answer. So a refund, cancellation or authorisation that was
-	// done is refused with P0604, P0603, P0501 or P1212, and a create with no
+	// FaultRepeat has GOV.UK Pay make a change, lose its own answer, try again and
+	// return the second answer. So a refund, cancellation or authorisation is done
+	// and yet refused, with P0604, P0603, P0501 or P1212. A create that has no
 	// idempotency key makes two payments.
 	FaultRepeat FaultKind = "repeat"
 	// FaultRace holds a request for Latency between its check and its write, so that
-	// others can overlap it. Two refunds then pass one guard, and two notifications
-	// with one provider ID make two payments. Of two creates with one idempotency
-	// key, or two cancels or captures, the later fails with Code. The service gives
-	// a create either the default or [govukpay.CodeIdempotencyKeyUsed].
+	// others can overlap it. Two refunds can then spend the same available amount, and
+	// two notifications with one provider ID make two payments. Of two cancels, two
+	// captures, or two creates with one idempotency key, the later fails with Code.
+	// GOV.UK Pay gives such a create either the default or [govukpay.CodeIdempotencyKeyUsed].
 	FaultRace FaultKind = "race"
-	// FaultStaleRead answers a read from a ledger that is Lag behind: with an old
-	// state, a short list, or "not found" for a payment or refund newer than that.
+	// FaultStaleRead answers a read with things as they were Lag ago: an old state,
+	// a short list, or "not found" for a payment or refund that is newer than that.
 	FaultStaleRead FaultKind = "stale_read"
 )
 
-// FaultTransferFailure is Stripe refunding the card and the service then failing
-// to take the money from the account's balance. The answer is 500 P0698, the
-// refund reads error and its amount can be refunded again, although the payer has
-// been paid: see [Server.CardRecord]. It takes no Operation, and any provider.
+// FaultTransferFailure is Stripe refunding the card, and GOV.UK Pay then failing to
+// take the money from the account's balance. The answer is 500 P0698, the refund
+// reads error and its amount can be refunded again, although the payer has been
+// paid: see [Server.CardRecord]. It takes no Operation, and works with any provider.
 const FaultTransferFailure FaultKind = "transfer_failure"
 
 // Faults of the provider. They take no Operation, and apply to the captures,
@@ -113,8 +114,8 @@ const (
 	OpSendNotification Operation = faults.SendNotification
 )
 
-// AddFault puts a fault in force. At most one affects a request:
-// the earliest added that is aimed at it and passes its chance.
+// AddFault puts a fault in force. A request meets at most one fault. If several
+// could affect it, the one that was added first does.
 func (s *Server) AddFault(f Fault) error {
 	if f.AccountID != 0 {
 		if _, err := s.engine.Account(f.AccountID); err != nil {
@@ -127,5 +128,5 @@ func (s *Server) AddFault(f Fault) error {
 	}))
 }
 
-// ClearFaults removes every fault. A capture or refund already affected still fails.
+// ClearFaults removes every fault. A payment or refund that has already met one still fails.
 func (s *Server) ClearFaults() { s.faults.Clear(engine.AnyAccount) }

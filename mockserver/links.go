@@ -7,10 +7,10 @@ import (
 	"strings"
 )
 
-// WithPublicURL gives the mock's address as a payer's browser knows it, such as
-// "http://localhost:8402" when the service calls it "http://pay:8402". It begins
-// next_url and next_url_post. The links that a service follows still name the host
-// that it called, and no route becomes easier to reach: see [WithAdminToken].
+// WithPublicURL is for when a payer's browser knows the mock by one address, such
+// as "http://localhost:8402", and your service by another, such as "http://pay:8402".
+// Give it the browser's. Only next_url and next_url_post use it: other links name
+// the host that your service called. It does not relax the checks of [WithAdminToken].
 func WithPublicURL(publicURL string) Option {
 	return func(s *settings) error {
 		u, err := url.Parse(publicURL)

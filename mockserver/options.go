@@ -57,7 +57,7 @@ func WithAddress(address string) Option {
 
 // WithoutListener opens no socket, as [testing/synctest] requires.
 // [Server.Client] and [Server.HTTPClient] then reach the mock through memory,
-// faults included, and [Server.Handler] works as ever.
+// and faults still work. No other client can reach [Server.URL].
 func WithoutListener() Option {
 	return func(s *settings) error {
 		s.noListener = true
@@ -108,7 +108,7 @@ func WithRandomSeed(seed uint64) Option {
 }
 
 // WithWebhookClient sends webhook messages with client, which is never changed.
-// Redirects are followed as the service follows them, whatever the client's policy.
+// Redirects are followed as GOV.UK Pay follows them, whatever the client's policy.
 func WithWebhookClient(client *http.Client) Option {
 	return func(s *settings) error {
 		if client == nil {
@@ -119,8 +119,9 @@ func WithWebhookClient(client *http.Client) Option {
 	}
 }
 
-// WithInclusiveFromDate makes a search's from_date match its own instant, as
-// the documentation says. By default it does not, as the service's source says.
+// WithInclusiveFromDate makes a search include what was created at exactly its
+// from_date, as GOV.UK Pay's documentation says. By default the mock leaves that
+// out, as GOV.UK Pay's code does.
 func WithInclusiveFromDate() Option {
 	return func(s *settings) error {
 		s.engine.InclusiveFrom = true
@@ -128,7 +129,7 @@ func WithInclusiveFromDate() Option {
 	}
 }
 
-// Realistic makes the mock as slow and as strict as the service. It stands for:
+// Realistic turns on rate limits and delays like GOV.UK Pay's. It stands for:
 //
 //	WithRateLimits(govukpay.Rates{Create: 15, Capture: 15, Other: 15, Read: 75})
 //	WithCaptureDelay(time.Second)
@@ -145,7 +146,8 @@ func Realistic() Option {
 
 // WithRateLimits answers 429 to an account that exceeds a rate within one
 // second of the mock's clock. A rate of 0 is no limit. On a frozen clock, only
-// [Server.Advance] starts the next second.
+// [Server.Advance] starts the next second. Card authorisations carry no API key,
+// so those of all accounts share one allowance, at the Other rate.
 func WithRateLimits(rates govukpay.Rates) Option {
 	return func(s *settings) error {
 		if min(rates.Create, rates.Capture, rates.Other, rates.Read) < 0 {
@@ -162,7 +164,7 @@ func WithCaptureDelay(d time.Duration) Option {
 	return func(s *settings) error { return setDelay(&s.engine.Delays.Capture, d, "capture delay") }
 }
 
-// WithRecurringDelay leaves a payment in agreement mode unauthorised for d.
+// WithRecurringDelay leaves a recurring payment started for d before it is authorised.
 func WithRecurringDelay(d time.Duration) Option {
 	return func(s *settings) error { return setDelay(&s.engine.Delays.Recurring, d, "recurring delay") }
 }
@@ -172,7 +174,8 @@ func WithRefundDelay(d time.Duration) Option {
 	return func(s *settings) error { return setDelay(&s.engine.Delays.Refund, d, "refund delay") }
 }
 
-// WithSearchLag makes searches and refund lists show things as they were d ago.
+// WithSearchLag makes searches, refund lists and reads of archived payments show
+// things as they were d ago. The refund list of a newer payment is not found.
 func WithSearchLag(d time.Duration) Option {
 	return func(s *settings) error { return setDelay(&s.engine.Delays.Search, d, "search lag") }
 }

@@ -6,9 +6,9 @@ import (
 )
 
 // Payer is what the paying user types beside the card number. An empty field is
-// taken from what the service prefilled, or else from a stock payer. The address
-// counts as one field. Only the expiry date is checked. An email or address that
-// the account does not ask for is ignored.
+// taken from what your service prefilled, or else the mock makes one up. The address
+// is filled in only if all of it is empty. Only the expiry date is checked. An email
+// or address that the account does not ask for is ignored.
 type Payer struct {
 	Name  string
 	Email string
@@ -42,7 +42,7 @@ func (s *Server) Pay(paymentID string, card Card) error {
 // Wallet is a digital wallet, as a payment's card details name it.
 type Wallet string
 
-// The wallets that the service takes.
+// The wallets that GOV.UK Pay takes.
 const (
 	WalletApplePay  Wallet = engine.ApplePay
 	WalletGooglePay Wallet = engine.GooglePay
@@ -53,7 +53,7 @@ const (
 // payments, and those that set an agreement up, take no wallet.
 //
 // On a sandbox account the payment's description decides the outcome, as it does
-// in the service: "declined" or "refused" fails, "error" ends in error, and any
+// in GOV.UK Pay: "declined" or "refused" fails, "error" ends in error, and any
 // other pays. With other providers the card decides.
 func (s *Server) PayWithWallet(paymentID string, wallet Wallet, card Card) error {
 	return errorOnly(s.engine.PayWithWallet(paymentID, string(wallet), Payer{}.with(card)))
@@ -91,7 +91,8 @@ func (s *Server) CancelAsPayer(paymentID string) error {
 }
 
 // ConfirmDirectDebit is the user agreeing to a Direct Debit payment or
-// agreement, whichever id names. Only the payer's name and email are used.
+// agreement, whichever id names. Only the payer's name and email are used. The
+// account must have [AccountConfig.DirectDebit], which GOV.UK Pay has retired.
 func (s *Server) ConfirmDirectDebit(id string, payer Payer) error {
 	if _, err := s.engine.Agreement(engine.AnyAccount, id); err == nil {
 		return errorOnly(s.engine.ConfirmDebitAgreement(id, payer.with("")))

@@ -44,8 +44,11 @@ func (s *Server) ConfirmRefund(refundID string) error {
 // which cannot be refunded. No webhook message is sent.
 func (s *Server) FailRefund(refundID string) error { return errorOnly(s.engine.FailRefund(refundID)) }
 
-// OpenDispute is the payer's bank disputing a captured payment, in full. An
-// empty reason is fraud. The payment cannot be refunded unless the dispute is won.
+// OpenDispute is the payer's bank disputing a captured payment, in full. An empty
+// reason is fraud. Refunds are then refused until the dispute is won.
+//
+// GOV.UK Pay itself refuses them only once it has archived the payment. Set
+// [AccountConfig.Archive] to let refunds through for those first two days.
 func (s *Server) OpenDispute(paymentID string, reason govukpay.DisputeReason) (*govukpay.Dispute, error) {
 	d, err := s.engine.OpenDispute(paymentID, string(reason))
 	if err != nil {
@@ -67,13 +70,15 @@ func (s *Server) DeclineNextCharge(agreementID string, canRetry bool) error {
 	return errorOnly(s.engine.DeclineNextCharge(agreementID, canRetry))
 }
 
-// Expire ends one unfinished payment as if its time had run out, without moving the clock.
+// Expire ends one payment as if its time had run out, without moving the clock. The
+// payment must be waiting for its payer, or for your service to capture it.
 func (s *Server) Expire(paymentID string) error { return errorOnly(s.engine.Expire(paymentID)) }
 
 // CardRecord is the money that has really moved on the payer's card for one
 // payment, which can differ from what the API says. It leaves out disputes.
 type CardRecord struct {
-	// Charged includes any surcharge. It is 0 until the provider has captured the payment.
+	// Charged includes any surcharge. It is 0 until the provider has captured the
+	// payment, and for the payment that returns a reversed refund's money.
 	Charged govukpay.Pence
 	// Refunded sums the refunds that have reached the card, and RefundIDs names them,
 	// oldest first. They are those that read success, and those that read error
@@ -83,7 +88,7 @@ type CardRecord struct {
 }
 
 // CardRecord returns what a payment of any account has done to the payer's card.
-// Judge by it whether your code has moved money twice.
+// Assert on it to show that your code has not moved money twice.
 func (s *Server) CardRecord(paymentID string) (CardRecord, error) {
 	r, err := s.engine.CardRecord(paymentID)
 	return CardRecord{Charged: govukpay.Pence(r.Charged), Refunded: govukpay.Pence(r.Refunded), RefundIDs: r.RefundIDs}, wrapError(err)

@@ -10,13 +10,13 @@ import (
 )
 
 // SeedPayment describes a web payment to store ready-made. Every field is
-// optional: the zero value is a payment of £10, created now.
+// optional: the zero value is a new payment of £10 that nobody has opened.
 type SeedPayment struct {
 	// ID is generated when empty. It can be up to 64 letters, digits, hyphens and underscores.
 	ID     string
 	Status govukpay.Status
-	// Code picks the kind of failure for [govukpay.StatusFailed]: a decline by
-	// default, or else expiry or the user's cancellation.
+	// Code says why a payment with [govukpay.StatusFailed] failed: P0010 for a
+	// decline, which is the default, P0020 for expiry or P0030 for the user's cancellation.
 	Code govukpay.Code
 	// CreatedDate cannot be later than [Server.Now].
 	CreatedDate time.Time
@@ -40,7 +40,7 @@ type SeedPayment struct {
 // Seed is [Account.Seed] for the default account.
 func (s *Server) Seed(payments ...SeedPayment) ([]string, error) { return s.account.Seed(payments...) }
 
-// Seed stores payments in any state and any order of time, and returns their ids.
+// Seed stores payments in any state and at any past time, and returns their IDs.
 // If one is bad, none is stored.
 //
 // Each has the events that lead to its state, all dated at its creation. No
@@ -90,7 +90,7 @@ func seedMetadata(m govukpay.Metadata) (engine.Metadata, error) {
 // optional: the zero value is an active agreement whose charges succeed.
 type SeedAgreement struct {
 	// ID is generated when empty. It must be 26 letters, digits, hyphens and
-	// underscores, since the service refuses to charge an ID of another length.
+	// underscores, since GOV.UK Pay refuses to charge an ID of another length.
 	ID     string
 	Status govukpay.AgreementStatus
 	// CreatedDate cannot be later than [Server.Now].

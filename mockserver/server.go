@@ -123,14 +123,18 @@ func (s *Server) Client(options ...govukpay.Option) *govukpay.Client {
 	return s.account.Client(options...)
 }
 
-// Now returns the time on the mock's clock, in UTC and to the millisecond.
+// Now returns the time on the mock's clock, in UTC and to the millisecond. The
+// public API's Date header follows the same clock.
 func (s *Server) Now() time.Time { return s.engine.Now() }
 
-// Advance moves the clock forward. Whatever falls due on the way (expiry,
-// capture, settlement, a webhook retry) happens at its own time, in order.
-// Webhooks are sent in the background: see [Server.WaitForWebhooks].
+// Advance moves the clock forward. Whatever falls due on the way happens at its own
+// time, in order. An unpaid payment expires 90 minutes after its creation, once it
+// has been idle for 5, and a capturable one after 120 hours. An idempotency key
+// is forgotten after 24 hours. Stripe pays out after two working days, if the
+// account's balance is then at least £1.
 //
-// It panics if d is negative.
+// Webhooks are sent in the background: see [Server.WaitForWebhooks]. Advance panics
+// if d is negative.
 func (s *Server) Advance(d time.Duration) {
 	if err := s.engine.Advance(d); err != nil {
 		panic(wrapError(err))

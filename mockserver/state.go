@@ -7,9 +7,9 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
-// Payment returns the truth about a payment of any account. Like the lists on
-// [Account], it goes round HTTP: it never lags, meets no fault or rate limit, is
-// not logged, and has no links.
+// Payment returns a payment of any account as it is now. It makes no HTTP request,
+// so it is never out of date, meets no fault or rate limit, and is not listed by
+// [Server.Requests]. The payment has no links.
 func (s *Server) Payment(id string) (*govukpay.Payment, error) {
 	p, err := s.engine.Payment(engine.AnyAccount, id)
 	if err != nil {

@@ -12,7 +12,7 @@ import (
 
 // Webhook is a place for an account's messages to go.
 type Webhook struct {
-	// URL may be http, which the service would not allow.
+	// URL may be http, which GOV.UK Pay would not allow.
 	URL string
 	// Secret signs the messages.
 	Secret string
@@ -25,8 +25,8 @@ func (s *Server) AddWebhook(hook Webhook) error { return s.account.AddWebhook(ho
 
 // AddWebhook sends the account's events to hook from now on, one at a time and in
 // the background. Without a 2xx answer in 3 seconds, a message is tried again
-// after 1 minute, 5 minutes, 1 hour, 1 day and 2 days on the mock's clock. The
-// receiver may call the mock, all but [Server.WaitForWebhooks] and [Server.Close].
+// after 1 minute, 5 minutes, 1 hour, 1 day and 2 days on the mock's clock. Your
+// handler may call any method of the mock but [Server.WaitForWebhooks] and [Server.Close].
 //
 // Within one attempt redirects are followed, and a 429 or 503 is tried once more
 // after a second, or at once if the clock is frozen.
@@ -79,7 +79,7 @@ type WebhookAttempt struct {
 	// RedirectedTo is where the receiver's last redirect led, without any user or query.
 	RedirectedTo string
 	// BodyLost says that a 301, 302 or 303 turned the POST into a GET with no body.
-	// A 2xx answer to that still counts as delivered, as it does in the service.
+	// A 2xx answer to that still counts as delivered, as it does for GOV.UK Pay.
 	BodyLost bool
 }
 
