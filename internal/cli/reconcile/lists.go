@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -26,10 +27,13 @@ type ownList interface {
 // records holds, by payment ID, the rows of -records that are yet to be matched.
 type records map[string]sheet.Row
 
-func readRecords(path string) (records, error) {
+func readRecords(path string, stderr io.Writer) (records, error) {
 	rows, err := sheet.Read(path)
 	if err != nil {
 		return nil, err
+	}
+	if !slices.ContainsFunc(rows, func(row sheet.Row) bool { return row.Amount != 0 }) {
+		fmt.Fprintln(stderr, `Reading only payment IDs from the records: nothing is under the heading "amount".`)
 	}
 	all := records{}
 	var bad []error

@@ -44,7 +44,7 @@ func Run(ctx context.Context, env cli.Env, args []string) error {
 	r := report{env: env, from: last.AddDate(0, 0, 1-*days), to: last.AddDate(0, 0, 1)}
 	switch {
 	case *recordsFile != "":
-		r.known, err = readRecords(*recordsFile)
+		r.known, err = readRecords(*recordsFile, env.Stderr)
 	case *returnedFile != "" || flags.Demo:
 		r.known, err = readReturned(*returnedFile, flags.Demo)
 	}

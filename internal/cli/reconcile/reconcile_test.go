@@ -211,6 +211,13 @@ payment ID is on line 4 of your records, but GOV.UK Pay cannot find it in this a
 `, withoutIDs(got.notes))
 }
 
+func TestRecordsWithNoAmountsAreNotComparedSilently(t *testing.T) {
+	var stderr strings.Builder
+	_, err := readRecords(file(t, "payment_id,amount_in_pence", "00000000000000000000000abc,100"), &stderr)
+	require.NoError(t, err)
+	assert.Contains(t, stderr.String(), "only payment IDs")
+}
+
 func TestNoReportIsWrittenAfterAFailure(t *testing.T) {
 	mock := start(t, 0, mockserver.AccountConfig{})
 	id := pay(t, mock, "ORDER-1", 4500, mockserver.CardVisa)

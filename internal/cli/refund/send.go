@@ -95,8 +95,12 @@ func (j *job) advance(ctx context.Context, rows []*row) {
 	}
 }
 
-// note keeps the last known state if a call to the journal failed.
+// note keeps the last known state if a call to the journal failed. An interruption
+// is reported once, for the whole run.
 func (r *row) note(refund journal.Refund, err error) {
+	if errors.Is(err, context.Canceled) {
+		return
+	}
 	if r.err = err; err == nil {
 		r.refund = refund
 	}

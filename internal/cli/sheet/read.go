@@ -28,9 +28,10 @@ type Row struct {
 var (
 	realID      = regexp.MustCompile(`(?i)\b[0-9a-v]{26}\b`)
 	possibleID  = regexp.MustCompile(`^[\w-]{1,64}$`) // the mock lets a test choose its IDs
-	mangledID   = regexp.MustCompile(`(?i)^(\d([.,]\d+)?e[+-]\d+|\d{15}0{5,}|#[#a-z/0!?]+)$`)
+	mangled     = regexp.MustCompile(`(?i)^(\d([.,]\d+)?e[+-]\d+|\d{15}0{5,}|#[#a-z/0!?]+)$`)
 	splitAmount = regexp.MustCompile(`^£?\d{1,3},\d{3}\.\d+$`)
 	otherState  = regexp.MustCompile(`(?i)^(refund .+|dispute .+|in progress|declined|timed out|cancelled|error)$`)
+	totalRow    = regexp.MustCompile(`(?i)^(sub-?|grand )?totals?:?$`)
 	notInName   = regexp.MustCompile(`[^a-z0-9]`)
 )
 
@@ -167,9 +168,9 @@ func (l layout) row(line int, cells []string) (row Row, err error) {
 
 func paymentID(cell string) (string, error) {
 	switch {
-	case cell == "":
+	case cell == "" || totalRow.MatchString(cell):
 		return "", errors.New("there is no payment ID: if this is a total or a note, delete the row")
-	case mangledID.MatchString(cell):
+	case mangled.MatchString(cell):
 		return "", fmt.Errorf("a spreadsheet has turned the payment ID into %s: format the column as text, and paste the ID again", cell)
 	case !possibleID.MatchString(cell):
 		return "", errors.New("the payment ID is not 26 letters and digits")
@@ -182,6 +183,8 @@ func paymentID(cell string) (string, error) {
 func (l layout) pounds(cell string) (govukpay.Pence, error) {
 	amount, err := govukpay.ParsePounds(cell)
 	switch {
+	case mangled.MatchString(cell):
+		return 0, fmt.Errorf("a spreadsheet has turned the amount into %s, which may have lost digits: write it like 1234.50", cell)
 	case err != nil:
 		return 0, fmt.Errorf("the amount cannot be read: %s", strings.TrimPrefix(err.Error(), "govukpay: parse pounds: "))
 	case amount <= 0:
