@@ -32,6 +32,7 @@ func TestEveryStepAgreesWhateverTheAccountsSettings(t *testing.T) {
 		"no email":         {account: config{EmailCollection: mockserver.EmailOff}},
 		"optional email":   {account: config{EmailCollection: mockserver.EmailOptional}},
 		"no address":       {account: config{NoBillingAddress: true}},
+		"wallets":          {account: config{Wallets: true}},
 		"no outcome pages": {account: config{SkipOutcomePages: true}},
 		"debit cards only": {account: config{CardTypes: mockserver.AcceptVisaDebit, BlockPrepaidCards: true}},
 		"surcharges":       {account: config{Surcharges: mockserver.Surcharges{Credit: 50, Debit: 50}}},
