@@ -1,11 +1,8 @@
 package mockserver_test
 
 import (
-	"bufio"
-	"bytes"
 	"fmt"
 	"math/rand/v2"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"runtime"
@@ -14,7 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
@@ -162,47 +158,6 @@ func BenchmarkMemoryOverReads(b *testing.B) {
 		before := liveHeap()
 		read(1_000_000)
 		b.ReportMetric(liveHeap()-before, "B-grown")
-	}
-}
-
-// BenchmarkReads sets reading a payment over loopback beside a handler that does
-// nothing but write the same bytes. The callers do as little as they can.
-func BenchmarkReads(b *testing.B) {
-	srv := mockserver.Start(b)
-	ids, err := srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess})
-	require.NoError(b, err)
-	request := []byte("GET /v1/payments/" + ids[0] + " HTTP/1.1\r\nHost: pay.example\r\nAuthorization: Bearer " + srv.APIKey() + "\r\n\r\n")
-	parsed, err := http.ReadRequest(bufio.NewReader(bytes.NewReader(request)))
-	require.NoError(b, err)
-	answer := httptest.NewRecorder()
-	srv.Handler().ServeHTTP(answer, parsed)
-	require.Equal(b, http.StatusOK, answer.Code)
-	body := answer.Body.Bytes()
-	bare := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Content-Type", "application/json")
-		_, _ = w.Write(body)
-	}))
-	defer bare.Close()
-
-	for _, target := range [][2]string{{"bare", bare.URL}, {"mock", srv.URL()}} {
-		b.Run(target[0], func(b *testing.B) {
-			b.SetParallelism(8)
-			b.RunParallel(func(pb *testing.PB) {
-				conn, err := net.Dial("tcp", strings.TrimPrefix(target[1], "http://"))
-				buffer := make([]byte, 4096)
-				for err == nil && pb.Next() {
-					_, err = conn.Write(request)
-					for got := 0; err == nil && !bytes.HasSuffix(buffer[:got], body); {
-						var n int
-						n, err = conn.Read(buffer[got:])
-						got += n
-					}
-				}
-				if assert.NoError(b, err) {
-					conn.Close()
-				}
-			})
-		})
 	}
 }
 
