@@ -28,28 +28,12 @@ func WithConfigFile(path string) Option {
 		if err != nil {
 			return configError(path, err)
 		}
-		s.config = &configFile{path, content}
+		s.config, s.configPath = content, path
 		if first, listed := content.DefaultAccount(); listed {
 			s.account = accountConfig(first.Settings, cmp.Or(s.account.APIKey, first.APIKey))
 		}
 		return nil
 	}
-}
-
-type configFile struct {
-	path    string
-	content *control.Config
-}
-
-// applyConfig adds all but the default account, which the mock already has.
-func (s *Server) applyConfig(file *configFile) error {
-	if file == nil {
-		return nil
-	}
-	if err := s.control().Apply(file.content); err != nil {
-		return configError(file.path, err)
-	}
-	return nil
 }
 
 func configError(path string, err error) error { return fmt.Errorf("config file %s: %w", path, err) }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/control"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
@@ -23,7 +24,8 @@ type settings struct {
 	webhookClient *http.Client
 	adminToken    string
 	publicURL     string
-	config        *configFile
+	config        *control.Config
+	configPath    string
 }
 
 func newSettings(options []Option) (settings, error) {

@@ -85,8 +85,10 @@ func (s *Server) open(set settings) (err error) {
 	if s.account, err = s.addAccount(set.account); err != nil {
 		return err
 	}
-	if err := s.applyConfig(set.config); err != nil {
-		return err
+	if set.config != nil {
+		if err := s.control().Apply(set.config); err != nil {
+			return configError(set.configPath, err)
+		}
 	}
 	s.handler = s.routes()
 	if set.publicURL != "" {

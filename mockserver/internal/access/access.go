@@ -8,6 +8,7 @@
 package access
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
 	"errors"
@@ -45,19 +46,24 @@ func (g *Guard) API(next http.Handler) http.Handler {
 	type refusal struct {
 		Message string `json:"message"`
 	}
+	return g.protect(next, g.admits, func(w http.ResponseWriter, status int, reason string) {
+		const noToken = "this route needs the mock's admin token, as a bearer token or in the " + TokenHeader + " header"
+		httpio.WriteJSON(w, status, refusal{cmp.Or(reason, noToken)})
+	})
+}
+
+// protect refuses with no reason a request that lacks only the token.
+func (g *Guard) protect(next http.Handler, admits func(*http.Request) bool, refuse Refuse) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if reason := g.forbids(r); reason != "" {
-			httpio.WriteJSON(w, http.StatusForbidden, refusal{reason})
-			return
-		}
-		if !g.admits(r) {
+		switch reason := g.forbids(r); {
+		case reason != "":
+			refuse(w, http.StatusForbidden, reason)
+		case admits(r):
+			next.ServeHTTP(w, r)
+		default:
 			w.Header().Set("WWW-Authenticate", challenge)
-			httpio.WriteJSON(w, http.StatusUnauthorized, refusal{
-				"this route needs the mock's admin token, as a bearer token or in the " + TokenHeader + " header",
-			})
-			return
+			refuse(w, http.StatusUnauthorized, "")
 		}
-		next.ServeHTTP(w, r)
 	})
 }
 

@@ -17,17 +17,7 @@ type Refuse func(w http.ResponseWriter, status int, reason string)
 // Page guards a handler that a browser calls. It accepts the cookie that
 // [Guard.SignIn] sets as well as the token itself.
 func (g *Guard) Page(next http.Handler, refuse Refuse) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch reason := g.forbids(r); {
-		case reason != "":
-			refuse(w, http.StatusForbidden, reason)
-		case g.admits(r) || g.signedIn(r):
-			next.ServeHTTP(w, r)
-		default:
-			w.Header().Set("WWW-Authenticate", challenge)
-			refuse(w, http.StatusUnauthorized, "")
-		}
-	})
+	return g.protect(next, func(r *http.Request) bool { return g.admits(r) || g.signedIn(r) }, refuse)
 }
 
 // SignIn swaps a posted token for a cookie and redirects to /. A form keeps the

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 	"github.com/govukpay/govukpay/mockserver/internal/strictjson"
@@ -69,7 +70,7 @@ func TestTheOpenAPIFileListsExactlyTheKeys(t *testing.T) {
 	for name, value := range map[string]any{
 		"NewAccount": Account{}, "Account": accountResult{}, "Surcharges": engine.Surcharges{}, "PageText": engine.PageText{}, "NewApiKey": apiKey{},
 		"PaymentSeed": seed{}, "AgreementSeed": agreementSeed{}, "CardRecord": cardRecord{}, "Decline": decline{},
-		"Card": cardPayer{}, "Address": address{}, "WalletCard": walletPayer{}, "DirectDebitPayer": debitPayer{},
+		"Card": cardPayer{}, "Address": govukpay.Address{}, "WalletCard": walletPayer{}, "DirectDebitPayer": debitPayer{},
 		"NewDispute": newDispute{}, "DisputeUpdate": disputeUpdate{}, "ClockAdvance": advance{}, "Fault": fault{}, "Scope": scope{},
 		"NewWebhook": webhook{}, "Webhook": webhooks.Endpoint{}, "WebhookWait": wait{}, "WebhookMessage": message{}, "WebhookAttempt": attempt{},
 		"LoggedRequest": request{}, "Email": email{}, "Error": refusal{},

@@ -3,25 +3,18 @@ package control
 import (
 	"net/http"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
 
 type cardPayer struct {
-	CardNumber string  `json:"card_number"`
-	ExpiryDate string  `json:"expiry_date"`
-	Name       string  `json:"cardholder_name"`
-	Email      string  `json:"email"`
-	Address    address `json:"billing_address"`
+	CardNumber string           `json:"card_number"`
+	ExpiryDate string           `json:"expiry_date"`
+	Name       string           `json:"cardholder_name"`
+	Email      string           `json:"email"`
+	Address    govukpay.Address `json:"billing_address"`
 
 	StopAtChallenge bool `json:"stop_at_challenge"`
-}
-
-type address struct {
-	Line1    string `json:"line1"`
-	Line2    string `json:"line2"`
-	Postcode string `json:"postcode"`
-	City     string `json:"city"`
-	Country  string `json:"country"`
 }
 
 func (p cardPayer) forEngine() engine.Payer {

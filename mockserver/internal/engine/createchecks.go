@@ -17,8 +17,6 @@ func (r *PaymentRequest) checkLimits() error {
 		return BadField("description", "Field [description] can have a size between 0 and %d", MaxTextLength)
 	case Length(r.Email) > MaxEmailLength:
 		return BadField("email", "Field [email] can have a size between 0 and %d", MaxEmailLength)
-	case r.Mode != ModeWeb && r.Mode != ModeMOTOAPI && r.Mode != ModeAgreement:
-		return invalid("authorisation_mode", "Must be one of web, moto_api, agreement")
 	}
 	return nil
 }
@@ -69,8 +67,6 @@ func (r *PaymentRequest) checkAgreementFields() error {
 		return unexpected("email")
 	case recurring && (r.Card != CardDetails{} || r.Blank != nil):
 		return unexpected("prefilled_cardholder_details")
-	case !recurring && r.AgreementID != "":
-		return unexpected("agreement_id")
 	case !recurring && r.SetUpAgreement == "" && r.AgreementPaymentType != "":
 		return unexpected("agreement_payment_type")
 	}

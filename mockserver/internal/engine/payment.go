@@ -166,7 +166,8 @@ func (e *Engine) findPaymentAt(accountID int64, id string, t time.Time) (*paymen
 	return p, err
 }
 
-// LedgerPayment returns a payment as the ledger holds it. It mints no token.
+// LedgerPayment returns a payment as the ledger holds it, or for [Current] as the
+// connector does. Only the connector mints a token.
 func (e *Engine) LedgerPayment(accountID int64, id string, freshness Freshness) (Payment, error) {
 	e.lock()
 	defer e.unlock()
@@ -174,6 +175,9 @@ func (e *Engine) LedgerPayment(accountID int64, id string, freshness Freshness) 
 	p, err := e.findPaymentAt(accountID, id, t)
 	if err != nil {
 		return Payment{}, err
+	}
+	if freshness == Current {
+		return e.viewWithToken(p), nil
 	}
 	return p.ledgerViewAt(t, freshness), nil
 }
@@ -185,13 +189,7 @@ func (e *Engine) Payment(accountID int64, id string) (Payment, error) {
 
 // ReadPayment is [Engine.Payment] with a fresh token, as the APIs give on every read.
 func (e *Engine) ReadPayment(accountID int64, id string) (Payment, error) {
-	e.lock()
-	defer e.unlock()
-	p, err := e.findPayment(accountID, id)
-	if err != nil {
-		return Payment{}, err
-	}
-	return e.viewWithToken(p), nil
+	return e.LedgerPayment(accountID, id, Current)
 }
 
 func (e *Engine) viewWithToken(p *payment) Payment {

@@ -9,7 +9,7 @@ import (
 )
 
 func getPayment(c *call) (answer, error) {
-	p, err := c.readPayment()
+	p, err := c.engine.LedgerPayment(c.account.ID, c.paymentID, c.freshness())
 	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0200"}.translate(err)
 	}

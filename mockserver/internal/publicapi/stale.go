@@ -27,10 +27,3 @@ func (c *call) freshness() engine.Freshness {
 	}
 	return engine.Current
 }
-
-func (c *call) readPayment() (engine.Payment, error) {
-	if freshness := c.freshness(); freshness != engine.Current {
-		return c.engine.LedgerPayment(c.account.ID, c.paymentID, freshness)
-	}
-	return c.engine.ReadPayment(c.account.ID, c.paymentID)
-}

@@ -65,7 +65,8 @@ func (d *Dispatcher) Messages(accountID int64) []Message {
 	log := d.log.List(accountID)
 	messages := make([]Message, len(log))
 	for i, m := range log {
-		messages[i] = m.view()
+		messages[i] = m.Message
+		messages[i].Attempts = slices.Clone(m.Attempts)
 	}
 	return messages
 }

@@ -4,7 +4,6 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
-	"slices"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -56,12 +55,6 @@ type Attempt struct {
 type message struct {
 	Message
 	endpoint *endpoint
-}
-
-func (m *message) view() Message {
-	v := m.Message
-	v.Attempts = slices.Clone(v.Attempts)
-	return v
 }
 
 type envelope struct {
