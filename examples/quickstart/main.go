@@ -4,12 +4,14 @@ package main
 
 import (
 	"context"
+	"crypto/rand"
 	"fmt"
 	"io"
 	"log"
 	"os"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
@@ -27,45 +29,48 @@ func run(ctx context.Context, out io.Writer) error {
 	defer srv.Close()
 	fmt.Fprintln(out, "1. Started the mock at", srv.URL())
 
-	// For the real service, pass your own key and leave out the base URL.
+	// For GOV.UK Pay itself, pass your own key and leave out the base URL.
 	client, err := govukpay.NewClient(srv.APIKey(), govukpay.WithBaseURL(srv.URL()))
 	if err != nil {
 		return err
 	}
+	// The journal makes each call below safe to repeat. With real money, give it
+	// journal.NewSQLStore and call its Sweep every minute, as examples/service does.
+	j := journal.New(client, journal.NewMemoryStore())
 
-	payment, err := client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
-		Amount:      14500,
+	key := rand.Text() // names the order, and cannot be guessed
+	order, err := j.Pay(ctx, key, govukpay.CreatePaymentRequest{
+		Amount:      14500, // pence
 		Reference:   "CT-2027-0001",
 		Description: "Pay your council tax",
-		ReturnURL:   "https://service.example.org/paid",
+		ReturnURL:   "https://service.example.org/orders/" + key,
 	})
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "2. Created payment %s for %s: %s\n", payment.ID, payment.Amount, payment.State.Status)
+	fmt.Fprintf(out, "2. Started an order for %s: %s\n", order.Payment.Amount, order.State)
 
-	// A real service redirects its user to payment.NextURL() here.
-	if err := srv.Pay(payment.ID, mockserver.CardVisa); err != nil {
+	// Your service would redirect its user to order.NextURL here.
+	if err := srv.Pay(order.Payment.ID, mockserver.CardVisa); err != nil {
 		return err
 	}
 	fmt.Fprintln(out, "3. Paid it with a test card")
 
-	// Wait reads until the payment has finished, where one Get can be out of date.
-	if payment, err = client.Payments.Wait(ctx, payment.ID); err != nil {
+	// The user comes back to the return URL whether or not they have paid.
+	if order, err = j.Order(ctx, key); err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "4. Read it back: %s, by %s\n", payment.State.Status, payment.CardDetails.CardBrand)
+	if order.State != journal.OrderPaid {
+		return fmt.Errorf("the order is %s", order.State)
+	}
+	fmt.Fprintf(out, "4. Read it back: %s, by %s\n", order.State, order.Payment.CardDetails.CardBrand)
 
-	// A real service saves the plan as JSON, and can then apply it again after a crash.
-	plan, err := client.Refunds.Plan(ctx, payment.ID, 2000)
+	// "discount" names this refund, so asking again would not make another.
+	refund, err := j.Refund(ctx, order.Payment.ID, "discount", 2000)
 	if err != nil {
 		return err
 	}
-	refund, err := client.Refunds.Apply(ctx, plan)
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(out, "5. Refunded %s: %s\n", refund.Amount, refund.Status)
+	fmt.Fprintf(out, "5. Refunded %s: %s\n", refund.Amount, refund.State)
 
 	for p, err := range client.Payments.All(ctx, govukpay.PaymentFilter{State: govukpay.StatusSuccess}) {
 		if err != nil {

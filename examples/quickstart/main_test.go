@@ -12,10 +12,10 @@ func TestPaymentIsTakenRefundedAndListed(t *testing.T) {
 	var out strings.Builder
 	require.NoError(t, run(t.Context(), &out))
 	assert.Regexp(t, `^1. Started the mock at http://127.0.0.1:\d+
-2. Created payment \w{26} for £145.00: created
+2. Started an order for £145.00: open
 3. Paid it with a test card
-4. Read it back: success, by Visa
-5. Refunded £20.00: success
+4. Read it back: paid, by Visa
+5. Refunded £20.00: done
 6. Listed CT-2027-0001: £145.00 paid, £20.00 refunded
 $`, out.String())
 }
