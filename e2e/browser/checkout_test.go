@@ -20,7 +20,11 @@ func TestCheckout(t *testing.T) {
 	}
 
 	t.Run("a good card pays", func(t *testing.T) {
-		b := toCardPage(t)
+		b := startBrowser(t)
+		b.open(shop)
+		b.expect("shop-start", "Book garden waste collection")
+		order := run(b, chromedp.Location())
+		b.press("#pay")
 		b.expect("card", "Enter card details")
 		assert.Equal(t, "£45.00", b.text("#amount"))
 		b.enterCard(mockserver.CardVisa)
@@ -28,7 +32,11 @@ func TestCheckout(t *testing.T) {
 		assert.Equal(t, "●●●●●●●●●●●●1111", b.text("#card-number"))
 		b.press("#confirm")
 		b.expect("shop-paid", "Payment received")
-		assert.Equal(t, shop+"/return", run(b, chromedp.Location()))
+		assert.Equal(t, order, run(b, chromedp.Location()))
+
+		withoutCookie := startBrowser(t)
+		withoutCookie.open(order)
+		assert.Equal(t, "Payment received", withoutCookie.text("h1"))
 	})
 
 	t.Run("a declined card can be followed by a good one", func(t *testing.T) {
@@ -87,5 +95,18 @@ func TestCheckout(t *testing.T) {
 		b.expect("shop-unfinished", "You have not finished paying")
 		b.press("#pay")
 		assert.Equal(t, cardPage, run(b, chromedp.Location()))
+	})
+
+	t.Run("changing the number of bins changes the fee", func(t *testing.T) {
+		b := toCardPage(t)
+		b.open(shop)
+		b.typeInto("#bins", "2")
+		b.press("#pay")
+		assert.Equal(t, "£90.00", b.text("#amount"))
+		b.enterCard(mockserver.CardVisa)
+		b.press("#confirm")
+		assert.Equal(t, "£90.00", b.text("#paid"))
+		b.press("#another")
+		assert.Equal(t, "Book garden waste collection", b.text("h1"))
 	})
 }

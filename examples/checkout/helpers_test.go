@@ -1,8 +1,6 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"io"
 	"log/slog"
 	"net/http"
@@ -11,56 +9,66 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
-	"sync/atomic"
+	"sync"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// fixture is the shop, its mock and one user.
+// The pages' headings.
+const (
+	pageStart      = "Book garden waste collection"
+	pageUnfinished = "You have not finished paying"
+	pagePaid       = "Payment received"
+	pageFailed     = "Your payment did not go through"
+	pageUnknown    = "We cannot confirm your payment yet"
+)
+
+// fixture is the shop, its mock and one user with an order.
 type fixture struct {
 	*user
-	countingOffice
 	mock *mockserver.Server
-	book *orderBook
+	shop *shop
+	log  logBook
 }
 
-type countingOffice struct {
-	fulfilled, withdrawn atomic.Int32
-	officeDown           atomic.Bool
+type logBook struct {
+	mu   sync.Mutex
+	text string
 }
 
-func (o *countingOffice) fulfil(context.Context, string) error   { return o.count(&o.fulfilled) }
-func (o *countingOffice) withdraw(context.Context, string) error { return o.count(&o.withdrawn) }
-
-func (o *countingOffice) count(calls *atomic.Int32) error {
-	if o.officeDown.Load() {
-		return errors.New("the back office is down")
-	}
-	calls.Add(1)
-	return nil
+func (l *logBook) Write(line []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.text += string(line)
+	return len(line), nil
 }
 
-// newFixture holds webhook messages back until a test calls deliverWebhooks.
+func (l *logBook) count(words string) int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return strings.Count(l.text, words)
+}
+
+// newFixture sweeps and delivers webhook messages only when a test says so.
 func newFixture(t *testing.T, opts ...mockserver.Option) *fixture {
 	t.Helper()
 	f := &fixture{mock: mockserver.Start(t, opts...)}
 	server := httptest.NewUnstartedServer(nil)
-	baseURL := "http://" + server.Listener.Addr().String()
-	f.book = newOrderBook(f.mock.Client(), baseURL+"/return", f)
+	f.shop = newShop(f.mock.Client(), "http://"+server.Listener.Addr().String(), slog.New(slog.NewTextHandler(&f.log, nil)))
 	const secret = "webhook_test_secret"
 	var err error
-	server.Config.Handler, err = newShop(f.book, slog.New(slog.DiscardHandler), secret)
+	server.Config.Handler, err = f.shop.handler(secret)
 	require.NoError(t, err)
 	server.Start()
 	t.Cleanup(server.Close)
-	require.NoError(t, f.mock.AddWebhook(mockserver.Webhook{URL: baseURL + "/webhook", Secret: secret}))
+	require.NoError(t, f.mock.AddWebhook(mockserver.Webhook{URL: f.shop.url + "/webhook", Secret: secret}))
 	f.mock.HoldWebhooks()
-	f.user = newUser(t, baseURL)
-	f.get("/")
+	f.user = newUser(t, f.shop.url)
 	return f
 }
 
@@ -69,35 +77,45 @@ func (f *fixture) deliverWebhooks() {
 	require.NoError(f.t, f.mock.WaitForWebhooks(f.t.Context()))
 }
 
-func (f *fixture) addFault(kind mockserver.FaultKind, operation mockserver.Operation) {
-	require.NoError(f.t, f.mock.AddFault(mockserver.Fault{Kind: kind, Operation: operation}))
-}
+func (f *fixture) addFault(fault mockserver.Fault) { require.NoError(f.t, f.mock.AddFault(fault)) }
 
-// mopUpAfter runs the mop-up job once some time has passed.
-func (f *fixture) mopUpAfter(d time.Duration) error {
+// sweepAfter sweeps once some time has passed, and returns the number of bins that are then booked.
+func (f *fixture) sweepAfter(d time.Duration) (booked int) {
 	f.mock.Advance(d)
-	return f.book.mopUp(f.t.Context(), f.mock.Now())
+	require.NoError(f.t, f.shop.journal.Sweep(f.t.Context(), f.shop.changed))
+	for _, bins := range f.shop.bookings {
+		booked += bins
+	}
+	return booked
 }
 
-// payWithoutReturning is a user who confirms and then closes the tab.
-func (f *fixture) payWithoutReturning() {
-	f.pay()
-	require.NoError(f.t, f.mock.Pay(f.mock.Account().Payments()[0].ID, mockserver.CardVisa))
+func (f *fixture) payment(i int) govukpay.Payment { return f.mock.Account().Payments()[i] }
+
+// taken is what the user's card is down by.
+func (f *fixture) taken() (total govukpay.Pence) {
+	for _, payment := range f.mock.Account().Payments() {
+		card, err := f.mock.CardRecord(payment.ID)
+		require.NoError(f.t, err)
+		total += card.Charged - card.Refunded
+	}
+	return total
 }
 
 // user is a browser. Each tab is a page that it has loaded.
 type user struct {
-	t       *testing.T
-	client  *http.Client
-	baseURL string
+	t        *testing.T
+	client   *http.Client
+	orderURL string
 }
 
-func newUser(t *testing.T, baseURL string) *user {
+// newUser opens the shop's front page.
+func newUser(t *testing.T, shopURL string) *user {
 	t.Helper()
 	jar, err := cookiejar.New(nil)
 	require.NoError(t, err)
-	client := &http.Client{Jar: jar, Transport: &http.Transport{DisableKeepAlives: true}}
-	return &user{t, client, baseURL}
+	u := &user{t: t, client: &http.Client{Jar: jar, Transport: &http.Transport{DisableKeepAlives: true}}}
+	u.orderURL = u.get(shopURL).url.String()
+	return u
 }
 
 type tab struct {
@@ -119,9 +137,13 @@ func (u *user) load(method, address string, form url.Values) tab {
 	return tab{u, response.Request.URL, string(body)}
 }
 
-func (u *user) get(path string) tab  { return u.load(http.MethodGet, u.baseURL+path, nil) }
-func (u *user) post(path string) tab { return u.load(http.MethodPost, u.baseURL+path, nil) }
-func (u *user) pay() tab             { return u.post("/pay") }
+func (u *user) get(address string) tab { return u.load(http.MethodGet, address, nil) }
+func (u *user) look() tab              { return u.get(u.orderURL) }
+func (u *user) pay() tab               { return u.payFor("1") }
+
+func (u *user) payFor(bins string) tab {
+	return u.load(http.MethodPost, u.orderURL, url.Values{"bins": {bins}})
+}
 
 func (b tab) match(pattern string) string {
 	b.t.Helper()
@@ -131,7 +153,7 @@ func (b tab) match(pattern string) string {
 }
 
 func (b tab) heading() string   { return b.match(`<h1[^>]*>(.*?)</h1>`) }
-func (b tab) offersToPay() bool { return strings.Contains(b.body, `action="/pay"`) }
+func (b tab) offersToPay() bool { return strings.Contains(b.body, `id="pay"`) }
 
 // submit sends one of the payment pages' forms.
 func (b tab) submit(id string, form url.Values) tab {

@@ -2,6 +2,9 @@ package main
 
 import (
 	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -10,135 +13,134 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// ledgerAnswers has reads answered as things stood lag ago: times reads, or all if that is 0.
-func (f *fixture) ledgerAnswers(lag time.Duration, times int) {
-	require.NoError(f.t, f.mock.AddFault(mockserver.Fault{
-		Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetPayment, Lag: lag, Times: times,
-	}))
+// pressPay needs no socket, so it works on a fake clock.
+func pressPay(t *testing.T, s *shop) *httptest.ResponseRecorder {
+	t.Helper()
+	handler, err := s.handler("")
+	require.NoError(t, err)
+	request, answer := httptest.NewRequest(http.MethodPost, "/orders/"+strings.Repeat("A", 26), strings.NewReader("bins=1")), httptest.NewRecorder()
+	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	handler.ServeHTTP(answer, request)
+	return answer
 }
 
-func TestOrderCanBePaidAfterItsPaymentVanishes(t *testing.T) {
-	f := newFixture(t)
-	f.pay()
-	f.mock.Reset()
-	assert.True(t, f.get("/return").offersToPay())
-	assert.Equal(t, pagePaid.Heading, f.pay().finish().heading())
-}
-
-func TestPaymentThatTheLedgerLacksIsCancelledBeforeItIsReplaced(t *testing.T) {
-	f := newFixture(t)
-	firstTab := f.pay()
-	f.ledgerAnswers(time.Hour, 1)
-	assert.Equal(t, pagePaid.Heading, f.pay().finish().heading())
-
-	firstTab.enterCard(mockserver.CardVisa)
-	payments := f.mock.Account().Payments()
-	require.Len(t, payments, 2)
-	assert.Equal(t, govukpay.StatusCancelled, payments[0].State.Status)
-}
-
-func TestLaggingLedgerNeverInvitesASecondPayment(t *testing.T) {
-	for name, lag := range map[string]time.Duration{"old state": time.Minute, "not found": 24 * time.Hour} {
-		t.Run(name, func(t *testing.T) {
-			f := newFixture(t)
-			form := f.pay()
-			f.mock.Advance(2 * time.Minute)
-			f.ledgerAnswers(lag, 0)
-			for _, result := range []tab{form.finish(), f.pay(), f.post("/new")} {
-				assert.Equal(t, pageUnknown.Heading, result.heading())
-			}
-			assert.Len(t, f.mock.Account().Payments(), 1)
-
-			f.mock.ClearFaults()
-			assert.Equal(t, pagePaid.Heading, f.get("/return").heading())
-		})
-	}
-}
-
-func TestArchivedPaymentIsNotTakenForAMissingOne(t *testing.T) {
-	f := newFixture(t, mockserver.WithAccount(mockserver.AccountConfig{Archive: true}))
-	f.payWithoutReturning()
-	f.mock.Advance(3 * 24 * time.Hour)
-	f.ledgerAnswers(4*24*time.Hour, 1)
-	assert.Equal(t, pagePaid.Heading, f.pay().heading())
-	assert.Len(t, f.mock.Account().Payments(), 1)
-}
-
-func TestLaggingLedgerDoesNotUndoASuccess(t *testing.T) {
-	for name, lag := range map[string]time.Duration{"old state": time.Minute, "not found": 24 * time.Hour} {
-		t.Run(name, func(t *testing.T) {
-			f := newFixture(t, mockserver.WithCaptureDelay(time.Hour))
-			form := f.pay()
-			f.mock.Advance(2 * time.Minute)
-			form.finish()
-			f.ledgerAnswers(lag, 0)
-			assert.Equal(t, pagePaid.Heading, f.get("/").heading())
-			assert.False(t, f.pay().offersToPay())
-			assert.Zero(t, f.withdrawn.Load())
-			assert.Len(t, f.mock.Account().Payments(), 1)
-		})
-	}
-}
-
-func TestLateCaptureFailureWithdrawsTheOrderUntilItIsPaidAgain(t *testing.T) {
-	f := newFixture(t)
-	f.addFault(mockserver.FaultCaptureFailure, "")
-	require.Equal(t, pagePaid.Heading, f.pay().finish().heading())
-	f.mock.ClearFaults()
-	f.mock.Advance(time.Hour)
-	assert.Equal(t, pageFailed.Heading, f.get("/").heading())
-	assert.EqualValues(t, 1, f.withdrawn.Load())
-
-	assert.Equal(t, pagePaid.Heading, f.pay().finish().heading())
-	assert.EqualValues(t, 2, f.fulfilled.Load())
-	assert.EqualValues(t, 1, f.withdrawn.Load())
-}
-
-func TestMopUpWithdrawsAfterALateCaptureFailure(t *testing.T) {
-	f := newFixture(t)
-	f.addFault(mockserver.FaultCaptureFailure, "")
-	f.pay().finish()
-	f.officeDown.Store(true)
-	assert.ErrorContains(t, f.mopUpAfter(mopUpAge), "the back office is down")
-	assert.Equal(t, pageUnknown.Heading, f.get("/").heading())
-
-	f.officeDown.Store(false)
-	require.NoError(t, f.mopUpAfter(mopUpEvery))
-	assert.EqualValues(t, 1, f.withdrawn.Load())
-}
-
-func TestMopUpCarriesOnPastAnErrorAndStopsReadingWhatIsFinal(t *testing.T) {
-	f := newFixture(t)
-	f.payWithoutReturning()
-	other := newUser(t, f.baseURL)
-	other.get("/")
-	other.pay()
-	require.NoError(t, f.mock.AddFault(mockserver.Fault{Kind: mockserver.FaultError, PaymentID: f.mock.Account().Payments()[1].ID}))
-	assert.ErrorIs(t, f.mopUpAfter(mopUpAge), govukpay.ErrUnavailable)
-	assert.EqualValues(t, 1, f.fulfilled.Load())
-
-	f.mock.ClearFaults()
-	require.NoError(t, f.mopUpAfter(mopUpEvery))
-	f.mock.ClearRequests()
-	require.NoError(t, f.mopUpAfter(mopUpEvery))
-	assert.Empty(t, f.mock.Requests())
-}
-
-func TestMopUpFulfilsAUserWhoNeitherReturnsNorCausesAWebhook(t *testing.T) {
+func TestSlowAnswerIsWaitedFor(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		mock, office := mockserver.Start(t, mockserver.WithoutListener()), new(countingOffice)
-		book := newOrderBook(mock.Client(), "https://service.example.org/return", office)
-		go book.keepMoppingUp(t.Context(), slog.New(slog.DiscardHandler))
-		payment, err := book.pay(t.Context(), "session", govukpay.LanguageEnglish)
-		require.NoError(t, err)
-		require.NoError(t, mock.Pay(payment.ID, mockserver.CardVisa))
-
-		time.Sleep(mopUpAge - time.Minute)
-		assert.Zero(t, office.fulfilled.Load(), "a young payment is left alone")
-		time.Sleep(24 * time.Hour)
-		assert.EqualValues(t, 1, office.fulfilled.Load())
+		mock := mockserver.Start(t, mockserver.WithoutListener())
+		require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultLatency, Latency: 29 * time.Second}))
+		s := newShop(mock.Client(), "https://service.example.org", slog.New(slog.DiscardHandler))
+		assert.Contains(t, pressPay(t, s).Header().Get("Location"), "/secure/")
 	})
+}
+
+func TestSweepBooksAUserWhoNeverReturnsOnceAnOutageEnds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		mock, log := mockserver.Start(t, mockserver.WithoutListener()), new(logBook)
+		s := newShop(mock.Client(), "https://service.example.org", slog.New(slog.NewTextHandler(log, nil)))
+		go s.keepSweeping(t.Context())
+		synctest.Wait()
+		pressPay(t, s)
+		require.NoError(t, mock.Pay(mock.Account().Payments()[0].ID, mockserver.CardVisa))
+		require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultBadGateway}))
+		time.Sleep(10 * time.Minute)
+		assert.NotZero(t, log.count("work left for the next sweep"))
+		assert.Zero(t, log.count("collection booked"))
+
+		mock.ClearFaults()
+		time.Sleep(5 * time.Minute)
+		assert.Equal(t, 1, log.count("collection booked"))
+	})
+}
+
+func TestWebhookBringsTheBookingForwardAndIsSentAgainIfItCannot(t *testing.T) {
+	f := newFixture(t, mockserver.WithFrozenClock(time.Now()))
+	f.pay()
+	f.sweepAfter(0)
+	f.sweepAfter(80 * time.Minute) // so the order is not due for another ten
+	require.NoError(t, f.mock.Pay(f.payment(0).ID, mockserver.CardVisa))
+	f.addFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpGetPayment})
+	f.deliverWebhooks()
+	f.mock.ClearFaults()
+	assert.Zero(t, f.sweepAfter(0))
+	assert.Empty(t, f.shop.wake)
+
+	f.mock.Advance(time.Minute)
+	f.deliverWebhooks()
+	assert.Len(t, f.shop.wake, 1)
+	assert.Equal(t, 1, f.sweepAfter(0))
+}
+
+func TestLaggingLedgerDoesNotUndoABooking(t *testing.T) {
+	for _, lag := range []time.Duration{3 * time.Minute, 24 * time.Hour} { // an old state, then "not found"
+		f := newFixture(t, mockserver.WithCaptureDelay(time.Hour))
+		form := f.pay()
+		f.mock.Advance(5 * time.Minute)
+		form.finish()
+		require.Equal(t, 1, f.sweepAfter(0))
+		f.addFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetPayment, Lag: lag})
+		f.mock.Advance(time.Minute)
+		assert.Error(t, f.shop.journal.Sweep(t.Context(), f.shop.changed))
+		assert.Len(t, f.shop.bookings, 1)
+		assert.False(t, f.pay().offersToPay())
+		assert.Len(t, f.mock.Account().Payments(), 1)
+	}
+}
+
+// failedLate is an order that was paid and booked, until its capture failed.
+func failedLate(t *testing.T) *fixture {
+	t.Helper()
+	f := newFixture(t, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay, AwaitProvider: true}))
+	require.Equal(t, pagePaid, f.pay().finish().heading())
+	require.Equal(t, 1, f.sweepAfter(0))
+	require.NoError(t, f.mock.FailCapture(f.payment(0).ID))
+	require.Zero(t, f.sweepAfter(time.Minute))
+	require.Equal(t, pageFailed, f.look().heading())
+	return f
+}
+
+func TestLateCaptureCancelsAnUnfinishedSecondPayment(t *testing.T) {
+	f := failedLate(t)
+	second := f.pay().enterCard(mockserver.CardVisa)
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(0).ID))
+	assert.Equal(t, 1, f.sweepAfter(time.Minute))
+	assert.Equal(t, govukpay.StatusCancelled, f.payment(1).State.Status)
+	assert.Equal(t, pagePaid, second.confirm().backToShop().heading())
+	assert.Equal(t, pricePerBin, f.taken())
+}
+
+func TestOrderThatIsPaidTwiceGetsOnePaymentBack(t *testing.T) {
+	f := failedLate(t)
+	f.pay().finish()
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(1).ID))
+	require.Equal(t, 1, f.sweepAfter(time.Minute))
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(0).ID))
+	require.Equal(t, 2*pricePerBin, f.taken())
+	assert.Contains(t, f.look().body, "charged more than once")
+
+	review, err := f.shop.journal.Order(t.Context(), f.payment(0).Reference)
+	require.NoError(t, err)
+	assert.Equal(t, 1, f.sweepAfter(0))
+	require.NoError(t, f.shop.changed(t.Context(), journal.Change{Order: &review}), "a change can be reported twice")
+	refunds := f.mock.Account().Refunds()
+	require.Len(t, refunds, 1)
+	require.NoError(t, f.mock.ConfirmRefund(refunds[0].ID))
+
+	assert.Equal(t, 1, f.sweepAfter(time.Minute))
+	assert.NotContains(t, f.look().body, "charged more than once")
+	assert.Equal(t, pricePerBin, f.taken())
+}
+
+func TestOrderStaysPaidWhenItsSparePaymentFailsToo(t *testing.T) {
+	f := failedLate(t)
+	f.pay().finish()
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(0).ID))
+	f.sweepAfter(time.Minute)
+	require.NoError(t, f.mock.FailCapture(f.payment(1).ID))
+	assert.Equal(t, 1, f.sweepAfter(time.Hour))
+	assert.Empty(t, f.mock.Account().Refunds())
+	assert.Equal(t, pricePerBin, f.taken())
 }

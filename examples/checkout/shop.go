@@ -2,121 +2,90 @@ package main
 
 import (
 	"context"
-	"crypto/rand"
-	"errors"
 	"log/slog"
-	"net/http"
+	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/webhook"
 )
 
-const sessionCookie = "checkout_session"
+const pricePerBin govukpay.Pence = 4500
 
 type shop struct {
-	orders *orderBook
-	logger *slog.Logger
+	client  *govukpay.Client
+	journal *journal.Journal
+	url     string
+	logger  *slog.Logger
+	wake    chan struct{}
+	// bookings stands in for your own records: the bins to empty, by reference.
+	// Only the sweep touches it.
+	bookings map[string]int
 }
 
-// newShop returns the service. Without a secret it takes no webhook messages.
-func newShop(orders *orderBook, logger *slog.Logger, webhookSecret string) (http.Handler, error) {
-	s := &shop{orders, logger}
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /{$}", s.home)
-	mux.HandleFunc("POST /pay", s.pay)
-	mux.HandleFunc("GET /return", s.returned)
-	mux.HandleFunc("POST /new", s.startAnother)
-	if webhookSecret != "" {
-		handler, err := webhook.NewHandler(s.notified, webhookSecret)
-		if err != nil {
-			return nil, err
+// newShop forgets its orders when it stops. To keep them, use a database as examples/service does.
+func newShop(client *govukpay.Client, url string, logger *slog.Logger) *shop {
+	return &shop{client, journal.New(client, journal.NewMemoryStore()), url, logger, make(chan struct{}, 1), map[string]int{}}
+}
+
+// keepSweeping finds the users who never come back, and a provider's late changes.
+func (s *shop) keepSweeping(ctx context.Context) {
+	for ctx.Err() == nil {
+		if err := s.journal.Sweep(ctx, s.changed); err != nil {
+			s.logger.Error("work left for the next sweep", "error", err)
 		}
-		mux.Handle("/webhook", handler)
-	}
-	return http.NewCrossOriginProtection().Handler(mux), nil
-}
-
-func (s *shop) home(w http.ResponseWriter, r *http.Request) {
-	// The session starts before the form is shown, so that both halves of a
-	// double click carry the same one.
-	if session(r) == "" {
-		startSession(w)
-	}
-	s.showOrder(w, r, pageStart)
-}
-
-func (s *shop) pay(w http.ResponseWriter, r *http.Request) {
-	if session(r) == "" {
-		s.show(w, pageNoOrder, nil)
-		return
-	}
-	language := govukpay.LanguageEnglish
-	if r.PostFormValue("language") == string(govukpay.LanguageWelsh) {
-		language = govukpay.LanguageWelsh
-	}
-	switch payment, err := s.orders.pay(r.Context(), session(r), language); {
-	case err != nil:
-		s.showError(w, r, err)
-	case payment.NextURL() != "":
-		http.Redirect(w, r, payment.NextURL(), http.StatusSeeOther)
-	default:
-		http.Redirect(w, r, "/", http.StatusSeeOther)
+		select {
+		case <-time.After(time.Minute):
+		case <-s.wake:
+		case <-ctx.Done():
+		}
 	}
 }
 
-// returned is the return URL. Arriving here proves nothing, and GOV.UK Pay adds
-// nothing to the address: the cookie finds the order, and the API gives the result.
-func (s *shop) returned(w http.ResponseWriter, r *http.Request) { s.showOrder(w, r, pageNoOrder) }
-
-// notified uses a message only as a prompt, since messages repeat and come in any
-// order. It serves a user who pays and never comes back sooner than the mop-up
-// job does. An error has the message sent again later.
+// notified takes a message only as a prompt, since messages repeat and come in any
+// order. Reading the order records any change, which the sweep then reports.
 func (s *shop) notified(ctx context.Context, event *webhook.Event) error {
-	err := s.orders.checkPayment(ctx, event.Payment.ID)
-	if err != nil {
-		s.logger.ErrorContext(ctx, "webhook message not handled", "error", err)
+	if _, err := s.journal.Order(ctx, event.Payment.Reference); err != nil {
+		return err // GOV.UK Pay will send the message again
 	}
-	return err
-}
-
-// startAnother lets go of an order only once it is paid.
-func (s *shop) startAnother(w http.ResponseWriter, r *http.Request) {
-	if payment, err := s.orders.check(r.Context(), session(r)); err == nil && payment != nil && payment.State.Status == govukpay.StatusSuccess {
-		startSession(w)
-	}
-	http.Redirect(w, r, "/", http.StatusSeeOther)
-}
-
-func (s *shop) showOrder(w http.ResponseWriter, r *http.Request, withoutPayment page) {
-	switch payment, err := s.orders.check(r.Context(), session(r)); {
-	case err != nil:
-		s.showError(w, r, err)
-	case payment == nil:
-		s.show(w, withoutPayment, nil)
+	select {
+	case s.wake <- struct{}{}:
 	default:
-		s.show(w, pageFor(payment), payment)
 	}
+	return nil
 }
 
-func (s *shop) showError(w http.ResponseWriter, r *http.Request, err error) {
-	s.logger.ErrorContext(r.Context(), "request failed", "error", err)
-	if errors.Is(err, errNotStarted) {
-		s.show(w, pageNotStarted, nil)
-		return
+// changed is the one place that acts on an order. It can hear of a change twice.
+func (s *shop) changed(ctx context.Context, change journal.Change) error {
+	order := change.Order
+	switch {
+	case order == nil:
+		s.logger.Warn("refund changed", "refund", change.Refund) // examples/service has a page for these
+	case order.State == journal.OrderReview:
+		return s.refundSpare(ctx, order)
+	case order.State == journal.OrderPaid && s.bookings[order.Key] != bins(order.Payment):
+		s.bookings[order.Key] = bins(order.Payment)
+		s.logger.Info("collection booked", "reference", order.Key, "bins", s.bookings[order.Key])
+	case order.State != journal.OrderPaid && s.bookings[order.Key] != 0:
+		delete(s.bookings, order.Key)
+		s.logger.Warn("collection withdrawn: the payment failed late", "reference", order.Key)
 	}
-	s.show(w, pageUnknown, nil)
+	return nil
 }
 
-func session(r *http.Request) string {
-	cookie, err := r.Cookie(sessionCookie)
+// bins goes by the payment, since the user may have paid before changing the number.
+func bins(payment *govukpay.Payment) int { return int(payment.Amount / pricePerBin) }
+
+// refundSpare clears an order that was paid twice, because a payment that had failed
+// took the money after all. It gives back the newest, whose capture could still fail.
+func (s *shop) refundSpare(ctx context.Context, order *journal.Order) error {
+	spare, err := s.client.Payments.Get(ctx, order.PaidBy[len(order.PaidBy)-1])
 	if err != nil {
-		return ""
+		return err
 	}
-	return cookie.Value
-}
-
-// startSession uses Lax because a Strict cookie is not sent when the user comes
-// back from the payment pages. Add Secure when serving https.
-func startSession(w http.ResponseWriter) {
-	http.SetCookie(w, &http.Cookie{Name: sessionCookie, Value: rand.Text(), Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode})
+	if _, err := s.journal.Refund(ctx, spare.ID, "paid-twice", spare.Total()); err != nil {
+		return err
+	}
+	_, err = s.journal.ResolveOrder(ctx, order.Key, spare.ID)
+	return err
 }
