@@ -1,11 +1,10 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
-	"context"
 	"io"
 	"log"
-	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -19,34 +18,30 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay"
 )
 
-// mockLag is how far the mock's ledger is behind in the kill test.
-const mockLag = 100 * time.Millisecond
-
-// TestMain turns the test binary into a replica when startProcess runs it.
+// TestMain turns the test binary into the program when program runs it.
 func TestMain(m *testing.M) {
-	database := os.Getenv("REPLICA_DATABASE")
-	if database == "" {
+	if os.Getenv("RUN_SERVICE") == "" {
 		os.Exit(m.Run())
 	}
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		log.Fatal("the test has gone")
 	}()
-	db, err := openDatabase(context.Background(), database)
-	if err != nil {
-		log.Fatal(err)
-	}
-	client, err := govukpay.NewClient(os.Getenv("REPLICA_KEY"), govukpay.WithBaseURL(os.Getenv("REPLICA_API")),
-		govukpay.WithLedgerLag(3*mockLag), govukpay.WithoutRateLimit(), govukpay.WithRetry(govukpay.Retry{MinWait: 10 * time.Millisecond}))
-	if err != nil {
-		log.Fatal(err)
-	}
-	s := &service{db, client, slog.Default(), returnURL, schedule{queuesEvery: 100 * time.Millisecond, mopUpEvery: 300 * time.Millisecond}}
-	log.Fatal(s.serve(context.Background(), os.Stdout, "127.0.0.1:0"))
+	sweepEvery = 200 * time.Millisecond
+	main()
+}
+
+func program(t *testing.T, key, apiURL string, args ...string) *exec.Cmd {
+	t.Helper()
+	self, err := os.Executable()
+	require.NoError(t, err)
+	cmd := exec.Command(self, args...)
+	cmd.Env = append(os.Environ(), "RUN_SERVICE=1", "GOVUK_PAY_API_KEY="+key, "GOVUK_PAY_BASE_URL="+apiURL, "STAFF_PASSWORD="+staffPassword)
+	_, err = cmd.StdinPipe()
+	require.NoError(t, err)
+	return cmd
 }
 
 // trap kills the next replica to send one kind of request, which never gets its answer.
@@ -62,8 +57,8 @@ func kindOf(r *http.Request) string {
 		return "read"
 	case strings.HasSuffix(r.URL.Path, "/refunds"):
 		return "refund"
-	case r.Header.Get("Idempotency-Key") != "":
-		return "charge"
+	case strings.HasSuffix(r.URL.Path, "/capture"):
+		return "capture"
 	case r.URL.Path == "/v1/payments":
 		return "checkout"
 	}
@@ -87,9 +82,8 @@ type process struct {
 	dead atomic.Bool
 }
 
-// kill sends SIGKILL once the mock has finished with the process's requests.
-// Apply assumes that none arrives later than the ledger's lag, and on a busy
-// machine one could, since the lag here is so short.
+// kill sends SIGKILL once the mock has finished with the process's requests, so
+// that none arrives after the test has moved the clock on.
 func (p *process) kill() {
 	p.gate.Lock()
 	defer p.gate.Unlock()
@@ -111,9 +105,7 @@ func (p *process) reap(t *testing.T) {
 }
 
 func (c *cluster) startProcess() *process {
-	self, err := os.Executable()
-	require.NoError(c.t, err)
-	p := &process{cmd: exec.Command(self)}
+	p := new(process)
 	pass := func(w http.ResponseWriter, r *http.Request) {
 		p.gate.RLock()
 		defer p.gate.RUnlock()
@@ -134,10 +126,8 @@ func (c *cluster) startProcess() *process {
 	}))
 	c.t.Cleanup(api.Close)
 
-	p.cmd.Env = append(os.Environ(), "REPLICA_DATABASE="+c.database, "REPLICA_API="+api.URL, "REPLICA_KEY="+c.mock.APIKey())
+	p.cmd = program(c.t, c.mock.APIKey(), api.URL, "-addr", "127.0.0.1:0", "-url", "http://localhost/", "-db", c.database)
 	p.cmd.Stderr = &p.log
-	_, err = p.cmd.StdinPipe()
-	require.NoError(c.t, err)
 	out, err := p.cmd.StdoutPipe()
 	require.NoError(c.t, err)
 	p.gate.Lock() // its first request may spring a trap
@@ -145,7 +135,9 @@ func (c *cluster) startProcess() *process {
 	p.gate.Unlock()
 	require.NoError(c.t, err)
 	c.t.Cleanup(func() { p.reap(c.t) })
-	p.address = listeningAt(c.t, out)
+	line, err := bufio.NewReader(out).ReadString('\n')
+	require.NoError(c.t, err)
+	p.address = "http://" + strings.TrimSpace(strings.TrimPrefix(line, "Listening on "))
 	return p
 }
 

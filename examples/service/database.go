@@ -4,85 +4,74 @@ import (
 	"context"
 	"database/sql"
 	_ "embed"
-	"errors"
 	"fmt"
+	"net/url"
 	"strings"
 
-	_ "github.com/jackc/pgx/v5/stdlib" // the PostgreSQL driver
+	_ "github.com/jackc/pgx/v5/stdlib"
+	_ "modernc.org/sqlite"
+
+	"github.com/govukpay/govukpay/journal"
 )
 
 //go:embed schema.sql
 var schema string
 
-// database is SQLite or PostgreSQL. Only opening and locking differ.
-type database struct {
-	*sql.DB
-	// file is the path of a SQLite database, and empty for PostgreSQL.
-	file string
-}
-
-// openDatabase opens a postgres:// URL or a SQLite file, and makes its tables.
-func openDatabase(ctx context.Context, name string) (db *database, err error) {
-	db = new(database)
-	switch {
-	case strings.HasPrefix(name, "postgres://"), strings.HasPrefix(name, "postgresql://"):
-		db.DB, err = sql.Open("pgx", name)
-	case name == "" || strings.ContainsRune(name, '?'):
-		err = errors.New("want a postgres:// URL, or the path of a file with no ? in it")
-	default:
-		db.file = name
-		db.DB, err = sql.Open("sqlite", name+"?_pragma=busy_timeout(10000)&_pragma=synchronous(FULL)")
+// open connects the replica to a postgres:// URL or a SQLite file.
+func (s *service) open(ctx context.Context, database string) (err error) {
+	driver, source, script := "sqlite", "file:"+url.PathEscape(database)+"?_pragma=busy_timeout(10000)", schema
+	if strings.HasPrefix(database, "postgres://") || strings.HasPrefix(database, "postgresql://") {
+		// The lock stops replicas that start together from clashing over the tables.
+		driver, source, script = "pgx", database, "SELECT pg_advisory_xact_lock(1);"+schema
 	}
-	if err != nil {
-		return nil, fmt.Errorf("opening the database: %w", err)
-	}
-	db.SetMaxOpenConns(10) // more than the locks that can be held at once
-	if err := db.withLock(ctx, "schema", db.migrate); err != nil {
-		return nil, errors.Join(fmt.Errorf("preparing the database: %w", err), db.Close())
-	}
-	return db, nil
-}
-
-func (db *database) migrate(ctx context.Context) error {
-	script := schema
-	if db.file != "" {
-		script = "PRAGMA journal_mode = WAL;" + script // so that readers need not wait for a writer
-	}
-	if _, err := db.ExecContext(ctx, script); err != nil {
+	if s.db, err = sql.Open(driver, source); err != nil {
 		return err
 	}
+	s.db.SetMaxOpenConns(10)
+	if _, err := s.db.ExecContext(ctx, script); err != nil {
+		return fmt.Errorf("preparing the database: %w", err)
+	}
 	var version int
-	err := db.QueryRowContext(ctx, `SELECT MAX(version) FROM schema_version`).Scan(&version)
-	if err == nil && version != 1 {
-		return fmt.Errorf("it has version %d, and this program knows only version 1", version)
+	if err := s.db.QueryRowContext(ctx, `SELECT MAX(version) FROM schema_version`).Scan(&version); err != nil {
+		return err
+	} else if version != 2 {
+		return fmt.Errorf("the database has version %d: finish its work with the program that made it, and give this one a new database", version)
+	}
+	store, err := journal.NewSQLStore(ctx, s.db)
+	s.journal = journal.New(s.client, store)
+	return err
+}
+
+// status is a row of the table statuses.
+type status struct {
+	ID, RefundKey, State, Detail string
+	Revision                     int
+}
+
+// record is the sweep's callback. It can hear of a change twice, so it overwrites.
+func (s *service) record(ctx context.Context, change journal.Change) (err error) {
+	const upsert = `INSERT INTO statuses VALUES ($1, $2, $3, $4, $5) ON CONFLICT (id, refund_key) DO UPDATE SET state = $3, detail = $4, revision = $5`
+	if o, r := change.Order, change.Refund; o != nil {
+		_, err = s.db.ExecContext(ctx, upsert, o.Key, "", o.State, strings.Join(o.PaidBy, " and "), 0)
+	} else {
+		_, err = s.db.ExecContext(ctx, upsert, r.PaymentID, r.Key, r.State, fmt.Sprintf("%s: %s", r.Amount, r.Reason), r.Revision)
 	}
 	return err
 }
 
-// change runs a statement, and reports whether it changed any row.
-func (db *database) change(ctx context.Context, statement string, args ...any) (bool, error) {
-	result, err := db.ExecContext(ctx, statement, args...)
-	if err != nil {
-		return false, err
-	}
-	n, err := result.RowsAffected()
-	return n > 0, err
-}
-
-// list returns the rows of a query. fields says where each column goes.
-func list[T any](ctx context.Context, db *database, fields func(*T) []any, query string, args ...any) ([]T, error) {
-	rows, err := db.QueryContext(ctx, query, args...)
+// unsettled returns the orders and refunds that staff should see, reviews first.
+func (s *service) unsettled(ctx context.Context) (list []status, err error) {
+	rows, err := s.db.QueryContext(ctx, `SELECT * FROM statuses WHERE state IN ('review', 'refused') ORDER BY state DESC, id`)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var all []T
 	for rows.Next() {
-		var row T
-		if err := rows.Scan(fields(&row)...); err != nil {
+		var row status
+		if err := rows.Scan(&row.ID, &row.RefundKey, &row.State, &row.Detail, &row.Revision); err != nil {
 			return nil, err
 		}
-		all = append(all, row)
+		list = append(list, row)
 	}
-	return all, rows.Err()
+	return list, rows.Err()
 }

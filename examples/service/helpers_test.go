@@ -1,14 +1,13 @@
 package main
 
 import (
-	"context"
 	"crypto/rand"
 	"database/sql"
-	"log/slog"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -20,8 +19,8 @@ import (
 )
 
 const (
-	returnURL    = "https://service.example.org/return"
-	seededAmount = 5000
+	staffPassword = "staff_test_password"
+	seededAmount  = 5000
 )
 
 // fixture is a mock, and two replicas that share an empty database.
@@ -40,18 +39,19 @@ func onBothDatabases(t *testing.T, test func(*testing.T, *fixture), opts ...mock
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			f := &fixture{t: t, database: create(t), mock: mockserver.Start(t, opts...)}
-			f.a, f.b = f.newReplica(), f.newReplica()
+			// They start together, as replicas do.
+			together(func() { f.a = f.newReplica() }, func() { f.b = f.newReplica() })
+			require.False(t, t.Failed())
 			test(t, f)
 		})
 	}
 }
 
 func (f *fixture) newReplica() *service {
-	db, err := openDatabase(f.t.Context(), f.database)
-	require.NoError(f.t, err)
-	f.t.Cleanup(func() { assert.NoError(f.t, db.Close()) })
-	client := f.mock.Client(govukpay.WithLedgerLag(10 * time.Millisecond))
-	return &service{db, client, slog.New(slog.DiscardHandler), returnURL, schedule{}}
+	s := &service{client: f.mock.Client(), url: "https://service.example.org", password: staffPassword}
+	assert.NoError(f.t, s.open(f.t.Context(), f.database))
+	f.t.Cleanup(func() { assert.NoError(f.t, s.db.Close()) })
+	return s
 }
 
 func newSQLite(t *testing.T) string {
@@ -82,28 +82,41 @@ func newPostgres(t *testing.T) string {
 	return u.String()
 }
 
-// atOnce runs work on both replicas together.
-func (f *fixture) atOnce(work func(*service, context.Context) error) error {
-	return forEach(f.t.Context(), []*service{f.a, f.b}, func(ctx context.Context, s *service) error { return work(s, ctx) })
+func together(jobs ...func()) {
+	var group sync.WaitGroup
+	for _, job := range jobs {
+		group.Go(job)
+	}
+	group.Wait()
 }
 
 func (f *fixture) addFault(fault mockserver.Fault) { require.NoError(f.t, f.mock.AddFault(fault)) }
 
-// column returns the results of a query for one column.
-func (f *fixture) column(query string) []string {
-	values, err := list(f.t.Context(), f.a.db, func(value *string) []any { return []any{value} }, query)
+// sweepAfter has both replicas sweep at once, when some time has passed.
+func (f *fixture) sweepAfter(d time.Duration) {
+	f.mock.Advance(d)
+	sweep := func(s *service) func() {
+		return func() { assert.NoError(f.t, s.journal.Sweep(f.t.Context(), s.record)) }
+	}
+	together(sweep(f.a), sweep(f.b))
+}
+
+// states returns what the sweeps have recorded of every order and refund.
+func (f *fixture) states() (states []string) {
+	rows, err := f.a.db.Query(`SELECT state FROM statuses ORDER BY refund_key`)
 	require.NoError(f.t, err)
-	return values
+	defer rows.Close()
+	for rows.Next() {
+		var state string
+		require.NoError(f.t, rows.Scan(&state))
+		states = append(states, state)
+	}
+	require.NoError(f.t, rows.Err())
+	return states
 }
 
 func (f *fixture) seedPayment() string {
 	ids, err := f.mock.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: seededAmount, CreatedDate: f.mock.Now().Add(-time.Hour)})
-	require.NoError(f.t, err)
-	return ids[0]
-}
-
-func (f *fixture) seedAgreement() string {
-	ids, err := f.mock.SeedAgreements(mockserver.SeedAgreement{})
 	require.NoError(f.t, err)
 	return ids[0]
 }
@@ -114,12 +127,11 @@ func (f *fixture) card(paymentID string) mockserver.CardRecord {
 	return card
 }
 
-// charged sums what has left the cards under an agreement, or outside any if that is empty.
-func (f *fixture) charged(agreementID string) (total govukpay.Pence) {
+// taken is what all the cards are down by.
+func (f *fixture) taken() (total govukpay.Pence) {
 	for _, payment := range f.mock.Account().Payments() {
-		if payment.AgreementID == agreementID {
-			total += f.card(payment.ID).Charged
-		}
+		card := f.card(payment.ID)
+		total += card.Charged - card.Refunded
 	}
 	return total
 }

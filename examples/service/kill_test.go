@@ -2,8 +2,8 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"math/rand/v2"
+	"crypto/rand"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -11,35 +11,42 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// shop is a user who presses the button on both replicas at once, and pays
-// through every link that they are given. Their first card may be declined.
-// They leave when told that they have paid or, if silent, as soon as they have.
-func (c *cluster) shop(ctx context.Context, u user, declines, silent bool) {
-	for ctx.Err() == nil && !strings.Contains(u.open(c.processes[0].Load().address), pageUnpaid) {
-		time.Sleep(20 * time.Millisecond)
-	}
-	for done := false; !done && ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
-		var clicks sync.WaitGroup
-		var answers [2]string
-		for i := range answers {
-			clicks.Go(func() { answers[i] = u.press(c.processes[i].Load().address) })
-		}
-		clicks.Wait()
-		for _, answer := range answers {
-			done = done || strings.Contains(answer, pagePaid)
-			link, _, _ := strings.Cut(answer, "<")
-			switch id, ok := follow(c.mock, link); {
-			case ok && declines:
+// onBoth sends one form to both replicas at once, and returns their answers.
+func (c *cluster) onBoth(send func(replica) string) []string {
+	answers := make([]string, 2)
+	together(func() { answers[0] = send(c.processes[0].Load()) }, func() { answers[1] = send(c.processes[1].Load()) })
+	return answers
+}
+
+// apply is a user who presses every button on both replicas, and pays through every
+// link that they are given, until told that they have finished. Their first card may be declined.
+func (c *cluster) apply(ctx context.Context, declines bool) {
+	order := "/orders/" + rand.Text()
+	for ; ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
+		for _, link := range c.onBoth(func(r replica) string { return press(r, order, "pay") }) {
+			if id, ok := follow(c.mock, link); ok && declines {
 				declines = false
 				_ = c.mock.Pay(id, mockserver.CardDeclined)
-			case ok:
-				done = (c.mock.Pay(id, mockserver.CardVisa) == nil && silent) || done
+			} else if ok {
+				_ = c.mock.Pay(id, mockserver.CardVisa)
 			}
+		}
+		if strings.Contains(strings.Join(c.onBoth(func(r replica) string { return press(r, order, "submit") }), ""), pageSubmitted) {
+			return
+		}
+	}
+}
+
+// refund is a member of staff who sends a form until it is accepted.
+func (c *cluster) refund(ctx context.Context, paymentID, key string) {
+	for ; ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
+		if strings.Contains(strings.Join(c.onBoth(func(r replica) string { return askForRefund(r, paymentID, key, "10") }), ""), "<h1>Refund: ") {
+			return
 		}
 	}
 }
@@ -48,78 +55,83 @@ func TestNoMoneyMovesTwiceWhileReplicasAreKilled(t *testing.T) {
 	if testing.Short() {
 		t.Skip("starts and kills dozens of processes")
 	}
+	const lag = 100 * time.Millisecond
 	onBothDatabases(t, func(t *testing.T, f *fixture) {
 		for _, kind := range []mockserver.FaultKind{
 			mockserver.FaultDropBefore, mockserver.FaultDropAfter, mockserver.FaultErrorAfter, mockserver.FaultRepeat,
 		} {
 			f.addFault(mockserver.Fault{Kind: kind, Probability: 0.02})
 		}
-		f.addFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: mockLag, Probability: 0.1})
+		f.addFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: lag, Probability: 0.1})
 		f.addFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpCreateRefund, Latency: 50 * time.Millisecond})
 		c := &cluster{fixture: f}
 		c.waitFor("both replicas are up", func() bool { return true })
 
 		var traps []trap
-		for range 3 {
-			for _, request := range []string{"refund", "charge", "checkout", "read"} {
-				traps = append(traps, trap{request, true}, trap{request, false})
-			}
+		for _, request := range slices.Repeat([]string{"refund", "capture", "checkout", "read"}, 3) {
+			traps = append(traps, trap{request, true}, trap{request, false})
 		}
 		var (
-			users                sync.WaitGroup
-			shopping             atomic.Int32
-			refunded, agreements []string
-			random               = rand.New(rand.NewPCG(1, 2))
+			people   sync.WaitGroup
+			busy     atomic.Int32
+			refunded []string
 		)
-		t.Cleanup(users.Wait)
+		t.Cleanup(people.Wait)
+		start := func(work func()) {
+			busy.Add(1)
+			people.Go(func() {
+				defer busy.Add(-1)
+				work()
+			})
+		}
 		for round, trap := range traps {
 			// Each round brings every kind of work, so its trap is sure to spring.
 			c.armed.Store(&trap)
-			for _, silent := range []bool{true, false} {
-				u := newUser(t)
-				shopping.Add(1)
-				users.Go(func() {
-					defer shopping.Add(-1)
-					c.shop(t.Context(), u, round%3 == 0, silent)
-				})
-			}
-			payment, agreement := f.seedPayment(), f.seedAgreement()
-			refunded, agreements = append(refunded, payment), append(agreements, agreement)
-			if round%3 == 1 {
-				require.NoError(t, f.mock.DeclineNextCharge(agreement, true))
-			}
-			for _, part := range []string{"a", "b"} {
-				f.queueRefund(fmt.Sprint(round, part), payment, 1000)
-				f.addBill(fmt.Sprint(round, part), agreement)
-			}
+			payment := f.seedPayment()
+			refunded = append(refunded, payment)
+			start(func() { c.apply(t.Context(), round%3 == 0) })
+			start(func() { c.refund(t.Context(), payment, "a") })
+			start(func() { c.refund(t.Context(), payment, "b") })
 			c.waitFor("the trap springs", func() bool { return c.armed.Load() == nil })
 
 			// A second kill falls wherever a replica happens to be.
-			time.Sleep(time.Duration(random.IntN(400)) * time.Millisecond)
-			c.processes[random.IntN(2)].Load().kill()
+			time.Sleep(time.Duration(round*67%400) * time.Millisecond)
+			c.processes[round%2].Load().kill()
 		}
+		c.waitFor("everyone has had an answer", func() bool { return busy.Load() == 0 })
 
+		// A refund that was killed on its way out goes to review after an hour. Staff then
+		// say that it was not made, which pays twice if the journal has missed one that was.
+		f.mock.ClearFaults()
+		c.processes[0].Load().kill()
+		c.processes[1].Load().kill()
+		f.mock.Advance(61 * time.Minute)
+		reviewed := map[string]bool{}
 		c.waitFor("all the work has ended", func() bool {
-			return shopping.Load() == 0 && len(f.column(`SELECT state FROM orders WHERE state <> 'captured'
-				UNION SELECT state FROM refunds WHERE state = 'queued' UNION SELECT state FROM bills WHERE state = 'due'`)) == 0
+			f.mock.Advance(time.Second)
+			for _, form := range reviews(c.processes[0].Load(), "not_made") {
+				reviewed[form.Encode()] = true
+				c.onBoth(func(r replica) string { return r.load("/staff", form) })
+			}
+			return slices.Equal(slices.Sorted(slices.Values(f.states())),
+				append(slices.Repeat([]string{"done"}, 2*len(traps)), slices.Repeat([]string{"paid"}, len(traps))...))
 		})
+		t.Log(c.kills, "kills and", len(reviewed), "reviews")
 		assert.GreaterOrEqual(t, c.kills, len(traps))
-		t.Log(c.kills, "kills")
+		assert.NotEmpty(t, reviewed)
 
-		orders := f.column(`SELECT payment_id FROM orders`)
-		require.Len(t, orders, 2*len(traps))
-		for _, id := range orders {
-			assert.Equal(t, price, f.card(id).Charged)
+		for _, payment := range refunded {
+			assert.EqualValues(t, 2*1000, f.card(payment).Refunded)
 		}
-		assert.EqualValues(t, len(orders)*int(price)+len(refunded)*seededAmount, f.charged(""), "a payment outside any order took money")
-
-		var onCards []string
-		for round := range traps {
-			assert.EqualValues(t, 2*450, f.charged(agreements[round]), "the bills of round %d", round)
-			assert.EqualValues(t, 2*1000, f.card(refunded[round]).Refunded, "the refunds of round %d", round)
-			onCards = append(onCards, f.card(refunded[round]).RefundIDs...)
+		charged := map[string]govukpay.Pence{}
+		for _, payment := range f.mock.Account().Payments() {
+			if strings.HasPrefix(payment.ReturnURL, "http://localhost/orders/") {
+				charged[payment.Reference] += f.card(payment.ID).Charged
+			}
 		}
-		assert.ElementsMatch(t, onCards, f.column(`SELECT refund_id FROM refunds WHERE state = 'done'`))
-		assert.Equal(t, []string{"paid"}, f.column(`SELECT DISTINCT state FROM bills`))
-	}, mockserver.WithSearchLag(mockLag), mockserver.WithRecurringDelay(mockLag), mockserver.WithCaptureDelay(mockLag), mockserver.WithRefundDelay(mockLag))
+		assert.Len(t, charged, len(traps))
+		for order, total := range charged {
+			assert.Equal(t, fee, total, order)
+		}
+	}, mockserver.WithSearchLag(lag), mockserver.WithCaptureDelay(lag), mockserver.WithRefundDelay(lag))
 }

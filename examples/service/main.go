@@ -1,93 +1,84 @@
-// Command service takes payments, makes refunds and collects bills from a
-// database. Any number of replicas can share that database, and any of them can be
-// killed at any moment, without money moving twice.
+// Command service takes a fee when an application is submitted, and lets staff make
+// refunds and clear reviews. Any number of replicas can share its database, and any
+// of them can be killed at any moment, without money moving twice.
 //
-// With no flags it shows two replicas at work, on the embedded mock and a
-// temporary SQLite file:
-//
-//	go -C examples/service run .
-//
-// With -addr it runs one replica until interrupted. That needs a test key in
-// GOVUK_PAY_API_KEY, and GOVUK_PAY_BASE_URL too if the key is a mock's:
+// With no flags it shows two replicas at work on the embedded mock. With -addr it
+// runs one, which needs a test key in GOVUK_PAY_API_KEY, and GOVUK_PAY_BASE_URL too if
+// the key is a mock's. Set STAFF_PASSWORD to open /staff, under any user name.
 //
 //	go -C examples/service run . -addr localhost:8081 -db postgres://localhost/garden
-//
-// The parts to copy are checkout.go, refunds.go and billing.go.
 package main
 
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"flag"
 	"fmt"
-	"io"
-	"log/slog"
+	"log"
 	"net"
 	"net/http"
+	"os"
 	"strings"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/demo"
+	"github.com/govukpay/govukpay/journal"
 )
 
-type flags struct{ addr, publicURL, database string }
+// service is one replica. All that it must remember is in the database.
+type service struct {
+	db            *sql.DB
+	client        *govukpay.Client
+	journal       *journal.Journal
+	url, password string
+}
+
+var sweepEvery = time.Minute
 
 func main() {
-	var f flags
-	flag.StringVar(&f.addr, "addr", "", "run one replica on this `host:port`")
-	flag.StringVar(&f.publicURL, "url", "", "the `address` at which users reach the replicas (default http:// and -addr)")
-	flag.StringVar(&f.database, "db", "", "the replica's `database`: a SQLite file or a postgres:// URL")
+	addr := flag.String("addr", "", "run one replica on this `host:port`")
+	url := flag.String("url", "", "the `address` at which users reach the replicas (default http:// and -addr)")
+	database := flag.String("db", "", "the replica's `database`: a SQLite file or a postgres:// URL")
 	flag.Parse()
-	demo.Main(f.run)
+	if err := run(context.Background(), *addr, *url, *database); err != nil {
+		log.Fatal(err)
+	}
 }
 
-func (f flags) run(ctx context.Context, out io.Writer, env demo.Env) error {
+func run(ctx context.Context, addr, url, database string) error {
+	key := strings.TrimSpace(os.Getenv("GOVUK_PAY_API_KEY"))
 	switch {
-	case f == flags{}:
-		return tour(ctx, out)
-	case f.addr == "" || f.database == "" || env.APIKey == "":
+	case key != "" && !strings.HasPrefix(key, "api_test_"):
+		return errors.New("the examples refuse a live key: unset GOVUK_PAY_API_KEY, or set it to one that starts with api_test_")
+	case addr == "" && url == "" && database == "":
+		return tour(ctx)
+	case addr == "" || database == "" || key == "":
 		return errors.New("a replica needs -addr, -db and a test key in GOVUK_PAY_API_KEY")
 	}
-	rates := govukpay.DefaultRates()
-	rates.Read = 30 // leaves room for another replica, and for users while a job runs
-	client, err := govukpay.NewClient(env.APIKey,
-		govukpay.WithBaseURL(cmp.Or(env.BaseURL, govukpay.DefaultBaseURL)), govukpay.WithLimiter(govukpay.NewLimiter(rates)))
+	client, err := govukpay.NewClient(key, govukpay.WithBaseURL(cmp.Or(os.Getenv("GOVUK_PAY_BASE_URL"), govukpay.DefaultBaseURL)))
 	if err != nil {
 		return err
 	}
-	db, err := openDatabase(ctx, f.database)
-	if err != nil {
+	s := &service{client: client, url: strings.TrimSuffix(cmp.Or(url, "http://"+addr), "/"), password: os.Getenv("STAFF_PASSWORD")}
+	if err := s.open(ctx, database); err != nil {
 		return err
 	}
-	defer db.Close()
-	returnURL := strings.TrimSuffix(cmp.Or(f.publicURL, "http://"+f.addr), "/") + "/return"
-	s := &service{db, client, slog.Default(), returnURL, usualSchedule}
-	return s.serve(ctx, out, f.addr)
-}
-
-// serve runs the pages and the jobs until ctx ends. It stops abruptly, since
-// nothing here depends on a clean stop.
-func (s *service) serve(ctx context.Context, out io.Writer, addr string) error {
 	listener, err := net.Listen("tcp", addr)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(out, "Listening on", listener.Addr())
-	server := &http.Server{Handler: s.handler(), ReadHeaderTimeout: 10 * time.Second}
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error {
-		s.runJobs(ctx)
-		return server.Close()
-	})
-	group.Go(func() error {
-		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			return err
+	fmt.Println("Listening on", listener.Addr())
+
+	go func() { // every replica sweeps, so none is special
+		for ; ; time.Sleep(sweepEvery) {
+			if err := s.journal.Sweep(ctx, s.record); err != nil {
+				log.Println("work left for the next sweep:", err)
+			}
 		}
-		return nil
-	})
-	return group.Wait()
+	}()
+	// There is no deadline on a request: the client has its own, and a slow answer is still an answer.
+	server := &http.Server{Handler: s.handler(), ReadHeaderTimeout: 10 * time.Second}
+	return server.Serve(listener)
 }

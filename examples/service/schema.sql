@@ -1,33 +1,15 @@
--- Valid in both SQLite and PostgreSQL. Amounts are pence, and times are Unix seconds.
+-- Valid in both SQLite and PostgreSQL. The journal makes its own table.
 
 CREATE TABLE IF NOT EXISTS schema_version (version INTEGER PRIMARY KEY);
-INSERT INTO schema_version VALUES (1) ON CONFLICT DO NOTHING;
+INSERT INTO schema_version SELECT 2 WHERE NOT EXISTS (SELECT 1 FROM schema_version);
 
-CREATE TABLE IF NOT EXISTS orders (
-	session    TEXT PRIMARY KEY,
-	reference  TEXT NOT NULL UNIQUE,
+-- The state of each order and refund, as the sweep last reported it. Provide
+-- what was bought while an order is paid or in review.
+CREATE TABLE IF NOT EXISTS statuses (
+	id         TEXT NOT NULL, -- an order's key, or the ID of a refund's payment
+	refund_key TEXT NOT NULL, -- empty for an order
 	state      TEXT NOT NULL,
-	payment_id TEXT NOT NULL,
-	started    BIGINT NOT NULL
-);
-
-CREATE TABLE IF NOT EXISTS refunds (
-	id         TEXT PRIMARY KEY,
-	payment_id TEXT NOT NULL,
-	amount     BIGINT NOT NULL,
-	state      TEXT NOT NULL DEFAULT 'queued',
-	plan       TEXT,
-	refund_id  TEXT UNIQUE,
-	reason     TEXT NOT NULL DEFAULT ''
-);
-
-CREATE TABLE IF NOT EXISTS bills (
-	reference    TEXT PRIMARY KEY,
-	agreement_id TEXT NOT NULL,
-	amount       BIGINT NOT NULL,
-	state        TEXT NOT NULL DEFAULT 'due',
-	attempt      INTEGER NOT NULL DEFAULT 1,
-	not_before   BIGINT NOT NULL DEFAULT 0,
-	payment_id   TEXT NOT NULL DEFAULT '',
-	reason       TEXT NOT NULL DEFAULT ''
+	detail     TEXT NOT NULL,
+	revision   INTEGER NOT NULL,
+	PRIMARY KEY (id, refund_key)
 );

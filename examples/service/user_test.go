@@ -1,54 +1,90 @@
 package main
 
 import (
+	"html"
 	"io"
 	"net/http"
-	"net/http/cookiejar"
 	"net/http/httptest"
 	"net/url"
 	"path"
+	"regexp"
 	"strings"
-	"testing"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// user is a browser that stops at the edge of the service.
-type user struct{ client *http.Client }
+// The applicant's pages.
+const (
+	pageStart      = "<h1>Apply for a garden waste permit"
+	pageUnfinished = "<h1>You have not finished paying"
+	pageSubmit     = "<h1>Submit your application"
+	pageSubmitted  = "<h1>Application submitted"
+	pageUnknown    = "<h1>We cannot check your application"
+)
 
-func newUser(t *testing.T) user {
-	t.Helper()
-	jar, err := cookiejar.New(nil)
-	require.NoError(t, err)
-	return user{&http.Client{
-		Jar: jar, Transport: &http.Transport{DisableKeepAlives: true},
-		CheckRedirect: func(req *http.Request, _ []*http.Request) error {
-			if req.URL.Path != "/return" {
-				return http.ErrUseLastResponse
-			}
-			return nil
-		},
-	}}
+// newRequest is a GET if there is no form. Only the staff's address gets their password.
+func newRequest(address string, form url.Values) *http.Request {
+	method := http.MethodPost
+	if form == nil {
+		method = http.MethodGet
+	}
+	request := httptest.NewRequest(method, address, strings.NewReader(form.Encode()))
+	request.RequestURI = ""
+	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	if request.URL.Path == "/staff" {
+		request.SetBasicAuth("anyone", staffPassword)
+	}
+	return request
 }
 
-// open and press return the page shown or the link given, and nothing if the replica is dead.
-func (u user) open(replica string) string  { return u.load(http.MethodGet, replica+"/") }
-func (u user) press(replica string) string { return u.load(http.MethodPost, replica+"/pay") }
+// replica answers a browser that has no cookies, with the link or the page that it is given.
+type replica interface {
+	load(path string, form url.Values) string
+}
 
-func (u user) load(method, address string) string {
-	req, err := http.NewRequest(method, address, nil)
+func (s *service) load(path string, form url.Values) string {
+	answer := httptest.NewRecorder()
+	s.handler().ServeHTTP(answer, newRequest(path, form))
+	return answer.Header().Get("Location") + answer.Body.String()
+}
+
+// load returns nothing if the process is dead.
+func (p *process) load(path string, form url.Values) string {
+	answer, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(newRequest(p.address+path, form))
 	if err != nil {
 		return ""
 	}
-	resp, err := u.client.Do(req)
-	if err != nil {
-		return ""
+	defer answer.Body.Close()
+	body, _ := io.ReadAll(answer.Body)
+	return answer.Header.Get("Location") + string(body)
+}
+
+func newOrder(r replica) string {
+	link, _, _ := strings.Cut(r.load("/", nil), "<")
+	return link
+}
+
+func press(r replica, order, action string) string {
+	return r.load(order, url.Values{"action": {action}})
+}
+
+func askForRefund(r replica, paymentID, key, pounds string) string {
+	return r.load("/staff", url.Values{"action": {"refund"}, "id": {paymentID}, "key": {key}, "pounds": {pounds}})
+}
+
+// reviews returns the forms on the staff's page that have a button for action, ready to send.
+func reviews(r replica, action string) (forms []url.Values) {
+	for _, markup := range strings.Split(r.load("/staff", nil), "<form") {
+		if !strings.Contains(markup, `name="action" value="`+action+`"`) {
+			continue
+		}
+		form := url.Values{"action": {action}}
+		for _, field := range regexp.MustCompile(`type="hidden" name="(.*?)" value="(.*?)"`).FindAllStringSubmatch(markup, -1) {
+			form.Set(field[1], html.UnescapeString(field[2]))
+		}
+		forms = append(forms, form)
 	}
-	defer resp.Body.Close()
-	body, _ := io.ReadAll(resp.Body)
-	return resp.Header.Get("Location") + string(body)
+	return forms
 }
 
 // follow opens a link to the payment pages, and returns the ID of its payment if it still works.
