@@ -1,6 +1,6 @@
 // Telephone records a payment that another supplier took over the phone, shows
-// that the service recognises a prompt repeat, and reads it back. It uses the
-// embedded mock, or the real service if GOVUK_PAY_API_KEY holds a test key.
+// that GOV.UK Pay recognises a prompt repeat, and reads it back. It uses the
+// embedded mock, or GOV.UK Pay itself if GOVUK_PAY_API_KEY holds a test key.
 package main
 
 import (
@@ -32,7 +32,7 @@ func run(ctx context.Context, out io.Writer, env demo.Env) error {
 		AuthorisedDate: time.Now(),
 	}
 
-	// Deliver can block for 72 hours. A service would use the outbox module.
+	// Deliver can block for 72 hours. A real service would use the outbox module.
 	record, err := client.Notifications.Deliver(ctx, request, func(a govukpay.DeliveryAttempt) {
 		if !a.Next.IsZero() {
 			fmt.Fprintf(out, "Attempt %d failed, and the next is at %s: %v\n", a.Number, a.Next.Format(time.Kitchen), a.Err)

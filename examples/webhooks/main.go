@@ -18,32 +18,24 @@ import (
 
 func main() { demo.Main(run) }
 
-// receiver fulfils each paid order once. A service would keep that record in
-// its database.
-type receiver struct {
-	client *govukpay.Client
-	out    io.Writer
-
-	mu        sync.Mutex
-	fulfilled map[string]bool
-}
-
-func (r *receiver) handle(ctx context.Context, event *webhook.Event) error {
-	// A message says that something changed. The payment says how things stand.
-	payment, err := r.client.Payments.Get(ctx, event.Payment.ID)
-	if err != nil {
-		return err // the service will send the message again
+// receiver fulfils each paid order once. To do that with a journal, see examples/checkout.
+func receiver(client *govukpay.Client, out io.Writer) func(context.Context, *webhook.Event) error {
+	var fulfilled sync.Map // stands in for your database
+	return func(ctx context.Context, event *webhook.Event) error {
+		// A message says that something changed. The payment says how things stand.
+		payment, err := client.Payments.Get(ctx, event.Payment.ID)
+		if err != nil {
+			return err // GOV.UK Pay will send the message again
+		}
+		action := "nothing to do"
+		if payment.State.Status == govukpay.StatusSuccess {
+			if _, already := fulfilled.LoadOrStore(payment.Reference, true); !already {
+				action = "fulfilled " + payment.Reference
+			}
+		}
+		fmt.Fprintf(out, "%s: %s\n", event.Type, action)
+		return nil
 	}
-
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	action := "nothing to do"
-	if payment.State.Status == govukpay.StatusSuccess && !r.fulfilled[payment.ID] {
-		r.fulfilled[payment.ID] = true
-		action = "fulfilled " + payment.Reference
-	}
-	fmt.Fprintf(r.out, "%s: %s\n", event.Type, action)
-	return nil
 }
 
 func run(ctx context.Context, out io.Writer, _ demo.Env) error {
@@ -55,8 +47,7 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 	client := srv.Client()
 
 	const secret = "webhook_test_example"
-	r := &receiver{client: client, out: out, fulfilled: map[string]bool{}}
-	handler, err := webhook.NewHandler(r.handle, secret)
+	handler, err := webhook.NewHandler(receiver(client, out), secret)
 	if err != nil {
 		return err
 	}

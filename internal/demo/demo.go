@@ -1,5 +1,5 @@
-// Package demo is the start-up code that the examples share: it chooses between
-// the embedded mock and the real service, and keeps them away from real money.
+// Package demo is the start-up code that the smaller examples share: it chooses
+// between the embedded mock and GOV.UK Pay, and keeps them away from real money.
 package demo
 
 import (
@@ -22,7 +22,7 @@ import (
 type Env struct {
 	// APIKey is GOVUK_PAY_API_KEY.
 	APIKey string
-	// BaseURL is GOVUK_PAY_BASE_URL, for using APIKey somewhere other than the real service.
+	// BaseURL is GOVUK_PAY_BASE_URL, for using APIKey somewhere other than GOV.UK Pay.
 	BaseURL string
 }
 
@@ -50,7 +50,7 @@ func (e Env) check() error {
 	return nil
 }
 
-// Connect returns a client for the real service if e has a key, with a nil
+// Connect returns a client for GOV.UK Pay if e has a key, with a nil
 // mock. Otherwise it starts a mock, which stops when ctx ends.
 func (e Env) Connect(ctx context.Context, options ...mockserver.Option) (*govukpay.Client, *mockserver.Server, error) {
 	if err := e.check(); err != nil {
