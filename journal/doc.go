@@ -22,6 +22,9 @@
 // # Time
 //
 // No call waits for GOV.UK Pay to catch up, so each suits a request handler.
+// A call that has sent a refund can outlast its context by up to four seconds, to
+// hear the answer and save it.
+//
 // Time decides when to look again and when to ask a person, but never whether
 // money is sent. The journal takes the time from GOV.UK Pay's answers, so your
 // machines' clocks do not matter, and in a test it follows the mock's clock.

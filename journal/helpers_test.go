@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -27,6 +29,7 @@ type rig struct {
 	store *hookedStore
 	// onRequest runs before each request leaves, and its error stands for a lost connection.
 	onRequest func(*http.Request) error
+	edit      *strings.Replacer // of each answer's body
 }
 
 func newRig(t *testing.T, options ...mockserver.Option) *rig {
@@ -49,7 +52,13 @@ func (r *rig) process(options ...journal.Option) *journal.Journal {
 				return nil, err
 			}
 		}
-		return r.srv.HTTPClient().Transport.RoundTrip(req)
+		resp, err := r.srv.HTTPClient().Transport.RoundTrip(req)
+		if err == nil && r.edit != nil {
+			defer resp.Body.Close()
+			body, _ := io.ReadAll(resp.Body)
+			resp.Body, resp.ContentLength = io.NopCloser(strings.NewReader(r.edit.Replace(string(body)))), -1
+		}
+		return resp, err
 	})
 	return journal.New(r.srv.Client(govukpay.WithHTTPClient(&http.Client{Transport: transport})), r.store, options...)
 }
@@ -93,10 +102,10 @@ func (s *hookedStore) Save(ctx context.Context, record journal.Record) (bool, er
 	return save()
 }
 
-// atSave puts hook in the place of the nth save from now.
-func (r *rig) atSave(n int, hook func(save func() (bool, error)) (bool, error)) {
-	r.store.onSave = func(_ journal.Record, save func() (bool, error)) (bool, error) {
-		if n--; n > 0 {
+// atSave puts hook in the place of the next save whose data holds text.
+func (r *rig) atSave(text string, hook func(save func() (bool, error)) (bool, error)) {
+	r.store.onSave = func(record journal.Record, save func() (bool, error)) (bool, error) {
+		if !strings.Contains(record.Data, text) {
 			return save()
 		}
 		r.store.onSave = nil

@@ -90,6 +90,14 @@ func (c *call) now() time.Time {
 	return c.heard
 }
 
+// grace is how long a call may outlast its context: once to hear the answer to a
+// refund that it has sent, and once to save what it has learnt.
+const grace = 2 * time.Second
+
+func detach(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(ctx), grace)
+}
+
 // maxKey keeps a record's key short enough for any database to index.
 const maxKey = 200
 

@@ -22,14 +22,15 @@ const (
 	OrderOpen       OrderState = "open"       // the user can pay at NextURL
 	OrderCapturable OrderState = "capturable" // the money is held until you call [govukpay.PaymentsService.Capture]
 	OrderPaid       OrderState = "paid"       // exactly one payment took the money
-	OrderReview     OrderState = "review"     // it was paid more than once: see [Journal.ResolveOrder]
+	OrderReview     OrderState = "review"     // it was paid more than once, or a captured payment has since failed: see [Journal.ResolveOrder]
 )
 
 // Order is something that a user pays for once, in as many tries as it takes.
 type Order struct {
 	Key   string
 	State OrderState
-	// NextURL is where to send the user while the order is open. It works once.
+	// NextURL is where to send the user while the order is open. It works once. Only
+	// [Journal.Pay] is sure to give one.
 	NextURL string
 	// Payment is the payment that paid the order, or else its latest. It is nil if
 	// there has been none.
@@ -97,8 +98,11 @@ var errNotCancelled = errors.New("the payment for the earlier amount could not b
 // startPayment adds a payment to an order that is as seen. A payment that is made
 // but not saved does no harm: nobody is given its link, and it expires.
 func (c *call) startPayment(ctx context.Context, seen orderFacts, request govukpay.CreatePaymentRequest) (Order, error) {
-	// Cancelling at the last moment means that an invalid request cancels nothing.
+	// Cancelling at the last moment means that a request which fails validation cancels nothing.
 	payment, err := c.client.Payments.Create(pipeline.BeforeSend(ctx, func() error { return c.cancelUnfinished(ctx, &seen) }), request)
+	if errors.Is(err, govukpay.ErrOutcomeUnknown) { // which would tell the caller not to call again
+		return Order{}, fmt.Errorf("%w: %s", govukpay.ErrUnavailable, err.Error())
+	}
 	if err != nil {
 		return Order{}, err
 	}
@@ -156,21 +160,25 @@ var errBehind = fmt.Errorf("GOV.UK Pay's answer is out of date: %w", govukpay.Er
 func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
 	var payments []*govukpay.Payment
 	r, err := c.update(ctx, func(r *record) error {
+		var failure error
 		payments = nil
 		for _, p := range r.Order.counted() {
 			payment, err := c.client.Payments.Get(ctx, p.ID)
-			if err != nil {
-				return notYet("payment "+p.ID, err)
+			if err == nil && !p.observe(stageOf(payment)) {
+				err = errBehind
 			}
-			if p.advance(stageOf(payment)); p.Stage != stageOf(payment) {
-				return fmt.Errorf("payment %s: %w", p.ID, errBehind)
+			if err != nil {
+				failure = notYet("payment "+p.ID, err)
+				continue
 			}
 			payments = append(payments, payment)
 		}
-		if len(r.Order.paidBy()) > 0 {
-			_ = c.cancelUnfinished(ctx, &r.Order) // the order is paid regardless, and the next sweep tries again
+		// Once a payment has been read as paid, no link is at stake, and the others can wait.
+		if slices.ContainsFunc(payments, func(p *govukpay.Payment) bool { return r.Order.find(p.ID).paid() }) {
+			_ = c.cancelUnfinished(ctx, &r.Order) // the next sweep tries again
+			return nil
 		}
-		return nil
+		return failure
 	})
 	if err != nil {
 		return Order{}, nil, err
@@ -195,10 +203,12 @@ func (c *call) describeOrder(known orderFacts, payments ...*govukpay.Payment) Or
 // ResolveOrder records that a person has dealt with one payment of an order, which
 // the order then stops counting. It moves no money.
 //
-// For an order in review, refund a spare payment from its PaidBy with
-// [Journal.Refund], then name that payment here. You can also name a payment that
-// GOV.UK Pay says does not exist, such as one from another account, once you are
-// sure that it was not paid. Any other payment is refused.
+// If the order was paid twice, refund a spare payment from its PaidBy with
+// [Journal.Refund], then name that payment here. If its captured payment now shows as
+// failed, name that one once the provider confirms it, and the user can pay again.
+//
+// You can also name an unpaid payment that GOV.UK Pay has no trace of, such as one
+// from another account. Any other payment is refused.
 func (j *Journal) ResolveOrder(ctx context.Context, key, paymentID string) (order Order, err error) {
 	if err := checkKey("key", key); err != nil {
 		return Order{}, err
@@ -218,12 +228,20 @@ func (c *call) setAside(ctx context.Context, order *orderFacts, paymentID string
 	if p == nil {
 		return fmt.Errorf("%w: the order has no such payment", govukpay.ErrInvalid)
 	}
-	if spare := p.paid() && order.state() == OrderReview; !spare && !p.SetAside {
+	if inReview := p.paid() && order.state() == OrderReview; !inReview && !p.SetAside {
 		_, err := c.client.Payments.Get(ctx, p.ID)
 		if err == nil || p.paid() {
-			return fmt.Errorf("%w: payment %s is neither a spare nor missing", govukpay.ErrInvalid, p.ID)
+			return fmt.Errorf("%w: payment %s is neither in review nor missing", govukpay.ErrInvalid, p.ID)
 		}
-		if !errors.Is(err, govukpay.CodeGetPaymentNotFound) {
+		// A lagging ledger also says "not found", but it never answers a cancellation.
+		if errors.Is(err, govukpay.CodeGetPaymentNotFound) {
+			err = c.client.Payments.Cancel(ctx, p.ID)
+		}
+		if err == nil {
+			p.advance(stageUnpaid)
+			return nil
+		}
+		if !errors.Is(err, govukpay.CodeCancelPaymentNotFound) {
 			return notYet("payment "+p.ID, err)
 		}
 	}

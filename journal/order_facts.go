@@ -18,14 +18,16 @@ const (
 	stageCaptured   stage = "captured"
 )
 
-// stages is the only order in which a payment can pass through them, though it may
-// skip some. So a read that shows an earlier stage came from a lagging ledger.
+// stages is the order in which a payment passes through them, though it may skip
+// some. A read that shows an earlier stage is never believed: it may be out of date.
 var stages = []stage{stageOpen, stageCapturable, stageApproved, stageUnpaid, stageCaptured}
 
 func stageOf(p *govukpay.Payment) stage {
 	switch p.State.Status {
 	case govukpay.StatusSuccess:
-		if captured(p) {
+		// A web payment that awaits capture is pending. One that was captured after it
+		// had been archived can be unavailable, with no date.
+		if captured(p) || p.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable {
 			return stageCaptured
 		}
 		return stageApproved
@@ -54,9 +56,13 @@ type orderFacts struct {
 }
 
 type paymentFacts struct {
-	ID       string `json:"id"`
-	Stage    stage  `json:"stage"`
-	SetAside bool   `json:"set_aside,omitempty"`
+	ID    string `json:"id"`
+	Stage stage  `json:"stage"`
+	// Revived is set if it was captured after it had ended unpaid. Contested is set
+	// while it reads as unpaid after a capture, and that does not explain why.
+	Revived   bool `json:"revived,omitempty"`
+	Contested bool `json:"contested,omitempty"`
+	SetAside  bool `json:"set_aside,omitempty"`
 }
 
 func (p *paymentFacts) paid() bool       { return p.Stage == stageApproved || p.Stage == stageCaptured }
@@ -64,8 +70,19 @@ func (p *paymentFacts) unfinished() bool { return p.Stage == stageOpen || p.Stag
 
 func (p *paymentFacts) advance(to stage) {
 	if slices.Index(stages, to) > slices.Index(stages, p.Stage) {
-		p.Stage = to
+		p.Stage, p.Revived = to, p.Stage == stageUnpaid
 	}
+}
+
+// observe notes a read of the payment, and reports false if it is out of date.
+func (p *paymentFacts) observe(read stage) bool {
+	p.advance(read)
+	contested := read == stageUnpaid && p.Stage == stageCaptured && !p.Revived
+	if read != p.Stage && !contested {
+		return false
+	}
+	p.Contested = contested
+	return true
 }
 
 func (o *orderFacts) find(paymentID string) *paymentFacts {
@@ -97,7 +114,7 @@ func (o *orderFacts) paidBy() (ids []string) {
 
 func (o *orderFacts) state() OrderState {
 	switch paid := len(o.paidBy()); {
-	case paid > 1:
+	case paid > 1, slices.ContainsFunc(o.counted(), func(p *paymentFacts) bool { return p.Contested }):
 		return OrderReview
 	case paid == 1:
 		return OrderPaid

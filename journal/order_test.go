@@ -147,7 +147,7 @@ func TestNoLinkIsGivenUntilItsPaymentIsSaved(t *testing.T) {
 	assert.Empty(t, r.srv.Requests())
 
 	r.store.down = false
-	r.atSave(1, func(func() (bool, error)) (bool, error) { return false, errStoreDown })
+	r.atSave("payments", func(func() (bool, error)) (bool, error) { return false, errStoreDown })
 	order, err := r.Pay(t.Context(), "17", request)
 	require.ErrorIs(t, err, errStoreDown)
 	assert.Zero(t, order)
@@ -256,4 +256,72 @@ func TestAnOrdersLinkAndPayerStayOutOfLogsAndRecords(t *testing.T) {
 		assert.NotContains(t, text, "http")
 		assert.NotContains(t, text, "@")
 	}
+}
+
+// rewrite makes the mock's answers say what it cannot stage.
+func (r *rig) rewrite(oldAndNew ...string) { r.edit = strings.NewReplacer(oldAndNew...) }
+
+func TestALateCaptureNeedsNoDate(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderWorldpay))
+	require.NoError(t, r.srv.ConfirmCapture(r.failLate()))
+	r.rewrite(`"captured_date"`, `"other"`, `"status":"available"`, `"status":"unavailable"`)
+	assert.Equal(t, []string{"17 paid"}, r.sweep(3*day))
+}
+
+func TestAReadFromBeforeALateChangeIsNotBelieved(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderWorldpay))
+	id := r.failLate()
+	for _, step := range []func(){func() {}, func() { require.NoError(t, r.srv.ConfirmCapture(id)) }} {
+		step()
+		r.order()
+		require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: 90 * time.Second, Times: 1}))
+		_, err := r.Pay(t.Context(), "17", request)
+		assert.ErrorContains(t, err, "out of date")
+		r.srv.Advance(time.Hour)
+	}
+}
+
+func TestACapturedPaymentThatFailsGoesToAPerson(t *testing.T) {
+	r := newRig(t)
+	id := r.pay(request).Payment.ID
+	require.NoError(t, r.srv.Pay(id, mockserver.CardVisa))
+	r.sweep(0)
+	r.rewrite(`"status":"success"`, `"status":"error"`)
+	assert.Equal(t, []string{"17 review"}, r.sweep(5*day))
+	assert.Empty(t, r.pay(request).NextURL)
+
+	_, err := r.ResolveOrder(t.Context(), "17", id)
+	require.NoError(t, err)
+	assert.NotEmpty(t, r.pay(request).NextURL)
+}
+
+func TestAPaymentThatOnlyTheLedgerLacksIsCancelledNotSetAside(t *testing.T) {
+	r := newRig(t)
+	id := r.pay(request).Payment.ID
+	r.fault(mockserver.FaultStaleRead, mockserver.OpGetPayment)
+	_, err := r.ResolveOrder(t.Context(), "17", id)
+	require.NoError(t, err)
+	assert.Equal(t, govukpay.StatusCancelled, r.status(id))
+}
+
+func TestAnUnreadablePaymentStopsALinkButDoesNotHideAPaidOne(t *testing.T) {
+	r := newRig(t)
+	first := r.pay(request).Payment.ID
+	require.NoError(t, r.srv.Pay(first, mockserver.CardDeclined))
+	second := r.pay(request).Payment.ID
+	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError, PaymentID: first}))
+	_, err := r.Pay(t.Context(), "17", request)
+	require.ErrorIs(t, err, govukpay.ErrUnavailable)
+
+	require.NoError(t, r.srv.Pay(second, mockserver.CardVisa))
+	assert.Equal(t, []string{"17 paid"}, r.sweep(0))
+}
+
+func TestALostCreateOnlyMeansCallAgain(t *testing.T) {
+	r := newRig(t)
+	r.fault(mockserver.FaultDropAfter, mockserver.OpCreatePayment)
+	_, err := r.Pay(t.Context(), "17", request)
+	assert.ErrorIs(t, err, govukpay.ErrUnavailable)
+	assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+	assert.NotEmpty(t, r.pay(request).NextURL)
 }

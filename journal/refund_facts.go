@@ -24,7 +24,7 @@ type refundFacts struct {
 	HeldSince time.Time `json:"held_since,omitzero"`
 	Stuck     bool      `json:"stuck,omitempty"`
 	Refused   string    `json:"refused,omitempty"`
-	// Queried is the possible duplicate that a person was last asked about.
+	// Queried is the last doubt about sending it that was put to a person.
 	Queried string `json:"queried,omitempty"`
 
 	// State and Reason follow from the rest: see judge.
@@ -54,7 +54,7 @@ type attempt struct {
 	Overdue bool   `json:"overdue,omitempty"`
 
 	Finding Finding `json:"finding,omitempty"`
-	// Overturned is set when a finding of NotMade has been withdrawn.
+	// Overturned is set when a refund that was taken to have failed shows otherwise.
 	Overturned bool `json:"overturned,omitempty"`
 }
 
@@ -71,7 +71,7 @@ func (a *attempt) concern() string {
 	case a.Status == govukpay.RefundError:
 		return fmt.Sprintf("refund %s shows an error, but may have reached the card", a.RefundID)
 	case a.Overturned:
-		return fmt.Sprintf("an attempt was found not to be made, but refund %s now shows as %s", a.RefundID, a.Status)
+		return fmt.Sprintf("an attempt was thought to have failed, but refund %s now shows as %s", a.RefundID, a.Status)
 	case a.TwinID != "":
 		return fmt.Sprintf("GOV.UK Pay made refund %s as well as %s, and both may have reached the card", a.TwinID, a.RefundID)
 	case a.Overdue && a.RefundID == "":

@@ -111,10 +111,10 @@ func (r *record) observe(a *attempt, refund govukpay.Refund) {
 	switch {
 	case status == was, status == govukpay.RefundSubmitted && was != "":
 		return
-	case was == govukpay.RefundError && r.Provider == govukpay.ProviderStripe:
-		return // a Stripe refund goes from success to error when it is reversed, and never back
 	case a.Finding == NotMade && status != govukpay.RefundError:
 		a.Finding, a.Overturned = "", true
+	case was == govukpay.RefundError && r.Provider == govukpay.ProviderStripe:
+		a.Overturned = true // it is more likely a lagging read from before a reversal than a late success
 	case a.Finding == Made && status == govukpay.RefundError:
 		a.Finding = ""
 	}

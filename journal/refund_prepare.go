@@ -32,57 +32,72 @@ func (c *call) prepare(ctx context.Context, r *record, refund *refundFacts, list
 	}
 
 	r.Provider = payment.Provider
-	summary := payment.RefundSummary
-	counted, uncounted := r.refunded(listed)
-	var equal []string
-	for _, other := range listed {
-		if other.Amount == refund.Amount && !r.owns(other.ID) {
-			equal = append(equal, other.ID)
-		}
-	}
-	if refund.queryDuplicate(c.wary, equal, summary.AmountSubmitted-counted, c.now()) {
+	summary, others := payment.RefundSummary, r.others(listed)
+	counted, uncounted := r.refunded(others)
+	if refund.queryDuplicate(c.wary, others, summary.AmountSubmitted-counted, c.now()) {
 		return nil, nil
 	}
-	switch stage := stageOf(payment); {
-	case stage == stageUnpaid:
+	tooMuch := refund.Amount > summary.AmountAvailable
+	switch {
+	case stageOf(payment) == stageUnpaid:
 		refund.Refused = "the payment took no money"
-	case stage != stageCaptured, summary.Status == govukpay.RefundAvailabilityPending:
+	case !captured(payment), summary.Status == govukpay.RefundAvailabilityPending:
 		refund.hold("the payment has not been captured", c.now(), longPatience)
 	case summary.Status == govukpay.RefundAvailabilityUnavailable:
 		refund.Refused = "the payment is disputed, or cannot be refunded"
 	case summary.AmountSubmitted < counted: // so the guard would be refused, and that proves nothing
 		refund.hold("the payment's figures do not yet show its earlier refunds", c.now(), longPatience)
-	case refund.Amount > min(summary.AmountAvailable, payment.Total()-counted-uncounted, payment.Total()-r.done()):
+	case tooMuch && slices.ContainsFunc(others, func(other govukpay.Refund) bool { return other.Status == govukpay.RefundSubmitted }):
+		refund.hold("too little is left unless someone else's refund fails", c.now(), longPatience)
+	case tooMuch, refund.Amount > payment.Total()-r.done():
 		refund.Refused = "too little of the payment is left to refund"
+	case refund.Amount > summary.AmountAvailable-uncounted &&
+		refund.query("too little is left if the refunds that show an error did reach the card", c.now(), 0):
 	default:
-		next := attempt{Token: rand.Text(), At: c.now(), Earlier: equal, Submitted: summary.AmountSubmitted}
+		next := attempt{Token: rand.Text(), At: c.now(), Earlier: refund.equal(others), Submitted: summary.AmountSubmitted}
 		return &sending{refund: refund, attempt: next, guard: summary.AmountAvailable, read: time.Now()}, nil
 	}
 	return nil, nil
 }
 
-// queryDuplicate holds the refund, and reports true, if it may have been made already.
-// It is given the IDs of equal refunds that no key owns, and how much is refunded but
-// not listed. It always looks before repeating an attempt that never appeared, since
-// the person who found it not made may have been reading a list that lagged.
-func (f *refundFacts) queryDuplicate(wary bool, equal []string, unlisted govukpay.Pence, now time.Time) bool {
-	if n := len(f.Attempts); n > 0 && f.Attempts[n-1].RefundID == "" {
-		equal = slices.DeleteFunc(slices.Clone(equal), func(id string) bool { return slices.Contains(f.Attempts[n-1].Earlier, id) })
+// others returns the listed refunds that no key owns.
+func (r *record) others(listed []govukpay.Refund) []govukpay.Refund {
+	return slices.DeleteFunc(slices.Clone(listed), func(refund govukpay.Refund) bool { return r.owns(refund.ID) })
+}
+
+// equal returns the IDs of the refunds that have the same amount as f.
+func (f *refundFacts) equal(refunds []govukpay.Refund) (ids []string) {
+	for _, refund := range refunds {
+		if refund.Amount == f.Amount {
+			ids = append(ids, refund.ID)
+		}
+	}
+	return ids
+}
+
+// queryDuplicate holds the refund, and reports true, if it may be among others, or in
+// the unlisted sum that only the payment's figures show. It always looks before a second
+// attempt: staff may have made the refund by hand, or judged by a list that lagged.
+func (f *refundFacts) queryDuplicate(wary bool, others []govukpay.Refund, unlisted govukpay.Pence, now time.Time) bool {
+	equal := f.equal(others)
+	if n := len(f.Attempts); n > 0 {
+		equal = slices.DeleteFunc(equal, func(id string) bool { return slices.Contains(f.Attempts[n-1].Earlier, id) })
 	} else if !wary {
 		return false
 	}
-	var why string
-	switch {
-	case len(equal) > 0:
-		why = "the payment already has a refund of that amount, which the journal cannot account for: " + strings.Join(equal, ", ")
-	case unlisted >= f.Amount:
-		why = fmt.Sprintf("%s of the payment has been refunded, which its list of refunds does not show", unlisted)
+	if len(equal) > 0 {
+		return f.query("the payment already has a refund of that amount, which the journal cannot account for: "+strings.Join(equal, ", "), now, 0)
 	}
-	if why == "" || why == f.Queried {
+	return unlisted >= f.Amount &&
+		f.query(fmt.Sprintf("%s of the payment has been refunded, which its list of refunds does not show", unlisted), now, shortPatience)
+}
+
+// query is hold for a doubt that a person can overrule. It reports false if they have.
+func (f *refundFacts) query(why string, now time.Time, patience time.Duration) bool {
+	if why == f.Queried {
 		return false
 	}
-	f.hold(why, now, shortPatience)
-	if f.Stuck = f.Stuck || len(equal) > 0; f.Stuck {
+	if f.hold(why, now, patience); f.Stuck {
 		f.Queried = why
 	}
 	return true
@@ -91,17 +106,17 @@ func (f *refundFacts) queryDuplicate(wary bool, equal []string, unlisted govukpa
 // hold notes why the refund cannot be sent, and asks for a person once it has
 // waited longer than patience.
 func (f *refundFacts) hold(why string, now time.Time, patience time.Duration) {
-	if f.Held = why; f.HeldSince.IsZero() {
+	if f.HeldSince.IsZero() || (why != f.Held && patience < longPatience) {
 		f.HeldSince = now
 	}
-	f.Stuck = now.Sub(f.HeldSince) > patience
+	f.Held, f.Stuck = why, now.Sub(f.HeldSince) >= patience
 }
 
 // refunded sums the refunds that are known of. The payment's figures should count
 // the first sum. The second is of refunds in error that a person found to be made.
-func (r *record) refunded(listed []govukpay.Refund) (counted, uncounted govukpay.Pence) {
-	for _, refund := range listed {
-		if refund.Status != govukpay.RefundError && !r.owns(refund.ID) {
+func (r *record) refunded(others []govukpay.Refund) (counted, uncounted govukpay.Pence) {
+	for _, refund := range others {
+		if refund.Status != govukpay.RefundError {
 			counted += refund.Amount
 		}
 	}

@@ -45,23 +45,21 @@ type sending struct {
 // send saves the attempt on the very version of r that it was prepared from, makes
 // the request if that save wins, and then saves the answer.
 func (c *call) send(ctx context.Context, r *record, s *sending) (*record, error) {
-	// Once the attempt is saved, abandoning the request would only make a doubt. So
-	// from then on a caller who hangs up is ignored, though a deadline is not.
+	// Abandoning a request makes a doubt, so one that has been saved is given some grace.
 	requestCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
-	if deadline, ok := ctx.Deadline(); ok {
-		requestCtx, cancel = context.WithDeadline(requestCtx, deadline)
-		defer cancel()
-	}
-	ignoreHangUp := context.AfterFunc(ctx, cancel)
-	defer ignoreHangUp()
+	stopAtOnce := context.AfterFunc(ctx, cancel)
+	defer stopAtOnce()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
 
 	saved := false
 	requestCtx = pipeline.BeforeSend(requestCtx, func() error {
 		if saved { // the client is retrying, which it does only if nothing happened
 			return nil
 		}
-		ignoreHangUp()
+		if !stopAtOnce() {
+			return ctx.Err()
+		}
 		s.attempt.At = s.attempt.At.Add(time.Since(s.read).Truncate(time.Second))
 		s.refund.Attempts = append(s.refund.Attempts, &s.attempt)
 		began := time.Now()
@@ -76,9 +74,9 @@ func (c *call) send(ctx context.Context, r *record, s *sending) (*record, error)
 	inDoubt := err != nil && saved && !provesNothingHappened(err)
 
 	// The answer is worth saving even if the caller has run out of time.
-	ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-	defer cancel()
-	r, saveErr := c.update(ctx, func(r *record) error {
+	saveCtx, cancelSave := detach(ctx)
+	defer cancelSave()
+	r, saveErr := c.update(saveCtx, func(r *record) error {
 		refund := r.refund(s.refund.Key)
 		i := slices.IndexFunc(refund.Attempts, func(a *attempt) bool { return a.Token == s.attempt.Token })
 		switch {
@@ -94,7 +92,7 @@ func (c *call) send(ctx context.Context, r *record, s *sending) (*record, error)
 	if err == nil || inDoubt {
 		return r, saveErr
 	}
-	return r, errors.Join(notYet("the refund was not made", err), saveErr)
+	return r, errors.Join(notYet("the refund was not made", err), ctx.Err(), saveErr)
 }
 
 // answered notes the refund that GOV.UK Pay says an attempt made. Another process
@@ -116,11 +114,12 @@ func provesNothingHappened(err error) bool {
 		return false
 	}
 	var refusal *govukpay.APIError
-	return !errors.As(err, &refusal) || isAny(err, govukpay.ErrRateLimited, govukpay.ErrUnauthorised, govukpay.ErrRefundTooEarly) || isFinal(err)
+	return !errors.As(err, &refusal) || isFinal(err) ||
+		isAny(err, govukpay.ErrRateLimited, govukpay.ErrUnauthorised, govukpay.ErrRefundTooEarly, govukpay.CodeRefundPaymentNotFound)
 }
 
 func isFinal(err error) bool {
-	return isAny(err, govukpay.ErrRefundBlocked, govukpay.CodeRefundPaymentNotFound, govukpay.CodeRefundInvalidField, govukpay.CodeRequestBlocked)
+	return isAny(err, govukpay.ErrRefundBlocked, govukpay.CodeRefundInvalidField, govukpay.CodeRequestBlocked)
 }
 
 func isAny(err error, targets ...error) bool {

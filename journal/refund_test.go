@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -292,7 +293,7 @@ func TestWhatWaitsTooLongGoesToAPerson(t *testing.T) {
 func TestOnlyTheWinnerOfTheSaveSends(t *testing.T) {
 	r := newRig(t)
 	id := r.paid(day)
-	r.atSave(2, func(save func() (bool, error)) (bool, error) {
+	r.atSave("attempts", func(save func() (bool, error)) (bool, error) {
 		_, err := r.process().Refund(t.Context(), id, "a", ten)
 		require.NoError(t, err)
 		return save()
@@ -317,10 +318,10 @@ func TestNothingIsSentWhileARequestIsInFlight(t *testing.T) {
 
 func TestAFailedSaveSendsNothingAndLeavesNoDoubt(t *testing.T) {
 	for _, applied := range []bool{false, true} {
-		for n := 1; n <= 2; n++ {
+		for _, step := range []string{"refunds", "provider", "attempts"} {
 			r := newRig(t)
 			id := r.paid(day)
-			r.atSave(n, func(save func() (bool, error)) (bool, error) {
+			r.atSave(step, func(save func() (bool, error)) (bool, error) {
 				if applied {
 					_, _ = save()
 				}
@@ -431,4 +432,63 @@ func TestAFindingOfMadeIsWithdrawnIfTheRefundThenShowsAnError(t *testing.T) {
 	r.resolve(r.refund(id, "a", ten), journal.Made)
 	require.NoError(t, r.srv.FailRefund(r.srv.Account().Refunds()[0].ID))
 	assert.Equal(t, []string{"a review"}, r.sweep(day))
+}
+
+func TestAFailedRefundThatStaffRepayByHandIsNotPaidAgain(t *testing.T) {
+	for _, finding := range []journal.Finding{journal.Made, journal.NotMade} {
+		r := newRig(t, account(govukpay.ProviderWorldpay))
+		id := r.paid(day)
+		r.fault(mockserver.FaultRefundFailure, "")
+		r.refund(id, "a", ten)
+		r.sweep(2 * time.Minute)
+		r.staffRefund(id, ten)
+		if r.resolve(r.refund(id, "a", ten), finding); finding == journal.NotMade {
+			assert.Equal(t, journal.RefundDone, r.resolve(r.refund(id, "a", ten), journal.Made).State)
+		}
+		assert.Equal(t, ten, r.refunded(id))
+
+		if rest := r.refund(id, "b", 4000); finding == journal.Made { // the journal cannot tell which refund the finding meant
+			assert.Equal(t, journal.RefundReview, rest.State)
+			r.resolve(rest, journal.NotMade)
+		}
+		assert.Equal(t, journal.RefundDone, r.refund(id, "b", 4000).State)
+	}
+}
+
+func TestARefundIsNotRefusedOverOneThatMayYetFail(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.fault(mockserver.FaultRefundFailure, "")
+	r.staffRefund(id, 5000)
+	assert.Equal(t, journal.RefundPending, r.refund(id, "a", ten).State)
+	assert.Equal(t, []string{"a done"}, r.sweep(2*time.Minute))
+}
+
+func TestARequestOutlastsItsDeadlineOnlyBriefly(t *testing.T) {
+	for latency, want := range map[time.Duration]journal.RefundState{11 * time.Second: journal.RefundDone, time.Minute: journal.RefundPending} {
+		synctest.Test(t, func(t *testing.T) {
+			r := newRig(t, mockserver.WithoutListener())
+			require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultLatency, Operation: mockserver.OpCreateRefund, Latency: latency}))
+			ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+			defer cancel()
+			start := time.Now()
+			refund, err := r.Refund(ctx, r.paid(day), "a", ten)
+			require.NoError(t, err)
+			assert.Equal(t, want, refund.State)
+			assert.Equal(t, min(latency, 12*time.Second), time.Since(start))
+		})
+	}
+}
+
+func TestAnAttemptIsNotSentAfterTheStoreHasStalled(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, mockserver.WithoutListener())
+		r.atSave("attempts", func(save func() (bool, error)) (bool, error) {
+			defer time.Sleep(time.Hour)
+			return save()
+		})
+		_, err := r.Refund(t.Context(), r.paid(day), "a", ten)
+		assert.ErrorContains(t, err, "too long")
+		assert.Zero(t, r.requests(mockserver.OpCreateRefund))
+	})
 }

@@ -21,7 +21,8 @@ type Store interface {
 	Save(ctx context.Context, record Record) (saved bool, err error)
 
 	// Due returns the keys of the account's records that are due at or before now,
-	// earliest first. It should use an index, since most records are not due.
+	// earliest first. It should use an index, since most records are not due. It may
+	// stop after some thousands, which leaves the rest for the next sweep.
 	Due(ctx context.Context, account string, now time.Time) (keys []string, err error)
 }
 

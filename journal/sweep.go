@@ -102,7 +102,11 @@ func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, on
 		}
 		delivered = append(delivered, report)
 	}
-	return errors.Join(failure, undelivered, c.run(ctx, func(ctx context.Context, c *call) error {
+	// A record that used up the caller's time must still go to the back of the queue.
+	ctx, cancel := detach(ctx)
+	defer cancel()
+	failure = errors.Join(failure, undelivered)
+	return errors.Join(failure, c.run(ctx, func(ctx context.Context, c *call) error {
 		return c.finishSweep(ctx, delivered, failure != nil)
 	}))
 }
@@ -175,12 +179,12 @@ func (c *call) finishSweep(ctx context.Context, delivered []report, failed bool)
 var atOnce = time.Unix(1, 0).UTC()
 
 // due returns when to sweep the record next. The pause grows with the time since the
-// record last changed. failed says that the sweep just made could not read it.
+// record last changed. failed says that it was just swept, and something went wrong.
 func (r *record) due(now time.Time, failed bool) time.Time {
 	const watchFor = 30 * 24 * time.Hour
 	unreported := r.Order.unreported()
 	unfinished := r.Order.has(stageOpen) || r.Order.has(stageCapturable) || r.Order.has(stageApproved)
-	mayChange := r.Order.has(stageUnpaid)
+	mayChange := len(r.Order.counted()) > 0
 	for _, refund := range r.Refunds {
 		unreported = unreported || refund.unreported()
 		unfinished = unfinished || refund.State == RefundPending

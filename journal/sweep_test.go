@@ -17,15 +17,16 @@ import (
 
 func ignore(context.Context, journal.Change) error { return nil }
 
-func TestSweepFindsAUserWhoNeverCameBackAndThenRests(t *testing.T) {
+func TestSweepFindsAUserWhoNeverCameBackAndInTheEndRests(t *testing.T) {
 	r := newRig(t)
 	id := r.pay(request).Payment.ID
 	assert.Equal(t, []string{"17 open"}, r.sweep(0))
 	require.NoError(t, r.srv.Pay(id, mockserver.CardVisa))
 	assert.Equal(t, []string{"17 paid"}, r.sweep(time.Minute))
 
+	assert.Empty(t, r.sweep(31*day))
 	r.srv.ClearRequests()
-	assert.Empty(t, r.sweep(day))
+	assert.Empty(t, r.sweep(10*day))
 	assert.Len(t, r.srv.Requests(), 1, "only the search that gives the time")
 }
 
@@ -89,7 +90,7 @@ func TestSweepCarriesOnPastFailuresAndKeepsItsErrorShort(t *testing.T) {
 		require.Error(t, err)
 	}
 	id := r.paid(day)
-	r.atSave(2, func(func() (bool, error)) (bool, error) { return false, errStoreDown })
+	r.atSave("attempts", func(func() (bool, error)) (bool, error) { return false, errStoreDown })
 	_, err := r.Refund(t.Context(), id, "a", ten)
 	require.Error(t, err)
 
@@ -103,4 +104,20 @@ func TestSweepFailsWhenItCannotLearnTheTime(t *testing.T) {
 	r := newRig(t)
 	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultDropBefore}))
 	assert.ErrorIs(t, r.Sweep(t.Context(), ignore), govukpay.ErrUnavailable)
+}
+
+func TestARecordThatUsesUpTheTimeDoesNotStarveTheRest(t *testing.T) {
+	r := newRig(t)
+	r.pay(request)
+	r.refund(r.paid(day), "a", ten)
+	var reports []string
+	for range 2 {
+		ctx, timeUp := context.WithCancel(t.Context())
+		require.Error(t, r.Sweep(ctx, func(ctx context.Context, change journal.Change) error {
+			reports = append(reports, describe(change))
+			timeUp()
+			return ctx.Err()
+		}))
+	}
+	assert.ElementsMatch(t, []string{"17 open", "a done"}, reports)
 }
