@@ -25,9 +25,6 @@ func listOf[V, R any](items []V, show func(V) R) list[R] {
 	return out
 }
 
-// orEmpty keeps a list from being sent as null.
-func orEmpty[T any](items []T) []T { return append([]T{}, items...) }
-
 // parseQuery refuses any parameter but those named.
 func parseQuery(r *http.Request, known ...string) (url.Values, error) {
 	values, err := url.ParseQuery(r.URL.RawQuery)

@@ -29,8 +29,8 @@ func (l *Log[T]) Add(accountID int64, item T) {
 		l.byAccount = map[int64][]numbered[T]{}
 	}
 	l.added++
-	items := append(l.byAccount[accountID], numbered[T]{l.added, item})
-	l.byAccount[accountID] = items[max(len(items)-Limit, 0):]
+	items := l.byAccount[accountID]
+	l.byAccount[accountID] = append(items[max(len(items)+1-Limit, 0):], numbered[T]{l.added, item})
 }
 
 // List returns an account's items, or the latest of all for [engine.AnyAccount], oldest first.
