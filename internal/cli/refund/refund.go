@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -109,8 +111,8 @@ func addSample(mock *mockserver.Server, rows []sheet.Row) error {
 	for _, row := range rows {
 		amounts[row.PaymentID] += row.Amount
 	}
-	for id, amount := range amounts {
-		seed := mockserver.SeedPayment{ID: id, Status: govukpay.StatusSuccess, Reference: "DEMO", Amount: amount + 5000}
+	for _, id := range slices.Sorted(maps.Keys(amounts)) { // in order, so that a ticket works in the next demo
+		seed := mockserver.SeedPayment{ID: id, Status: govukpay.StatusSuccess, Reference: "DEMO", Amount: amounts[id] + 5000}
 		if last := sampleRows[len(sampleRows)-1]; id == last.PaymentID {
 			seed.Refunds = []govukpay.Pence{last.Amount}
 		}
