@@ -39,15 +39,3 @@ func TestHealthCheckNeedsTheServiceAndAGoodKey(t *testing.T) {
 	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultBadGateway}))
 	assert.ErrorIs(t, checkPay(t.Context(), srv.Client(govukpay.WithRetry(govukpay.Retry{Attempts: 1}))), govukpay.ErrUnavailable)
 }
-
-func TestHTTPMockAnswersInPlaceOfTheServer(t *testing.T) {
-	srv := mockserver.Start(t)
-	client, err := govukpay.NewClient(srv.APIKey(), govukpay.WithBaseURL(srv.URL()))
-	require.NoError(t, err)
-
-	stubPayment(t)
-	payment, err := client.Payments.Get(t.Context(), "p1")
-	require.NoError(t, err)
-	assert.Equal(t, govukpay.Pence(4500), payment.Amount)
-	assert.Empty(t, srv.Requests())
-}

@@ -3,10 +3,8 @@ package production
 import (
 	"context"
 	"errors"
-	"testing"
 	"time"
 
-	"github.com/jarcoal/httpmock"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/codes"
 	"go.opentelemetry.io/otel/trace"
@@ -41,14 +39,7 @@ func checkPay(ctx context.Context, client *govukpay.Client) error {
 	defer cancel()
 	_, err := client.Payments.Get(ctx, "healthcheck")
 	if errors.Is(err, govukpay.CodeGetPaymentNotFound) {
-		return nil // the service is up, and accepted the key
+		return nil // GOV.UK Pay is up, and accepted the key
 	}
 	return err
-}
-
-func stubPayment(t *testing.T) {
-	t.Helper()
-	httpmock.Activate(t)
-	httpmock.RegisterResponder("GET", "/v1/payments/p1",
-		httpmock.NewStringResponder(200, `{"payment_id": "p1", "amount": 4500}`))
 }

@@ -20,9 +20,9 @@ import (
 // A sample is a whole file, or declarations, or statements. The last two get
 // these imports, and statements get these variables.
 const (
-	standard  = "bytes context crypto/rand encoding/json errors fmt io log log/slog net/http net/http/httptest net/url os slices strings testing testing/synctest time"
+	standard  = "bytes context crypto/rand database/sql encoding/json errors fmt io log log/slog net/http net/http/httptest net/url os slices strings testing testing/synctest time"
 	variables = `ctx context.Context, t *testing.T, w http.ResponseWriter, r *http.Request, apiKey string, client *govukpay.Client,
-		srv *mockserver.Server, payment *govukpay.Payment, request govukpay.CreatePaymentRequest, logger *slog.Logger, err error`
+		j *journal.Journal, store journal.Store, srv *mockserver.Server, payment *govukpay.Payment, request govukpay.CreatePaymentRequest, logger *slog.Logger, err error`
 )
 
 var (
