@@ -97,10 +97,11 @@ func TestCreateOnceRefusesAnotherAmountButNotAnotherDescription(t *testing.T) {
 
 			bill.Description = "Reworded"
 			assert.Equal(s, first.ID, s.createOnce(bill).ID)
-			bill.Amount++
-			err := errOf(s.client.Payments.CreateOnce(s.Context(), bill))
-			assert.ErrorIs(s, err, govukpay.ErrConflict)
-			assert.ErrorContains(s, err, "is for £5.00, not £5.01")
+			for _, bill.Amount = range []govukpay.Pence{499, 501} {
+				err := errOf(s.client.Payments.CreateOnce(s.Context(), bill))
+				assert.ErrorIs(s, err, govukpay.ErrConflict)
+				assert.ErrorContains(s, err, "is for £5.00, not "+bill.Amount.String())
+			}
 			s.assertCharges(1)
 		})
 	}
@@ -164,6 +165,18 @@ func TestAPaidSetUpPaymentWinsOverAnAbandonedOne(t *testing.T) {
 			s.assertCharges(0)
 		})
 	}
+}
+
+func TestAStaleReadDoesNotReopenAPaidSetUpPayment(t *testing.T) {
+	inStripeShop(t, mockLag, func(s shop) {
+		bill := s.bill(mockserver.CardVisa)
+		setUp := s.openSetUp(bill)
+		time.Sleep(10 * time.Minute)
+		require.NoError(s, s.srv.Pay(setUp, mockserver.CardVisa))
+		time.Sleep(time.Minute)
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetPayment, Lag: 5 * time.Minute}))
+		assert.Equal(s, govukpay.StatusSuccess, s.createOnce(bill).State.Status)
+	})
 }
 
 func TestAnOpenSetUpPaymentIsNeverReturnedAsTheCharge(t *testing.T) {

@@ -146,7 +146,7 @@ func TestDamagedPlanIsRefused(t *testing.T) {
 		var plan govukpay.RefundPlan
 		require.NoError(t, json.Unmarshal([]byte(planV1), &plan))
 		err := json.Unmarshal([]byte(saved), &plan)
-		assert.ErrorIs(t, err, govukpay.ErrInvalid, saved)
+		require.ErrorIs(t, err, govukpay.ErrInvalid, saved)
 		assert.ErrorContains(t, err, why)
 
 		s := answering(lost)

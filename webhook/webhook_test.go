@@ -101,6 +101,25 @@ func TestEveryDigitOfTheSignatureCounts(t *testing.T) {
 	}
 }
 
+func TestSpaceAroundTheBodyIsSignedToo(t *testing.T) {
+	for _, body := range []string{" " + string(declined), string(declined) + "\n"} {
+		_, err := webhook.Parse([]byte(body), webhook.Sign(declined, secret), secret)
+		assert.ErrorIs(t, err, webhook.ErrSignature)
+	}
+}
+
+func TestHandlerKeepsTheSecretsThatItWasGiven(t *testing.T) {
+	secrets := []string{secret}
+	handler, err := webhook.NewHandler(func(context.Context, *webhook.Event) error { return nil }, secrets...)
+	require.NoError(t, err)
+	secrets[0] = "reused for another handler"
+
+	r, w := httptest.NewRequest(http.MethodPost, "/", strings.NewReader(string(declined))), httptest.NewRecorder()
+	r.Header.Set(webhook.SignatureHeader, webhook.Sign(declined, secret))
+	handler.ServeHTTP(w, r)
+	assert.Equal(t, http.StatusOK, w.Code)
+}
+
 func TestEventSaysWhichSecretSignedIt(t *testing.T) {
 	secrets := []string{"parking", "permits", "libraries"}
 	claiming := []byte(strings.Replace(string(declined), "{", `{"secret_index":1,`, 1))
