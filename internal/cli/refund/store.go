@@ -82,10 +82,7 @@ func (s fileStore) latest(folder string) (journal.Record, error) {
 	return f.Record, nil
 }
 
-func (s fileStore) Save(ctx context.Context, record journal.Record) (bool, error) {
-	if err := ctx.Err(); err != nil { // or Ctrl-C could cut short a request that this save lets go
-		return false, err
-	}
+func (s fileStore) Save(_ context.Context, record journal.Record) (bool, error) {
 	folder := s.folder(record.Account, record.Key)
 	if stored, err := s.latest(folder); err != nil || stored.Version != record.Version-1 {
 		return false, err

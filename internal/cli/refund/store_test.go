@@ -1,7 +1,6 @@
 package refund
 
 import (
-	"context"
 	"os"
 	"path/filepath"
 	"testing"
@@ -15,14 +14,6 @@ import (
 
 func TestTheFileStoreKeepsTheContract(t *testing.T) {
 	assert.NoError(t, journaltest.TestStore(t.Context(), fileStore(t.TempDir())))
-}
-
-func TestNothingIsSavedAfterAnInterruption(t *testing.T) {
-	ctx, interrupt := context.WithCancel(t.Context())
-	interrupt()
-	saved, err := fileStore(t.TempDir()).Save(ctx, journal.Record{Version: 1})
-	assert.False(t, saved)
-	assert.ErrorIs(t, err, context.Canceled)
 }
 
 // The names and the text here are what users have on disk.
