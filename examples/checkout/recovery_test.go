@@ -144,3 +144,16 @@ func TestOrderStaysPaidWhenItsSparePaymentFailsToo(t *testing.T) {
 	assert.Empty(t, f.mock.Account().Refunds())
 	assert.Equal(t, pricePerBin, f.taken())
 }
+
+func TestCapturedPaymentThatShowsAsFailedIsLeftToAPerson(t *testing.T) {
+	f := newFixture(t)
+	f.pay().finish()
+	f.sweepAfter(0)
+	payment := f.payment(0)
+	payment.State.Status = govukpay.StatusError
+	review := journal.Order{Key: payment.Reference, State: journal.OrderReview, Payment: &payment, PaidBy: []string{payment.ID}}
+	require.NoError(t, f.shop.changed(t.Context(), journal.Change{Order: &review}))
+	assert.Equal(t, 1, f.log.count("ask the provider"))
+	assert.Len(t, f.shop.bookings, 1)
+	assert.Equal(t, pricePerBin, f.taken())
+}

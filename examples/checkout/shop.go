@@ -61,8 +61,10 @@ func (s *shop) changed(ctx context.Context, change journal.Change) error {
 	switch {
 	case order == nil:
 		s.logger.Warn("refund changed", "refund", change.Refund) // examples/service has a page for these
-	case order.State == journal.OrderReview:
+	case len(order.PaidBy) > 1 && order.Payment.State.Status == govukpay.StatusSuccess:
 		return s.refundSpare(ctx, order)
+	case order.State == journal.OrderReview:
+		s.logger.Error("a captured payment shows as failed: ask the provider", "reference", order.Key)
 	case order.State == journal.OrderPaid && s.bookings[order.Key] != bins(order.Payment):
 		s.bookings[order.Key] = bins(order.Payment)
 		s.logger.Info("collection booked", "reference", order.Key, "bins", s.bookings[order.Key])

@@ -162,7 +162,7 @@ func TestStaffClearAnOrderThatWasPaidTwice(t *testing.T) {
 		require.Len(t, forms, 1)
 		send := func(s *service, form url.Values) func() { return func() { s.load("/staff", form) } }
 		together(send(f.a, forms[0]), send(f.b, forms[0]))
-		assert.Contains(t, f.a.load("/staff", forms[0]), "the order is paid, so it has no spare payment")
+		assert.Contains(t, f.a.load("/staff", forms[0]), "the order is paid, and has no spare payment")
 		refunds := f.mock.Account().Refunds()
 		require.Len(t, refunds, 1)
 		assert.NotEqual(t, first, refunds[0].PaymentID, "only the first payment is sure to stay captured")

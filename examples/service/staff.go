@@ -68,8 +68,8 @@ func (s *service) refundSpare(ctx context.Context, key string) (journal.Refund, 
 	if err != nil {
 		return journal.Refund{}, err
 	}
-	if order.State != journal.OrderReview {
-		return journal.Refund{}, fmt.Errorf("%w: the order is %s, so it has no spare payment", govukpay.ErrInvalid, order.State)
+	if len(order.PaidBy) < 2 || order.Payment.State.Status != govukpay.StatusSuccess {
+		return journal.Refund{}, fmt.Errorf("%w: the order is %s, and has no spare payment", govukpay.ErrInvalid, order.State)
 	}
 	spare, err := s.client.Payments.Get(ctx, order.PaidBy[len(order.PaidBy)-1])
 	if err != nil {

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"strings"
 	"testing"
 	"time"
 
@@ -91,8 +93,10 @@ func TestMistypedIDThatGetsInDuringAnOutageGoesToReview(t *testing.T) {
 		f.addFault(mockserver.Fault{Kind: mockserver.FaultBadGateway})
 		assert.Contains(t, askForRefund(f.a, "mistyped", "1", "10"), "send the same form again")
 		f.mock.ClearFaults()
-		f.mock.Advance(2 * time.Hour)
-		assert.ErrorIs(t, f.a.journal.Sweep(t.Context(), f.a.record), govukpay.ErrNotFound)
+		for range 2 {
+			f.mock.Advance(61 * time.Minute)
+			assert.ErrorIs(t, f.a.journal.Sweep(t.Context(), f.a.record), govukpay.ErrNotFound)
+		}
 
 		forms := reviews(f.b, "dropped")
 		require.Len(t, forms, 1)
@@ -146,4 +150,22 @@ func TestFailedRefundIsSentAgainOnceForEachReview(t *testing.T) {
 		assert.Equal(t, []string{"done"}, f.states())
 		assert.EqualValues(t, 2000, f.card(payment).Refunded)
 	}, worldpay)
+}
+
+func TestCapturedPaymentThatShowsAsFailedIsNoSpare(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, f *fixture) {
+		f.payAndSubmit(newOrder(f.a))
+		api := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			answer := httptest.NewRecorder()
+			f.mock.Handler().ServeHTTP(answer, r)
+			_, _ = io.WriteString(w, strings.ReplaceAll(answer.Body.String(), `"status":"success"`, `"status":"error"`))
+		}))
+		defer api.Close()
+		s := &service{client: f.mock.Client(govukpay.WithBaseURL(api.URL)), password: staffPassword}
+		require.NoError(t, s.open(t.Context(), f.database))
+		defer s.db.Close()
+		form := url.Values{"action": {"refund_spare"}, "id": {f.mock.Account().Payments()[0].Reference}}
+		assert.Contains(t, s.load("/staff", form), "the order is review, and has no spare payment")
+		assert.Equal(t, fee, f.taken())
+	})
 }
