@@ -56,7 +56,7 @@ func Example_journal() {
 	}))
 	// Your service would redirect its user to order.NextURL.
 	if err := srv.Pay(order.Payment.ID, mockserver.CardVisa); err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
 	}
 	order = must(j.Order(ctx, "order-17"))
 	fmt.Println("order:", order.State)
@@ -112,12 +112,12 @@ func ExamplePaymentsService_Capture() {
 		DelayedCapture: true,
 	}))
 	if err := srv.Pay(payment.ID, mockserver.CardVisa); err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
 	}
 	fmt.Println(must(client.Payments.Get(ctx, payment.ID)).State.Status)
 
 	if err := client.Payments.Capture(ctx, payment.ID); err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
 	}
 	fmt.Println(must(client.Payments.Get(ctx, payment.ID)).State.Status)
 	// Output:
@@ -182,7 +182,7 @@ func ExampleAgreementsService_Create() {
 		SetUpAgreement: agreement.ID,
 	}))
 	if err := srv.Pay(setUp.ID, mockserver.CardVisa); err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
 	}
 	fmt.Println(must(client.Agreements.Get(ctx, agreement.ID)).Status)
 	// Output: active

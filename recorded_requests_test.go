@@ -24,7 +24,7 @@ var refusedOnPurpose = []string{
 	"must not be only spaces",           // the search would ignore it and match everything
 	"must not be before from_",          // the search could match nothing
 	"provider_id is required",           // every later notification would count as a repeat
-	"GOV.UK Pay ignores it elsewhere",  // the key would not protect the payment
+	"GOV.UK Pay ignores it elsewhere",   // the key would not protect the payment
 }
 
 // leftToTheService are the refusals that depend on an account, a record or the date.
