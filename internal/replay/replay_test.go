@@ -71,7 +71,7 @@ func TestTheMockGivesEveryRecordedAnswer(t *testing.T) {
 }
 
 func TestTheReplayCatchesABrokenMock(t *testing.T) {
-	body := func(old, replacement string) func(*http.Response) {
+	body := func(old, replacement string) damage {
 		return func(resp *http.Response) {
 			text, _ := io.ReadAll(resp.Body)
 			resp.Body = io.NopCloser(bytes.NewReader(bytes.ReplaceAll(text, []byte(old), []byte(replacement))))
@@ -80,7 +80,7 @@ func TestTheReplayCatchesABrokenMock(t *testing.T) {
 	all := recordings(t)
 	for name, c := range map[string]struct {
 		mentions string // picks the recordings to try, to keep this quick
-		damage   func(*http.Response)
+		damage   damage
 	}{
 		"a wrong amount":            {"amount_available", body(`"amount_available":4200`, `"amount_available":4201`)},
 		"a number as text":          {"amount", body(`"amount":4200`, `"amount":"4200"`)},

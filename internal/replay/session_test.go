@@ -21,11 +21,14 @@ import (
 // epoch is in the month of the recordings, so that their dates and cards keep their meaning.
 var epoch = time.Date(2026, time.December, 15, 12, 0, 0, 0, time.UTC)
 
+// damage alters an answer of the public API, as a fault in the mock would.
+type damage func(*http.Response)
+
 // session is one recording's own mock.
 type session struct {
 	t      *testing.T
 	mock   *mockserver.Server
-	damage func(*http.Response)
+	damage damage
 	saved  map[string]string
 
 	mu       sync.Mutex
@@ -33,8 +36,8 @@ type session struct {
 }
 
 // replay returns how many answers matched, and what was wrong with the first
-// that did not. If damage is not nil, it alters the public API's answers.
-func replay(t *testing.T, r recording, damage func(*http.Response)) (matched int, mismatches []string) {
+// that did not. The damage may be nil.
+func replay(t *testing.T, r recording, damage damage) (matched int, mismatches []string) {
 	t.Helper()
 	s := &session{t: t, damage: damage, saved: map[string]string{"webhook_url": "https://receiver.example/"}}
 	var err error

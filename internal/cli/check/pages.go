@@ -45,7 +45,7 @@ func (s *side) visitPages(ctx context.Context, card mockserver.Card) (answer, er
 	}
 	for target, fields, wait := start, url.Values(nil), firstPause; ; {
 		p, err := open(ctx, browser, target, fields)
-		name := ""
+		var name string
 		target, fields, name = p.form()
 		switch {
 		case errors.Is(err, errReturned):
