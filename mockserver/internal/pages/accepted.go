@@ -19,11 +19,11 @@ func (j *journey) CardsCaption() string {
 	}
 	switch {
 	case !takesAny("credit"):
-		return j.words.DebitOnly
+		return j.T()["DebitOnly"]
 	case !takesAny("debit"):
-		return j.words.CreditOnly
+		return j.T()["CreditOnly"]
 	}
-	return j.words.AcceptedCards
+	return j.T()["AcceptedCards"]
 }
 
 // brandName is for people to read. The API's own label for JCB is "Jcb".
@@ -36,19 +36,19 @@ func brandName(brand engine.Brand) string {
 
 // judgeCard looks a number up, and says why the form refuses it if it does.
 func judgeCard(number string, j *journey) (card engine.Card, refusal string) {
-	t, account := j.words, &j.Account
+	t, account := j.T(), &j.Account
 	card, valid := account.LookUpCard(number)
 	switch {
 	case !valid:
-		refusal = t.BadNumber
+		refusal = t["BadNumber"]
 	case !account.CardTypes.Takes(card.Brand, ""):
-		refusal = fmt.Sprintf(t.BrandRefused, brandName(card.Brand))
+		refusal = fmt.Sprintf(t["BrandRefused"], brandName(card.Brand))
 	case !account.CardTypes.Takes(card.Brand, card.Type) && card.Type == "debit":
-		refusal = fmt.Sprintf(t.DebitRefused, brandName(card.Brand))
+		refusal = fmt.Sprintf(t["DebitRefused"], brandName(card.Brand))
 	case !account.CardTypes.Takes(card.Brand, card.Type):
-		refusal = fmt.Sprintf(t.CreditRefused, brandName(card.Brand))
+		refusal = fmt.Sprintf(t["CreditRefused"], brandName(card.Brand))
 	case card.Prepaid && account.BlockPrepaidCards:
-		refusal = t.PrepaidRefused
+		refusal = t["PrepaidRefused"]
 	}
 	return card, refusal
 }
@@ -90,7 +90,7 @@ func checkCard(w http.ResponseWriter, r *http.Request, j *journey) {
 		answer.Prepaid = "PREPAID"
 	}
 	if fee := j.Account.SurchargeFor(&card); fee > 0 {
-		answer.Surcharge = shownSurcharge{fmt.Sprintf(j.words.SurchargeNote, pounds(fee)), pounds(fee), pounds(j.Payment.Amount + fee)}
+		answer.Surcharge = shownSurcharge{fmt.Sprintf(j.T()["SurchargeNote"], pounds(fee)), pounds(fee), pounds(j.Payment.Amount + fee)}
 	}
 	httpio.WriteJSON(w, http.StatusOK, answer)
 }

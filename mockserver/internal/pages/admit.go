@@ -28,7 +28,7 @@ func (s *site) admit(next step) http.HandlerFunc {
 func ownForm(next step) step {
 	return func(w http.ResponseWriter, r *http.Request, j *journey) {
 		if !equal(r.PostForm.Get("csrfToken"), j.CSRF) {
-			showProblem(w, j, j.words.ForgedText)
+			showProblem(w, j, j.T()["ForgedText"])
 			return
 		}
 		next(w, r, j)
@@ -50,9 +50,7 @@ func at(next step, stages ...stage) step {
 func readForm(w http.ResponseWriter, r *http.Request) bool {
 	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
 	if r.ParseForm() != nil {
-		showOutcome(w, http.StatusBadRequest, &journey{words: &english}, english.Error, outcome{
-			Text: "The form was badly encoded or larger than 64 KiB. Nothing has changed.",
-		})
+		outcome{heading: "Error"}.show(w, http.StatusBadRequest, new(journey), "The form was badly encoded or larger than 64 KiB. Nothing has changed.")
 		return false
 	}
 	return true

@@ -9,16 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay/mockserver"
-	"github.com/govukpay/govukpay/mockserver/internal/pages"
 )
-
-// BenchmarkMount is what the pages add to the start of every mock.
-func BenchmarkMount(b *testing.B) {
-	b.ReportAllocs()
-	for b.Loop() {
-		pages.Mount(http.NewServeMux(), nil)
-	}
-}
 
 // BenchmarkCardPage also reports the heap that each view leaves behind.
 func BenchmarkCardPage(b *testing.B) {

@@ -37,21 +37,15 @@ func (s *site) submitCard(w http.ResponseWriter, r *http.Request, j *journey) {
 
 func (s *site) renderCardForm(w http.ResponseWriter, j *journey, f *cardForm) {
 	account, _ := s.engine.CardAccount(j.Account.ID) // a card payment's account is always one
-	around := newFrame(j, j.words.EnterCard)
-	around.TestCards = testCards(j)
+	around := frame{journey: j, Heading: j.T()["EnterCard"], TestCards: testCards(j)}
 	if j.WalletsOn() {
-		around.Title = j.words.EnterPayment
+		around.Title = j.T()["EnterPayment"]
 	}
 	render(w, http.StatusOK, "card", struct {
 		frame
 		Form        *cardForm
 		SendsEmails bool
-		Countries   []country
-	}{around, f, !account.EmailsOff, countries[:]})
-}
-
-func showConfirmation(w http.ResponseWriter, _ *http.Request, j *journey) {
-	render(w, http.StatusOK, "confirm", newFrame(j, j.words.ConfirmHeading))
+	}{around, f, !account.EmailsOff})
 }
 
 // Address is the billing address on one line, or "" if there is none.

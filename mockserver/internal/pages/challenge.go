@@ -12,15 +12,6 @@ func showsChallenge(account *engine.Settings, cardholder string) bool {
 	return account.Provider == engine.Stripe || account.WorldpayChallenges(cardholder)
 }
 
-func showChallenge(w http.ResponseWriter, _ *http.Request, j *journey) {
-	render(w, http.StatusOK, "challenge", newFrame(j, j.words.Challenge))
-}
-
-// showBank fills the challenge page's frame, where the real pages load the card issuer's site.
-func showBank(w http.ResponseWriter, _ *http.Request, j *journey) {
-	render(w, http.StatusOK, "bank", newFrame(j, j.words.Bank))
-}
-
 // answerChallenge leads to the confirm page, which shows whatever became of the
 // payment. That holds too if the engine refuses, because it was answered already.
 func (s *site) answerChallenge(w http.ResponseWriter, r *http.Request, j *journey) {

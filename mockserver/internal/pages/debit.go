@@ -14,9 +14,9 @@ type debitForm struct {
 
 func newDebitForm(j *journey) *debitForm {
 	f := &debitForm{
-		form:  form{words: j.words},
-		Name:  field{ID: "account-holder-name", Name: "accountHolderName", Label: j.words.AccountHolder, Autocomplete: "name", MaxLength: 200},
-		Email: emailField(j.words, ""),
+		form:  form{words: j.T()},
+		Name:  field{ID: "account-holder-name", Name: "accountHolderName", Label: j.T()["AccountHolder"], Autocomplete: "name", MaxLength: 200},
+		Email: emailField(j.T(), ""),
 	}
 	if p := j.Payment; p != nil {
 		f.Name.Value, f.Email.Value = p.Card.Name, p.Email
@@ -54,5 +54,5 @@ func renderDebitForm(w http.ResponseWriter, j *journey, f *debitForm) {
 	render(w, http.StatusOK, "debit", struct {
 		frame
 		Form *debitForm
-	}{newFrame(j, j.words.DebitHeading), f})
+	}{frame{journey: j, Heading: j.T()["DebitHeading"]}, f})
 }

@@ -48,13 +48,13 @@ func (in field) DescribedBy() string {
 // form gathers the faults of its fields, in the order in which they are checked.
 type form struct {
 	Errors []*field
-	words  *wording
+	words  wording
 }
 
 // check records the message against the field unless ok, and returns ok.
 func (f *form) check(in *field, ok bool, message string) bool {
 	if !ok {
-		in.Error, in.ErrorPrefix = message, f.words.ErrorPrefix
+		in.Error, in.ErrorPrefix = message, f.words["ErrorPrefix"]
 		f.Errors = append(f.Errors, in)
 	}
 	return ok
@@ -70,8 +70,8 @@ func typed(values url.Values, in *field) string {
 func (f *form) takeText(values url.Values, in *field, limit int, absent string) bool {
 	text := typed(values, in)
 	in.Value = ""
-	if !f.check(in, !mayHoldCard(text), f.words.TooManyDigits) ||
-		!f.check(in, utf8.ValidString(text) && engine.Length(text) <= limit, f.words.BadText) {
+	if !f.check(in, !mayHoldCard(text), f.words["TooManyDigits"]) ||
+		!f.check(in, utf8.ValidString(text) && engine.Length(text) <= limit, f.words["BadText"]) {
 		return false
 	}
 	in.Value = text
@@ -79,7 +79,7 @@ func (f *form) takeText(values url.Values, in *field, limit int, absent string) 
 }
 
 func (f *form) takeName(values url.Values, in *field) {
-	if f.takeText(values, in, engine.MaxTextLength, f.words.NoName) && !f.check(in, !isCVC(in.Value), f.words.NoName) {
+	if f.takeText(values, in, engine.MaxTextLength, f.words["NoName"]) && !f.check(in, !isCVC(in.Value), f.words["NoName"]) {
 		in.Value = ""
 	}
 }
@@ -89,13 +89,13 @@ func (f *form) takeName(values url.Values, in *field) {
 func (f *form) checkEmail(in *field, text, cardNumber string) {
 	in.Value = text
 	holdsCard := len(cardNumber) >= shortestCard && strings.Contains(digitsOf(in.Value), cardNumber)
-	if !f.check(in, isEmail(in.Value) && !holdsCard, f.words.BadEmail) && (mayHoldCard(in.Value) || isCVC(in.Value)) {
+	if !f.check(in, isEmail(in.Value) && !holdsCard, f.words["BadEmail"]) && (mayHoldCard(in.Value) || isCVC(in.Value)) {
 		in.Value = ""
 	}
 }
 
-func emailField(t *wording, value string) field {
-	return field{ID: "email", Name: "email", Label: t.Email, Type: "email", Autocomplete: "email", MaxLength: engine.MaxEmailLength, Value: value}
+func emailField(t wording, value string) field {
+	return field{ID: "email", Name: "email", Label: t["Email"], Type: "email", Autocomplete: "email", MaxLength: engine.MaxEmailLength, Value: value}
 }
 
 const shortestCard = 12

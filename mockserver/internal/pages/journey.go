@@ -64,7 +64,6 @@ type journey struct {
 	Agreement *engine.Agreement
 
 	stage     stage
-	words     *wording
 	returnURL string
 }
 
@@ -79,13 +78,10 @@ func (s *site) find(id string) (*journey, bool) {
 }
 
 func (s *site) journeyOf(target engine.TokenTarget) *journey {
-	j := &journey{Payment: target.Payment, Agreement: target.Agreement, words: &english}
+	j := &journey{Payment: target.Payment, Agreement: target.Agreement}
 	var accountID int64
 	if p := j.Payment; p != nil {
 		j.ID, j.returnURL, j.stage, accountID = p.ID, p.ReturnURL, paymentStages[p.Status], p.AccountID
-		if p.Language == welsh.Language {
-			j.words = &welsh
-		}
 		if p.AgreementID != "" && p.Provider != engine.DirectDebit {
 			if g, err := s.engine.Agreement(accountID, p.AgreementID); err == nil {
 				j.Agreement = &g
@@ -110,6 +106,15 @@ func agreementStage(g *engine.Agreement) stage {
 		return endedByUser
 	}
 	return endedByService
+}
+
+// T is the wording in the payment's language, or else in English.
+func (j *journey) T() wording {
+	english, welsh := wordings()
+	if j.Payment != nil && j.Payment.Language == "cy" {
+		return welsh
+	}
+	return english
 }
 
 func (j *journey) at(stages ...stage) bool { return slices.Contains(stages, j.stage) }

@@ -5,90 +5,66 @@ import (
 	"net/http"
 )
 
-// outcome is a page with nothing to fill in.
+// outcome is a page with nothing to fill in. Its words are names in the [wording].
 type outcome struct {
+	heading, text string
+	// title is set where the real page's differs from its heading.
+	title string
 	// Class is the one on the real page's heading, which browser tests look for.
 	Class string
-	// OwnTitle is set where the real page's differs from its heading.
-	OwnTitle string
-	Text     string
-	// Resume leads on with an unfinished journey, and Return back to the service.
-	Resume, Return link
+	// ResumeID is the id of the link that leads on with an unfinished journey.
+	ResumeID string
+	// Link or Button leads back to the service.
+	Link, Button string
 }
 
-type link struct {
-	ID, Href, Text string
-	Button         bool
+var outcomes = map[stage]outcome{
+	atCard:           {heading: "InProgress", text: "InProgressText", ResumeID: "card-details-link", Link: "TryAgain"},
+	atChallenge:      {heading: "InProgress", text: "InProgressText", ResumeID: "threeds-required-link", Link: "TryAgain"},
+	atConfirm:        {heading: "InProgress", text: "InProgressText", ResumeID: "confirm-link", Link: "TryAgain"},
+	atDebit:          {heading: "InProgress", text: "InProgressText", ResumeID: "confirm-link", Link: "TryAgain"},
+	endedPaid:        {heading: "Paid", text: "PaidText", Class: "successful", Link: "ViewSummary"},
+	endedDebitAgreed: {heading: "DebitAgreed", text: "PaidText", Class: "successful", Button: "Continue"},
+	endedDeclined:    {heading: "Declined", text: "DeclinedText", title: "DeclinedTitle", Class: "qa-payment-declined", Button: "StartAgain"},
+	endedInError:     {heading: "Problems", text: "ProviderErrorText", Class: "system-error", Link: "TryAgain"},
+	endedUncaptured:  {heading: "Unsuccessful", text: "UncapturedText", Link: "TryAgain"},
+	endedExpired:     {heading: "Expired", text: "ExpiredText", title: "ExpiredTitle", Class: "session-expired", Link: "TryAgain"},
+	endedByUser:      {heading: "UserCancelled", text: "UserCancelledText", Class: "user-cancel", Button: "Continue"},
+	endedByService:   {heading: "ServiceCancelled", text: "ServiceCancelledText", title: "ServiceCancelledTitle", Class: "system-cancel", Button: "Continue"},
 }
 
 // showStage shows where a journey stands to a user who asked for another page.
 func showStage(w http.ResponseWriter, r *http.Request, j *journey) {
-	if (j.Account.SkipOutcomePages || j.autoPaid()) && j.NextPath() == "" {
+	own := j.Account.PageText
+	ownText := map[stage]string{endedDeclined: own.Declined, endedInError: own.Error, endedByUser: own.Cancelled, endedByService: own.Cancelled}
+	switch page, found := outcomes[j.stage]; {
+	case (j.Account.SkipOutcomePages || j.autoPaid()) && j.NextPath() == "":
 		redirect(w, r, j.returnURL, http.StatusFound)
-		return
-	}
-	t, own := j.words, j.Account.PageText
-	back := func(text string, button bool) link { return link{"return-url", j.ReturnPath(), text, button} }
-	tryAgain := back(t.TryAgain, false)
-	resume := func(id string) outcome {
-		return outcome{Text: t.InProgressText, Resume: link{id, j.NextPath(), t.Resume, false}, Return: tryAgain}
-	}
-
-	var heading string
-	var page outcome
-	status := http.StatusOK
-	switch j.stage {
-	case atCard:
-		heading, page = t.InProgress, resume("card-details-link")
-	case atChallenge:
-		heading, page = t.InProgress, resume("threeds-required-link")
-	case atConfirm, atDebit:
-		heading, page = t.InProgress, resume("confirm-link")
-	case endedPaid:
-		heading, page = t.Paid, outcome{Class: "successful", Text: t.PaidText, Return: back(t.ViewSummary, false)}
-	case endedDebitAgreed:
-		heading, page = t.DebitAgreed, outcome{Class: "successful", Text: t.PaidText, Return: back(t.Continue, true)}
-	case endedDeclined:
-		heading, page = t.Declined, outcome{
-			Class: "qa-payment-declined", OwnTitle: t.DeclinedTitle, Text: cmp.Or(own.Declined, t.DeclinedText), Return: back(t.StartAgain, true),
-		}
-	case endedInError:
-		heading, page = t.Problems, outcome{Class: "system-error", Text: cmp.Or(own.Error, t.ProviderErrorText), Return: tryAgain}
-	case endedUncaptured:
-		heading, page = t.Unsuccessful, outcome{Text: t.UncapturedText, Return: tryAgain}
-	case endedExpired:
-		heading, page = t.Expired, outcome{Class: "session-expired", OwnTitle: t.ExpiredTitle, Text: t.ExpiredText, Return: tryAgain}
-	case endedByUser:
-		heading, page = t.UserCancelled, outcome{Class: "user-cancel", Text: cmp.Or(own.Cancelled, t.UserCancelledText), Return: back(t.Continue, true)}
-	case endedByService:
-		heading, page = t.ServiceCancelled, outcome{
-			Class: "system-cancel", OwnTitle: t.ServiceCancelledTitle, Text: cmp.Or(own.Cancelled, t.ServiceCancelledText), Return: back(t.Continue, true),
-		}
+	case found:
+		page.show(w, http.StatusOK, j, ownText[j.stage])
 	default: // the card page was skipped, which the real pages also treat as their own fault
-		status, heading, page = http.StatusInternalServerError, t.Error, outcome{Text: t.NotOpenedText}
+		outcome{heading: "Error", text: "NotOpenedText"}.show(w, http.StatusInternalServerError, j, "")
 	}
-	showOutcome(w, status, j, heading, page)
 }
 
 // showNoSession says nothing of the payment, not even its language.
 func showNoSession(w http.ResponseWriter) {
-	showOutcome(w, http.StatusForbidden, &journey{words: &english}, english.Expired, outcome{
-		Class: "session-expired", OwnTitle: english.ExpiredTitle,
-		Text: "This link is unknown or has been used, or the browser did not send its cookie. Read the payment again for a fresh link.",
-	})
+	outcome{heading: "Expired", title: "ExpiredTitle", Class: "session-expired"}.show(w, http.StatusForbidden, new(journey),
+		"This link is unknown or has been used, or the browser did not send its cookie. Read the payment again for a fresh link.")
 }
 
 // showProblem has the status and heading that the real pages give a forged form, or
 // an unused link to a journey that is over.
 func showProblem(w http.ResponseWriter, j *journey, text string) {
-	showOutcome(w, http.StatusInternalServerError, j, j.words.Problems, outcome{Class: "system-error", Text: text})
+	outcome{heading: "Problems", Class: "system-error"}.show(w, http.StatusInternalServerError, j, text)
 }
 
-func showOutcome(w http.ResponseWriter, status int, j *journey, heading string, page outcome) {
-	f := newFrame(j, heading)
-	f.Title = cmp.Or(page.OwnTitle, heading) + " - GOV.UK Pay"
+// show draws the page. If ownText is given, it stands in for the page's text.
+func (o outcome) show(w http.ResponseWriter, status int, j *journey, ownText string) {
+	t := j.T()
 	render(w, status, "outcome", struct {
 		frame
 		outcome
-	}{f, page})
+		Text string
+	}{frame{journey: j, Heading: t[o.heading], Title: t[cmp.Or(o.title, o.heading)] + " - GOV.UK Pay"}, o, cmp.Or(ownText, t[o.text])})
 }

@@ -8,7 +8,6 @@ package pages
 import (
 	"crypto/rand"
 	"net/http"
-	"sync"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
@@ -18,12 +17,11 @@ type site struct {
 	signer signer
 }
 
-// Mount adds the payment pages to mux. Most mocks never show one, so their routes
-// are built on first use.
+// Mount adds the payment pages to mux.
 func Mount(mux *http.ServeMux, e *engine.Engine) {
-	routes := sync.OnceValue(func() http.Handler { return (&site{engine: e, signer: signer(rand.Text())}).routes() })
+	routes := (&site{engine: e, signer: signer(rand.Text())}).routes()
 	for _, pattern := range [...]string{"/secure", "/secure/", "/return/", "/card_details/", "/check_card/", "/direct_debit/"} {
-		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) { routes().ServeHTTP(w, r) })
+		mux.Handle(pattern, routes)
 	}
 }
 
@@ -36,12 +34,12 @@ func (s *site) routes() http.Handler {
 	mux.HandleFunc("GET /card_details/{id}", s.admit(at(s.showCardForm, atCreated, atCard)))
 	mux.HandleFunc("POST /card_details/{id}", s.admit(ownForm(at(s.submitCard, atCard))))
 	mux.HandleFunc("POST /check_card/{id}", s.admit(checkCard))
-	mux.HandleFunc("GET /card_details/{id}/confirm", s.admit(at(showConfirmation, atConfirm)))
+	mux.HandleFunc("GET /card_details/{id}/confirm", s.admit(at(show("confirm", "ConfirmHeading"), atConfirm)))
 	mux.HandleFunc("POST /card_details/{id}/confirm", s.admit(ownForm(at(s.confirm, atConfirm))))
 	mux.HandleFunc("POST /card_details/{id}/cancel", s.admit(ownForm(at(s.cancel, atCard, atConfirm))))
 
-	mux.HandleFunc("GET /card_details/{id}/3ds_required", s.admit(at(showChallenge, atChallenge)))
-	mux.HandleFunc("GET /card_details/{id}/3ds_required_out", s.admit(at(showBank, atChallenge)))
+	mux.HandleFunc("GET /card_details/{id}/3ds_required", s.admit(at(show("challenge", "Challenge"), atChallenge)))
+	mux.HandleFunc("GET /card_details/{id}/3ds_required_out", s.admit(at(show("bank", "Bank"), atChallenge))) // in place of the card issuer's site
 	mux.HandleFunc("POST /card_details/{id}/3ds_handler", s.admit(at(s.answerChallenge, atChallenge, atConfirm)))
 
 	mux.HandleFunc("GET /direct_debit/{id}", s.admit(at(showDebitForm, atDebit)))
@@ -98,7 +96,7 @@ func (s *site) enter(w http.ResponseWriter, r *http.Request, token string) {
 	case j.autoPaid():
 		showStage(w, r, j)
 	default:
-		showProblem(w, j, j.words.TooLateText)
+		showProblem(w, j, j.T()["TooLateText"])
 	}
 }
 

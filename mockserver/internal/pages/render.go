@@ -25,7 +25,8 @@ var (
 // Most mocks never show a page, so nothing is prepared until one does.
 var (
 	templates = sync.OnceValue(func() *template.Template {
-		return template.Must(template.New("").Funcs(template.FuncMap{
+		return template.Must(template.New("").Option("missingkey=error").Funcs(template.FuncMap{
+			"countries": countries,
 			"pounds":    pounds,
 			"brandName": brandName,
 			"style":     func() template.CSS { return template.CSS(style) },
@@ -48,13 +49,16 @@ func hashSource(text string) string {
 // frame is what every page has.
 type frame struct {
 	*journey
-	T              *wording
-	Title, Heading string
+	// Title is empty where it is the same as the heading.
+	Heading, Title string
 	TestCards      []cardGroup // on the card page alone
 }
 
-func newFrame(j *journey, heading string) frame {
-	return frame{journey: j, T: j.words, Title: heading, Heading: heading}
+// show makes a step that draws a page with no form to check.
+func show(name, heading string) step {
+	return func(w http.ResponseWriter, _ *http.Request, j *journey) {
+		render(w, http.StatusOK, name, frame{journey: j, Heading: j.T()[heading]})
+	}
 }
 
 func render(w http.ResponseWriter, status int, name string, page any) {

@@ -38,28 +38,28 @@ func testCards(j *journey) []cardGroup {
 
 // resultOf is empty for a card that is not worth listing on this journey.
 func resultOf(card engine.Card, j *journey) string {
-	t := j.words
+	t := j.T()
 	switch _, refusal := judgeCard(card.Number, j); {
 	case card.Brand == engine.Mastercard && len(card.Number) != 16: // it works, but looks like a misprint
 		return ""
 	case refusal != "":
-		return t.CardRefused
+		return t["CardRefused"]
 	case card.Outcome == engine.OutcomeDeclined:
-		return t.CardDeclined
+		return t["CardDeclined"]
 	case card.Outcome == engine.OutcomeError:
-		return t.CardFails
+		return t["CardFails"]
 	case card.Dispute != "" && j.Account.Provider == engine.Stripe:
-		return t.CardDisputed
+		return t["CardDisputed"]
 	case card.DeclinesRecurring && j.Agreement != nil:
-		return t.CardDeclinedLater
+		return t["CardDeclinedLater"]
 	case card.ThreeDSecure && showsChallenge(&j.Account.Settings, ""):
-		return t.CardChallenged
+		return t["CardChallenged"]
 	case card.Corporate && j.Account.Surcharges != engine.Surcharges{}:
-		return t.CardCorporate
+		return t["CardCorporate"]
 	case card.Dispute != "", card.DeclinesRecurring, card.Corporate:
 		return ""
 	}
-	return t.CardPays
+	return t["CardPays"]
 }
 
 func inFours(number string) string {
