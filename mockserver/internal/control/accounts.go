@@ -2,7 +2,6 @@ package control
 
 import (
 	"cmp"
-	"fmt"
 	"net/http"
 	"strconv"
 
@@ -58,15 +57,15 @@ func (a *API) deleteAccount(r *http.Request) (any, error) {
 func (a *API) accountInPath(r *http.Request) (engine.Account, error) {
 	id, err := strconv.ParseInt(r.PathValue("id"), 10, 64)
 	if err != nil {
-		return engine.Account{}, notFound(fmt.Sprintf("an account's id is a number, such as %d", defaultAccount))
+		return engine.Account{}, &engine.Refusal{Identifier: engine.NotFound, Message: "an account's id is a number, such as 1"}
 	}
 	return a.Engine.Account(id)
 }
 
-// accountInBody resolves an account_id, which may be left out.
-func (a *API) accountInBody(given *int64) (int64, error) {
+// accountInBody resolves an account_id, or gives the fallback if it was left out.
+func (a *API) accountInBody(given *int64, fallback int64) (int64, error) {
 	if given == nil {
-		return defaultAccount, nil
+		return fallback, nil
 	}
 	_, err := a.Engine.Account(*given)
 	return *given, within("account_id", err)

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
@@ -19,7 +20,7 @@ type advance struct {
 
 func (a *API) advance(r *http.Request, body advance) (any, error) {
 	if body.By == 0 {
-		return nil, &fieldError{"by", `is required: give a duration such as "91m"`}
+		return nil, engine.BadField("by", `is required: give a duration such as "91m"`)
 	}
 	if err := a.Engine.Advance(time.Duration(body.By)); err != nil {
 		return nil, within("by", err)

@@ -26,15 +26,10 @@ func ParseConfig(file []byte) (*Config, error) {
 	if c.document, err = strictjson.Decode(file, &c.content); err != nil {
 		return nil, err
 	}
-	if err := each("accounts", c.content.Accounts, Account.check); err != nil {
-		return nil, place(c.document, err)
-	}
-	return &c, nil
-}
-
-func (c Account) check() error {
-	_, err := engine.New(engine.Config{}).AddAccount(c.Settings, c.APIKey)
-	return err
+	return &c, place(c.document, each("accounts", c.content.Accounts, func(_ int, account Account) error {
+		_, err := engine.New(engine.Config{}).AddAccount(account.Settings, account.APIKey)
+		return err
+	}))
 }
 
 // DefaultAccount returns the file's first account, if it lists any.
@@ -48,16 +43,14 @@ func (c *Config) DefaultAccount() (Account, bool) {
 // Apply adds the rest of a file to a mock that was started with its
 // [Config.DefaultAccount]. After an error the mock is only fit to close.
 func (a *API) Apply(c *Config) error {
-	first := true
-	err := each("accounts", c.content.Accounts, func(account Account) (err error) {
-		if first {
-			first = false
+	err := each("accounts", c.content.Accounts, func(i int, account Account) (err error) {
+		if i == 0 {
 			return a.keepKey(account.APIKey)
 		}
 		_, err = a.Engine.AddAccount(account.Settings, account.APIKey)
 		return err
 	})
-	err = cmp.Or(err, each("webhooks", c.content.Webhooks, func(h webhook) error {
+	err = cmp.Or(err, each("webhooks", c.content.Webhooks, func(_ int, h webhook) error {
 		_, err := a.addWebhook(h)
 		return err
 	}))

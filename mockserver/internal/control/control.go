@@ -6,7 +6,6 @@ package control
 
 import (
 	"net/http"
-	"slices"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
@@ -43,7 +42,29 @@ type route struct {
 }
 
 func (a *API) routes() []route {
-	return slices.Concat(a.payerRoutes(), a.providerRoutes(), []route{
+	e := a.Engine
+	return []route{
+		{"POST /_mock/payments/{id}/pay", http.StatusOK, asPayer[cardPayer](e.Pay, a.Payment)},
+		{"POST /_mock/payments/{id}/pay-with-wallet", http.StatusOK, onRecordWith(a.payWithWallet, a.Payment)},
+		{"POST /_mock/payments/{id}/open-page", http.StatusOK, onRecord(e.Start, a.Payment)},
+		{"POST /_mock/payments/{id}/enter-card", http.StatusOK, asPayer[cardPayer](e.EnterCard, a.Payment)},
+		{"POST /_mock/payments/{id}/pass-challenge", http.StatusOK, onRecord(e.PassChallenge, a.Payment)},
+		{"POST /_mock/payments/{id}/fail-challenge", http.StatusOK, onRecord(e.FailChallenge, a.Payment)},
+		{"POST /_mock/payments/{id}/confirm", http.StatusOK, onRecord(e.Confirm, a.Payment)},
+		{"POST /_mock/payments/{id}/cancel-as-payer", http.StatusOK, onRecord(e.UserCancel, a.Payment)},
+		{"POST /_mock/payments/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebit, a.Payment)},
+		{"POST /_mock/agreements/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement)},
+
+		{"POST /_mock/payments/{id}/confirm-capture", http.StatusOK, onRecord(e.ConfirmCapture, a.Payment)},
+		{"POST /_mock/payments/{id}/fail-capture", http.StatusOK, onRecord(e.FailCapture, a.Payment)},
+		{"POST /_mock/refunds/{id}/confirm", http.StatusOK, onRecord(e.ConfirmRefund, a.Refund)},
+		{"POST /_mock/refunds/{id}/fail", http.StatusOK, onRecord(e.FailRefund, a.Refund)},
+		{"POST /_mock/payments/{id}/dispute", http.StatusCreated, onRecordWith(a.openDispute, a.Dispute)},
+		{"PATCH /_mock/disputes/{id}", http.StatusOK, onRecordWith(a.updateDispute, a.Dispute)},
+		{"POST /_mock/payments/{id}/expire", http.StatusOK, onRecord(e.Expire, a.Payment)},
+		{"POST /_mock/agreements/{id}/decline-next-charge", http.StatusNoContent, withBody(a.declineNextCharge)},
+		{"GET /_mock/payments/{id}/card-record", http.StatusOK, onRecord(e.CardRecord, showCardRecord)},
+
 		{"GET /_mock/accounts", http.StatusOK, plain(a.listAccounts)},
 		{"POST /_mock/accounts", http.StatusCreated, withBody(a.postAccount)},
 		{"GET /_mock/accounts/{id}", http.StatusOK, plain(a.getAccount)},
@@ -81,5 +102,5 @@ func (a *API) routes() []route {
 		{"POST /_mock/reset", http.StatusNoContent, a.command(a.Reset)},
 
 		{"GET /_mock/openapi.json", http.StatusOK, plain(getOpenAPI)},
-	})
+	}
 }

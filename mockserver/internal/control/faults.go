@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
 
@@ -21,24 +22,24 @@ type fault struct {
 }
 
 func showFault(f faults.Fault) fault {
-	out := fault{Kind: f.Kind, Operation: f.Operation, PaymentID: f.PaymentID, Code: f.Code, Latency: duration(f.Latency), Lag: duration(f.Lag)}
-	if f.AccountID != 0 {
-		out.AccountID = &f.AccountID
+	return fault{
+		Kind: f.Kind, Operation: f.Operation, AccountID: orNil(f.AccountID), PaymentID: f.PaymentID, Code: f.Code,
+		Latency: duration(f.Latency), Lag: duration(f.Lag), Times: orNil(int64(f.Times)), Probability: orNil(f.Probability),
 	}
-	if times := int64(f.Times); times != 0 {
-		out.Times = &times
+}
+
+func orNil[N int64 | float64](n N) *N {
+	if n == 0 {
+		return nil
 	}
-	if f.Probability != 0 {
-		out.Probability = &f.Probability
-	}
-	return out
+	return &n
 }
 
 func (a *API) postFault(_ *http.Request, f fault) (any, error) {
 	if f.Kind == "" {
-		return nil, &fieldError{"kind", "is required"}
+		return nil, engine.BadField("kind", "is required")
 	}
-	account, unknown := a.scopeInBody(f.AccountID)
+	account, unknown := a.accountInBody(f.AccountID, engine.AnyAccount)
 	times, never := orZero("times", f.Times)
 	probability, impossible := orZero("probability", f.Probability)
 	if err := cmp.Or(unknown, never, impossible); err != nil {

@@ -10,43 +10,26 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/strictjson"
 )
 
-// fieldError is a problem with the value at a path, not yet placed in its text.
-type fieldError struct{ path, problem string }
-
-func (e *fieldError) Error() string { return e.path + ": " + e.problem }
-
-// asField returns err as a problem with a field, whose path is empty if err names none.
-func asField(err error) *fieldError {
-	if field := (*fieldError)(nil); errors.As(err, &field) {
-		return field
-	}
-	return &fieldError{engine.AsRefusal(err).Field, err.Error()}
-}
-
 // within puts err, which may be nil, under a path.
 func within(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	inner := asField(err)
-	return &fieldError{strictjson.Join(path, inner.path), inner.problem}
+	return engine.BadField(strictjson.Join(path, engine.AsRefusal(err).Field), "%v", err)
 }
 
 // place gives a field's error its line and column. Other errors pass through.
 func place(document strictjson.Document, err error) error {
-	if err == nil {
-		return nil
+	if err == nil || engine.AsRefusal(err).Field == "" {
+		return err
 	}
-	if field := asField(err); field.path != "" {
-		return document.ErrorAt(field.path, field.problem)
-	}
-	return err
+	return document.ErrorAt(engine.AsRefusal(err).Field, err.Error())
 }
 
 // each stops at the first item of a list that f rejects.
-func each[T any](key string, items []T, f func(T) error) error {
+func each[T any](key string, items []T, f func(int, T) error) error {
 	for i, item := range items {
-		if err := f(item); err != nil {
+		if err := f(i, item); err != nil {
 			return within(fmt.Sprintf("%s[%d]", key, i), err)
 		}
 	}
@@ -96,7 +79,7 @@ func orZero[N int64 | float64](key string, n *N) (N, error) {
 	case n == nil:
 		return 0, nil
 	case *n == 0:
-		return 0, &fieldError{key, "must be more than 0, or left out"}
+		return 0, engine.BadField(key, "must be more than 0, or left out")
 	}
 	return *n, nil
 }

@@ -34,13 +34,13 @@ func parseQuery(r *http.Request, known ...string) (url.Values, error) {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		switch {
 		case len(known) == 0 && r.Method == http.MethodPost:
-			return nil, &fieldError{name, "this route takes no query parameters: a POST's values go in its JSON body"}
+			return nil, engine.BadField(name, "this route takes no query parameters: a POST's values go in its JSON body")
 		case len(known) == 0:
-			return nil, &fieldError{name, "this route takes no query parameters"}
+			return nil, engine.BadField(name, "this route takes no query parameters")
 		case !slices.Contains(known, name):
-			return nil, &fieldError{name, "unknown query parameter: use one of " + strings.Join(known, ", ")}
+			return nil, engine.BadField(name, "unknown query parameter: use one of %s", strings.Join(known, ", "))
 		case len(values[name]) > 1:
-			return nil, &fieldError{name, "this parameter appears twice"}
+			return nil, engine.BadField(name, "this parameter appears twice")
 		}
 	}
 	return values, nil

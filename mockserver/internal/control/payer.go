@@ -1,8 +1,6 @@
 package control
 
 import (
-	"net/http"
-
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
@@ -29,12 +27,8 @@ type walletPayer struct {
 	CardNumber string `json:"card_number"`
 }
 
-func (a *API) payWithWallet(r *http.Request, p walletPayer) (any, error) {
-	payment, err := a.Engine.PayWithWallet(r.PathValue("id"), p.Wallet, cardPayer{CardNumber: p.CardNumber}.forEngine())
-	if err != nil {
-		return nil, formError(err)
-	}
-	return a.Payment(&payment), nil
+func (a *API) payWithWallet(id string, p walletPayer) (engine.Payment, error) {
+	return onForm(a.Engine.PayWithWallet(id, p.Wallet, cardPayer{CardNumber: p.CardNumber}.forEngine()))
 }
 
 type debitPayer struct {
@@ -48,39 +42,17 @@ func (p debitPayer) forEngine() engine.Payer {
 
 // asPayer is [onRecord] for a step in which the payer types a P.
 func asPayer[P interface{ forEngine() engine.Payer }, V, R any](act func(string, engine.Payer) (V, error), show func(*V) R) handler {
-	return withBody(func(r *http.Request, payer P) (any, error) {
-		record, err := act(r.PathValue("id"), payer.forEngine())
-		if err != nil {
-			return nil, formError(err)
-		}
-		return show(&record), nil
-	})
+	return onRecordWith(func(id string, payer P) (V, error) { return onForm(act(id, payer.forEngine())) }, show)
 }
 
-// formError names the field that the card form refused.
-func formError(err error) error {
-	switch engine.AsRefusal(err).Identifier {
-	case engine.CardRejected:
-		return within("card_number", err)
-	case engine.InvalidAttribute:
-		return within("expiry_date", err)
-	default:
-		return err
+// onForm passes on a step's result, and names the field that the card form refused.
+func onForm[V any](record V, err error) (V, error) {
+	switch {
+	case err == nil:
+	case engine.AsRefusal(err).Identifier == engine.CardRejected:
+		err = within("card_number", err)
+	case engine.AsRefusal(err).Identifier == engine.InvalidAttribute:
+		err = within("expiry_date", err)
 	}
-}
-
-func (a *API) payerRoutes() []route {
-	e := a.Engine
-	return []route{
-		{"POST /_mock/payments/{id}/pay", http.StatusOK, asPayer[cardPayer](e.Pay, a.Payment)},
-		{"POST /_mock/payments/{id}/pay-with-wallet", http.StatusOK, withBody(a.payWithWallet)},
-		{"POST /_mock/payments/{id}/open-page", http.StatusOK, onRecord(e.Start, a.Payment)},
-		{"POST /_mock/payments/{id}/enter-card", http.StatusOK, asPayer[cardPayer](e.EnterCard, a.Payment)},
-		{"POST /_mock/payments/{id}/pass-challenge", http.StatusOK, onRecord(e.PassChallenge, a.Payment)},
-		{"POST /_mock/payments/{id}/fail-challenge", http.StatusOK, onRecord(e.FailChallenge, a.Payment)},
-		{"POST /_mock/payments/{id}/confirm", http.StatusOK, onRecord(e.Confirm, a.Payment)},
-		{"POST /_mock/payments/{id}/cancel-as-payer", http.StatusOK, onRecord(e.UserCancel, a.Payment)},
-		{"POST /_mock/payments/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebit, a.Payment)},
-		{"POST /_mock/agreements/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement)},
-	}
+	return record, err
 }

@@ -19,14 +19,6 @@ type scope struct {
 	AccountID *int64 `json:"account_id"`
 }
 
-// scopeInBody is [API.accountInBody] for a route that covers every account by default.
-func (a *API) scopeInBody(given *int64) (int64, error) {
-	if given == nil {
-		return engine.AnyAccount, nil
-	}
-	return a.accountInBody(given)
-}
-
 // accountInQuery gives [engine.AnyAccount] if there is no account_id. It refuses any other parameter.
 func (a *API) accountInQuery(r *http.Request) (int64, error) {
 	values, err := parseQuery(r, "account_id")
@@ -43,27 +35,25 @@ func (a *API) accountInQuery(r *http.Request) (int64, error) {
 func wholeNumber(values url.Values, name string) (int, error) {
 	n, err := strconv.Atoi(values.Get(name))
 	if err != nil || n < 1 {
-		return 0, &fieldError{name, "must be a whole number from 1"}
+		return 0, engine.BadField(name, "must be a whole number from 1")
 	}
 	return n, nil
 }
 
 // forAccount makes a handler for a GET or a DELETE that takes only an account.
 func (a *API) forAccount(f func(accountID int64) any) handler {
-	return func(r *http.Request, body []byte) (result any, err error) {
+	return func(r *http.Request, body []byte) (any, error) {
 		accountID, err := a.accountInQuery(r)
 		if err != nil {
 			return nil, err
 		}
 		// An account_id in the body must not pass unnoticed, or every account would be cleared.
-		err = decodeThen(body, scope{}, func(s scope) error {
+		return decodeThen(body, func(s scope) (any, error) {
 			if s.AccountID != nil {
-				return &fieldError{"account_id", "this route takes it in the query, such as ?account_id=2"}
+				return nil, engine.BadField("account_id", "this route takes it in the query, such as ?account_id=2")
 			}
-			result = f(accountID)
-			return nil
+			return f(accountID), nil
 		})
-		return result, err
 	}
 }
 
@@ -78,7 +68,7 @@ func (a *API) clearing(f func(accountID int64)) handler {
 // command makes a handler for a POST that takes only an account.
 func (a *API) command(f func(accountID int64)) handler {
 	return withBody(func(_ *http.Request, body scope) (any, error) {
-		accountID, err := a.scopeInBody(body.AccountID)
+		accountID, err := a.accountInBody(body.AccountID, engine.AnyAccount)
 		if err == nil {
 			f(accountID)
 		}

@@ -30,7 +30,7 @@ type seed struct {
 }
 
 func (s seed) forEngine(a *API) (engine.AnySeed, error) {
-	account, unknown := a.accountInBody(s.AccountID)
+	account, unknown := a.accountInBody(s.AccountID, defaultAccount)
 	amount, err := orZero("amount", s.Amount)
 	return engine.Seed{
 		Origin: engine.Origin{AccountID: account, ID: s.ID, Created: time.Time(s.Created)}, State: s.Status, Code: s.Code,
@@ -54,7 +54,7 @@ type agreementSeed struct {
 }
 
 func (s agreementSeed) forEngine(a *API) (engine.AnySeed, error) {
-	account, err := a.accountInBody(s.AccountID)
+	account, err := a.accountInBody(s.AccountID, defaultAccount)
 	return engine.AgreementSeed{
 		Origin: engine.Origin{AccountID: account, ID: s.ID, Created: time.Time(s.Created)}, Status: s.Status,
 		Reference: s.Reference, Description: s.Description, UserIdentifier: s.UserIdentifier,
@@ -68,7 +68,7 @@ type seeds struct {
 
 func (a *API) postPayments(_ *http.Request, body seeds) (any, error) {
 	if body.Payments == nil {
-		return nil, &fieldError{"payments", "is required"}
+		return nil, engine.BadField("payments", "is required")
 	}
 	ids, err := storeSeeds(a, "payments", body.Payments, seed.forEngine)
 	return map[string][]string{"payment_ids": ids}, err
@@ -80,7 +80,7 @@ type agreementSeeds struct {
 
 func (a *API) postAgreements(_ *http.Request, body agreementSeeds) (any, error) {
 	if body.Agreements == nil {
-		return nil, &fieldError{"agreements", "is required"}
+		return nil, engine.BadField("agreements", "is required")
 	}
 	ids, err := storeSeeds(a, "agreements", body.Agreements, agreementSeed.forEngine)
 	return map[string][]string{"agreement_ids": ids}, err
@@ -88,10 +88,9 @@ func (a *API) postAgreements(_ *http.Request, body agreementSeeds) (any, error) 
 
 // storeSeeds stores all of the list under key, or none of it.
 func storeSeeds[S any](a *API, key string, items []S, convert func(S, *API) (engine.AnySeed, error)) ([]string, error) {
-	var seeds []engine.AnySeed
-	if err := each(key, items, func(item S) error {
-		seed, err := convert(item, a)
-		seeds = append(seeds, seed)
+	seeds := make([]engine.AnySeed, len(items))
+	if err := each(key, items, func(i int, item S) (err error) {
+		seeds[i], err = convert(item, a)
 		return err
 	}); err != nil {
 		return nil, err

@@ -74,26 +74,24 @@ func (rt route) run(w http.ResponseWriter, r *http.Request) (any, error) {
 	return rt.handle(r, body)
 }
 
-// decodeThen gives use the body, decoded over value, and places the field that it rejects.
-func decodeThen[T any](body []byte, value T, use func(T) error) error {
+// decodeThen gives use the decoded body, and places the field that it rejects.
+func decodeThen[T any](body []byte, use func(T) (any, error)) (any, error) {
+	var value T
 	document, err := strictjson.Decode(body, &value)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return place(document, use(value))
+	result, err := use(value)
+	return result, place(document, err)
 }
 
 // withBody makes a handler for a route that takes a T and no query.
 func withBody[T any](f func(*http.Request, T) (any, error)) handler {
-	return func(r *http.Request, body []byte) (result any, err error) {
+	return func(r *http.Request, body []byte) (any, error) {
 		if _, err := parseQuery(r); err != nil {
 			return nil, err
 		}
-		err = decodeThen(body, *new(T), func(value T) (err error) {
-			result, err = f(r, value)
-			return err
-		})
-		return result, err
+		return decodeThen(body, func(value T) (any, error) { return f(r, value) })
 	}
 }
 
@@ -102,15 +100,20 @@ func plain(f func(*http.Request) (any, error)) handler {
 	return withBody(func(r *http.Request, _ struct{}) (any, error) { return f(r) })
 }
 
-// onRecord makes a handler that acts on the record in the path, and shows it.
-func onRecord[V, R any](act func(id string) (V, error), show func(*V) R) handler {
-	return plain(func(r *http.Request) (any, error) {
-		record, err := act(r.PathValue("id"))
+// onRecordWith makes a handler that acts on the record in the path with a body, and shows it.
+func onRecordWith[B, V, R any](act func(id string, body B) (V, error), show func(*V) R) handler {
+	return withBody(func(r *http.Request, body B) (any, error) {
+		record, err := act(r.PathValue("id"), body)
 		if err != nil {
 			return nil, err
 		}
 		return show(&record), nil
 	})
+}
+
+// onRecord is [onRecordWith] for a route that takes no body.
+func onRecord[V, R any](act func(id string) (V, error), show func(*V) R) handler {
+	return onRecordWith(func(id string, _ struct{}) (V, error) { return act(id) }, show)
 }
 
 // refusal is the body of every error.
@@ -120,14 +123,13 @@ type refusal struct {
 }
 
 func refusalOf(err error) refusal {
-	out := refusal{Message: err.Error()}
 	if placed := (*strictjson.Error)(nil); errors.As(err, &placed) {
-		out.Field = placed.Path
+		return refusal{err.Error(), placed.Path}
 	}
-	if field := (*fieldError)(nil); errors.As(err, &field) {
-		out.Field = field.path
+	if parameter := engine.AsRefusal(err).Field; parameter != "" { // a body's field would have been placed
+		return refusal{parameter + ": " + err.Error(), parameter}
 	}
-	return out
+	return refusal{Message: err.Error()}
 }
 
 func statusOf(err error) int {
@@ -142,8 +144,4 @@ func statusOf(err error) int {
 		return http.StatusGatewayTimeout
 	}
 	return http.StatusBadRequest
-}
-
-func notFound(message string) error {
-	return &engine.Refusal{Identifier: engine.NotFound, Message: message}
 }

@@ -18,14 +18,14 @@ type webhook struct {
 }
 
 func (a *API) addWebhook(h webhook) (webhooks.Endpoint, error) {
-	accountID, err := a.accountInBody(h.AccountID)
+	accountID, err := a.accountInBody(h.AccountID, defaultAccount)
 	switch {
 	case err != nil:
 		return webhooks.Endpoint{}, err
 	case !engine.ValidURL(h.URL):
-		return webhooks.Endpoint{}, &fieldError{"url", "must be an absolute http or https URL"}
+		return webhooks.Endpoint{}, engine.BadField("url", "must be an absolute http or https URL")
 	case h.Secret == "":
-		return webhooks.Endpoint{}, &fieldError{"secret", "is required: the receiver needs it to check signatures"}
+		return webhooks.Endpoint{}, engine.BadField("secret", "is required: the receiver needs it to check signatures")
 	}
 	return a.Webhooks.Add(webhooks.Endpoint{AccountID: accountID, URL: h.URL, Secret: h.Secret, Events: h.Events})
 }
@@ -48,7 +48,7 @@ type wait struct {
 const defaultWait = 10 * time.Second
 
 func (a *API) waitForWebhooks(r *http.Request, body wait) (any, error) {
-	accountID, err := a.scopeInBody(body.AccountID)
+	accountID, err := a.accountInBody(body.AccountID, engine.AnyAccount)
 	if err != nil {
 		return nil, err
 	}
