@@ -8,7 +8,6 @@
 package access
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
 	"errors"
@@ -46,14 +45,14 @@ func (g *Guard) API(next http.Handler) http.Handler {
 	type refusal struct {
 		Message string `json:"message"`
 	}
-	return g.protect(next, g.admits, func(w http.ResponseWriter, status int, reason string) {
-		const noToken = "this route needs the mock's admin token, as a bearer token or in the " + TokenHeader + " header"
-		httpio.WriteJSON(w, status, refusal{cmp.Or(reason, noToken)})
+	const noToken = "this route needs the mock's admin token, as a bearer token or in the " + TokenHeader + " header"
+	return g.protect(next, g.admits, noToken, func(w http.ResponseWriter, status int, reason string) {
+		httpio.WriteJSON(w, status, refusal{reason})
 	})
 }
 
-// protect refuses with no reason a request that lacks only the token.
-func (g *Guard) protect(next http.Handler, admits func(*http.Request) bool, refuse Refuse) http.Handler {
+// protect gives noToken as the reason for refusing a request that lacks only the token.
+func (g *Guard) protect(next http.Handler, admits func(*http.Request) bool, noToken string, refuse Refuse) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch reason := g.forbids(r); {
 		case reason != "":
@@ -61,13 +60,11 @@ func (g *Guard) protect(next http.Handler, admits func(*http.Request) bool, refu
 		case admits(r):
 			next.ServeHTTP(w, r)
 		default:
-			w.Header().Set("WWW-Authenticate", challenge)
-			refuse(w, http.StatusUnauthorized, "")
+			w.Header().Set("WWW-Authenticate", `Bearer realm="govukpay-mock"`)
+			refuse(w, http.StatusUnauthorized, noToken)
 		}
 	})
 }
-
-const challenge = `Bearer realm="govukpay-mock"`
 
 // forbids gives the reason why no token could admit the request, or "".
 func (g *Guard) forbids(r *http.Request) string {

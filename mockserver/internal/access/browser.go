@@ -17,30 +17,25 @@ type Refuse func(w http.ResponseWriter, status int, reason string)
 // Page guards a handler that a browser calls. It accepts the cookie that
 // [Guard.SignIn] sets as well as the token itself.
 func (g *Guard) Page(next http.Handler, refuse Refuse) http.Handler {
-	return g.protect(next, func(r *http.Request) bool { return g.admits(r) || g.signedIn(r) }, refuse)
+	return g.protect(next, func(r *http.Request) bool { return g.admits(r) || g.signedIn(r) }, "", refuse)
 }
 
 // SignIn swaps a posted token for a cookie and redirects to /. A form keeps the
 // token out of the address bar and the browser's history.
 func (g *Guard) SignIn(refuse Refuse) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		r.Body = http.MaxBytesReader(w, r.Body, httpio.MaxBodyBytes)
-		switch reason := g.forbids(r); {
-		case reason != "":
-			refuse(w, http.StatusForbidden, reason)
-			return
-		case g.Token == "":
-		case equal(strings.TrimSpace(r.PostFormValue("token")), g.Token):
-			cookie := g.cookie()
-			cookie.Secure = strings.HasPrefix(httpio.BaseURL(r), "https:")
-			http.SetCookie(w, cookie)
-		default:
-			w.Header().Set("WWW-Authenticate", challenge)
-			refuse(w, http.StatusUnauthorized, "that is not the admin token")
-			return
-		}
-		http.Redirect(w, r, "/", http.StatusSeeOther)
-	})
+	posted := func(r *http.Request) bool {
+		return g.Token == "" || equal(strings.TrimSpace(r.PostFormValue("token")), g.Token)
+	}
+	return http.MaxBytesHandler(g.protect(http.HandlerFunc(g.welcome), posted, "that is not the admin token", refuse), httpio.MaxBodyBytes)
+}
+
+func (g *Guard) welcome(w http.ResponseWriter, r *http.Request) {
+	if g.Token != "" {
+		cookie := g.cookie()
+		cookie.Secure = strings.HasPrefix(httpio.BaseURL(r), "https:")
+		http.SetCookie(w, cookie)
+	}
+	http.Redirect(w, r, "/", http.StatusSeeOther)
 }
 
 func (g *Guard) signedIn(r *http.Request) bool {

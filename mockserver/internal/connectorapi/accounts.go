@@ -9,15 +9,15 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
-// accountBody is an account without its id, which some routes write as a
-// string and others as a number.
 type accountBody struct {
+	ID          int64            `json:"gateway_account_id"`
 	Provider    engine.Provider  `json:"payment_provider"`
 	Type        string           `json:"type"`
 	Description *string          `json:"description"`
 	AnalyticsID *string          `json:"analytics_id"`
 	ServiceName string           `json:"service_name,omitempty"`
 	Credentials *credentialsBody `json:"credentials,omitempty"`
+	Listed      selfLink         `json:"_links,omitzero"`
 }
 
 type credentialsBody struct {
@@ -25,23 +25,20 @@ type credentialsBody struct {
 	MerchantID string `json:"merchant_id,omitempty"`
 }
 
+type selfLink struct {
+	Self href `json:"self"`
+}
+
+// singleAccount is an account on its own, whose id is then a string.
 type singleAccount struct {
 	ID int64 `json:"gateway_account_id,string"`
 	accountBody
 	Links []link `json:"links,omitempty"`
 }
 
-type listedAccount struct {
-	ID int64 `json:"gateway_account_id"`
-	accountBody
-	Links struct {
-		Self href `json:"self"`
-	} `json:"_links,omitzero"`
-}
-
 func newAccountBody(a engine.CardAccount) accountBody {
 	body := accountBody{
-		Provider: a.Provider, Type: "test", ServiceName: a.ServiceName,
+		ID: a.ID, Provider: a.Provider, Type: "test", ServiceName: a.ServiceName,
 		Description: render.OrNull(&a.Description), AnalyticsID: render.OrNull(&a.AnalyticsID),
 	}
 	if a.Live {
@@ -84,20 +81,19 @@ func createAccount(c *call) (answer, error) {
 		return answer{}, err
 	}
 	c.accountID = a.ID
-	out := jsonAnswer(http.StatusCreated, singleAccount{a.ID, newAccountBody(a), []link{get("self", c.accountURL(a.ID))}})
-	out.Location = c.accountURL(a.ID)
-	return out, nil
+	self := c.accountURL(a.ID)
+	return answer{Status: http.StatusCreated, Location: self, Body: singleAccount{a.ID, newAccountBody(a), []link{get("self", self)}}}, nil
 }
 
 func listAccounts(c *call) (answer, error) {
 	var body struct {
-		Accounts []listedAccount `json:"accounts"`
+		Accounts []accountBody `json:"accounts"`
 	}
 	accounts := c.engine.CardAccounts()
-	body.Accounts = make([]listedAccount, len(accounts))
+	body.Accounts = make([]accountBody, len(accounts))
 	for i, a := range accounts {
-		body.Accounts[i] = listedAccount{ID: a.ID, accountBody: newAccountBody(a)}
-		body.Accounts[i].Links.Self.Href = c.accountURL(a.ID)
+		body.Accounts[i] = newAccountBody(a)
+		body.Accounts[i].Listed.Self.Href = c.accountURL(a.ID)
 	}
 	return jsonAnswer(http.StatusOK, body), nil
 }

@@ -71,9 +71,7 @@ func createCharge(c *call) (answer, error) {
 		return answer{}, err
 	}
 	c.chargeID = p.ID
-	out := jsonAnswer(http.StatusCreated, c.chargeBody(&p))
-	out.Location = c.chargeURL(&p)
-	return out, nil
+	return answer{Status: http.StatusCreated, Location: c.chargeURL(&p), Body: c.chargeBody(&p)}, nil
 }
 
 func getCharge(c *call) (answer, error) {

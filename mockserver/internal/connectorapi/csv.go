@@ -1,7 +1,6 @@
 package connectorapi
 
 import (
-	"bytes"
 	"fmt"
 	"mime"
 	"net/http"
@@ -30,23 +29,13 @@ func wantsCSV(r *http.Request) bool {
 	return chosen == "text/csv"
 }
 
-func csvAnswer(charges []engine.Payment) (answer, error) {
-	rows := [][]string{{"Service Payment Reference", "Amount", "Status", "Gateway Transaction ID", "GOV.UK Pay ID", "Date Created"}}
-	for i := range charges {
-		p := &charges[i]
-		rows = append(rows, []string{
-			asText(p.Reference), fmt.Sprintf("%d.%02d", p.Amount/100, p.Amount%100), csvStatus(p.Status),
-			asText(p.ProviderID), p.ID, p.Created.Format("02/01/2006 15:04:05"),
-		})
+func csvAnswer(charges []engine.Payment) answer {
+	file := []byte("Service Payment Reference,Amount,Status,Gateway Transaction ID,GOV.UK Pay ID,Date Created\n")
+	for _, p := range charges {
+		file = fmt.Appendf(file, "%s,%d.%02d,%s,%s,%s,%s\n", quoted(asText(p.Reference)), p.Amount/100, p.Amount%100,
+			csvStatus(p.Status), quoted(asText(p.ProviderID)), quoted(p.ID), p.Created.Format("02/01/2006 15:04:05"))
 	}
-	var file bytes.Buffer
-	for _, row := range rows {
-		for i, cell := range row {
-			row[i] = quoted(cell)
-		}
-		file.WriteString(strings.Join(row, ",") + "\n")
-	}
-	return answer{Status: http.StatusOK, Body: httpio.Raw{ContentType: "text/csv; charset=utf-8", Content: file.Bytes()}}, nil
+	return answer{Status: http.StatusOK, Body: httpio.Raw{ContentType: "text/csv; charset=utf-8", Content: file}}
 }
 
 // quoted stands in for encoding/csv, which leaves semicolons and tabs bare. A

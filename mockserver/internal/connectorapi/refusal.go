@@ -1,6 +1,7 @@
 package connectorapi
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -40,9 +41,5 @@ func errorAnswer(err error) answer {
 		return jsonAnswer(e.status, e)
 	}
 	r := engine.AsRefusal(err)
-	status, ok := refusalStatuses[r.Identifier]
-	if !ok {
-		status = http.StatusBadRequest
-	}
-	return jsonAnswer(status, &statusError{Message: r.Message})
+	return jsonAnswer(cmp.Or(refusalStatuses[r.Identifier], http.StatusBadRequest), &statusError{Message: r.Message})
 }

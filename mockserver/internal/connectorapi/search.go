@@ -107,7 +107,7 @@ func searchCharges(c *call) (answer, error) {
 	case err != nil:
 		return answer{}, err
 	case asCSV:
-		return csvAnswer(page.Items)
+		return csvAnswer(page.Items), nil
 	case page.Total > 0 && len(page.Items) == 0:
 		return answer{}, notFound("the requested page not found")
 	}

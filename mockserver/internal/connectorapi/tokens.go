@@ -19,7 +19,7 @@ type chargeRecord struct {
 	Status      string                              `json:"status"`
 	ProviderID  *string                             `json:"gatewayTransactionId"`
 	ReturnURL   string                              `json:"returnUrl"`
-	Account     listedAccount                       `json:"gatewayAccount"`
+	Account     accountBody                         `json:"gatewayAccount"`
 	Card        *render.CardDetails[render.Address] `json:"card_details"`
 	Events      []eventRecord                       `json:"events"`
 	Description string                              `json:"description"`
@@ -81,7 +81,7 @@ func chargeByToken(c *call) (answer, error) {
 
 	body := chargeRecord{
 		Version: len(history), ID: p.ID, Amount: p.Amount, Status: p.Status.String(), ProviderID: render.OrNull(&p.ProviderID),
-		ReturnURL: p.ReturnURL, Account: listedAccount{ID: a.ID, accountBody: newAccountBody(a)}, Card: render.NewCardDetails[render.Address](p),
+		ReturnURL: p.ReturnURL, Account: newAccountBody(a), Card: render.NewCardDetails[render.Address](p),
 		Description: p.Description, Reference: p.Reference,
 		Created: zonedDate{newJavaDate(p.Created), json.RawMessage(`{"totalSeconds":0,"id":"Z"}`), json.RawMessage(`{"id":"UTC"}`)},
 	}

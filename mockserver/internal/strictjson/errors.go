@@ -77,8 +77,6 @@ func beginsJSON(text []byte) bool {
 	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || json.Valid(text)
 }
 
-const repeatedKey = "this key appears twice"
-
 // printable shortens a key, and escapes its control characters.
 func printable(key string) string {
 	quoted := fmt.Sprintf("%.60q", key)

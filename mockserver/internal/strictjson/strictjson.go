@@ -36,7 +36,7 @@ func Decode(raw []byte, v any) (Document, error) {
 	if !json.Valid(text) {
 		return Document{}, syntaxError(text)
 	}
-	w := newWalker(text)
+	w := Document{text, map[string]int{}}.walkFrom(0)
 	return w.Document, w.value(reflect.ValueOf(v).Elem(), "")
 }
 
@@ -53,16 +53,18 @@ func (d Document) ErrorAt(path, problem string) *Error {
 // walker reads text that is known to be valid JSON, so its decoder cannot fail.
 type walker struct {
 	Document
+	// start is the offset at which the decoder began.
+	start   int
 	decoder *json.Decoder
 }
 
-func newWalker(text []byte) *walker {
-	return &walker{Document{text, map[string]int{}}, json.NewDecoder(bytes.NewReader(text))}
+func (d Document) walkFrom(start int) *walker {
+	return &walker{d, start, json.NewDecoder(bytes.NewReader(d.text[start:]))}
 }
 
 // next returns the offset of the coming key or value.
 func (w *walker) next() int {
-	return len(w.text) - len(bytes.TrimLeft(w.text[w.decoder.InputOffset():], space+",:"))
+	return len(w.text) - len(bytes.TrimLeft(w.text[w.start+int(w.decoder.InputOffset()):], space+",:"))
 }
 
 func (w *walker) value(v reflect.Value, path string) error {
@@ -82,8 +84,11 @@ func (w *walker) value(v reflect.Value, path string) error {
 	case "[":
 		return w.list(v, path)
 	}
-	if err := w.checkFreeKeys(at, path); err != nil {
-		return err
+	if w.text[at] == '{' { // its type decodes it whole, and would miss a repeated key
+		ahead := w.walkFrom(at)
+		if err := ahead.members(path, ahead.skip); err != nil {
+			return err
+		}
 	}
 	err := w.decoder.Decode(v.Addr().Interface())
 	if mismatch := (*json.UnmarshalTypeError)(nil); errors.As(err, &mismatch) {
@@ -122,53 +127,39 @@ func expectation(v reflect.Value) (opening, wanted string) {
 
 func (w *walker) object(v reflect.Value, path string) error {
 	keys, fields := fieldsOf(v)
-	seen := make([]bool, len(keys))
-	_, _ = w.decoder.Token()
-	for w.decoder.More() {
-		at, key := w.key()
-		i := slices.Index(keys, key)
-		switch {
+	return w.members(path, func(at int, key string) error {
+		switch i := slices.Index(keys, key); {
 		case i < 0:
 			return errorAt(w.text, at, Join(path, printable(key)), unknownKey(printable(key), keys))
-		case seen[i]:
-			return errorAt(w.text, at, Join(path, key), repeatedKey)
 		case w.text[w.next()] == 'n':
-			_, _ = w.decoder.Token()
+			return w.skip(at, key)
 		default:
-			if err := w.value(fields[i], Join(path, key)); err != nil {
-				return err
-			}
+			return w.value(fields[i], Join(path, key))
 		}
-		seen[i] = true
+	})
+}
+
+// members refuses a repeated key, and has read take the value of any other.
+func (w *walker) members(path string, read func(at int, key string) error) error {
+	seen := map[string]bool{}
+	_, _ = w.decoder.Token()
+	for w.decoder.More() {
+		at := w.next()
+		token, _ := w.decoder.Token()
+		key, _ := token.(string)
+		if seen[key] {
+			return errorAt(w.text, at, Join(path, printable(key)), "this key appears twice")
+		}
+		seen[key] = true
+		if err := read(at, key); err != nil {
+			return err
+		}
 	}
 	_, _ = w.decoder.Token()
 	return nil
 }
 
-// checkFreeKeys looks for a repeated key in an object that its type decodes whole.
-func (w *walker) checkFreeKeys(start int, path string) error {
-	if w.text[start] != '{' {
-		return nil
-	}
-	inner, seen := newWalker(w.text[start:]), map[string]bool{}
-	_, _ = inner.decoder.Token()
-	for inner.decoder.More() {
-		at, key := inner.key()
-		if seen[key] {
-			return errorAt(w.text, start+at, Join(path, printable(key)), repeatedKey)
-		}
-		seen[key] = true
-		_ = inner.decoder.Decode(new(json.RawMessage))
-	}
-	return nil
-}
-
-func (w *walker) key() (at int, key string) {
-	at = w.next()
-	token, _ := w.decoder.Token()
-	key, _ = token.(string)
-	return at, key
-}
+func (w *walker) skip(int, string) error { return w.decoder.Decode(new(json.RawMessage)) }
 
 func (w *walker) list(v reflect.Value, path string) error {
 	v.Set(reflect.MakeSlice(v.Type(), 0, 0))
