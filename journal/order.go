@@ -38,6 +38,9 @@ type Order struct {
 	// PaidBy holds the IDs of the payments that took money, oldest first. There is
 	// more than one only in review.
 	PaidBy []string
+	// Spare is the payment to give back when the order was paid more than once. It is
+	// the newest, because that one's capture could still fail. It is nil otherwise.
+	Spare *govukpay.Payment
 }
 
 // LogValue keeps the order's link and the payer's details out of package slog.
@@ -54,8 +57,9 @@ func (o Order) LogValue() slog.Value {
 // when a new payment is needed. If a fee can change, compare it with the amount of
 // the order's Payment, since the user may have paid the old fee first.
 //
-// The request must be for a web payment. Put the order's key in its ReturnURL, so
-// that you know which order to look up when the user comes back.
+// The request must be for a web payment. Its ReturnURL should identify the order, so
+// that you know which to look up when the user comes back. The key appears in errors
+// and logs, so it must not be a secret.
 func (j *Journal) Pay(ctx context.Context, key string, request govukpay.CreatePaymentRequest) (order Order, err error) {
 	if err := checkKey("key", key); err != nil {
 		return Order{}, err
@@ -194,6 +198,10 @@ func (c *call) describeOrder(known orderFacts, payments ...*govukpay.Payment) Or
 			break
 		}
 	}
+	paid := slices.DeleteFunc(slices.Clone(payments), func(p *govukpay.Payment) bool { return p.State.Status != govukpay.StatusSuccess })
+	if len(paid) > 1 && len(paid) == len(order.PaidBy) {
+		order.Spare = paid[len(paid)-1]
+	}
 	if order.State == OrderOpen {
 		order.NextURL = order.Payment.NextURL()
 	}
@@ -203,9 +211,9 @@ func (c *call) describeOrder(known orderFacts, payments ...*govukpay.Payment) Or
 // ResolveOrder records that a person has dealt with one payment of an order, which
 // the order then stops counting. It moves no money.
 //
-// If the order was paid twice, refund a spare payment from its PaidBy with
-// [Journal.Refund], then name that payment here. If its captured payment now shows as
-// failed, name that one once the provider confirms it, and the user can pay again.
+// If the order was paid twice, refund its Spare with [Journal.Refund], then name that
+// payment here. If it is in review because a captured payment now shows as failed,
+// name that one once the provider confirms it, and the user can pay again.
 //
 // You can also name an unpaid payment that GOV.UK Pay has no trace of, such as one
 // from another account. Any other payment is refused.

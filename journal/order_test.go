@@ -185,7 +185,9 @@ func TestAnOrderPaidTwiceIsInReviewUntilASpareIsSetAside(t *testing.T) {
 
 	require.NoError(t, r.srv.ConfirmCapture(first))
 	assert.Equal(t, []string{"17 review"}, r.sweep(2*day))
-	assert.Equal(t, []string{first, second}, r.pay(request).PaidBy)
+	twice := r.pay(request)
+	assert.Equal(t, []string{first, second}, twice.PaidBy)
+	assert.Equal(t, []string{first, second}, []string{twice.Payment.ID, twice.Spare.ID})
 
 	for range 2 {
 		order, err := r.ResolveOrder(t.Context(), "17", first)
@@ -289,6 +291,7 @@ func TestACapturedPaymentThatFailsGoesToAPerson(t *testing.T) {
 	r.rewrite(`"status":"success"`, `"status":"error"`)
 	assert.Equal(t, []string{"17 review"}, r.sweep(5*day))
 	assert.Empty(t, r.pay(request).NextURL)
+	assert.Nil(t, r.order().Spare)
 
 	_, err := r.ResolveOrder(t.Context(), "17", id)
 	require.NoError(t, err)

@@ -45,6 +45,9 @@ type Refund struct {
 // to be captured, or another of its refunds is in doubt. Leave the rest to
 // [Journal.Sweep], or call Refund again. A refusal is final for its key.
 //
+// An error does not mean that the refund is off. Unless the request was invalid, it
+// may have been recorded, and a sweep will then make it.
+//
 // A request that may have reached GOV.UK Pay is never sent again. If its answer is
 // lost, the journal looks for a new refund of that amount, and asks for a review if
 // none appears within an hour. Refunds carry no reference, so one of the same amount
@@ -88,7 +91,7 @@ func (r *record) wish(key string, amount govukpay.Pence) error {
 	case known == nil:
 		r.Refunds = append(r.Refunds, &refundFacts{Key: key, Amount: amount, State: RefundPending})
 	case known.Amount != amount:
-		return fmt.Errorf("%w: %w: the key %q is for %s, not %s", govukpay.ErrInvalid, govukpay.ErrConflict, key, known.Amount, amount)
+		return fmt.Errorf("the key %q is for %s, not %s (%w, %w)", key, known.Amount, amount, govukpay.ErrInvalid, govukpay.ErrConflict)
 	}
 	return nil
 }

@@ -492,3 +492,34 @@ func TestAnAttemptIsNotSentAfterTheStoreHasStalled(t *testing.T) {
 		assert.Zero(t, r.requests(mockserver.OpCreateRefund))
 	})
 }
+
+func TestARefundThatFailedJustBeforeIsNotBlamedOnTheNext(t *testing.T) {
+	for name, failOne := range map[string]func(r *rig, id string){
+		"of another key": func(r *rig, id string) {
+			r.refund(id, "other", ten)
+			r.resolve(r.refund(id, "other", ten), journal.Dropped)
+		},
+		"by staff": func(r *rig, id string) {
+			_, err := r.srv.Client().Refunds.Create(r.Context(), id, govukpay.CreateRefundRequest{Amount: ten})
+			require.Error(r, err)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			id := r.paid(day)
+			r.fault(mockserver.FaultTransferFailure, "")
+			failOne(r, id)
+			r.refund(id, "a", ten)
+			assert.Contains(t, r.sweep(time.Minute), "a done")
+		})
+	}
+}
+
+func TestALaggingReadDoesNotMakeADoneRefundPending(t *testing.T) {
+	r := newRig(t, mockserver.WithRefundDelay(time.Minute))
+	id := r.paid(day)
+	r.refund(id, "a", ten)
+	assert.Equal(t, []string{"a done"}, r.sweep(2*time.Minute))
+	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: 90 * time.Second}))
+	assert.Equal(t, journal.RefundDone, r.refund(id, "a", ten).State)
+}

@@ -61,7 +61,7 @@ func (s *shop) changed(ctx context.Context, change journal.Change) error {
 	switch {
 	case order == nil:
 		s.logger.Warn("refund changed", "refund", change.Refund) // examples/service has a page for these
-	case len(order.PaidBy) > 1 && order.Payment.State.Status == govukpay.StatusSuccess:
+	case order.Spare != nil:
 		return s.refundSpare(ctx, order)
 	case order.State == journal.OrderReview:
 		s.logger.Error("a captured payment shows as failed: ask the provider", "reference", order.Key)
@@ -79,15 +79,11 @@ func (s *shop) changed(ctx context.Context, change journal.Change) error {
 func bins(payment *govukpay.Payment) int { return int(payment.Amount / pricePerBin) }
 
 // refundSpare clears an order that was paid twice, because a payment that had failed
-// took the money after all. It gives back the newest, whose capture could still fail.
+// took the money after all.
 func (s *shop) refundSpare(ctx context.Context, order *journal.Order) error {
-	spare, err := s.client.Payments.Get(ctx, order.PaidBy[len(order.PaidBy)-1])
-	if err != nil {
+	if _, err := s.journal.Refund(ctx, order.Spare.ID, "paid-twice", order.Spare.Total()); err != nil {
 		return err
 	}
-	if _, err := s.journal.Refund(ctx, spare.ID, "paid-twice", spare.Total()); err != nil {
-		return err
-	}
-	_, err = s.journal.ResolveOrder(ctx, order.Key, spare.ID)
+	_, err := s.journal.ResolveOrder(ctx, order.Key, order.Spare.ID)
 	return err
 }

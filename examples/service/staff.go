@@ -62,22 +62,18 @@ func (s *service) refund(ctx context.Context, paymentID, key, pounds string) (jo
 }
 
 // refundSpare clears an order that was paid twice, because a payment that had failed
-// took the money after all. It gives back the newest, whose capture could still fail.
+// took the money after all.
 func (s *service) refundSpare(ctx context.Context, key string) (journal.Refund, error) {
 	order, err := s.journal.Order(ctx, key)
 	if err != nil {
 		return journal.Refund{}, err
 	}
-	if len(order.PaidBy) < 2 || order.Payment.State.Status != govukpay.StatusSuccess {
+	if order.Spare == nil {
 		return journal.Refund{}, fmt.Errorf("%w: the order is %s, and has no spare payment", govukpay.ErrInvalid, order.State)
 	}
-	spare, err := s.client.Payments.Get(ctx, order.PaidBy[len(order.PaidBy)-1])
-	if err != nil {
-		return journal.Refund{}, err
-	}
-	refund, err := s.journal.Refund(ctx, spare.ID, "paid-twice", spare.Total())
+	refund, err := s.journal.Refund(ctx, order.Spare.ID, "paid-twice", order.Spare.Total())
 	if err == nil {
-		_, err = s.journal.ResolveOrder(ctx, key, spare.ID)
+		_, err = s.journal.ResolveOrder(ctx, key, order.Spare.ID)
 	}
 	return refund, err
 }
