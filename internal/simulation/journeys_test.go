@@ -16,7 +16,7 @@ import (
 var journeys = []func(caller){
 	caller.payOnTheWeb, caller.payByMOTO, caller.payByMOTO, caller.subscribe, caller.chargeFromTwoWorkers, caller.captureAndCancel,
 	caller.refund, caller.refund, caller.refund, caller.refundAsAnotherFails, caller.refundAsAnotherFails, caller.doubleClick,
-	caller.notify, caller.signDirectDebit,
+	caller.refundTooMuchAtOnce, caller.notify, caller.signDirectDebit,
 }
 
 const returnURL = "https://service.example.org/paid"

@@ -49,6 +49,15 @@ func (c caller) refundAsAnotherFails() {
 	c.refundAndRecover("guarded refund", id, govukpay.CreateRefundRequest{Amount: 10, AmountAvailable: 50}, earlier.ID)
 }
 
+// refundTooMuchAtOnce races two refunds that each fit the payment, but together overdraw it.
+func (c caller) refundTooMuchAtOnce() {
+	id := c.paidPayment()
+	refund := func(amount govukpay.Pence) func(caller) {
+		return func(c caller) { c.refundAndRecover("refund", id, govukpay.CreateRefundRequest{Amount: amount}, "") }
+	}
+	c.together(refund(35), refund(40))
+}
+
 // doubleClick makes one refund twice at once, with a guard or without.
 func (c caller) doubleClick() {
 	if !c.recovers {
