@@ -35,7 +35,7 @@ type Request struct {
 // Requests returns the latest 1,000 requests to the public API and the connector,
 // oldest first. A request is listed before its answer is sent.
 func (s *Server) Requests() []Request {
-	entries := s.requests.Entries(engine.AnyAccount)
+	entries := s.requests.List(engine.AnyAccount)
 	requests := make([]Request, len(entries))
 	for i, e := range entries {
 		requests[i] = Request{

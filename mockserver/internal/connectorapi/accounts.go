@@ -36,7 +36,7 @@ type singleAccount struct {
 	Links []link `json:"links,omitempty"`
 }
 
-func newAccountBody(a engine.CardAccount) accountBody {
+func newAccountBody(a engine.Account) accountBody {
 	body := accountBody{
 		ID: a.ID, Provider: a.Provider, Type: "test", ServiceName: a.ServiceName,
 		Description: render.OrNull(&a.Description), AnalyticsID: render.OrNull(&a.AnalyticsID),

@@ -19,7 +19,7 @@ type call struct {
 	base    string
 	body    []byte
 	// account and charge are those that the path names, if it does.
-	account engine.CardAccount
+	account engine.Account
 	charge  engine.Payment
 	// accountID and chargeID are for the log: what the request names or, once it has, creates.
 	accountID int64

@@ -16,7 +16,7 @@ type request struct {
 }
 
 func (a *API) listRequests(accountID int64) any {
-	return listOf(a.Log.Entries(accountID), func(e requestlog.Entry) request { return request{render.Timestamp(e.Time), e} })
+	return listOf(a.Log.List(accountID), func(e requestlog.Entry) request { return request{render.Timestamp(e.Time), e} })
 }
 
 type email struct {

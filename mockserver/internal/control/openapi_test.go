@@ -15,6 +15,7 @@ import (
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
+	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
 	"github.com/govukpay/govukpay/mockserver/internal/strictjson"
 	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
 )
@@ -58,7 +59,7 @@ func TestTheOpenAPIFileListsExactlyTheRoutes(t *testing.T) {
 			documented = append(documented, strings.ToUpper(method)+" "+path+" "+success)
 		}
 	}
-	for _, rt := range new(API).routes() {
+	for _, rt := range (&API{Log: new(requestlog.Log)}).routes() {
 		served = append(served, rt.pattern+" "+strconv.Itoa(rt.status))
 	}
 	assert.ElementsMatch(t, served, documented)

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 )
 
@@ -63,13 +64,13 @@ type Settings struct {
 type Account struct {
 	ID int64
 	Settings
+	Profile
 	APIKeys []string
 }
 
 type account struct {
 	Account
 	ledger
-	profile Profile
 }
 
 func (a *account) view() Account {
@@ -115,53 +116,49 @@ func (e *Engine) AddAccount(settings Settings, key string) (Account, error) {
 // UpdateAccount changes an account's settings, all but its provider and whether
 // it is live. edit runs under the lock, so it must not call the engine.
 func (e *Engine) UpdateAccount(id int64, edit func(*Settings)) (Account, error) {
-	e.lock()
-	defer e.unlock()
-	a, err := e.findAccount(id)
-	if err != nil {
-		return Account{}, err
-	}
-	settings := a.Settings
-	edit(&settings)
-	if err := settings.normalise(); err != nil {
-		return Account{}, err
-	}
 	const fixed = "an account cannot change its provider or whether it is live: add another account"
-	switch {
-	case settings.Provider != a.Provider:
-		return Account{}, BadField("provider", fixed)
-	case settings.Live != a.Live:
-		return Account{}, BadField("live", fixed)
-	}
-	a.Settings = settings
-	return a.view(), nil
+	return e.changeAccount(id, func(a *account) error {
+		settings := a.Settings
+		edit(&settings)
+		switch err := settings.normalise(); {
+		case err != nil:
+			return err
+		case settings.Provider != a.Provider:
+			return BadField("provider", fixed)
+		case settings.Live != a.Live:
+			return BadField("live", fixed)
+		}
+		a.Settings = settings
+		return nil
+	})
 }
 
 // DeleteAccount forgets an account, its keys and its records. Its id is never used again.
 func (e *Engine) DeleteAccount(id int64) error {
-	e.lock()
-	defer e.unlock()
-	a, err := e.findAccount(id)
-	if err != nil {
-		return err
-	}
-	e.forgetRecordsOf(a)
-	for _, key := range a.APIKeys {
-		delete(e.byKey, key)
-	}
-	e.accounts = slices.DeleteFunc(e.accounts, func(other *account) bool { return other == a })
-	return nil
+	_, err := e.changeAccount(id, func(a *account) error {
+		e.forgetRecordsOf(a)
+		maps.DeleteFunc(e.byKey, func(_ string, owner *account) bool { return owner == a })
+		e.accounts = slices.DeleteFunc(e.accounts, func(other *account) bool { return other == a })
+		return nil
+	})
+	return err
 }
 
 // Account returns one account.
 func (e *Engine) Account(id int64) (Account, error) {
+	return e.changeAccount(id, func(*account) error { return nil })
+}
+
+// changeAccount finds an account, applies an action to it and returns the result.
+func (e *Engine) changeAccount(id int64, action func(*account) error) (Account, error) {
 	e.lock()
 	defer e.unlock()
 	a, err := e.findAccount(id)
 	if err != nil {
 		return Account{}, err
 	}
-	return a.view(), nil
+	err = action(a)
+	return a.view(), err
 }
 
 // Accounts returns every account, oldest first.

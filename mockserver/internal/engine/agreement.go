@@ -53,13 +53,6 @@ type agreement struct {
 	declines []bool
 }
 
-func (g *agreement) describe() string {
-	if g.Type == OneOff {
-		return "one-off"
-	}
-	return string(g.Status)
-}
-
 // CreateAgreement makes an agreement. The caller has checked the request's
 // fields, and that they are those of the account's kind.
 func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement, error) {
@@ -75,12 +68,12 @@ func (e *Engine) CreateAgreement(accountID int64, r AgreementRequest) (Agreement
 	if err := checkStorable("", r.Reference, r.Description, r.UserIdentifier); err != nil {
 		return Agreement{}, err
 	}
-	return e.agreementWithToken(e.addAgreement(a, r)), nil
+	return e.agreementWithToken(e.addAgreement(a, e.newID(), r)), nil
 }
 
-func (e *Engine) addAgreement(a *account, r AgreementRequest) *agreement {
+func (e *Engine) addAgreement(a *account, id string, r AgreementRequest) *agreement {
 	g := &agreement{account: a, Agreement: Agreement{
-		ID: e.newID(), AccountID: a.ID, AgreementRequest: r, Status: AgreementCreated, Created: e.now,
+		ID: id, AccountID: a.ID, AgreementRequest: r, Status: AgreementCreated, Created: e.now,
 	}}
 	if a.Provider == DirectDebit {
 		g.ProviderID = e.newID()

@@ -5,16 +5,13 @@ import "strings"
 // AddAPIKey gives an account another key and returns it. An empty key is
 // replaced by a generated one.
 func (e *Engine) AddAPIKey(accountID int64, key string) (string, error) {
-	e.lock()
-	defer e.unlock()
-	a, err := e.findAccount(accountID)
-	if err != nil {
-		return "", err
-	}
-	if err := e.checkKey(key); err != nil {
-		return "", err
-	}
-	return e.addKey(a, key), nil
+	_, err := e.changeAccount(accountID, func(a *account) (err error) {
+		if err = e.checkKey(key); err == nil {
+			key = e.addKey(a, key)
+		}
+		return err
+	})
+	return key, err
 }
 
 func (e *Engine) checkKey(key string) error {
@@ -40,7 +37,7 @@ func (e *Engine) addKey(a *account, key string) string {
 	return key
 }
 
-// Authenticate returns the account that a key belongs to, without its keys.
+// Authenticate returns the account that a key belongs to, without its keys or profile.
 func (e *Engine) Authenticate(key string) (Account, bool) {
 	e.mu.Lock() // no due work touches accounts, so the clock need not be read
 	defer e.mu.Unlock()

@@ -12,7 +12,7 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 		return
 	}
 	if p.Mode == ModeWeb {
-		p.Surcharge = surcharge(p.account.Surcharges, card)
+		p.Surcharge = p.account.SurchargeFor(card)
 		p.ThreeDSecure = card.ThreeDSecure || p.account.WorldpayChallenges(payer.Name)
 	}
 	if p.ThreeDSecure {
@@ -39,27 +39,20 @@ func (e *Engine) failUnlessApproved(p *payment, outcome Outcome) (failed bool) {
 
 // cardDetails is all that is kept of what a payer typed.
 func cardDetails(card *Card, payer Payer) CardDetails {
-	first, last := shownDigits(card, payer.CardNumber)
+	// The digits are copied out, since a slice of the number would keep all of it alive.
+	shown := payer.CardNumber[:6] + payer.CardNumber[len(payer.CardNumber)-4:]
 	return CardDetails{
 		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: masked(payer.Name), Address: payer.Address.masked(),
-		FirstDigits: first, LastDigits: last,
+		FirstDigits: shown[:6], LastDigits: shown[6:],
 	}
 }
 
-// shownDigits returns a number's first six digits and last four. They share no
-// memory with what the payer typed, which would keep the whole number alive.
-func shownDigits(card *Card, typed string) (first, last string) {
-	shown := card.Number // a test card's is a constant
-	if shown == "" {
-		shown = typed[:6] + typed[len(typed)-4:]
-	}
-	return shown[:6], shown[len(shown)-4:]
-}
-
-// present records that a card has gone to the provider.
+// present records that a card has gone to the provider. An empty email leaves a prefilled one.
 func (e *Engine) present(p *payment, card *Card, details CardDetails, email string) {
-	p.card = card
-	e.takeDetails(p, details, email)
+	if p.Card != (CardDetails{}) || p.Email != "" {
+		p.prefilled = &payerDetails{p.Card, p.Email}
+	}
+	p.card, p.Card, p.Email, p.Authorised = card, details, cmp.Or(email, p.Email), e.now
 	if p.Mode != ModeExternal { // a notification brings its own, which may be empty
 		p.ProviderID = cmp.Or(p.ProviderID, e.newProviderID(p.Provider))
 	}

@@ -13,7 +13,7 @@ func (s *Settings) checkAutoPay() error {
 	if card := s.card(s.AutoPay); card == nil || card.Number == "" {
 		return BadField("auto_pay", "the card to pay with automatically must be one of the test cards")
 	}
-	if _, err := acceptedCard(&account{Account: Account{Settings: *s}}, s.AutoPay); err != nil {
+	if _, err := s.acceptedCard(s.AutoPay); err != nil {
 		return BadField("auto_pay", "the account refuses the card to pay with automatically: %v", err)
 	}
 	return nil

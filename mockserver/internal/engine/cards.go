@@ -82,14 +82,14 @@ func (s *Settings) card(number string) *Card {
 }
 
 // acceptedCard returns the card if the account takes it.
-func acceptedCard(a *account, number string) (*Card, error) {
-	card := a.card(number)
+func (s *Settings) acceptedCard(number string) (*Card, error) {
+	card := s.card(number)
 	switch {
 	case card == nil:
 		return nil, refuse(CardRejected, "The card_number is not a valid card number")
-	case card.Prepaid && a.BlockPrepaidCards:
+	case card.Prepaid && s.BlockPrepaidCards:
 		return nil, refuse(CardRejected, "Prepaid cards are not accepted")
-	case !a.CardTypes.Takes(card.Brand, card.Type):
+	case !s.CardTypes.Takes(card.Brand, card.Type):
 		return nil, refuse(CardRejected, "The card type is not enabled: %s", strings.TrimSpace(string(card.Brand)+" "+card.Type))
 	}
 	return card, nil

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"container/heap"
+	"slices"
 	"time"
 )
 
@@ -110,16 +112,12 @@ func (h taskHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
 func (h *taskHeap) Push(x any)   { *h = append(*h, x.(task)) }
 
 func (h taskHeap) Less(i, j int) bool {
-	if h[i].due != h[j].due {
-		return h[i].due < h[j].due
-	}
-	return h[i].order < h[j].order
+	return cmp.Or(cmp.Compare(h[i].due, h[j].due), cmp.Compare(h[i].order, h[j].order)) < 0
 }
 
 func (h *taskHeap) Pop() any {
 	last := len(*h) - 1
 	t := (*h)[last]
-	(*h)[last] = task{}
-	*h = (*h)[:last]
+	*h = slices.Delete(*h, last, last+1)
 	return t
 }

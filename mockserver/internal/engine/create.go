@@ -69,7 +69,7 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, once Idempoten
 	if err := cmp.Or(r.checkAccount(a), r.checkAgreementFields(), checkAmount(a, r.Amount), e.checkAgreement(a, r), r.checkTexts()); err != nil {
 		return Payment{}, false, err
 	}
-	p := e.addPayment(a, r)
+	p := e.addPayment(a, e.newID(), r)
 	created := e.viewWithToken(p) // an agreement payment answers "created", though it is queued at once
 	if r.Mode == ModeAgreement {
 		e.chargeAgreement(p)
@@ -85,11 +85,11 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, once Idempoten
 }
 
 // addPayment stores a new payment, created at e.now, in every index.
-func (e *Engine) addPayment(a *account, r PaymentRequest) *payment {
+func (e *Engine) addPayment(a *account, id string, r PaymentRequest) *payment {
 	r.Card, r.MOTO = r.Card.prefilled(), r.MOTO || r.Mode == ModeMOTOAPI
 	r.AgreementID = cmp.Or(r.AgreementID, r.SetUpAgreement)
 	p := &payment{account: a, Payment: Payment{
-		ID: e.newID(), AccountID: a.ID, Provider: a.Provider, Status: Created, PaymentRequest: r, Created: e.now, Updated: e.now,
+		ID: id, AccountID: a.ID, Provider: a.Provider, Status: Created, PaymentRequest: r, Created: e.now, Updated: e.now,
 	}}
 	p.index = e.register(tokenOwner{account: a, payment: p})
 	if a.Provider == DirectDebit {

@@ -102,7 +102,7 @@ func (e *Engine) checkAgreement(a *account, r PaymentRequest) error {
 		return err
 	}
 	if r.Mode == ModeAgreement && (g.Status != AgreementActive || g.Type == OneOff) {
-		return refuse(AgreementNotActive, "agreement %s is %s and cannot be charged", g.ID, g.describe())
+		return refuse(AgreementNotActive, "agreement %s cannot be charged", g.ID)
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ const (
 func (e *Engine) beginDebit(p *payment) {
 	p.Status = DebitStarted
 	if p.AgreementID == "" {
-		p.AgreementID = e.addAgreement(p.account, AgreementRequest{Type: OneOff, Reference: p.Reference, ReturnURL: p.ReturnURL}).ID
+		p.AgreementID = e.addAgreement(p.account, e.newID(), AgreementRequest{Type: OneOff, Reference: p.Reference, ReturnURL: p.ReturnURL}).ID
 	}
 }
 

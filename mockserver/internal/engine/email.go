@@ -35,11 +35,11 @@ func (e *Engine) emailIfPaid(p *payment) {
 		due = p.Status == CaptureSubmitted
 	}
 	a := p.account
-	if !due || e.seeding || p.Mode == ModeExternal || p.Email == "" || a.profile.EmailsOff {
+	if !due || e.seeding || p.Mode == ModeExternal || p.Email == "" || a.EmailsOff {
 		return
 	}
 	e.emails = append(e.emails, Email{
 		Time: e.now, To: p.Email, AccountID: a.ID, ServiceName: a.ServiceName, PaymentID: p.ID,
-		Reference: p.Reference, Description: p.Description, Amount: p.Total(), Text: a.profile.EmailText,
+		Reference: p.Reference, Description: p.Description, Amount: p.Total(), Text: a.EmailText,
 	})
 }

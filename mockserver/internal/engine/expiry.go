@@ -39,7 +39,7 @@ func (e *Engine) expire(p *payment) {
 		return
 	}
 	e.move(p, Expired)
-	e.unsweptOf[p.AccountID]++
+	p.unswept = true
 }
 
 // Expire ends an unfinished payment as if its time had run out.
@@ -56,7 +56,7 @@ func (e *Engine) Expire(id string) (Payment, error) {
 // SweepCharges expires the card payments older than Config.SweepWindow. Its
 // count includes those that have expired by themselves since the last call: in
 // the service nothing expires until a sweep, so this one would have found them.
-func (e *Engine) SweepCharges() int {
+func (e *Engine) SweepCharges() (expired int) {
 	e.lock()
 	defer e.unlock()
 	window := cmp.Or(e.config.SweepWindow, ExpiryWindow)
@@ -64,12 +64,10 @@ func (e *Engine) SweepCharges() int {
 		if due, ok := p.expiresAt(p.Created, window); ok && !due.After(e.now) && p.Provider != DirectDebit {
 			e.expire(p)
 		}
+		if p.unswept {
+			expired, p.unswept = expired+1, false
+		}
 	}
-	expired := 0
-	for _, n := range e.unsweptOf {
-		expired += n
-	}
-	clear(e.unsweptOf)
 	return expired
 }
 

@@ -2,10 +2,12 @@ package engine
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
-	"unicode/utf16"
+
+	"github.com/govukpay/govukpay/internal/validate"
 )
 
 // Limits on what a request may hold. Amounts are pence and lengths are as [Length] counts.
@@ -32,27 +34,16 @@ const (
 )
 
 // Length counts UTF-16 code units, as the service's Java does.
-func Length(s string) int {
-	n := 0
-	for _, r := range s {
-		n += utf16.RuneLen(r)
-	}
-	return n
-}
+func Length(s string) int { return validate.Length(s) }
 
 // Digits reports whether s is one or more ASCII digits.
-func Digits(s string) bool {
-	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
-}
+func Digits(s string) bool { return s != "" && validate.IsDigits(s) }
 
 // checkStorable refuses the one character that the service's database cannot hold.
 func checkStorable(metadata Metadata, texts ...string) error {
 	// In JSON the character is an escape, which an escaped backslash only resembles.
-	found := strings.Contains(strings.ReplaceAll(string(metadata), `\\`, ""), `\u0000`)
-	for _, text := range texts {
-		found = found || strings.ContainsRune(text, 0)
-	}
-	if found {
+	inMetadata := strings.Contains(strings.ReplaceAll(string(metadata), `\\`, ""), `\u0000`)
+	if inMetadata || slices.ContainsFunc(texts, func(text string) bool { return strings.ContainsRune(text, 0) }) {
 		return refuse(Invalid, "text cannot hold a NUL character")
 	}
 	return nil

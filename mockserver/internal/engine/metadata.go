@@ -1,10 +1,11 @@
 package engine
 
 import (
-	"bytes"
 	"encoding/json"
 	"slices"
 	"strings"
+
+	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // Metadata is a flat JSON object with its keys sorted, or empty for none. Kept
@@ -49,8 +50,8 @@ func ParseMetadata(raw []byte) (Metadata, error) {
 			check(false, "Values must be of type String, Boolean or Number")
 			continue
 		case '"':
-			_ = json.Unmarshal(value, &text) // it has just parsed as a string
-			pairs[key] = encodeJSON(text)    // so that two spellings of one string compare equal
+			_ = json.Unmarshal(value, &text)   // it has just parsed as a string
+			pairs[key], _ = wire.Marshal(text) // so that two spellings of one string compare equal
 		}
 		check(Length(text) <= maxMetadataValueLength, "Values must be no greater than 100 characters long")
 	}
@@ -61,13 +62,6 @@ func ParseMetadata(raw []byte) (Metadata, error) {
 	if len(pairs) == 0 {
 		return "", nil
 	}
-	return Metadata(encodeJSON(pairs)), nil
-}
-
-func encodeJSON[T string | map[string]json.RawMessage](v T) []byte {
-	var b bytes.Buffer
-	enc := json.NewEncoder(&b)
-	enc.SetEscapeHTML(false)
-	_ = enc.Encode(v) // these types always encode
-	return bytes.TrimSpace(b.Bytes())
+	sorted, err := wire.Marshal(pairs)
+	return Metadata(sorted), err
 }

@@ -22,16 +22,17 @@ func (e *Engine) chargeIfFailed(p *payment) {
 	}
 }
 
-func surcharge(s Surcharges, card *Card) int64 {
+// SurchargeFor is what the account adds to a web payment made with a card.
+func (s *Settings) SurchargeFor(card *Card) int64 {
 	switch {
 	case !card.Corporate:
 		return 0
 	case card.Type == credit && !card.Prepaid:
-		return s.Credit
+		return s.Surcharges.Credit
 	case card.Type == debit && card.Prepaid:
-		return s.PrepaidDebit
+		return s.Surcharges.PrepaidDebit
 	case card.Type == debit:
-		return s.Debit
+		return s.Surcharges.Debit
 	}
 	return 0
 }

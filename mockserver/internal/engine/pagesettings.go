@@ -31,15 +31,13 @@ type PageText struct {
 // stay comparable. Zero stands for all of them. In JSON it is a list of names.
 type CardTypes uint16
 
-type cardType struct {
+// cardTypes are those that a new account takes. Their order fixes the values of
+// exported constants in package mockserver.
+var cardTypes = [...]struct {
 	name  string
 	brand Brand
 	kind  string
-}
-
-// cardTypes are those that a new account takes. Their order fixes the values of
-// exported constants in package mockserver.
-var cardTypes = [...]cardType{
+}{
 	{"visa_debit", Visa, debit},
 	{"visa_credit", Visa, credit},
 	{"mastercard_debit", Mastercard, debit},
@@ -53,32 +51,34 @@ var cardTypes = [...]cardType{
 
 const allCardTypes CardTypes = 1<<len(cardTypes) - 1
 
-func (c CardTypes) rows() (rows []cardType) {
-	for i, row := range &cardTypes {
-		if c == 0 || c&(1<<i) != 0 {
-			rows = append(rows, row)
-		}
-	}
-	return rows
-}
+func (c CardTypes) has(row int) bool { return c == 0 || c&(1<<row) != 0 }
 
 // Takes reports whether the set has a brand's credit or debit cards. A card
 // that could be either, whose kind is empty, needs only its brand.
 func (c CardTypes) Takes(brand Brand, kind string) bool {
-	return slices.ContainsFunc(c.rows(), func(row cardType) bool { return row.brand == brand && (kind == "" || kind == row.kind) })
+	for i, row := range &cardTypes {
+		if c.has(i) && row.brand == brand && blankOr(kind, row.kind) {
+			return true
+		}
+	}
+	return false
 }
 
 // Brands returns each brand of which the set has any cards.
 func (c CardTypes) Brands() (brands []Brand) {
-	for _, row := range c.rows() {
-		brands = append(brands, row.brand)
+	for i, row := range &cardTypes {
+		if c.has(i) {
+			brands = append(brands, row.brand)
+		}
 	}
 	return slices.Compact(brands)
 }
 
 func (c CardTypes) names() (names []string) {
-	for _, row := range c.rows() {
-		names = append(names, row.name)
+	for i, row := range &cardTypes {
+		if c.has(i) {
+			names = append(names, row.name)
+		}
 	}
 	return names
 }
@@ -107,9 +107,6 @@ func (c *CardTypes) UnmarshalJSON(raw []byte) error {
 
 // AsksForAddress reports whether a payment's card page has the billing address.
 func (s *Settings) AsksForAddress(p *Payment) bool { return !s.NoBillingAddress && !p.MOTO }
-
-// SurchargeFor is what the account adds to a web payment made with a card.
-func (s *Settings) SurchargeFor(card *Card) int64 { return surcharge(s.Surcharges, card) }
 
 func (s *Settings) checkPageSettings() error {
 	switch s.EmailCollection {

@@ -53,7 +53,7 @@ func (e *Engine) EnterCard(id string, payer Payer) (Payment, error) {
 // the card is still in date.
 func (e *Engine) AuthoriseCard(id string, payer Payer) (Payment, error) {
 	return e.onPage(id, "authorise", func(p *payment) error {
-		card, err := acceptedCard(p.account, payer.CardNumber)
+		card, err := p.account.acceptedCard(payer.CardNumber)
 		if err == nil {
 			payer.Name = cmp.Or(payer.Name, p.Card.Name)
 			e.authorise(p, card, payer)
@@ -153,7 +153,7 @@ func (e *Engine) takeCard(p *payment, payer Payer) (*Card, Payer, error) {
 		payer.CardNumber = p.account.chooseCard(payer.ChooseCard)
 	}
 	payer = e.fillBlanks(p, payer)
-	card, err := acceptedCard(p.account, payer.CardNumber)
+	card, err := p.account.acceptedCard(payer.CardNumber)
 	if err = cmp.Or(err, e.checkExpiry(payer.Expiry)); err != nil {
 		return nil, payer, err
 	}

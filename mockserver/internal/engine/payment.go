@@ -80,6 +80,7 @@ func (p *Payment) CanRetry() *bool {
 type payment struct {
 	Payment // the fields that viewAt derives are left unset here
 	index   uint32
+	unswept bool // it has expired since the last SweepCharges
 	account *account
 	history history[Status]
 	refunds []*refund
@@ -92,14 +93,6 @@ type payment struct {
 type payerDetails struct {
 	card  CardDetails
 	email string
-}
-
-// takeDetails stores what the payer gave. An empty email leaves a prefilled one.
-func (e *Engine) takeDetails(p *payment, card CardDetails, email string) {
-	if old := (payerDetails{p.Card, p.Email}); old != (payerDetails{}) {
-		p.prefilled = &payerDetails{p.Card, p.Email}
-	}
-	p.Card, p.Email, p.Authorised = card, cmp.Or(email, p.Email), e.now
 }
 
 // viewAt returns the payment as it was at t, which is how searches lag.

@@ -3,6 +3,7 @@ package engine
 import (
 	"crypto/sha256"
 	"crypto/subtle"
+	"slices"
 )
 
 // Profile is the part of an account that only the connector API shows.
@@ -31,46 +32,25 @@ func (p *Profile) Accepts(username, password string) bool {
 	return subtle.ConstantTimeCompare(digest[:], p.password[:]) == 1 && username == p.Username
 }
 
-// CardAccount is an account as the connector sees it, without its API keys.
-type CardAccount struct {
-	ID int64
-	Settings
-	Profile
-}
-
-func (a *account) cardView() CardAccount { return CardAccount{a.ID, a.Settings, a.profile} }
-
 // CardAccounts returns every account but those for Direct Debit, which had a
 // connector of their own. The oldest is first.
-func (e *Engine) CardAccounts() []CardAccount {
-	e.lock()
-	defer e.unlock()
-	var all []CardAccount
-	for _, a := range e.accounts {
-		if a.Provider != DirectDebit {
-			all = append(all, a.cardView())
-		}
-	}
-	return all
+func (e *Engine) CardAccounts() []Account {
+	return slices.DeleteFunc(e.Accounts(), func(a Account) bool { return a.Provider == DirectDebit })
 }
 
 // CardAccount returns one of [Engine.CardAccounts].
-func (e *Engine) CardAccount(id int64) (CardAccount, error) {
+func (e *Engine) CardAccount(id int64) (Account, error) {
 	return e.UpdateProfile(id, func(*Profile) {})
 }
 
 // UpdateProfile changes one of [Engine.CardAccounts]. edit runs under the lock,
 // so it must not call the engine.
-func (e *Engine) UpdateProfile(id int64, edit func(*Profile)) (CardAccount, error) {
-	e.lock()
-	defer e.unlock()
-	a, err := e.findAccount(id)
-	if err != nil {
-		return CardAccount{}, err
-	}
-	if a.Provider == DirectDebit {
-		return CardAccount{}, refuse(NotFound, "account %d is for Direct Debit", id)
-	}
-	edit(&a.profile)
-	return a.cardView(), nil
+func (e *Engine) UpdateProfile(id int64, edit func(*Profile)) (Account, error) {
+	return e.changeAccount(id, func(a *account) error {
+		if a.Provider == DirectDebit {
+			return refuse(NotFound, "account %d is for Direct Debit", id)
+		}
+		edit(&a.Profile)
+		return nil
+	})
 }

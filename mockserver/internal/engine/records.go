@@ -21,8 +21,6 @@ type records struct {
 	disputeByID   map[string]*dispute
 
 	emails []Email
-	// unsweptOf counts, by account, the card payments expired since the last SweepCharges.
-	unsweptOf map[int64]int
 
 	tokenCipher cipher.Block
 	tokenCount  uint64
@@ -52,7 +50,6 @@ func (e *Engine) forget() {
 		agreementByID: map[string]*agreement{},
 		refundByID:    map[string]*refund{},
 		disputeByID:   map[string]*dispute{},
-		unsweptOf:     map[int64]int{},
 		tokenCipher:   e.newTokenCipher(),
 		spentTokens:   map[[tokenSize]byte]tokenFate{},
 	}
@@ -80,7 +77,6 @@ func (e *Engine) forgetRecordsOf(a *account) {
 	heap.Init(&e.tasks)
 
 	e.emails = slices.DeleteFunc(e.emails, func(m Email) bool { return m.AccountID == id })
-	delete(e.unsweptOf, id)
 	maps.DeleteFunc(e.byIndex, func(_ uint32, o tokenOwner) bool { return o.account == a })
 	maps.DeleteFunc(e.paymentByID, func(_ string, p *payment) bool { return p.account == a })
 	maps.DeleteFunc(e.agreementByID, func(_ string, g *agreement) bool { return g.account == a })

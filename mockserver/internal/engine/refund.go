@@ -170,7 +170,7 @@ func (e *Engine) answerRefund(id string, status RefundStatus) (Refund, error) {
 // to the card. It arrives as a new payment, which no card made.
 func (e *Engine) reverse(r *refund) {
 	r.reversed = true
-	p := e.addPayment(r.payment.account, PaymentRequest{
+	p := e.addPayment(r.payment.account, e.newID(), PaymentRequest{
 		Amount: r.Amount, Reference: r.payment.Reference, Language: "en", Mode: ModeWeb,
 		Description: "Failed refund correction for payment " + r.PaymentID + ". Returning funds from GOV.UK Pay platform.",
 	})

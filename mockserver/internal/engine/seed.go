@@ -38,8 +38,7 @@ var (
 
 func (s Seed) store(e *Engine, a *account, now time.Time) string {
 	target, _ := seedTarget(a, s) // it has passed check
-	p := e.addPayment(a, s.request())
-	rename(e.paymentByID, &p.ID, s.ID)
+	p := e.addPayment(a, cmp.Or(s.ID, e.newID()), s.request())
 	e.replay(p, s, target)
 	e.expireWhenDue(p, now)
 	return p.ID
@@ -103,14 +102,14 @@ func (s Seed) check(e *Engine, a *account) error {
 		} else if s.State != "" {
 			field = "status"
 		}
-		card, err := acceptedCard(a, number)
+		card, err := a.acceptedCard(number)
 		if err != nil {
 			return BadField(field, "%v", err)
 		}
 		if card.Outcome != outcome {
 			return BadField(field, "that card cannot leave a payment %s", target.State().Status)
 		}
-		left += surcharge(a.Surcharges, card)
+		left += a.SurchargeFor(card)
 	}
 	for i, amount := range s.Refunds {
 		field := fmt.Sprintf("refunds[%d]", i)

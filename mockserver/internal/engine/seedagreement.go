@@ -43,7 +43,7 @@ func (s AgreementSeed) check(e *Engine, a *account) error {
 		}
 	}
 	const noCard = "an agreement that is only created has no card"
-	switch card, err := acceptedCard(a, e.fillBlanks(new(payment), s.payer(a)).CardNumber); {
+	switch card, err := a.acceptedCard(e.fillBlanks(new(payment), s.payer(a)).CardNumber); {
 	case s.Status == AgreementCreated && s.CardholderName != "":
 		return BadField("cardholder_name", noCard)
 	case s.Status == AgreementCreated && s.CardNumber != "":
@@ -57,10 +57,9 @@ func (s AgreementSeed) check(e *Engine, a *account) error {
 }
 
 func (s AgreementSeed) store(e *Engine, a *account, _ time.Time) string {
-	g := e.addAgreement(a, AgreementRequest{
+	g := e.addAgreement(a, cmp.Or(s.ID, e.newID()), AgreementRequest{
 		Reference: cmp.Or(s.Reference, "seeded"), Description: cmp.Or(s.Description, "A seeded agreement"), UserIdentifier: s.UserIdentifier,
 	})
-	rename(e.agreementByID, &g.ID, s.ID)
 	if g.Status = cmp.Or(s.Status, AgreementActive); g.Status != AgreementCreated {
 		payer := e.fillBlanks(new(payment), s.payer(a))
 		g.card, g.SetUp = a.card(payer.CardNumber), e.now

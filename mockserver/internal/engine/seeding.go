@@ -70,12 +70,3 @@ func (o Origin) checkOrigin(idField string, now time.Time, chosen map[string]boo
 	}
 	return nil
 }
-
-// rename gives a new record the id that its seed chose, if it chose one.
-func rename[R any](byID map[string]R, id *string, chosen string) {
-	if chosen != "" {
-		record := byID[*id]
-		delete(byID, *id)
-		byID[chosen], *id = record, chosen
-	}
-}

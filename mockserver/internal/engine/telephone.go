@@ -38,7 +38,7 @@ func (e *Engine) Notify(accountID int64, t Telephone, gap func()) (_ Payment, re
 	}
 
 	t.Language, t.Mode = "en", ModeExternal
-	p := e.addPayment(a, t.PaymentRequest)
+	p := e.addPayment(a, e.newID(), t.PaymentRequest)
 	p.ProviderID = t.ProviderID
 	e.present(p, nil, t.Card, "")
 	switch t.Code {

@@ -21,10 +21,7 @@ func (e *Engine) PayWithWallet(id, wallet string, payer Payer) (Payment, error) 
 	if wallet != ApplePay && wallet != GooglePay {
 		return Payment{}, BadField("wallet_type", "unknown wallet %q: use %q or %q", wallet, ApplePay, GooglePay)
 	}
-	return e.change(AnyAccount, id, func(p *payment) error {
-		if err := checkPage(p, "pay with a wallet", Created, EnteringCardDetails); err != nil {
-			return err
-		}
+	return e.onPage(id, "pay with a wallet", func(p *payment) error {
 		if p.MOTO || p.AgreementID != "" {
 			return wrongState(p, "use a wallet for a MOTO payment, or to set an agreement up")
 		}
@@ -44,5 +41,5 @@ func (e *Engine) PayWithWallet(id, wallet string, payer Payer) (Payment, error) 
 			e.confirm(p)
 		}
 		return nil
-	})
+	}, Created, EnteringCardDetails)
 }

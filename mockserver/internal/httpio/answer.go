@@ -1,11 +1,11 @@
 package httpio
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"strconv"
+
+	"github.com/govukpay/govukpay/internal/wire"
 )
 
 // Answer is what an API has to say. The zero Answer drops the connection.
@@ -69,13 +69,11 @@ func drop(w http.ResponseWriter, r *http.Request) {
 
 // Marshal encodes one of the mock's own wire types, leaving <, > and & as they are.
 func Marshal(v any) []byte {
-	var b bytes.Buffer
-	enc := json.NewEncoder(&b)
-	enc.SetEscapeHTML(false)
-	if err := enc.Encode(v); err != nil {
+	text, err := wire.Marshal(v)
+	if err != nil {
 		panic(fmt.Sprintf("httpio: cannot encode %T: %v", v, err)) // a bug in the type, never in a request
 	}
-	return bytes.TrimSuffix(b.Bytes(), []byte("\n"))
+	return text
 }
 
 // WriteJSON answers with v as JSON.

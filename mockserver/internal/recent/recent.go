@@ -5,6 +5,7 @@ package recent
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
@@ -12,8 +13,9 @@ import (
 // Limit is how many items are kept of each account, and the most that are listed at once.
 const Limit = 1000
 
-// Log holds the items. The zero value is ready. It is not safe for concurrent use.
+// Log holds the items. The zero value is ready, and safe for concurrent use.
 type Log[T any] struct {
+	mu        sync.Mutex
 	byAccount map[int64][]numbered[T]
 	added     uint64
 }
@@ -25,6 +27,8 @@ type numbered[T any] struct {
 
 // Add records an item, forgetting the account's oldest if it has [Limit] already.
 func (l *Log[T]) Add(accountID int64, item T) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if l.byAccount == nil {
 		l.byAccount = map[int64][]numbered[T]{}
 	}
@@ -40,6 +44,8 @@ func (l *Log[T]) List(accountID int64) []T {
 
 // Where returns the latest items that are wanted, oldest first.
 func (l *Log[T]) Where(wanted func(accountID int64, item T) bool) []T {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	var found []*numbered[T]
 	for owner, items := range l.byAccount {
 		for i := range items {
@@ -58,6 +64,8 @@ func (l *Log[T]) Where(wanted func(accountID int64, item T) bool) []T {
 
 // Clear forgets an account's items, or all for [engine.AnyAccount].
 func (l *Log[T]) Clear(accountID int64) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if accountID == engine.AnyAccount {
 		l.byAccount = nil
 	}

@@ -3,7 +3,6 @@ package requestlog
 
 import (
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/faults"
@@ -32,48 +31,25 @@ type Entry struct {
 }
 
 // Log keeps the latest entries of each account. The zero value is ready, and safe for concurrent use.
-type Log struct {
-	mu      sync.Mutex
-	entries recent.Log[Entry]
-}
+type Log struct{ recent.Log[Entry] }
 
 // Add records a request.
 func (l *Log) Add(e Entry) {
 	e.Path, e.Query = clip(redactPath(e.Path)), clip(redactQuery(e.Query))
 	e.PaymentID, e.IdempotencyKey = clip(redact(e.PaymentID)), clip(e.IdempotencyKey)
 	e.Description = clip(redactText(e.Description))
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.entries.Add(e.AccountID, e)
-}
-
-// Entries returns an account's requests, or everyone's for engine.AnyAccount, oldest first.
-func (l *Log) Entries(accountID int64) []Entry {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.entries.List(accountID)
+	l.Log.Add(e.AccountID, e)
 }
 
 // EntriesWithAnonymous returns an account's requests among those that reached no
 // account, as one with a wrong key does not.
 func (l *Log) EntriesWithAnonymous(accountID int64) []Entry {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.entries.Where(func(owner int64, _ Entry) bool { return owner == accountID || owner == 0 })
+	return l.Where(func(owner int64, _ Entry) bool { return owner == accountID || owner == 0 })
 }
 
 // About returns the requests that named or created a payment, whoever sent them.
 func (l *Log) About(paymentID string) []Entry {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.entries.Where(func(_ int64, e Entry) bool { return e.PaymentID == paymentID })
-}
-
-// Clear forgets an account's requests, or everyone's for engine.AnyAccount.
-func (l *Log) Clear(accountID int64) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.entries.Clear(accountID)
+	return l.Where(func(_ int64, e Entry) bool { return e.PaymentID == paymentID })
 }
 
 func clip(s string) string {

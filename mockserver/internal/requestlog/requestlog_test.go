@@ -9,7 +9,7 @@ import (
 func logged(e Entry) Entry {
 	var log Log
 	log.Add(e)
-	return log.Entries(e.AccountID)[0]
+	return log.List(e.AccountID)[0]
 }
 
 func TestASecretInTheWrongPlaceIsNotLogged(t *testing.T) {
