@@ -20,20 +20,15 @@ type Account struct {
 
 // AddAccount adds an account beside the default one.
 func (s *Server) AddAccount(config AccountConfig) (*Account, error) {
-	a, err := s.addAccount(config)
-	return a, wrapError(err)
-}
-
-func (s *Server) addAccount(config AccountConfig) (*Account, error) {
 	settings, err := config.settings()
 	if err != nil {
-		return nil, err
+		return nil, wrapError(err)
 	}
 	a, err := s.engine.AddAccount(settings, config.APIKey)
 	if err != nil {
-		return nil, err
+		return nil, wrapError(err)
 	}
-	return s.accountFor(a.ID, a.APIKeys[0]), nil
+	return s.AccountByID(a.ID)
 }
 
 // AccountByID returns any account, such as one from a config file. The mock gives
@@ -43,17 +38,12 @@ func (s *Server) AccountByID(id int64) (*Account, error) {
 	if err != nil {
 		return nil, wrapError(err)
 	}
-	return s.accountFor(a.ID, a.APIKeys[0]), nil
-}
-
-// accountFor makes one Account for each id, and so one limiter.
-func (s *Server) accountFor(id int64, key string) *Account {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.accounts[id] == nil {
-		s.accounts[id] = &Account{server: s, id: id, key: key, limiter: govukpay.NewLimiter(s.rates)}
+	if s.accounts[id] == nil { // one Account for each id, and so one limiter
+		s.accounts[id] = &Account{server: s, id: id, key: a.APIKeys[0], limiter: govukpay.NewLimiter(s.rates)}
 	}
-	return s.accounts[id]
+	return s.accounts[id], nil
 }
 
 // ID returns the gateway account's number. The default account's is 1.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
 // Email is a confirmation that GOV.UK Pay would have sent to a payer.
@@ -29,13 +30,10 @@ type Email struct {
 // account has turned them off. With delayed capture, it waits until the capture
 // has gone to the provider. Telephone and seeded payments have none.
 func (s *Server) Emails() []Email {
-	recorded := s.engine.Emails(engine.AnyAccount)
-	emails := make([]Email, len(recorded))
-	for i, e := range recorded {
-		emails[i] = Email{
+	return render.All(s.engine.Emails(engine.AnyAccount), func(e *engine.Email) Email {
+		return Email{
 			Time: e.Time, To: e.To, AccountID: e.AccountID, ServiceName: e.ServiceName, PaymentID: e.PaymentID,
 			Reference: e.Reference, Description: e.Description, Amount: govukpay.Pence(e.Amount), Text: e.Text,
 		}
-	}
-	return emails
+	})
 }

@@ -5,6 +5,8 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
+	"github.com/govukpay/govukpay/mockserver/internal/requestlog"
 )
 
 // Request is the record of one request to the public API or the connector. It
@@ -35,16 +37,13 @@ type Request struct {
 // Requests returns the latest 1,000 requests to the public API and the connector,
 // oldest first. A request is listed before its answer is sent.
 func (s *Server) Requests() []Request {
-	entries := s.requests.List(engine.AnyAccount)
-	requests := make([]Request, len(entries))
-	for i, e := range entries {
-		requests[i] = Request{
+	return render.All(s.requests.List(engine.AnyAccount), func(e *requestlog.Entry) Request {
+		return Request{
 			Time: e.Time, Operation: Operation(e.Operation), Method: e.Method, Path: e.Path, Query: e.Query,
 			IdempotencyKey: e.IdempotencyKey, AccountID: e.AccountID, PaymentID: e.PaymentID,
 			StatusCode: e.Status, Code: govukpay.Code(e.Code), Fault: FaultKind(e.Fault),
 		}
-	}
-	return requests
+	})
 }
 
 // ClearRequests empties the list that [Server.Requests] returns.

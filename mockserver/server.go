@@ -25,11 +25,10 @@ type Server struct {
 	limiter  *publicapi.Limiter
 	webhooks *webhooks.Dispatcher
 
-	guard     access.Guard
-	account   *Account
-	handler   http.Handler
-	network   *network
-	closeOnce sync.Once
+	guard   access.Guard
+	account *Account
+	handler http.Handler
+	network *network
 
 	mu       sync.Mutex
 	accounts map[int64]*Account // those handed out so far
@@ -75,19 +74,19 @@ func New(options ...Option) (*Server, error) {
 	if err := s.open(set); err != nil {
 		s.engine.Close()
 		s.webhooks.Close()
-		return nil, wrapError(err)
+		return nil, err
 	}
 	return s, nil
 }
 
 // open listens last, so that no request meets a mock that is half set up.
 func (s *Server) open(set settings) (err error) {
-	if s.account, err = s.addAccount(set.account); err != nil {
+	if s.account, err = s.AddAccount(set.account); err != nil {
 		return err
 	}
 	if set.config != nil {
 		if err := s.control().Apply(set.config); err != nil {
-			return configError(set.configPath, err)
+			return wrapError(configError(set.configPath, err))
 		}
 	}
 	s.handler = s.routes()
@@ -99,7 +98,7 @@ func (s *Server) open(set settings) (err error) {
 		return nil
 	}
 	s.network, err = listen(s.handler, set.address)
-	return err
+	return wrapError(err)
 }
 
 // URL returns the base URL, such as "http://127.0.0.1:49152".
@@ -146,11 +145,9 @@ func (s *Server) Advance(d time.Duration) {
 // Close stops the mock, cutting short any request or webhook in flight, and
 // waits for its goroutines. Calling it again does nothing.
 func (s *Server) Close() {
-	s.closeOnce.Do(func() {
-		s.engine.Close()
-		s.webhooks.Close()
-		s.network.close()
-	})
+	s.engine.Close()
+	s.webhooks.Close()
+	s.network.close()
 }
 
 // wrapError prefixes err with the package name. It passes nil through.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
 // Payment returns a payment of any account as it is now. It makes no HTTP request,
@@ -47,10 +48,6 @@ func (a *Account) Disputes() []govukpay.Dispute {
 var everything = engine.Query{Freshness: engine.Current}
 
 func oldestFirst[V, R any](page engine.Page[V], result func(*V) R) []R {
-	results := make([]R, len(page.Items))
-	for i := range page.Items {
-		results[i] = result(&page.Items[i])
-	}
-	slices.Reverse(results)
-	return results
+	slices.Reverse(page.Items)
+	return render.All(page.Items, result)
 }

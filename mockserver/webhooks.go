@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
 	"github.com/govukpay/govukpay/mockserver/internal/webhooks"
 	"github.com/govukpay/govukpay/webhook"
 )
@@ -85,20 +86,18 @@ type WebhookAttempt struct {
 
 // WebhookMessages returns the latest 1,000 messages of all accounts, oldest first.
 func (s *Server) WebhookMessages() []WebhookMessage {
-	log := s.webhooks.Messages(engine.AnyAccount)
-	messages := make([]WebhookMessage, len(log))
-	for i, m := range log {
-		messages[i] = WebhookMessage{
+	return render.All(s.webhooks.Messages(engine.AnyAccount), func(m *webhooks.Message) WebhookMessage {
+		message := WebhookMessage{
 			ID: m.ID, Type: webhook.EventType(m.Type), AccountID: m.AccountID, PaymentID: m.PaymentID, CreatedDate: m.Created,
 			URL: m.URL, Body: []byte(m.Body), Signature: m.Signature, Status: WebhookStatus(m.Status),
 		}
 		for _, a := range m.Attempts {
-			messages[i].Attempts = append(messages[i].Attempts, WebhookAttempt{
+			message.Attempts = append(message.Attempts, WebhookAttempt{
 				Time: a.At, StatusCode: a.StatusCode, Failure: a.Error, RedirectedTo: a.RedirectedTo, BodyLost: a.BodyLost,
 			})
 		}
-	}
-	return messages
+		return message
+	})
 }
 
 // WaitForWebhooks returns once every attempt that is due has been answered or

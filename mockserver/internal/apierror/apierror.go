@@ -2,7 +2,10 @@
 // status and description that the service gives it.
 package apierror
 
-import "net/http"
+import (
+	"net/http"
+	"slices"
+)
 
 // Error is an error answer of the public API.
 type Error struct {
@@ -20,7 +23,7 @@ func (e *Error) Error() string { return e.Code + ": " + e.Description }
 // and for those that only ever appear in a payment's state.
 func Lookup(code string) (*Error, bool) {
 	for _, row := range table {
-		if row.code == code {
+		if slices.Contains(row.codes, code) {
 			return &Error{Status: row.status, Code: code, Description: row.description}, true
 		}
 	}
@@ -69,86 +72,48 @@ func (e *Error) BadParameters(names string) *Error {
 }
 
 const (
-	notFound         = "Not found"
-	pageNotFound     = "Page not found"
-	downstream       = "Downstream system error"
-	unparsable       = "Unable to parse JSON"
-	missingAttribute = "Missing mandatory attribute"
-	invalidAttribute = "Invalid attribute value"
 	seeDocumentation = ". See Public API documentation for the correct data formats"
-	badParameters    = "Invalid parameters" + seeDocumentation
 	supportURL       = "https://www.payments.service.gov.uk/support/"
 	contactSupport   = " Contact support with your error code - " + supportURL
 )
 
+// table has each answer once, with every code that gives it.
 var table = [...]struct {
-	code        string
+	codes       []string
 	status      int
 	description string
 }{
-	{"P0010", http.StatusPaymentRequired, "The payment was rejected"},
-	{"P0050", http.StatusInternalServerError, "There was an error authorising the payment"},
-	{"P0100", http.StatusBadRequest, unparsable},
-	{"P0101", http.StatusBadRequest, missingAttribute},
-	{"P0102", http.StatusUnprocessableEntity, invalidAttribute},
-	{"P0103", http.StatusBadRequest, "Invalid attribute value: set_up_agreement. Agreement ID does not exist"},
-	{"P0104", http.StatusBadRequest, "Unexpected attribute"},
-	{"P0105", http.StatusBadRequest, "Card number entered in a payment link reference"},
-	{"P0191", http.StatusConflict, "The `Idempotency-Key` you sent in the request header has already been used to create a payment."},
-	{"P0195", http.StatusUnprocessableEntity, "Using authorisation_mode of moto_api is not allowed for this account"},
-	{"P0196", http.StatusUnprocessableEntity, "MOTO payments are not enabled for this account. Please contact support if you would like to process MOTO payments - " + supportURL + " ."},
-	{"P0197", http.StatusBadRequest, unparsable},
-	{"P0198", http.StatusInternalServerError, downstream},
-	{"P0199", http.StatusInternalServerError, "There is an error with this account." + contactSupport + " ."},
-	{"P0200", http.StatusNotFound, notFound},
-	{"P0298", http.StatusInternalServerError, downstream},
-	{"P0300", http.StatusNotFound, notFound},
-	{"P0398", http.StatusInternalServerError, downstream},
-	{"P0401", http.StatusUnprocessableEntity, badParameters},
-	{"P0402", http.StatusNotFound, pageNotFound},
-	{"P0498", http.StatusInternalServerError, downstream},
-	{"P0500", http.StatusNotFound, notFound},
-	{"P0501", http.StatusBadRequest, "Cancellation of payment failed"},
-	{"P0502", http.StatusConflict, "Cancellation of payment failed"},
-	{"P0598", http.StatusInternalServerError, downstream},
-	{"P0600", http.StatusNotFound, notFound},
-	{"P0601", http.StatusBadRequest, missingAttribute},
-	{"P0602", http.StatusUnprocessableEntity, invalidAttribute},
-	{"P0603", http.StatusBadRequest, "The payment is not available for refund. Payment refund status: unavailable"},
-	{"P0604", http.StatusPreconditionFailed, "Refund amount available mismatch."},
-	{"P0697", http.StatusBadRequest, unparsable},
-	{"P0698", http.StatusInternalServerError, downstream},
-	{"P0700", http.StatusNotFound, notFound},
-	{"P0798", http.StatusInternalServerError, downstream},
-	{"P0800", http.StatusNotFound, notFound},
-	{"P0898", http.StatusInternalServerError, downstream},
-	{"P0900", http.StatusTooManyRequests, "Too many requests"},
-	{"P0920", http.StatusBadRequest, "Request blocked by security rules. Please consult API documentation for more information."},
-	{"P0930", http.StatusForbidden, "Access to this resource is not enabled for this account." + contactSupport + " ."},
-	{"P0940", http.StatusForbidden, "Account is not fully configured. Please refer to documentation to setup your account or contact support with your error code - " + supportURL + " ."},
-	{"P0941", http.StatusForbidden, "GOV.UK Pay has disabled payment and refund creation on this account." + contactSupport + " ."},
-	{"P0942", http.StatusUnprocessableEntity, "Recurring card payments are currently disabled for this service." + contactSupport},
-	{"P0999", http.StatusServiceUnavailable, "GOV.UK Pay is temporarily down"},
-	{"P1000", http.StatusNotFound, notFound},
-	{"P1001", http.StatusBadRequest, "Capture of payment failed"},
-	{"P1003", http.StatusConflict, "Payment cannot be captured"},
-	{"P1098", http.StatusInternalServerError, downstream},
-	{"P1100", http.StatusNotFound, pageNotFound},
-	{"P1101", http.StatusUnprocessableEntity, badParameters},
-	{"P1102", http.StatusBadRequest, "Refunds not supported for direct debit accounts"},
-	{"P1211", http.StatusBadRequest, "The one_time_token is not valid"},
-	{"P1212", http.StatusBadRequest, "The one_time_token has already been used"},
-	{"P1898", http.StatusInternalServerError, downstream},
-	{"P2101", http.StatusBadRequest, missingAttribute},
-	{"P2102", http.StatusUnprocessableEntity, invalidAttribute},
-	{"P2197", http.StatusBadRequest, unparsable},
-	{"P2198", http.StatusInternalServerError, downstream},
-	{"P2200", http.StatusNotFound, notFound},
-	{"P2298", http.StatusInternalServerError, downstream},
-	{"P2401", http.StatusUnprocessableEntity, badParameters},
-	{"P2402", http.StatusNotFound, pageNotFound},
-	{"P2498", http.StatusInternalServerError, downstream},
-	{"P2500", http.StatusNotFound, notFound},
-	{"P2501", http.StatusBadRequest, "Cancellation of agreement failed"},
-	{"P2598", http.StatusInternalServerError, downstream},
+	{[]string{"P0010"}, http.StatusPaymentRequired, "The payment was rejected"},
+	{[]string{"P0050"}, http.StatusInternalServerError, "There was an error authorising the payment"},
+	{[]string{"P0100", "P0197", "P0697", "P2197"}, http.StatusBadRequest, "Unable to parse JSON"},
+	{[]string{"P0101", "P0601", "P2101"}, http.StatusBadRequest, "Missing mandatory attribute"},
+	{[]string{"P0102", "P0602", "P2102"}, http.StatusUnprocessableEntity, "Invalid attribute value"},
+	{[]string{"P0103"}, http.StatusBadRequest, "Invalid attribute value: set_up_agreement. Agreement ID does not exist"},
+	{[]string{"P0104"}, http.StatusBadRequest, "Unexpected attribute"},
+	{[]string{"P0105"}, http.StatusBadRequest, "Card number entered in a payment link reference"},
+	{[]string{"P0191"}, http.StatusConflict, "The `Idempotency-Key` you sent in the request header has already been used to create a payment."},
+	{[]string{"P0195"}, http.StatusUnprocessableEntity, "Using authorisation_mode of moto_api is not allowed for this account"},
+	{[]string{"P0196"}, http.StatusUnprocessableEntity, "MOTO payments are not enabled for this account. Please contact support if you would like to process MOTO payments - " + supportURL + " ."},
+	{[]string{"P0198", "P0298", "P0398", "P0498", "P0598", "P0698", "P0798", "P0898", "P1098", "P1898", "P2198", "P2298", "P2498", "P2598"}, http.StatusInternalServerError, "Downstream system error"},
+	{[]string{"P0199"}, http.StatusInternalServerError, "There is an error with this account." + contactSupport + " ."},
+	{[]string{"P0200", "P0300", "P0500", "P0600", "P0700", "P0800", "P1000", "P2200", "P2500"}, http.StatusNotFound, "Not found"},
+	{[]string{"P0401", "P1101", "P2401"}, http.StatusUnprocessableEntity, "Invalid parameters" + seeDocumentation},
+	{[]string{"P0402", "P1100", "P2402"}, http.StatusNotFound, "Page not found"},
+	{[]string{"P0501"}, http.StatusBadRequest, "Cancellation of payment failed"},
+	{[]string{"P0502"}, http.StatusConflict, "Cancellation of payment failed"},
+	{[]string{"P0603"}, http.StatusBadRequest, "The payment is not available for refund. Payment refund status: unavailable"},
+	{[]string{"P0604"}, http.StatusPreconditionFailed, "Refund amount available mismatch."},
+	{[]string{"P0900"}, http.StatusTooManyRequests, "Too many requests"},
+	{[]string{"P0920"}, http.StatusBadRequest, "Request blocked by security rules. Please consult API documentation for more information."},
+	{[]string{"P0930"}, http.StatusForbidden, "Access to this resource is not enabled for this account." + contactSupport + " ."},
+	{[]string{"P0940"}, http.StatusForbidden, "Account is not fully configured. Please refer to documentation to setup your account or contact support with your error code - " + supportURL + " ."},
+	{[]string{"P0941"}, http.StatusForbidden, "GOV.UK Pay has disabled payment and refund creation on this account." + contactSupport + " ."},
+	{[]string{"P0942"}, http.StatusUnprocessableEntity, "Recurring card payments are currently disabled for this service." + contactSupport},
+	{[]string{"P0999"}, http.StatusServiceUnavailable, "GOV.UK Pay is temporarily down"},
+	{[]string{"P1001"}, http.StatusBadRequest, "Capture of payment failed"},
+	{[]string{"P1003"}, http.StatusConflict, "Payment cannot be captured"},
+	{[]string{"P1102"}, http.StatusBadRequest, "Refunds not supported for direct debit accounts"},
+	{[]string{"P1211"}, http.StatusBadRequest, "The one_time_token is not valid"},
+	{[]string{"P1212"}, http.StatusBadRequest, "The one_time_token has already been used"},
+	{[]string{"P2501"}, http.StatusBadRequest, "Cancellation of agreement failed"},
 }

@@ -47,7 +47,7 @@ func createAgreement(c *call) (answer, error) {
 	}
 	g, err := c.engine.CreateAgreement(c.account.ID, r)
 	if err != nil {
-		return answer{}, codes{engine.RecurringNotAllowed: "P0942"}.translate(err)
+		return answer{}, err
 	}
 	out := answer{Status: http.StatusCreated, Body: c.agreement(&g)}
 	if g.Type != "" {
@@ -94,8 +94,5 @@ func searchAgreements(c *call) (answer, error) {
 		s.filters.Set("status", strings.ToUpper(status)) // so the paging links are refused when followed
 	}
 	page, err := c.engine.SearchAgreements(c.account.ID, s.query, reference, engine.AgreementStatus(status))
-	if err != nil {
-		return answer{}, err
-	}
-	return pageAnswer(s, page, agreementPages, c.agreement)
+	return pageAnswer(s, page, err, agreementPages, c.agreement)
 }

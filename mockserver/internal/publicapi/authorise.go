@@ -46,10 +46,7 @@ func authorise(c *call) (answer, error) {
 	if unfilled(r.CardNumber) || unfilled(r.CVC) || unfilled(r.Expiry) {
 		return answer{}, apierror.New("P0198") // only the connector notices, in words that the API cannot translate
 	}
-	if err := c.engine.Authorise(r); err != nil {
-		return answer{}, authoriseError(err)
-	}
-	return noContent, nil
+	return noContent, c.engine.Authorise(r)
 }
 
 // unfilled is the framework's test for a blank field: nothing but spaces and control characters.

@@ -20,7 +20,7 @@ func parseBody(raw []byte, unparsable string) (*object, error) {
 	case err == nil && (raw[0] == 'n' || raw[0] != '{' && unparsable == noCode):
 		return nil, crash("the body is not a JSON object")
 	case err == nil:
-		return newObject(raw), nil
+		return newObject(raw, &verdict{missingCode: "P0101", invalidCode: "P0102"}), nil
 	case unparsable == noCode:
 		return nil, crash(err.Error())
 	case errors.Is(err, httpio.ErrTooDeep):

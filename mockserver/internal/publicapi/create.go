@@ -33,7 +33,7 @@ func createPayment(c *call) (answer, error) {
 	}
 	p, replay, err := c.engine.CreatePayment(c.account.ID, r, once)
 	if err != nil {
-		return answer{}, createError(err)
+		return answer{}, err
 	}
 	c.paymentID = p.ID
 	body := c.payment(&p)

@@ -34,10 +34,7 @@ func searchDisputes(c *call) (answer, error) {
 		return answer{}, err
 	}
 	page, err := c.engine.SearchDisputes(c.account.ID, s.query, engine.DisputeStatus(status))
-	if err != nil {
-		return answer{}, err
-	}
-	return pageAnswer(s, page, disputePages, func(d *engine.Dispute) disputeBody {
+	return pageAnswer(s, page, err, disputePages, func(d *engine.Dispute) disputeBody {
 		return disputeBody{
 			Amount: d.Amount, Created: render.Timestamp(d.Created), ID: d.ID, EvidenceDue: render.Timestamp(d.EvidenceDue),
 			Fee: d.Fee, Net: d.Net(), PaymentID: d.PaymentID, Reason: d.Reason, Status: d.Status,

@@ -23,14 +23,11 @@ func oneOf(allowed ...string) func(string) bool {
 	return func(s string) bool { return slices.Contains(allowed, s) }
 }
 
-func cardExpiry(s string) bool {
-	_, ok := engine.ParseExpiry(s)
-	return ok
-}
-
-func zonedTime(s string) bool {
-	_, ok := parseZoned(s)
-	return ok
+func parses(parse func(string) (time.Time, bool)) func(string) bool {
+	return func(s string) bool {
+		_, ok := parse(s)
+		return ok
+	}
 }
 
 // zonedPattern is Java's ISO_ZONED_DATE_TIME. Its groups are the time to the

@@ -25,20 +25,14 @@ type verdict struct {
 	err                      error
 }
 
-func newObject(raw []byte) *object {
-	return &object{fields: fieldsOf(raw), verdict: &verdict{missingCode: "P0101", invalidCode: "P0102"}}
+// newObject takes valid JSON, or none. Anything but an object has no fields.
+func newObject(raw []byte, v *verdict) *object {
+	o := &object{verdict: v}
+	_ = json.Unmarshal(raw, &o.fields)
+	return o
 }
 
-// fieldsOf takes valid JSON, or none. Anything but an object has no fields.
-func fieldsOf(raw []byte) map[string]json.RawMessage {
-	var fields map[string]json.RawMessage
-	_ = json.Unmarshal(raw, &fields)
-	return fields
-}
-
-func (o *object) child(name string) *object {
-	return &object{fields: fieldsOf(o.fields[name]), verdict: o.verdict}
-}
+func (o *object) child(name string) *object { return newObject(o.fields[name], o.verdict) }
 
 func (o *object) has(name string) bool { return o.fields[name] != nil }
 

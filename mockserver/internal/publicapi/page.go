@@ -10,6 +10,7 @@ import (
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/render"
 )
 
 type pageBody[T any] struct {
@@ -48,8 +49,11 @@ var (
 	disputePages   = pageStyle{notFound: "P0402", emptyLinks: true, bareLinks: true, stateInNext: true}
 )
 
-// pageAnswer renders a page. One past the last is not found, unless nothing matched at all.
-func pageAnswer[V, B any](s *search, page engine.Page[V], style pageStyle, show func(*V) B) (answer, error) {
+// pageAnswer renders what a search returned. A page past the last is not found, unless nothing matched at all.
+func pageAnswer[V, B any](s *search, page engine.Page[V], err error, style pageStyle, show func(*V) B) (answer, error) {
+	if err != nil {
+		return answer{}, err
+	}
 	number, size := s.query.Page, s.query.Size
 	last := max((page.Total+size-1)/size, 1)
 	if page.Total > 0 && number > last {
@@ -72,7 +76,7 @@ func pageAnswer[V, B any](s *search, page engine.Page[V], style pageStyle, show 
 		nav.Next.Href = strings.Replace(nav.Next.Href, "&status=", "&state=", 1)
 	}
 
-	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: renderAll(page.Items, show), Links: nav}
+	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: render.All(page.Items, show), Links: nav}
 	if style.bareLinks {
 		body.Links, body.BareLinks = nil, nav
 	}
@@ -93,13 +97,4 @@ func (s *search) linkQuery() string {
 		}
 	}
 	return query.Encode()
-}
-
-// renderAll never returns nil, so that no results encode as [].
-func renderAll[V, B any](items []V, render func(*V) B) []B {
-	bodies := make([]B, len(items))
-	for i := range items {
-		bodies[i] = render(&items[i])
-	}
-	return bodies
 }

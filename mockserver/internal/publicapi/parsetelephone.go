@@ -7,25 +7,6 @@ import (
 	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 )
 
-const badDate = "must be a valid ISO-8601 time and date format"
-
-// telephoneFormats are the optional fields that have a format.
-var telephoneFormats = [...]struct {
-	name   string
-	valid  func(string) bool
-	reason string
-}{
-	{"created_date", zonedTime, badDate},
-	{"authorised_date", zonedTime, badDate},
-	{
-		"card_type", oneOf("master-card", "visa", "maestro", "diners-club", "american-express", "jcb"),
-		"must be either master-card, visa, maestro, diners-club, american-express or jcb",
-	},
-	{"card_expiry", cardExpiry, "must have valid MM/YY"},
-	{"first_six_digits", digits(6), "must be exactly 6 digits"},
-	{"last_four_digits", digits(4), "must be exactly 4 digits"},
-}
-
 // callRecord is the part of a notification that the service keeps as the payment's
 // metadata, whose keys are sorted. It answers a notification from there too.
 type callRecord struct {
@@ -77,9 +58,16 @@ func parseTelephone(o *object) engine.Telephone {
 	o.checkAmount(t.Amount, 0)
 	o.checkLength("reference", t.Reference, engine.MaxTextLength)
 	o.checkLength("description", t.Description, engine.MaxTextLength)
-	for _, f := range telephoneFormats {
-		o.check(o.absent(f.name) || f.valid(text(f.name)), f.name, "Field ["+f.name+"] "+f.reason)
+	format := func(name string, valid func(string) bool, reason string) {
+		o.check(o.absent(name) || valid(text(name)), name, "Field ["+name+"] must "+reason)
 	}
+	format("created_date", parses(parseZoned), "be a valid ISO-8601 time and date format")
+	format("authorised_date", parses(parseZoned), "be a valid ISO-8601 time and date format")
+	format("card_type", oneOf("master-card", "visa", "maestro", "diners-club", "american-express", "jcb"),
+		"be either master-card, visa, maestro, diners-club, american-express or jcb")
+	format("card_expiry", parses(engine.ParseExpiry), "have valid MM/YY")
+	format("first_six_digits", digits(6), "be exactly 6 digits")
+	format("last_four_digits", digits(4), "be exactly 4 digits")
 	o.check(validOutcome, "payment_outcome", "Field [payment_outcome] must include a valid status and error code")
 	return t
 }

@@ -48,7 +48,7 @@ func createRefund(c *call) (answer, error) {
 	}
 	r, err := c.engine.RaceRefund(c.account.ID, c.paymentID, amount, available, c.gap())
 	if err != nil {
-		return answer{}, refundError(err)
+		return answer{}, codes{engine.NotFound: "P0600"}.translate(err)
 	}
 	body := c.refund(&r)
 	body.Settlement = nil // only reads have one
@@ -95,7 +95,7 @@ func listRefunds(c *call) (answer, error) {
 	}
 	payment := c.paymentURL(c.paymentID)
 	body := refundListBody{PaymentID: c.paymentID, Links: links{Self: get(payment + "/refunds"), Payment: get(payment)}}
-	body.Embedded.Refunds = renderAll(refunds, c.refund)
+	body.Embedded.Refunds = render.All(refunds, c.refund)
 	return answer{Status: http.StatusOK, Body: body}, nil
 }
 
@@ -111,10 +111,7 @@ func searchRefunds(c *call) (answer, error) {
 		return answer{}, err
 	}
 	page, err := c.engine.SearchRefunds(c.account.ID, s.query)
-	if err != nil {
-		return answer{}, err
-	}
-	return pageAnswer(s, page, refundPages, func(r *engine.Refund) refundBody {
+	return pageAnswer(s, page, err, refundPages, func(r *engine.Refund) refundBody {
 		body := c.refund(r)
 		body.PaymentID = r.PaymentID
 		return body

@@ -1,14 +1,17 @@
 package publicapi
 
 import (
+	"cmp"
+	"errors"
 	"net/http"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
+	"github.com/govukpay/govukpay/mockserver/internal/faults"
 )
 
-// codes translates the refusals that an endpoint expects and that need no more
-// than a code.
+// codes gives refusals their P-codes. A handler names those that differ from one
+// endpoint to the next, and leaves the rest to [apiError].
 type codes map[engine.Identifier]string
 
 // translate leaves alone nil, and a refusal that it has no code for.
@@ -22,16 +25,32 @@ func (c codes) translate(err error) error {
 	return err
 }
 
-// createError translates a refusal to create a payment, by API or by notification.
-func createError(err error) error {
+// These refusals have the same code at every endpoint. Those in quoted also keep their own words.
+var (
+	coded = codes{
+		engine.IdempotencyKeyUsed: "P0191", engine.MOTOAPINotAllowed: "P0195", engine.MOTONotAllowed: "P0196",
+		engine.TelephoneNotAllowed: "P0930", engine.AccountNotLinked: "P0940", engine.AccountDisabled: "P0941",
+		engine.RecurringNotAllowed: "P0942", engine.RefundAmountMismatch: "P0604",
+		engine.TokenUsed: "P1212", engine.AuthorisationRejected: "P0010", engine.AuthorisationError: "P0050",
+	}
+	quoted = codes{
+		engine.MissingAttribute: "P0101", engine.UnexpectedAttribute: "P0104", engine.InvalidAttribute: "P0102",
+		engine.RefundDisputed: "P0603", engine.TokenInvalid: "P1211", engine.CardRejected: "P0010",
+	}
+)
+
+// apiError words a handler's error. Like the service, it gives the endpoint's 500
+// for a refusal that has no translation.
+func apiError(err error, op faults.Operation) *apierror.Error {
+	if e := (*apierror.Error)(nil); errors.As(err, &e) {
+		return e
+	}
 	const seeAmounts = ". Refer to https://docs.payments.service.gov.uk/making_payments/#amount"
-	switch r := engine.AsRefusal(err); r.Identifier {
-	case engine.MissingAttribute:
-		return apierror.New("P0101").Saying(r.Message)
-	case engine.UnexpectedAttribute:
-		return apierror.New("P0104").Saying(r.Message)
-	case engine.InvalidAttribute:
-		return apierror.New("P0102").Saying(r.Message)
+	r := engine.AsRefusal(err)
+	if code, ok := quoted[r.Identifier]; ok {
+		return apierror.New(code).Saying(r.Message)
+	}
+	switch r.Identifier {
 	case engine.SetUpOutsideWeb:
 		return apierror.Unexpected("set_up_agreement")
 	case engine.ReturnURLNotHTTPS:
@@ -46,32 +65,8 @@ func createError(err error) error {
 	case engine.AgreementNotFound:
 		// The connector calls set_up_agreement agreement_id too.
 		return apierror.New("P0102").WithStatus(http.StatusBadRequest).Invalid("agreement_id", "Agreement does not exist")
-	}
-	return codes{
-		engine.IdempotencyKeyUsed: "P0191", engine.MOTOAPINotAllowed: "P0195", engine.MOTONotAllowed: "P0196",
-		engine.TelephoneNotAllowed: "P0930", engine.AccountNotLinked: "P0940", engine.AccountDisabled: "P0941",
-		engine.RecurringNotAllowed: "P0942",
-	}.translate(err)
-}
-
-func refundError(err error) error {
-	switch r := engine.AsRefusal(err); r.Identifier {
 	case engine.RefundNotAvailable:
 		return apierror.New("P0603").Saying("The payment is not available for refund. Payment refund status: " + r.Reason)
-	case engine.RefundDisputed:
-		return apierror.New("P0603").Saying(r.Message)
 	}
-	return codes{engine.NotFound: "P0600", engine.RefundAmountMismatch: "P0604", engine.AccountDisabled: "P0941"}.translate(err)
-}
-
-func authoriseError(err error) error {
-	switch r := engine.AsRefusal(err); r.Identifier {
-	case engine.InvalidAttribute:
-		return apierror.New("P0102").Saying(r.Message)
-	case engine.TokenInvalid:
-		return apierror.New("P1211").Saying(r.Message)
-	case engine.CardRejected:
-		return apierror.New("P0010").Saying(r.Message)
-	}
-	return codes{engine.TokenUsed: "P1212", engine.AuthorisationRejected: "P0010", engine.AuthorisationError: "P0050"}.translate(err)
+	return apierror.New(cmp.Or(coded[r.Identifier], op.Downstream()))
 }

@@ -37,15 +37,12 @@ func searchPayments(c *call) (answer, error) {
 		return answer{}, err
 	}
 	page, err := c.engine.SearchPayments(c.account.ID, s.query, f)
-	if err != nil {
-		return answer{}, err
-	}
 	if !directDebit {
 		s.filters.Del("card_brand") // checked, then ignored: the ledger knows this filter by another name
-		return pageAnswer(s, page, paymentPages, c.paymentResult)
+		return pageAnswer(s, page, err, paymentPages, c.paymentResult)
 	}
 	if used := slices.DeleteFunc(slices.Clone(cardOnlyFilters[:]), func(name string) bool { return !s.filters.Has(name) }); len(used) > 0 {
 		return answer{}, apierror.New("P0401").WithStatus(http.StatusBadRequest).BadParameters(strings.Join(used, ", "))
 	}
-	return pageAnswer(s, page, paymentPages, c.debitResult)
+	return pageAnswer(s, page, err, paymentPages, c.debitResult)
 }

@@ -116,12 +116,8 @@ func (c *call) run(rt *route, raw []byte) answer {
 	if err == nil {
 		return out
 	}
-	if e := (*apierror.Error)(nil); errors.As(err, &e) {
-		return errorAnswer(e)
-	}
 	if e := (plainError{}); errors.As(err, &e) {
 		return plainAnswer(e.Code, e.Message)
 	}
-	// Like the service, answer 500 to a refusal that has no translation.
-	return errorAnswer(apierror.New(rt.operation.Downstream()))
+	return errorAnswer(apiError(err, rt.operation))
 }

@@ -47,7 +47,7 @@ func notify(c *call) (answer, error) {
 	}
 	p, repeat, err := c.engine.Notify(c.account.ID, t, c.gap())
 	if err != nil {
-		return answer{}, createError(err)
+		return answer{}, err
 	}
 	c.paymentID = p.ID
 	call := callRecord{Code: p.Status.State().Code} // an online payment's provider ID can be repeated too

@@ -38,3 +38,12 @@ type State struct {
 func NewState(s engine.State) State {
 	return State{Status: s.Status, Finished: s.Finished, Message: s.Message, Code: s.Code}
 }
+
+// All shows each item. It never returns nil, so that no items encode as [].
+func All[V, R any](items []V, show func(*V) R) []R {
+	shown := make([]R, len(items))
+	for i := range items {
+		shown[i] = show(&items[i])
+	}
+	return shown
+}
