@@ -5,9 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/access"
 	"github.com/govukpay/govukpay/mockserver/internal/control"
 	"github.com/govukpay/govukpay/mockserver/internal/engine"
 )
@@ -188,4 +191,37 @@ func setDelay(field *time.Duration, d time.Duration, name string) error {
 	}
 	*field = d
 	return nil
+}
+
+// WithAdminToken makes the control API, the dashboard and the connector routes
+// ask for token, as a bearer token or in a Mock-Admin-Token header.
+// [Server.Connector] sends it by itself.
+//
+// Without a token, those routes answer only to a host name such as localhost or
+// 127.0.0.1, and only if the mock listens on a loopback address. The public API
+// and the payment pages never need a token.
+func WithAdminToken(token string) Option {
+	return func(s *settings) error {
+		s.adminToken = token
+		return access.CheckToken(token)
+	}
+}
+
+// WithPublicURL is for when a payer's browser knows the mock by one address, such
+// as "http://localhost:8402", and your service by another, such as "http://pay:8402".
+// Give it the browser's. Only next_url and next_url_post use it: other links name
+// the host that your service called. It does not relax the checks of [WithAdminToken].
+func WithPublicURL(publicURL string) Option {
+	return func(s *settings) error {
+		u, err := url.Parse(publicURL)
+		if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "" {
+			return errors.New("the public URL must be an absolute http or https URL, such as http://localhost:8402")
+		}
+		// The payment pages redirect to paths from the root, so cannot sit under another.
+		s.publicURL = u.Scheme + "://" + u.Host
+		if !strings.EqualFold(s.publicURL, strings.TrimSuffix(publicURL, "/")) {
+			return fmt.Errorf("the public URL can have only a scheme, a host and a port, such as %s", s.publicURL)
+		}
+		return nil
+	}
 }
