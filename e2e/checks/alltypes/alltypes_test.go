@@ -22,9 +22,7 @@ const root = "../../.."
 func listing(packages []*types.Package) []byte {
 	imports, values := fmt.Sprintf("import %q\n", typeinfo.RootPath), "new(govukpay.Pence),\n"
 	for _, pkg := range packages {
-		if pkg.Path() != typeinfo.RootPath {
-			imports += fmt.Sprintf("import %q\n", pkg.Path())
-		}
+		before := len(values)
 		for _, name := range pkg.Scope().Names() {
 			declared, ok := pkg.Scope().Lookup(name).(*types.TypeName)
 			if !ok || !declared.Exported() {
@@ -34,6 +32,9 @@ func listing(packages []*types.Package) []byte {
 				name += "[" + strings.Repeat("govukpay.Payment,", named.TypeParams().Len()) + "]"
 			}
 			values += fmt.Sprintf("new(%s.%s),\n", pkg.Name(), name)
+		}
+		if pkg.Path() != typeinfo.RootPath && len(values) > before { // a package may export no type
+			imports += fmt.Sprintf("import %q\n", pkg.Path())
 		}
 	}
 	return fmt.Appendf(nil, "package main\n%svar values = []any{\n%s}\n", imports, values)
