@@ -94,7 +94,8 @@ func (j *job) run(ctx context.Context, args []string) error {
 // journals depend on its form.
 func (j *job) accountName() string {
 	address := cmp.Or(strings.TrimSpace(j.env.Getenv("GOVUK_PAY_BASE_URL")), govukpay.DefaultBaseURL)
-	return j.account.Mode() + " " + strings.ToLower(strings.TrimRight(address, "/"))
+	address, _, _ = strings.Cut(strings.ToLower(address)+"/", "/v1/") // which the client ignores
+	return j.account.Mode() + " " + strings.TrimRight(address, "/")
 }
 
 var sampleRows = []sheet.Row{

@@ -243,6 +243,7 @@ func TestAMockAndALiveAccountShareNoRecords(t *testing.T) {
 	}
 	assert.Equal(t, "live https://publicapi.payments.service.gov.uk", name(true, ""))
 	assert.Equal(t, "test https://publicapi.payments.service.gov.uk", name(false, govukpay.DefaultBaseURL+"/"))
+	assert.Equal(t, name(true, ""), name(true, govukpay.DefaultBaseURL+"/v1"))
 }
 
 func TestNothingIsSentWithoutASoundJournal(t *testing.T) {
