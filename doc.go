@@ -14,7 +14,7 @@
 //	j := journal.New(client, store)
 //	order, err := j.Pay(ctx, "order-17", request) // send the user to order.NextURL
 //	order, err = j.Order(ctx, "order-17")         // when they come back
-//	refund, err := j.Refund(ctx, order.Payment.ID, "item-3", 1000)
+//	refund, err := j.Refund(ctx, paymentID, "item-3", 1000)
 //
 // To charge a saved card, use [PaymentsService.CreateOnce], which needs no record.
 // Each call of the API also has a method of its own, such as [PaymentsService.Create].

@@ -71,7 +71,7 @@ type Retry struct {
 	// retries off.
 	Attempts int
 	// MinWait is the wait before the first retry, 250 ms by default. It doubles
-	// each time, less up to a quarter at random.
+	// each time, and is then shortened at random by up to 25%.
 	MinWait time.Duration
 	// MaxWait caps every wait, one asked for by Retry-After included, and is 10
 	// seconds by default. The wait after a 429 is never under a second.

@@ -156,12 +156,12 @@ func (r CreateRefundRequest) problems() validate.Problems {
 // GOV.UK Pay can make a refund, run the request again, and return the second run's
 // refusal. So if you set AmountAvailable, [CodeRefundAmountMismatch] and
 // [ErrRefundExhausted] can mean "already done". If you leave it zero, the client
-// looks into those refusals, and gives ErrOutcomeUnknown when that may be so.
+// checks, and gives ErrOutcomeUnknown if the refund may have been made.
 //
 // A client sends one refund of a payment at a time. If two calls for the same amount
 // overlap, the second is taken for a double click. It gives CodeRefundAmountMismatch
-// if the first succeeds, and ErrOutcomeUnknown if the first does. Separate processes
-// need a lock of their own, because GOV.UK Pay makes both of two refunds that arrive together.
+// if the first succeeds, and ErrOutcomeUnknown if the first call's outcome is unknown.
+// Separate processes need a lock, because GOV.UK Pay can accept two refunds that arrive together.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/refund_payment_reference/
 func (s *RefundsService) Create(ctx context.Context, paymentID string, request CreateRefundRequest) (*Refund, error) {

@@ -6,7 +6,7 @@
 //
 //	order, err := j.Pay(ctx, "order-17", request) // if it is open, redirect to order.NextURL
 //	order, err = j.Order(ctx, "order-17")         // when the user returns, or a webhook arrives
-//	refund, err := j.Refund(ctx, order.Payment.ID, "item-3", 1000)
+//	refund, err := j.Refund(ctx, paymentID, "item-3", 1000)
 //
 //	err = j.Sweep(ctx, onChange) // every minute or so
 //

@@ -33,13 +33,13 @@ type Order struct {
 	// [Journal.Pay] is sure to give one.
 	NextURL string
 	// Payment is the payment that paid the order, or else its latest. It is nil if
-	// there has been none.
+	// there has been none. Once it is captured, it stays the same even if the order
+	// is paid again.
 	Payment *govukpay.Payment
 	// PaidBy holds the IDs of the payments that took money, oldest first. There is
 	// more than one only in review.
 	PaidBy []string
-	// Spare is the payment to give back when the order was paid more than once. It is
-	// the newest, because that one's capture could still fail. It is nil otherwise.
+	// Spare is a payment to give back, if the order was paid more than once.
 	Spare *govukpay.Payment
 }
 
@@ -177,8 +177,9 @@ func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
 			}
 			payments = append(payments, payment)
 		}
-		// Once a payment has been read as paid, no link is at stake, and the others can wait.
-		if slices.ContainsFunc(payments, func(p *govukpay.Payment) bool { return r.Order.find(p.ID).paid() }) {
+		r.Order.judge()
+		// Once the payment that paid has been read, no link is at stake, and the others can wait.
+		if slices.ContainsFunc(payments, func(p *govukpay.Payment) bool { return p.ID == r.Order.paying() }) {
 			_ = c.cancelUnfinished(ctx, &r.Order) // the next sweep tries again
 			return nil
 		}
@@ -193,14 +194,20 @@ func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
 // describeOrder is given the order's payments as they were just read, oldest first.
 func (c *call) describeOrder(known orderFacts, payments ...*govukpay.Payment) Order {
 	order := Order{Key: c.key[len(orderPrefix):], State: known.state(), PaidBy: known.paidBy()}
+	paying := known.paying()
+	succeeded := 0
 	for _, payment := range payments {
-		if order.Payment = payment; slices.Contains(order.PaidBy, payment.ID) {
-			break
+		if order.Payment == nil || order.Payment.ID != paying {
+			order.Payment = payment
+		}
+		if payment.State.Status == govukpay.StatusSuccess {
+			if succeeded++; payment.ID != paying {
+				order.Spare = payment
+			}
 		}
 	}
-	paid := slices.DeleteFunc(slices.Clone(payments), func(p *govukpay.Payment) bool { return p.State.Status != govukpay.StatusSuccess })
-	if len(paid) > 1 && len(paid) == len(order.PaidBy) {
-		order.Spare = paid[len(paid)-1]
+	if succeeded != len(order.PaidBy) { // one of them is in question, so none is safe to give back
+		order.Spare = nil
 	}
 	if order.State == OrderOpen {
 		order.NextURL = order.Payment.NextURL()

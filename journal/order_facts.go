@@ -50,6 +50,9 @@ func captured(p *govukpay.Payment) bool {
 type orderFacts struct {
 	// Payments are those whose links may have been given out, oldest first.
 	Payments []*paymentFacts `json:"payments,omitempty"`
+	// Kept is the first of them that was seen captured. Refunds are keyed by payment,
+	// so the order must go on naming that one if another turns out to be paid too.
+	Kept string `json:"kept,omitempty"`
 	// Verdict is the state and the paying payments as of the last save.
 	Verdict string `json:"verdict,omitempty"`
 	news
@@ -112,6 +115,14 @@ func (o *orderFacts) paidBy() (ids []string) {
 	return ids
 }
 
+// paying returns the ID of the payment that counts as having paid the order, if any.
+func (o *orderFacts) paying() string {
+	if paid := o.paidBy(); len(paid) > 0 {
+		return paid[max(slices.Index(paid, o.Kept), 0)]
+	}
+	return ""
+}
+
 func (o *orderFacts) state() OrderState {
 	switch paid := len(o.paidBy()); {
 	case paid > 1, slices.ContainsFunc(o.counted(), func(p *paymentFacts) bool { return p.Contested }):
@@ -127,8 +138,14 @@ func (o *orderFacts) state() OrderState {
 	}
 }
 
-// judge counts a change if the order's state, or what paid it, is new.
+// judge picks the payment to keep, and counts a change if the order's state, or what
+// paid it, is new.
 func (o *orderFacts) judge() {
+	for _, p := range slices.Backward(o.counted()) {
+		if p.Stage == stageCaptured && !slices.Contains(o.paidBy(), o.Kept) {
+			o.Kept = p.ID
+		}
+	}
 	if verdict := fmt.Sprintf("%s %s", o.state(), o.paidBy()); len(o.Payments) > 0 && verdict != o.Verdict {
 		o.Verdict = verdict
 		o.Changes++

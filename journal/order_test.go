@@ -187,7 +187,7 @@ func TestAnOrderPaidTwiceIsInReviewUntilASpareIsSetAside(t *testing.T) {
 	assert.Equal(t, []string{"17 review"}, r.sweep(2*day))
 	twice := r.pay(request)
 	assert.Equal(t, []string{first, second}, twice.PaidBy)
-	assert.Equal(t, []string{first, second}, []string{twice.Payment.ID, twice.Spare.ID})
+	assert.Equal(t, []string{first, second}, []string{twice.Spare.ID, twice.Payment.ID}, "the order keeps the payment that it may have been refunded from")
 
 	for range 2 {
 		order, err := r.ResolveOrder(t.Context(), "17", first)
@@ -327,4 +327,18 @@ func TestALostCreateOnlyMeansCallAgain(t *testing.T) {
 	assert.ErrorIs(t, err, govukpay.ErrUnavailable)
 	assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
 	assert.NotEmpty(t, r.pay(request).NextURL)
+}
+
+func TestTheSpareStaysTheSameWhenItIsCaptured(t *testing.T) {
+	r := newRig(t, mockserver.WithCaptureDelay(time.Hour))
+	first := r.pay(request).Payment.ID
+	require.NoError(t, r.srv.Pay(first, mockserver.CardProviderError))
+	second := r.pay(request).Payment.ID
+	require.NoError(t, r.srv.Pay(second, mockserver.CardVisa))
+	require.NoError(t, r.srv.ConfirmCapture(first))
+	for range 2 {
+		order := r.order()
+		assert.Equal(t, []string{first, second}, []string{order.Payment.ID, order.Spare.ID})
+		r.srv.Advance(2 * time.Hour)
+	}
 }

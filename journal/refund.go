@@ -132,7 +132,7 @@ const (
 //
 // It uses the PaymentID, Key and Revision of the refund that the person looked into.
 // If the refund has changed since that revision, the finding is ignored. So a form
-// that is sent twice cannot release a second attempt. NotMade and Dropped are refused
+// that is sent twice cannot send the refund twice. NotMade and Dropped are refused
 // for a refund that GOV.UK Pay accepted and shows as a success. If GOV.UK Pay later
 // contradicts a finding, the refund comes back to review.
 func (j *Journal) Resolve(ctx context.Context, reviewed Refund, finding Finding) (refund Refund, err error) {

@@ -30,10 +30,10 @@ func (c Change) LogValue() slog.Value {
 // back. For 30 days it also looks, less and less often, for a provider's late change.
 // Call it every minute or so, from one process or from several.
 //
-// It calls onChange for each order or refund whose state has changed, whichever call
-// saw the change first. It passes the state as it is now, so two quick changes can
-// arrive as one. A change is reported at least once: it comes again if onChange
-// fails or the process dies. The callback may use the journal.
+// It calls onChange for each order or refund whose state has changed, even if
+// Pay, Order or Refund has already returned that state. It passes the state as it is
+// now, so two quick changes can arrive as one. A change is reported at least once: it
+// comes again if onChange fails or the process dies. The callback may use the journal.
 //
 // Sweep goes on after a record fails, and returns the errors together. It makes one
 // search to learn GOV.UK Pay's time, and otherwise costs nothing when nothing is due.

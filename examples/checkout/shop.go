@@ -81,9 +81,10 @@ func bins(payment *govukpay.Payment) int { return int(payment.Amount / pricePerB
 // refundSpare clears an order that was paid twice, because a payment that had failed
 // took the money after all.
 func (s *shop) refundSpare(ctx context.Context, order *journal.Order) error {
-	if _, err := s.journal.Refund(ctx, order.Spare.ID, "paid-twice", order.Spare.Total()); err != nil {
-		return err
+	refund, err := s.journal.Refund(ctx, order.Spare.ID, "paid-twice", order.Spare.Total())
+	if err != nil || refund.State == journal.RefundRefused {
+		return err // a refusal is reported as a change, and the order stays in review
 	}
-	_, err := s.journal.ResolveOrder(ctx, order.Key, order.Spare.ID)
+	_, err = s.journal.ResolveOrder(ctx, order.Key, order.Spare.ID)
 	return err
 }

@@ -72,7 +72,7 @@ func (s *service) refundSpare(ctx context.Context, key string) (journal.Refund, 
 		return journal.Refund{}, fmt.Errorf("%w: the order is %s, and has no spare payment", govukpay.ErrInvalid, order.State)
 	}
 	refund, err := s.journal.Refund(ctx, order.Spare.ID, "paid-twice", order.Spare.Total())
-	if err == nil {
+	if err == nil && refund.State != journal.RefundRefused {
 		_, err = s.journal.ResolveOrder(ctx, key, order.Spare.ID)
 	}
 	return refund, err
