@@ -123,8 +123,8 @@ func (s *PaymentsService) Search(ctx context.Context, filter PaymentFilter) (*Pa
 // All yields the payments that match filter, newest first, fetching a page at a
 // time. An error ends the sequence.
 //
-// Payments can join or leave the results while the loop runs. All still yields each
-// of the others exactly once, so the loop may cancel the payments that it is given.
+// Payments can join or leave the results while the loop runs. A payment that matches
+// throughout is yielded exactly once, so the loop may cancel those that it is given.
 func (s *PaymentsService) All(ctx context.Context, filter PaymentFilter) iter.Seq2[Payment, error] {
 	return s.search(filter).all(ctx)
 }
