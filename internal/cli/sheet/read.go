@@ -32,7 +32,7 @@ var (
 	splitAmount = regexp.MustCompile(`^£?\d{1,3},\d{3}\.\d+$`)
 	otherState  = regexp.MustCompile(`(?i)^(refund .+|dispute .+|in progress|declined|timed out|cancelled|error)$`)
 	totalRow    = regexp.MustCompile(`(?i)^(sub-?|grand )?totals?:?$`)
-	notInName   = regexp.MustCompile(`[^a-z0-9]`)
+	notInName   = regexp.MustCompile(`[^a-z0-9;]`) // or "payment_id;" would pass for a heading among commas
 )
 
 // Read returns the rows of a file with the columns payment_id, amount and key, of
@@ -96,7 +96,7 @@ func trim(cell string) string { return strings.TrimPrefix(strings.TrimFunc(cell,
 type layout struct {
 	line      int
 	separator rune
-	// names are the headings in lower case, with only their letters and digits.
+	// names are the headings in lower case, without spaces or most punctuation.
 	names []string
 }
 

@@ -62,6 +62,14 @@ func TestFilesAsPeopleSaveThemGiveTheSameRows(t *testing.T) {
 	}
 }
 
+func TestALoneColumnMayHaveEmptyOnesBesideIt(t *testing.T) {
+	for _, text := range []string{"payment_id;\n<A>;\n", ";payment_id;;\n;<A>;;\n", "payment_id,\n<A>,\n", "\tpayment_id\t\n\t<A>\t\n"} {
+		rows, err := read(t, text)
+		require.NoError(t, err, "%q", text)
+		assert.Equal(t, []Row{{Line: 2, PaymentID: idA}}, rows)
+	}
+}
+
 func TestOnlySuccessfulPaymentsOfAnExportCount(t *testing.T) {
 	rows, err := read(t, `Transactions
 
