@@ -4,6 +4,7 @@ package reconcile
 import (
 	"context"
 	"fmt"
+	"os"
 	"time"
 	_ "time/tzdata" // for machines with no zone database
 
@@ -29,6 +30,8 @@ func Run(ctx context.Context, env cli.Env, args []string) error {
 		return err
 	case *payoutDays < 0 || *days < 1:
 		return fmt.Errorf("%w: -payouts must not be negative, and -days must be at least 1", cli.ErrUsage)
+	case *recordsFile != "" && *returnedFile != "" && *returnedFile != os.DevNull: // which the example always passes
+		return fmt.Errorf("%w: give -records or -returned, not both", cli.ErrUsage)
 	case *payoutDays > 0 && (*days > 1 || *recordsFile != ""):
 		return fmt.Errorf("%w: -payouts does not go with -days or -records", cli.ErrUsage)
 	}

@@ -230,7 +230,7 @@ func TestNoReportIsWrittenAfterAFailure(t *testing.T) {
 }
 
 func TestBadFlagsAreBadUsage(t *testing.T) {
-	for _, args := range []string{"-payouts -1", "-days 0", "-day 01/06/2027", "-payouts 7 -days 2", "-payouts 7 -records x.csv", "x.csv"} {
+	for _, args := range []string{"-payouts -1", "-days 0", "-day 01/06/2027", "-payouts 7 -days 2", "-payouts 7 -records x.csv", "-records x.csv -returned y.txt", "x.csv"} {
 		assert.ErrorIs(t, run(t, nil, strings.Fields("-demo "+args)...).err, cli.ErrUsage, args)
 	}
 }
