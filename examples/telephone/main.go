@@ -17,7 +17,7 @@ import (
 func main() { demo.Main(run) }
 
 func run(ctx context.Context, out io.Writer, env demo.Env) error {
-	client, _, err := env.Connect(ctx)
+	client, err := env.Connect(ctx)
 	if err != nil {
 		return err
 	}

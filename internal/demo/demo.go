@@ -27,14 +27,11 @@ type Env struct {
 }
 
 // Main runs an example until it returns or is interrupted, and exits with
-// status 1 if it fails. It refuses to start with anything but a test key.
+// status 1 if it fails.
 func Main(run func(ctx context.Context, out io.Writer, env Env) error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	env := Env{APIKey: strings.TrimSpace(os.Getenv("GOVUK_PAY_API_KEY")), BaseURL: os.Getenv("GOVUK_PAY_BASE_URL")}
-	err := env.check()
-	if err == nil {
-		err = run(ctx, os.Stdout, env)
-	}
+	err := run(ctx, os.Stdout, env)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -42,28 +39,19 @@ func Main(run func(ctx context.Context, out io.Writer, env Env) error) {
 	}
 }
 
-// check goes by the test prefix, because older live keys have no prefix at all.
-func (e Env) check() error {
-	if e.APIKey != "" && !strings.HasPrefix(e.APIKey, "api_test_") {
-		return errors.New("the examples refuse a live key: unset GOVUK_PAY_API_KEY, or set it to one that starts with api_test_")
+// Connect returns a client for GOV.UK Pay if e has a test key, and refuses any
+// other. With no key it starts a mock, which stops when ctx ends.
+func (e Env) Connect(ctx context.Context) (*govukpay.Client, error) {
+	if strings.HasPrefix(e.APIKey, "api_test_") {
+		return govukpay.NewClient(e.APIKey, govukpay.WithBaseURL(cmp.Or(e.BaseURL, govukpay.DefaultBaseURL)))
 	}
-	return nil
-}
-
-// Connect returns a client for GOV.UK Pay if e has a key, with a nil
-// mock. Otherwise it starts a mock, which stops when ctx ends.
-func (e Env) Connect(ctx context.Context, options ...mockserver.Option) (*govukpay.Client, *mockserver.Server, error) {
-	if err := e.check(); err != nil {
-		return nil, nil, err
+	if e.APIKey != "" { // older live keys have no prefix at all
+		return nil, errors.New("the examples refuse a live key: unset GOVUK_PAY_API_KEY, or set it to one that starts with api_test_")
 	}
-	if e.APIKey != "" {
-		client, err := govukpay.NewClient(e.APIKey, govukpay.WithBaseURL(cmp.Or(e.BaseURL, govukpay.DefaultBaseURL)))
-		return client, nil, err
-	}
-	mock, err := mockserver.New(options...)
+	mock, err := mockserver.New()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	context.AfterFunc(ctx, mock.Close)
-	return mock.Client(), mock, nil
+	return mock.Client(), nil
 }

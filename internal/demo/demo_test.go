@@ -14,13 +14,12 @@ import (
 func TestOnlyATestKeyIsUsed(t *testing.T) {
 	service := mockserver.Start(t)
 	for _, key := range []string{"api_live_abc", "oldkeywithnoprefix"} {
-		_, _, err := demo.Env{APIKey: key, BaseURL: service.URL()}.Connect(t.Context())
+		_, err := demo.Env{APIKey: key, BaseURL: service.URL()}.Connect(t.Context())
 		assert.ErrorContains(t, err, "refuse a live key")
 	}
 
-	client, mock, err := demo.Env{APIKey: service.APIKey(), BaseURL: service.URL()}.Connect(t.Context())
+	client, err := demo.Env{APIKey: service.APIKey(), BaseURL: service.URL()}.Connect(t.Context())
 	require.NoError(t, err)
-	assert.Nil(t, mock)
 	_, err = client.Payments.Search(t.Context(), govukpay.PaymentFilter{})
 	require.NoError(t, err)
 	assert.Len(t, service.Requests(), 1)
