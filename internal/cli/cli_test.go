@@ -30,7 +30,7 @@ func TestOnlyAMarkedKeyCountsAsTest(t *testing.T) {
 	for key, mode := range map[string]string{"api_test_a": "test", "\uFEFFapi_test_a\r\n": "test", "api_live_a": "live", "unmarked": "live"} {
 		account, err := cli.Connect(withKey(key, "http://127.0.0.1:0"), cli.Config{})
 		require.NoError(t, err)
-		assert.Equal(t, mode, account.Mode())
+		assert.Equal(t, mode, account.Mode)
 	}
 }
 
@@ -40,7 +40,7 @@ func TestTheDemoIgnoresAKey(t *testing.T) {
 	defer account.Close()
 	_, err = account.Client.Payments.Search(t.Context(), govukpay.PaymentFilter{})
 	require.NoError(t, err)
-	assert.Equal(t, "demo", account.Mode())
+	assert.Equal(t, "demo", account.Mode)
 	assert.Len(t, account.Mock.Requests(), 1)
 }
 

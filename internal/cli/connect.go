@@ -26,8 +26,8 @@ type Config struct {
 // Account is the account that a command works on.
 type Account struct {
 	Client *govukpay.Client
-	// Live is true unless the key is marked as a test key: older live keys have no mark.
-	Live bool
+	// Mode is "live", "test" or "demo". Stored journals depend on these words.
+	Mode string
 	// Mock is nil without -demo. With it, the command adds its own samples.
 	Mock *mockserver.Server
 }
@@ -40,7 +40,7 @@ func Connect(env Env, config Config) (*Account, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &Account{Client: mock.Client(config.Client...), Mock: mock}, nil
+		return &Account{Client: mock.Client(config.Client...), Mode: "demo", Mock: mock}, nil
 	}
 	key := strings.TrimSpace(strings.TrimPrefix(env.Getenv("GOVUK_PAY_API_KEY"), "\uFEFF"))
 	if key == "" {
@@ -55,19 +55,10 @@ func Connect(env Env, config Config) (*Account, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: check GOVUK_PAY_API_KEY and GOVUK_PAY_BASE_URL: %w", ErrUsage, err)
 	}
-	return &Account{Client: client, Live: !strings.HasPrefix(key, "api_test_")}, nil
-}
-
-// Mode is "live", "test" or "demo", for display.
-func (a *Account) Mode() string {
-	switch {
-	case a.Mock != nil:
-		return "demo"
-	case a.Live:
-		return "live"
-	default:
-		return "test"
+	if strings.HasPrefix(key, "api_test_") {
+		return &Account{Client: client, Mode: "test"}, nil
 	}
+	return &Account{Client: client, Mode: "live"}, nil // older live keys have no prefix
 }
 
 // Close stops the demo's mock, if there is one.

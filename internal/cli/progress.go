@@ -18,7 +18,7 @@ type Progress struct {
 	width          int // of the bar now on the screen
 }
 
-// NewProgress starts a job of total items. A total of 0 is unknown, and shows only a count.
+// NewProgress starts a job of total items.
 func NewProgress(env Env, label string, total int) *Progress {
 	now := time.Now()
 	return &Progress{env: env, label: label, total: total, started: now, shown: now}
@@ -29,11 +29,12 @@ func (p *Progress) Add(n int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.done += n
+	count := fmt.Sprintf("%s: %d of %d", p.label, p.done, p.total)
 	switch quiet := time.Since(p.shown); {
 	case p.env.Terminal && quiet >= 100*time.Millisecond:
-		p.draw(p.count() + p.bar())
+		p.draw(count + p.bar())
 	case quiet >= 10*time.Second:
-		fmt.Fprintln(p.env.Stderr, p.count())
+		fmt.Fprintln(p.env.Stderr, count)
 	default:
 		return
 	}
@@ -53,13 +54,6 @@ func (p *Progress) Clear() {
 func (p *Progress) draw(line string) {
 	fmt.Fprintf(p.env.Stderr, "%-*s\r", p.width, line)
 	p.width = len(line)
-}
-
-func (p *Progress) count() string {
-	if p.total == 0 {
-		return fmt.Sprintf("%s: %d", p.label, p.done)
-	}
-	return fmt.Sprintf("%s: %d of %d", p.label, p.done, p.total)
 }
 
 func (p *Progress) bar() string {

@@ -35,7 +35,7 @@ func run(ctx context.Context, env cli.Env, demo bool, network http.RoundTripper)
 		return err
 	}
 	defer connection.Close()
-	if connection.Live {
+	if connection.Mode == "live" {
 		return fmt.Errorf("%w: this makes payments, so it refuses a live key: use one that starts with api_test_", cli.ErrUsage)
 	}
 	account.Client = connection.Client
@@ -49,7 +49,7 @@ func run(ctx context.Context, env cli.Env, demo bool, network http.RoundTripper)
 	if err := c.takeJourneys(ctx, env); err != nil {
 		return err
 	}
-	if _, err := fmt.Fprint(env.Stdout, c.report(connection.Mode())); err != nil {
+	if _, err := fmt.Fprint(env.Stdout, c.report(connection.Mode)); err != nil {
 		return err
 	}
 	if ctx.Err() != nil {
@@ -76,20 +76,17 @@ func (c *checker) takeJourneys(ctx context.Context, env cli.Env) error {
 	defer progress.Clear()
 
 	for _, journey := range journeys {
-		for i, st := range journey {
-			got, err := c.account.take(ctx, st)
-			if err != nil && len(c.results) == 0 {
-				return fmt.Errorf("cannot %s: %s", st.name, redact(err.Error()))
-			}
-			verdict, details, carryOn := c.judge(ctx, st, got, err)
-			c.results[verdict] = append(c.results[verdict], result{st.name, details})
-			if !carryOn {
-				for _, later := range journey[i+1:] {
-					c.results[notTried] = append(c.results[notTried], result{step: later.name})
+		carryOn := true
+		for _, st := range journey {
+			verdict, details := notTried, []string(nil)
+			if carryOn {
+				got, err := c.account.take(ctx, st)
+				if err != nil && len(c.results) == 0 {
+					return fmt.Errorf("cannot %s: %s", st.name, redact(err.Error()))
 				}
-				progress.Add(len(journey) - i)
-				break
+				verdict, details, carryOn = c.judge(ctx, st, got, err)
 			}
+			c.results[verdict] = append(c.results[verdict], result{st.name, details})
 			progress.Add(1)
 		}
 	}

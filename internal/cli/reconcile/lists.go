@@ -65,35 +65,19 @@ func (all records) match(r *report, p *govukpay.Payment, inPeriod bool) bool {
 // finish reads each payment that the search did not reach: one made just after
 // midnight, say, is no discrepancy.
 func (all records) finish(ctx context.Context, r *report) error {
-	type lookUp struct {
-		sheet.Row
-		found *govukpay.Payment
-	}
 	r.progress.Clear()
 	r.progress = cli.NewProgress(r.env, "Reading records from outside the period", len(all))
 	rows := slices.SortedFunc(maps.Values(all), func(a, b sheet.Row) int { return cmp.Compare(a.Line, b.Line) })
-	for chunk := range slices.Chunk(rows, historyBatch) {
-		var batch []*lookUp
-		for _, row := range chunk {
-			batch = append(batch, &lookUp{Row: row})
-		}
-		err := cli.Each(ctx, batch, func(l *lookUp) (err error) {
-			defer r.progress.Add(1)
-			if l.found, err = r.client.Payments.Get(ctx, l.PaymentID); errors.Is(err, govukpay.CodeGetPaymentNotFound) {
-				return nil
-			}
+	for _, row := range rows {
+		switch p, err := r.client.Payments.Get(ctx, row.PaymentID); {
+		case errors.Is(err, govukpay.CodeGetPaymentNotFound):
+			r.note("payment %s is on line %d of your records, but GOV.UK Pay cannot find it in this account", row.PaymentID, row.Line)
+		case err != nil:
 			return err
-		})
-		if err != nil {
-			return err
+		default:
+			all.match(r, p, false)
 		}
-		for _, l := range batch {
-			if l.found == nil {
-				r.note("payment %s is on line %d of your records, but GOV.UK Pay cannot find it in this account", l.PaymentID, l.Line)
-			} else {
-				all.match(r, l.found, false)
-			}
-		}
+		r.progress.Add(1)
 	}
 	return nil
 }

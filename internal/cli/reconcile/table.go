@@ -1,7 +1,6 @@
 package reconcile
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -27,10 +26,9 @@ type entry struct {
 // table keeps entries in a temporary file, since the headings are not known until
 // the last payment's metadata is. A run that fails therefore writes no part of a report.
 type table struct {
-	file   *os.File
-	buffer *bufio.Writer
-	keys   map[string]bool
-	err    error
+	file *os.File
+	keys map[string]bool
+	err  error
 }
 
 func newTable() (*table, error) {
@@ -39,7 +37,7 @@ func newTable() (*table, error) {
 		return nil, err
 	}
 	_ = os.Remove(file.Name()) // so that a kill leaves nothing; Windows refuses until it is closed
-	return &table{file: file, buffer: bufio.NewWriter(file), keys: map[string]bool{}}, nil
+	return &table{file: file, keys: map[string]bool{}}, nil
 }
 
 func (t *table) close() {
@@ -52,12 +50,12 @@ func (t *table) add(e entry) {
 	for key := range e.Metadata {
 		t.keys[key] = true
 	}
-	t.err = cmp.Or(t.err, json.NewEncoder(t.buffer).Encode(e))
+	t.err = cmp.Or(t.err, json.NewEncoder(t.file).Encode(e))
 }
 
 func (t *table) write(out io.Writer) error {
-	if err := cmp.Or(t.err, t.buffer.Flush()); err != nil {
-		return err
+	if t.err != nil {
+		return t.err
 	}
 	if _, err := t.file.Seek(0, io.SeekStart); err != nil {
 		return err

@@ -87,7 +87,7 @@ func (j *job) check(ctx context.Context, path string, rows []sheet.Row) (payment
 func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 	payment, err := j.account.Client.Payments.Get(ctx, rows[0].PaymentID)
 	if errors.Is(err, govukpay.CodeGetPaymentNotFound) {
-		rows[0].err = fmt.Errorf("GOV.UK Pay cannot find the payment in this %s account", j.account.Mode())
+		rows[0].err = fmt.Errorf("GOV.UK Pay cannot find the payment in this %s account", j.account.Mode)
 		return nil
 	} else if err != nil {
 		return err

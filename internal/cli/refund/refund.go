@@ -95,7 +95,7 @@ func (j *job) run(ctx context.Context, args []string) error {
 func (j *job) accountName() string {
 	address := cmp.Or(strings.TrimSpace(j.env.Getenv("GOVUK_PAY_BASE_URL")), govukpay.DefaultBaseURL)
 	address, _, _ = strings.Cut(strings.ToLower(address)+"/", "/v1/") // which the client ignores
-	return j.account.Mode() + " " + strings.TrimRight(address, "/")
+	return j.account.Mode + " " + strings.TrimRight(address, "/")
 }
 
 var sampleRows = []sheet.Row{

@@ -238,12 +238,12 @@ func TestAMockAndALiveAccountShareNoRecords(t *testing.T) {
 		assert.Equal(t, pence{1000}, desk.cards())
 	}
 
-	name := func(live bool, address string) string {
-		return (&job{account: &cli.Account{Live: live}, env: cli.Env{Getenv: func(string) string { return address }}}).accountName()
+	name := func(mode, address string) string {
+		return (&job{account: &cli.Account{Mode: mode}, env: cli.Env{Getenv: func(string) string { return address }}}).accountName()
 	}
-	assert.Equal(t, "live https://publicapi.payments.service.gov.uk", name(true, ""))
-	assert.Equal(t, "test https://publicapi.payments.service.gov.uk", name(false, govukpay.DefaultBaseURL+"/"))
-	assert.Equal(t, name(true, ""), name(true, govukpay.DefaultBaseURL+"/v1"))
+	assert.Equal(t, "live https://publicapi.payments.service.gov.uk", name("live", ""))
+	assert.Equal(t, "test https://publicapi.payments.service.gov.uk", name("test", govukpay.DefaultBaseURL+"/"))
+	assert.Equal(t, name("live", ""), name("live", govukpay.DefaultBaseURL+"/v1"))
 }
 
 func TestNothingIsSentWithoutASoundJournal(t *testing.T) {

@@ -63,7 +63,7 @@ func (j *job) total() string {
 			sum, n = sum+r.Amount, n+1
 		}
 	}
-	return fmt.Sprintf("%s account: up to %s to refund, in %d of %d rows.", strings.ToUpper(j.account.Mode()), sum, n, len(j.rows))
+	return fmt.Sprintf("%s account: up to %s to refund, in %d of %d rows.", strings.ToUpper(j.account.Mode), sum, n, len(j.rows))
 }
 
 func (j *job) preview() error {
