@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 
@@ -89,12 +90,9 @@ type returned struct {
 	paid map[string][]string
 }
 
-func readReturned(path string, demo bool) (l returned, err error) {
-	l = returned{map[string]int{}, map[string][]string{}}
-	var text string
-	if path != "" {
-		text, err = sheet.ReadText(path)
-	}
+func readReturned(path string, demo bool) (returned, error) {
+	l := returned{map[string]int{}, map[string][]string{}}
+	text, err := sheet.ReadText(cmp.Or(path, os.DevNull))
 	for line := range strings.Lines(text) {
 		l.lines[strings.TrimSpace(line)]++
 	}

@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"bufio"
 	"context"
 	"io"
 	"maps"
@@ -60,11 +61,12 @@ func totalPayouts(ctx context.Context, client *govukpay.Client, first, last govu
 }
 
 func (all payouts) write(out io.Writer) error {
-	w := sheet.NewWriter(out, "settled", "payments", "refunds", "disputes", "fees", "net")
+	w := bufio.NewWriter(out)
+	sheet.WriteRow(w, "settled", "payments", "refunds", "disputes", "fees", "net")
 	byDate := func(a, b govukpay.Date) int { return a.In(time.UTC).Compare(b.In(time.UTC)) }
 	for _, settled := range slices.SortedFunc(maps.Keys(all), byDate) {
 		p := all[settled]
-		w.Row(sheet.Text(settled.String()), sheet.Pounds(p.payments), sheet.Pounds(p.refunds), sheet.Pounds(p.disputes), sheet.Pounds(p.fees), sheet.Pounds(p.net()))
+		sheet.WriteRow(w, sheet.Text(settled.String()), sheet.Pounds(p.payments), sheet.Pounds(p.refunds), sheet.Pounds(p.disputes), sheet.Pounds(p.fees), sheet.Pounds(p.net()))
 	}
 	return w.Flush()
 }

@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"bufio"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -65,7 +66,8 @@ func (t *table) write(out io.Writer) error {
 	for _, key := range keys {
 		headings = append(headings, sheet.Text(key+" (metadata)")) // as in the admin tool's export
 	}
-	w := sheet.NewWriter(out, headings...)
+	w := bufio.NewWriter(out)
+	sheet.WriteRow(w, headings...)
 	for entries := json.NewDecoder(t.file); ; {
 		var e entry
 		if err := entries.Decode(&e); errors.Is(err, io.EOF) {
@@ -80,6 +82,6 @@ func (t *table) write(out io.Writer) error {
 		for _, key := range keys {
 			cells = append(cells, sheet.Text(e.Metadata[key].String()))
 		}
-		w.Row(cells...)
+		sheet.WriteRow(w, cells...)
 	}
 }

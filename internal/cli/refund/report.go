@@ -1,6 +1,7 @@
 package refund
 
 import (
+	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -93,7 +94,8 @@ func (j *job) preview() error {
 
 // report writes every row's outcome, even if sending stopped early.
 func (j *job) report(stopped error) error {
-	w := sheet.NewWriter(j.env.Stdout, "line", "payment_id", "amount", "key", "outcome", "refund_id", "ticket", "note")
+	w := bufio.NewWriter(j.env.Stdout)
+	sheet.WriteRow(w, "line", "payment_id", "amount", "key", "outcome", "refund_id", "ticket", "note")
 	failed := count(j.rows, pending) > 0
 	for _, r := range j.rows {
 		var amount sheet.Cell
@@ -101,7 +103,7 @@ func (j *job) report(stopped error) error {
 			amount = sheet.Pounds(r.Amount)
 		}
 		failed = failed || r.err != nil
-		w.Row(sheet.Text(fmt.Sprint(r.Line)), sheet.Text(r.PaymentID), amount, sheet.Text(r.Key),
+		sheet.WriteRow(w, sheet.Text(fmt.Sprint(r.Line)), sheet.Text(r.PaymentID), amount, sheet.Text(r.Key),
 			sheet.Text(r.outcome()), sheet.Text(r.refund.ID), sheet.Text(r.ticket()), sheet.Text(r.reason()))
 	}
 	if err := w.Flush(); err != nil {

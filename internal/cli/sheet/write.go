@@ -4,7 +4,6 @@ package sheet
 
 import (
 	"bufio"
-	"io"
 	"strings"
 	"unicode"
 
@@ -35,24 +34,11 @@ var plainNumber = strings.NewReplacer("£", "", ",", "")
 // Pounds makes a number that a spreadsheet can add up, negative or not.
 func Pounds(p govukpay.Pence) Cell { return Cell(plainNumber.Replace(p.String())) }
 
-// Writer writes CSV.
-type Writer struct{ out *bufio.Writer }
-
-// NewWriter starts a file with its row of headings.
-func NewWriter(out io.Writer, headings ...Cell) Writer {
-	w := Writer{bufio.NewWriter(out)}
-	w.Row(headings...)
-	return w
-}
-
-// Row writes one row. [Writer.Flush] reports any error.
-func (w Writer) Row(cells ...Cell) {
+// WriteRow writes one row of CSV. Flushing out reports any error.
+func WriteRow(out *bufio.Writer, cells ...Cell) {
 	line := make([]string, len(cells))
 	for i, c := range cells {
 		line[i] = string(c)
 	}
-	_, _ = w.out.WriteString(strings.Join(line, ",") + "\n")
+	_, _ = out.WriteString(strings.Join(line, ",") + "\n")
 }
-
-// Flush ends the file.
-func (w Writer) Flush() error { return w.out.Flush() }
