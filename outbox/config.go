@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
-	"regexp"
 	"slices"
 	"time"
 
 	"github.com/riverqueue/river"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/validate"
 )
 
 const (
@@ -30,7 +30,8 @@ type Config struct {
 
 	// OnDelivered is called once GOV.UK Pay has accepted a notification, and OnExpired once one has run out of time.
 	// Each is called at least once for a record, and calls can overlap. If one returns an error, that is logged and it
-	// is called again an hour later. Each must return when its context ends, or it delays shutdown.
+	// is called again an hour later. A panic counts as an error. Each must return when its context ends, which is
+	// within two minutes, or it delays shutdown.
 	OnDelivered, OnExpired func(context.Context, Record) error
 
 	// Retention is how long a delivered record, with the personal details in it, is kept once OnDelivered has
@@ -77,8 +78,8 @@ func (c Config) checked() (Config, error) {
 		return Config{}, errors.New("outbox: Config.Accounts is empty")
 	}
 	for name := range c.Accounts {
-		if err := checkAccount(name); err != nil {
-			return Config{}, err
+		if err := validate.AccountName(name); err != nil {
+			return Config{}, fmt.Errorf("outbox: %w", err)
 		}
 	}
 	if c.Retention < 0 {
@@ -104,21 +105,17 @@ func (c Config) requireClients() error {
 	return nil
 }
 
-// maxAccountLength is shorter than any API key, including those without a prefix.
-const maxAccountLength = 40
+// warningsOnly keeps River's routine messages out of a log that nobody asked the outbox to write to.
+type warningsOnly struct{ slog.Handler }
 
-var (
-	accountName  = regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`)
-	apiKeyPrefix = regexp.MustCompile(`^api_(live|test)_`)
-)
+func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && h.Handler.Enabled(ctx, level)
+}
 
-// checkAccount never quotes the name, in case it is a key.
-func checkAccount(name string) error {
-	if apiKeyPrefix.MatchString(name) {
-		return errors.New("outbox: an account name looks like an API key; choose a name that is not secret")
-	}
-	if len(name) > maxAccountLength || !accountName.MatchString(name) {
-		return fmt.Errorf("outbox: an account name must be 1 to %d lower-case letters and digits, with single hyphens or underscores between", maxAccountLength)
-	}
-	return nil
+func (h warningsOnly) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return warningsOnly{h.Handler.WithAttrs(attrs)}
+}
+
+func (h warningsOnly) WithGroup(name string) slog.Handler {
+	return warningsOnly{h.Handler.WithGroup(name)}
 }

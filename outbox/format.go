@@ -2,6 +2,7 @@ package outbox
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -93,14 +94,11 @@ func encode(account string, r govukpay.NotificationRequest) (jobArgs, error) {
 		return jobArgs{}, fmt.Errorf("outbox: %w: %w", govukpay.ErrInvalid, err)
 	}
 	// PostgreSQL cannot store NUL, and would abort the caller's transaction over it.
-	if strings.Contains(r.ProviderID, "\x00") || escapesNUL(notification) {
+	escapesNUL := bytes.Contains(bytes.ReplaceAll(notification, []byte(`\\`), nil), []byte(`\u0000`))
+	if strings.Contains(r.ProviderID, "\x00") || escapesNUL {
 		return jobArgs{}, fmt.Errorf("outbox: %w: text must not contain a zero byte", govukpay.ErrInvalid)
 	}
 	return jobArgs{Version: formatVersion, Account: account, ProviderID: r.ProviderID, Notification: notification}, nil
-}
-
-func escapesNUL(encoded []byte) bool {
-	return bytes.Contains(bytes.ReplaceAll(encoded, []byte(`\\`), nil), []byte(`\u0000`))
 }
 
 // errDamaged replaces the decoder's own error, which could quote personal details.
@@ -142,4 +140,44 @@ func decode(stored []byte) (account string, r govukpay.NotificationRequest, err 
 		FirstDigits:     n.FirstDigits,
 		LastDigits:      n.LastDigits,
 	}, nil
+}
+
+// progress is how far delivery has got. It is stored as the job's output, the one part of a job that River lets a
+// worker write before it returns. The zero value has a whole retry window ahead of it.
+type progress struct {
+	// Attempts counts the requests that may have been sent.
+	Attempts int `json:"attempts"`
+	// First is when the window opened: at the first try, even if that sent nothing.
+	First time.Time `json:"first_attempt"`
+	// Last is when the latest attempt ended. While one is in flight, it is the latest that it could end.
+	Last      time.Time `json:"last_attempt"`
+	Error     string    `json:"error"`
+	Delivered bool      `json:"delivered"`
+	PaymentID string    `json:"payment_id"`
+	Expired   bool      `json:"expired"`
+}
+
+// These notes sit beside the output, where a concurrent Requeue and the worker cannot overwrite each other.
+const (
+	noteAttempted = "govukpay_attempted"
+	noteReported  = "govukpay_reported"
+)
+
+// metadata is the outbox's part of a job's metadata.
+type metadata struct {
+	Progress progress `json:"output"`
+	// Attempted is a copy of Progress.Last that outlives Requeue.
+	Attempted time.Time `json:"govukpay_attempted"`
+	// Reported is the later of Progress.First and Progress.Last as they stood when OnExpired last succeeded.
+	Reported time.Time `json:"govukpay_reported"`
+}
+
+func (p progress) save(ctx context.Context, jobs jobUpdater, id int64) error {
+	_, err := jobs.JobUpdate(ctx, id, &river.JobUpdateParams{Output: p})
+	return err
+}
+
+// jobUpdater is a River client of any transaction type.
+type jobUpdater interface {
+	JobUpdate(ctx context.Context, id int64, params *river.JobUpdateParams) (*rivertype.JobRow, error)
 }

@@ -84,20 +84,18 @@ func open[Tx any](driver riverdriver.Driver[Tx], schema string, config Config) (
 // If the account already has a pending or delivered record with this provider ID, Enqueue changes nothing and
 // returns nil. If it has an expired one, the error is [ErrExpired].
 func (o *Outbox[Tx]) Enqueue(ctx context.Context, account string, request govukpay.NotificationRequest) error {
-	return o.enqueue(account, request, func(args jobArgs) (*rivertype.JobInsertResult, error) {
-		return o.river.Insert(ctx, args, nil)
-	})
+	return o.enqueue(ctx, account, request, o.river.Insert)
 }
 
 // EnqueueTx is [Outbox.Enqueue] inside a transaction on the outbox's database:
 // the notification is delivered only if the transaction commits.
 func (o *Outbox[Tx]) EnqueueTx(ctx context.Context, tx Tx, account string, request govukpay.NotificationRequest) error {
-	return o.enqueue(account, request, func(args jobArgs) (*rivertype.JobInsertResult, error) {
-		return o.river.InsertTx(ctx, tx, args, nil)
+	return o.enqueue(ctx, account, request, func(ctx context.Context, args river.JobArgs, opts *river.InsertOpts) (*rivertype.JobInsertResult, error) {
+		return o.river.InsertTx(ctx, tx, args, opts)
 	})
 }
 
-func (o *Outbox[Tx]) enqueue(account string, request govukpay.NotificationRequest, insert func(jobArgs) (*rivertype.JobInsertResult, error)) error {
+func (o *Outbox[Tx]) enqueue(ctx context.Context, account string, request govukpay.NotificationRequest, insert func(context.Context, river.JobArgs, *river.InsertOpts) (*rivertype.JobInsertResult, error)) error {
 	if _, ok := o.config.Accounts[account]; !ok {
 		// The name is not quoted, in case it is an API key.
 		return fmt.Errorf("outbox: unknown account; Config.Accounts has %q", o.config.accountNames())
@@ -109,7 +107,7 @@ func (o *Outbox[Tx]) enqueue(account string, request govukpay.NotificationReques
 	if err != nil {
 		return err
 	}
-	result, err := insert(args)
+	result, err := insert(ctx, args, nil)
 	if err != nil {
 		return fmt.Errorf("outbox: storing the notification: %w", err)
 	}

@@ -2,9 +2,11 @@ package outbox
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
+	"log/slog"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -49,6 +51,12 @@ type Record struct {
 	LastError     string
 }
 
+// LogValue keeps the payer's details out of package slog.
+func (r Record) LogValue() slog.Value {
+	return slog.GroupValue(slog.Int64("id", r.ID), slog.String("account", r.Account), slog.String("state", string(r.State)),
+		slog.Int("attempts", r.Attempts), slog.String("payment_id", r.PaymentID), slog.Any("request", r.Request))
+}
+
 func (r Record) with(p progress) Record {
 	r.Attempts, r.FirstAttemptAt, r.LastAttemptAt, r.LastError, r.PaymentID = p.Attempts, p.First, p.Last, p.Error, p.PaymentID
 	switch {
@@ -64,10 +72,13 @@ func (r Record) with(p progress) Record {
 
 // decodeJob returns as much of the record as can be read, even with an error.
 func decodeJob(job *rivertype.JobRow) (Record, metadata, error) {
-	account, request, argsErr := decode(job.EncodedArgs)
-	m, metadataErr := readMetadata(job)
+	account, request, err := decode(job.EncodedArgs)
+	var m metadata
+	if json.Unmarshal(job.Metadata, &m) != nil {
+		m, err = metadata{}, errors.Join(err, errors.New("the record's progress cannot be read"))
+	}
 	record := Record{ID: job.ID, Account: account, Request: request, EnqueuedAt: job.CreatedAt}
-	return record.with(m.Progress), m, errors.Join(argsErr, metadataErr)
+	return record.with(m.Progress), m, err
 }
 
 func readRecord(job *rivertype.JobRow) Record {

@@ -1,10 +1,13 @@
 package outbox
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/rivertype"
 )
 
 // workersPerAccount keeps GOV.UK Pay's 15 requests a second in use while each takes up to half a second.
@@ -13,9 +16,9 @@ const workersPerAccount = 8
 // Register adds the outbox to the configuration of a River client that you run yourself. Call it once, before
 // [river.NewClient], then pass the client to [Attach]. Tx must be that client's transaction type, such as pgx.Tx.
 //
-// It adds the worker and a queue for each account. If the client keeps completed jobs for longer than
-// Config.Retention, it also adds an hourly job that deletes delivered records. Expired records are safe whatever
-// the client's retention periods are.
+// It adds the worker, and for each account the queue govukpay_<name> with eight workers unless you have configured
+// that queue. If the client keeps completed jobs for longer than Config.Retention, it also adds an hourly job that
+// deletes delivered records. Expired records are safe whatever the client's retention periods are.
 func Register[Tx any](riverConfig *river.Config, config Config) error {
 	if riverConfig == nil {
 		return errors.New("outbox: the River configuration is nil")
@@ -65,7 +68,10 @@ func register[Tx any](riverConfig *river.Config, config Config) error {
 	}
 	kept := riverConfig.WithDefaults().CompletedJobRetentionPeriod
 	if (kept == forever || kept > config.Retention) && !riverConfig.LeaderElectionDisabled {
-		riverConfig.PeriodicJobs = append(riverConfig.PeriodicJobs, hourlySweep(config))
+		sweep := river.NewPeriodicJob(river.PeriodicInterval(time.Hour), func() (river.JobArgs, *river.InsertOpts) {
+			return sweepArgs{}, &river.InsertOpts{Queue: queueName(config.accountNames()[0])}
+		}, &river.PeriodicJobOpts{RunOnStart: true})
+		riverConfig.PeriodicJobs = append(riverConfig.PeriodicJobs, sweep)
 	}
 	return nil
 }
@@ -73,4 +79,42 @@ func register[Tx any](riverConfig *river.Config, config Config) error {
 // queueName gives each account its own queue, so a process fetches only what it has a client for.
 func queueName(account string) string {
 	return "govukpay_" + account
+}
+
+type sweepArgs struct{}
+
+func (sweepArgs) Kind() string { return "govukpay_sweep" }
+
+// sweeper enforces Config.Retention under a River client whose own cleaner would keep personal details for longer.
+type sweeper[Tx any] struct {
+	river.WorkerDefaults[sweepArgs]
+	config Config
+}
+
+func (s *sweeper[Tx]) Work(ctx context.Context, _ *river.Job[sweepArgs]) error {
+	client, err := river.ClientFromContextSafely[Tx](ctx)
+	if err != nil {
+		return err
+	}
+	horizon := s.config.timing.now().Add(-s.config.Retention)
+	oldest := river.NewJobListParams().Kinds(jobKind, sweepArgs{}.Kind()).States(rivertype.JobStateCompleted).
+		OrderBy(river.JobListOrderByFinalizedAt, river.SortOrderAsc).First(pageSize)
+	for {
+		page, err := client.JobList(ctx, oldest)
+		if err != nil {
+			return err
+		}
+		var ids []int64
+		for _, job := range page.Jobs {
+			if job.FinalizedAt.Before(horizon) {
+				ids = append(ids, job.ID)
+			}
+		}
+		if len(ids) == 0 {
+			return nil
+		}
+		if _, err := client.JobDeleteMany(ctx, river.NewJobDeleteManyParams().IDs(ids...).First(pageSize)); err != nil {
+			return err
+		}
+	}
 }

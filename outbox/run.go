@@ -10,7 +10,8 @@ import (
 
 // Run delivers notifications until the context ends or [Outbox.Close] is called. Attempts in flight then get nine
 // seconds to finish, and Run returns nil within ten. If the database or a callback is stuck, it logs a warning and
-// returns anyway. Any number of processes may run against one database.
+// returns anyway, though closing a PostgreSQL pool still waits for River's connections.
+// Any number of processes may run against one database.
 func (o *Outbox[Tx]) Run(ctx context.Context) error {
 	if o.attached {
 		return errors.New("outbox: an attached outbox runs when its River client is started")

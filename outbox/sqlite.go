@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/riverqueue/river/riverdriver"
@@ -24,7 +25,8 @@ import (
 // A damaged file is refused, and left as it is.
 //
 // Deleted records leave traces in the file and its write-ahead log, so the file is rebuilt when Run starts, every
-// hour while it runs, and on Close.
+// hour while it runs, and on Close. Enqueue waits during a rebuild. A long read by another process postpones
+// the clearing, with a warning.
 //
 // River describes its SQLite driver as being in early testing.
 func OpenSQLite(ctx context.Context, path string, config Config) (*Outbox[*sql.Tx], error) {
@@ -109,4 +111,39 @@ func migrate[Tx any](ctx context.Context, driver riverdriver.Driver[Tx], schema 
 	}
 	_, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, nil)
 	return err
+}
+
+// busyTimeout is how long a statement waits for another process to finish writing.
+const busyTimeout = "busy_timeout(30000)"
+
+// sqliteFile is a database that the outbox opened, and so has to look after.
+type sqliteFile struct {
+	db       *sql.DB
+	deleting atomic.Bool // whether this process may have deleted a record
+}
+
+// scrub leaves nothing of deleted records on disk. secure_delete alone does not: it misses the copies left when
+// rows move between pages, and every earlier version of a page in the write-ahead log.
+func (f *sqliteFile) scrub() error {
+	ctx := context.Background() // the connection must not be left with the short timeout
+	conn, err := f.db.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	if _, err := conn.ExecContext(ctx, "VACUUM"); err != nil {
+		return err
+	}
+
+	// Writers wait while the checkpoint does, and a reader such as a backup could keep it waiting for long.
+	if _, err := conn.ExecContext(ctx, "PRAGMA busy_timeout(1000)"); err != nil {
+		return err
+	}
+	var blocked bool
+	err = conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&blocked, new(int), new(int))
+	if blocked {
+		err = errors.New("another connection is using the write-ahead log")
+	}
+	_, restoreErr := conn.ExecContext(ctx, "PRAGMA "+busyTimeout)
+	return errors.Join(err, restoreErr)
 }

@@ -3,7 +3,6 @@ package redislimit
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -64,23 +63,4 @@ func WithTimeout(timeout time.Duration) Option {
 		s.timeout = timeout
 		return nil
 	}
-}
-
-// maxAccountLength is shorter than any API key, including those without a prefix.
-const maxAccountLength = 40
-
-var (
-	accountName  = regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`)
-	apiKeyPrefix = regexp.MustCompile(`^api_(live|test)_`)
-)
-
-// checkAccount never quotes the name, in case it is a key.
-func checkAccount(name string) error {
-	if apiKeyPrefix.MatchString(name) {
-		return errors.New("redislimit: the account name looks like an API key; choose a name that is not secret")
-	}
-	if len(name) > maxAccountLength || !accountName.MatchString(name) {
-		return fmt.Errorf("redislimit: the account name must be 1 to %d lower-case letters and digits, with single hyphens or underscores between", maxAccountLength)
-	}
-	return nil
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/internal/validate"
 )
 
 const (
@@ -40,18 +41,15 @@ var errTooLate = fmt.Errorf("redislimit: no request is allowed before the deadli
 // Limiter is a [govukpay.Limiter] that spaces requests evenly across every process using the same Redis and
 // account name. Busy processes take turns. It is safe for concurrent use.
 type Limiter struct {
+	settings
 	rdb      redis.UniversalClient
 	redis    *redis_rate.Limiter
 	account  string
-	fallback govukpay.Limiter
-	timeout  time.Duration
 	health   health
 	answered atomic.Bool // whether Redis ever has
 	// lanes has one for each bucket with a limit.
 	lanes map[govukpay.Bucket]*lane
 }
-
-var _ govukpay.Limiter = (*Limiter)(nil)
 
 // New returns a Limiter for the named account. It does not contact Redis, so a service can start during an outage.
 //
@@ -61,8 +59,8 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 	if rdb == nil {
 		return nil, errors.New("redislimit: the Redis client is nil")
 	}
-	if err := checkAccount(account); err != nil {
-		return nil, err
+	if err := validate.AccountName(account); err != nil {
+		return nil, fmt.Errorf("redislimit: %w", err)
 	}
 	s := settings{rates: govukpay.DefaultRates(), timeout: defaultTimeout, report: logChange(account)}
 	for _, option := range options {
@@ -83,11 +81,10 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 		}
 	}
 	return &Limiter{
+		settings: s,
 		rdb:      rdb,
 		redis:    redis_rate.NewLimiter(rdb),
 		account:  account,
-		fallback: s.fallback,
-		timeout:  s.timeout,
 		health:   health{now: time.Now, report: s.report},
 		lanes:    lanes,
 	}, nil

@@ -3,9 +3,12 @@
 package validate
 
 import (
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -74,6 +77,21 @@ func (p *Problems) ID(field, value string) {
 }
 
 func isControl(r rune) bool { return unicode.IsControl(r) || r == '\u2028' || r == '\u2029' }
+
+var accountName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`) })
+
+// AccountName checks the name under which the outbox and redislimit modules store an account. Their
+// releases call it in whichever version of this module a user has, so its signature must not change.
+func AccountName(name string) error {
+	const longest = 40 // shorter than any API key, including those without a prefix
+	if strings.HasPrefix(name, "api_live_") || strings.HasPrefix(name, "api_test_") {
+		return errors.New("the account name looks like an API key; choose a name that is not secret")
+	}
+	if len(name) > longest || !accountName().MatchString(name) {
+		return fmt.Errorf("the account name must be 1 to %d lower-case letters and digits, with single hyphens or underscores between", longest)
+	}
+	return nil
+}
 
 // OneOf requires one of the allowed values.
 func OneOf[T ~string](p *Problems, field string, value T, allowed ...T) {
