@@ -124,3 +124,100 @@ func (s *AccountsService) Update(ctx context.Context, accountID int64, request U
 	call := inAccount(updateAccount, accountID).Checked(request.problems()).JSON(request)
 	return s.client.pipeline.Send(ctx, call, saved)
 }
+
+// Credentials are an account's login with its provider. Printing, logging or
+// marshalling them shows no field, with the exception that
+// [github.com/govukpay/govukpay.AuthoriseRequest] describes.
+type Credentials struct {
+	// Username and Password are required.
+	Username string
+	Password string
+	// MerchantID is required by Worldpay.
+	MerchantID string
+}
+
+// CredentialsSummary is what can be read back of [Credentials].
+type CredentialsSummary struct {
+	Username   string `json:"username,omitempty"`
+	MerchantID string `json:"merchant_id,omitempty"`
+}
+
+// Validate returns a [*govukpay.ValidationError] if c lacks what every provider needs.
+func (c Credentials) Validate() error { return newValidationError(c.problems()) }
+
+func (c Credentials) problems() validate.Problems {
+	var p validate.Problems
+	requireText(&p, "username", c.Username, maxText)
+	p.Required("password", c.Password)
+	p.UTF8("password", c.Password)
+	checkText(&p, "merchant_id", c.MerchantID, maxText)
+	return p
+}
+
+// GetWithCredentials returns an account with [Account.Credentials] set. The
+// password cannot be read back.
+func (s *AccountsService) GetWithCredentials(ctx context.Context, accountID int64) (*Account, error) {
+	return fetch(ctx, s.client, inAccount(getCredentials, accountID), (*Account).complete)
+}
+
+// SetCredentials replaces an account's login with its provider.
+func (s *AccountsService) SetCredentials(ctx context.Context, accountID int64, credentials Credentials) error {
+	call := inAccount(setCredentials, accountID).Checked(credentials.problems())
+	call.Secrets = secrets{credentials.Password}
+	call.JSON(struct {
+		Username   string `json:"username"`
+		Password   string `json:"password"`
+		MerchantID string `json:"merchant_id,omitempty"`
+	}(credentials))
+	return s.client.pipeline.Send(ctx, call, saved)
+}
+
+// EmailSettings govern the email that confirms a payment to its payer.
+type EmailSettings struct {
+	// Text is the account's own paragraph in the email.
+	Text string `json:"template_body"`
+	// Enabled is nil if the connector does not say. Package gob reads false back
+	// as nil, so store the settings as JSON.
+	Enabled *bool `json:"enabled,omitempty"`
+}
+
+// EmailSettings returns an account's settings for confirmation emails.
+func (s *AccountsService) EmailSettings(ctx context.Context, accountID int64) (*EmailSettings, error) {
+	type answer struct {
+		ID      json.RawMessage `json:"id"`
+		Text    *string         `json:"template_body"`
+		Enabled *bool           `json:"enabled"`
+	}
+	a, err := fetch(ctx, s.client, inAccount(getEmailSettings, accountID), func(a *answer) bool {
+		return a.ID != nil || a.Text != nil || a.Enabled != nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	settings := &EmailSettings{Enabled: a.Enabled}
+	if a.Text != nil {
+		settings.Text = *a.Text
+	}
+	return settings, nil
+}
+
+// SetEmailText replaces the account's own paragraph in confirmation emails.
+// Empty text removes it.
+func (s *AccountsService) SetEmailText(ctx context.Context, accountID int64, text string) error {
+	call := inAccount(setEmailText, accountID)
+	call.BrokenRules.UTF8("custom-email-text", text)
+	call.JSON(struct {
+		Text string `json:"custom-email-text"`
+	}{text})
+	return s.client.pipeline.Send(ctx, call, saved)
+}
+
+// SetEmailEnabled turns confirmation emails on or off.
+func (s *AccountsService) SetEmailEnabled(ctx context.Context, accountID int64, enabled bool) error {
+	call := inAccount(setEmailEnabled, accountID).JSON(struct {
+		Op    string `json:"op"`
+		Path  string `json:"path"`
+		Value bool   `json:"value"`
+	}{"replace", "enabled", enabled})
+	return s.client.pipeline.Send(ctx, call, saved)
+}

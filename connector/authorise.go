@@ -2,8 +2,6 @@ package connector
 
 import (
 	"context"
-	"fmt"
-	"io"
 	"net/http"
 
 	"github.com/govukpay/govukpay"
@@ -45,29 +43,25 @@ func (s *FrontendService) Authorise(ctx context.Context, chargeID string, reques
 	}{number, request.CardBrand, request.CVC, request.ExpiryDate, request.CardholderName, request.BillingAddress})
 
 	var reached Status
-	err := s.client.pipeline.Send(ctx, call, func(status int, body []byte) (err error) {
-		reached, err = decodeAuthorisation(status, body)
-		return err
+	err := s.client.pipeline.Send(ctx, call, func(status int, body []byte) error {
+		// The documented answer is 204. Connectors with 3D Secure send 200 and a status instead.
+		if status == http.StatusNoContent {
+			reached = StatusAuthorisationSuccess
+			return nil
+		}
+		var answer struct {
+			Status Status `json:"status"`
+		}
+		if err := decodeObject(body, &answer); err != nil {
+			return err
+		}
+		if state := answer.Status.State().Status; state != govukpay.StatusSubmitted && state != govukpay.StatusStarted {
+			return errIncomplete
+		}
+		reached = answer.Status
+		return nil
 	})
 	return reached, err
-}
-
-// decodeAuthorisation reads the documented 204, and the 200 with a status that
-// connectors with 3D Secure send instead.
-func decodeAuthorisation(status int, body []byte) (Status, error) {
-	if status == http.StatusNoContent {
-		return StatusAuthorisationSuccess, nil
-	}
-	var answer struct {
-		Status Status `json:"status"`
-	}
-	if err := decodeObject(body, &answer); err != nil {
-		return "", err
-	}
-	if state := answer.Status.State().Status; state != govukpay.StatusSubmitted && state != govukpay.StatusStarted {
-		return "", errIncomplete
-	}
-	return answer.Status, nil
 }
 
 // Validate returns a [*govukpay.ValidationError] if r breaks a documented rule.
@@ -88,11 +82,3 @@ func (r AuthoriseRequest) problems() validate.Problems {
 	requireText(&p, "address.country", r.BillingAddress.Country, maxText)
 	return p
 }
-
-const hiddenCard = "connector.AuthoriseRequest{hidden}"
-
-// Format hides the request from every verb of package fmt.
-func (AuthoriseRequest) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, hiddenCard) }
-
-// MarshalText hides the request from encoders.
-func (AuthoriseRequest) MarshalText() ([]byte, error) { return []byte(hiddenCard), nil }

@@ -3,6 +3,9 @@ package connector
 import (
 	"cmp"
 	"encoding/json"
+	"net/url"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -97,4 +100,38 @@ func (w *chargeWire) value() Charge {
 		c.History = append(c.History, StatusChange{change.Status, time.Time(change.Updated)})
 	}
 	return c
+}
+
+// Links are the addresses related to a charge. The client never follows them.
+type Links []Link
+
+// Link is an address and the way to use it. Printing or logging one hides any
+// address that may hold a token. JSON keeps it.
+type Link struct {
+	// Rel names the link, such as "self", "refunds" or "next_url".
+	Rel string `json:"rel"`
+	govukpay.Link
+}
+
+// Get returns the link named rel, or the zero Link.
+func (l Links) Get(rel string) Link {
+	if i := slices.IndexFunc(l, func(link Link) bool { return link.Rel == rel }); i >= 0 {
+		return l[i]
+	}
+	return Link{}
+}
+
+// NextURL returns where to send the user to pay. It is set by
+// [ChargesService.Create] and [ChargesService.Get] while the user can still do so.
+func (c *Charge) NextURL() string { return c.Links.Get("next_url").Href }
+
+// Token returns the token in [Charge.NextURL], for [FrontendService.ChargeByToken].
+func (c *Charge) Token() string {
+	posted := c.Links.Get("next_url_post").Params.ChargeTokenID
+	next, err := url.Parse(c.NextURL())
+	if err != nil {
+		return posted
+	}
+	_, inPath, _ := strings.Cut(next.Path, "/secure/")
+	return cmp.Or(posted, next.Query().Get("chargeTokenId"), inPath)
 }

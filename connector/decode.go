@@ -12,14 +12,7 @@ import (
 	"github.com/govukpay/govukpay/internal/wire"
 )
 
-var (
-	errNotObject       = errors.New("it is not a JSON object")
-	errErrorBody       = errors.New("it is an error's body")
-	errIncomplete      = errors.New("it lacks the members of a result")
-	errNotAcknowledged = errors.New("it is not the connector's acknowledgement")
-	errAccountID       = errors.New("an account's id is not a whole number")
-	errJavaDate        = errors.New("a date object is not a valid date")
-)
+var errIncomplete = errors.New("it lacks the members of a result")
 
 // decodeInto returns the decoder of a call whose answer is a T. It sets result only if that is complete.
 func decodeInto[T any](result **T, complete func(*T) bool) func(int, []byte) error {
@@ -39,7 +32,7 @@ func decodeInto[T any](result **T, complete func(*T) bool) func(int, []byte) err
 // decodeObject reads a JSON object, unless it has the shape of an error.
 func decodeObject[T any](body []byte, into *T) error {
 	if !bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {
-		return errNotObject
+		return errors.New("it is not a JSON object")
 	}
 	if err := wire.CheckItems(body, itemLimit(len(body))); err != nil {
 		return err
@@ -49,7 +42,7 @@ func decodeObject[T any](body []byte, into *T) error {
 		return err
 	}
 	if signs.Message != nil || signs.Errors != nil || signs.Error != nil || signs.Code != nil {
-		return errErrorBody
+		return errors.New("it is an error's body")
 	}
 	return json.Unmarshal(body, into)
 }
@@ -65,7 +58,7 @@ func itemLimit(size int) int {
 func acknowledged(texts ...string) func(int, []byte) error {
 	return func(status int, body []byte) error {
 		if status != http.StatusOK || !slices.Contains(texts, string(bytes.TrimSpace(body))) {
-			return errNotAcknowledged
+			return errors.New("it is not the connector's acknowledgement")
 		}
 		return nil
 	}
@@ -94,7 +87,7 @@ func (n *looseInt) UnmarshalJSON(data []byte) error {
 	}
 	parsed, err := strconv.ParseInt(string(text), 10, 64)
 	if err != nil {
-		return errAccountID
+		return errors.New("an account's id is not a whole number")
 	}
 	*n = looseInt(parsed)
 	return nil
@@ -122,7 +115,7 @@ func (t *looseTime) UnmarshalJSON(data []byte) error {
 	asGiven := int(local.Month()) == d.MonthValue && local.Day() == d.DayOfMonth &&
 		local.Hour() == d.Hour && local.Minute() == d.Minute && local.Second() == d.Second
 	if year := local.UTC().Year(); !asGiven || year < 1 || year > 9999 {
-		return errJavaDate
+		return errors.New("a date object is not a valid date")
 	}
 	*t = looseTime(local.UTC())
 	return nil

@@ -111,8 +111,6 @@ func (s *ChargesService) List(ctx context.Context, accountID int64, filter Charg
 	}
 }
 
-var errNotCSV = errors.New("it is not a CSV file of charges")
-
 // ListCSV returns the charges that match filter as the connector's CSV file,
 // unchanged and with its heading row.
 func (s *ChargesService) ListCSV(ctx context.Context, accountID int64, filter ChargeFilter) ([]byte, error) {
@@ -122,7 +120,7 @@ func (s *ChargesService) ListCSV(ctx context.Context, accountID int64, filter Ch
 	err := s.client.pipeline.Send(ctx, call, func(_ int, body []byte) error {
 		headings, err := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(body, []byte("\uFEFF")))).Read()
 		if err != nil || !slices.Contains(headings, "GOV.UK Pay ID") {
-			return errNotCSV
+			return errors.New("it is not a CSV file of charges")
 		}
 		file = bytes.Clone(body)
 		return nil

@@ -57,15 +57,12 @@ func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credent
 	call.BrokenRules.Check(len(notifications) > 0, "notificationItems", "is required")
 
 	message := smartpayMessage{Items: make([]smartpayItem, len(notifications))}
-	now := time.Now()
+	now := timestamp(time.Now())
 	for i, n := range notifications {
 		call.Checked(n.problems())
 		item := &message.Items[i].Item
-		item.Event, item.Success, item.Date = n.Event, !n.Failed, timestamp(n.EventDate)
+		item.Event, item.Success, item.Date = n.Event, !n.Failed, cmp.Or(timestamp(n.EventDate), now)
 		item.Original, item.Reference = n.ProviderID, cmp.Or(n.Reference, n.ProviderID)
-		if n.EventDate.IsZero() {
-			item.Date = timestamp(now)
-		}
 	}
 	basic := base64.StdEncoding.EncodeToString([]byte(credentials.Username + ":" + credentials.Password))
 	call.JSON(message).Header.Set("Authorization", "Basic "+basic)

@@ -21,6 +21,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -66,6 +67,11 @@ type Event struct {
 	// signed the message, counting from 0. When several accounts share a URL, it
 	// tells whose API key can read the payment.
 	SecretIndex int `json:"secret_index,omitempty"`
+}
+
+// LogValue keeps the payer's details out of package slog.
+func (e Event) LogValue() slog.Value {
+	return slog.GroupValue(slog.String("id", e.ID), slog.String("type", string(e.Type)), slog.Any("payment", e.Payment))
 }
 
 // Parse verifies a message and reads it. Pass the body exactly as received, and the

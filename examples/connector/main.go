@@ -6,21 +6,16 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"log"
-	"os"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/connector"
+	"github.com/govukpay/govukpay/internal/demo"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func main() {
-	if err := run(context.Background(), os.Stdout); err != nil {
-		log.Fatal(err)
-	}
-}
+func main() { demo.Main(run) }
 
-func run(ctx context.Context, out io.Writer) error {
+func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 	srv, err := mockserver.New()
 	if err != nil {
 		return err

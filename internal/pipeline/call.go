@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"net/url"
 	"strings"
@@ -115,7 +116,7 @@ func (c *Call) JSON(v any) *Call {
 // came from something else, such as a proxy's own page, and proves nothing.
 func NoContent(status int, _ []byte) error {
 	if status != http.StatusNoContent {
-		return errNotNoContent
+		return errors.New("expected status 204")
 	}
 	return nil
 }

@@ -18,11 +18,6 @@ var (
 	ErrOutcomeUnknown = errors.New("govukpay: outcome unknown")
 )
 
-var (
-	errNotNoContent = errors.New("expected status 204")
-	errResent       = errors.New("the transport sent the request again")
-)
-
 // statusClientClosed is nginx's own status for a request that it abandoned. Like
 // a 408, it can come from a proxy that has already passed the request on.
 const statusClientClosed = 499

@@ -103,8 +103,6 @@ const (
 	bodyWithdrawn
 )
 
-var errWithdrawn = errors.New("the request was withdrawn")
-
 // watchedBody is a request body that knows whether the transport has asked for it.
 type watchedBody struct {
 	io.ReadCloser
@@ -113,7 +111,7 @@ type watchedBody struct {
 
 func (b *watchedBody) Read(dst []byte) (int, error) {
 	if b.state.CompareAndSwap(bodyUnread, bodyRead); b.state.Load() == bodyWithdrawn {
-		return 0, errWithdrawn
+		return 0, errors.New("the request was withdrawn")
 	}
 	return b.ReadCloser.Read(dst)
 }

@@ -18,8 +18,6 @@ var timeLayouts = [...]string{
 	"02-01-2006 15:04:05", // the connector's events
 }
 
-var errTimestamp = errors.New("a timestamp is in no known format")
-
 // ParseTime reads a timestamp in any known spelling and returns it in UTC.
 func ParseTime(s string) (time.Time, error) {
 	for _, layout := range timeLayouts {
@@ -29,7 +27,7 @@ func ParseTime(s string) (time.Time, error) {
 			return t, nil
 		}
 	}
-	return time.Time{}, errTimestamp
+	return time.Time{}, errors.New("a timestamp is in no known format")
 }
 
 // Time is a time.Time that reads with [ParseTime]. Null and "" are the zero time.
