@@ -1,7 +1,7 @@
 package journal
 
 import (
-	"container/heap"
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -10,89 +10,55 @@ import (
 
 // NewMemoryStore returns a store for tests and trials. It forgets everything when
 // the process ends, so it cannot protect real money.
-func NewMemoryStore() Store { return &memoryStore{records: map[memoryKey]*memoryRecord{}} }
+func NewMemoryStore() Store { return &memoryStore{records: map[memoryKey]Record{}} }
 
 type memoryStore struct {
 	mu      sync.Mutex
-	records map[memoryKey]*memoryRecord
-	byDue   dueHeap
+	records map[memoryKey]Record
+	// index holds the records that have a due time, in the order of byDue.
+	index []*Record
 }
 
 type memoryKey struct{ account, key string }
 
-type memoryRecord struct {
-	Record
-	place int // in the heap, if Due is set
+func byDue(a, b *Record) int {
+	return cmp.Or(a.Due.Compare(b.Due), cmp.Compare(a.Account, b.Account), cmp.Compare(a.Key, b.Key))
 }
 
 func (s *memoryStore) Load(ctx context.Context, account, key string) (Record, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if stored := s.records[memoryKey{account, key}]; stored != nil {
-		return stored.Record, ctx.Err()
-	}
-	return Record{}, ctx.Err()
+	return s.records[memoryKey{account, key}], ctx.Err()
 }
 
 func (s *memoryStore) Save(ctx context.Context, record Record) (bool, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	key := memoryKey{record.Account, record.Key}
-	stored := s.records[key]
-	if stored == nil {
-		stored = new(memoryRecord)
-	}
-	if err := ctx.Err(); err != nil || stored.Version != record.Version-1 {
+	old := s.records[key]
+	if err := ctx.Err(); err != nil || old.Version != record.Version-1 {
 		return false, err
 	}
-	if !stored.Due.IsZero() {
-		heap.Remove(&s.byDue, stored.place)
+	s.records[key] = record
+	if i, found := slices.BinarySearchFunc(s.index, &old, byDue); found {
+		s.index = slices.Delete(s.index, i, i+1)
 	}
-	stored.Record, s.records[key] = record, stored
-	if !record.Due.IsZero() {
-		heap.Push(&s.byDue, stored)
+	if i, _ := slices.BinarySearchFunc(s.index, &record, byDue); !record.Due.IsZero() {
+		s.index = slices.Insert(s.index, i, &record)
 	}
 	return true, nil
 }
 
-func (s *memoryStore) Due(ctx context.Context, account string, now time.Time) ([]string, error) {
+func (s *memoryStore) Due(ctx context.Context, account string, now time.Time) (keys []string, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	var due []*memoryRecord
-	for len(s.byDue) > 0 && !s.byDue[0].Due.After(now) {
-		due = append(due, heap.Pop(&s.byDue).(*memoryRecord))
-	}
-	var keys []string
-	for _, record := range due {
-		heap.Push(&s.byDue, record)
+	for _, record := range s.index {
+		if record.Due.After(now) {
+			break
+		}
 		if record.Account == account {
 			keys = append(keys, record.Key)
 		}
 	}
 	return keys, ctx.Err()
-}
-
-// dueHeap is a [heap.Interface] with the earliest record on top.
-type dueHeap []*memoryRecord
-
-func (h *dueHeap) Len() int           { return len(*h) }
-func (h *dueHeap) Less(i, j int) bool { return (*h)[i].Due.Before((*h)[j].Due) }
-
-func (h *dueHeap) Swap(i, j int) {
-	records := *h
-	records[i], records[j] = records[j], records[i]
-	records[i].place, records[j].place = i, j
-}
-
-func (h *dueHeap) Push(x any) {
-	record := x.(*memoryRecord)
-	record.place = len(*h)
-	*h = append(*h, record)
-}
-
-func (h *dueHeap) Pop() any {
-	last := len(*h) - 1
-	record := (*h)[last]
-	*h = slices.Delete(*h, last, last+1)
-	return record
 }

@@ -1,3 +1,5 @@
+// Package contract checks the client and the mock against material from the
+// real service: its OpenAPI file, and answers that integrators have published.
 package contract
 
 import (

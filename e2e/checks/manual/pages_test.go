@@ -1,3 +1,4 @@
+// Package manual checks the README and the docs against the code.
 package manual
 
 import (
