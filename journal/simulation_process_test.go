@@ -41,7 +41,8 @@ func (w *world) inProcess(work func(context.Context, *process)) {
 		deadline = 10 * time.Second
 	}
 	if p.unlucky(0.05) {
-		p.skew = oneOf[time.Duration](w, -1, 1) * w.upTo(3*time.Hour)
+		skew := w.upTo(3 * time.Hour)
+		p.skew = oneOf(w, -skew, skew)
 	}
 	var ctx context.Context
 	ctx, p.kill = context.WithTimeout(w.t.Context(), deadline)

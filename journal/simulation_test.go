@@ -162,9 +162,9 @@ func (w *world) sweep() {
 // play sweeps while the job's actors act, then ends the faults and sweeps until
 // finished reports that nothing is left to do.
 func (w *world) play(finished func() bool) {
-	for _, growth := range []time.Duration{3, 5} {
+	for _, growth := range []int{3, 5} {
 		w.actors.Go(func() {
-			for pause := w.upTo(time.Minute); pause < 3*day; pause *= growth {
+			for pause := w.upTo(time.Minute); pause < 3*day; pause *= time.Duration(growth) {
 				time.Sleep(pause)
 				w.sweep()
 			}
@@ -183,6 +183,9 @@ func (w *world) play(finished func() bool) {
 // simulate runs n jobs, half of them orders and half refunds.
 func simulate(t *testing.T, n int, calm bool, newStore func() journal.Store) (counts map[string]int, breaches []string) {
 	t.Helper()
+	if testing.Short() {
+		n /= 4
+	}
 	counts = map[string]int{}
 	for seed := *firstJob; seed < *firstJob+n; seed++ {
 		synctest.Test(t, func(t *testing.T) {
@@ -240,6 +243,9 @@ func (s overwritingStore) Save(ctx context.Context, record journal.Record) (bool
 }
 
 func TestTheSimulationCatchesAJournalWithoutCompareAndSwap(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs enough jobs for processes to collide")
+	}
 	t.Parallel()
 	_, breaches := simulate(t, 200, true, func() journal.Store { return overwritingStore{journal.NewMemoryStore()} })
 	assert.Contains(t, strings.Join(breaches, "\n"), "two payments could take money")
