@@ -14,7 +14,7 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// Package manual cannot compile samples that import other libraries, and passes
+// Package checks cannot compile samples that import other libraries, and passes
 // over those whose fence says "go tested". This holds them to the code that runs.
 func TestManualShowsTheTestedSamples(t *testing.T) {
 	find := func(path, pattern string) (samples []string) {

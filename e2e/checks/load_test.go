@@ -1,5 +1,8 @@
-// Package typeinfo loads the compiled types of the repository's packages.
-package typeinfo
+// Package checks tests the repository itself: that its exported API only grows, that
+// every exported type is safe to log and to store, and that the manual matches the code.
+// Run it with -count=1, since the test cache does not notice changes in other modules.
+// To record additions to the API, add -update.
+package checks
 
 import (
 	"fmt"
@@ -13,18 +16,21 @@ import (
 	"strings"
 )
 
-// RootPath is the root module's import path.
-const RootPath = "github.com/govukpay/govukpay"
+// The root module's folder and import path.
+const (
+	root     = "../.."
+	rootPath = "github.com/govukpay/govukpay"
+)
 
-// Load compiles every released module in the repository at dir. It returns an
+// load compiles every released module in the repository. It returns an
 // importer for their packages, their dependencies and the standard library,
 // and the paths of the packages that users can import.
-func Load(dir string) (types.Importer, []string, error) {
+func load() (types.Importer, []string, error) {
 	files := map[string]string{}
 	var public []string
 	for _, module := range []string{".", "outbox", "redislimit"} {
 		cmd := exec.Command("go", "list", "-export", "-deps", "-f", "{{.Name}} {{.ImportPath}} {{.Export}}", "./...", "std")
-		cmd.Dir, cmd.Stderr = filepath.Join(dir, module), os.Stderr
+		cmd.Dir, cmd.Stderr = filepath.Join(root, module), os.Stderr
 		out, err := cmd.Output()
 		if err != nil {
 			return nil, nil, fmt.Errorf("list %s: %w", module, err)
@@ -36,7 +42,7 @@ func Load(dir string) (types.Importer, []string, error) {
 				continue
 			}
 			files[path] = file
-			if strings.HasPrefix(path, RootPath) && name != "main" && !strings.Contains(path, "/internal/") {
+			if strings.HasPrefix(path, rootPath) && name != "main" && !strings.Contains(path, "/internal/") {
 				public = append(public, path)
 			}
 		}

@@ -1,5 +1,4 @@
-// Package manual checks the README and the docs against the code.
-package manual
+package checks
 
 import (
 	"os"
@@ -11,8 +10,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
-
-const root = "../../.."
 
 func read(t *testing.T, path string) string {
 	t.Helper()

@@ -1,9 +1,4 @@
-// Package api compares the exported API with the listings beside it, so that a
-// change which would break users fails the build. To record
-// additions:
-//
-//	go -C e2e test ./checks/api -update
-package api
+package checks
 
 import (
 	"errors"
@@ -17,8 +12,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay/e2e/checks/typeinfo"
 )
 
 var update = flag.Bool("update", false, "record additions to the API")
@@ -28,16 +21,16 @@ func without(lines, others []string) []string {
 }
 
 func TestExportedAPIOnlyGrows(t *testing.T) {
-	importer, paths, err := typeinfo.Load("../../..")
+	importer, paths, err := load()
 	require.NoError(t, err)
-	listings, err := filepath.Glob("*.txt")
+	listings, err := filepath.Glob("api/*.txt")
 	require.NoError(t, err)
 
 	var files []string
 	for _, path := range paths {
 		pkg, err := importer.Import(path)
 		require.NoError(t, err)
-		file := pkg.Name() + ".txt"
+		file := filepath.Join("api", pkg.Name()+".txt")
 		files = append(files, file)
 		data, err := os.ReadFile(file)
 		if !errors.Is(err, fs.ErrNotExist) {

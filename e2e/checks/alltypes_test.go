@@ -1,7 +1,4 @@
-// Package alltypes checks every exported type, in every module, for what it
-// shows to log/slog and for what it loses in encoding/gob. Run it with
-// -count=1, since the test cache does not notice changes in other modules.
-package alltypes
+package checks
 
 import (
 	"fmt"
@@ -14,16 +11,12 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay/e2e/checks/typeinfo"
 )
-
-const root = "../../.."
 
 // listing is a Go file that gives testdata/probe.go a value of each exported
 // type in packages, since a program cannot list a package's types at run time.
 func listing(packages []*types.Package) []byte {
-	imports, values := fmt.Sprintf("import %q\n", typeinfo.RootPath), "new(govukpay.Pence),\n"
+	imports, values := fmt.Sprintf("import %q\n", rootPath), "new(govukpay.Pence),\n"
 	for _, pkg := range packages {
 		before := len(values)
 		for _, name := range pkg.Scope().Names() {
@@ -36,7 +29,7 @@ func listing(packages []*types.Package) []byte {
 			}
 			values += fmt.Sprintf("new(%s.%s),\n", pkg.Name(), name)
 		}
-		if pkg.Path() != typeinfo.RootPath && len(values) > before { // a package may export no type
+		if pkg.Path() != rootPath && len(values) > before { // a package may export no type
 			imports += fmt.Sprintf("import %q\n", pkg.Path())
 		}
 	}
@@ -61,13 +54,13 @@ func probe(t *testing.T, module string, packages []*types.Package) []string {
 }
 
 func TestEveryTypeHidesPersonalDetailsAndSurvivesGob(t *testing.T) {
-	importer, paths, err := typeinfo.Load(root)
+	importer, paths, err := load()
 	require.NoError(t, err)
 	modules := map[string][]*types.Package{}
 	for _, path := range paths {
 		pkg, err := importer.Import(path)
 		require.NoError(t, err)
-		module := strings.TrimPrefix(path, typeinfo.RootPath)
+		module := strings.TrimPrefix(path, rootPath)
 		if _, err := os.Stat(filepath.Join(root, module, "go.mod")); err != nil {
 			module = ""
 		}

@@ -1,4 +1,4 @@
-package manual
+package checks
 
 import (
 	"errors"
@@ -13,8 +13,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay/e2e/checks/typeinfo"
 )
 
 // A sample is a whole file, or declarations, or statements. The last two get
@@ -65,7 +63,7 @@ func (c compiler) compile(page string, line int, sample string) error {
 }
 
 func TestGoSamplesCompile(t *testing.T) {
-	importer, packages, err := typeinfo.Load(root)
+	importer, packages, err := load()
 	require.NoError(t, err)
 	c := compiler{importer, packages}
 	require.ErrorContains(t, c.compile("page.md", 7, "client.Payments.Void(ctx)\n"), "page.md:7")
