@@ -12,8 +12,9 @@
 //
 // Every call is safe to repeat, from any process. The outcome is the result's
 // State. An error means "not yet, call again", unless it matches
-// [govukpay.ErrInvalid], which means that the request itself is wrong, or
-// [ErrUnreadable].
+// [govukpay.ErrInvalid], which means that the request itself is wrong. An error that
+// matches [govukpay.ErrUnauthorised] or [ErrUnreadable] lasts until you mend the API
+// key, the account or the record.
 //
 // Where the journal cannot tell what happened, it sends nothing more and the
 // state is review. A person then looks, and records what they found with

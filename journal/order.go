@@ -19,7 +19,7 @@ type OrderState string
 // become unpaid and an unpaid one paid. [Journal.Sweep] reports both.
 const (
 	OrderUnpaid     OrderState = "unpaid"     // it has no payment, or each one has ended without taking money
-	OrderOpen       OrderState = "open"       // the user can pay at NextURL
+	OrderOpen       OrderState = "open"       // the user has yet to finish paying
 	OrderCapturable OrderState = "capturable" // the money is held until you call [govukpay.PaymentsService.Capture]
 	OrderPaid       OrderState = "paid"       // exactly one payment took the money
 	OrderReview     OrderState = "review"     // it was paid more than once, or a captured payment has since failed: see [Journal.ResolveOrder]
@@ -33,14 +33,16 @@ type Order struct {
 	// [Journal.Pay] is sure to give one.
 	NextURL string
 	// Payment is the payment that paid the order, or else its latest. It is nil if
-	// there has been none. Once it is captured, it stays the same even if the order
-	// is paid again.
+	// there has been none. Once it is captured, a second payment appears in Spare
+	// and does not replace it.
 	Payment *govukpay.Payment
 	// PaidBy holds the IDs of the payments that took money, oldest first. There is
 	// more than one only in review.
 	PaidBy []string
 	// Spare is a payment to give back, if the order was paid more than once.
 	Spare *govukpay.Payment
+	// Revision goes up with each change that [Journal.Sweep] would report.
+	Revision int
 }
 
 // LogValue keeps the order's link and the payer's details out of package slog.
@@ -193,7 +195,7 @@ func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
 
 // describeOrder is given the order's payments as they were just read, oldest first.
 func (c *call) describeOrder(known orderFacts, payments ...*govukpay.Payment) Order {
-	order := Order{Key: c.key[len(orderPrefix):], State: known.state(), PaidBy: known.paidBy()}
+	order := Order{Key: c.key[len(orderPrefix):], State: known.state(), PaidBy: known.paidBy(), Revision: known.Changes}
 	paying := known.paying()
 	succeeded := 0
 	for _, payment := range payments {

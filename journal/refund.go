@@ -45,8 +45,8 @@ type Refund struct {
 // to be captured, or another of its refunds is in doubt. Leave the rest to
 // [Journal.Sweep], or call Refund again. A refusal is final for its key.
 //
-// An error does not mean that the refund is off. Unless the request was invalid, it
-// may have been recorded, and a sweep will then make it.
+// After an error, the refund may still be made. Unless the request was invalid, it
+// may have been recorded, and a sweep will then send it.
 //
 // A request that may have reached GOV.UK Pay is never sent again. If its answer is
 // lost, the journal looks for a new refund of that amount, and asks for a review if
@@ -54,8 +54,8 @@ type Refund struct {
 // that staff make at that time can be mistaken for it: from just before the request,
 // until ten minutes after.
 //
-// A payment ID that GOV.UK Pay does not know gives [govukpay.ErrNotFound]. That can
-// be lag, so the refund goes to review only when it has lasted an hour.
+// A payment ID that GOV.UK Pay does not know gives [govukpay.ErrNotFound]. GOV.UK Pay
+// may just be behind, so the journal tries for an hour before it asks for a review.
 func (j *Journal) Refund(ctx context.Context, paymentID, key string, amount govukpay.Pence) (refund Refund, err error) {
 	if err := cmp.Or(checkPaymentID(paymentID), checkKey("key", key)); err != nil {
 		return Refund{}, err

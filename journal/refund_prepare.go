@@ -49,7 +49,7 @@ func (c *call) prepare(ctx context.Context, r *record, refund *refundFacts, list
 		refund.hold("the payment's figures do not yet show its earlier refunds", c.now(), longPatience)
 	case tooMuch && slices.ContainsFunc(others, func(other govukpay.Refund) bool { return other.Status == govukpay.RefundSubmitted }):
 		refund.hold("too little is left unless someone else's refund fails", c.now(), longPatience)
-	case tooMuch, refund.Amount > payment.Total()-r.done():
+	case tooMuch, refund.Amount > payment.Total()-r.committed():
 		refund.Refused = "too little of the payment is left to refund"
 	case refund.Amount > summary.AmountAvailable-uncounted &&
 		refund.query("too little is left if the refunds that show an error did reach the card", c.now(), 0):
@@ -132,10 +132,10 @@ func (r *record) refunded(others []govukpay.Refund) (counted, uncounted govukpay
 	return counted, uncounted
 }
 
-// done sums the journal's refunds that are done, some of which may have no ID.
-func (r *record) done() (sum govukpay.Pence) {
+// committed sums the journal's refunds that are done or under way. Some may have no ID.
+func (r *record) committed() (sum govukpay.Pence) {
 	for _, refund := range r.Refunds {
-		if refund.State == RefundDone {
+		if slices.ContainsFunc(refund.Attempts, func(a *attempt) bool { return a.Finding != NotMade }) {
 			sum += refund.Amount
 		}
 	}

@@ -403,10 +403,11 @@ func TestAFindingMadeFromALaggingListDoesNotRefundTwice(t *testing.T) {
 }
 
 func TestRefundsThatAPersonFoundMadeCountAgainstThePayment(t *testing.T) {
-	r := newRig(t)
+	r := newRig(t, mockserver.WithRefundDelay(time.Minute))
 	id := r.paid(day)
 	r.resolve(r.inReview(id), journal.Made)
-	assert.Equal(t, journal.RefundRefused, r.refund(id, "b", 4500).State)
+	assert.Equal(t, journal.RefundPending, r.refund(id, "b", 2500).State)
+	assert.Equal(t, journal.RefundRefused, r.refund(id, "c", 2500).State)
 }
 
 func TestAPersonOutranksAnAdoptedRefund(t *testing.T) {

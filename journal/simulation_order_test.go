@@ -25,7 +25,11 @@ type orderJob struct {
 func runOrderJob(w *world) {
 	job := &orderJob{world: w, authorised: map[string]bool{}, late: map[string]bool{}, reported: journal.Order{State: journal.OrderUnpaid}}
 	w.onChange = func(change journal.Change) {
-		job.reported = *change.Order
+		if change.Order.Revision >= job.reported.Revision {
+			job.reported = *change.Order
+		} else {
+			job.counts[overtaken]++
+		}
 		job.act(*change.Order)
 	}
 	asked := request
@@ -140,13 +144,15 @@ func (job *orderJob) charged() (ids []string) {
 func (job *orderJob) agrees() bool {
 	charged := job.charged()
 	want := []journal.OrderState{journal.OrderUnpaid, journal.OrderPaid, journal.OrderReview}[min(len(charged), 2)]
-	return job.reported.State == want && slices.Equal(job.reported.PaidBy, charged)
+	return job.reported.State == want && slices.Equal(slices.Sorted(slices.Values(job.reported.PaidBy)), slices.Sorted(slices.Values(charged)))
 }
 
 func (job *orderJob) audit() {
 	charged := job.charged()
 	if !job.agrees() {
 		job.breach("the order was last reported %s by %v, but the card was charged for %v", job.reported.State, job.reported.PaidBy, charged)
+		record, _ := job.store.Load(job.t.Context(), "default", "order/17")
+		job.t.Logf("job %d ended with %+v, after a report of revision %d", job.seed, record, job.reported.Revision)
 	}
 	if ours := slices.DeleteFunc(slices.Clone(charged), func(id string) bool { return job.late[id] }); len(ours) > 1 {
 		job.breach("the order was paid twice")

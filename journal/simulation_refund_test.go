@@ -44,7 +44,11 @@ func runRefundJob(w *world) {
 	job.paymentID = ids[0]
 	w.onRefundRequest = job.trace
 	w.onChange = func(change journal.Change) {
-		job.reported[change.Refund.Key] = *change.Refund
+		if change.Refund.Revision >= job.reported[change.Refund.Key].Revision {
+			job.reported[change.Refund.Key] = *change.Refund
+		} else {
+			job.counts[overtaken]++
+		}
 		job.act(*change.Refund)
 	}
 	amounts := []govukpay.Pence{ten, ten, ten, 2500, 5000}
@@ -235,7 +239,7 @@ func (job *refundJob) audit() {
 		case done && from != nil && from.key == "":
 			job.auditAdoption(key, refund.ID, record.Data)
 		case done == (len(paid) > 0):
-		case changed != "" && !strings.Contains(record.Data, changed):
+		case changed != "" && !strings.Contains(record.Data, `"refund_id":"`+changed):
 			job.counts[lostTrack]++
 		default:
 			job.breach("refund %s ended %s, and reached the card %d times", key, refund.State, len(paid))

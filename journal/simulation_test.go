@@ -39,6 +39,7 @@ const (
 	lateCapture = "a provider captured a failed payment after another had been paid"
 	unnoticed   = "of those, not sent to review"
 	staffsOwn   = "an equal refund by staff was adopted during a doubt"
+	overtaken   = "reports that arrived after a newer one"
 	lostTrack   = "a late change to a refund that a person had settled without an ID"
 )
 

@@ -35,6 +35,9 @@ func (c Change) LogValue() slog.Value {
 // now, so two quick changes can arrive as one. A change is reported at least once: it
 // comes again if onChange fails or the process dies. The callback may use the journal.
 //
+// If several processes sweep, a slow one can deliver its report after a newer one.
+// So keep the highest Revision that you have acted on, and ignore any that is lower.
+//
 // Sweep goes on after a record fails, and returns the errors together. It makes one
 // search to learn GOV.UK Pay's time, and otherwise costs nothing when nothing is due.
 func (j *Journal) Sweep(ctx context.Context, onChange func(context.Context, Change) error) error {
@@ -72,14 +75,8 @@ func joinSome(errs []error) error {
 	return errors.Join(errs...)
 }
 
-// report is a change, with its number among those of its order or refund.
-type report struct {
-	Change
-	number int
-}
-
 func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, onChange func(context.Context, Change) error) error {
-	var reports []report
+	var reports []Change
 	c := &call{Journal: j, key: key, heard: now}
 	failure := c.run(ctx, func(ctx context.Context, c *call) (err error) {
 		if strings.HasPrefix(key, orderPrefix) {
@@ -93,10 +90,10 @@ func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, on
 		return failure
 	}
 
-	var delivered []report
+	var delivered []Change
 	var undelivered error
 	for _, report := range reports {
-		if err := onChange(ctx, report.Change); err != nil {
+		if err := onChange(ctx, report); err != nil {
 			undelivered = errors.Join(undelivered, fmt.Errorf("journal: %s: reporting a change: %w", key, err))
 			continue
 		}
@@ -111,15 +108,15 @@ func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, on
 	}))
 }
 
-func (c *call) sweepOrder(ctx context.Context) ([]report, error) {
+func (c *call) sweepOrder(ctx context.Context) ([]Change, error) {
 	order, r, err := c.readOrder(ctx)
 	if err != nil || !r.Order.unreported() {
 		return nil, err
 	}
-	return []report{{Change{Order: &order}, r.Order.Changes}}, nil
+	return []Change{{Order: &order}}, nil
 }
 
-func (c *call) sweepRefunds(ctx context.Context) (reports []report, err error) {
+func (c *call) sweepRefunds(ctx context.Context) (reports []Change, err error) {
 	r, err := c.load(ctx)
 	if err != nil {
 		return nil, err
@@ -143,22 +140,22 @@ func (c *call) sweepRefunds(ctx context.Context) (reports []report, err error) {
 	for _, known := range r.Refunds {
 		if known.unreported() {
 			refund := known.describe(c.paymentID())
-			reports = append(reports, report{Change{Refund: &refund}, known.Changes})
+			reports = append(reports, Change{Refund: &refund})
 		}
 	}
 	return reports, err
 }
 
 // finishSweep notes what was reported, and sets when the record is next due. A
-// report that was slow may have arrived after a newer one. Noting its older number
+// report that was slow may have arrived after a newer one. Noting its older revision
 // makes the newer one be reported again.
-func (c *call) finishSweep(ctx context.Context, delivered []report, failed bool) error {
+func (c *call) finishSweep(ctx context.Context, delivered []Change, failed bool) error {
 	r, err := c.update(ctx, func(r *record) error {
 		for _, report := range delivered {
 			if report.Order != nil {
-				r.Order.Reported = report.number
+				r.Order.Reported = report.Order.Revision
 			} else {
-				r.refund(report.Refund.Key).Reported = report.number
+				r.refund(report.Refund.Key).Reported = report.Refund.Revision
 			}
 		}
 		return nil

@@ -32,8 +32,8 @@ func (s *Server) Connector(options ...connector.Option) *connector.Client {
 
 // WithSweepWindow sets how old an unfinished card payment must be for
 // [connector.ChargesService.Sweep] to expire it. The default is 90 minutes.
-// If nobody sweeps, a payment still expires by itself after 90 minutes, or after
-// window if that is longer.
+// Without that call, a payment still expires by itself after 90 minutes, or after
+// window if that is longer. This has nothing to do with the journal's Sweep.
 func WithSweepWindow(window time.Duration) Option {
 	return func(s *settings) error {
 		if window <= 0 {

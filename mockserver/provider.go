@@ -78,7 +78,7 @@ func (s *Server) Expire(paymentID string) error { return errorOnly(s.engine.Expi
 // payment, which can differ from what the API says. It leaves out disputes.
 type CardRecord struct {
 	// Charged includes any surcharge. It is 0 until the provider has captured the
-	// payment, and for the payment that returns a reversed refund's money.
+	// payment. It is also 0 for the extra payment that [Server.FailRefund] makes on Stripe.
 	Charged govukpay.Pence
 	// Refunded sums the refunds that have reached the card, and RefundIDs names them,
 	// oldest first. They are those that read success, and those that read error

@@ -50,9 +50,10 @@ type status struct {
 
 // record is the sweep's callback. It can hear of a change twice, so it overwrites.
 func (s *service) record(ctx context.Context, change journal.Change) (err error) {
-	const upsert = `INSERT INTO statuses VALUES ($1, $2, $3, $4, $5) ON CONFLICT (id, refund_key) DO UPDATE SET state = $3, detail = $4, revision = $5`
+	const upsert = `INSERT INTO statuses VALUES ($1, $2, $3, $4, $5) ON CONFLICT (id, refund_key)
+		DO UPDATE SET state = $3, detail = $4, revision = $5 WHERE statuses.revision <= $5` // a slow replica's report can come late
 	if o, r := change.Order, change.Refund; o != nil {
-		_, err = s.db.ExecContext(ctx, upsert, o.Key, "", o.State, strings.Join(o.PaidBy, " and "), 0)
+		_, err = s.db.ExecContext(ctx, upsert, o.Key, "", o.State, strings.Join(o.PaidBy, " and "), o.Revision)
 	} else {
 		_, err = s.db.ExecContext(ctx, upsert, r.PaymentID, r.Key, r.State, fmt.Sprintf("%s: %s", r.Amount, r.Reason), r.Revision)
 	}
