@@ -32,14 +32,12 @@ CREATE INDEX IF NOT EXISTS govukpay_journal_due ON govukpay_journal (account, du
 func NewSQLStore(ctx context.Context, db *sql.DB) (Store, error) {
 	s := sqlStore{db}
 	var err error
-	// Two processes that create the table at once can clash, and the loser then finds it.
+	// Processes that create the table at once can clash. Whoever wins, the next try finds it.
 	for pause := 10 * time.Millisecond; pause < 2*time.Second && ctx.Err() == nil; pause *= 2 {
-		if _, err = s.Load(ctx, "", ""); err != nil {
-			err = s.createTable(ctx)
-		}
-		if err == nil {
+		if _, err = s.Load(ctx, "", ""); err == nil {
 			return s, nil
 		}
+		err = errors.Join(err, s.createTable(ctx))
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():
@@ -61,11 +59,7 @@ func (s sqlStore) createTable(ctx context.Context) error {
 		_ = tx.Rollback()
 		return err
 	}
-	if err := tx.Commit(); err != nil {
-		return err
-	}
-	_, err = s.Load(ctx, "", "") // some other table may have had the name
-	return err
+	return tx.Commit()
 }
 
 func (s sqlStore) Load(ctx context.Context, account, key string) (Record, error) {
