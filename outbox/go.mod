@@ -9,7 +9,7 @@ require (
 	github.com/riverqueue/river/riverdriver/riverpgxv5 v0.51.2
 	github.com/riverqueue/river/riverdriver/riversqlite v0.51.2
 	github.com/riverqueue/river/rivertype v0.51.2
-	github.com/govukpay/govukpay v0.0.0-20261220073720-fdc3d35dd459
+	github.com/govukpay/govukpay v0.0.0-20261221055621-77ca55752095
 	github.com/stretchr/testify v1.12.1
 	modernc.org/sqlite v1.64.0
 )

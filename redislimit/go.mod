@@ -5,7 +5,7 @@ go 1.25.0
 require (
 	github.com/go-redis/redis_rate/v10 v10.0.1
 	github.com/redis/go-redis/v9 v9.22.0
-	github.com/govukpay/govukpay v0.0.0-20261220073720-fdc3d35dd459
+	github.com/govukpay/govukpay v0.0.0-20261221055621-77ca55752095
 	github.com/stretchr/testify v1.12.1
 )
 
