@@ -30,6 +30,7 @@ func onEveryStore(b *testing.B, run func(b *testing.B, store journal.Store)) {
 // limit alone takes 67 seconds.
 func BenchmarkThousandRefunds(b *testing.B) {
 	onEveryStore(b, func(b *testing.B, store journal.Store) {
+		b.Helper()
 		for b.Loop() {
 			srv := mockserver.Start(b, mockserver.Realistic())
 			ids, err := srv.Seed(slices.Repeat([]mockserver.SeedPayment{{Status: govukpay.StatusSuccess}}, 1000)...)
@@ -57,6 +58,7 @@ func BenchmarkSweep(b *testing.B) {
 	for _, stored := range []int{10_000, 100_000} {
 		b.Run(fmt.Sprint(stored), func(b *testing.B) {
 			onEveryStore(b, func(b *testing.B, store journal.Store) {
+				b.Helper()
 				const due = 100
 				srv := mockserver.Start(b, mockserver.WithFrozenClock(time.Now()))
 				var loads atomic.Int64
