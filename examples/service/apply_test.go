@@ -165,7 +165,7 @@ func TestStaffClearAnOrderThatWasPaidTwice(t *testing.T) {
 		assert.Contains(t, f.a.load("/staff", forms[0]), "the order is paid, and has no spare payment")
 		refunds := f.mock.Account().Refunds()
 		require.Len(t, refunds, 1)
-		assert.NotEqual(t, first, refunds[0].PaymentID, "only the first payment is sure to stay captured")
+		assert.Equal(t, first, refunds[0].PaymentID, "the order keeps the payment that was captured in good time")
 		require.NoError(t, f.mock.ConfirmRefund(refunds[0].ID))
 		f.sweepAfter(time.Minute)
 		assert.Equal(t, []string{"paid", "done"}, f.states())
