@@ -14,10 +14,10 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/govukpay/govukpay/internal/cli"
-	"github.com/govukpay/govukpay/internal/cli/check"
-	"github.com/govukpay/govukpay/internal/cli/reconcile"
-	"github.com/govukpay/govukpay/internal/cli/refund"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/check"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/reconcile"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/refund"
 )
 
 type command struct {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 )
 
 func runWithNoKey(t *testing.T, args ...string) (status int, stdout, stderr string) {

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli"
-	"github.com/govukpay/govukpay/internal/cli/sheet"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/mockserver"
 )

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 	"github.com/govukpay/govukpay/journal"
 )
 

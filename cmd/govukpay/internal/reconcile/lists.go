@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli"
-	"github.com/govukpay/govukpay/internal/cli/sheet"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
 
 // ownList is the team's own account of what was paid.

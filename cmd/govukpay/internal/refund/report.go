@@ -10,8 +10,8 @@ import (
 	"text/tabwriter"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli"
-	"github.com/govukpay/govukpay/internal/cli/sheet"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 	"github.com/govukpay/govukpay/journal"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 )
 
 // lookBack is how long before the period a payment or refund may have been made

@@ -9,7 +9,7 @@ import (
 	_ "time/tzdata" // for machines with no zone database
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 )
 
 const about = `Writes a period's payments, refunds and disputes to standard output as CSV, and

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli/sheet"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
 
 // payout totals what Stripe settled on one day.

@@ -10,7 +10,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 	"github.com/govukpay/govukpay/mockserver"
 )
 

@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli/sheet"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
 
 // entry is a row of the report. Its amounts are never negative: the type and

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 )
 
 // histories finds payments whose outcome changed after they had finished. No
