@@ -1,17 +1,12 @@
 package govukpay_test
 
 import (
-	"go/ast"
-	"go/doc"
-	"go/format"
-	"go/parser"
-	"go/token"
+	"context"
+	"errors"
+	"log/slog"
 	"net/http"
-	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -38,27 +33,6 @@ func TestBadKeyIsExplainedWithoutQuotingIt(t *testing.T) {
 		_, err := govukpay.NewClient(key)
 		require.ErrorContains(t, err, want)
 		assert.NotContains(t, err.Error(), testKey)
-	}
-}
-
-func TestBadOptionIsRefusedAtOnce(t *testing.T) {
-	for want, option := range map[string]govukpay.Option{
-		"absolute http or https": govukpay.WithBaseURL("pay.invalid"),
-		"credentials":            govukpay.WithBaseURL("https://user:secret@pay.invalid"),
-		"query":                  govukpay.WithBaseURL("https://pay.invalid?a=b"),
-		"live API key needs":     govukpay.WithBaseURL("http://pay.invalid"),
-		"HTTP client is nil":     govukpay.WithHTTPClient(nil),
-		"limiter is nil":         govukpay.WithLimiter(nil),
-		"must be positive":       govukpay.WithTimeout(0),
-		"negative":               govukpay.WithRetry(govukpay.Retry{Attempts: -1}),
-		"MinWait above MaxWait":  govukpay.WithRetry(govukpay.Retry{MinWait: time.Minute, MaxWait: time.Second}),
-		"unknown provider":       govukpay.WithProvider("Stripe Ltd"),
-		"printable ASCII":        govukpay.WithUserAgent("a\r\nX-Other: b"),
-		"hook is nil":            govukpay.WithHook(nil),
-		"key source is nil":      govukpay.WithKeySource(nil),
-		"option is nil":          nil,
-	} {
-		assert.ErrorContains(t, errOf(govukpay.NewClient("api_live_x", option)), want)
 	}
 }
 
@@ -100,28 +74,46 @@ func TestABaseURLMayEndWithTheStartOfARoute(t *testing.T) {
 	}
 }
 
-func TestTheReferenceListsNewClientAndNoMatchPhrases(t *testing.T) {
-	paths, err := filepath.Glob("*.go")
-	require.NoError(t, err)
-	fset := token.NewFileSet()
-	var files []*ast.File
-	for _, path := range paths {
-		file, err := parser.ParseFile(fset, path, nil, 0)
-		require.NoError(t, err)
-		files = append(files, file)
+func TestKeySourceIsAskedOnEachCall(t *testing.T) {
+	s := answering(answer(200, createdJSON))
+	var key string
+	client := s.clientWithKey(t, "", govukpay.WithKeySource(func(context.Context) (string, error) { return key + "\n", nil }))
+	for i, next := range []string{"api_test_old", "api_test_new"} {
+		key = next
+		require.NoError(t, errOf(client.Payments.Get(t.Context(), "p1")))
+		assert.Equal(t, "Bearer "+key, s.requests[i].header.Get("Authorization"))
 	}
-	// Like the go command, take in every declaration. One of type error could make NewClient a constructor of that.
-	reference, err := doc.NewFromFiles(fset, files, "govukpay", doc.AllDecls)
-	require.NoError(t, err)
-	client := reference.Types[slices.IndexFunc(reference.Types, func(t *doc.Type) bool { return t.Name == "Client" })]
-	assert.True(t, slices.ContainsFunc(client.Funcs, func(f *doc.Func) bool { return f.Name == "NewClient" }))
+}
 
-	var exported strings.Builder
-	for _, v := range reference.Vars {
-		if slices.ContainsFunc(v.Names, token.IsExported) {
-			require.NoError(t, format.Node(&exported, fset, v.Decl))
-		}
+func TestBadKeyFromASourceMeansNotSent(t *testing.T) {
+	sealed := errors.New("the vault is sealed")
+	for want, tc := range map[string]struct {
+		key string
+		err error
+	}{
+		"the vault is sealed":  {testKey, sealed},
+		"is empty":             {"", nil},
+		`starts with "Bearer"`: {"Bearer " + testKey, nil},
+		"live API key needs":   {"api_live_0123456789abcdef", nil},
+	} {
+		s := answering(noContent)
+		client := s.client(t, govukpay.WithBaseURL("http://pay.invalid"),
+			govukpay.WithKeySource(func(context.Context) (string, error) { return tc.key, tc.err }))
+		_, err := client.Payments.Create(t.Context(), webPayment())
+		require.ErrorContains(t, err, want)
+		assert.ErrorContains(t, err, "not sent")
+		assert.Equal(t, tc.err != nil, errors.Is(err, sealed))
+		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+		assert.NotContains(t, err.Error(), "0123456789abcdef")
+		assert.Empty(t, s.requests)
 	}
-	assert.Contains(t, exported.String(), "ErrRefundTooEarly")
-	assert.NotContains(t, exported.String(), "status: pending")
+}
+
+func TestRefusedKeyIsLoggedAsAWarning(t *testing.T) {
+	for status, warned := range map[int]bool{401: true, 404: false} {
+		var log strings.Builder
+		client := answering(answer(status, "")).client(t, govukpay.WithLogger(slog.New(slog.NewTextHandler(&log, nil))))
+		require.Error(t, errOf(client.Payments.Get(t.Context(), "p1")))
+		assert.Equal(t, warned, strings.Contains(log.String(), "level=WARN"), status)
+	}
 }

@@ -1,6 +1,7 @@
 package govukpay_test
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"net"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/jarcoal/httpmock"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
@@ -145,3 +147,20 @@ func utc(s string) time.Time {
 
 // errOf drops a call's result.
 func errOf[T any](_ T, err error) error { return err }
+
+// assertRead checks a result, and that it survives a round trip through JSON.
+func assertRead[T any](t *testing.T, want, got T, err error) {
+	t.Helper()
+	require.NoError(t, err)
+	assert.Equal(t, want, got)
+	stored, err := json.Marshal(got)
+	require.NoError(t, err)
+	var again T
+	require.NoError(t, json.Unmarshal(stored, &again))
+	assert.Equal(t, want, again)
+}
+
+func giving(t *testing.T, body string) *govukpay.Client {
+	t.Helper()
+	return answering(answer(200, body)).client(t, noRetries)
+}

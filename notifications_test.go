@@ -239,3 +239,17 @@ func TestSlowBeforeSendDoesNotBunchRequestsIntoA429(t *testing.T) {
 		}, mockserver.Realistic())
 	}
 }
+
+func TestNotificationSaysWhetherItIsNew(t *testing.T) {
+	for status, isNew := range map[int]bool{201: true, 200: false} {
+		got, err := answering(answer(status, `{"payment_id":"p1","state":{"status":"success","finished":true},"amount":9,
+			"provider_id":"order-1","created_date":"2027-01-02T03:04Z","payment_outcome":{"status":"success"}}`)).
+			client(t).Notifications.Send(t.Context(), telephonePayment())
+		assertRead(t, &govukpay.Notification{
+			PaymentID: "p1", State: govukpay.State{Status: govukpay.StatusSuccess, Finished: true}, New: isNew,
+			Request: govukpay.NotificationRequest{
+				Amount: 9, ProviderID: "order-1", CreatedDate: utc("2027-01-02T03:04:00Z"), Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess},
+			},
+		}, got, err)
+	}
+}

@@ -1,6 +1,7 @@
 package govukpay_test
 
 import (
+	"context"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -67,5 +68,35 @@ func TestWaitAllowsForTheLedgerToListARefundOfAnOldPayment(t *testing.T) {
 		took, err = waitFor("mistyped")
 		assert.ErrorIs(s, err, govukpay.CodeRefundNotFound)
 		assert.InDelta(s, ledgerLag, took, float64(5*time.Second))
+	})
+}
+
+func TestWait(t *testing.T) {
+	created := answer(200, createdJSON)
+	t.Run("rides out an outage", func(t *testing.T) {
+		for status, finished := range map[govukpay.Status]string{"success": "true", "failed": "true", "capturable": "false"} {
+			synctest.Test(t, func(t *testing.T) {
+				end := answer(200, `{"payment_id":"p1","state":{"status":"`+string(status)+`","finished":`+finished+`}}`)
+				s := answering(created, broken, tooMany, lost, created, end)
+				payment, err := s.client(t, noRetries).Payments.Wait(t.Context(), "p1")
+				require.NoError(t, err)
+				assert.Equal(t, status, payment.State.Status)
+				assert.Len(t, s.requests, 6)
+			})
+		}
+	})
+	t.Run("stops at a refusal", func(t *testing.T) {
+		assert.ErrorIs(t, errOf(answering(answer(404, "")).client(t).Payments.Wait(t.Context(), "p1")), govukpay.ErrNotFound)
+	})
+	t.Run("says what it last saw when time runs out", func(t *testing.T) {
+		synctest.Test(t, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+			defer cancel()
+			s := answering(created)
+			_, err := s.client(t).Payments.Wait(ctx, "p1")
+			assert.ErrorIs(t, err, context.DeadlineExceeded)
+			assert.ErrorContains(t, err, "still created")
+			assert.Len(t, s.requests, 16, "pauses grow to 5 seconds")
+		})
 	})
 }

@@ -2,10 +2,17 @@ package govukpay_test
 
 import (
 	"encoding/json"
+	"go/ast"
+	"go/doc"
+	"go/format"
+	"go/parser"
+	"go/token"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -32,4 +39,30 @@ func TestTheSwitchingGuidesSamplesPass(t *testing.T) {
 	require.NoError(t, err, string(out))
 	assert.Contains(t, string(out), "--- PASS: TestIsPaid ")
 	assert.Contains(t, string(out), "--- PASS: TestIsPaidWithAFixture ")
+}
+
+func TestTheReferenceListsNewClientAndNoMatchPhrases(t *testing.T) {
+	paths, err := filepath.Glob("*.go")
+	require.NoError(t, err)
+	fset := token.NewFileSet()
+	var files []*ast.File
+	for _, path := range paths {
+		file, err := parser.ParseFile(fset, path, nil, 0)
+		require.NoError(t, err)
+		files = append(files, file)
+	}
+	// Like the go command, take in every declaration. One of type error could make NewClient a constructor of that.
+	reference, err := doc.NewFromFiles(fset, files, "govukpay", doc.AllDecls)
+	require.NoError(t, err)
+	client := reference.Types[slices.IndexFunc(reference.Types, func(t *doc.Type) bool { return t.Name == "Client" })]
+	assert.True(t, slices.ContainsFunc(client.Funcs, func(f *doc.Func) bool { return f.Name == "NewClient" }))
+
+	var exported strings.Builder
+	for _, v := range reference.Vars {
+		if slices.ContainsFunc(v.Names, token.IsExported) {
+			require.NoError(t, format.Node(&exported, fset, v.Decl))
+		}
+	}
+	assert.Contains(t, exported.String(), "ErrRefundTooEarly")
+	assert.NotContains(t, exported.String(), "status: pending")
 }

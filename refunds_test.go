@@ -152,3 +152,40 @@ func TestAWonDisputeAndAFailedRefundClearTheirRefusals(t *testing.T) {
 		assert.NoError(s, refundAll())
 	})
 }
+
+func TestRefundAlwaysCarriesItsGuard(t *testing.T) {
+	const paid = `{"payment_id":"p1","refund_summary":{"status":"available","amount_available":450}}`
+	t.Run("the caller's", func(t *testing.T) {
+		s := answering(answer(202, `{"refund_id":"r1","amount":100,"status":"submitted"}`))
+		refund, err := s.client(t).Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{Amount: 100, AmountAvailable: 300})
+		require.NoError(t, err)
+		assert.Equal(t, &govukpay.Refund{ID: "r1", PaymentID: "p1", Amount: 100, Status: govukpay.RefundSubmitted}, refund)
+		assert.JSONEq(t, `{"amount":100,"refund_amount_available":300}`, s.requests[0].body)
+	})
+	t.Run("else one read first, which the error exposes", func(t *testing.T) {
+		s := answering(answer(200, paid), lost)
+		_, err := s.client(t).Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{Amount: 100})
+		var unknown *govukpay.OutcomeUnknownError
+		require.ErrorAs(t, err, &unknown)
+		assert.EqualValues(t, 450, unknown.AmountAvailable)
+		assert.JSONEq(t, `{"amount":100,"refund_amount_available":450}`, s.requests[1].body)
+	})
+	t.Run("and is not sent without one", func(t *testing.T) {
+		s := answering(lost)
+		_, err := s.client(t, noRetries).Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{Amount: 100})
+		assert.ErrorIs(t, err, govukpay.ErrUnavailable)
+		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+		assert.Len(t, s.requests, 1)
+	})
+}
+
+func TestRefundsAreRead(t *testing.T) {
+	got, err := giving(t, `{"payment_id":"p1","_embedded":{"refunds":[{"refund_id":"r1","amount":25,"status":"success","fee":1,"net_amount":-26,
+		"created_date":"2016-06-01 16:34:23","settlement_summary":{"settled_date":"2016-06-03"},"_links":{"self":{"href":"s"},"payment":{"href":"p"}}}]}}`).
+		Refunds.List(t.Context(), "p1")
+	assertRead(t, []govukpay.Refund{{
+		ID: "r1", PaymentID: "p1", Amount: 25, Status: govukpay.RefundSuccess, Fee: 1, NetAmount: -26, CreatedDate: utc("2016-06-01T16:34:23Z"),
+		SettlementSummary: govukpay.SettlementSummary{SettledDate: govukpay.Date{Year: 2016, Month: 6, Day: 3}},
+		Links:             govukpay.RelatedLinks{Self: govukpay.Link{Href: "s"}, Payment: govukpay.Link{Href: "p"}},
+	}}, got, err)
+}

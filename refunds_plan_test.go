@@ -1,6 +1,8 @@
 package govukpay_test
 
 import (
+	"bytes"
+	"encoding/gob"
 	"encoding/json"
 	"strings"
 	"testing"
@@ -188,5 +190,17 @@ func TestPlanWaitsForAnEarlierRefundToBeListed(t *testing.T) {
 		earlier := s.refund(2000)
 		assert.NotEqual(s, earlier.ID, s.apply(s.reloaded(s.plan(2000))).ID)
 		s.assertRefunds(2)
+	})
+}
+
+func TestPlanStoredWithGobFindsItsRefund(t *testing.T) {
+	inShop(t, func(s shop) {
+		type job struct{ Plan govukpay.RefundPlan }
+		var stored bytes.Buffer
+		saved, loaded := job{s.plan(2000)}, job{}
+		require.NoError(s, gob.NewEncoder(&stored).Encode(saved))
+		require.NoError(s, gob.NewDecoder(&stored).Decode(&loaded))
+		assert.Equal(s, s.apply(saved.Plan).ID, s.apply(loaded.Plan).ID)
+		s.assertRefunds(1)
 	})
 }

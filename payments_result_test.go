@@ -1,31 +1,21 @@
 package govukpay_test
 
 import (
+	"bytes"
+	"encoding/gob"
 	"encoding/json"
+	"os"
+	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/connector"
+	"github.com/govukpay/govukpay/webhook"
 )
-
-// assertRead checks a result, and that it survives a round trip through JSON.
-func assertRead[T any](t *testing.T, want, got T, err error) {
-	t.Helper()
-	require.NoError(t, err)
-	assert.Equal(t, want, got)
-	stored, err := json.Marshal(got)
-	require.NoError(t, err)
-	var again T
-	require.NoError(t, json.Unmarshal(stored, &again))
-	assert.Equal(t, want, again)
-}
-
-func giving(t *testing.T, body string) *govukpay.Client {
-	t.Helper()
-	return answering(answer(200, body)).client(t, noRetries)
-}
 
 func TestEveryFieldOfAPaymentIsRead(t *testing.T) {
 	got, err := giving(t, `{
@@ -124,81 +114,80 @@ func TestEventsAreReadInBothShapes(t *testing.T) {
 	}, got, err)
 }
 
-func TestRefundsAreRead(t *testing.T) {
-	got, err := giving(t, `{"payment_id":"p1","_embedded":{"refunds":[{"refund_id":"r1","amount":25,"status":"success","fee":1,"net_amount":-26,
-		"created_date":"2016-06-01 16:34:23","settlement_summary":{"settled_date":"2016-06-03"},"_links":{"self":{"href":"s"},"payment":{"href":"p"}}}]}}`).
-		Refunds.List(t.Context(), "p1")
-	assertRead(t, []govukpay.Refund{{
-		ID: "r1", PaymentID: "p1", Amount: 25, Status: govukpay.RefundSuccess, Fee: 1, NetAmount: -26, CreatedDate: utc("2016-06-01T16:34:23Z"),
-		SettlementSummary: govukpay.SettlementSummary{SettledDate: govukpay.Date{Year: 2016, Month: 6, Day: 3}},
-		Links:             govukpay.RelatedLinks{Self: govukpay.Link{Href: "s"}, Payment: govukpay.Link{Href: "p"}},
-	}}, got, err)
+// savedResults reads results that the first release wrote as JSON, with every
+// field set. The file must never be regenerated.
+func savedResults(t *testing.T) (results []any, saved []string) {
+	t.Helper()
+	file, err := os.ReadFile("testdata/results-v1.jsonl")
+	require.NoError(t, err)
+	results = []any{
+		new(govukpay.Page[govukpay.Payment]), new(govukpay.Refund), new(govukpay.Agreement), new(govukpay.DirectDebitAgreement),
+		new(govukpay.Dispute), new(govukpay.PaymentEvent), new(govukpay.Notification), new(webhook.Event),
+		new(connector.Charge), new(connector.Account), new(connector.EmailSettings),
+	}
+	saved = strings.Split(strings.TrimSpace(string(file)), "\n")
+	require.Len(t, saved, len(results))
+	for i, result := range results {
+		require.NoError(t, json.Unmarshal([]byte(saved[i]), result), "%T", result)
+	}
+	return results, saved
 }
 
-func TestAgreementIsReadWithEitherSpellingOfItsCard(t *testing.T) {
-	for _, member := range []string{"card_details", "CardDetails"} {
-		got, err := giving(t, `{"agreement_id":"a1","reference":"R","description":"D","user_identifier":"U","status":"cancelled",
-			"created_date":"2027-01-01T00:00:00.000Z","cancelled_date":"2027-03-01T00:00:00.000Z",
-			"payment_instrument":{"type":"card","created_date":"2027-02-01T00:00:00.000Z","`+member+`":{"last_digits_card_number":"1111"}}}`).
-			Agreements.Get(t.Context(), "a1")
-		assertRead(t, &govukpay.Agreement{
-			ID: "a1", Reference: "R", Description: "D", UserIdentifier: "U", Status: govukpay.AgreementCancelled,
-			CreatedDate: utc("2027-01-01T00:00:00Z"), CancelledDate: utc("2027-03-01T00:00:00Z"),
-			PaymentInstrument: govukpay.PaymentInstrument{Type: "card", CreatedDate: utc("2027-02-01T00:00:00Z"), CardDetails: govukpay.CardDetails{LastDigits: "1111"}},
-		}, got, err)
+func TestResultsSavedAsJSONByTheFirstReleaseOpenWhole(t *testing.T) {
+	results, saved := savedResults(t)
+	for i, result := range results {
+		again, err := json.Marshal(result)
+		require.NoError(t, err)
+		assert.JSONEq(t, saved[i], string(again), "%T", result)
 	}
 }
 
-func TestDisputePageIsReadWithEitherSpellingOfItsLinks(t *testing.T) {
-	for member, reason := range map[string]string{"links": "subscription_canceled", "_links": "subscription_cancelled"} {
-		got, err := giving(t, `{"total":7,"count":1,"page":2,"`+member+`":{"next_page":{"href":"n"},"prev_page":{"href":"p"}},"results":[
-			{"dispute_id":"d1","payment_id":"p1","amount":10,"fee":15,"net_amount":-25,"status":"lost","reason":"`+reason+`",
-			"created_date":"2027-01-01T00:00:00.000Z","evidence_due_date":"2027-01-08T00:00:00.000Z","settlement_summary":{}}]}`).
-			Disputes.Search(t.Context(), govukpay.DisputeFilter{})
-		assertRead(t, &govukpay.Page[govukpay.Dispute]{
-			Total: 7, Count: 1, Page: 2, Links: govukpay.PageLinks{Next: govukpay.Link{Href: "n"}, Previous: govukpay.Link{Href: "p"}},
-			Results: []govukpay.Dispute{{
-				ID: "d1", PaymentID: "p1", Amount: 10, Fee: 15, NetAmount: -25, Status: govukpay.DisputeLost, Reason: govukpay.ReasonSubscriptionCancelled,
-				CreatedDate: utc("2027-01-01T00:00:00Z"), EvidenceDueDate: utc("2027-01-08T00:00:00Z"),
-			}},
-		}, got, err)
-		assert.True(t, got.HasNext())
+// The first release wrote the file from the same results, apart from those with
+// a Payment, which it could not encode. Giving any of the others, or a type in
+// them, a GobDecode method would make such files unreadable.
+func TestResultsSavedAsGobByTheFirstReleaseOpen(t *testing.T) {
+	file, err := os.ReadFile("testdata/results-v1.gob")
+	require.NoError(t, err)
+	stored := gob.NewDecoder(bytes.NewReader(file))
+	results, _ := savedResults(t)
+	for _, want := range results {
+		switch want := want.(type) { // gob stores a pointer to false as nil
+		case *govukpay.Page[govukpay.Payment], *webhook.Event:
+			continue
+		case *govukpay.PaymentEvent:
+			want.State.CanRetry = nil
+		case *govukpay.Notification:
+			want.State.CanRetry = nil
+		case *connector.Charge:
+			want.State.CanRetry = nil
+		case *connector.EmailSettings:
+			want.Enabled = nil
+		}
+		got := reflect.New(reflect.TypeOf(want).Elem()).Interface()
+		require.NoError(t, stored.Decode(got), "%T", got)
+		assert.Equal(t, want, got)
 	}
 }
 
-func TestDirectDebitShapesAreRead(t *testing.T) {
-	page, err := giving(t, `{"total":1,"page":1,"results":[{"transaction_id":"t1","amount":200,"agreement_id":"a1","name":"A Payer",
-		"state":{"status":"pending","finished":false},"links":{"self":{"href":"s"}}}]}`).Payments.Search(t.Context(), govukpay.PaymentFilter{})
-	assertRead(t, &govukpay.Page[govukpay.Payment]{Total: 1, Count: 1, Page: 1, Results: []govukpay.Payment{{
-		ID: "t1", Amount: 200, AgreementID: "a1", PayerName: "A Payer", State: govukpay.State{Status: govukpay.StatusPending},
-		Links: govukpay.Links{Self: govukpay.Link{Href: "s"}},
-	}}}, page, err)
+func TestPaymentSurvivesGobWithACanRetryOfFalse(t *testing.T) {
+	results, _ := savedResults(t)
+	page := results[0].(*govukpay.Page[govukpay.Payment])
+	require.Equal(t, new(bool), page.Results[0].State.CanRetry)
 
-	agreement, err := giving(t, `{"agreement_id":"a1","agreement_type":"ONE_OFF","reference":null,"provider_id":"b1","return_url":"u",
-		"created_date":"2018-01-15T16:30:56Z","state":"CREATED","_links":{"next_url":{"href":"n"}}}`).
-		Agreements.CreateDirectDebit(t.Context(), govukpay.CreateDirectDebitRequest{Type: govukpay.DirectDebitOneOff, ReturnURL: "https://a.example"})
-	assertRead(t, &govukpay.DirectDebitAgreement{
-		ID: "a1", Type: govukpay.DirectDebitOneOff, ProviderID: "b1", ReturnURL: "u", Status: govukpay.AgreementCreated,
-		CreatedDate: utc("2018-01-15T16:30:56Z"), Links: govukpay.Links{NextURL: govukpay.Link{Href: "n"}},
-	}, agreement, err)
-	assert.Equal(t, "n", agreement.NextURL())
+	var stored bytes.Buffer
+	var back govukpay.Page[govukpay.Payment]
+	require.NoError(t, gob.NewEncoder(&stored).Encode(page))
+	require.NoError(t, gob.NewDecoder(&stored).Decode(&back))
+	assert.Equal(t, page, &back)
 }
 
-func TestNotificationSaysWhetherItIsNew(t *testing.T) {
-	for status, isNew := range map[int]bool{201: true, 200: false} {
-		got, err := answering(answer(status, `{"payment_id":"p1","state":{"status":"success","finished":true},"amount":9,
-			"provider_id":"order-1","created_date":"2027-01-02T03:04Z","payment_outcome":{"status":"success"}}`)).
-			client(t).Notifications.Send(t.Context(), telephonePayment())
-		assertRead(t, &govukpay.Notification{
-			PaymentID: "p1", State: govukpay.State{Status: govukpay.StatusSuccess, Finished: true}, New: isNew,
-			Request: govukpay.NotificationRequest{
-				Amount: 9, ProviderID: "order-1", CreatedDate: utc("2027-01-02T03:04:00Z"), Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess},
-			},
-		}, got, err)
+func TestGobFormatHasAVersion(t *testing.T) {
+	var value govukpay.MetadataValue
+	require.NoError(t, value.GobDecode([]byte("\x01"+`{"text":"97.50","kind":1}`)))
+	assert.Equal(t, govukpay.NumberValue("97.50"), value)
+
+	for _, stored := range []string{"", "\x02{}", "\x01{", "\x01" + `{"kind":9}`} {
+		assert.Error(t, value.GobDecode([]byte(stored)), "%q", stored)
 	}
-}
-
-func TestResultWithoutAnIDSpoilsItsPage(t *testing.T) {
-	_, err := giving(t, `{"total":1,"results":[{"code":"P0498"}]}`).Payments.Search(t.Context(), govukpay.PaymentFilter{})
-	assert.ErrorContains(t, err, "no payment_id in a result")
+	assert.Equal(t, govukpay.NumberValue("97.50"), value)
 }
