@@ -134,6 +134,20 @@ func TestOrderThatIsPaidTwiceGetsOnePaymentBack(t *testing.T) {
 	assert.Equal(t, pricePerBin, f.taken())
 }
 
+func TestOrderPaidTwiceIsBookedEvenIfStaffRefundedTheSpareFirst(t *testing.T) {
+	f := failedLate(t)
+	f.pay().finish()
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(0).ID))
+	order, err := f.shop.journal.Order(t.Context(), f.payment(0).Reference)
+	require.NoError(t, err)
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(1).ID))
+	_, err = f.mock.Client().Refunds.Create(t.Context(), order.Spare.ID, govukpay.CreateRefundRequest{Amount: pricePerBin})
+	require.NoError(t, err)
+
+	assert.Equal(t, 1, f.sweepAfter(time.Minute))
+	assert.Len(t, f.mock.Account().Refunds(), 1)
+}
+
 func TestOrderStaysPaidWhenItsSparePaymentFailsToo(t *testing.T) {
 	f := failedLate(t)
 	f.pay().finish()

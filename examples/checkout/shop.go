@@ -25,7 +25,14 @@ type shop struct {
 
 // newShop forgets its orders when it stops. To keep them, use a database as examples/service does.
 func newShop(client *govukpay.Client, url string, logger *slog.Logger) *shop {
-	return &shop{client, journal.New(client, journal.NewMemoryStore()), url, logger, make(chan struct{}, 1), map[string]int{}}
+	return &shop{
+		client:   client,
+		journal:  journal.New(client, journal.NewMemoryStore()),
+		url:      url,
+		logger:   logger,
+		wake:     make(chan struct{}, 1),
+		bookings: map[string]int{},
+	}
 }
 
 // keepSweeping finds the users who never come back, and a provider's late changes.
@@ -62,17 +69,25 @@ func (s *shop) changed(ctx context.Context, change journal.Change) error {
 	case order == nil:
 		s.logger.Warn("refund changed", "refund", change.Refund) // examples/service has a page for these
 	case order.Spare != nil:
+		s.book(order) // the user has paid, whatever becomes of the refund
 		return s.refundSpare(ctx, order)
 	case order.State == journal.OrderReview:
 		s.logger.Error("a captured payment shows as failed: ask the provider", "reference", order.Key)
-	case order.State == journal.OrderPaid && s.bookings[order.Key] != bins(order.Payment):
-		s.bookings[order.Key] = bins(order.Payment)
-		s.logger.Info("collection booked", "reference", order.Key, "bins", s.bookings[order.Key])
-	case order.State != journal.OrderPaid && s.bookings[order.Key] != 0:
+	case order.State == journal.OrderPaid:
+		s.book(order)
+	case s.bookings[order.Key] != 0:
 		delete(s.bookings, order.Key)
 		s.logger.Warn("collection withdrawn: the payment failed late", "reference", order.Key)
 	}
 	return nil
+}
+
+// book does nothing if the order is already booked as it was paid.
+func (s *shop) book(order *journal.Order) {
+	if count := bins(order.Payment); s.bookings[order.Key] != count {
+		s.bookings[order.Key] = count
+		s.logger.Info("collection booked", "reference", order.Key, "bins", count)
+	}
 }
 
 // bins goes by the payment, since the user may have paid before changing the number.

@@ -6,16 +6,21 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"log"
+	"os"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/connector"
-	"github.com/govukpay/govukpay/internal/demo"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func main() { demo.Main(run) }
+func main() {
+	if err := run(context.Background(), os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
 
-func run(ctx context.Context, out io.Writer, _ demo.Env) error {
+func run(ctx context.Context, out io.Writer) error {
 	srv, err := mockserver.New()
 	if err != nil {
 		return err
@@ -51,12 +56,13 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 	}
 
 	// Nothing can be refunded until Worldpay says that it has the money.
-	err = conn.Notifications.Worldpay(ctx, connector.WorldpayNotification{Event: connector.WorldpayCaptured, ProviderID: charge.ProviderID})
-	if err != nil {
+	captured := connector.WorldpayNotification{Event: connector.WorldpayCaptured, ProviderID: charge.ProviderID}
+	if err := conn.Notifications.Worldpay(ctx, captured); err != nil {
 		return err
 	}
 
-	// The charge is also a payment in the public API.
+	// The charge is also a payment in the public API. A service would refund it through
+	// package journal, because a repeat of this call would refund it again.
 	service, err := srv.AccountByID(account.ID)
 	if err != nil {
 		return err

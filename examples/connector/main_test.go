@@ -6,13 +6,11 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay/internal/demo"
 )
 
 func TestTheChargeGoesFromCreationToRefund(t *testing.T) {
 	var out strings.Builder
-	require.NoError(t, run(t.Context(), &out, demo.Env{}))
+	require.NoError(t, run(t.Context(), &out))
 	assert.Equal(t, `ROD-0001 for £36.00: created
 paid: CAPTURE SUBMITTED, refunds pending
 emailed: Your licence is in the post.

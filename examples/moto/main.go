@@ -1,27 +1,37 @@
 // MOTO takes two telephone orders by sending card details through the API: one
 // is declined and one pays. It uses the embedded mock, or the real sandbox if
 // GOVUK_PAY_API_KEY holds a test key.
+// GOVUK_PAY_BASE_URL sends that key to a mock that is already running instead.
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"log"
+	"os"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/demo"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func main() { demo.Main(run) }
+func main() {
+	if err := run(context.Background(), os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
 
-func run(ctx context.Context, out io.Writer, env demo.Env) error {
-	client, err := env.Connect(ctx)
+func run(ctx context.Context, out io.Writer) error {
+	client, stop, err := connect()
 	if err != nil {
 		return err
 	}
+	defer stop()
+
 	// The real sandbox has the same test cards.
 	for i, card := range []mockserver.Card{mockserver.CardDeclined, mockserver.CardVisa} {
 		outcome, err := take(ctx, client, string(card))
@@ -65,8 +75,8 @@ func take(ctx context.Context, client *govukpay.Client, cardNumber string) (stri
 }
 
 // settle deals with a card that may have been charged, where asking for another
-// could mean paying twice. A cancel that works proves that no money was taken, or
-// ever will be. Otherwise only a finished state is proof, and one read can be old.
+// could mean paying twice. A cancel that works proves that no money was taken.
+// Otherwise only a finished state is proof, and one read can be old.
 func settle(ctx context.Context, client *govukpay.Client, id string) (string, error) {
 	if client.Payments.Cancel(ctx, id) == nil {
 		return "not taken, try again", nil
@@ -79,7 +89,27 @@ func settle(ctx context.Context, client *govukpay.Client, id string) (string, er
 		return "", fmt.Errorf("payment %s may have been taken: %w", id, err)
 	case payment.State.Status == govukpay.StatusSuccess:
 		return "paid", nil
+	case payment.State.Status == govukpay.StatusError: // a capture that failed can still go through
+		return "", fmt.Errorf("payment %s ended in an error: ask the provider whether it was taken", id)
 	default:
 		return "not taken, try again", nil
+	}
+}
+
+// connect keeps this demonstration away from real money. Your service needs only govukpay.NewClient.
+func connect() (client *govukpay.Client, stop func(), err error) {
+	switch key := strings.TrimSpace(os.Getenv("GOVUK_PAY_API_KEY")); {
+	case key == "":
+		mock, err := mockserver.New()
+		if err != nil {
+			return nil, nil, err
+		}
+		return mock.Client(), mock.Close, nil
+	case strings.HasPrefix(key, "api_test_"):
+		baseURL := cmp.Or(os.Getenv("GOVUK_PAY_BASE_URL"), govukpay.DefaultBaseURL)
+		client, err := govukpay.NewClient(key, govukpay.WithBaseURL(baseURL))
+		return client, func() {}, err
+	default: // older live keys have no prefix at all
+		return nil, nil, errors.New("the examples refuse a live key: unset GOVUK_PAY_API_KEY, or use one that starts with api_test_")
 	}
 }

@@ -1,4 +1,4 @@
-// Quickstart takes a payment, follows it and refunds part of it, against the
+// Quickstart takes a payment, fulfils its order and refunds part of it, against the
 // embedded mock. It needs no key and no network.
 package main
 
@@ -35,15 +35,17 @@ func run(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	// The journal makes each call below safe to repeat. With real money, give it
-	// journal.NewSQLStore and call its Sweep every minute, as examples/service does.
+	// journal.NewSQLStore and a database, as examples/service does.
 	j := journal.New(client, journal.NewMemoryStore())
 
-	key := rand.Text() // names the order, and cannot be guessed
+	// The key names the order, and appears in logs. The secret keeps the order's page
+	// private, so it is another value, which your service would store with the order.
+	key, secret := "CT-2027-0001", rand.Text()
 	order, err := j.Pay(ctx, key, govukpay.CreatePaymentRequest{
 		Amount:      14500, // pence
-		Reference:   "CT-2027-0001",
+		Reference:   key,
 		Description: "Pay your council tax",
-		ReturnURL:   "https://service.example.org/orders/" + key,
+		ReturnURL:   "https://service.example.org/orders/" + secret,
 	})
 	if err != nil {
 		return err
@@ -60,23 +62,33 @@ func run(ctx context.Context, out io.Writer) error {
 	if order, err = j.Order(ctx, key); err != nil {
 		return err
 	}
-	if order.State != journal.OrderPaid {
-		return fmt.Errorf("the order is %s", order.State)
-	}
-	fmt.Fprintf(out, "4. Read it back: %s, by %s\n", order.State, order.Payment.CardDetails.CardBrand)
+	fmt.Fprintf(out, "4. Showed the user their order: %s\n", order.State)
 
+	// Some users pay and never come back, so orders are fulfilled from Sweep. Your service
+	// would call it every minute, and fulfil each key once, since a report can repeat.
+	err = j.Sweep(ctx, func(_ context.Context, change journal.Change) error {
+		if order := change.Order; order != nil && order.State == journal.OrderPaid {
+			fmt.Fprintf(out, "5. Swept, and fulfilled %s\n", order.Key)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+
+	// Later, the user turns out to be owed some of it.
 	// "discount" names this refund, so asking again would not make another.
 	refund, err := j.Refund(ctx, order.Payment.ID, "discount", 2000)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "5. Refunded %s: %s\n", refund.Amount, refund.State)
+	fmt.Fprintf(out, "6. Refunded %s: %s\n", refund.Amount, refund.State)
 
 	for p, err := range client.Payments.All(ctx, govukpay.PaymentFilter{State: govukpay.StatusSuccess}) {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "6. Listed %s: %s paid, %s refunded\n", p.Reference, p.Amount, p.RefundSummary.AmountSubmitted)
+		fmt.Fprintf(out, "7. Listed %s: %s paid, %s refunded\n", p.Reference, p.Amount, p.RefundSummary.AmountSubmitted)
 	}
 	return nil
 }

@@ -9,15 +9,20 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"log"
+	"os"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/demo"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func main() { demo.Main(run) }
+func main() {
+	if err := run(context.Background(), os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
 
-func run(ctx context.Context, out io.Writer, _ demo.Env) error {
+func run(ctx context.Context, out io.Writer) error {
 	srv, err := mockserver.New()
 	if err != nil {
 		return err
@@ -47,7 +52,7 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 		bills := []bill{{agreementID: agreement.ID, reference: month.reference, amount: 450}}
 		b := &bills[0]
 		if month.newCard != "" {
-			b.payment, b.err = setUp(ctx, client, *b, srv, month.newCard)
+			b.payment, b.err = setUp(ctx, client, srv, *b, month.newCard)
 		} else {
 			collect(ctx, client, bills)
 		}
@@ -72,7 +77,9 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 }
 
 // setUp has the payer pay a bill on the payment pages, which saves their card.
-func setUp(ctx context.Context, client *govukpay.Client, b bill, payer *mockserver.Server, card mockserver.Card) (*govukpay.Payment, error) {
+func setUp(
+	ctx context.Context, client *govukpay.Client, payer *mockserver.Server, b bill, card mockserver.Card,
+) (*govukpay.Payment, error) {
 	payment, err := client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
 		Amount:         b.amount,
 		Reference:      b.reference,

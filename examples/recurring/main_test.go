@@ -6,13 +6,11 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay/internal/demo"
 )
 
 func TestAgreementRecoversAndChargesEachBillOnce(t *testing.T) {
 	var out strings.Builder
-	require.NoError(t, run(t.Context(), &out, demo.Env{}))
+	require.NoError(t, run(t.Context(), &out))
 	assert.Equal(t, `January, saving a card: success; the agreement is active
 February, from the saved card: failed; the agreement is inactive
   That card will not work again, so ask the user for another.

@@ -1,26 +1,38 @@
 // Telephone records a payment that another supplier took over the phone, shows
 // that GOV.UK Pay recognises a prompt repeat, and reads it back. It uses the
 // embedded mock, or GOV.UK Pay itself if GOVUK_PAY_API_KEY holds a test key.
+// GOVUK_PAY_BASE_URL sends that key to a mock that is already running instead.
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
+	"log"
+	"os"
+	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/demo"
+	"github.com/govukpay/govukpay/mockserver"
 )
 
-func main() { demo.Main(run) }
+func main() {
+	if err := run(context.Background(), os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
 
-func run(ctx context.Context, out io.Writer, env demo.Env) error {
-	client, err := env.Connect(ctx)
+func run(ctx context.Context, out io.Writer) error {
+	client, stop, err := connect()
 	if err != nil {
 		return err
 	}
+	defer stop()
+
 	request := govukpay.NotificationRequest{
 		Amount:         6500,
 		Reference:      "PCN-3310",
@@ -55,4 +67,22 @@ func run(ctx context.Context, out io.Writer, env demo.Env) error {
 	}
 	fmt.Fprintf(out, "Read it back: %s, from %s\n", payment.State.Status, payment.Metadata["processor_id"])
 	return nil
+}
+
+// connect keeps this demonstration away from real money. Your service needs only govukpay.NewClient.
+func connect() (client *govukpay.Client, stop func(), err error) {
+	switch key := strings.TrimSpace(os.Getenv("GOVUK_PAY_API_KEY")); {
+	case key == "":
+		mock, err := mockserver.New()
+		if err != nil {
+			return nil, nil, err
+		}
+		return mock.Client(), mock.Close, nil
+	case strings.HasPrefix(key, "api_test_"):
+		baseURL := cmp.Or(os.Getenv("GOVUK_PAY_BASE_URL"), govukpay.DefaultBaseURL)
+		client, err := govukpay.NewClient(key, govukpay.WithBaseURL(baseURL))
+		return client, func() {}, err
+	default: // older live keys have no prefix at all
+		return nil, nil, errors.New("the examples refuse a live key: unset GOVUK_PAY_API_KEY, or use one that starts with api_test_")
+	}
 }

@@ -1,54 +1,43 @@
-// Webhooks runs a receiver that stays right when messages repeat and arrive
-// out of order. It needs a simulated payer, so it always uses the embedded mock.
+// Webhooks fulfils each order once, though its messages repeat, arrive out of order
+// or never come. It needs a simulated payer, so it always uses the embedded mock.
+//
+// The part to copy is shop.go.
 package main
 
 import (
 	"context"
 	"fmt"
 	"io"
+	"log"
 	"net/http/httptest"
+	"os"
 	"slices"
-	"sync"
+	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/demo"
 	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/mockserver"
 	"github.com/govukpay/govukpay/webhook"
 )
 
-func main() { demo.Main(run) }
-
-// receiver takes a message only as a prompt to ask how the order stands.
-// To act on later changes too, sweep as examples/checkout does.
-func receiver(j *journal.Journal, out io.Writer) func(context.Context, *webhook.Event) error {
-	var fulfilled sync.Map // stands in for your database
-	return func(ctx context.Context, event *webhook.Event) error {
-		order, err := j.Order(ctx, event.Payment.Reference)
-		if err != nil {
-			return err // GOV.UK Pay will send the message again
-		}
-		action := "nothing to do"
-		if order.State == journal.OrderPaid {
-			if _, already := fulfilled.LoadOrStore(order.Key, true); !already {
-				action = "fulfilled " + order.Key
-			}
-		}
-		fmt.Fprintf(out, "%s: %s\n", event.Type, action)
-		return nil
+func main() {
+	if err := run(context.Background(), os.Stdout); err != nil {
+		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, out io.Writer, _ demo.Env) error {
+// run makes each sweep itself, to keep the story in order. A service sweeps in a loop,
+// every minute and whenever it is woken, as examples/checkout does.
+func run(ctx context.Context, out io.Writer) error {
 	srv, err := mockserver.New()
 	if err != nil {
 		return err
 	}
 	defer srv.Close()
-	j := journal.New(srv.Client(), journal.NewMemoryStore())
+	s := newShop(journal.New(srv.Client(), journal.NewMemoryStore()), out)
 
 	const secret = "webhook_test_example"
-	handler, err := webhook.NewHandler(receiver(j, out), secret)
+	handler, err := webhook.NewHandler(s.notified, secret)
 	if err != nil {
 		return err
 	}
@@ -57,31 +46,45 @@ func run(ctx context.Context, out io.Writer, _ demo.Env) error {
 	if err := srv.AddWebhook(mockserver.Webhook{URL: service.URL, Secret: secret}); err != nil {
 		return err
 	}
-
 	srv.HoldWebhooks()
-	order, err := j.Pay(ctx, "PERMIT-77", govukpay.CreatePaymentRequest{
-		Amount:      3000,
-		Reference:   "PERMIT-77",
-		Description: "Parking permit",
-		ReturnURL:   "https://service.example.org/paid",
-	})
-	if err != nil {
-		return err
-	}
-	if err := srv.Pay(order.Payment.ID, mockserver.CardVisa); err != nil {
-		return err
-	}
 
-	// Send the messages backwards, and then the last one again.
+	fmt.Fprintln(out, "PERMIT-77 is paid. Its messages come backwards, and one comes twice.")
+	if err := buy(ctx, s.journal, srv, "PERMIT-77"); err != nil {
+		return err
+	}
 	messages := srv.WebhookMessages()
 	slices.Reverse(messages)
 	for _, message := range append(messages, messages[len(messages)-1]) {
 		if err := srv.SendWebhook(message.ID); err != nil {
 			return err
 		}
-		if err := srv.WaitForWebhooks(ctx); err != nil {
+		select {
+		case <-s.wake:
+		case <-time.After(time.Minute):
+		}
+		if err := s.journal.Sweep(ctx, s.changed); err != nil {
 			return err
 		}
 	}
-	return nil
+
+	fmt.Fprintln(out, "PERMIT-78 is paid. No message comes, and a minute passes.")
+	if err := buy(ctx, s.journal, srv, "PERMIT-78"); err != nil {
+		return err
+	}
+	srv.Advance(time.Minute)
+	return s.journal.Sweep(ctx, s.changed)
+}
+
+// buy plays a user who pays and never comes back.
+func buy(ctx context.Context, j *journal.Journal, payer *mockserver.Server, key string) error {
+	order, err := j.Pay(ctx, key, govukpay.CreatePaymentRequest{
+		Amount:      3000,
+		Reference:   key, // messages carry this, which is how the shop finds the order
+		Description: "Parking permit",
+		ReturnURL:   "https://service.example.org/permits/" + key,
+	})
+	if err != nil {
+		return err
+	}
+	return payer.Pay(order.Payment.ID, mockserver.CardVisa)
 }

@@ -6,15 +6,17 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/govukpay/govukpay/internal/demo"
 )
 
-func TestOrderIsFulfilledOnce(t *testing.T) {
+func TestEachOrderIsFulfilledOnceWithOrWithoutItsMessages(t *testing.T) {
 	var out strings.Builder
-	require.NoError(t, run(t.Context(), &out, demo.Env{}))
-	assert.Equal(t, `card_payment_captured: fulfilled PERMIT-77
-card_payment_succeeded: nothing to do
-card_payment_succeeded: nothing to do
+	require.NoError(t, run(t.Context(), &out))
+	assert.Equal(t, `PERMIT-77 is paid. Its messages come backwards, and one comes twice.
+  card_payment_captured: the order is paid
+  sweep: fulfilled PERMIT-77
+  card_payment_succeeded: the order is paid
+  card_payment_succeeded: the order is paid
+PERMIT-78 is paid. No message comes, and a minute passes.
+  sweep: fulfilled PERMIT-78
 `, out.String())
 }
