@@ -9,11 +9,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"os"
 	"os/signal"
 	"slices"
 	"syscall"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/check"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/reconcile"
@@ -41,17 +43,24 @@ func main() {
 
 // run runs the command that args name, and returns the exit status.
 func run(ctx context.Context, env cli.Env, args []string) int {
-	if len(args) > 0 && slices.Contains([]string{"help", "-h", "-help", "--help"}, args[0]) {
+	switch {
+	case len(args) == 0:
+	case slices.Contains([]string{"version", "-version", "--version"}, args[0]):
+		fmt.Fprintln(env.Stdout, "govukpay", cli.Version())
+		return 0
+	case !slices.Contains([]string{"help", "-h", "-help", "--help"}, args[0]):
+	case len(args) > 1 && find(args[1]) >= 0:
+		args = []string{args[1], "-help"}
+	default:
 		usage(env.Stdout)
 		return 0
 	}
-	i := slices.IndexFunc(commands, func(c command) bool { return len(args) > 0 && c.name == args[0] })
-	if i < 0 {
+	if len(args) == 0 || find(args[0]) < 0 {
 		fmt.Fprint(env.Stderr, "govukpay: the first argument must be one of the commands below.\n\n")
 		usage(env.Stderr)
 		return cli.ExitStatus(cli.ErrUsage)
 	}
-	err := commands[i].run(ctx, env, args[1:])
+	err := commands[find(args[0])].run(ctx, env, args[1:])
 	status := cli.ExitStatus(err)
 	if status != 0 {
 		fmt.Fprintf(env.Stderr, "govukpay %s: %v\n", args[0], err)
@@ -59,7 +68,19 @@ func run(ctx context.Context, env cli.Env, args []string) int {
 	if errors.Is(err, cli.ErrUsage) {
 		fmt.Fprintf(env.Stderr, "Run govukpay %s -help for more.\n", args[0])
 	}
+	if refusal := (*govukpay.APIError)(nil); errors.As(err, &refusal) && refusal.StatusCode == http.StatusUnauthorized {
+		fmt.Fprint(env.Stderr, keyHint)
+	}
 	return status
+}
+
+const keyHint = `The key in GOVUK_PAY_API_KEY was refused. Check that all of it was copied, and
+that the admin tool's "API keys" page does not list it as revoked. If you set
+GOVUK_PAY_BASE_URL, the key must be one for that address.
+`
+
+func find(name string) int {
+	return slices.IndexFunc(commands, func(c command) bool { return c.name == name })
 }
 
 func usage(w io.Writer) {
@@ -67,5 +88,9 @@ func usage(w io.Writer) {
 	for _, c := range commands {
 		fmt.Fprintf(w, "  %-10s %s\n", c.name, c.summary)
 	}
-	fmt.Fprint(w, "\nEach command explains itself with -help, and runs on samples with -demo.\n\n"+cli.CommonHelp)
+	fmt.Fprint(w, `
+"govukpay help COMMAND" explains a command, and -demo runs it on samples.
+A file named - is standard input. "govukpay --version" prints the version.
+
+`+cli.CommonHelp)
 }

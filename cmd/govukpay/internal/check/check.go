@@ -82,7 +82,7 @@ func (c *checker) takeJourneys(ctx context.Context, env cli.Env) error {
 			if carryOn {
 				got, err := c.account.take(ctx, st)
 				if err != nil && len(c.results) == 0 {
-					return fmt.Errorf("cannot %s: %s", st.name, redact(err.Error()))
+					return fmt.Errorf("cannot %s: %w", st.name, redactedError{err})
 				}
 				verdict, details, carryOn = c.judge(ctx, st, got, err)
 			}

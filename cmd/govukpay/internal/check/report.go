@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
-	"runtime/debug"
 	"strings"
 	"time"
+
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 )
 
 // verdict is the heading under which a step is listed.
@@ -25,15 +26,9 @@ type result struct {
 	details []string
 }
 
-// release is set by packaging/build, through the linker.
-var release string
-
 // report puts what needs reading last, where a terminal leaves it in view.
 func (c *checker) report(mode string) string {
-	version := release
-	if info, ok := debug.ReadBuildInfo(); ok {
-		version = cmp.Or(release, info.Main.Version)
-	}
+	version := cli.Version()
 	var b strings.Builder
 	fmt.Fprintf(&b, "govukpay check %s, on a %s account with the provider %s\n\n", version, mode, cmp.Or(c.account.settings.Provider, "sandbox"))
 	for _, v := range []verdict{agrees, notAllowed, notTried, unfinished, differs} {
@@ -64,3 +59,9 @@ var secrets = regexp.MustCompile(strings.Join([]string{
 
 // redact is a second guard, for a message that quotes what it was sent.
 func redact(text string) string { return secrets.ReplaceAllString(text, "<hidden>") }
+
+// redactedError hides secrets in an error's text, and still lets the program see its cause.
+type redactedError struct{ cause error }
+
+func (e redactedError) Error() string { return redact(e.cause.Error()) }
+func (e redactedError) Unwrap() error { return e.cause }

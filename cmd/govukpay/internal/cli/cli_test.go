@@ -26,6 +26,27 @@ func TestExitStatusFollowsTheError(t *testing.T) {
 	}
 }
 
+func TestFlagsMayFollowArguments(t *testing.T) {
+	for args, want := range map[string]string{
+		"a -demo b":       "true [a b]",
+		"- --demo":        "true [-]",
+		"a -- -demo":      "false [a -demo]",
+		"-- -a -demo":     "false [-a -demo]",
+		"-demo=false a":   "false [a]",
+		"a -demo b c":     "too many arguments",
+		"a -misspelt":     "not defined: -misspelt",
+		"a -demo=perhaps": "invalid boolean",
+	} {
+		flags := cli.NewFlags("try", "")
+		if err := flags.Parse(cli.Env{}, strings.Fields(args), 2); err != nil {
+			assert.ErrorIs(t, err, cli.ErrUsage)
+			assert.ErrorContains(t, err, want)
+		} else {
+			assert.Equal(t, want, fmt.Sprint(flags.Demo, flags.Args()))
+		}
+	}
+}
+
 func TestOnlyAMarkedKeyCountsAsTest(t *testing.T) {
 	for key, mode := range map[string]string{"api_test_a": "test", "\uFEFFapi_test_a\r\n": "test", "api_live_a": "live", "unmarked": "live"} {
 		account, err := cli.Connect(withKey(key, "http://127.0.0.1:0"), cli.Config{})

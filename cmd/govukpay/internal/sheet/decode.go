@@ -15,17 +15,13 @@ import (
 const maxMegabytes = 64
 
 // ReadText returns a file in UTF-8, UTF-16 or Windows-1252 as UTF-8, with "\n"
-// at the end of each line.
+// at the end of each line. The path "-" means standard input.
 func ReadText(path string) (string, error) {
-	file, err := os.Open(path)
+	data, err := readBytes(path)
 	if err != nil {
 		return "", err
 	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxMegabytes<<20+1))
-	if err != nil {
-		return "", err
-	}
+	path = Name(path)
 
 	var text string
 	switch {
@@ -44,6 +40,26 @@ func ReadText(path string) (string, error) {
 		return "", fmt.Errorf("%s has a NUL character on line %d: save it again as UTF-8", path, 1+strings.Count(before, "\n"))
 	}
 	return strings.NewReplacer("\uFEFF", "", "\r\n", "\n", "\r", "\n").Replace(text), nil
+}
+
+// Name returns what a message should call the file at path.
+func Name(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}
+
+// readBytes stops just past the limit.
+func readBytes(path string) (data []byte, err error) {
+	file := os.Stdin
+	if path != "-" {
+		if file, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer file.Close()
+	}
+	return io.ReadAll(io.LimitReader(file, maxMegabytes<<20+1))
 }
 
 func fromUTF16(data []byte, order binary.ByteOrder) string {

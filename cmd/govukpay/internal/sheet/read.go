@@ -45,7 +45,7 @@ func Read(path string) ([]Row, error) {
 	}
 	l, body, err := findHeadings(text)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", Name(path), err)
 	}
 	var rows []Row
 	var bad []error
@@ -79,7 +79,7 @@ func BadRows(path string, problems []error) error {
 	if len(problems) == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s cannot be used:\n%w", path, errors.Join(problems...))
+	return fmt.Errorf("%s cannot be used:\n%w", Name(path), errors.Join(problems...))
 }
 
 func newReader(text string, separator rune) *csv.Reader {
