@@ -35,12 +35,13 @@ func TestMain(m *testing.M) {
 // BenchmarkMemory reports all the memory that the Go runtime took from the system.
 func BenchmarkMemory(b *testing.B) {
 	for _, n := range []int{10_000, 100_000} {
-		day := summerDay.In(time.UTC)
-		mock := mockserver.Start(b, mockserver.WithFrozenClock(day.Add(24*time.Hour)), mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+		midnight := summerDay.In(time.UTC)
+		mock := mockserver.Start(b, mockserver.WithFrozenClock(midnight.Add(day)),
+			mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
 		seeds := make([]mockserver.SeedPayment, n)
 		for i := range seeds {
 			seeds[i] = mockserver.SeedPayment{
-				Status: govukpay.StatusSuccess, CreatedDate: day.Add(20 * time.Hour / time.Duration(n) * time.Duration(i)),
+				Status: govukpay.StatusSuccess, CreatedDate: midnight.Add(20 * time.Hour / time.Duration(n) * time.Duration(i)),
 				Metadata: govukpay.Metadata{"ledger_code": govukpay.IntValue(int64(i))},
 			}
 		}
@@ -53,7 +54,8 @@ func BenchmarkMemory(b *testing.B) {
 			b.Run(fmt.Sprintf("payments=%d/records=%t", n, list != ""), func(b *testing.B) {
 				for b.Loop() {
 					command := exec.CommandContext(b.Context(), os.Args[0], "-day", summerDay.String(), "-records", list)
-					command.Env = append(os.Environ(), "MEASURE_RECONCILE=1", "GOVUK_PAY_API_KEY="+mock.APIKey(), "GOVUK_PAY_BASE_URL="+mock.URL())
+					command.Env = append(os.Environ(), "MEASURE_RECONCILE=1",
+						"GOVUK_PAY_API_KEY="+mock.APIKey(), "GOVUK_PAY_BASE_URL="+mock.URL())
 					out, err := command.Output()
 					require.NoError(b, err)
 					bytes, err := strconv.ParseFloat(string(out), 64)

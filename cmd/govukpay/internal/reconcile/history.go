@@ -2,71 +2,100 @@ package reconcile
 
 import (
 	"context"
+	"slices"
+	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 )
 
-// histories finds payments whose outcome changed after they had finished. No
-// webhook tells of that, and only a payment's events show it, at one request each.
-type histories struct {
-	*report
-	waiting  []*history
-	unlikely int
-}
-
-type history struct {
-	payment *govukpay.Payment
-	events  []govukpay.PaymentEvent
-}
-
 const (
-	// historyBatch bounds the payments held in memory.
-	historyBatch = 200
+	// captureTime is about how long GOV.UK Pay keeps trying a capture.
+	captureTime = day
+	// captureLookBack is lookBack for a payment that is yet to be captured. It is
+	// longer because a delayed capture may not be asked for until the fifth day.
+	captureLookBack = 14 * day
 	// unlikelyHistories bounds the requests spent on Stripe and sandbox payments that
 	// were captured in the usual way. Only Worldpay and Adyen overrule a failed capture.
 	unlikelyHistories = 250
 )
 
-func (h *histories) add(ctx context.Context, p *govukpay.Payment) error {
-	wanted := holdsMoney(p) || p.State.Status == govukpay.StatusError
-	usual := !p.SettlementSummary.CaptureSubmitTime.IsZero() && (p.Provider == govukpay.ProviderStripe || p.Provider == govukpay.ProviderSandbox)
-	if holdsMoney(p) && usual {
+// histories finds payments whose outcome changed after they had finished, and
+// those whose capture is overdue. No webhook tells of either, and only a
+// payment's events show them, at one request each.
+type histories struct {
+	*batch[*govukpay.Payment, []govukpay.PaymentEvent]
+	report   *report
+	unlikely int
+}
+
+func newHistories(r *report) *histories {
+	read := func(ctx context.Context, p *govukpay.Payment) ([]govukpay.PaymentEvent, error) {
+		defer r.progress.Add(1)
+		return r.client.Payments.Events(ctx, p.ID)
+	}
+	return &histories{batch: newBatch(read, r.noteHistory), report: r}
+}
+
+func (h *histories) consider(ctx context.Context, p *govukpay.Payment) error {
+	if h.wants(p) {
+		return h.add(ctx, p)
+	}
+	h.report.progress.Add(1)
+	return nil
+}
+
+func (h *histories) wants(p *govukpay.Payment) bool {
+	neverOverruled := p.Provider == govukpay.ProviderStripe || p.Provider == govukpay.ProviderSandbox
+	switch {
+	case awaitsCapture(p):
+		return true
+	case p.CreatedDate.Before(h.report.from.Add(-lookBack)):
+		return false
+	case !holdsMoney(p):
+		return p.State.Status == govukpay.StatusError
+	case neverOverruled && !p.SettlementSummary.CaptureSubmitTime.IsZero():
 		h.unlikely++
-		wanted = h.unlikely <= unlikelyHistories
+		return h.unlikely <= unlikelyHistories
 	}
-	if !wanted {
-		h.progress.Add(1)
-		return nil
-	}
-	if h.waiting = append(h.waiting, &history{payment: p}); len(h.waiting) < historyBatch {
-		return nil
-	}
-	return h.read(ctx)
+	return true
 }
 
-func (h *histories) read(ctx context.Context) error {
-	err := cli.Each(ctx, h.waiting, func(one *history) (err error) {
-		defer h.progress.Add(1)
-		one.events, err = h.client.Payments.Events(ctx, one.payment.ID)
-		return err
-	})
-	for _, one := range h.waiting {
-		h.noteChange(one.payment, one.events)
-	}
-	h.waiting = nil
-	return err
-}
-
-func (h *histories) noteChange(p *govukpay.Payment, events []govukpay.PaymentEvent) {
-	for _, e := range events {
-		switch {
-		case p.State.Status == govukpay.StatusError && e.State.Status == govukpay.StatusSuccess:
-			h.note("%q succeeded, but its %s was never collected: withdraw it or ask again", p.Reference, p.Total())
-			return
-		case p.State.Status == govukpay.StatusSuccess && e.State.Code != "": // a failed refund's event has no code
-			h.note("%q went from %s to success, so payment %s took %s after all: check that it was not paid again", p.Reference, e.State.Status, p.ID, p.Total())
-			return
+func (r *report) noteHistory(p *govukpay.Payment, events []govukpay.PaymentEvent) {
+	var succeeded time.Time
+	var failure govukpay.Status
+	for _, e := range ownEvents(events) {
+		if e.State.Status == govukpay.StatusSuccess {
+			succeeded = e.Updated
+		} else if e.State.Code != "" {
+			failure = e.State.Status
 		}
 	}
+	switch {
+	case p.State.Status == govukpay.StatusError:
+		if !succeeded.IsZero() {
+			r.note("%q succeeded, but its %s was never collected: withdraw it or ask again", p.Reference, p.Total())
+		}
+	case failure != "":
+		r.note("%q went from %s to success, so payment %s took %s after all: check that it was not paid again",
+			p.Reference, failure, p.ID, p.Total())
+	case awaitsCapture(p) && !succeeded.IsZero() && r.now.Sub(succeeded) >= captureTime:
+		r.note("%q succeeded on %s, but payment %s is still not captured: ask the provider whether it took the %s",
+			p.Reference, r.date(succeeded), p.ID, p.Total())
+	}
+}
+
+// ownEvents leaves out the events of a payment's refunds, which carry no mark:
+// once the payment is archived, a failed refund even has the code of a failed
+// payment. But every refund starts as submitted, and follows the capture, after
+// which the payment's own status never changes.
+func ownEvents(events []govukpay.PaymentEvent) []govukpay.PaymentEvent {
+	paid := false
+	firstRefund := slices.IndexFunc(events, func(e govukpay.PaymentEvent) bool {
+		paid = paid || e.State.Status == govukpay.StatusSuccess
+		return paid && e.State.Status == govukpay.StatusSubmitted
+	})
+	if firstRefund < 0 {
+		return events
+	}
+	return events[:firstRefund]
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
@@ -17,37 +18,8 @@ import (
 // 1% rounded up plus 20p for a payment, 5p for a failure and £15 for a lost
 // dispute, settled two working days later, or three from a weekend.
 
-func startStripe(t *testing.T, start time.Time) *mockserver.Server {
-	t.Helper()
-	return mockserver.Start(t, mockserver.WithFrozenClock(start), mockserver.WithAccount(mockserver.AccountConfig{
-		Provider: govukpay.ProviderStripe, Surcharges: mockserver.Surcharges{Credit: 250},
-	}))
-}
-
-func pay(t *testing.T, mock *mockserver.Server, reference string, amount govukpay.Pence, card mockserver.Card) string {
-	t.Helper()
-	payment, err := mock.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
-		Amount: amount, Reference: reference, Description: "Parking", ReturnURL: "https://service.example.org/paid",
-	})
-	require.NoError(t, err)
-	require.NoError(t, mock.Pay(payment.ID, card))
-	return payment.ID
-}
-
-func refund(t *testing.T, mock *mockserver.Server, paymentID string, amount govukpay.Pence) {
-	t.Helper()
-	_, err := mock.Client().Refunds.Create(t.Context(), paymentID, govukpay.CreateRefundRequest{Amount: amount})
-	require.NoError(t, err)
-}
-
-func dispute(t *testing.T, mock *mockserver.Server, paymentID string, result govukpay.DisputeStatus) {
-	t.Helper()
-	opened, err := mock.OpenDispute(paymentID, "")
-	require.NoError(t, err)
-	require.NoError(t, mock.UpdateDispute(opened.ID, result))
-}
-
 func TestPayoutsMatchFiguresWorkedOutBeforehand(t *testing.T) {
+	t.Parallel()
 	// It is Tuesday 1 June in the UK, but still Monday in UTC.
 	mock := startStripe(t, time.Date(2027, 5, 31, 23, 30, 0, 0, time.UTC))
 	lost := pay(t, mock, "lost", 10001, mockserver.CardVisa)                // fee 1.21
@@ -84,11 +56,12 @@ func TestPayoutsMatchFiguresWorkedOutBeforehand(t *testing.T) {
 }
 
 func TestPayoutsOfABusyFortnightMatchToThePenny(t *testing.T) {
+	t.Parallel()
 	mock := startStripe(t, summerDay.In(time.UTC))
-	daysToSettle := [...]int{time.Sunday: 3, time.Monday: 2, time.Tuesday: 2, time.Wednesday: 2, time.Thursday: 4, time.Friday: 4, time.Saturday: 4}
-	want := map[govukpay.Date]govukpay.Pence{}
+	daysToSettle := [...]int{3, 2, 2, 2, 4, 4, 4} // from Sunday
+	want := map[string]govukpay.Pence{}
 	move := func(amount govukpay.Pence) {
-		want[govukpay.DateOf(mock.Now().AddDate(0, 0, daysToSettle[mock.Now().Weekday()]))] += amount
+		want[govukpay.DateOf(mock.Now().AddDate(0, 0, daysToSettle[mock.Now().Weekday()])).String()] += amount
 	}
 
 	random := rand.New(rand.NewPCG(1, 2))
@@ -115,16 +88,18 @@ func TestPayoutsOfABusyFortnightMatchToThePenny(t *testing.T) {
 	}
 	mock.Advance(7 * 24 * time.Hour)
 
-	payouts, err := totalPayouts(t.Context(), mock.Client(), summerDay, govukpay.DateOf(mock.Now()))
-	require.NoError(t, err)
-	got := map[govukpay.Date]govukpay.Pence{}
-	for settled, payout := range payouts {
-		got[settled] = payout.net()
+	report := runUnlimited(t, mock, daysEnding(govukpay.DateOf(mock.Now()), 30, time.UTC), options{payoutDays: 30})
+	got, nets := map[string]govukpay.Pence{}, report.column(t, "net")
+	for i, settled := range report.column(t, "settled") {
+		net, err := govukpay.ParsePounds(nets[i])
+		require.NoError(t, err)
+		got[settled] = net
 	}
 	assert.Equal(t, want, got)
 }
 
 func TestSampleWeekHasPayouts(t *testing.T) {
+	t.Parallel()
 	got := run(t, nil, "-demo", "-payouts", "7")
 	require.NoError(t, got.err)
 	assert.Equal(t, `settled,payments,refunds,disputes,fees,net
@@ -133,9 +108,26 @@ func TestSampleWeekHasPayouts(t *testing.T) {
 }
 
 func TestNoTotalIsWrittenWhenASearchFails(t *testing.T) {
+	t.Parallel()
 	mock := startStripe(t, summerDay.In(time.UTC))
-	require.NoError(t, mock.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpSearchDisputes, Code: govukpay.CodeSearchInvalid}))
+	require.NoError(t, mock.AddFault(disputesFail))
 	got := run(t, mock, "-payouts", "7")
 	assert.ErrorIs(t, got.err, govukpay.CodeSearchInvalid)
 	assert.Empty(t, got.out)
+}
+
+func TestAnEmptyListOfPayoutsIsExplained(t *testing.T) {
+	t.Parallel()
+	worldpay := start(t, 0, mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay})
+	pay(t, worldpay, "CT-1", 4500, mockserver.CardVisa)
+	got := run(t, worldpay, "-payouts", "7")
+	assert.ErrorIs(t, got.err, cli.ErrAttention)
+	assert.Contains(t, got.notes, "this account has no payouts: its provider is worldpay")
+
+	stripe := startStripe(t, summerDay.In(time.UTC))
+	pay(t, stripe, "CT-1", 4500, mockserver.CardVisa)
+	got = run(t, stripe, "-payouts", "7")
+	assert.NoError(t, got.err)
+	assert.Contains(t, got.remarks, "Nothing was paid out")
+	assert.Equal(t, "settled,payments,refunds,disputes,fees,net\n", got.out)
 }

@@ -3,125 +3,135 @@ package reconcile
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 )
 
-// lookBack is how long before the period a payment or refund may have been made
-// and still have a late change noticed. GOV.UK Pay keeps trying a capture for
-// about a day. Each such note is repeated daily, so a missed run loses nothing.
-const lookBack = 7 * 24 * time.Hour
+const (
+	day = 24 * time.Hour
+	// lookBack is how long before the period a payment or refund may have been made
+	// and still have a late change noticed. Each such note is repeated daily, so a
+	// missed run loses nothing.
+	lookBack = 7 * day
+)
 
-// report covers the time at or after from and before to.
+// report is one run of the command.
 type report struct {
-	env      cli.Env
-	client   *govukpay.Client
-	from, to time.Time
-	// known is nil if the team gave no list.
-	known    ownList
+	period
+	env    cli.Env
+	client *govukpay.Client
+	// zone is the UK's, in which times are shown.
+	zone *time.Location
+	// now is by GOV.UK Pay's clock, which is the one that dates its records.
+	now time.Time
+	// provider is that of the account's newest payment, and empty if it has none.
+	provider govukpay.Provider
+	// list is nil if the team gave none.
+	list *list
+	// table is nil if only the totals of payouts are wanted.
 	table    *table
+	total    total
 	progress *cli.Progress
 	notes    int
 }
 
-func (r *report) run(ctx context.Context) (err error) {
-	if r.table, err = newTable(); err != nil {
+func (r *report) run(ctx context.Context, o options) (err error) {
+	r.progress = cli.NewProgress(r.env, "", 0)
+	defer func() { r.progress.Clear() }()
+	if o.payoutDays == 0 || o.itemise {
+		if r.table, err = newTable(r.zone); err != nil {
+			return err
+		}
+		defer r.table.close()
+	}
+	if err := r.readAccount(ctx); err != nil {
 		return err
 	}
-	defer r.table.close()
-	filter := govukpay.PaymentFilter{From: r.from.Add(-lookBack), To: r.to, PageSize: 1}
-	first, err := r.client.Payments.Search(ctx, filter)
+	if o.payoutDays > 0 {
+		err = r.writePayouts(ctx)
+	} else {
+		err = r.writeDays(ctx)
+	}
 	if err != nil {
 		return err
 	}
-	r.progress = cli.NewProgress(r.env, "Reading payments", first.Total)
-	for _, add := range []func(context.Context) error{r.addPayments, r.addRefunds, r.addDisputes} {
-		err := add(ctx)
-		if r.progress.Clear(); err != nil {
-			return err
-		}
+
+	if r.table != nil && r.table.beyondASCII && o.out == "" {
+		r.say("Excel will garble this report's accents or symbols, unless you write it with -out FILE.")
 	}
-	if err := r.table.write(r.env.Stdout); err != nil || r.notes == 0 {
-		return err
+	switch {
+	case r.from.After(r.now):
+		r.note("%s is in the future: today is %s", r.dates(), govukpay.DateOf(r.now.In(r.from.Location())))
+	case r.to.After(r.now):
+		r.say("The period has not ended, so there may be more to come.")
 	}
-	return fmt.Errorf("%w at the notes above, %d in all", cli.ErrAttention, r.notes)
+	for _, line := range r.total.lines(r.dates()) {
+		r.say("%s", line)
+	}
+	if r.notes > 0 {
+		return fmt.Errorf("%w at the notes above, %d in all", cli.ErrAttention, r.notes)
+	}
+	return nil
 }
 
-// note tells a person, on standard error so that the CSV can be redirected by itself.
-func (r *report) note(format string, args ...any) {
+// readAccount learns the time and the provider.
+func (r *report) readAccount(ctx context.Context) error {
+	var answer govukpay.Response
+	newest, err := r.client.Payments.Search(govukpay.RecordResponse(ctx, &answer), govukpay.PaymentFilter{PageSize: 1})
+	if err != nil {
+		return err
+	}
+	if len(newest.Results) > 0 {
+		r.provider = newest.Results[0].Provider
+	}
+	if r.now, err = http.ParseTime(answer.Header.Get("Date")); err != nil {
+		r.now = time.Now()
+	}
+	return nil
+}
+
+// say tells a person, on standard error so that the CSV can be redirected by itself.
+func (r *report) say(format string, args ...any) {
 	r.progress.Clear()
 	fmt.Fprintf(r.env.Stderr, format+"\n", args...)
+}
+
+// note says something that a person must look at.
+func (r *report) note(format string, args ...any) {
+	r.say(format, args...)
 	r.notes++
 }
 
-func (r *report) time(t time.Time) string { return t.In(r.from.Location()).Format(time.RFC3339) }
-
-func (r *report) addPayments(ctx context.Context) error {
-	late := histories{report: r}
-	for p, err := range r.client.Payments.All(ctx, govukpay.PaymentFilter{From: r.from.Add(-lookBack), To: r.to}) {
-		if err != nil {
-			return err
-		}
-		inPeriod := !p.CreatedDate.Before(r.from)
-		if inPeriod {
-			r.table.add(entry{
-				Type: "payment", Created: r.time(p.CreatedDate), Amount: p.Total(), Status: string(p.State.Status), Fee: p.Fee, Settled: p.SettlementSummary.SettledDate,
-				Reference: p.Reference, PaymentID: p.ID, ProviderID: p.ProviderID, Metadata: p.Metadata,
-			})
-		}
-		if listed := r.known != nil && r.known.match(r, &p, inPeriod); inPeriod && !listed && !p.State.Finished {
-			r.note("%q is still %s: look again later", p.Reference, p.State.Status)
-		}
-		if err := late.add(ctx, &p); err != nil {
-			return err
-		}
-	}
-	if err := late.read(ctx); err != nil || r.known == nil {
-		return err
-	}
-	return r.known.finish(ctx, r)
+// begin starts the progress of the next step.
+func (r *report) begin(label string, total int) {
+	r.progress.Clear()
+	r.progress = cli.NewProgress(r.env, label, total)
 }
 
-func (r *report) addRefunds(ctx context.Context) error {
-	for refund, err := range r.client.Refunds.All(ctx, govukpay.RefundFilter{From: r.from.Add(-lookBack), To: r.to}) {
-		if err != nil {
-			return err
-		}
-		if !refund.CreatedDate.Before(r.from) {
-			r.table.add(entry{
-				Type: "refund", Created: r.time(refund.CreatedDate), Amount: refund.Amount, Status: string(refund.Status), Fee: refund.Fee,
-				Settled: refund.SettlementSummary.SettledDate, PaymentID: refund.PaymentID, RefundID: refund.ID,
-			})
-		}
-		if refund.Status == govukpay.RefundError {
-			r.note("a refund of %s from payment %s failed, but may have reached the card: ask the provider before repeating it", refund.Amount, refund.PaymentID)
-		}
+// add puts an entry in the report.
+func (r *report) add(e entry) {
+	if r.table != nil {
+		r.table.add(e)
 	}
-	return nil
+	r.total.add(e)
+	if e.Unknown {
+		r.note("%q has no net for %s, because GOV.UK Pay does not yet give its cost: run this again later", e.Reference, e.name())
+	}
 }
 
-func (r *report) addDisputes(ctx context.Context) error {
-	for d, err := range r.client.Disputes.All(ctx, govukpay.DisputeFilter{From: r.from, To: r.to}) {
-		if err != nil {
+// writeDays reports on what was created in the period.
+func (r *report) writeDays(ctx context.Context) error {
+	for _, add := range []func(context.Context) error{r.addPayments, r.addRefunds, r.addDisputes} {
+		if err := add(ctx); err != nil {
 			return err
 		}
-		r.table.add(entry{
-			Type: "dispute", Created: r.time(d.CreatedDate), Amount: d.Amount, Status: string(d.Status), Fee: d.Fee,
-			Settled: d.SettlementSummary.SettledDate, PaymentID: d.PaymentID, DisputeID: d.ID,
-		})
 	}
-	for d, err := range r.client.Disputes.All(ctx, govukpay.DisputeFilter{Status: govukpay.DisputeNeedsResponse, To: r.to}) {
-		if err != nil {
-			return err
-		}
-		r.note("%s of payment %s is disputed: send evidence by %s", d.Amount, d.PaymentID, r.time(d.EvidenceDueDate))
-	}
-	return nil
+	r.progress.Clear()
+	return r.table.write(r.env.Stdout)
 }
 
-// holdsMoney reports whether a payment was paid, and not all given back.
-func holdsMoney(p *govukpay.Payment) bool {
-	return p.State.Status == govukpay.StatusSuccess && p.RefundSummary.Status != govukpay.RefundAvailabilityFull
-}
+// date is the UK day on which t falls.
+func (r *report) date(t time.Time) govukpay.Date { return govukpay.DateOf(t.In(r.zone)) }

@@ -30,7 +30,10 @@ func addSample(ctx context.Context, mock *mockserver.Server, day, end time.Time)
 		{Reference: "PK-2", Status: paid, CreatedDate: earlier, Amount: 12050, Refunds: []govukpay.Pence{550}},
 		{Reference: "PK-3", Status: declined, CreatedDate: earlier.AddDate(0, 0, 1)},
 		{Reference: "CT-0", Status: paid, CreatedDate: day.Add(-time.Millisecond)},
-		{Reference: sampleReturned, Status: paid, CreatedDate: day, Amount: 145000, Refunds: []govukpay.Pence{2000}, Metadata: coded},
+		{
+			Reference: sampleReturned, Status: paid, CreatedDate: day, Amount: 145000,
+			Refunds: []govukpay.Pence{2000}, Metadata: coded,
+		},
 		{Reference: "CT-2", Status: paid, CreatedDate: day.Add(9 * time.Hour), Amount: 9950, Metadata: coded},
 		{Reference: "=1+1", Status: declined, CreatedDate: day.Add(12 * time.Hour)},
 	}...)
@@ -52,6 +55,7 @@ func addSample(ctx context.Context, mock *mockserver.Server, day, end time.Time)
 		return err
 	}
 	mock.Advance(end.Sub(mock.Now()))
-	_, err = mock.Seed(mockserver.SeedPayment{Reference: "CT-4", Status: govukpay.StatusStarted, CreatedDate: end.Add(-time.Minute)})
+	unfinished := mockserver.SeedPayment{Reference: "CT-4", Status: govukpay.StatusStarted, CreatedDate: end.Add(-time.Minute)}
+	_, err = mock.Seed(unfinished)
 	return err
 }

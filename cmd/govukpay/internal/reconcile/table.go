@@ -9,36 +9,33 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
+	"time"
+	"unicode"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
 
-// entry is a row of the report. Its amounts are never negative: the type and
-// status say which way any money went.
-type entry struct {
-	Type, Created, Status, Reference           string
-	PaymentID, RefundID, DisputeID, ProviderID string
-	Amount, Fee                                govukpay.Pence
-	Settled                                    govukpay.Date `json:",omitzero"`
-	Metadata                                   govukpay.Metadata
-}
-
 // table keeps entries in a temporary file, since the headings are not known until
 // the last payment's metadata is. A run that fails therefore writes no part of a report.
 type table struct {
-	file *os.File
-	keys map[string]bool
-	err  error
+	zone   *time.Location
+	file   *os.File
+	buffer *bufio.Writer
+	keys   map[string]bool
+	err    error
+	// beyondASCII is set by write if any cell needs its reader to know the encoding.
+	beyondASCII bool
 }
 
-func newTable() (*table, error) {
+func newTable(zone *time.Location) (*table, error) {
 	file, err := os.CreateTemp("", "govukpay-reconcile-")
 	if err != nil {
 		return nil, err
 	}
 	_ = os.Remove(file.Name()) // so that a kill leaves nothing; Windows refuses until it is closed
-	return &table{file: file, keys: map[string]bool{}}, nil
+	return &table{zone: zone, file: file, buffer: bufio.NewWriter(file), keys: map[string]bool{}}, nil
 }
 
 func (t *table) close() {
@@ -51,23 +48,62 @@ func (t *table) add(e entry) {
 	for key := range e.Metadata {
 		t.keys[key] = true
 	}
-	t.err = cmp.Or(t.err, json.NewEncoder(t.file).Encode(e))
+	t.err = cmp.Or(t.err, json.NewEncoder(t.buffer).Encode(e))
+}
+
+type column struct {
+	heading string
+	cell    func(*entry) sheet.Cell
+}
+
+// columns lists the report's columns. Scripts find them by number as well as by
+// heading, so a new one goes at the end, even after the metadata.
+func (t *table) columns() []column {
+	columns := []column{
+		{"type", func(e *entry) sheet.Cell { return sheet.Text(e.Type) }},
+		{"created", func(e *entry) sheet.Cell { return sheet.Text(e.Created.In(t.zone).Format(time.RFC3339)) }},
+		{"pounds", func(e *entry) sheet.Cell { return sheet.Pounds(e.Amount) }},
+		{"status", func(e *entry) sheet.Cell { return sheet.Text(e.Status) }},
+		{"reference", func(e *entry) sheet.Cell { return sheet.Text(e.Reference) }},
+		{"payment_id", func(e *entry) sheet.Cell { return sheet.Text(e.PaymentID) }},
+		{"refund_id", func(e *entry) sheet.Cell { return sheet.Text(e.RefundID) }},
+		{"dispute_id", func(e *entry) sheet.Cell { return sheet.Text(e.DisputeID) }},
+		{"fee", func(e *entry) sheet.Cell { return sheet.Pounds(e.Fee) }},
+		{"settled", func(e *entry) sheet.Cell { return sheet.Text(e.Settled.String()) }},
+		{"provider_id", func(e *entry) sheet.Cell { return sheet.Text(e.ProviderID) }},
+	}
+	for _, key := range slices.Sorted(maps.Keys(t.keys)) {
+		heading := key + " (metadata)" // as in the admin tool's export
+		columns = append(columns, column{heading, func(e *entry) sheet.Cell { return sheet.Text(e.Metadata[key].String()) }})
+	}
+	return append(columns, []column{
+		{"provider", func(e *entry) sheet.Cell { return sheet.Text(e.Provider) }},
+		{"captured", func(e *entry) sheet.Cell { return sheet.Text(e.Captured.String()) }},
+		{"surcharge", func(e *entry) sheet.Cell { return sheet.Pounds(e.Surcharge) }},
+		{"net", func(e *entry) sheet.Cell { return netCell(e.Net, e.Unknown) }},
+	}...)
+}
+
+func netCell(net govukpay.Pence, unknown bool) sheet.Cell {
+	if unknown {
+		return ""
+	}
+	return sheet.Pounds(net)
 }
 
 func (t *table) write(out io.Writer) error {
-	if t.err != nil {
-		return t.err
+	if err := cmp.Or(t.err, t.buffer.Flush()); err != nil {
+		return err
 	}
 	if _, err := t.file.Seek(0, io.SeekStart); err != nil {
 		return err
 	}
-	keys := slices.Sorted(maps.Keys(t.keys))
-	headings := []sheet.Cell{"type", "created", "pounds", "status", "reference", "payment_id", "refund_id", "dispute_id", "fee", "settled", "provider_id"}
-	for _, key := range keys {
-		headings = append(headings, sheet.Text(key+" (metadata)")) // as in the admin tool's export
+	w, columns := bufio.NewWriter(out), t.columns()
+	cells := make([]sheet.Cell, len(columns))
+	for i, c := range columns {
+		cells[i] = sheet.Text(c.heading)
 	}
-	w := bufio.NewWriter(out)
-	sheet.WriteRow(w, headings...)
+	t.writeRow(w, cells)
 	for entries := json.NewDecoder(t.file); ; {
 		var e entry
 		if err := entries.Decode(&e); errors.Is(err, io.EOF) {
@@ -75,13 +111,16 @@ func (t *table) write(out io.Writer) error {
 		} else if err != nil {
 			return err
 		}
-		cells := []sheet.Cell{
-			sheet.Text(e.Type), sheet.Text(e.Created), sheet.Pounds(e.Amount), sheet.Text(e.Status), sheet.Text(e.Reference), sheet.Text(e.PaymentID),
-			sheet.Text(e.RefundID), sheet.Text(e.DisputeID), sheet.Pounds(e.Fee), sheet.Text(e.Settled.String()), sheet.Text(e.ProviderID),
+		for i, c := range columns {
+			cells[i] = c.cell(&e)
 		}
-		for _, key := range keys {
-			cells = append(cells, sheet.Text(e.Metadata[key].String()))
-		}
-		sheet.WriteRow(w, cells...)
+		t.writeRow(w, cells)
 	}
+}
+
+func (t *table) writeRow(w *bufio.Writer, cells []sheet.Cell) {
+	t.beyondASCII = t.beyondASCII || slices.ContainsFunc(cells, func(cell sheet.Cell) bool {
+		return strings.ContainsFunc(string(cell), func(r rune) bool { return r > unicode.MaxASCII })
+	})
+	sheet.WriteRow(w, cells...)
 }

@@ -4,6 +4,7 @@ package sheet
 
 import (
 	"bufio"
+	"io"
 	"strings"
 	"unicode"
 
@@ -41,4 +42,25 @@ func WriteRow(out *bufio.Writer, cells ...Cell) {
 		line[i] = string(c)
 	}
 	_, _ = out.WriteString(strings.Join(line, ",") + "\n")
+}
+
+// ForExcel returns a writer that starts out with a byte-order mark, without which
+// Excel reads UTF-8 as Windows-1252 and garbles a name such as Glyndŵr. Other
+// programs take the mark for part of the first heading, so it is not for standard
+// output. If nothing is written, nor is the mark.
+func ForExcel(out io.Writer) io.Writer { return &marker{out: out} }
+
+type marker struct {
+	out    io.Writer
+	marked bool
+}
+
+func (m *marker) Write(p []byte) (int, error) {
+	if !m.marked {
+		if _, err := io.WriteString(m.out, "\uFEFF"); err != nil {
+			return 0, err
+		}
+		m.marked = true
+	}
+	return m.out.Write(p)
 }
