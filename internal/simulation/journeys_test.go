@@ -12,7 +12,7 @@ import (
 )
 
 // Each journey makes some calls and, in a run that recovers, follows
-// docs/reliability.md after an unknown outcome.
+// docs/errors.md after an unknown outcome.
 var journeys = []func(caller){
 	caller.payOnTheWeb, caller.payByMOTO, caller.payByMOTO, caller.subscribe, caller.chargeFromTwoWorkers, caller.captureAndCancel,
 	caller.refund, caller.refund, caller.refund, caller.refundAsAnotherFails, caller.refundAsAnotherFails, caller.doubleClick,
