@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
-	"unicode"
+	"sync/atomic"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
@@ -27,61 +25,62 @@ type row struct {
 	err error
 }
 
-// key names the refund among its payment's, by nothing that changes when a file is
-// renamed, sorted or saved again. Stored journals depend on its form.
-func (r *row) key() string {
-	if r.Key == "" {
-		return fmt.Sprintf("amount:%d", r.Amount)
-	}
-	return "key:" + strings.ToLower(r.Key)
-}
-
-var (
-	plainKey     = regexp.MustCompile(`^key:[a-z0-9][ -~]*$`)
-	wholeNumber  = regexp.MustCompile(`^key:[1-9]\d{0,10}$`)
-	numberOrDate = regexp.MustCompile(`^key:([^a-z]|e|[ap]m|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)+$`)
-)
-
-// steady reports whether a key tells its refund from an equal one in another file.
-// A row can gain or lose its key, a spreadsheet rewrites 007 and 1-2, and accents
-// change with the encoding.
-func steady(key string) bool {
-	return wholeNumber.MatchString(key) || plainKey.MatchString(key) && !numberOrDate.MatchString(key)
-}
-
-// check reads each row's payment and what the journal knows of it, and returns the
-// rows by payment. It changes nothing. Its error names every bad row.
-func (j *job) check(ctx context.Context, path string, rows []sheet.Row) (payments [][]*row, err error) {
+// group makes the job's rows, and returns those to refund by payment. Its error names the bad rows.
+func (j *job) group(path string, rows []sheet.Row) (payments [][]*row, err error) {
+	j.index = index{map[rowName]*row{}, map[string]int{}}
 	place := map[string]int{}
-	for _, r := range rows {
-		j.rows = append(j.rows, &row{Row: r})
-		if r.Skip != "" {
+	bad := 0
+	for _, listed := range rows {
+		r := &row{Row: listed}
+		if j.rows = append(j.rows, r); r.Skip != "" {
 			continue
+		}
+		if r.err = j.index.add(r); r.err != nil {
+			if bad++; bad > sheet.MaxBadRows {
+				break
+			}
 		}
 		if _, seen := place[r.PaymentID]; !seen {
 			place[r.PaymentID], payments = len(payments), append(payments, nil)
 		}
-		payments[place[r.PaymentID]] = append(payments[place[r.PaymentID]], j.rows[len(j.rows)-1])
+		payments[place[r.PaymentID]] = append(payments[place[r.PaymentID]], r)
 	}
 	if len(payments) == 0 {
-		return nil, fmt.Errorf("%s has no payments to refund", path)
+		return nil, fmt.Errorf("%s has no payments to refund", sheet.Name(path))
 	}
-	progress := cli.NewProgress(j.env, "Checking payments", len(payments))
-	defer progress.Clear()
-	err = cli.Each(ctx, payments, func(rows []*row) error {
-		defer progress.Add(1)
-		return j.checkPayment(ctx, rows)
-	})
+	return payments, j.badRows(path)
+}
+
+func (j *job) badRows(path string) error {
 	var bad []error
 	for _, r := range j.rows {
 		if r.err != nil {
 			bad = append(bad, fmt.Errorf("line %d: %w", r.Line, r.err))
 		}
 	}
-	if err != nil {
-		return nil, fmt.Errorf("nothing was sent: %w", err)
+	return sheet.BadRows(path, bad)
+}
+
+var errEnoughBadRows = errors.New("enough bad rows")
+
+// check reads each row's payment and what the journal knows of it. It changes nothing.
+// Its error names the bad rows.
+func (j *job) check(ctx context.Context, path string, payments [][]*row) error {
+	progress := cli.NewProgress(j.env, "Checking payments", len(payments))
+	defer progress.Clear()
+	var bad atomic.Int64
+	err := cli.Each(ctx, payments, func(rows []*row) error {
+		defer progress.Add(1)
+		err := j.checkPayment(ctx, rows)
+		if slices.ContainsFunc(rows, func(r *row) bool { return r.err != nil }) && bad.Add(1) > sheet.MaxBadRows {
+			return errEnoughBadRows
+		}
+		return err
+	})
+	if err != nil && !errors.Is(err, errEnoughBadRows) {
+		return fmt.Errorf("nothing was sent: %w", err)
 	}
-	return payments, sheet.BadRows(path, bad)
+	return j.badRows(path)
 }
 
 func (j *job) checkPayment(ctx context.Context, rows []*row) error {
@@ -100,7 +99,7 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 	left := payment.RefundSummary.AmountAvailable
 	for _, r := range rows {
 		r.payment = payment
-		if r.err = r.identify(rows, known); r.err != nil || r.refund.State != "" {
+		if r.err = j.index.identify(r, known); r.err != nil || r.refund.State != "" {
 			continue
 		}
 		// When sending, the journal looks for duplicates itself. This look is for
@@ -111,6 +110,8 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 			}
 		}
 		switch {
+		case r.Joined > 0 && r.Joined <= payment.Total():
+			r.err = fmt.Errorf("the amount could be %s or, with the next cell, %s: write it with its pence, and no comma", r.Amount, r.Joined)
 		case r.suspect:
 		case payment.State.Status != govukpay.StatusSuccess:
 			r.err = fmt.Errorf("the payment's status is %s, so there is nothing to refund", payment.State.Status)
@@ -123,42 +124,6 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 		}
 	}
 	return nil
-}
-
-// identify finds the row among the journal's refunds of its payment. It fails if it
-// is unclear which refund the row means.
-func (r *row) identify(rows []*row, known []journal.Refund) error {
-	first := func(key string) int { return slices.IndexFunc(rows, func(r *row) bool { return r.key() == key }) }
-	switch twin := rows[first(r.key())]; {
-	case r.Amount == 0:
-		return errors.New(`there is no amount: give it in pounds, under the heading "amount"`)
-	case len(r.Key) > 100 || strings.ContainsFunc(r.Key, unicode.IsControl):
-		return errors.New("the key must be one line of at most 100 characters")
-	case twin != r && r.Key == "":
-		return fmt.Errorf("it is the same as line %d, which is ambiguous: delete one, or give each a key if both are meant", twin.Line)
-	case twin != r:
-		return fmt.Errorf("it has the same payment and key as line %d", twin.Line)
-	}
-	if i := slices.IndexFunc(known, func(k journal.Refund) bool { return k.Key == r.key() }); i >= 0 {
-		if r.refund = known[i]; r.refund.Amount != r.Amount {
-			return fmt.Errorf("its key was used for %s, not %s: a further refund needs a new key", r.refund.Amount, r.Amount)
-		}
-		return nil
-	}
-	for _, other := range known {
-		earlier := fmt.Sprintf("an earlier run had a row for %s of this payment with no key", other.Amount)
-		if key, keyed := strings.CutPrefix(other.Key, "key:"); keyed {
-			earlier = fmt.Sprintf("an earlier run had a row for %s of this payment with the key %q", other.Amount, key)
-		}
-		switch {
-		case first(other.Key) >= 0 || other.State == journal.RefundRefused:
-		case other.State == journal.RefundReview:
-			return fmt.Errorf("%s, which is in review: add that row, and resolve it", earlier)
-		case other.Amount == r.Amount && (!steady(other.Key) || !steady(r.key())):
-			return fmt.Errorf("%s: if this is the same refund, match that; if it is another, list both", earlier)
-		}
-	}
-	return govukpay.CreateRefundRequest{Amount: r.Amount}.Validate()
 }
 
 // mayBeDuplicate allows for the list of refunds lagging behind the payment's figures.

@@ -29,7 +29,9 @@ type job struct {
 	env     cli.Env
 	account *cli.Account
 	journal *journal.Journal
+	file    sheet.Refunds
 	rows    []*row
+	index   index
 	// yes is whether to send, and pause is the wait before a second look at a row.
 	yes      bool
 	pause    time.Duration
@@ -47,6 +49,13 @@ func (j *job) run(ctx context.Context, args []string) error {
 	folder := flags.String("journal", "", "the `folder` that remembers what was sent (default govukpay/journal in your state folder)")
 	j.findings = findings{}
 	flags.Func("resolve", "settle a row in review, as `TICKET=FINDING`: made (the user has the money), send or drop; can be repeated", j.findings.add)
+	var choices sheet.Choices
+	flags.StringVar(&choices.Amount, "amount-column", "", "the `COLUMN` of pounds to refund, by its heading or letter")
+	flags.StringVar(&choices.Only, "only", "", "refund only the rows that say yes in `COLUMN`, or that say WORD with COLUMN=WORD")
+	flags.Func("ignore-column", "a `COLUMN` that has no bearing on the refunds; can be repeated", func(column string) error {
+		choices.Ignore = append(choices.Ignore, column)
+		return nil
+	})
 	switch err := flags.Parse(j.env, args, 1); {
 	case err != nil:
 		return err
@@ -61,15 +70,19 @@ func (j *job) run(ctx context.Context, args []string) error {
 	}
 	defer j.account.Close()
 
-	rows := sampleRows
-	if flags.NArg() > 0 {
-		if rows, err = sheet.Read(flags.Arg(0)); err != nil {
+	path := flags.Arg(0)
+	if j.file = sample; flags.NArg() > 0 {
+		if j.file, err = sheet.ReadRefunds(path, choices); err != nil {
 			return err
 		}
 	}
+	payments, err := j.group(path, j.file.Rows)
+	if err != nil {
+		return err
+	}
 	store := journal.NewMemoryStore() // the demo's payments are new each time, so its journal is too
 	if flags.Demo {
-		err = addSample(j.account.Mock, rows)
+		err = addSample(j.account.Mock, j.file.Rows)
 	} else if store = fileStore(*folder); *folder == "" {
 		store, err = defaultStore(j.env.Getenv)
 	}
@@ -78,8 +91,7 @@ func (j *job) run(ctx context.Context, args []string) error {
 	}
 	j.journal = journal.New(j.account.Client, store, journal.WithAccount(j.accountName()), journal.WithDuplicateReview())
 
-	payments, err := j.check(ctx, flags.Arg(0), rows)
-	if err != nil {
+	if err := j.check(ctx, path, payments); err != nil {
 		return err
 	}
 	if !j.yes {
@@ -98,12 +110,12 @@ func (j *job) accountName() string {
 	return j.account.Mode + " " + strings.TrimRight(address, "/")
 }
 
-var sampleRows = []sheet.Row{
+var sample = sheet.Refunds{Column: `column B ("amount")`, Rows: []sheet.Row{
 	{Line: 2, PaymentID: "hu20sqlact5260q2nanm0q8u93", Amount: 1000, Key: "item-1"},
 	{Line: 3, PaymentID: "hu20sqlact5260q2nanm0q8u93", Amount: 1000, Key: "item-2"},
 	{Line: 4, PaymentID: "4s1c9ek7vd0t2mqa6jn8r3bgfo", Amount: 123450},
 	{Line: 5, PaymentID: "p7l0d2u5i9gbq4t1ce8mk6va3r", Amount: 4500},
-}
+}}
 
 // addSample makes up a payment for each one that rows name. Someone else has
 // already made the last sample row's refund.
@@ -114,7 +126,7 @@ func addSample(mock *mockserver.Server, rows []sheet.Row) error {
 	}
 	for _, id := range slices.Sorted(maps.Keys(amounts)) { // in order, so that a ticket works in the next demo
 		seed := mockserver.SeedPayment{ID: id, Status: govukpay.StatusSuccess, Reference: "DEMO", Amount: amounts[id] + 5000}
-		if last := sampleRows[len(sampleRows)-1]; id == last.PaymentID {
+		if last := sample.Rows[len(sample.Rows)-1]; id == last.PaymentID {
 			seed.Refunds = []govukpay.Pence{last.Amount}
 		}
 		if _, err := mock.Seed(seed); err != nil {

@@ -43,7 +43,7 @@ func (r *row) reason() string {
 	case r.err != nil:
 		return r.err.Error()
 	case r.Skip != "":
-		return "the State is " + r.Skip
+		return r.Skip
 	case r.refund.State == "":
 		return "the refund has not been sent"
 	}

@@ -21,9 +21,14 @@ const (
 // read reads text, in which <A> and <B> stand for payment IDs.
 func read(t *testing.T, text string) ([]Row, error) {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "list.csv")
-	require.NoError(t, os.WriteFile(path, []byte(strings.NewReplacer("<A>", idA, "<B>", idB).Replace(text)), 0o600))
-	return Read(path)
+	return Read(save(t, text))
+}
+
+func save(tb testing.TB, text string) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), "list.csv")
+	require.NoError(tb, os.WriteFile(path, []byte(strings.NewReplacer("<A>", idA, "<B>", idB).Replace(text)), 0o600))
+	return path
 }
 
 func inUTF16(text string, order binary.AppendByteOrder) string {
@@ -49,11 +54,22 @@ func TestFilesAsPeopleSaveThemGiveTheSameRows(t *testing.T) {
 		"empty rows":         "\npayment_id,amount,key\n,,\n<A>,1234.5,café’s\n  \n<B>,5\n\n",
 		"letter case":        "PAYMENT ID,Amount (£),Key\n" + strings.ToUpper(idA) + ",1234.50,café’s\n<B>,5,\n",
 		"spaces and order":   "key , amount , payment_id ,\n café’s, \"1,234.50\", <A>\u200b,\n, 5 ,'<B>,\n",
-		"a state of our own": "payment_id,amount,key,state\n<A>,1234.50,café’s,cancelled\n<B>,5,,refund due\n",
+		"a state of our own": "payment_id,amount,key,state\n<A>,1234.50,café’s,cancelled\n<B>,5,,closed\n",
+		"a unit":             "payment_id,Amount (GBP),key\n<A>,GBP 1234.50,café’s\n<B>,5 gbp,\n",
+		"a garbled pound":    "payment_id,Amount (Â£),key\n<A>,Â£1234.50,café’s\n<B>,5,\n",
+		"MS-DOS pound":       "payment_id,Amount (\x9C),key\n<A>,\x9C1234.50,café’s\n<B>,5,\n",
+		"wrapped headings":   "\"Payment\nID\",\"Amount\r\n(£)\",key\n<A>,1234.50,café’s\n<B>,5,\n",
+		"four decimals":      "payment_id,amount,key\n<A>,1234.5000,café’s\n<B>,5.000000,\n",
+		"inches":             "note,payment_id,amount,key\n32\" TV,<A>,\"1,234.50\",café’s\n\"Gold\" pass for 40\" TV,<B>,5,\n",
+		"quoted notes":       "note,payment_id,amount,key\n\"see\n<B>\" ,<A>,1234.50,café’s\n\"a \"\"b\"\", c\",<B>,5,\n",
+		"two files pasted":   "payment_id,amount,key\n<A>,1234.50,café’s\npayment_id,amount,key\n<B>,5,\n",
 	} {
 		t.Run(name, func(t *testing.T) {
 			rows, err := read(t, text)
 			require.NoError(t, err)
+			refunds, err := ReadRefunds(save(t, text), Choices{})
+			require.NoError(t, err)
+			assert.Equal(t, rows, refunds.Rows)
 			for i := range rows {
 				rows[i].Line = 0
 			}
@@ -83,9 +99,9 @@ R,D,70.00,Timed out,<B>,0.00
 	require.NoError(t, err)
 	assert.Equal(t, []Row{
 		{Line: 4, PaymentID: idA, Amount: 120000},
-		{Line: 6, PaymentID: idA, Skip: "Refund success"},
-		{Line: 7, PaymentID: idB, Skip: "Dispute won in your favour"},
-		{Line: 8, PaymentID: idB, Skip: "Timed out"},
+		{Line: 6, PaymentID: idA, Skip: "the State is Refund success"},
+		{Line: 7, PaymentID: idB, Skip: "the State is Dispute won in your favour"},
+		{Line: 8, PaymentID: idB, Skip: "the State is Timed out"},
 	}, rows)
 }
 
@@ -98,18 +114,29 @@ func TestDoubtfulFilesAreRefusedWithTheirCause(t *testing.T) {
 		"p\x00a\x00":        "NUL character on line 1",
 		"\xFF\xFEp\x00\x31": "NUL character on line 1",
 
-		"<A>,5,\n" + head + "<B>,5,\n":           "line 1 has a payment ID, but the headings are on line 2",
-		"payment_id,Amount,amount\n":             "line 1: column 3 means the same as another",
-		"payment_id,GOV.UK Payment ID\n":         "line 1: column 1 means the same as another",
-		"GOV.UK Payment ID,State\n<A>,Paid\n":    "line 2: the State is not one",
-		"GOV.UK Payment ID,State\n<A>,\n":        "line 2: the State is not one",
-		head + "<A>,\"5,\n<B>,5,\n":              "line 2: a quotation mark",
-		head + "<A>,5,\n,5,\n":                   "line 3: there is no payment ID",
-		head + "<A>,5,\nTotal,5,\n":              "line 3: there is no payment ID: if this is a total",
-		head + "1.23457E+25,5,\n":                "line 2: a spreadsheet has turned the payment ID into 1.23457E+25",
-		head + "12345678901234500000000000,5,\n": "line 2: a spreadsheet has turned the payment ID into 12345678901234500000000000",
-		head + "#NAME?,5,\n":                     "line 2: a spreadsheet has turned the payment ID into #NAME?",
-		head + "../refunds,5,\n":                 "line 2: the payment ID is not",
+		"<A>,5,\n" + head + "<B>,5,\n":              "line 1 has a payment ID, but the headings are on line 2",
+		"payment_id,Amount,amount\n":                `line 1: column C ("amount") means the same as column B ("Amount")`,
+		"payment_id,GOV.UK Payment ID\n":            `line 1: column B ("GOV.UK Payment ID") means the same as column A`,
+		"GOV.UK Payment ID,State\n<A>,Paid\n":       "line 2: the State is not one",
+		"GOV.UK Payment ID,State\n<A>,\n":           "line 2: the State is not one",
+		head + "<A>,\"5,\n<B>,5,\n":                 "line 2: a quotation mark",
+		head + "<A>,5,\"a\n<B>,5,\"b\"\n":           "line 2: a quotation mark",
+		head + "<A>,5,\"a\n<B>,5,b\"\n":             "line 2: a quotation mark is missing or out of place, so the rows below",
+		head + strings.Repeat(",", maxColumns):      "line 2: it has more cells than a spreadsheet",
+		"payment_id,\"a\nb\"\n<A>,\"c\nd\"\n\n!,\n": "line 6: the payment ID is not",
+		"payment_id,key,Key\n":                      `column C ("Key") means the same`,
+		"payment_id,State,state\n":                  `column C ("state") means the same`,
+		"payment_id,Amount (€)\n":                   `column B ("Amount (€)") is not in pounds`,
+		"reference\n1.23457E+11\n":                  "line 2: a spreadsheet has turned the reference into 1.23457E+11",
+		"reference,amount\nTotal,5\n":               "line 2: there is no payment ID: if this is a total",
+		head + "<A>,10.000,\n":                      "line 2: the amount cannot be read: more than two decimal places",
+		head + "<A>,10.0010,\n":                     "line 2: the amount cannot be read: more than two decimal places",
+		head + "<A>,5,\n,5,\n":                      "line 3: there is no payment ID",
+		head + "<A>,5,\nTotal,5,\n":                 "line 3: there is no payment ID: if this is a total",
+		head + "1.23457E+25,5,\n":                   "line 2: a spreadsheet has turned the payment ID into 1.23457E+25",
+		head + "12345678901234500000000000,5,\n":    "line 2: a spreadsheet has turned the payment ID into 12345678901234500000000000",
+		head + "#NAME?,5,\n":                        "line 2: a spreadsheet has turned the payment ID into #NAME?",
+		head + "../refunds,5,\n":                    "line 2: the payment ID is not",
 
 		head + "<A>,£1,234.50\n":              "line 2: its cells do not match the headings",
 		head + "<A>,1,234,\n":                 "line 2: its cells do not match the headings",
@@ -122,10 +149,25 @@ func TestDoubtfulFilesAreRefusedWithTheirCause(t *testing.T) {
 		head + "<A>,50p,\n":                   "line 2: the amount cannot be read",
 		head + "<A>,€5,\n":                    "line 2: the amount cannot be read",
 		head + "<A>,0,\n<B>,-5,\n":            "line 2: the amount is £0.00, and must be above zero\nline 3: the amount is -£5.00",
-		head + strings.Repeat("<A>,x,\n", 53): "\nand 3 more",
+		head + strings.Repeat("<A>,x,\n", 53): "line 51: the amount cannot be read: not an amount such as £1,234.50\nand more",
 	} {
 		_, err := read(t, text)
 		assert.ErrorContains(t, err, want, "%q", text)
+	}
+}
+
+func TestRecordsMayHaveAnyOtherColumnsAndReferencesForIDs(t *testing.T) {
+	for text, want := range map[string][]Row{
+		"payment_id,amount,fee,Paid?,note\n<A>,10,0.20,N,\n":   {{Line: 2, PaymentID: idA, Amount: 1000}},
+		"payment_id,Refund amount,Amount (pence)\n<A>,5,900\n": {{Line: 2, PaymentID: idA}},
+		"payment_id,amount,note\n<A>,10,25\n":                  {{Line: 2, PaymentID: idA, Amount: 1000}},
+		"GOV.UK Payment ID,State,Amount\n<A>,Success,0.00\n":   {{Line: 2, PaymentID: idA}},
+		"Reference;Amount\nCT 1,a;5\n":                         {{Line: 2, Reference: "CT 1,a", Amount: 500}},
+		"Reference\nreference,payment_id\nR1,<A>\nR2,\n":       {{Line: 3, PaymentID: idA}, {Line: 4, Reference: "R2"}},
+	} {
+		rows, err := read(t, text)
+		require.NoError(t, err, "%q", text)
+		assert.Equal(t, want, rows, "%q", text)
 	}
 }
 

@@ -1,0 +1,214 @@
+package sheet
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Choices are what a person has said about a file's columns, with the refund command's
+// flags. Each names a column by its heading or by its letter.
+type Choices struct {
+	// Amount is the column of pounds to refund. A row with nothing or zero in it is skipped.
+	Amount string
+	// Only is a column of yes and no, or is COLUMN=VALUE. Rows that say otherwise are skipped.
+	Only string
+	// Ignore lists columns that have no bearing on the refunds.
+	Ignore []string
+}
+
+// Refunds is a list of refunds to make.
+type Refunds struct {
+	Rows []Row
+	// Column names the column that the amounts came from.
+	Column string
+	// Unread names the columns that people have added and filled in, and that were taken to be harmless.
+	Unread []string
+}
+
+// ReadRefunds reads a file with the columns payment_id, amount and perhaps key, or the admin
+// tool's export, or the refund command's own outcomes. Unlike [Read], it fails if another column
+// may say which rows to refund, or by how much, and choices do not settle that.
+func ReadRefunds(path string, choices Choices) (Refunds, error) {
+	text, err := ReadText(path)
+	if err != nil {
+		return Refunds{}, err
+	}
+	l, err := findRefunds(text, choices)
+	if err != nil {
+		return Refunds{}, fmt.Errorf("%s: %w", Name(path), err)
+	}
+	refunds := Refunds{Column: l.label(l.amount)}
+	bad := l.each(func(r record) error {
+		row, err := l.refund(r)
+		refunds.Rows = append(refunds.Rows, row)
+		return err
+	})
+	var doubts []error
+	for _, e := range l.extras {
+		if err := l.doubt(e); err != nil {
+			doubts = append(doubts, err)
+		} else if e.filled && l.names[e.column] != "totalamount" {
+			refunds.Unread = append(refunds.Unread, l.label(e.column))
+		}
+	}
+	if len(doubts) > 0 { // which may well be why rows look bad
+		bad = doubts
+	}
+	return refunds, BadRows(path, bad)
+}
+
+// refundList is a list, with what has been chosen for it.
+type refundList struct {
+	list
+	amountChosen bool
+	// only is the column that picks rows, or -1. They say yes in it, unless onlyValue is set.
+	only      int
+	onlyValue *string
+	// outcome is that column of the command's own outcomes, or -1.
+	outcome int
+	extras  []*extra
+}
+
+func findRefunds(text string, choices Choices) (l refundList, err error) {
+	t, found := findTable(text, ownID, exportID)
+	if !found {
+		return l, errNoHeadings
+	}
+	l = refundList{amountChosen: choices.Amount != "", only: -1, outcome: -1}
+	if l.list, err = newList(t); err != nil {
+		return l, err
+	}
+	l.refunding = true
+	if t.isOutcomes() {
+		l.outcome = t.column("outcome")
+	}
+	ignored := make([]int, len(choices.Ignore))
+	for i, choice := range choices.Ignore {
+		if ignored[i], err = t.chosen(choice); err != nil {
+			return l, err
+		}
+		if slices.Contains([]int{l.id, l.key, l.state, l.outcome}, ignored[i]) {
+			return l, fmt.Errorf("%s cannot be ignored, because it tells the rows apart", t.label(ignored[i]))
+		}
+	}
+	if err := errors.Join(l.chooseAmount(choices.Amount, ignored), l.chooseOnly(choices.Only)); err != nil {
+		return l, err
+	}
+	for column := range t.names {
+		if !slices.Contains(ignored, column) && !l.understands(column) {
+			l.extras = append(l.extras, newExtra(column, t.words(column)))
+		}
+	}
+	if next := l.amount + 1; next == l.only || slices.Contains(ignored, next) {
+		l.nextHolds = figures // or whatever else the person has seen there
+	}
+	return l, nil
+}
+
+// chosen returns the column that a flag names.
+func (t table) chosen(choice string) (int, error) {
+	choice = strings.Join(strings.Fields(choice), " ")
+	var matches []int
+	for column := range t.names {
+		if choice != "" && strings.EqualFold(t.heading(column), choice) {
+			matches = append(matches, column)
+		}
+	}
+	if len(matches) > 1 {
+		return -1, fmt.Errorf("%s and %s share a heading: name one by its letter", t.label(matches[0]), t.label(matches[1]))
+	} else if len(matches) == 1 {
+		return matches[0], nil
+	}
+	for column := range t.names {
+		if letters(column) == choice { // in capitals only, or "id" and "no" would be columns of a wide file
+			return column, nil
+		}
+	}
+	return -1, fmt.Errorf("no column has the heading %.60q, or that letter", choice)
+}
+
+func (l *refundList) chooseAmount(choice string, ignored []int) error {
+	if choice != "" {
+		column, err := l.chosen(choice)
+		if err != nil {
+			return err
+		}
+		if column == l.id || column == l.key || slices.Contains(ignored, column) {
+			return fmt.Errorf("%s cannot be the amount as well", l.label(column))
+		}
+		return l.useAmount(column)
+	}
+	// The last test finds a heading such as "Amount (%)", so that it is refused for its unit.
+	inOtherUnits := func(w words) bool { return w.have(otherUnit) && (w.have(amountName) || w.have(bareRefundName)) }
+	for _, test := range []func(words) bool{words.sayAmount, words.sayRefund, inOtherUnits} {
+		for column := range l.names {
+			if test(l.words(column)) && !slices.Contains(ignored, column) {
+				return l.useAmount(column)
+			}
+		}
+	}
+	return errors.New(`no column has the heading "amount": give that heading to the pounds to refund, or name theirs with -amount-column`)
+}
+
+func (l *refundList) chooseOnly(choice string) (err error) {
+	if choice == "" {
+		return nil
+	}
+	l.only, err = l.chosen(choice)
+	if i := strings.LastIndex(choice, "="); err != nil && i >= 0 { // a heading may have an equals sign of its own
+		value := strings.TrimSpace(choice[i+1:])
+		l.onlyValue = &value
+		l.only, err = l.chosen(choice[:i])
+	}
+	return err
+}
+
+// understands reports whether a column's meaning is known without looking at its cells.
+func (l refundList) understands(column int) bool {
+	name := l.names[column]
+	return slices.Contains([]int{l.id, l.amount, l.key, l.only}, column) ||
+		l.export && exportColumn.MatchString(name) && l.column(name) == column ||
+		l.outcome >= 0 && (slices.Contains(outcomeColumns, name) || name == "note" || name == "finding")
+}
+
+// refund reads a row, and shows it to the extra columns if it is one to refund.
+func (l refundList) refund(r record) (Row, error) {
+	row, err := l.row(r)
+	if err != nil || row.Skip != "" {
+		return row, err
+	}
+	if row.Skip, err = l.passedOver(r); err != nil || row.Skip != "" {
+		return row, err
+	}
+	switch cell := r.cell(l.amount); {
+	case cell != "":
+		row.Amount, err = l.positive(cell, l.export || l.amountChosen)
+	case !l.amountChosen:
+		err = fmt.Errorf("there is no amount in %s", l.label(l.amount))
+	}
+	if err == nil && row.Amount == 0 {
+		row.Skip = "there is nothing to refund in " + l.label(l.amount)
+		return row, nil
+	}
+	if err == nil || r.cell(l.amount) == "" { // a missing amount may be in another column
+		for _, e := range l.extras {
+			e.see(l.table, r, row.Amount)
+		}
+	}
+	return row, err
+}
+
+// passedOver says why a row has not been picked, if it has not.
+func (l refundList) passedOver(r record) (string, error) {
+	switch cell := r.cell(l.only); {
+	case strings.EqualFold(r.cell(l.outcome), "skipped"): // which a journal that never saw it dropped would send
+		return "its outcome is skipped", nil
+	case l.only < 0, l.onlyValue == nil && yes.MatchString(cell), l.onlyValue != nil && strings.EqualFold(cell, *l.onlyValue):
+		return "", nil
+	case l.onlyValue == nil && !no.MatchString(cell) && !blank.MatchString(cell):
+		return "", fmt.Errorf("%s says neither yes nor no: correct it, or give the word for yes as -only %s=WORD", l.label(l.only), letters(l.only))
+	}
+	return "it is not picked in " + l.label(l.only), nil
+}
