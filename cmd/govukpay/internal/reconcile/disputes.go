@@ -3,6 +3,7 @@ package reconcile
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -54,13 +55,15 @@ func (r *report) addDispute(d govukpay.Dispute, e entry) {
 	if e.Unknown {
 		cost = "an amount that GOV.UK Pay does not give"
 	}
-	switch opened := r.date(d.CreatedDate); {
+	where := "That is in this report"
+	if !inPeriod {
+		where = fmt.Sprintf("Post that once, from a new report for %s", r.date(d.CreatedDate))
+	}
+	switch {
 	case d.Status == govukpay.DisputeLost:
-		r.note("%q was disputed, and you lost: payment %s was taken back, which cost %s. Post it once, from a new report for %s",
-			e.Reference, d.PaymentID, cost, opened)
+		r.note("%q was disputed, and you lost: payment %s was taken back, which cost %s. %s", e.Reference, d.PaymentID, cost, where)
 	case d.Status == govukpay.DisputeWon && !inPeriod && (e.Unknown || e.Net != 0):
-		r.note("%q was disputed, and you won: payment %s is yours, but that cost %s. Post it once, from a new report for %s",
-			e.Reference, d.PaymentID, cost, opened)
+		r.note("%q was disputed, and you won: payment %s is yours, but that cost %s. %s", e.Reference, d.PaymentID, cost, where)
 	}
 }
 

@@ -29,7 +29,7 @@ func TestALostDisputeIsNotedUntilAWeekAfterItsPayout(t *testing.T) {
 			break
 		}
 		assert.Equal(t, `"CT-1" was disputed, and you lost: payment ID was taken back, which cost £80.00. `+
-			"Post it once, from a new report for 2027-04-02\n", withoutIDs(got.notes))
+			"Post that once, from a new report for 2027-04-02\n", withoutIDs(got.notes))
 	}
 	assert.Contains(t, run(t, mock, "-day", "2027-04-02").column(t, "net"), "-80.00")
 }

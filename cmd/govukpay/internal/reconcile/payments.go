@@ -103,7 +103,8 @@ func chargesCard(p *govukpay.Payment) bool {
 // awaitsCapture reports whether a payment has succeeded with no sign that its money was taken.
 func awaitsCapture(p *govukpay.Payment) bool {
 	refundable := p.RefundSummary.Status == govukpay.RefundAvailabilityAvailable
-	return holdsMoney(p) && chargesCard(p) && p.SettlementSummary.CapturedDate.IsZero() && !refundable
+	taken := !p.SettlementSummary.CapturedDate.IsZero() || refundable || p.NetAmount > 0
+	return holdsMoney(p) && chargesCard(p) && !taken
 }
 
 // corrects returns the ID of the payment whose refund Stripe could not pay to the

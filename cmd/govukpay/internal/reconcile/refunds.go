@@ -67,7 +67,8 @@ func (r *report) refundEntry(ctx context.Context, refund govukpay.Refund) (entry
 	case govukpay.RefundSubmitted: // its net_amount leaves out the amount, which no later report would then show
 		e.UnderWay = true
 	case govukpay.RefundError:
-		e.Unknown = false // it may never have reached the provider
+		// A refund that never reached Adyen has no fee to wait for.
+		e.Unknown = e.Unknown && (!e.Settled.IsZero() || r.now.Sub(refund.CreatedDate) < day)
 		reversed, err := r.reversed(ctx, refund, p)
 		if err != nil {
 			return entry{}, err
