@@ -6,10 +6,8 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"runtime"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
@@ -39,21 +37,25 @@ func BenchmarkMemory(b *testing.B) {
 		mock := mockserver.Start(b, mockserver.WithFrozenClock(midnight.Add(day)),
 			mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
 		seeds := make([]mockserver.SeedPayment, n)
+		references := []string{"reference"}
 		for i := range seeds {
 			seeds[i] = mockserver.SeedPayment{
 				Status: govukpay.StatusSuccess, CreatedDate: midnight.Add(20 * time.Hour / time.Duration(n) * time.Duration(i)),
-				Metadata: govukpay.Metadata{"ledger_code": govukpay.IntValue(int64(i))},
+				Reference: fmt.Sprintf("CT-%08d", i), Metadata: govukpay.Metadata{"ledger_code": govukpay.IntValue(int64(i))},
 			}
+			references = append(references, seeds[i].Reference)
 		}
 		ids, err := mock.Seed(seeds...)
 		require.NoError(b, err)
-		records := filepath.Join(b.TempDir(), "records.csv")
-		require.NoError(b, os.WriteFile(records, []byte("payment_id\n"+strings.Join(ids, "\n")), 0o600))
+		lists := map[string]string{
+			"payment_id": file(b, append([]string{"payment_id"}, ids...)...),
+			"reference":  file(b, references...),
+		}
 
-		for _, list := range []string{"", records} {
-			b.Run(fmt.Sprintf("payments=%d/records=%t", n, list != ""), func(b *testing.B) {
+		for _, by := range []string{"none", "payment_id", "reference"} {
+			b.Run(fmt.Sprintf("payments=%d/records=%s", n, by), func(b *testing.B) {
 				for b.Loop() {
-					command := exec.CommandContext(b.Context(), os.Args[0], "-day", summerDay.String(), "-records", list)
+					command := exec.CommandContext(b.Context(), os.Args[0], "-day", summerDay.String(), "-records", lists[by])
 					command.Env = append(os.Environ(), "MEASURE_RECONCILE=1",
 						"GOVUK_PAY_API_KEY="+mock.APIKey(), "GOVUK_PAY_BASE_URL="+mock.URL())
 					out, err := command.Output()

@@ -110,10 +110,10 @@ func dispute(t *testing.T, mock *mockserver.Server, paymentID string, result gov
 	require.NoError(t, mock.UpdateDispute(opened.ID, result))
 }
 
-func file(t *testing.T, lines ...string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "list")
-	require.NoError(t, os.WriteFile(path, []byte(strings.Join(lines, "\n")), 0o600))
+func file(tb testing.TB, lines ...string) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), "list")
+	require.NoError(tb, os.WriteFile(path, []byte(strings.Join(lines, "\n")), 0o600))
 	return path
 }
 

@@ -65,6 +65,8 @@ func (l *list) readRecords(env cli.Env, path string) error {
 	for _, r := range rows {
 		switch earlier, twice := l.ids[r.PaymentID]; {
 		case r.Skip != "":
+		case r.PaymentID == "":
+			l.addReference(r.Reference, row{r.Line, r.Amount})
 		case twice:
 			bad = append(bad, fmt.Errorf("line %d: payment %s is also on line %d", r.Line, r.PaymentID, earlier.line))
 		default:
