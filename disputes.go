@@ -19,7 +19,7 @@ type DisputeStatus string
 const (
 	DisputeNeedsResponse DisputeStatus = "needs_response" // send evidence by the due date
 	DisputeUnderReview   DisputeStatus = "under_review"   // the bank is deciding
-	DisputeWon           DisputeStatus = "won"            // you keep the money
+	DisputeWon           DisputeStatus = "won"            // you keep the money, though Adyen takes a fee
 	DisputeLost          DisputeStatus = "lost"           // the amount and a fee are taken back
 )
 
@@ -50,7 +50,9 @@ type Dispute struct {
 	Reason          DisputeReason `json:"reason"`
 	CreatedDate     time.Time     `json:"created_date,omitzero"`
 	EvidenceDueDate time.Time     `json:"evidence_due_date,omitzero"`
-	// Fee and NetAmount are set once the dispute is lost. NetAmount is negative.
+	// Fee and NetAmount are set once the dispute is lost. Adyen charges a fee for one
+	// that is won, too. NetAmount is negative, and is what the dispute cost: it need
+	// not equal the amount and the fee together.
 	Fee               Pence             `json:"fee,omitempty"`
 	NetAmount         Pence             `json:"net_amount,omitempty"`
 	SettlementSummary SettlementSummary `json:"settlement_summary,omitzero"`

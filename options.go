@@ -121,8 +121,8 @@ func WithUserAgent(product string) Option {
 }
 
 // WithProvider names the account's payment service provider, so that its own
-// limits are validated too: Stripe's minimum of 30p and Worldpay's maximum of
-// £5,000.
+// limits are validated too: Stripe's minimum of 30p, Adyen's of 21p, and Worldpay's
+// maximum of £5,000. Change it when the account changes its provider.
 func WithProvider(provider Provider) Option {
 	return func(s *settings) error {
 		if _, ok := providerLimits[provider]; !ok {

@@ -35,7 +35,10 @@ type Refund struct {
 	Status            RefundStatus      `json:"status"`
 	CreatedDate       time.Time         `json:"created_date,omitzero"`
 	SettlementSummary SettlementSummary `json:"settlement_summary,omitzero"`
-	// Fee and NetAmount are set only by the 2018 API, and for some providers.
+	// Fee is what the provider charged for the refund, as Adyen does. NetAmount is
+	// negative: the fee, and the amount too if the refund has succeeded. Both are zero
+	// until the fee is known, which can take minutes. [RefundsService.Create] never
+	// gives them, and searches may not, so use [RefundsService.Get] or [RefundsService.List].
 	Fee       Pence        `json:"fee,omitempty"`
 	NetAmount Pence        `json:"net_amount,omitempty"`
 	Links     RelatedLinks `json:"_links,omitzero"`

@@ -37,7 +37,7 @@ var generalLimits = amountLimits{1, maxAmount}
 var paymentLimits = amountLimits{0, maxAmount}
 
 var providerLimits = map[Provider]amountLimits{
-	ProviderAdyen:    paymentLimits,
+	ProviderAdyen:    {21, maxAmount},
 	ProviderSandbox:  paymentLimits,
 	ProviderSmartpay: paymentLimits,
 	ProviderStripe:   {30, maxAmount},

@@ -117,6 +117,8 @@ func TestRulesThatDependOnTheAccount(t *testing.T) {
 		{testKey, govukpay.WithProvider(govukpay.ProviderWorldpay), 500_001, "http://a.example", []string{"amount"}},
 		{testKey, govukpay.WithProvider(govukpay.ProviderWorldpay), 500_000, "http://a.example", nil},
 		{testKey, govukpay.WithProvider(govukpay.ProviderWorldpay), 0, "http://a.example", nil},
+		{testKey, govukpay.WithProvider(govukpay.ProviderAdyen), 20, "http://a.example", []string{"amount"}},
+		{testKey, govukpay.WithProvider(govukpay.ProviderAdyen), 21, "http://a.example", nil},
 		{testKey, govukpay.WithProvider(govukpay.ProviderAdyen), 10_000_000, "http://a.example", nil},
 		{"api_live_x", govukpay.WithoutValidation(), 20_000_000, "http://a.example", nil},
 	} {

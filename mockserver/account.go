@@ -70,8 +70,12 @@ func (a *Account) Client(options ...govukpay.Option) *govukpay.Client {
 	return client
 }
 
-// Update changes the account from now on, to disable it, say. Its key, its
-// provider and whether it is live cannot change.
+// Update changes the account from now on, to disable it, say. Its key, whether it
+// is live and whether it is for Direct Debit cannot change.
+//
+// Changing the provider stages a move such as that from Stripe to Adyen. New payments
+// go to the new provider, those of earlier agreements included. Earlier payments keep
+// theirs, with its test cards, fees and payouts, and so do their refunds and disputes.
 //
 // If something else changes the account while edit runs, edit is called again
 // with the new settings, so that neither change is lost.

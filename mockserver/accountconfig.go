@@ -12,8 +12,8 @@ import (
 type AccountConfig struct {
 	// APIKey is generated when empty.
 	APIKey string
-	// Provider is the sandbox when empty. Stripe has a minimum amount, and adds
-	// fees and settlement dates.
+	// Provider is the sandbox when empty. Stripe and Adyen have minimum amounts,
+	// and add fees and settlement dates. [Account.Update] can change it.
 	Provider govukpay.Provider
 	// DirectDebit makes an account of the kind that GOV.UK Pay has retired. It
 	// takes no cards, and no Provider.
@@ -33,8 +33,16 @@ type AccountConfig struct {
 	AllowZeroAmount   bool
 	BlockPrepaidCards bool
 	Surcharges        Surcharges
+	// DisputeAdjustment is what each lost dispute costs beyond its amount and its fee.
+	// Stripe can make such adjustments, which show only in the dispute's net amount.
+	DisputeAdjustment govukpay.Pence
+	// NoWalletExpiry leaves the card's expiry date out of wallet payments, as Adyen
+	// sometimes does. Stripe ignores it: there Apple Pay always has one, and Google Pay never.
+	NoWalletExpiry bool
 	// AwaitProvider leaves every capture and refund submitted until the test
-	// answers for the provider, with [Server.ConfirmCapture] and its kin.
+	// answers for the provider, with [Server.ConfirmCapture] and its kin. With
+	// Adyen, each fee also waits for [Server.ConfirmFee], and each agreement's new
+	// card for [Server.ConfirmAgreement].
 	AwaitProvider bool
 	// Archive makes the mock forget a finished payment after two days, as GOV.UK
 	// Pay does. The payment still reads and refunds, but cancelling or
@@ -79,7 +87,7 @@ func (c AccountConfig) settings() (engine.Settings, error) {
 		AllowZeroAmount: c.AllowZeroAmount, BlockPrepaidCards: c.BlockPrepaidCards, AwaitProvider: c.AwaitProvider,
 		Archive: c.Archive, EmailCollection: engine.EmailCollection(c.EmailCollection), NoBillingAddress: c.NoBillingAddress,
 		SkipOutcomePages: c.SkipOutcomePages, CardTypes: engine.CardTypes(c.CardTypes), PageText: engine.PageText(c.PageText),
-		Wallets: c.Wallets, AutoPay: string(c.AutoPay),
+		Wallets: c.Wallets, AutoPay: string(c.AutoPay), DisputeAdjustment: int64(c.DisputeAdjustment), NoWalletExpiry: c.NoWalletExpiry,
 		Surcharges: engine.Surcharges{
 			Credit: int64(c.Surcharges.Credit), Debit: int64(c.Surcharges.Debit), PrepaidDebit: int64(c.Surcharges.PrepaidDebit),
 		},
@@ -101,7 +109,7 @@ func accountConfig(s engine.Settings, key string) AccountConfig {
 		AllowZeroAmount: s.AllowZeroAmount, BlockPrepaidCards: s.BlockPrepaidCards, AwaitProvider: s.AwaitProvider,
 		Archive: s.Archive, EmailCollection: EmailCollection(s.EmailCollection), NoBillingAddress: s.NoBillingAddress,
 		SkipOutcomePages: s.SkipOutcomePages, CardTypes: CardTypes(s.CardTypes), PageText: PageText(s.PageText),
-		Wallets: s.Wallets, AutoPay: Card(s.AutoPay),
+		Wallets: s.Wallets, AutoPay: Card(s.AutoPay), DisputeAdjustment: govukpay.Pence(s.DisputeAdjustment), NoWalletExpiry: s.NoWalletExpiry,
 		Surcharges: Surcharges{
 			govukpay.Pence(s.Surcharges.Credit), govukpay.Pence(s.Surcharges.Debit), govukpay.Pence(s.Surcharges.PrepaidDebit),
 		},

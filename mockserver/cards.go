@@ -1,9 +1,14 @@
 package mockserver
 
 // Card is a card number, which may hold spaces. Every test card in GOV.UK Pay's
-// documentation works, on any card account, whether or not it is named here. A
-// Worldpay account also takes Worldpay's own, such as 4462030000000000. Any other
-// valid number ends in a provider error, as it does in GOV.UK Pay's sandbox.
+// documentation for the sandbox or Stripe works, on any card account, whether or not
+// it is named here. Worldpay and Adyen also take their own, such as 4462030000000000
+// and 4000620000000007. Any other valid number ends in a provider error, as it does
+// in GOV.UK Pay's sandbox.
+//
+// With Adyen, 4111111111111111 needs a 3D Secure check. 5355630012345678 fails with
+// P0010 if the cardholder's name is DECLINED, CARD_EXPIRED or CVC_DECLINED, and ends
+// in error if it is ERROR. Give the name in [Payer], or prefill it.
 type Card string
 
 // Cards that pay.
@@ -14,7 +19,7 @@ const (
 	CardAmericanExpress Card = "371449635398431"
 	CardPrepaid         Card = "4000160000000004"
 	// CardThreeDSecure needs a 3D Secure check, which the payment then shows. In a
-	// browser, the challenge appears only on a Stripe account. [Server.Pay] passes
+	// browser, the challenge appears only with Stripe or Adyen. [Server.Pay] passes
 	// it, and so does [Server.EnterCard] unless [Payer.StopAtChallenge] is set.
 	CardThreeDSecure Card = "4000002500003155"
 

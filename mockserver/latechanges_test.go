@@ -46,8 +46,8 @@ func refundOf(t *testing.T, srv *mockserver.Server, id string, amount govukpay.P
 	return refund.ID
 }
 
-func TestALateCaptureTurnsAnErrorIntoARefundableSuccessInSilence(t *testing.T) {
-	for _, wait := range []time.Duration{time.Minute, 7 * day} {
+func TestALateCaptureTurnsAnErrorIntoASuccessInSilence(t *testing.T) {
+	for wait, archived := range map[time.Duration]bool{time.Minute: false, 7 * day: true} {
 		srv := startHolding(t, mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay, AwaitProvider: true, Archive: true})
 		id := paidOn(t, srv)
 		require.NoError(t, srv.FailCapture(id))
@@ -60,8 +60,17 @@ func TestALateCaptureTurnsAnErrorIntoARefundableSuccessInSilence(t *testing.T) {
 		assert.Contains(t, eventsOf(t, srv, id), govukpay.StatusError)
 		assert.Len(t, srv.WebhookMessages(), messages)
 		assert.EqualValues(t, 14500, cardRecord(t, srv, id).Charged)
-		refundOf(t, srv, id, 14500)
 		assert.ErrorContains(t, srv.ConfirmCapture(id), "not under way")
+
+		payment := read(t, srv, id)
+		assert.Equal(t, archived, payment.SettlementSummary.CapturedDate.IsZero())
+		_, err := srv.Client().Refunds.Create(t.Context(), id, govukpay.CreateRefundRequest{Amount: 14500})
+		if archived {
+			assert.Equal(t, govukpay.RefundSummary{Status: "unavailable", AmountAvailable: 14500}, payment.RefundSummary)
+			assert.ErrorIs(t, err, govukpay.ErrRefundBlocked)
+		} else {
+			assert.NoError(t, err)
+		}
 	}
 }
 
@@ -188,4 +197,74 @@ func TestStripeSettlesNothingUntilTakingsCoverRefundsAndLostDisputesByAPound(t *
 	srv.Advance(7 * day)
 	payout := govukpay.DateOf(monday.Add(23 * day))
 	assert.Equal(t, []govukpay.Date{payout, payout, payout, payout}, dates(almost, last))
+}
+
+func TestAReversalReachesTheConnectorOnlyThroughArchiving(t *testing.T) {
+	srv := startHolding(t, mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Archive: true})
+	id := paidOn(t, srv)
+	refund := refundOf(t, srv, id, 14500)
+	require.NoError(t, srv.FailRefund(refund))
+	refundAgain := func(body string) string { return outcome(t, srv, "POST", "/v1/payments/"+id+"/refunds", body) }
+
+	assert.Equal(t, govukpay.RefundSuccess, readRefund(t, srv, id, refund).Status)
+	assert.NotContains(t, eventsOf(t, srv, id), govukpay.StatusError)
+	assert.Equal(t, "400 P0603", refundAgain(`{"amount":100,"refund_amount_available":14500}`))
+
+	srv.Advance(2 * day)
+
+	assert.Equal(t, govukpay.RefundError, readRefund(t, srv, id, refund).Status)
+	assert.Contains(t, eventsOf(t, srv, id), govukpay.StatusError)
+	assert.Equal(t, govukpay.RefundSummary{Status: "full", AmountSubmitted: 14500}, read(t, srv, id).RefundSummary)
+	assert.Equal(t, "412 P0604", refundAgain(`{"amount":100,"refund_amount_available":0}`), "the payment's own figure is refused")
+	assert.Equal(t, "412 P0604", refundAgain(`{"amount":100}`), "and is what the service fills in")
+	assert.Equal(t, "202", refundAgain(`{"amount":100,"refund_amount_available":14500}`))
+	assert.Equal(t, govukpay.RefundSummary{Status: "available", AmountAvailable: 14400, AmountSubmitted: 100}, read(t, srv, id).RefundSummary)
+}
+
+func TestAFailedRefundsEventGainsACodeOnceThePaymentIsArchived(t *testing.T) {
+	srv := startHolding(t, mockserver.AccountConfig{Archive: true}, mockserver.WithRefundDelay(time.Second))
+	id := paidOn(t, srv)
+	require.NoError(t, srv.FailRefund(refundOf(t, srv, id, 100)))
+	last := func() govukpay.State {
+		events, err := srv.Client().Payments.Events(t.Context(), id)
+		require.NoError(t, err)
+		return events[len(events)-1].State
+	}
+	assert.Equal(t, govukpay.State{Status: govukpay.StatusError, Finished: true}, last())
+	srv.Advance(2 * day)
+	assert.Equal(t, govukpay.State{Status: govukpay.StatusError, Finished: true, Code: "P0050", Message: "Payment provider returned an error"}, last())
+}
+
+func TestStripeRefusesTheRefundOfADisputedPaymentThatIsNotYetArchived(t *testing.T) {
+	srv := startHolding(t, mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Archive: true})
+	id := paidOn(t, srv)
+	_, err := srv.OpenDispute(id, "")
+	require.NoError(t, err)
+
+	assert.Equal(t, "500 P0698", outcome(t, srv, "POST", "/v1/payments/"+id+"/refunds", `{"amount":1}`))
+
+	assert.Equal(t, govukpay.RefundError, srv.Account().Refunds()[0].Status)
+	assert.Equal(t, mockserver.CardRecord{Charged: 14500}, cardRecord(t, srv, id))
+}
+
+func TestWorldpayNeverCapturesAPaymentOfNothing(t *testing.T) {
+	srv := startHolding(t, mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay, AllowZeroAmount: true, Archive: true})
+	require.Equal(t, "201", outcome(t, srv, "POST", "/v1/payments",
+		`{"amount":0,"reference":"r","description":"d","return_url":"https://service.example.org"}`))
+	id := srv.Account().Payments()[0].ID
+	require.NoError(t, srv.Pay(id, mockserver.CardVisa))
+	srv.Advance(7 * day)
+
+	payment := read(t, srv, id)
+	assert.Equal(t, govukpay.StatusSuccess, payment.State.Status)
+	assert.Equal(t, govukpay.RefundSummary{Status: "pending"}, payment.RefundSummary)
+	assert.Zero(t, payment.SettlementSummary.CapturedDate)
+	assert.Equal(t, "404 P1000", outcome(t, srv, "POST", "/v1/payments/"+id+"/capture", ""), "it is archived all the same")
+}
+
+func TestALostDisputeCanCostMoreThanItsAmountAndFee(t *testing.T) {
+	srv := startHolding(t, mockserver.AccountConfig{Provider: govukpay.ProviderStripe, DisputeAdjustment: 90})
+	dispute := decide(t, srv, paidOn(t, srv), govukpay.DisputeLost)
+	assert.Equal(t, []govukpay.Pence{14500, 1500, -16090}, []govukpay.Pence{dispute.Amount, dispute.Fee, dispute.NetAmount})
+	assert.ErrorContains(t, srv.Account().Update(func(c *mockserver.AccountConfig) { c.DisputeAdjustment = -1 }), "from 0 to")
 }

@@ -141,10 +141,13 @@ func WithInclusiveFromDate() Option {
 //	WithRecurringDelay(2 * time.Second)
 //	WithRefundDelay(2 * time.Second)
 //	WithSearchLag(time.Second)
+//	WithAdyenDelay(2 * time.Minute)
 func Realistic() Option {
 	return func(s *settings) error {
 		s.rates = govukpay.Rates{Create: 15, Capture: 15, Other: 15, Read: 75}
-		s.engine.Delays = engine.Delays{Capture: time.Second, Recurring: 2 * time.Second, Refund: 2 * time.Second, Search: time.Second}
+		s.engine.Delays = engine.Delays{
+			Capture: time.Second, Recurring: 2 * time.Second, Refund: 2 * time.Second, Search: time.Second, Adyen: 2 * time.Minute,
+		}
 		return nil
 	}
 }
@@ -177,6 +180,13 @@ func WithRecurringDelay(d time.Duration) Option {
 // WithRefundDelay leaves a refund submitted for d before it succeeds.
 func WithRefundDelay(d time.Duration) Option {
 	return func(s *settings) error { return setDelay(&s.engine.Delays.Refund, d, "refund delay") }
+}
+
+// WithAdyenDelay makes Adyen slow to report what it has done. Its captures and refunds
+// take d longer than other providers', and the fee of each shows d after that. An
+// agreement stays as it was for d after its set-up payment, and only then becomes active.
+func WithAdyenDelay(d time.Duration) Option {
+	return func(s *settings) error { return setDelay(&s.engine.Delays.Adyen, d, "Adyen delay") }
 }
 
 // WithSearchLag makes searches, refund lists and reads of archived payments show

@@ -50,7 +50,8 @@ const (
 
 // PayWithWallet is [Server.Pay] with the card held in a wallet. The payment shows
 // the wallet, and has no billing address, first digits or surcharge. MOTO
-// payments, and those that set an agreement up, take no wallet.
+// payments, and those that set an agreement up, take no wallet. For the card's expiry
+// date, see [AccountConfig.NoWalletExpiry].
 //
 // On a sandbox account the payment's description decides the outcome, as it does
 // in GOV.UK Pay: "declined" or "refused" fails, "error" ends in error, and any

@@ -39,6 +39,7 @@ func debitResult(p *engine.Payment) govukpay.Payment {
 func refundResult(r *engine.Refund) govukpay.Refund {
 	return govukpay.Refund{
 		ID: r.ID, PaymentID: r.PaymentID, Amount: govukpay.Pence(r.Amount), Status: govukpay.RefundStatus(r.Status),
+		Fee: govukpay.Pence(r.Fee), NetAmount: govukpay.Pence(r.Net()),
 		CreatedDate: r.Created, SettlementSummary: govukpay.SettlementSummary{SettledDate: dayOf(r.Settled)},
 	}
 }
@@ -58,7 +59,7 @@ func disputeResult(d *engine.Dispute) govukpay.Dispute {
 	return govukpay.Dispute{
 		ID: d.ID, PaymentID: d.PaymentID, Amount: govukpay.Pence(d.Amount),
 		Status: govukpay.DisputeStatus(d.Status), Reason: govukpay.DisputeReason(d.Reason),
-		CreatedDate: d.Created, EvidenceDueDate: d.EvidenceDue, Fee: govukpay.Pence(d.Fee), NetAmount: govukpay.Pence(d.Net()),
+		CreatedDate: d.Created, EvidenceDueDate: d.EvidenceDue, Fee: govukpay.Pence(d.Fee), NetAmount: govukpay.Pence(d.Net),
 		SettlementSummary: govukpay.SettlementSummary{SettledDate: dayOf(d.Settled)},
 	}
 }

@@ -35,7 +35,7 @@ func TestTheFileIsFitToGenerateHelpersFrom(t *testing.T) {
 
 func TestEveryRouteAndKeyIsAsTheFileSays(t *testing.T) {
 	m := start(t)
-	for _, traffic := range []func(*mock){accounts, cardPayments, provider, directDebit, agreements, faultsAndLogs, webhooks, lastOfAll} {
+	for _, traffic := range []func(*mock){accounts, cardPayments, provider, adyen, directDebit, agreements, faultsAndLogs, webhooks, lastOfAll} {
 		traffic(m)
 	}
 

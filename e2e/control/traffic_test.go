@@ -30,7 +30,7 @@ func accounts(m *mock) {
 		"no_moto": true, "no_moto_api": true, "no_recurring": true, "no_telephone": true, "allow_zero_amount": true, "block_prepaid_cards": true,
 		"surcharges": {"credit": 250, "debit": 100, "prepaid_debit": 50}, "await_provider": true, "archive": true,
 		"email_collection": "optional", "no_billing_address": true, "skip_outcome_pages": true, "card_types": ["visa_debit", "jcb"],
-		"wallets": true, "auto_pay": "4000056655665556",
+		"dispute_adjustment": 90, "no_wallet_expiry": true, "wallets": true, "auto_pay": "4000056655665556",
 		"page_text": {"declined": "a", "error": "b", "cancelled": "c", "email_hint": "d", "banner": "e"}}`).ID())
 	m.call("PATCH "+path, `{"disabled": false}`)
 	m.call("POST "+path+"/keys", `{"api_key": "a-second-key"}`)
@@ -88,6 +88,24 @@ func provider(m *mock) {
 	for _, list := range []string{"payments", "refunds", "disputes"} {
 		m.call(fmt.Sprintf("GET /%s?account_id=%d", list, account.ID()), "")
 	}
+}
+
+func adyen(m *mock) {
+	account := m.addAccount(`{"provider": "stripe", "await_provider": true}`)
+	m.call(fmt.Sprint("PATCH /accounts/", account.ID()), `{"provider": "adyen"}`)
+	id := m.call("POST /agreements", fmt.Sprintf(`{"agreements": [{"account_id": %d, "status": "created"}]}`, account.ID())).AgreementIDs[0]
+	payment, err := account.Client().Payments.Create(m.t.Context(), govukpay.CreatePaymentRequest{
+		Amount: 500, Reference: "GW-1", Description: "Garden waste", ReturnURL: "https://service.example.org/paid", SetUpAgreement: id,
+	})
+	require.NoError(m.t, err)
+	for _, step := range []string{"/pay", "/confirm-capture", "/confirm-fee"} {
+		m.call("POST /payments/"+payment.ID+step, "")
+	}
+	refund, err := account.Client().Refunds.Create(m.t.Context(), payment.ID, govukpay.CreateRefundRequest{Amount: 100})
+	require.NoError(m.t, err)
+	m.call("POST /refunds/"+refund.ID+"/confirm-fee", "")
+	m.call("POST /agreements/"+id+"/confirm", "")
+	m.call("POST /agreements/"+id+"/disable-card", "")
 }
 
 func directDebit(m *mock) {

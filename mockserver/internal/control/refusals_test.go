@@ -22,7 +22,7 @@ func TestABadValueIsRefusedByName(t *testing.T) {
 		{"POST /accounts", `{"api_key": "taken"}`, "api_key", "belongs to account 1"},
 		{"POST /accounts/1/keys", `{"api_key": "a b"}`, "api_key", "without spaces"},
 		{"PATCH /accounts/1", `{"live": true, "disabled": true}`, "live", "cannot change"},
-		{"PATCH /accounts/1", `{"provider": "stripe", "disabled": true}`, "provider", "cannot change"},
+		{"PATCH /accounts/1", `{"provider": "gocardless", "disabled": true}`, "provider", "cannot change"},
 		{"POST /agreements", `{"agreements": [{"agreement_id": "a b"}]}`, "agreements[0].agreement_id", "letters, digits"},
 		{"POST /agreements", `{"agreements": [{"description": "` + strings.Repeat("x", 256) + `"}]}`, "agreements[0].description", "at most 255"},
 		{"POST /agreements", `{"agreements": [{"status": "created", "cardholder_name": "A"}]}`, "agreements[0].cardholder_name", "has no card"},

@@ -44,8 +44,12 @@ type Settings struct {
 	AllowZeroAmount   bool       `json:"allow_zero_amount,omitempty"`
 	BlockPrepaidCards bool       `json:"block_prepaid_cards,omitempty"`
 	Surcharges        Surcharges `json:"surcharges,omitzero"`
-	// AwaitProvider leaves captures and refunds submitted until they are
-	// confirmed or failed, as by a provider's notification.
+	// DisputeAdjustment is the pence that a lost dispute costs beyond its amount and its fee.
+	DisputeAdjustment int64 `json:"dispute_adjustment,omitempty"`
+	// NoWalletExpiry leaves the expiry date out of wallet payments, except those of Stripe.
+	NoWalletExpiry bool `json:"no_wallet_expiry,omitempty"`
+	// AwaitProvider leaves captures and refunds submitted until they are confirmed or
+	// failed, as by a provider's notification. Adyen's fees and saved cards wait too.
 	AwaitProvider bool `json:"await_provider,omitempty"`
 	// Archive moves a finished payment out of the connector after ArchiveAge.
 	Archive bool `json:"archive,omitempty"`
@@ -95,6 +99,9 @@ func (s *Settings) normalise() error {
 			return BadField("surcharges."+c.key, "a surcharge must be from 0 to %d pence", MaxAmount)
 		}
 	}
+	if s.DisputeAdjustment < 0 || s.DisputeAdjustment > MaxAmount {
+		return BadField("dispute_adjustment", "a dispute's adjustment must be from 0 to %d pence", MaxAmount)
+	}
 	return cmp.Or(s.checkPageSettings(), s.checkAutoPay())
 }
 
@@ -113,20 +120,19 @@ func (e *Engine) AddAccount(settings Settings, key string) (Account, error) {
 	return a.view(), nil
 }
 
-// UpdateAccount changes an account's settings, all but its provider and whether
-// it is live. edit runs under the lock, so it must not call the engine.
+// UpdateAccount changes an account's settings, all but whether it is live and
+// whether it takes cards. edit runs under the lock, so it must not call the engine.
 func (e *Engine) UpdateAccount(id int64, edit func(*Settings)) (Account, error) {
-	const fixed = "an account cannot change its provider or whether it is live: add another account"
 	return e.changeAccount(id, func(a *account) error {
 		settings := a.Settings
 		edit(&settings)
 		switch err := settings.normalise(); {
 		case err != nil:
 			return err
-		case settings.Provider != a.Provider:
-			return BadField("provider", fixed)
+		case (settings.Provider == DirectDebit) != (a.Provider == DirectDebit):
+			return BadField("provider", "an account cannot change between cards and Direct Debit: add another account")
 		case settings.Live != a.Live:
-			return BadField("live", fixed)
+			return BadField("live", "an account cannot change whether it is live: add another account")
 		}
 		a.Settings = settings
 		return nil

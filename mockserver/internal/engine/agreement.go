@@ -35,6 +35,8 @@ type Agreement struct {
 	// Card is the stored card, or a Direct Debit payer's name. SetUp is when it was stored.
 	Card  CardDetails
 	SetUp time.Time
+	// Activating says that a set-up payment has succeeded, and that Adyen has yet to report its card as saved.
+	Activating bool
 
 	// The rest are for Direct Debit. Token is as on a [Payment].
 	ProviderID string
@@ -47,6 +49,8 @@ type agreement struct {
 	index   uint32
 	account *account
 	card    *Card
+	// setUpBy is the latest set-up payment to have succeeded.
+	setUpBy *payment
 	// charged is whether the stored card has been asked for a payment yet.
 	charged bool
 	// declines has an entry for each coming charge that is to be declined: whether it can be retried.

@@ -7,13 +7,19 @@ const ArchiveAge = 48 * time.Hour
 
 // archivedAt reports whether only the ledger holds the payment at t.
 func (p *payment) archivedAt(t time.Time) bool {
-	return p.account.Archive && t.Sub(p.Created) >= ArchiveAge && p.history.statusAt(t).final()
+	return p.account.Archive && t.Sub(p.Created) >= ArchiveAge && p.doneAt(t)
+}
+
+// doneAt reports whether the connector expects to hear no more of the payment.
+func (p *payment) doneAt(t time.Time) bool {
+	status := p.history.statusAt(t)
+	return status.final() || (status == CaptureSubmitted && p.Amount == 0)
 }
 
 // archived is archivedAt now, except that the connector keeps a payment until
 // the ledger has caught up with it.
 func (e *Engine) archived(p *payment) bool {
-	return p.archivedAt(e.now) && p.history.statusAt(e.horizon(Lagging)).final()
+	return p.archivedAt(e.now) && p.doneAt(e.horizon(Lagging))
 }
 
 // Archived reports whether only the ledger holds a payment.

@@ -8,12 +8,12 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 		payer.Address = Address{}
 	}
 	e.present(p, card, cardDetails(card, payer), payer.Email)
-	if e.failUnlessApproved(p, card.Outcome) {
+	if e.failUnlessApproved(p, card.outcomeFor(payer.Name)) {
 		return
 	}
 	if p.Mode == ModeWeb {
 		p.Surcharge = p.account.SurchargeFor(card)
-		p.ThreeDSecure = card.ThreeDSecure || p.account.WorldpayChallenges(payer.Name)
+		p.ThreeDSecure = card.ThreeDSecure || p.settings().WorldpayChallenges(payer.Name)
 	}
 	if p.ThreeDSecure {
 		e.move(p, Authorisation3DSRequired)
@@ -44,6 +44,7 @@ func cardDetails(card *Card, payer Payer) CardDetails {
 	return CardDetails{
 		Brand: card.Brand, Type: card.Type, Expiry: payer.Expiry, Name: masked(payer.Name), Address: payer.Address.masked(),
 		FirstDigits: shown[:6], LastDigits: shown[6:],
+		BlankLine2: payer.onPage && payer.Address != Address{} && payer.Address.Line2 == "",
 	}
 }
 

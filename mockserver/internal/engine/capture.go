@@ -21,13 +21,18 @@ func (e *Engine) Capture(accountID int64, id string) (Payment, error) {
 // Direct Debit payment. That overrules an earlier failure of a card payment.
 func (e *Engine) ConfirmCapture(id string) (Payment, error) {
 	return e.change(AnyAccount, id, func(p *payment) error {
-		switch {
-		case p.capturing():
+		switch archived := e.archived(p); {
+		case p.capturing() && !archived:
 			e.finishCapture(p)
-		case !p.Status.EndedUnpaid():
+		case !p.capturing() && !p.Status.EndedUnpaid():
 			return wrongState(p, "confirm a capture that is not under way")
 		case p.Authorised.IsZero():
 			return wrongState(p, "confirm a capture when no card reached the provider")
+		case archived:
+			// The ledger is told of the success, but not of its date or that it could be refunded.
+			p.archivedRefunds = statuses[p.Status].refunds
+			e.chargeForCapture(p)
+			e.setStatus(p, Captured)
 		default:
 			// The connector forces this status, and neither webhooks nor the payer hear of it.
 			e.takeMoney(p)
@@ -62,12 +67,28 @@ func (e *Engine) beginCapture(p *payment, status Status) {
 	switch {
 	case e.config.CaptureFails != nil && e.config.CaptureFails(p.AccountID, p.ID):
 		delay, answer = max(delay, lateFailure), e.failCapture
-	case p.account.AwaitProvider:
+	case p.account.AwaitProvider, p.Provider == Worldpay && p.Amount == 0: // Worldpay never reports a capture of nothing
 		answer = e.submitCapture
+	case e.reportDelay(p) > 0:
+		e.whileCapturing(p, delay, e.submitCapture)
+		delay += e.reportDelay(p)
 	}
+	e.whileCapturing(p, delay, answer)
+}
+
+// reportDelay is how much longer than others the payment's provider takes to report what it has done.
+func (e *Engine) reportDelay(p *payment) time.Duration {
+	if p.Provider == Adyen {
+		return e.config.Delays.Adyen
+	}
+	return 0
+}
+
+// whileCapturing takes a step after a delay, unless the capture has ended by then.
+func (e *Engine) whileCapturing(p *payment, delay time.Duration, step func(*payment)) {
 	e.runAfter(p.AccountID, delay, func() {
 		if p.capturing() {
-			answer(p)
+			step(p)
 		}
 	})
 }
@@ -94,10 +115,7 @@ func (e *Engine) finishCapture(p *payment) {
 
 func (e *Engine) takeMoney(p *payment) {
 	p.Captured = e.now
-	if p.Provider == Stripe {
-		p.Fee, p.Settled = stripeFee(p.Total()), time.Time{}
-		e.awaitPayout(p.account, p.Total()-p.Fee, &p.Settled)
-	}
+	e.chargeForCapture(p)
 }
 
 func (e *Engine) failCapture(p *payment) {

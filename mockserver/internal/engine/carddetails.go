@@ -18,6 +18,8 @@ type CardDetails struct {
 	Name        string // also the payer's name on a Direct Debit payment
 	Address     Address
 	Wallet      string // Apple Pay, Google Pay, or empty
+	// BlankLine2 says that the address's second line was sent empty, and not left out.
+	BlankLine2 bool
 }
 
 // prefilled is what is kept of the details that come with a new payment.

@@ -60,11 +60,10 @@ func (s *Settings) LookUpCard(number string) (Card, bool) {
 // card is [Settings.LookUpCard] for a number without spaces. It returns nil for a bad one.
 func (s *Settings) card(number string) *Card {
 	numbered := func(c Card) bool { return c.Number == number }
-	if i := slices.IndexFunc(testCards[:], numbered); i >= 0 {
-		return &testCards[i]
-	}
-	if i := slices.IndexFunc(worldpayCards[:], numbered); i >= 0 && s.Provider == Worldpay {
-		return &worldpayCards[i]
+	for _, cards := range [...][]Card{providerCards[s.Provider], testCards[:]} {
+		if i := slices.IndexFunc(cards, numbered); i >= 0 {
+			return &cards[i]
+		}
 	}
 	if len(number) < 12 || len(number) > 19 || !Digits(number) || !luhn(number) {
 		return nil

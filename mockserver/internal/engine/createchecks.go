@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 
 	"github.com/govukpay/govukpay/internal/returnurl"
@@ -79,8 +80,9 @@ func (r *PaymentRequest) checkTexts() error {
 }
 
 func checkAmount(a *account, amount int64) error {
-	if a.Provider == Stripe && amount < MinStripeAmount {
-		return refuse(AmountBelowMinimum, "Payments under %d pence are not allowed for Stripe accounts", MinStripeAmount)
+	if t := tariffs[a.Provider]; amount < t.minimum {
+		message := fmt.Sprintf("Payments under %d pence are not allowed for %s accounts", t.minimum, t.name)
+		return &Refusal{Identifier: AmountBelowMinimum, Message: message, Minimum: t.minimum}
 	}
 	return checkNotZero(a, amount)
 }

@@ -33,23 +33,15 @@ type Dispute struct {
 	Status        DisputeStatus
 	Created       time.Time
 	EvidenceDue   time.Time
-	// Fee and Settled are set only for a lost dispute.
-	Fee     int64
-	Settled time.Time
-}
-
-// Net is what a lost dispute costs the service, as a negative amount, and otherwise 0.
-func (d *Dispute) Net() int64 {
-	if d.Status != DisputeLost {
-		return 0
-	}
-	return -d.Amount - d.Fee
+	// The rest are set only once the dispute has cost the service something. Net is that cost, and negative.
+	Fee, Net int64
+	Settled  time.Time
 }
 
 type dispute struct {
 	Dispute
 	history history[DisputeStatus]
-	account *account
+	payment *payment
 }
 
 func (d *dispute) decided() bool { return d.Status == DisputeWon || d.Status == DisputeLost }
@@ -57,8 +49,8 @@ func (d *dispute) decided() bool { return d.Status == DisputeWon || d.Status == 
 func (d *dispute) viewAt(t time.Time) Dispute {
 	v := d.Dispute
 	v.Status, v.Settled = d.history.statusAt(t), reached(v.Settled, t)
-	if v.Status == DisputeLost {
-		v.Fee = disputeFee
+	if v.Status != d.Status {
+		v.Fee, v.Net = 0, 0
 	}
 	return v
 }
@@ -85,7 +77,7 @@ func (e *Engine) OpenDispute(paymentID, reason string) (Dispute, error) {
 
 func (e *Engine) openDispute(p *payment, reason string) *dispute {
 	lastDay := e.now.Add(evidenceWindow).Truncate(24 * time.Hour)
-	d := &dispute{account: p.account, Dispute: Dispute{
+	d := &dispute{payment: p, Dispute: Dispute{
 		ID: e.newID(), PaymentID: p.ID, Amount: p.Total(), Reason: reason,
 		Created: e.now, EvidenceDue: lastDay.Add(24*time.Hour - time.Second),
 	}}
@@ -131,10 +123,17 @@ func (e *Engine) UpdateDispute(id string, status DisputeStatus) (Dispute, error)
 func (e *Engine) moveDispute(d *dispute, to DisputeStatus) {
 	d.Status = to
 	d.history.add(e.now, to)
+	t, paysOut := tariffs[d.payment.Provider]
+	switch to {
+	case DisputeLost:
+		d.Fee, d.Net = lostDisputeFee, -d.Amount-lostDisputeFee-d.payment.account.DisputeAdjustment
+	case DisputeWon:
+		d.Fee, d.Net = t.wonDispute, -t.wonDispute
+	}
 	switch {
-	case to != DisputeLost:
-	case d.account.Provider == Stripe:
-		e.awaitPayout(d.account, -d.Amount-disputeFee, &d.Settled)
+	case d.Net == 0:
+	case paysOut:
+		e.awaitPayout(d.payment, d.Net, &d.Settled)
 	default:
 		d.Settled = payoutDay(e.now) // the mock keeps no balance for other providers
 	}

@@ -22,6 +22,7 @@ type Delays struct {
 	Recurring time.Duration // from creating an agreement payment until its authorisation
 	Refund    time.Duration // from submitting a refund until it succeeds
 	Search    time.Duration // how far searches and refund lists trail the truth
+	Adyen     time.Duration // what Adyen adds to a capture or a refund, and takes to report a fee or a saved card
 }
 
 // Config is fixed for an engine's life.

@@ -30,6 +30,8 @@ type Event struct {
 	At     time.Time
 	Status Status
 	Refund Refund
+	// Provider is the payment's.
+	Provider Provider
 }
 
 // Events returns a payment's history, oldest first.
@@ -43,12 +45,12 @@ func (e *Engine) Events(accountID int64, id string, freshness Freshness) ([]Even
 	}
 	var events []Event
 	for _, s := range p.history {
-		events = append(events, Event{At: s.at, Status: s.status})
+		events = append(events, Event{At: s.at, Status: s.status, Provider: p.Provider})
 	}
 	for _, r := range p.refunds {
 		for _, s := range r.history {
-			event := Event{At: s.at, Status: p.Status, Refund: r.Refund}
-			event.Refund.Status = s.status
+			event := Event{At: s.at, Status: p.Status, Refund: r.Refund, Provider: p.Provider}
+			event.Refund.Status, event.Refund.Reversed = s.status, r.Reversed && s.status == RefundError
 			events = append(events, event)
 		}
 	}

@@ -19,8 +19,7 @@ type ledger struct {
 	byProviderID     map[string]*payment
 	byIdempotencyKey map[string]keyedRequest
 
-	// balance is what Stripe has yet to pay out, by the day on which it falls due.
-	balance map[time.Time]takings
+	balances map[Provider]balance
 }
 
 func newLedger() ledger {
@@ -28,7 +27,7 @@ func newLedger() ledger {
 		byReference:      map[string]*timeline[*payment]{},
 		byProviderID:     map[string]*payment{},
 		byIdempotencyKey: map[string]keyedRequest{},
-		balance:          map[time.Time]takings{},
+		balances:         map[Provider]balance{},
 	}
 }
 

@@ -13,7 +13,6 @@ import (
 // Limits on what a request may hold. Amounts are pence and lengths are as [Length] counts.
 const (
 	MaxAmount         = 10_000_000
-	MinStripeAmount   = 30
 	MaxTextLength     = 255
 	MaxEmailLength    = 254
 	MaxPostcodeLength = 25

@@ -31,7 +31,7 @@ func (e *Engine) Authorise(r Authorisation) error {
 	e.spentTokens[t.raw] = tokenConsumed
 
 	p := t.payment
-	card, err := p.account.acceptedCard(r.CardNumber)
+	card, err := p.settings().acceptedCard(r.CardNumber)
 	if err != nil {
 		if p.Status == Created {
 			e.move(p, AuthorisationAborted)

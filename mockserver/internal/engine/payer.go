@@ -20,6 +20,9 @@ type Payer struct {
 	FillBlanks bool
 	// StopAtChallenge leaves the payment at a 3D Secure challenge, which is otherwise passed.
 	StopAtChallenge bool
+
+	// onPage says that the details came from the card page, which sends even its empty fields.
+	onPage bool
 }
 
 func (e *Engine) fillBlanks(p *payment, payer Payer) Payer {
@@ -53,7 +56,7 @@ func (e *Engine) EnterCard(id string, payer Payer) (Payment, error) {
 // the card is still in date.
 func (e *Engine) AuthoriseCard(id string, payer Payer) (Payment, error) {
 	return e.onPage(id, "authorise", func(p *payment) error {
-		card, err := p.account.acceptedCard(payer.CardNumber)
+		card, err := p.settings().acceptedCard(payer.CardNumber)
 		if err == nil {
 			payer.Name = cmp.Or(payer.Name, p.Card.Name)
 			e.authorise(p, card, payer)
@@ -153,7 +156,8 @@ func (e *Engine) takeCard(p *payment, payer Payer) (*Card, Payer, error) {
 		payer.CardNumber = p.account.chooseCard(payer.ChooseCard)
 	}
 	payer = e.fillBlanks(p, payer)
-	card, err := p.account.acceptedCard(payer.CardNumber)
+	payer.onPage = true
+	card, err := p.settings().acceptedCard(payer.CardNumber)
 	if err = cmp.Or(err, e.checkExpiry(payer.Expiry)); err != nil {
 		return nil, payer, err
 	}
@@ -168,7 +172,7 @@ func (e *Engine) takeCard(p *payment, payer Payer) (*Card, Payer, error) {
 
 func (e *Engine) confirm(p *payment) {
 	if p.Mode == ModeWeb && p.AgreementID != "" {
-		e.activate(e.agreementByID[p.AgreementID], p)
+		e.saveCard(e.agreementByID[p.AgreementID], p)
 	}
 	switch {
 	case p.DelayedCapture:

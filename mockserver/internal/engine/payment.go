@@ -20,7 +20,8 @@ const (
 type Payment struct {
 	ID        string
 	AccountID int64
-	Provider  Provider
+	// Provider is the one that the account had when the payment was created.
+	Provider Provider
 	// ProviderID is the provider's own id, set at authorisation.
 	ProviderID string
 	Status     Status
@@ -88,6 +89,17 @@ type payment struct {
 	card    *Card
 	// prefilled is what the payer's details replaced, for a lagging read to show. It is nil for nothing.
 	prefilled *payerDetails
+	// feeShown is when the provider reports the fee. It is zero until that is known.
+	feeShown time.Time
+	// archivedRefunds is set by a capture that came after archiving, to the refund summary's status before it.
+	archivedRefunds Refundability
+}
+
+// settings are those of the payment's account, with the payment's own provider.
+func (p *payment) settings() *Settings {
+	s := p.account.Settings
+	s.Provider = p.Provider
+	return &s
 }
 
 type payerDetails struct {
@@ -108,14 +120,17 @@ func (p *payment) viewAt(t time.Time) Payment {
 	}
 	v.Authorised, v.CaptureSubmitted = reached(v.Authorised, t), reached(v.CaptureSubmitted, t)
 	v.Captured, v.Settled = reached(v.Captured, t), reached(v.Settled, t)
+	if reached(p.feeShown, t).IsZero() {
+		v.Fee = 0
+	}
 
 	for _, r := range p.refunds {
-		if !r.Created.After(t) && (r.reversed || r.history.statusAt(t) != RefundError) {
+		if r.countsAt(t) {
 			v.Refunded += r.Amount
 		}
 	}
 	v.Disputed = p.dispute != nil && !p.dispute.Created.After(t) && p.dispute.history.statusAt(t) != DisputeWon
-	v.Refundability = statuses[v.Status].refunds
+	v.Refundability = cmp.Or(p.archivedRefunds, statuses[v.Status].refunds)
 	switch {
 	case v.Disputed && p.knowsDisputeAt(t):
 		v.Refundability = RefundsUnavailable
@@ -195,12 +210,12 @@ func (e *Engine) viewWithToken(p *payment) Payment {
 }
 
 // PaymentByProviderID finds a payment by its provider's id, as a notification
-// must. With AnyAccount it looks in each account of that provider, oldest first.
+// must. With AnyAccount it looks in each account, oldest first.
 func (e *Engine) PaymentByProviderID(accountID int64, provider Provider, providerID string) (Payment, error) {
 	e.lock()
 	defer e.unlock()
 	for _, a := range e.accounts {
-		if p := a.byProviderID[providerID]; p != nil && a.Provider == provider && a.visibleTo(accountID) {
+		if p := a.byProviderID[providerID]; p != nil && p.Provider == provider && a.visibleTo(accountID) {
 			return p.viewAt(e.now), nil
 		}
 	}

@@ -2,10 +2,13 @@ package engine
 
 import "time"
 
-// minPayout is the least that Stripe pays out, in pence.
+// minPayout is the least that a provider pays out, in pence.
 const minPayout = 100
 
-// takings is what a Stripe account has gained or lost towards one day's payout.
+// balance is what one provider has yet to pay an account, by the day on which it falls due.
+type balance map[time.Time]takings
+
+// takings is what an account has gained or lost towards one day's payout.
 type takings struct {
 	net int64
 	// settled points at the settled date of each record that makes up net.
@@ -13,41 +16,45 @@ type takings struct {
 	queued  bool
 }
 
-// awaitPayout adds an amount, which is negative for a refund or a charge, to the
-// account's balance. settled is set when a payout includes it.
-func (e *Engine) awaitPayout(a *account, amount int64, settled *time.Time) {
-	day := payoutDay(e.now)
-	t := a.balance[day]
+// awaitPayout adds an amount, which is negative for a refund or a charge, to the account's
+// balance with the payment's provider. settled is set when a payout includes it.
+func (e *Engine) awaitPayout(p *payment, amount int64, settled *time.Time) {
+	b, day := p.account.balances[p.Provider], payoutDay(e.now)
+	if b == nil {
+		b = balance{}
+		p.account.balances[p.Provider] = b
+	}
+	t := b[day]
 	t.net, t.settled = t.net+amount, append(t.settled, settled)
 	if !t.queued {
 		t.queued = true
-		e.runAt(a.ID, day, func() { a.payOut(day) })
+		e.runAt(p.AccountID, day, func() { b.payOut(day) })
 	}
-	a.balance[day] = t
+	b[day] = t
 }
 
 // payOut settles everything that is due by day, or else nothing: a balance that
 // is too small or negative waits for later takings.
-func (a *account) payOut(day time.Time) {
+func (b balance) payOut(day time.Time) {
 	var net int64
-	for due, t := range a.balance {
+	for due, t := range b {
 		if !due.After(day) {
 			net += t.net
 			t.queued = false // so that a payment seeded into the past is looked at
-			a.balance[due] = t
+			b[due] = t
 		}
 	}
-	for due, t := range a.balance {
+	for due, t := range b {
 		if net >= minPayout && !due.After(day) {
 			for _, settled := range t.settled {
 				*settled = day
 			}
-			delete(a.balance, due)
+			delete(b, due)
 		}
 	}
 }
 
-// payoutDay is the start of the first day on which Stripe can settle money that
+// payoutDay is the start of the first day on which a provider can settle money that
 // moved at t: two working days later, or three from a weekend.
 // Bank holidays are ignored.
 func payoutDay(t time.Time) time.Time {

@@ -81,6 +81,6 @@ func (e *Engine) forgetRecordsOf(a *account) {
 	maps.DeleteFunc(e.paymentByID, func(_ string, p *payment) bool { return p.account == a })
 	maps.DeleteFunc(e.agreementByID, func(_ string, g *agreement) bool { return g.account == a })
 	maps.DeleteFunc(e.refundByID, func(_ string, r *refund) bool { return r.payment.account == a })
-	maps.DeleteFunc(e.disputeByID, func(_ string, d *dispute) bool { return d.account == a })
+	maps.DeleteFunc(e.disputeByID, func(_ string, d *dispute) bool { return d.payment.account == a })
 	maps.DeleteFunc(e.spentTokens, func(raw [tokenSize]byte, _ tokenFate) bool { return e.ownerOf(raw).account == nil })
 }

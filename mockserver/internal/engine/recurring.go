@@ -5,10 +5,53 @@ import (
 	"time"
 )
 
-// activate stores a set-up payment's card, whatever state the agreement was in.
-func (e *Engine) activate(g *agreement, p *payment) {
-	g.Status, g.Cancelled = AgreementActive, time.Time{}
-	g.card, g.Card, g.SetUp, g.charged = p.card, p.Card, e.now, false
+// saveCard asks the provider to keep a set-up payment's card. Adyen answers later,
+// and until then the agreement stays as it was.
+func (e *Engine) saveCard(g *agreement, p *payment) {
+	g.setUpBy, g.Activating = p, true
+	switch delay := e.reportDelay(p); {
+	case p.Provider == Adyen && p.account.AwaitProvider:
+	case delay > 0:
+		e.runAfter(p.AccountID, delay, func() {
+			if g.Activating && g.setUpBy == p {
+				g.activate()
+			}
+		})
+	default:
+		g.activate()
+	}
+}
+
+// activate stores the latest set-up payment's card, whatever state the agreement was in.
+func (g *agreement) activate() {
+	p := g.setUpBy
+	g.Status, g.Cancelled, g.Activating = AgreementActive, time.Time{}, false
+	g.card, g.Card, g.SetUp, g.charged = p.card, p.Card, p.Authorised, false
+}
+
+// ConfirmAgreement is Adyen reporting that it has saved the card of a set-up payment.
+func (e *Engine) ConfirmAgreement(id string) (Agreement, error) {
+	return e.changeAgreement(AnyAccount, id, func(g *agreement) error {
+		if !g.Activating {
+			return refuse(WrongState, "agreement %s is %s, and no set-up payment's card is waiting for Adyen", id, g.Status)
+		}
+		g.activate()
+		return nil
+	})
+}
+
+// DisableCard is the provider withdrawing an active agreement's card, though no payment has failed.
+func (e *Engine) DisableCard(id string) (Agreement, error) {
+	return e.changeAgreement(AnyAccount, id, func(g *agreement) error {
+		switch {
+		case g.account.Provider == DirectDebit:
+			return refuse(WrongState, "agreement %s is for Direct Debit, and has no card to disable", id)
+		case g.Status != AgreementActive:
+			return refuse(WrongState, "cannot disable its card: agreement %s is %s", id, g.Status)
+		}
+		g.Status = AgreementInactive
+		return nil
+	})
 }
 
 // chargeAgreement queues a recurring payment against the card stored now.

@@ -22,7 +22,18 @@ type Refund struct {
 	Amount    int64
 	Status    RefundStatus
 	Created   time.Time
-	Settled   time.Time // zero until Stripe takes it from a payout
+	Settled   time.Time // zero until the provider takes it from a payout
+	Fee       int64     // 0 until the provider has reported one
+	// Reversed marks a refund that succeeded, and that support has put in error.
+	Reversed bool
+}
+
+// Net is what the refund has cost the service, as a negative amount. It is 0 unless there is a fee.
+func (r *Refund) Net() int64 {
+	if r.Fee != 0 && r.Status == RefundSuccess {
+		return -r.Amount - r.Fee
+	}
+	return -r.Fee
 }
 
 type refund struct {
@@ -31,13 +42,19 @@ type refund struct {
 	history history[RefundStatus]
 	// reachedCard is the truth, which a status of error can hide.
 	reachedCard bool
-	// reversed marks a refund that reads error, but that its payment's figures still count.
-	reversed bool
+	// feeShown is as for a payment.
+	feeShown time.Time
+	// uncounted is when the payment's figures stopped counting a reversed refund.
+	uncounted time.Time
 }
 
 func (r *refund) viewAt(t time.Time) Refund {
 	v := r.Refund
 	v.Status, v.Settled = r.history.statusAt(t), reached(v.Settled, t)
+	v.Reversed = v.Reversed && v.Status == RefundError
+	if reached(r.feeShown, t).IsZero() {
+		v.Fee = 0
+	}
 	return v
 }
 
@@ -74,14 +91,19 @@ func (e *Engine) checkRefund(accountID int64, paymentID string, amount int64, av
 	if err != nil {
 		return err
 	}
-	switch v := p.viewAt(e.now); {
+	if available == nil { // the service fills it in from the payment's figures
+		shown := p.viewAt(e.now)
+		left := shown.RefundAvailable()
+		available = &left
+	}
+	switch v := e.refundableView(p); {
 	case p.account.Disabled:
 		return accountDisabled()
 	case v.Disputed && v.Refundability == RefundsUnavailable:
 		return refuse(RefundDisputed, "The payment is disputed and cannot be refunded")
 	case v.Refundability != RefundsAvailable:
 		return notRefundable(string(v.Refundability), fmt.Sprintf("Charge with id [%s] not available for refund.", p.ID))
-	case available != nil && *available != v.RefundAvailable():
+	case *available != v.RefundAvailable():
 		return refuse(RefundAmountMismatch, "Refund Amount Available Mismatch")
 	case amount > v.RefundAvailable():
 		return notRefundable("amount_not_available", "Not sufficient amount available for refund")
@@ -91,8 +113,14 @@ func (e *Engine) checkRefund(accountID int64, paymentID string, amount int64, av
 
 // submitRefund stores a refund and hands it to the provider.
 func (e *Engine) submitRefund(p *payment, amount int64) (Refund, error) {
+	for _, reversed := range e.staleReversals(p) {
+		reversed.uncounted = e.now
+	}
 	r := e.addRefund(p, amount)
-	switch delay := e.config.Delays.Refund; {
+	switch delay := e.config.Delays.Refund + e.reportDelay(p); {
+	case p.Provider == Stripe && p.dispute != nil && p.dispute.Status != DisputeWon:
+		e.finishRefund(r, RefundError)
+		return Refund{}, refuse(ProviderRefused, "Stripe refused to refund a payment that is disputed")
 	case e.config.TransferFails != nil && e.config.TransferFails(p.AccountID, p.ID):
 		e.finishRefund(r, RefundError)
 		r.reachedCard = true
@@ -113,7 +141,9 @@ func notRefundable(reason, message string) error {
 }
 
 func (e *Engine) addRefund(p *payment, amount int64) *refund {
-	r := &refund{payment: p, Refund: Refund{ID: e.newID(), PaymentID: p.ID, Amount: amount, Status: RefundSubmitted, Created: e.now}}
+	r := &refund{payment: p, Refund: Refund{
+		ID: e.newID(), PaymentID: p.ID, Amount: amount, Status: RefundSubmitted, Created: e.now, Fee: tariffs[p.Provider].refund,
+	}}
 	r.history.add(e.now, r.Status)
 	p.refunds = append(p.refunds, r)
 	e.refundByID[r.ID] = r
@@ -130,12 +160,11 @@ func (e *Engine) finishRefund(r *refund, status RefundStatus) {
 
 // moveRefund is the one place where a refund changes status.
 func (e *Engine) moveRefund(r *refund, to RefundStatus) {
+	from := r.Status
 	r.Status, r.reachedCard = to, to == RefundSuccess
 	r.history.add(e.now, to)
+	e.chargeForRefund(r, from)
 	if to == RefundSuccess {
-		if r.payment.Provider == Stripe {
-			e.awaitPayout(r.payment.account, -r.Amount, &r.Settled)
-		}
 		e.announce(r.payment, WebhookRefunded)
 	}
 }
@@ -149,34 +178,31 @@ func (e *Engine) ConfirmRefund(id string) (Refund, error) { return e.answerRefun
 func (e *Engine) FailRefund(id string) (Refund, error) { return e.answerRefund(id, RefundError) }
 
 func (e *Engine) answerRefund(id string, status RefundStatus) (Refund, error) {
+	return e.changeRefund(id, func(r *refund) error {
+		switch provider := r.payment.Provider; {
+		case r.Status == RefundSubmitted, provider == Adyen && r.Status == RefundError && status == RefundSuccess:
+		case provider == Stripe && r.Status == RefundSuccess && status == RefundError:
+			e.reverse(r)
+		default:
+			return refuse(WrongState, "refund %s has already ended in %s", id, r.Status)
+		}
+		e.moveRefund(r, status)
+		return nil
+	})
+}
+
+// changeRefund finds a refund of any account, applies an action to it and returns the result.
+func (e *Engine) changeRefund(id string, action func(*refund) error) (Refund, error) {
 	e.lock()
 	defer e.unlock()
 	r := e.refundByID[id]
 	if r == nil {
 		return Refund{}, refuse(NotFound, "no refund has the id %q", id)
 	}
-	switch provider := r.payment.Provider; {
-	case r.Status == RefundSubmitted, provider == Adyen && r.Status == RefundError && status == RefundSuccess:
-	case provider == Stripe && r.Status == RefundSuccess && status == RefundError:
-		e.reverse(r)
-	default:
-		return Refund{}, refuse(WrongState, "refund %s has already ended in %s", id, r.Status)
+	if err := action(r); err != nil {
+		return Refund{}, err
 	}
-	e.moveRefund(r, status)
 	return r.viewAt(e.now), nil
-}
-
-// reverse gives the account back the money of a refund that Stripe could not pay
-// to the card. It arrives as a new payment, which no card made.
-func (e *Engine) reverse(r *refund) {
-	r.reversed = true
-	p := e.addPayment(r.payment.account, e.newID(), PaymentRequest{
-		Amount: r.Amount, Reference: r.payment.Reference, Language: "en", Mode: ModeWeb,
-		Description: "Failed refund correction for payment " + r.PaymentID + ". Returning funds from GOV.UK Pay platform.",
-	})
-	p.history, p.CaptureSubmitted, p.Captured = nil, e.now, e.now
-	e.setStatus(p, Correction)
-	e.awaitPayout(p.account, p.Amount, &p.Settled)
 }
 
 // Refunds returns a payment's refunds, oldest first.

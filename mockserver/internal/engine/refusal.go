@@ -37,7 +37,8 @@ const (
 	RefundNotAvailable   Identifier = "REFUND_NOT_AVAILABLE"
 	RefundDisputed       Identifier = "REFUND_NOT_AVAILABLE_DUE_TO_DISPUTE"
 	RefundAmountMismatch Identifier = "REFUND_AMOUNT_AVAILABLE_MISMATCH"
-	TransferFailed       Identifier = "TRANSFER_FAILED" // the card has been refunded all the same
+	TransferFailed       Identifier = "TRANSFER_FAILED"  // the card has been refunded all the same
+	ProviderRefused      Identifier = "PROVIDER_REFUSED" // the refund is stored, in error
 
 	TokenInvalid          Identifier = "ONE_TIME_TOKEN_INVALID"
 	TokenUsed             Identifier = "ONE_TIME_TOKEN_ALREADY_USED"
@@ -53,6 +54,8 @@ type Refusal struct { //nolint:errname // a refusal is an answer of the simulate
 	// Reason is set for RefundNotAvailable: pending, unavailable, full,
 	// amount_not_available or amount_min_validation.
 	Reason string
+	// Minimum is set for AmountBelowMinimum, in pence.
+	Minimum int64
 	// Field is the value at fault, if one is, as the control API spells its path.
 	Field string
 }

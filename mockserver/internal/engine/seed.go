@@ -106,7 +106,7 @@ func (s Seed) check(e *Engine, a *account) error {
 		if err != nil {
 			return BadField(field, "%v", err)
 		}
-		if card.Outcome != outcome {
+		if card.outcomeFor(s.CardholderName) != outcome {
 			return BadField(field, "that card cannot leave a payment %s", target.State().Status)
 		}
 		left += a.SurchargeFor(card)

@@ -21,7 +21,7 @@ type AgreementSeed struct {
 func (s AgreementSeed) origin() (Origin, string) { return s.Origin, "agreement_id" }
 
 func (s AgreementSeed) payer(a *account) Payer {
-	return Payer{CardNumber: cmp.Or(s.CardNumber, a.chooseCard(OutcomeSuccess)), Name: s.CardholderName, FillBlanks: true}
+	return Payer{CardNumber: cmp.Or(s.CardNumber, a.chooseCard(OutcomeSuccess)), Name: s.CardholderName, FillBlanks: true, onPage: true}
 }
 
 func (s AgreementSeed) check(e *Engine, a *account) error {
@@ -50,7 +50,7 @@ func (s AgreementSeed) check(e *Engine, a *account) error {
 		return BadField("card_number", noCard)
 	case err != nil:
 		return BadField("card_number", "%v", err)
-	case card.Outcome != OutcomeSuccess:
+	case card.outcomeFor(s.CardholderName) != OutcomeSuccess:
 		return BadField("card_number", "that card cannot set up an agreement")
 	}
 	return nil

@@ -31,6 +31,20 @@ type Card struct {
 	DeclinesOnce bool
 	// Dispute, when set, is how the dispute that follows capture ends.
 	Dispute DisputeStatus
+	// NameDecides marks a card that fails when the cardholder has one of [FailingNames].
+	NameDecides bool
+}
+
+// FailingNames are the cardholder names with which Adyen's test system fails a payment.
+var FailingNames = map[string]Outcome{
+	"DECLINED": OutcomeDeclined, "CARD_EXPIRED": OutcomeDeclined, "CVC_DECLINED": OutcomeDeclined, "ERROR": OutcomeError,
+}
+
+func (c *Card) outcomeFor(cardholder string) Outcome {
+	if outcome, fails := FailingNames[cardholder]; fails && c.NameDecides {
+		return outcome
+	}
+	return c.Outcome
 }
 
 const credit, debit = "credit", "debit"
@@ -76,8 +90,17 @@ var testCards = [...]Card{
 	{Number: "5105105105105118", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess, DeclinesOnce: true},
 }
 
-// TestCards returns the cards that have a set outcome with every provider.
-func TestCards() []Card { return slices.Clone(testCards[:]) }
+// TestCards returns the cards that have a set outcome with the provider. Its own
+// come first, and overrule any others with the same number.
+func (s *Settings) TestCards() []Card {
+	cards := slices.Clone(providerCards[s.Provider])
+	for _, card := range &testCards {
+		if !slices.ContainsFunc(cards, func(own Card) bool { return own.Number == card.Number }) {
+			cards = append(cards, card)
+		}
+	}
+	return cards
+}
 
 // chooseCard returns the first test card that has the outcome and no other effect,
 // and that the account takes. Failing that it returns one that will be refused.
@@ -94,9 +117,21 @@ func (s *Settings) chooseCard(outcome Outcome) (number string) {
 	return number
 }
 
-// worldpayCards are the numbers that Worldpay's own test system approves, beyond
-// those in testCards. Other providers do not know them.
-var worldpayCards = [...]Card{
+// providerCards are the numbers that a provider's own test system knows, beyond
+// those in testCards or in another way. Other providers do not know them.
+var providerCards = map[Provider][]Card{Adyen: adyenCards, Worldpay: worldpayCards}
+
+var adyenCards = []Card{
+	{Number: "4000020000000000", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4000620000000007", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
+	{Number: "5555440012345670", Brand: Mastercard, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "5355630012345678", Brand: Mastercard, Type: debit, Outcome: OutcomeSuccess, NameDecides: true},
+	{Number: "36006666333344", Brand: DinersClub, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "3569990010095841", Brand: JCB, Type: credit, Outcome: OutcomeSuccess},
+	{Number: "4111111111111111", Brand: Visa, Type: credit, Outcome: OutcomeSuccess, Corporate: true, ThreeDSecure: true},
+}
+
+var worldpayCards = []Card{
 	{Number: "4462030000000000", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
 	{Number: "4917300800000000", Brand: Visa, Type: debit, Outcome: OutcomeSuccess},
 	{Number: "4917610000000000", Brand: Visa, Type: credit, Outcome: OutcomeSuccess},

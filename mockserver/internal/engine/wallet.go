@@ -29,8 +29,12 @@ func (e *Engine) PayWithWallet(id, wallet string, payer Payer) (Payment, error) 
 		if err != nil {
 			return err
 		}
+		payer.Address = Address{}
+		if !p.settings().knowsExpiry(wallet) {
+			payer.Expiry = ""
+		}
 		details := cardDetails(card, payer)
-		details.Wallet, details.FirstDigits, details.Address = wallet, "", Address{}
+		details.Wallet, details.FirstDigits = wallet, ""
 		e.present(p, card, details, payer.Email)
 		outcome := card.Outcome
 		if p.Provider == Sandbox {
@@ -42,4 +46,12 @@ func (e *Engine) PayWithWallet(id, wallet string, payer Payer) (Payment, error) 
 		}
 		return nil
 	}, Created, EnteringCardDetails)
+}
+
+// knowsExpiry reports whether the provider passes on the expiry date of a card in the wallet.
+func (s *Settings) knowsExpiry(wallet string) bool {
+	if s.Provider == Stripe {
+		return wallet == ApplePay
+	}
+	return !s.NoWalletExpiry
 }

@@ -9,7 +9,7 @@ import (
 // showsChallenge reports whether a 3D Secure check is put to the payer. It is
 // only where the provider's test system has one: the sandbox never asks.
 func showsChallenge(account *engine.Settings, cardholder string) bool {
-	return account.Provider == engine.Stripe || account.WorldpayChallenges(cardholder)
+	return account.Provider == engine.Stripe || account.Provider == engine.Adyen || account.WorldpayChallenges(cardholder)
 }
 
 // answerChallenge leads to the confirm page, which shows whatever became of the

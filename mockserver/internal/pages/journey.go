@@ -92,6 +92,9 @@ func (s *site) journeyOf(target engine.TokenTarget) *journey {
 		j.ID, j.returnURL, j.stage, accountID = g.ID, g.ReturnURL, agreementStage(g), g.AccountID
 	}
 	j.Account, _ = s.engine.Account(accountID) // if it has just been deleted, the next step is refused
+	if j.Payment != nil {
+		j.Account.Provider = j.Payment.Provider // the account may have switched since
+	}
 	j.CSRF = s.signer.csrfToken(j.ID)
 	return j
 }
@@ -135,12 +138,12 @@ func (j *journey) WalletsOn() bool { return j.Account.Wallets && j.Agreement == 
 
 type wallet struct{ Key, Name string }
 
-// Wallets lists those whose hidden buttons it has as well. A Stripe account starts with both.
+// Wallets lists those whose hidden buttons it has as well. A Stripe or Adyen account starts with both.
 func (j *journey) Wallets() []wallet {
 	switch both := []wallet{{"apple-pay", "Apple Pay"}, {"google-pay", "Google Pay"}}; {
 	case !j.WalletsOn() || j.Payment.MOTO:
 		return nil
-	case j.Account.Provider == engine.Stripe:
+	case j.Account.Provider == engine.Stripe, j.Account.Provider == engine.Adyen:
 		return both
 	default:
 		return both[:1]

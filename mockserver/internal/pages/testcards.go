@@ -19,7 +19,7 @@ type listedCard struct{ Number, Brand string }
 // about on this journey, in the engine's order.
 func testCards(j *journey) []cardGroup {
 	var groups []cardGroup
-	for _, card := range engine.TestCards() {
+	for _, card := range j.Account.TestCards() {
 		result := resultOf(card, j)
 		if result == "" {
 			continue

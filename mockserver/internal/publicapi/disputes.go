@@ -37,7 +37,7 @@ func searchDisputes(c *call) (answer, error) {
 	return pageAnswer(s, page, err, disputePages, func(d *engine.Dispute) disputeBody {
 		return disputeBody{
 			Amount: d.Amount, Created: render.Timestamp(d.Created), ID: d.ID, EvidenceDue: render.Timestamp(d.EvidenceDue),
-			Fee: d.Fee, Net: d.Net(), PaymentID: d.PaymentID, Reason: d.Reason, Status: d.Status,
+			Fee: d.Fee, Net: d.Net, PaymentID: d.PaymentID, Reason: d.Reason, Status: d.Status,
 			Settlement: render.Settlement{Settled: render.Day(d.Settled)},
 			Links:      links{Payment: get(c.paymentURL(d.PaymentID))},
 		}

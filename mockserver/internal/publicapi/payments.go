@@ -46,7 +46,8 @@ type eventBody struct {
 // paymentEvents shows the first event of each public status, and every refund's
 // events with nothing to tell them from the payment's own.
 func paymentEvents(c *call) (answer, error) {
-	events, err := c.engine.Events(c.account.ID, c.paymentID, c.freshness())
+	freshness := c.freshness()
+	events, err := c.engine.Events(c.account.ID, c.paymentID, freshness)
 	if err != nil {
 		return answer{}, codes{engine.NotFound: "P0300"}.translate(err)
 	}
@@ -57,7 +58,11 @@ func paymentEvents(c *call) (answer, error) {
 	for _, e := range events {
 		state := e.Status.State()
 		switch {
-		case e.Refund.Status == engine.RefundSubmitted && c.account.Provider == engine.Sandbox && submitted[e.Refund.Amount]:
+		case e.Refund.Status == engine.RefundError && freshness != engine.Current:
+			state = engine.CaptureError.State() // the ledger has one error, for payments and refunds alike
+		case e.Refund.Reversed:
+			continue // only the ledger knows
+		case e.Refund.Status == engine.RefundSubmitted && e.Provider == engine.Sandbox && submitted[e.Refund.Amount]:
 			continue // it has nothing to tell it from an earlier refund's, and is dropped as a duplicate
 		case e.Refund.ID != "":
 			submitted[e.Refund.Amount] = true

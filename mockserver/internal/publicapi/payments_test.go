@@ -28,7 +28,7 @@ func TestAPaidPaymentShowsItsCardAndCapture(t *testing.T) {
 		"settlement_summary":{"capture_submit_time":"2027-03-01T09:00:01.500Z","captured_date":"2027-03-01"},
 		"card_details":{"last_digits_card_number":"5100","first_digits_card_number":"510510","cardholder_name":"A Payer",
 			"expiry_date":"03/30","card_brand":"Mastercard","card_type":"debit","wallet_type":null,
-			"billing_address":{"line1":"1 Example Street","postcode":"AB1 2DE","city":"Exampletown","country":"GB"}},
+			"billing_address":{"line1":"1 Example Street","line2":"","postcode":"AB1 2DE","city":"Exampletown","country":"GB"}},
 		"card_brand":"Mastercard","delayed_capture":false,"moto":false,"return_url":"https://service.example.org/done","authorisation_mode":"web",
 		"_links":{"self":{"href":"$SELF","method":"GET"},"events":{"href":"$SELF/events","method":"GET"},
 			"refunds":{"href":"$SELF/refunds","method":"GET"}}}`,

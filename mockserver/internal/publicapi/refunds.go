@@ -17,6 +17,8 @@ type refundBody struct {
 	PaymentID  string              `json:"payment_id,omitempty"` // only in searches
 	Created    string              `json:"created_date"`
 	Amount     int64               `json:"amount"`
+	Fee        int64               `json:"fee,omitempty"`
+	Net        int64               `json:"net_amount,omitempty"`
 	Status     engine.RefundStatus `json:"status"`
 	Settlement *render.Settlement  `json:"settlement_summary,omitempty"`
 	Links      links               `json:"_links"`
@@ -25,7 +27,7 @@ type refundBody struct {
 func (c *call) refund(r *engine.Refund) refundBody {
 	payment := c.paymentURL(r.PaymentID)
 	return refundBody{
-		ID: r.ID, Created: render.Timestamp(r.Created), Amount: r.Amount, Status: r.Status,
+		ID: r.ID, Created: render.Timestamp(r.Created), Amount: r.Amount, Fee: r.Fee, Net: r.Net(), Status: r.Status,
 		Settlement: &render.Settlement{Settled: render.Day(r.Settled)},
 		Links:      links{Self: get(payment + "/refunds/" + r.ID), Payment: get(payment)},
 	}
@@ -51,7 +53,7 @@ func createRefund(c *call) (answer, error) {
 		return answer{}, codes{engine.NotFound: "P0600"}.translate(err)
 	}
 	body := c.refund(&r)
-	body.Settlement = nil // only reads have one
+	body.Settlement, body.Fee, body.Net = nil, 0, 0 // only reads have these
 	return answer{Status: http.StatusAccepted, Body: body}, nil
 }
 
@@ -71,8 +73,12 @@ func coerceInt(raw json.RawMessage) int64 {
 }
 
 func getRefund(c *call) (answer, error) {
-	refunds, _ := c.engine.Refunds(c.account.ID, c.paymentID, c.freshness()) // an unknown payment has none
+	freshness := c.freshness()
+	refunds, _ := c.engine.Refunds(c.account.ID, c.paymentID, freshness) // an unknown payment has none
 	for _, r := range refunds {
+		if freshness == engine.Current {
+			r.Status = r.ConnectorStatus()
+		}
 		if r.ID == c.id {
 			return answer{Status: http.StatusOK, Body: c.refund(&r)}, nil
 		}
@@ -113,7 +119,7 @@ func searchRefunds(c *call) (answer, error) {
 	page, err := c.engine.SearchRefunds(c.account.ID, s.query)
 	return pageAnswer(s, page, err, refundPages, func(r *engine.Refund) refundBody {
 		body := c.refund(r)
-		body.PaymentID = r.PaymentID
+		body.PaymentID, body.Fee, body.Net = r.PaymentID, 0, 0 // the documentation promises the fee, but the code drops it
 		return body
 	})
 }

@@ -3,6 +3,7 @@ package publicapi
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"net/http"
 
 	"github.com/govukpay/govukpay/mockserver/internal/apierror"
@@ -59,7 +60,7 @@ func apiError(err error, op faults.Operation) *apierror.Error {
 	case engine.ZeroAmount:
 		return apierror.New("P0102").Invalid("amount", "Must be greater than or equal to 1"+seeAmounts)
 	case engine.AmountBelowMinimum:
-		return apierror.New("P0102").Invalid("amount", "Must be greater than or equal to 30"+seeAmounts)
+		return apierror.New("P0102").Invalid("amount", fmt.Sprintf("Must be greater than or equal to %d", r.Minimum)+seeAmounts)
 	case engine.AgreementNotActive:
 		return apierror.New("P0102").WithStatus(http.StatusBadRequest).Invalid("agreement_id", "Agreement must be active")
 	case engine.AgreementNotFound:

@@ -49,6 +49,9 @@ func cardDetails[A Address | SparseAddress](c *engine.CardDetails, blank []strin
 		LastDigits: OrNull(&c.LastDigits), FirstDigits: OrNull(&c.FirstDigits), Name: given(&c.Name, "cardholder_name", blank),
 		Expiry: OrNull(&c.Expiry), Brand: c.Brand.Label(), Type: OrNull(&c.Type),
 	}
+	if c.BlankLine2 {
+		blank = []string{"line2"}
+	}
 	a := &c.Address
 	if address := (Address{
 		given(&a.Line1, "line1", blank), given(&a.Line2, "line2", blank), given(&a.Postcode, "postcode", blank),
