@@ -62,7 +62,8 @@ func (r CreateAccountRequest) problems() validate.Problems {
 	var p validate.Problems
 	p.Required("payment_provider", string(r.Provider))
 	validate.OneOf(&p, "payment_provider", r.Provider,
-		govukpay.ProviderSandbox, govukpay.ProviderWorldpay, govukpay.ProviderSmartpay, govukpay.ProviderStripe, govukpay.ProviderAdyen)
+		govukpay.ProviderSandbox, govukpay.ProviderWorldpay, govukpay.ProviderSmartpay,
+		govukpay.ProviderStripe, govukpay.ProviderAdyen)
 	validate.OneOf(&p, "type", r.Type, AccountTest, AccountLive)
 	checkText(&p, "description", r.Description, maxText)
 	checkText(&p, "analytics_id", r.AnalyticsID, maxText)

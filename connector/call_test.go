@@ -50,7 +50,10 @@ func TestLostAnswersAreRetriedOnlyWhereRepeatingIsHarmless(t *testing.T) {
 func TestASuccessStatusAloneIsNoResult(t *testing.T) {
 	for _, rt := range routes {
 		t.Run(rt.target, func(t *testing.T) {
-			bodies := []string{"<html>Sign in</html>", "null", "[]", `{"message":"boom","status":"CREATED","charge_id":"ch1"}`, `{"status":"ok"}`}
+			bodies := []string{
+				"<html>Sign in</html>", "null", "[]",
+				`{"message":"boom","status":"CREATED","charge_id":"ch1"}`, `{"status":"ok"}`,
+			}
 			// These answer with no more than this when they succeed.
 			if setting := rt.answer == (reply{200, "{}"}) || rt.answer == (reply{200, ""}); !setting && rt.answer.body != "OK" {
 				bodies = append(bodies, "", "{}")
@@ -80,7 +83,9 @@ func TestARefusalAfterALostAttemptIsSettledByReading(t *testing.T) {
 		read reply
 		want error
 	}{
-		"cancel worked":                 {cancel, reply{200, `{"charge_id":"ch1","state":{"status":"cancelled","finished":true}}`}, nil},
+		"cancel worked": {
+			cancel, reply{200, `{"charge_id":"ch1","state":{"status":"cancelled","finished":true}}`}, nil,
+		},
 		"cancel came too late":          {cancel, at("CAPTURED"), govukpay.ErrInvalid},
 		"cancel may be underway":        {cancel, at("AUTHORISATION READY"), govukpay.ErrOutcomeUnknown},
 		"the read fails too":            {cancel, lost, govukpay.ErrOutcomeUnknown},
@@ -136,8 +141,14 @@ func TestErrorsCarryTheMessageAndMatchTheirClass(t *testing.T) {
 		class error
 	}{
 		{`{"message":"No such charge"}`, connector.APIError{StatusCode: 404, Message: "No such charge"}, govukpay.ErrNotFound},
-		{`{"code":"P0800","description":"Not found"}`, connector.APIError{StatusCode: 404, Message: "Not found"}, govukpay.ErrNotFound},
-		{`{"message":["a","b"],"error_identifier":"X"}`, connector.APIError{StatusCode: 412, Message: "a; b", Identifier: "X"}, govukpay.ErrConflict},
+		{
+			`{"code":"P0800","description":"Not found"}`,
+			connector.APIError{StatusCode: 404, Message: "Not found"}, govukpay.ErrNotFound,
+		},
+		{
+			`{"message":["a","b"],"error_identifier":"X"}`,
+			connector.APIError{StatusCode: 412, Message: "a; b", Identifier: "X"}, govukpay.ErrConflict,
+		},
 		{`{"errors":["too long"]}`, connector.APIError{StatusCode: 422, Message: "too long"}, govukpay.ErrInvalid},
 		{`<html>Forbidden: /v1/api</html>`, connector.APIError{StatusCode: 403}, govukpay.ErrUnauthorised},
 	} {
@@ -153,7 +164,8 @@ func TestErrorsCarryTheMessageAndMatchTheirClass(t *testing.T) {
 func TestAnInvalidRequestNamesEachFieldAndIsNotSent(t *testing.T) {
 	s, ctx := newStub(t, lost), t.Context()
 	for fields, err := range map[string]error{
-		"gateway_account_id amount reference description return_url": errOf(s.Charges.Create(ctx, 0, connector.CreateChargeRequest{Amount: -1})),
+		"gateway_account_id amount reference description return_url": errOf(s.Charges.Create(ctx, 0,
+			connector.CreateChargeRequest{Amount: -1})),
 		"charge_id refund_id":   errOf(s.Refunds.Get(ctx, 7, "..", "")),
 		"charge_id amount":      errOf(s.Refunds.Create(ctx, 7, "a/b", govukpay.CreateRefundRequest{})),
 		"payment_provider type": errOf(s.Accounts.Create(ctx, connector.CreateAccountRequest{Provider: "barter", Type: "demo"})),
@@ -163,7 +175,9 @@ func TestAnInvalidRequestNamesEachFieldAndIsNotSent(t *testing.T) {
 		"status":                errOf(s.Charges.List(ctx, 7, connector.ChargeFilter{State: "paid"})),
 		"token":                 s.Frontend.DeleteToken(ctx, ""),
 		"notificationItems":     s.Notifications.Smartpay(ctx, login),
-		"pspReference":          s.Notifications.Smartpay(ctx, login, connector.SmartpayNotification{Event: connector.SmartpayRefund, ProviderID: "tx1"}),
+		"pspReference": s.Notifications.Smartpay(ctx, login, connector.SmartpayNotification{
+			Event: connector.SmartpayRefund, ProviderID: "tx1",
+		}),
 
 		"orderCode journalReference bookingDate": s.Notifications.Worldpay(ctx, connector.WorldpayNotification{
 			Event: connector.WorldpayRefunded, BookingDate: govukpay.Date{Year: 2030, Month: 2, Day: 30},

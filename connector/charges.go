@@ -53,9 +53,12 @@ func (s *ChargesService) Create(ctx context.Context, accountID int64, request Cr
 		return nil, err
 	}
 	// The answer need hold only the ID, and a charge of £0.00 would mislead.
-	charge.Amount, charge.Reference = cmp.Or(charge.Amount, request.Amount), cmp.Or(charge.Reference, request.Reference)
-	charge.Description, charge.ReturnURL = cmp.Or(charge.Description, request.Description), cmp.Or(charge.ReturnURL, request.ReturnURL)
-	charge.Email, charge.State = cmp.Or(charge.Email, request.Email), cmp.Or(charge.State, StatusCreated.State())
+	charge.Amount = cmp.Or(charge.Amount, request.Amount)
+	charge.Reference = cmp.Or(charge.Reference, request.Reference)
+	charge.Description = cmp.Or(charge.Description, request.Description)
+	charge.ReturnURL = cmp.Or(charge.ReturnURL, request.ReturnURL)
+	charge.Email = cmp.Or(charge.Email, request.Email)
+	charge.State = cmp.Or(charge.State, StatusCreated.State())
 	return charge, nil
 }
 

@@ -24,7 +24,8 @@ func assertRoundTrip[T any](t *testing.T, value T) {
 func TestAChargeIsReadWithLooseIDsAndListedLinks(t *testing.T) {
 	charge, err := newStub(t, reply{200, `{
 		"charge_id": 90210, "gateway_account_id": "7", "amount": 3600, "reference": "ROD-7", "payment_provider": "worldpay",
-		"gateway_transaction_id": "tx1", "state": {"status": "created", "finished": false}, "card_brand": "Visa", "added_later": 1,
+		"gateway_transaction_id": "tx1", "state": {"status": "created", "finished": false},
+		"card_brand": "Visa", "added_later": 1,
 		"refund_summary": {"status": "pending", "amount_available": 3600, "amount_submitted": 0},
 		"settlement_summary": {"capture_submit_time": null, "captured_date": null},
 		"links": [{"rel": "next_url", "method": "GET", "href": "https://pay.example/charges/90210?chargeTokenId=551"}]
@@ -35,7 +36,9 @@ func TestAChargeIsReadWithLooseIDsAndListedLinks(t *testing.T) {
 		State:         govukpay.State{Status: govukpay.StatusCreated},
 		CardDetails:   govukpay.CardDetails{CardBrand: "Visa"},
 		RefundSummary: govukpay.RefundSummary{Status: govukpay.RefundAvailabilityPending, AmountAvailable: 3600},
-		Links:         connector.Links{{Rel: "next_url", Link: govukpay.Link{Method: "GET", Href: "https://pay.example/charges/90210?chargeTokenId=551"}}},
+		Links: connector.Links{
+			{Rel: "next_url", Link: govukpay.Link{Method: "GET", Href: "https://pay.example/charges/90210?chargeTokenId=551"}},
+		},
 	}, charge)
 	assert.Equal(t, "551", charge.Token())
 	assertRoundTrip(t, charge)
@@ -50,9 +53,11 @@ func TestTheTokenRouteIsReadFromItsJavaShapes(t *testing.T) {
 		"returnUrl": "https://service.example.org/done",
 		"gatewayAccount": {"credentials": {}, "gateway_account_id": 7, "payment_provider": "sandbox"},
 		"events": [{"id": 9, "status": "CREATED", "updated": {
-			"year": 2030, "month": "JUNE", "monthValue": 6, "dayOfMonth": 1, "hour": 8, "minute": 5, "second": 9, "nano": 250000000}}],
+			"year": 2030, "month": "JUNE", "monthValue": 6, "dayOfMonth": 1,
+			"hour": 8, "minute": 5, "second": 9, "nano": 250000000}}],
 		"createdDate": {"offset": {"totalSeconds": 3600, "id": "+01:00"},
-			"year": 2030, "month": "JUNE", "monthValue": 6, "dayOfMonth": 1, "hour": 9, "minute": 5, "second": 9, "nano": 250000000}
+			"year": 2030, "month": "JUNE", "monthValue": 6, "dayOfMonth": 1,
+			"hour": 9, "minute": 5, "second": 9, "nano": 250000000}
 	}`}).Frontend.ChargeByToken(t.Context(), token)
 	require.NoError(t, err)
 	created := time.Date(2030, 6, 1, 8, 5, 9, 250e6, time.UTC)
@@ -66,17 +71,23 @@ func TestTheTokenRouteIsReadFromItsJavaShapes(t *testing.T) {
 }
 
 func TestAnImpossibleJavaDateIsRefused(t *testing.T) {
-	for _, date := range []string{`{}`, `{"year":2030,"monthValue":2,"dayOfMonth":30}`, `{"year":2030,"monthValue":2,"dayOfMonth":1,"minute":61}`} {
+	for _, date := range []string{
+		`{}`, `{"year":2030,"monthValue":2,"dayOfMonth":30}`, `{"year":2030,"monthValue":2,"dayOfMonth":1,"minute":61}`,
+	} {
 		assert.ErrorContains(t, json.Unmarshal([]byte(`{"createdDate":`+date+`}`), new(connector.Charge)), "not a valid date")
 	}
 }
 
 func TestEventsAreReadDayFirst(t *testing.T) {
-	events, err := newStub(t, reply{200, `{"charge_id":12,"events":[{"state":{"status":"created","finished":false},"updated":"02-03-2030 17:45:00"}]}`}).
+	events, err := newStub(t, reply{
+		200, `{"charge_id":12,"events":[{"state":{"status":"created","finished":false},"updated":"02-03-2030 17:45:00"}]}`,
+	}).
 		Charges.Events(t.Context(), 7, "12")
 	require.NoError(t, err)
 	assert.Equal(t, []govukpay.PaymentEvent{{
-		PaymentID: "12", State: govukpay.State{Status: govukpay.StatusCreated}, Updated: time.Date(2030, time.March, 2, 17, 45, 0, 0, time.UTC),
+		PaymentID: "12",
+		State:     govukpay.State{Status: govukpay.StatusCreated},
+		Updated:   time.Date(2030, time.March, 2, 17, 45, 0, 0, time.UTC),
 	}}, events)
 }
 
@@ -94,10 +105,12 @@ func TestAccountsAreReadWithEitherKindOfID(t *testing.T) {
 
 func TestRefundsNameTheirCharge(t *testing.T) {
 	refunds, err := newStub(t, reply{200, `{"payment_id":12,"_embedded":{"refunds":[
-		{"refund_id":34,"amount":100,"status":"submitted","created_date":"2030-06-01T08:00:00.000Z"}]}}`}).Refunds.List(t.Context(), 7, "12")
+		{"refund_id":34,"amount":100,"status":"submitted",
+		"created_date":"2030-06-01T08:00:00.000Z"}]}}`}).Refunds.List(t.Context(), 7, "12")
 	require.NoError(t, err)
 	assert.Equal(t, []govukpay.Refund{{
-		ID: "34", PaymentID: "12", Amount: 100, Status: govukpay.RefundSubmitted, CreatedDate: time.Date(2030, 6, 1, 8, 0, 0, 0, time.UTC),
+		ID: "34", PaymentID: "12", Amount: 100, Status: govukpay.RefundSubmitted,
+		CreatedDate: time.Date(2030, 6, 1, 8, 0, 0, 0, time.UTC),
 	}}, refunds)
 }
 
@@ -137,7 +150,8 @@ func TestANewChargeTakesFromTheRequestWhatTheAnswerLeavesOut(t *testing.T) {
 	charge, err := newStub(t, reply{201, `{"charge_id":"ch1","description":"As stored"}`}).Charges.Create(t.Context(), 7, request)
 	require.NoError(t, err)
 	assert.Equal(t, &connector.Charge{
-		ID: "ch1", AccountID: 7, Amount: 3600, Reference: "ROD-7", Description: "As stored", ReturnURL: "https://service.example.org/done",
+		ID: "ch1", AccountID: 7, Amount: 3600, Reference: "ROD-7",
+		Description: "As stored", ReturnURL: "https://service.example.org/done",
 		Email: "payer@example.com", State: govukpay.State{Status: govukpay.StatusCreated},
 	}, charge)
 }

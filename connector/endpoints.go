@@ -7,18 +7,22 @@ import (
 )
 
 const (
-	accountPath = "/v1/api/accounts/{gateway_account_id}"
-	chargePath  = accountPath + "/charges/{charge_id}"
+	accountPath         = "/v1/api/accounts/{gateway_account_id}"
+	chargePath          = accountPath + "/charges/{charge_id}"
+	frontendAccountPath = "/v1/frontend/accounts/{gateway_account_id}"
+	frontendChargePath  = "/v1/frontend/charges/{charge_id}"
+	notificationsPath   = "/v1/api/notifications"
 )
 
 // The API, with what repeating each call would do.
 var (
-	createAccount    = pipeline.NewEndpoint("create account", pipeline.Once, "POST /v1/api/accounts")
-	listAccounts     = pipeline.NewEndpoint("list accounts", pipeline.Read, "GET /v1/api/accounts")
-	getAccount       = pipeline.NewEndpoint("get account", pipeline.Read, "GET "+accountPath)
-	updateAccount    = pipeline.NewEndpoint("update account", pipeline.Repeatable, "PATCH "+accountPath+"/description-analytics-id")
-	getCredentials   = pipeline.NewEndpoint("get account with credentials", pipeline.Read, "GET /v1/frontend/accounts/{gateway_account_id}")
-	setCredentials   = pipeline.NewEndpoint("set credentials", pipeline.Repeatable, "PUT /v1/frontend/accounts/{gateway_account_id}")
+	createAccount = pipeline.NewEndpoint("create account", pipeline.Once, "POST /v1/api/accounts")
+	listAccounts  = pipeline.NewEndpoint("list accounts", pipeline.Read, "GET /v1/api/accounts")
+	getAccount    = pipeline.NewEndpoint("get account", pipeline.Read, "GET "+accountPath)
+	updateAccount = pipeline.NewEndpoint("update account", pipeline.Repeatable,
+		"PATCH "+accountPath+"/description-analytics-id")
+	getCredentials   = pipeline.NewEndpoint("get account with credentials", pipeline.Read, "GET "+frontendAccountPath)
+	setCredentials   = pipeline.NewEndpoint("set credentials", pipeline.Repeatable, "PUT "+frontendAccountPath)
 	getEmailSettings = pipeline.NewEndpoint("get email settings", pipeline.Read, "GET "+accountPath+"/email-notification")
 	setEmailText     = pipeline.NewEndpoint("set email text", pipeline.Repeatable, "POST "+accountPath+"/email-notification")
 	setEmailEnabled  = pipeline.NewEndpoint("set email enabled", pipeline.Repeatable, "PATCH "+accountPath+"/email-notification")
@@ -36,17 +40,20 @@ var (
 	getRefund    = pipeline.NewEndpoint("get refund", pipeline.Read, "GET "+chargePath+"/refunds/{refund_id}")
 
 	listFrontendCharges = pipeline.NewEndpoint("list frontend charges", pipeline.Read, "GET /v1/frontend/charges")
-	getFrontendCharge   = pipeline.NewEndpoint("get frontend charge", pipeline.Read, "GET /v1/frontend/charges/{charge_id}")
-	setStatus           = pipeline.NewEndpoint("set charge status", pipeline.Repeatable, "PUT /v1/frontend/charges/{charge_id}/status")
-	authoriseCharge     = pipeline.NewEndpoint("authorise charge", pipeline.Once, "POST /v1/frontend/charges/{charge_id}/cards")
-	captureCharge       = pipeline.NewEndpoint("capture charge", pipeline.Repeatable, "POST /v1/frontend/charges/{charge_id}/capture")
+	getFrontendCharge   = pipeline.NewEndpoint("get frontend charge", pipeline.Read, "GET "+frontendChargePath)
+	setStatus           = pipeline.NewEndpoint("set charge status", pipeline.Repeatable, "PUT "+frontendChargePath+"/status")
+	authoriseCharge     = pipeline.NewEndpoint("authorise charge", pipeline.Once, "POST "+frontendChargePath+"/cards")
+	captureCharge       = pipeline.NewEndpoint("capture charge", pipeline.Repeatable, "POST "+frontendChargePath+"/capture")
 	getChargeByToken    = pipeline.NewEndpoint("get charge by token", pipeline.Read, "GET /v1/frontend/tokens/{token}/charge")
 	deleteToken         = pipeline.NewEndpoint("delete token", pipeline.Repeatable, "DELETE /v1/frontend/tokens/{token}")
 
 	// Providers repeat their own notifications, so the connector has to bear it.
-	notifyWorldpay = pipeline.NewEndpoint("send Worldpay notification", pipeline.Repeatable, "POST /v1/api/notifications/worldpay")
-	notifySmartpay = pipeline.NewEndpoint("send Smartpay notification", pipeline.Repeatable, "POST /v1/api/notifications/smartpay")
-	notifySandbox  = pipeline.NewEndpoint("send sandbox notification", pipeline.Repeatable, "POST /v1/api/notifications/sandbox")
+	notifyWorldpay = pipeline.NewEndpoint("send Worldpay notification", pipeline.Repeatable,
+		"POST "+notificationsPath+"/worldpay")
+	notifySmartpay = pipeline.NewEndpoint("send Smartpay notification", pipeline.Repeatable,
+		"POST "+notificationsPath+"/smartpay")
+	notifySandbox = pipeline.NewEndpoint("send sandbox notification", pipeline.Repeatable,
+		"POST "+notificationsPath+"/sandbox")
 )
 
 // inAccount starts a call to an account, or to the resource in it that ids name.

@@ -94,7 +94,9 @@ func (s *FrontendService) Capture(ctx context.Context, chargeID string) error {
 }
 
 // settle returns a [pipeline.Call.Settle] that reads the charge and lets judge decide.
-func (s *FrontendService) settle(chargeID string, judge func(*Charge) (done, final bool)) func(context.Context, error) (bool, bool) {
+func (s *FrontendService) settle(
+	chargeID string, judge func(*Charge) (done, final bool),
+) func(context.Context, error) (bool, bool) {
 	return func(ctx context.Context, _ error) (done, final bool) {
 		charge, err := s.Charge(ctx, chargeID)
 		if err != nil {

@@ -20,7 +20,8 @@ func TestHookSeesRoutesAndNestedReadsButNoToken(t *testing.T) {
 	var calls []string
 	hook := func(ctx context.Context, call govukpay.CallInfo) (context.Context, func(govukpay.CallResult)) {
 		return context.WithValue(ctx, parent{}, call.Operation), func(r govukpay.CallResult) {
-			calls = append(calls, fmt.Sprint(ctx.Value(parent{}), " > ", call.Method, " ", call.Route, " ", r.Outcome, " ", r.Attempts, r.StatusCode))
+			calls = append(calls, fmt.Sprint(ctx.Value(parent{}), " > ", call.Method,
+				" ", call.Route, " ", r.Outcome, " ", r.Attempts, r.StatusCode))
 		}
 	}
 	s := &stub{replies: []reply{

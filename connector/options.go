@@ -46,7 +46,9 @@ func WithHook(hook govukpay.Hook) Option { return shared(govukpay.WithHook(hook)
 
 // ownHeaders are the client's to set or to leave out. net/http repeats a POST
 // by itself when it has an idempotency key, which the connector would ignore.
-var ownHeaders = [...]string{"Accept", "Content-Type", "Content-Length", "Host", "User-Agent", "Idempotency-Key", "X-Idempotency-Key"}
+var ownHeaders = [...]string{
+	"Accept", "Content-Type", "Content-Length", "Host", "User-Agent", "Idempotency-Key", "X-Idempotency-Key",
+}
 
 // WithHeader sends a header with every call, for whatever guards the connector, such as
 // a proxy's key, or a mock's Mock-Admin-Token. The value is treated as a secret.

@@ -24,10 +24,13 @@ type RefundsService struct{ client *Client }
 // A lost answer or a 5xx gives a [*govukpay.OutcomeUnknownError]. Do not repeat
 // it: list the charge's refunds. If a refund of this amount reads error, it may
 // still have reached the card, so a person must look.
-func (s *RefundsService) Create(ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest) (*govukpay.Refund, error) {
+func (s *RefundsService) Create(
+	ctx context.Context, accountID int64, chargeID string, request govukpay.CreateRefundRequest,
+) (*govukpay.Refund, error) {
 	p, call := s.client.pipeline, inAccount(createRefund, accountID, chargeID).Checked(problemsIn(request.Validate()))
 	return pipeline.Run(ctx, p, call, func(ctx context.Context) (*govukpay.Refund, error) {
-		return pipeline.Refund(ctx, p, call, chargeID, int64(request.Amount), govukpay.ErrConflict, func() (*govukpay.Refund, error) {
+		amount := int64(request.Amount)
+		return pipeline.Refund(ctx, p, call, chargeID, amount, govukpay.ErrConflict, func() (*govukpay.Refund, error) {
 			if request.AmountAvailable == 0 {
 				charge, err := s.client.Charges.Get(ctx, accountID, chargeID)
 				if err != nil {

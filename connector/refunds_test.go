@@ -37,14 +37,16 @@ func TestRefundsOfOneChargeGoOneAtATime(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				s := &stub{replies: tc.replies}
-				client, err := connector.NewClient("http://connector.invalid", connector.WithHTTPClient(&http.Client{Transport: slow{s}}))
+				client, err := connector.NewClient("http://connector.invalid",
+					connector.WithHTTPClient(&http.Client{Transport: slow{s}}))
 				require.NoError(t, err)
 				start := time.Now()
 				var errs [2]error
 				var wg sync.WaitGroup
 				for i, amount := range []govukpay.Pence{100, tc.second} {
 					wg.Go(func() {
-						_, errs[i] = client.Refunds.Create(t.Context(), 7, "ch1", govukpay.CreateRefundRequest{Amount: amount, AmountAvailable: 500})
+						_, errs[i] = client.Refunds.Create(t.Context(), 7, "ch1",
+							govukpay.CreateRefundRequest{Amount: amount, AmountAvailable: 500})
 					})
 					synctest.Wait()
 				}

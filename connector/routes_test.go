@@ -12,7 +12,8 @@ import (
 var routes = []route{
 	{
 		"POST /v1/api/accounts", actsEachTime,
-		`{"payment_provider":"worldpay","type":"live","description":"Licences","analytics_id":"GA-1"}`, reply{201, `{"gateway_account_id":"7"}`},
+		`{"payment_provider":"worldpay","type":"live","description":"Licences","analytics_id":"GA-1"}`,
+		reply{201, `{"gateway_account_id":"7"}`},
 		func(ctx context.Context, c *connector.Client) error {
 			return errOf(c.Accounts.Create(ctx, connector.CreateAccountRequest{
 				Provider: govukpay.ProviderWorldpay, Type: connector.AccountLive, Description: "Licences", AnalyticsID: "GA-1",
@@ -73,16 +74,21 @@ var routes = []route{
 	},
 	{
 		"POST /v1/api/accounts/7/charges", actsEachTime,
-		`{"amount":3600,"reference":"ROD-7","description":"Rod & line","return_url":"https://service.example.org/done","gateway_account_id":"7"}`, reply{201, `{"charge_id":"ch1"}`},
+		`{"amount":3600,"reference":"ROD-7","description":"Rod & line",` +
+			`"return_url":"https://service.example.org/done","gateway_account_id":"7"}`,
+		reply{201, `{"charge_id":"ch1"}`},
 		func(ctx context.Context, c *connector.Client) error {
 			return errOf(c.Charges.Create(ctx, 7, licence))
 		},
 	},
 	{
-		"GET /v1/api/accounts/7/charges?from_date=2030-06-01T08%3A00%3A00Z&reference=a%26b&state=success&status=success", reads, "", reply{200, `{"results":[]}`},
+		"GET /v1/api/accounts/7/charges?from_date=2030-06-01T08%3A00%3A00Z&reference=a%26b&state=success&status=success",
+		reads, "", reply{200, `{"results":[]}`},
 		func(ctx context.Context, c *connector.Client) error {
 			return errOf(c.Charges.List(ctx, 7, connector.ChargeFilter{
-				Reference: "a&b", State: govukpay.StatusSuccess, From: time.Date(2030, 6, 1, 9, 0, 0, 0, time.FixedZone("BST", 3600)),
+				Reference: "a&b",
+				State:     govukpay.StatusSuccess,
+				From:      time.Date(2030, 6, 1, 9, 0, 0, 0, time.FixedZone("BST", 3600)),
 			}))
 		},
 	},
@@ -184,13 +190,16 @@ var routes = []route{
 		"POST /v1/api/notifications/sandbox", actsOnce,
 		`{"transaction_id":"tx1","status":"CAPTURED"}`, reply{200, `OK`},
 		func(ctx context.Context, c *connector.Client) error {
-			return c.Notifications.Sandbox(ctx, connector.SandboxNotification{ProviderID: "tx1", Status: connector.StatusCaptured})
+			return c.Notifications.Sandbox(ctx, connector.SandboxNotification{
+				ProviderID: "tx1", Status: connector.StatusCaptured,
+			})
 		},
 	},
 	{
 		"POST /v1/api/notifications/smartpay", actsOnce,
 		`{"live":"false","notificationItems":[{"NotificationRequestItem":{
-			"eventCode":"REFUND","eventDate":"2030-06-01T09:00:00Z","originalReference":"tx1","pspReference":"rf1","success":"false"}}]}`, reply{200, `[accepted]`},
+			"eventCode":"REFUND","eventDate":"2030-06-01T09:00:00Z","originalReference":"tx1",
+			"pspReference":"rf1","success":"false"}}]}`, reply{200, `[accepted]`},
 		func(ctx context.Context, c *connector.Client) error {
 			return c.Notifications.Smartpay(ctx, login, connector.SmartpayNotification{
 				Event: connector.SmartpayRefund, Failed: true, ProviderID: "tx1", Reference: "rf1",
@@ -204,7 +213,8 @@ var routes = []route{
 <paymentService version="1.4" merchantCode="M"><notify><orderStatusEvent orderCode="tx&lt;1&#34;">` +
 			`<payment><lastEvent>REFUNDED</lastEvent></payment><journal journalType="REFUNDED">` +
 			`<bookingDate><date year="2030" month="6" dayOfMonth="1"></date></bookingDate>` +
-			`<journalReference type="capture" reference="rf1"></journalReference></journal></orderStatusEvent></notify></paymentService>`, reply{200, `[OK]`},
+			`<journalReference type="capture" reference="rf1"></journalReference>` +
+			`</journal></orderStatusEvent></notify></paymentService>`, reply{200, `[OK]`},
 		func(ctx context.Context, c *connector.Client) error {
 			return c.Notifications.Worldpay(ctx, connector.WorldpayNotification{
 				Event: connector.WorldpayRefunded, ProviderID: `tx<1"`, RefundID: "rf1", MerchantID: "M",

@@ -21,15 +21,23 @@ func TestSecretsEchoedByTheServerReachNoErrorOrLog(t *testing.T) {
 		echo, secret string
 		call         func(*stub) error
 	}{
-		"card":             {"4242424242424242", "4242", func(s *stub) error { return errOf(s.Frontend.Authorise(ctx, "ch1", card)) }},
-		"card in groups":   {"4242-4242-4242-4242", "4242", func(s *stub) error { return errOf(s.Frontend.Authorise(ctx, "ch1", card)) }},
-		"cvc":              {"cvc=737", "cvc=737", func(s *stub) error { return errOf(s.Frontend.Authorise(ctx, "ch1", card)) }},
-		"password":         {login.Password, "sesame", func(s *stub) error { return s.Accounts.SetCredentials(ctx, 7, login) }},
-		"escaped password": {url.QueryEscape(login.Password), "sesame", func(s *stub) error { return s.Accounts.SetCredentials(ctx, 7, login) }},
-		"token read":       {token, token, func(s *stub) error { return errOf(s.Frontend.ChargeByToken(ctx, token)) }},
-		"token deleted":    {token, token, func(s *stub) error { return s.Frontend.DeleteToken(ctx, token) }},
+		"card": {
+			"4242424242424242", "4242", func(s *stub) error { return errOf(s.Frontend.Authorise(ctx, "ch1", card)) },
+		},
+		"card in groups": {
+			"4242-4242-4242-4242", "4242", func(s *stub) error { return errOf(s.Frontend.Authorise(ctx, "ch1", card)) },
+		},
+		"cvc":      {"cvc=737", "cvc=737", func(s *stub) error { return errOf(s.Frontend.Authorise(ctx, "ch1", card)) }},
+		"password": {login.Password, "sesame", func(s *stub) error { return s.Accounts.SetCredentials(ctx, 7, login) }},
+		"escaped password": {
+			url.QueryEscape(login.Password), "sesame", func(s *stub) error { return s.Accounts.SetCredentials(ctx, 7, login) },
+		},
+		"token read":    {token, token, func(s *stub) error { return errOf(s.Frontend.ChargeByToken(ctx, token)) }},
+		"token deleted": {token, token, func(s *stub) error { return s.Frontend.DeleteToken(ctx, token) }},
 		"basic credentials": {"bGljZW5zaW5nOm9wZW4gInNlc2FtZSIgbm93", "bGljZW5z", func(s *stub) error {
-			return s.Notifications.Smartpay(ctx, login, connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: "tx1"})
+			return s.Notifications.Smartpay(ctx, login, connector.SmartpayNotification{
+				Event: connector.SmartpayCapture, ProviderID: "tx1",
+			})
 		}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -54,7 +62,9 @@ func TestValuesThatHoldSecretsPrintWithoutThem(t *testing.T) {
 		{"rel":"next_url_post","href":"https://pay.example/secure","params":{"chargeTokenId":"`+token+`"}}]}`), &charge))
 
 	var out bytes.Buffer
-	for _, value := range []any{card, &card, login, charge, &charge, charge.Links, charge.Links[0], struct{ Login connector.Credentials }{login}} {
+	for _, value := range []any{
+		card, &card, login, charge, &charge, charge.Links, charge.Links[0], struct{ Login connector.Credentials }{login},
+	} {
 		for _, verb := range []string{"%v", "%+v", "%#v", "%s"} {
 			fmt.Fprintf(&out, verb, value)
 		}
@@ -72,7 +82,9 @@ func TestAGuardsHeaderGoesBesideSmartpaysAndIsNeverShown(t *testing.T) {
 		connector.WithHTTPClient(&http.Client{Transport: s}), connector.WithHeader("Proxy-Key", "let-me-in\n"))
 	require.NoError(t, err)
 
-	err = client.Notifications.Smartpay(t.Context(), login, connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: "tx1"})
+	err = client.Notifications.Smartpay(t.Context(), login, connector.SmartpayNotification{
+		Event: connector.SmartpayCapture, ProviderID: "tx1",
+	})
 	assert.ErrorContains(t, err, "is not the key")
 	assert.NotContains(t, fmt.Sprintf("%v %#v", err, client), "let-me-in")
 	assert.Equal(t, "let-me-in", s.got[0].header.Get("Proxy-Key"))

@@ -51,7 +51,9 @@ func (n SmartpayNotification) problems() validate.Problems {
 
 // Smartpay sends one or more notifications as Smartpay, with the username and
 // password of credentials. Wrong ones give [govukpay.ErrUnauthorised].
-func (s *NotificationsService) Smartpay(ctx context.Context, credentials Credentials, notifications ...SmartpayNotification) error {
+func (s *NotificationsService) Smartpay(
+	ctx context.Context, credentials Credentials, notifications ...SmartpayNotification,
+) error {
 	call := notifySmartpay.With().Checked(credentials.problems())
 	call.BrokenRules.Check(!strings.Contains(credentials.Username, ":"), "username", "must not contain a colon")
 	call.BrokenRules.Check(len(notifications) > 0, "notificationItems", "is required")

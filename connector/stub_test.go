@@ -69,7 +69,8 @@ const token = "7f0c2a1e-52b4-4d0b-9c57-3e1f8a6b2d90"
 var (
 	login = connector.Credentials{Username: "licensing", Password: `open "sesame" now`, MerchantID: "LICENSING"}
 	card  = connector.AuthoriseRequest{
-		CardNumber: "4242 4242 4242 4242", CardBrand: govukpay.BrandVisa, CVC: "737", ExpiryDate: "09/34", CardholderName: "A Payer",
+		CardNumber: "4242 4242 4242 4242", CardBrand: govukpay.BrandVisa,
+		CVC: "737", ExpiryDate: "09/34", CardholderName: "A Payer",
 		BillingAddress: govukpay.Address{Line1: "1 Mill Lane", City: "Leeds", Postcode: "LS1 1AA", Country: "GB"},
 	}
 	licence = connector.CreateChargeRequest{

@@ -70,7 +70,9 @@ func (d *delivery) attempt(ctx context.Context, now time.Time) (wake time.Time, 
 func (d *delivery) leaseEnd() time.Time { return d.job.AttemptedAt.Add(d.timing.lease) }
 
 // send also reports whether a request may have reached GOV.UK Pay, and so used up the hour.
-func (d *delivery) send(ctx context.Context, client *govukpay.Client, deadline time.Time) (_ *govukpay.Notification, sent bool, _ error) {
+func (d *delivery) send(
+	ctx context.Context, client *govukpay.Client, deadline time.Time,
+) (_ *govukpay.Notification, sent bool, _ error) {
 	ctx, cancel := context.WithTimeout(ctx, deadline.Sub(d.timing.now()))
 	defer cancel()
 

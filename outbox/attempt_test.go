@@ -62,7 +62,9 @@ func TestARequeuedRecordIsLookedForAndAFailedSearchSendsNothing(t *testing.T) {
 		r := newRig(t, database)
 		r.config.OnExpired = expired.add
 		r.start().loseFirstAttempt("order-1")
-		require.NoError(t, r.service.mock.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpSearchPayments}))
+		require.NoError(t, r.service.mock.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultError, Operation: mockserver.OpSearchPayments,
+		}))
 		for range 2 {
 			r.advance(73 * time.Hour)
 			require.NoError(t, r.box.Requeue(t.Context(), r.only(StateExpired).ID))
@@ -81,7 +83,9 @@ func TestWorkersOfSeveralProcessesDoNotRaceOnAProviderID(t *testing.T) {
 	onBothDatabases(t, func(t *testing.T, database string) {
 		r := newRig(t, database).start()
 		id := r.expire("order-1").ID
-		race := mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpSendNotification, Latency: 200 * time.Millisecond}
+		race := mockserver.Fault{
+			Kind: mockserver.FaultRace, Operation: mockserver.OpSendNotification, Latency: 200 * time.Millisecond,
+		}
 		require.NoError(t, r.service.mock.AddFault(race))
 		other := &rig{t: t, database: database, config: r.config, service: r.service}
 		other.useClient()
@@ -133,12 +137,14 @@ func TestARequestThatNeverLeftDoesNotUseUpTheHour(t *testing.T) {
 			}
 			return nil
 		})),
-		"connection refused": govukpay.WithHTTPClient(&http.Client{Transport: transportFunc(func(req *http.Request) (*http.Response, error) {
-			if down.Load() {
-				return nil, &net.OpError{Op: "dial", Err: errors.New("connection refused")}
-			}
-			return http.DefaultTransport.RoundTrip(req)
-		})}),
+		"connection refused": govukpay.WithHTTPClient(&http.Client{
+			Transport: transportFunc(func(req *http.Request) (*http.Response, error) {
+				if down.Load() {
+					return nil, &net.OpError{Op: "dial", Err: errors.New("connection refused")}
+				}
+				return http.DefaultTransport.RoundTrip(req)
+			}),
+		}),
 	} {
 		var expired calls
 		r := newRig(t, newSQLite(t))

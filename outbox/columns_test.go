@@ -25,7 +25,8 @@ func checkColumns(t *testing.T, queryRow func(query string, args ...any) scanner
 			date, asText govukpay.Date
 			null         bool
 		)
-		row := queryRow(`INSERT INTO takings VALUES ($1, $2, $3, $4, $5) RETURNING pence, total, CAST(total AS text), day, note, day IS NULL`,
+		row := queryRow(`INSERT INTO takings VALUES ($1, $2, $3, $4, $5)
+			RETURNING pence, total, CAST(total AS text), day, note, day IS NULL`,
 			govukpay.Pence(4500), govukpay.Pence(-123456), govukpay.Pence(4500), day, day)
 		require.NoError(t, row.Scan(&pence, &total, &text, &date, &asText, &null))
 		assert.Equal(t, []any{govukpay.Pence(4500), govukpay.Pence(-123456), "-123456", day, day, day.IsZero()},
@@ -48,7 +49,9 @@ func TestPenceAndDatesThroughPgx(t *testing.T) {
 	database := newPostgres(t)
 	_, err := newPool(t, database, 1).Exec(t.Context(), takings)
 	require.NoError(t, err)
-	for _, mode := range []pgx.QueryExecMode{pgx.QueryExecModeCacheStatement, pgx.QueryExecModeExec, pgx.QueryExecModeSimpleProtocol} {
+	for _, mode := range []pgx.QueryExecMode{
+		pgx.QueryExecModeCacheStatement, pgx.QueryExecModeExec, pgx.QueryExecModeSimpleProtocol,
+	} {
 		t.Run(mode.String(), func(t *testing.T) {
 			config, err := pgx.ParseConfig(database)
 			require.NoError(t, err)

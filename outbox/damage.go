@@ -66,5 +66,6 @@ func checkFile(ctx context.Context, path string) error {
 }
 
 func damaged(cause string) error {
-	return fmt.Errorf("the file is damaged, and has been left as it is: %s; restore a backup, or salvage a copy with the sqlite3 program's .recover", cause)
+	return fmt.Errorf("the file is damaged, and has been left as it is: %s; "+
+		"restore a backup, or salvage a copy with the sqlite3 program's .recover", cause)
 }

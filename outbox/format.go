@@ -112,7 +112,8 @@ func decode(stored []byte) (account string, r govukpay.NotificationRequest, err 
 	}
 	r.ProviderID = args.ProviderID
 	if args.Version != formatVersion {
-		return args.Account, r, fmt.Errorf("the notification is stored in format version %d, and this release reads version %d", args.Version, formatVersion)
+		return args.Account, r, fmt.Errorf("the notification is stored in format version %d, and this release reads version %d",
+			args.Version, formatVersion)
 	}
 	var n notificationV1
 	if json.Unmarshal(args.Notification, &n) != nil {

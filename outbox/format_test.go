@@ -63,7 +63,9 @@ func (a literalArgs) MarshalJSON() ([]byte, error) { return []byte(a), nil }
 
 func (r *rig) insertLiteral(args, metadata string) {
 	r.t.Helper()
-	_, err := r.jobs.Insert(r.t.Context(), literalArgs(args), &river.InsertOpts{Queue: "govukpay_telephone", Metadata: []byte(metadata)})
+	_, err := r.jobs.Insert(r.t.Context(), literalArgs(args), &river.InsertOpts{
+		Queue: "govukpay_telephone", Metadata: []byte(metadata),
+	})
 	require.NoError(r.t, err)
 }
 
@@ -97,7 +99,8 @@ func TestTheUniqueKeyIsStable(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, newSQLite(t)).open()
 	r.enqueue("order-1")
-	assert.Equal(t, "20d8b80f3f2f5b2b99f471c48f87f034d9f5505e21e9900188b2eda4f6e31f91", hex.EncodeToString(r.allJobs()[0].UniqueKey))
+	assert.Equal(t, "20d8b80f3f2f5b2b99f471c48f87f034d9f5505e21e9900188b2eda4f6e31f91",
+		hex.EncodeToString(r.allJobs()[0].UniqueKey))
 }
 
 func TestVersion1ProgressIsReadInEveryState(t *testing.T) {
@@ -132,7 +135,9 @@ func TestAnUnreadableRecordIsKeptUnsent(t *testing.T) {
 	onBothDatabases(t, func(t *testing.T, database string) {
 		r := newRig(t, database).start()
 		r.insertLiteral(`{"version": 2, "account": "telephone", "provider_id": "later", "notification": ["new shape"]}`, `{}`)
-		r.insertLiteral(`{"version": 1, "account": "telephone", "provider_id": "damaged", "notification": {"amount": "A Payer"}}`, `{}`)
+		r.insertLiteral(
+			`{"version": 1, "account": "telephone", "provider_id": "damaged", "notification": {"amount": "A Payer"}}`, `{}`,
+		)
 		r.insertLiteral(version1Args, `{"output": {"last_attempt": 7}}`)
 		before := r.allJobs()
 		r.settle()

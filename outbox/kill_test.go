@@ -199,6 +199,7 @@ func TestAThousandNotificationsSurviveKilledWorkersAndAFailingService(t *testing
 		assert.GreaterOrEqual(t, closest, shortInterval)
 		assert.Greater(t, received.Load(), int64(total*21/20), "calls that were turned away are sent again")
 		assert.Less(t, received.Load(), int64(total*4/3), "calls whose answers were lost are found instead")
-		t.Logf("%d calls, %d cut short by %d kills, closest attempts %s apart", received.Load(), cutShort, rounds*workers, closest)
+		t.Logf("%d calls, %d cut short by %d kills, closest attempts %s apart",
+			received.Load(), cutShort, rounds*workers, closest)
 	})
 }

@@ -90,12 +90,16 @@ func (o *Outbox[Tx]) Enqueue(ctx context.Context, account string, request govukp
 // EnqueueTx is [Outbox.Enqueue] inside a transaction on the outbox's database:
 // the notification is delivered only if the transaction commits.
 func (o *Outbox[Tx]) EnqueueTx(ctx context.Context, tx Tx, account string, request govukpay.NotificationRequest) error {
-	return o.enqueue(ctx, account, request, func(ctx context.Context, args river.JobArgs, opts *river.InsertOpts) (*rivertype.JobInsertResult, error) {
+	insert := func(ctx context.Context, args river.JobArgs, opts *river.InsertOpts) (*rivertype.JobInsertResult, error) {
 		return o.river.InsertTx(ctx, tx, args, opts)
-	})
+	}
+	return o.enqueue(ctx, account, request, insert)
 }
 
-func (o *Outbox[Tx]) enqueue(ctx context.Context, account string, request govukpay.NotificationRequest, insert func(context.Context, river.JobArgs, *river.InsertOpts) (*rivertype.JobInsertResult, error)) error {
+// inserter stores a job, as [river.Client.Insert] does.
+type inserter func(context.Context, river.JobArgs, *river.InsertOpts) (*rivertype.JobInsertResult, error)
+
+func (o *Outbox[Tx]) enqueue(ctx context.Context, account string, request govukpay.NotificationRequest, insert inserter) error {
 	if _, ok := o.config.Accounts[account]; !ok {
 		// The name is not quoted, in case it is an API key.
 		return fmt.Errorf("outbox: unknown account; Config.Accounts has %q", o.config.accountNames())

@@ -42,7 +42,8 @@ func TestEnqueueRefusesBadInputAndStoresNothing(t *testing.T) {
 func TestSkipValidationStoresAnAgreedExceptionButNotWhatCannotBeStored(t *testing.T) {
 	onBothDatabases(t, func(t *testing.T, database string) {
 		r := newRig(t, database)
-		client, err := govukpay.NewClient(r.service.mock.APIKey(), govukpay.WithBaseURL(r.service.url), govukpay.WithoutValidation())
+		client, err := govukpay.NewClient(r.service.mock.APIKey(),
+			govukpay.WithBaseURL(r.service.url), govukpay.WithoutValidation())
 		require.NoError(t, err)
 		r.config.Accounts[account], r.config.SkipValidation = client, true
 		r.start()
@@ -103,7 +104,8 @@ func TestEnqueueTxFollowsTheCallersTransaction(t *testing.T) {
 		tx, err := pool.Begin(t.Context())
 		require.NoError(t, err)
 		assert.NoError(t, box.EnqueueTx(t.Context(), tx, account, notification(providerID)))
-		assert.NoError(t, box.EnqueueTx(t.Context(), tx, account, notification(providerID)), "a repeat leaves the transaction usable")
+		assert.NoError(t, box.EnqueueTx(t.Context(), tx, account, notification(providerID)),
+			"a repeat leaves the transaction usable")
 		assert.Empty(t, records(t, box, StatePending))
 		if providerID == "committed" {
 			require.NoError(t, tx.Commit(t.Context()))

@@ -49,8 +49,9 @@ func migratePostgres(ctx context.Context, pool *pgxpool.Pool) error {
 	}
 
 	// CREATE SCHEMA IF NOT EXISTS would demand the right to create schemas even when this one is there.
+	const query = "SELECT EXISTS (SELECT FROM pg_namespace WHERE nspname = $1)"
 	var exists bool
-	if err := pool.QueryRow(ctx, "SELECT EXISTS (SELECT FROM pg_namespace WHERE nspname = $1)", postgresSchema).Scan(&exists); err != nil {
+	if err := pool.QueryRow(ctx, query, postgresSchema).Scan(&exists); err != nil {
 		return err
 	}
 	if !exists {

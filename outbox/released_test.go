@@ -46,7 +46,10 @@ func TestTheFirstReleasesDatabaseOpensWholeAndIsDeliveredOnce(t *testing.T) {
 		var expired calls
 		r.config.OnExpired = expired.add
 
-		paymentID := map[bool]string{false: "7r75haimabp01t8juonpq264kk", true: "oelp77b3sp476dlp3tsfl4hubr"}[isPostgres(database)]
+		paymentID := map[bool]string{
+			false: "7r75haimabp01t8juonpq264kk",
+			true:  "oelp77b3sp476dlp3tsfl4hubr",
+		}[isPostgres(database)]
 		stored := records(t, r.open().box, "")
 		for i := range stored {
 			stored[i].EnqueuedAt = stored[i].EnqueuedAt.UTC()
@@ -57,7 +60,10 @@ func TestTheFirstReleasesDatabaseOpensWholeAndIsDeliveredOnce(t *testing.T) {
 				Attempts: 1, FirstAttemptAt: at(2, 9), LastAttemptAt: at(2, 9),
 				LastError: "govukpay: send notification: outcome unknown: status 502: Bad Gateway",
 			},
-			{ID: 2, Account: account, Request: notification("requeued"), State: StatePending, EnqueuedAt: at(2, 9), LastAttemptAt: at(2, 9)},
+			{
+				ID: 2, Account: account, Request: notification("requeued"),
+				State: StatePending, EnqueuedAt: at(2, 9), LastAttemptAt: at(2, 9),
+			},
 			{
 				ID: 3, Account: account, Request: notification("delivered"), State: StateDelivered, EnqueuedAt: at(5, 10),
 				Attempts: 1, FirstAttemptAt: at(5, 10), LastAttemptAt: at(5, 10), PaymentID: paymentID,

@@ -130,7 +130,8 @@ func (r *rig) settle() {
 	r.t.Helper()
 	eventually(r.t, "due jobs are worked", func() bool {
 		for _, job := range r.allJobs() {
-			if job.State == rivertype.JobStateRunning || job.State == rivertype.JobStateAvailable && !job.ScheduledAt.After(r.clock.Now()) {
+			if job.State == rivertype.JobStateRunning ||
+				job.State == rivertype.JobStateAvailable && !job.ScheduledAt.After(r.clock.Now()) {
 				return false
 			}
 		}

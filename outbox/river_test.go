@@ -61,7 +61,9 @@ func TestDeliveredRecordsAreDeletedAndExpiredOnesKeptWhateverRiverRetains(t *tes
 		"its own client":               nil,
 		"a host that keeps everything": {CompletedJobRetentionPeriod: forever},
 		"a host that drops failures": {
-			CompletedJobRetentionPeriod: 365 * day, CancelledJobRetentionPeriod: time.Second, DiscardedJobRetentionPeriod: time.Second,
+			CompletedJobRetentionPeriod: 365 * day,
+			CancelledJobRetentionPeriod: time.Second,
+			DiscardedJobRetentionPeriod: time.Second,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

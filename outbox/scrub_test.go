@@ -59,7 +59,8 @@ func TestCloseClearsTheCopiesLeftByRowsThatMoved(t *testing.T) {
 	// With this seed, rows grow and go in an order that leaves copies in spite of secure_delete.
 	random, jobs := rand.New(rand.NewPCG(0, 1)), r.allJobs()
 	for _, i := range random.Perm(total) {
-		require.NoError(t, progress{Expired: true, Error: strings.Repeat("e", random.IntN(200))}.save(t.Context(), r.jobs, jobs[i].ID))
+		expired := progress{Expired: true, Error: strings.Repeat("e", random.IntN(200))}
+		require.NoError(t, expired.save(t.Context(), r.jobs, jobs[i].ID))
 	}
 	for _, i := range random.Perm(total)[:total-kept] {
 		require.NoError(t, r.box.Remove(t.Context(), jobs[i].ID))

@@ -46,7 +46,10 @@ func lose(_ http.ResponseWriter, r *http.Request, next http.Handler) {
 
 func newService(t *testing.T, now func() time.Time) *service {
 	t.Helper()
-	s := &service{mock: mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{Archive: true})), arrivals: map[string][]time.Time{}}
+	s := &service{
+		mock:     mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{Archive: true})),
+		arrivals: map[string][]time.Time{},
+	}
 	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodGet {
 			s.mock.Handler().ServeHTTP(w, r)
@@ -105,7 +108,9 @@ func (s *service) payments(t *testing.T) []govukpay.Payment {
 
 func newClient(t *testing.T, url, apiKey string, opts ...govukpay.Option) *govukpay.Client {
 	t.Helper()
-	defaults := []govukpay.Option{govukpay.WithBaseURL(url), govukpay.WithoutRateLimit(), govukpay.WithRetry(govukpay.Retry{Attempts: 1})}
+	defaults := []govukpay.Option{
+		govukpay.WithBaseURL(url), govukpay.WithoutRateLimit(), govukpay.WithRetry(govukpay.Retry{Attempts: 1}),
+	}
 	client, err := govukpay.NewClient(apiKey, append(defaults, opts...)...)
 	require.NoError(t, err)
 	return client

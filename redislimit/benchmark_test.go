@@ -28,7 +28,9 @@ func createFlatOut(b *testing.B, limiter func() govukpay.Limiter) {
 	b.Helper()
 	const clients, callersEach = 4, 4
 	srv := mockserver.Start(b, mockserver.WithRateLimits(govukpay.DefaultRates()))
-	request := govukpay.CreatePaymentRequest{Amount: 100, Reference: "ref", Description: "Fee", ReturnURL: "https://service.example.org/paid"}
+	request := govukpay.CreatePaymentRequest{
+		Amount: 100, Reference: "ref", Description: "Fee", ReturnURL: "https://service.example.org/paid",
+	}
 	counter := &statusCounter{next: srv.HTTPClient().Transport}
 
 	var started, created atomic.Int64

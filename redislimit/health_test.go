@@ -96,7 +96,9 @@ func TestAHealthyClusterWithADeadSeedCountsAsUp(t *testing.T) {
 	for range 12 { // each client tries the seeds in an order of its own
 		wg.Go(func() {
 			// The dead seed costs two seconds, which is twice the limiter's timeout.
-			rdb := redis.NewClusterClient(&redis.ClusterOptions{Addrs: seeds, DialerRetries: 2, DialerRetryTimeout: 2 * time.Second})
+			rdb := redis.NewClusterClient(&redis.ClusterOptions{
+				Addrs: seeds, DialerRetries: 2, DialerRetryTimeout: 2 * time.Second,
+			})
 			defer rdb.Close()
 			var fallback countingLimiter
 			limiter, err := New(rdb, freshAccount(), WithTimeout(time.Second), WithFallback(&fallback),
@@ -129,7 +131,9 @@ func TestAHangIsNoticedEvenIfEveryCallerGivesUpFirst(t *testing.T) {
 func TestARedisClockSetBackDoesNotStopPayments(t *testing.T) {
 	t.Parallel()
 	var reported error
-	limiter := newLimiter(t, redisAddr(t), freshAccount(), WithTimeout(time.Minute), WithReport(func(err error) { reported = err }))
+	limiter := newLimiter(t, redisAddr(t), freshAccount(), WithTimeout(time.Minute), WithReport(func(err error) {
+		reported = err
+	}))
 	// This is how the last booking looks once the clock has gone back an hour.
 	_, err := limiter.redis.Allow(t.Context(), "govukpay:"+limiter.account+":create", redis_rate.PerHour(1))
 	require.NoError(t, err)

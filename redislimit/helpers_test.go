@@ -135,7 +135,8 @@ func clusterOfOne(t *testing.T) string {
 	t.Helper()
 	return proxy(t, func(conn, upstream net.Conn, request []byte) bool {
 		if bytes.Contains(request, []byte("cluster\r\n$5\r\nslots")) {
-			_, _ = fmt.Fprintf(conn, "*1\r\n*3\r\n:0\r\n:16383\r\n*2\r\n$9\r\n127.0.0.1\r\n:%d\r\n", conn.LocalAddr().(*net.TCPAddr).Port)
+			_, _ = fmt.Fprintf(conn, "*1\r\n*3\r\n:0\r\n:16383\r\n*2\r\n$9\r\n127.0.0.1\r\n:%d\r\n",
+				conn.LocalAddr().(*net.TCPAddr).Port)
 		} else {
 			_, _ = upstream.Write(request)
 		}

@@ -34,7 +34,9 @@ func TestADeadlineBeyondReachFailsAtOnceBehindOtherCallers(t *testing.T) {
 		"a distant slot":             {grantIn(0, 30*time.Second), 1, 10 * time.Second, 0},
 		"a slot still being booked":  {grantIn(latency, 30*time.Second), 1, 10 * time.Second, latency},
 		"a queue behind a near slot": {grantIn(latency, 8*time.Second), 3, 10 * time.Second, latency},
-		"no slot left to book":       {func(cmd *redis.Cmd) { cmd.SetVal([]any{int64(0), int64(0), "1", "61"}) }, 1, 50 * time.Second, 0},
+		"no slot left to book": {
+			func(cmd *redis.Cmd) { cmd.SetVal([]any{int64(0), int64(0), "1", "61"}) }, 1, 50 * time.Second, 0,
+		},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			limiter := stubbed(t, c.answer, WithRates(oneASecond))

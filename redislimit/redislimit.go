@@ -75,7 +75,8 @@ func New(rdb redis.UniversalClient, account string, options ...Option) (*Limiter
 		s.fallback = govukpay.NewLimiter(s.rates)
 	}
 	lanes := map[govukpay.Bucket]*lane{}
-	for _, bucket := range []govukpay.Bucket{govukpay.BucketCreate, govukpay.BucketCapture, govukpay.BucketOther, govukpay.BucketRead} {
+	buckets := []govukpay.Bucket{govukpay.BucketCreate, govukpay.BucketCapture, govukpay.BucketOther, govukpay.BucketRead}
+	for _, bucket := range buckets {
 		if rate := s.rates.Of(bucket); rate > 0 {
 			lanes[bucket] = &lane{interval: max(window/time.Duration(rate), time.Microsecond), turn: make(chan struct{}, 1)}
 		}
@@ -140,7 +141,9 @@ func (l *Limiter) waitShared(ctx context.Context, bucket govukpay.Bucket) (grant
 
 // book takes the next free slot, if that starts within patience. redis_rate's burst serves as the length of the
 // queue, not as a burst: the caller sleeps until its slot, which ends at the result's ResetAfter.
-func (l *Limiter) book(ctx context.Context, bucket govukpay.Bucket, interval, patience time.Duration) (*redis_rate.Result, error) {
+func (l *Limiter) book(
+	ctx context.Context, bucket govukpay.Bucket, interval, patience time.Duration,
+) (*redis_rate.Result, error) {
 	key := "govukpay:" + l.account + ":" + string(bucket)
 	limit := redis_rate.Limit{Rate: 1, Period: interval, Burst: 1 + int(patience/interval)}
 
@@ -151,7 +154,8 @@ func (l *Limiter) book(ctx context.Context, bucket govukpay.Bucket, interval, pa
 		a := l.ask(context.WithoutCancel(ctx), key, limit)
 		if a.err == nil && a.result.ResetAfter > implausible {
 			// Waiting would stop payments until the clock had caught up.
-			a.err = fmt.Errorf("it is booked %s ahead, so its clock may have been set back", a.result.ResetAfter.Round(time.Second))
+			a.err = fmt.Errorf("it is booked %s ahead, so its clock may have been set back",
+				a.result.ResetAfter.Round(time.Second))
 		}
 		l.health.observe(a.err)
 		answers <- a

@@ -21,7 +21,8 @@ const secret = "webhook_test_s3cret"
 
 func message(resourceType, state string) []byte {
 	return []byte(`{"webhook_message_id":"m1","created_date":"2027-01-02T03:04:05.006Z","resource_id":"p1","api_version":1,
-		"resource_type":"` + resourceType + `","event_type":"card_payment_failed","resource":{"payment_id":"p1","amount":500,"state":` + state + `}}`)
+		"resource_type":"` + resourceType +
+		`","event_type":"card_payment_failed","resource":{"payment_id":"p1","amount":500,"state":` + state + `}}`)
 }
 
 var declined = message("PAYMENT", `{"status":"declined","finished":true,"code":"P0010"}`)
@@ -53,14 +54,18 @@ func TestStatusesAreReadInTheAPIsWords(t *testing.T) {
 			assert.Equal(t, &webhook.Event{
 				ID: "m1", Type: webhook.PaymentFailed, CreatedDate: time.Date(2027, 1, 2, 3, 4, 5, 6e6, time.UTC),
 				APIVersion: 1, ResourceType: "payment", ResourceID: "p1",
-				Payment: govukpay.Payment{ID: "p1", Amount: 500, State: govukpay.State{Status: tc.want, Finished: true, Code: tc.code}},
+				Payment: govukpay.Payment{
+					ID: "p1", Amount: 500, State: govukpay.State{Status: tc.want, Finished: true, Code: tc.code},
+				},
 			}, event)
 		}
 	}
 }
 
 func TestMessageAboutSomethingElsePassesThrough(t *testing.T) {
-	event, err := parse([]byte(`{"webhook_message_id":"m1","event_type":"payout_paid","resource_type":"PAYOUT","resource":{"state":"paid"}}`))
+	event, err := parse(
+		[]byte(`{"webhook_message_id":"m1","event_type":"payout_paid","resource_type":"PAYOUT","resource":{"state":"paid"}}`),
+	)
 	require.NoError(t, err)
 	assert.Equal(t, &webhook.Event{ID: "m1", Type: "payout_paid", ResourceType: "payout"}, event)
 }
@@ -137,7 +142,9 @@ func TestEventSaysWhichSecretSignedIt(t *testing.T) {
 }
 
 func TestSignedNonsenseIsMalformed(t *testing.T) {
-	for _, body := range []string{"", "[]", "{}", `{"webhook_message_id":"m1","event_type":"e"}`, string(message("payment", "7"))} {
+	for _, body := range []string{
+		"", "[]", "{}", `{"webhook_message_id":"m1","event_type":"e"}`, string(message("payment", "7")),
+	} {
 		_, err := parse([]byte(body))
 		assert.ErrorIs(t, err, webhook.ErrMalformed, body)
 	}
@@ -180,7 +187,8 @@ func TestHandlerNeedsASecret(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(declined)
-	f.Add([]byte(`{"webhook_message_id":"m","event_type":"e","resource":{"payment_id":"p","status":"SUCCEEDED","metadata":{"a":1.50,"b":"\u00e9"},
+	f.Add([]byte(`{"webhook_message_id":"m","event_type":"e","resource":{"payment_id":"p","status":"SUCCEEDED",
+		"metadata":{"a":1.50,"b":"\u00e9"},
 		"settlement_summary":{"capture_submit_time":"2019-07-12T17:15:000Z","captured_date":"2019-07-12"}}}`))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		event, err := parse(body)

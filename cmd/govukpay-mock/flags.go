@@ -30,29 +30,36 @@ type settings struct {
 func (s *settings) flags() *flag.FlagSet {
 	f := flag.NewFlagSet(name, flag.ContinueOnError)
 	f.StringVar(&s.address, "addr", defaultAddress, "listen on `host:port`; port 0 picks a free one (default "+defaultAddress+")")
-	f.StringVar(&s.publicURL, "public-url", "", "the mock's `URL` as a payer's browser knows it, for next_url (default the host that your service called)")
+	f.StringVar(&s.publicURL, "public-url", "",
+		"the mock's `URL` as a payer's browser knows it, for next_url (default the host that your service called)")
 	f.StringVar(&s.tlsCert, "tls-cert", "", "serve https with the certificate in this PEM `file`")
 	f.StringVar(&s.tlsKey, "tls-key", "", "the PEM `file` of the certificate's private key")
 	f.StringVar(&s.apiKey, "api-key", "", "the default account's API `key` (default generated)")
-	f.StringVar(&s.adminToken, "admin-token", "", "the `token` for the control API, dashboard and connector routes (default none on loopback, generated beyond it)")
+	f.StringVar(&s.adminToken, "admin-token", "",
+		"the `token` for the control API, dashboard and connector routes (default none on loopback, generated beyond it)")
 	f.StringVar(&s.config, "config", "", "a JSON `file` of accounts, webhooks, and starting payments and agreements")
-	f.StringVar(&s.autoPay, "auto-pay", "", "skip the payment pages: pay the default account's web payments at once with this test `card` number")
+	f.StringVar(&s.autoPay, "auto-pay", "",
+		"skip the payment pages: pay the default account's web payments at once with this test `card` number")
 	f.StringVar(&s.webhookURL, "webhook-url", "", "send the default account's webhook messages to this `URL`")
 	f.StringVar(&s.webhookSecret, "webhook-secret", "", "sign webhook messages with this `secret` (default generated)")
 	f.BoolVar(&s.realistic, "realistic", false, "turn on GOV.UK Pay's rate limits, delays and search lag")
-	f.BoolVar(&s.json, "json", false, "once ready, print one line of JSON with url, api_key, any admin_token and any generated webhook_secret")
+	f.BoolVar(&s.json, "json", false,
+		"once ready, print one line of JSON with url, api_key, any admin_token and any generated webhook_secret")
 	f.BoolVar(&s.quiet, "quiet", false, "do not log requests")
-	f.BoolVar(&s.watchStdin, "watch-stdin", false, "stop when standard input closes, as a pipe does when the process that holds it dies")
+	f.BoolVar(&s.watchStdin, "watch-stdin", false,
+		"stop when standard input closes, as a pipe does when the process that holds it dies")
 	f.BoolVar(&s.version, "version", false, "print the version and exit")
 	f.Func("frozen-clock", "stop the clock at this `time`, such as 2026-01-31T09:30:00Z", func(value string) error {
 		at, err := time.Parse(time.RFC3339, value)
-		return s.accept(mockserver.WithFrozenClock(at), err == nil && !at.IsZero(), "use a date and time with a zone, such as 2026-01-31T09:30:00Z")
+		return s.accept(mockserver.WithFrozenClock(at), err == nil && !at.IsZero(),
+			"use a date and time with a zone, such as 2026-01-31T09:30:00Z")
 	})
 	f.Func("sweep-window", "the `age` at which the connector's sweep expires a payment (default 90m)", func(value string) error {
 		age, err := time.ParseDuration(value)
 		return s.accept(mockserver.WithSweepWindow(age), err == nil && age > 0, "use a positive duration, such as 60m")
 	})
-	f.Func("random-seed", "make ids, API keys and one-time tokens, but not the admin token, repeatable from this `number`", func(value string) error {
+	const seedUsage = "make ids, API keys and one-time tokens, but not the admin token, repeatable from this `number`"
+	f.Func("random-seed", seedUsage, func(value string) error {
 		seed, err := strconv.ParseUint(value, 10, 64)
 		return s.accept(mockserver.WithRandomSeed(seed), err == nil, "use a whole number from 0")
 	})
@@ -136,5 +143,6 @@ func usage(w io.Writer) {
 		value, meaning := flag.UnquoteUsage(f)
 		fmt.Fprintf(w, "  --%s\n      %s\n", strings.TrimSpace(f.Name+" "+value), meaning)
 	})
-	fmt.Fprintf(w, "\nEach flag is also an environment variable: --api-key is %s. The flag wins,\nand an empty variable counts as unset.\n", variable("api-key"))
+	fmt.Fprintf(w, "\nEach flag is also an environment variable: --api-key is %s. "+
+		"The flag wins,\nand an empty variable counts as unset.\n", variable("api-key"))
 }

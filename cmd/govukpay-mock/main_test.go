@@ -76,7 +76,8 @@ func TestABadStartIsExplainedAndPrintsNoGreeting(t *testing.T) {
 func TestALoggedPathHidesWhatMightBeSecret(t *testing.T) {
 	const id, token = "ddvh42pq9tm9tqq2m5660f17tu", "cd450c52-41a7-42a8-8339-e5eac37f7eef"
 	for _, path := range []string{
-		"/", "/v1/payments/" + id + "/refunds", "/v1/api/accounts/12/email-notification", "/_mock/agreements/" + id + "/confirm-direct-debit",
+		"/", "/v1/payments/" + id + "/refunds", "/v1/api/accounts/12/email-notification",
+		"/_mock/agreements/" + id + "/confirm-direct-debit",
 		"/card_details/" + id + "/3ds_handler",
 	} {
 		assert.Equal(t, path, safePath(path))

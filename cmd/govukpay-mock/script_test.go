@@ -26,7 +26,8 @@ func startFromScript(t *testing.T, args ...string) (printed map[string]string) {
 	ctx, stop := context.WithCancel(context.Background())
 	out, stdout := io.Pipe()
 	go func() {
-		assert.Zero(t, run(ctx, append([]string{"-json", "-quiet", "-addr", "127.0.0.1:0"}, args...), environment{}.get, stdout, t.Output()))
+		assert.Zero(t, run(ctx, append([]string{"-json", "-quiet", "-addr", "127.0.0.1:0"}, args...),
+			environment{}.get, stdout, t.Output()))
 		stdout.Close()
 	}()
 	lines := bufio.NewReader(out)
@@ -85,7 +86,9 @@ func testCertificate(t *testing.T) (certFile, keyFile string, client *http.Clien
 	key, err := x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey)
 	require.NoError(t, err)
 	certFile, keyFile = filepath.Join(t.TempDir(), "cert.pem"), filepath.Join(t.TempDir(), "key.pem")
-	require.NoError(t, os.WriteFile(certFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}), 0o600))
+	require.NoError(t, os.WriteFile(certFile, pem.EncodeToMemory(&pem.Block{
+		Type: "CERTIFICATE", Bytes: lender.Certificate().Raw,
+	}), 0o600))
 	require.NoError(t, os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600))
 	return certFile, keyFile, lender.Client()
 }
@@ -98,7 +101,8 @@ func TestWithACertificateItServesHTTPSFaultsIncluded(t *testing.T) {
 	require.NoError(t, err)
 	assert.Contains(t, payment.NextURL(), printed["url"]+"/secure/")
 
-	req, err := http.NewRequestWithContext(t.Context(), http.MethodPost, printed["url"]+"/_mock/faults", strings.NewReader(`{"kind": "drop_after"}`))
+	req, err := http.NewRequestWithContext(t.Context(), http.MethodPost,
+		printed["url"]+"/_mock/faults", strings.NewReader(`{"kind": "drop_after"}`))
 	require.NoError(t, err)
 	resp, err := client.Do(req)
 	require.NoError(t, err)

@@ -46,7 +46,8 @@ func serve(ctx context.Context, set settings, stdout, stderr io.Writer) error {
 	defer mock.Close()
 	hello.apiKey, hello.adminToken = mock.APIKey(), set.adminToken
 	if set.autoPay != "" {
-		if err := mock.Account().Update(func(c *mockserver.AccountConfig) { c.AutoPay = mockserver.Card(set.autoPay) }); err != nil {
+		err := mock.Account().Update(func(c *mockserver.AccountConfig) { c.AutoPay = mockserver.Card(set.autoPay) })
+		if err != nil {
 			return fmt.Errorf("--auto-pay: %w", errors.Unwrap(err))
 		}
 	}

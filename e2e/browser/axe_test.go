@@ -32,7 +32,8 @@ func readAxe(t *testing.T) string {
 func (b tab) violations(axe string) []string {
 	b.t.Helper()
 	return run(b, chromedp.Evaluate[[]string](axe+`;
-		axe.run({iframes: false}).then(result => result.violations.flatMap(rule => rule.nodes.map(node => rule.id + ' at ' + node.target)))`,
+		axe.run({iframes: false})
+			.then(result => result.violations.flatMap(rule => rule.nodes.map(node => rule.id + ' at ' + node.target)))`,
 		chromedp.EvalAwaitPromise))
 }
 
@@ -87,7 +88,10 @@ func TestNoDashboardPageHasAnAxeViolation(t *testing.T) {
 	require.NoError(t, mock.Pay(ids[0], mockserver.CardVisa))
 	require.Error(t, mock.Client().Payments.Cancel(t.Context(), ids[0]))
 
-	for _, path := range []string{"/", "/_dashboard/payments/" + ids[0], "/_dashboard/agreements", "/_dashboard/requests", "/_dashboard/webhooks", "/_dashboard/faults"} {
+	for _, path := range []string{
+		"/", "/_dashboard/payments/" + ids[0], "/_dashboard/agreements",
+		"/_dashboard/requests", "/_dashboard/webhooks", "/_dashboard/faults",
+	} {
 		b.open(mock.URL() + path)
 		assert.Empty(t, b.violations(axe), path)
 	}

@@ -16,8 +16,13 @@ import (
 
 func TestTheDashboardsButtonsWorkAfterSigningIn(t *testing.T) {
 	b := startBrowser(t, http.StatusUnauthorized)
-	mock := mockserver.Start(t, mockserver.WithAdminToken("a-token"), mockserver.WithFrozenClock(time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)))
-	_, err := mock.Seed(mockserver.SeedPayment{Reference: "paid"}, mockserver.SeedPayment{Reference: "declined"}, mockserver.SeedPayment{Reference: "left"})
+	mock := mockserver.Start(t, mockserver.WithAdminToken("a-token"),
+		mockserver.WithFrozenClock(time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)))
+	_, err := mock.Seed(
+		mockserver.SeedPayment{Reference: "paid"},
+		mockserver.SeedPayment{Reference: "declined"},
+		mockserver.SeedPayment{Reference: "left"},
+	)
 	require.NoError(t, err)
 
 	b.open(named("pay.test", mock.URL()))
@@ -51,7 +56,9 @@ func TestMarkupStaysTextOnEveryPage(t *testing.T) {
 	const odd = `"></title><img src=x> {{.}} &amp; tŷ 🧾 שלום`
 	b := startBrowser(t)
 	mock := mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{ServiceName: odd}))
-	ids, err := mock.Seed(mockserver.SeedPayment{Reference: odd, Description: odd, CardholderName: odd, Metadata: govukpay.Metadata{"note": govukpay.StringValue(odd)}})
+	ids, err := mock.Seed(mockserver.SeedPayment{
+		Reference: odd, Description: odd, CardholderName: odd, Metadata: govukpay.Metadata{"note": govukpay.StringValue(odd)},
+	})
 	require.NoError(t, err)
 	payment, err := mock.Client().Payments.Get(t.Context(), ids[0])
 	require.NoError(t, err)
@@ -90,7 +97,9 @@ func TestManyAccountsAreChosenFromASelectAndLeaveRoomOnAPhone(t *testing.T) {
 	}
 	_, err := last.Seed(mockserver.SeedPayment{
 		Reference: "PK-1", Status: govukpay.StatusSuccess, Refunds: []govukpay.Pence{250},
-		Metadata: govukpay.Metadata{"a_key_of_the_longest_length_30": govukpay.StringValue(strings.Repeat("W", 100)), "bays": govukpay.IntValue(2)},
+		Metadata: govukpay.Metadata{
+			"a_key_of_the_longest_length_30": govukpay.StringValue(strings.Repeat("W", 100)), "bays": govukpay.IntValue(2),
+		},
 	})
 	require.NoError(t, err)
 

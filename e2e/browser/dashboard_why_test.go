@@ -131,7 +131,8 @@ func TestAnAgreementLeadsToItsPaymentsAndIsCancelledOnTheDashboard(t *testing.T)
 	ids, err := mock.SeedAgreements(mockserver.SeedAgreement{Reference: "GW-1", Description: "Garden waste"})
 	require.NoError(t, err)
 	_, err = mock.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
-		Amount: 500, Reference: "March", Description: "Garden waste", AuthorisationMode: govukpay.ModeAgreement, AgreementID: ids[0],
+		Amount: 500, Reference: "March", Description: "Garden waste",
+		AuthorisationMode: govukpay.ModeAgreement, AgreementID: ids[0],
 	})
 	require.NoError(t, err)
 

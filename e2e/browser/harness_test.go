@@ -138,8 +138,10 @@ func (b tab) enterCard(card mockserver.Card) {
 
 func (b tab) fillCard(card mockserver.Card, email string) {
 	for _, input := range [][2]string{
-		{"#card-no", string(card)}, {"#expiry-month", "12"}, {"#expiry-year", "99"}, {"#cardholder-name", "A Payer"}, {"#cvc", "123"},
-		{"#address-line-1", "1 Example Street"}, {"#address-city", "Exampletown"}, {"#address-postcode", "AB1 2DE"}, {"#email", email},
+		{"#card-no", string(card)}, {"#expiry-month", "12"},
+		{"#expiry-year", "99"}, {"#cardholder-name", "A Payer"}, {"#cvc", "123"},
+		{"#address-line-1", "1 Example Street"}, {"#address-city", "Exampletown"},
+		{"#address-postcode", "AB1 2DE"}, {"#email", email},
 	} {
 		b.typeInto(input[0], input[1])
 	}

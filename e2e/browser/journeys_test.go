@@ -51,7 +51,8 @@ func withScriptsOnAndOff(t *testing.T, test func(t *testing.T, b tab)) {
 	for name, off := range map[string]bool{"scripts on": false, "scripts off": true} {
 		t.Run(name, func(t *testing.T) {
 			b := startBrowser(t)
-			_, err := chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: off})
+			_, err := chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled,
+				emulation.SetScriptExecutionDisabledParams{Value: off})
 			require.NoError(t, err)
 			b.openPayment(mockserver.AccountConfig{}, "https://service.example.org/")
 			b.expectOne(map[bool]string{false: "input#address-country", true: "select#address-country"}[off])
@@ -77,19 +78,23 @@ func TestPagesAnswerToTheSelectorsThatSuitesUse(t *testing.T) {
 	assert.Equal(t, "Important", b.text("#govuk-notification-banner-title"))
 	// Playwright looks for a label's text in any case, anywhere in a label or aria-label.
 	for label, id := range map[string]string{
-		"card number": "card-no", "month": "expiry-month", "year": "expiry-year", "name on card": "cardholder-name", "security code": "cvc",
-		"address line 1": "address-line-1", "address line 2": "address-line-2", "town": "address-city", "country": "address-country",
+		"card number": "card-no", "month": "expiry-month", "year": "expiry-year",
+		"name on card": "cardholder-name", "security code": "cvc",
+		"address line 1": "address-line-1", "address line 2": "address-line-2",
+		"town": "address-city", "country": "address-country",
 		"postcode": "address-postcode", "email": "email",
 	} {
 		assert.Equal(t, []string{id}, evaluate[[]string](b, `[...document.querySelectorAll('*')].filter(e =>
-			[e.ariaLabel, ...[...e.labels ?? []].map(l => l.textContent)].join().toLowerCase().includes(%q)).map(e => e.id)`, label))
+			[e.ariaLabel, ...[...e.labels ?? []].map(l => l.textContent)].join().toLowerCase().includes(%q))
+			.map(e => e.id)`, label))
 	}
 
 	b.enterCard(mockserver.CardVisa)
 	b.expectOne(".govuk-grid-row > #main-content #confirm", ".confirm-page__content > h1.govuk-heading-xl",
 		"table.govuk-table > tbody > tr:nth-child(4) > td#address", ".test-payment-banner")
 	b.press("#cancel-payment")
-	b.expectOne("#main-content > .govuk-grid-row > .govuk-grid-column-two-thirds > h1.user-cancel", "p.lede > a#return-url.govuk-button[role=button]")
+	b.expectOne("#main-content > .govuk-grid-row > .govuk-grid-column-two-thirds > h1.user-cancel",
+		"p.lede > a#return-url.govuk-button[role=button]")
 	assert.Equal(t, "Your payment has been cancelled - GOV.UK Pay", run(b, chromedp.Title()))
 }
 

@@ -23,7 +23,8 @@ func named(host, url string) string { return strings.Replace(url, "127.0.0.1", h
 func startService(t *testing.T) string {
 	t.Helper()
 	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		fmt.Fprintf(w, `<!DOCTYPE html><link rel="icon" href="data:,"><h1>The service</h1><form method="post" action=%q><button id="go" name="chargeTokenId" value=%q>Go</button></form>`,
+		fmt.Fprintf(w, `<!DOCTYPE html><link rel="icon" href="data:,"><h1>The service</h1>`+
+			`<form method="post" action=%q><button id="go" name="chargeTokenId" value=%q>Go</button></form>`,
 			r.FormValue("action"), r.FormValue("token"))
 	}))
 	t.Cleanup(service.Close)
@@ -58,7 +59,9 @@ func TestPaymentsPostedFromAnotherSiteStayOpenTogether(t *testing.T) {
 func TestFullestPagesFitAPhone(t *testing.T) {
 	b := startBrowser(t)
 	mock := mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{Surcharges: mockserver.Surcharges{Credit: 250}}))
-	agreement, err := mock.Client().Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{Reference: "A1", Description: "A monthly permit"})
+	agreement, err := mock.Client().Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{
+		Reference: "A1", Description: "A monthly permit",
+	})
 	require.NoError(t, err)
 	payment, err := mock.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
 		Amount: 10_000_000, Reference: "R1", Description: strings.Repeat("W", 255), ReturnURL: startService(t),
@@ -115,7 +118,8 @@ func TestWalletElementsAreHiddenAndLeaveTheFormWorking(t *testing.T) {
 	b := startBrowser(t)
 	payment := b.openPayment(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Wallets: true}, startService(t))
 	b.expect("card-wallets", "Enter payment details")
-	assert.Zero(t, evaluate[int](b, `[...document.querySelectorAll('#wallet-options *, .web-payment-button-section')].filter(e => e.checkVisibility()).length`))
+	assert.Zero(t, evaluate[int](b, `[...document.querySelectorAll('#wallet-options *, `+
+		`.web-payment-button-section')].filter(e => e.checkVisibility()).length`))
 	b.enterCard(mockserver.CardVisa)
 	b.press("#confirm")
 	assert.Equal(t, govukpay.StatusSuccess, payment().State.Status)

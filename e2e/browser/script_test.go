@@ -84,7 +84,8 @@ func TestTheCountryCanBeTypedInTheWaysThatSuitesDo(t *testing.T) {
 
 	// chromedp's Enter sends the form even if the page takes the key, as no keyboard does.
 	b.retype("#address-country", "Ital")
-	assert.False(t, evaluate[bool](b, `document.activeElement.dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', cancelable: true}))`))
+	assert.False(t, evaluate[bool](b,
+		`document.activeElement.dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', cancelable: true}))`))
 	assert.Equal(t, "Italy", b.value("#address-country"))
 
 	b.retype("#address-country", "Ger")

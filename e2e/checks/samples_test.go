@@ -18,9 +18,11 @@ import (
 // A sample is a whole file, or declarations, or statements. The last two get
 // these imports, and statements get these variables.
 const (
-	standard  = "bytes context crypto/rand database/sql encoding/json errors fmt io log log/slog net/http net/http/httptest net/url os slices strings testing testing/synctest time"
-	variables = `ctx context.Context, t *testing.T, w http.ResponseWriter, r *http.Request, apiKey string, client *govukpay.Client,
-		j *journal.Journal, store journal.Store, srv *mockserver.Server, payment *govukpay.Payment, request govukpay.CreatePaymentRequest, logger *slog.Logger, err error`
+	standard = "bytes context crypto/rand database/sql encoding/json errors fmt io log log/slog " +
+		"net/http net/http/httptest net/url os slices strings testing testing/synctest time"
+	variables = `ctx context.Context, t *testing.T, w http.ResponseWriter, r *http.Request, apiKey string,
+		client *govukpay.Client, j *journal.Journal, store journal.Store, srv *mockserver.Server,
+		payment *govukpay.Payment, request govukpay.CreatePaymentRequest, logger *slog.Logger, err error`
 )
 
 var (
@@ -44,7 +46,8 @@ func (c compiler) compile(page string, line int, sample string) error {
 		source = "func _(" + variables + ") {{" + source + "}}"
 	}
 	if kind != "package" {
-		source = "package sample\nimport (\"" + strings.Join(append(strings.Fields(standard), c.packages...), `";"`) + "\")\n" + source
+		imports := strings.Join(append(strings.Fields(standard), c.packages...), `";"`)
+		source = "package sample\nimport (\"" + imports + "\")\n" + source
 	}
 
 	fset := token.NewFileSet()

@@ -113,10 +113,16 @@ func TestMockAnswersHaveTheShapeOfCapturedOnes(t *testing.T) {
 		require.NoError(t, srv.EnterCard(id, mockserver.CardDeclinesRecurring, mockserver.Payer{}))
 	}
 	for name, journey := range map[string]func(*mockserver.Server, string){
-		"created-prefilled-nulls":  func(*mockserver.Server, string) {},
-		"submitted":                submit,
-		"success":                  func(srv *mockserver.Server, id string) { submit(srv, id); require.NoError(t, srv.Confirm(id)) },
-		"user-cancelled-with-card": func(srv *mockserver.Server, id string) { submit(srv, id); require.NoError(t, srv.CancelAsPayer(id)) },
+		"created-prefilled-nulls": func(*mockserver.Server, string) {},
+		"submitted":               submit,
+		"success": func(srv *mockserver.Server, id string) {
+			submit(srv, id)
+			require.NoError(t, srv.Confirm(id))
+		},
+		"user-cancelled-with-card": func(srv *mockserver.Server, id string) {
+			submit(srv, id)
+			require.NoError(t, srv.CancelAsPayer(id))
+		},
 	} {
 		body := readCapture(t, shared(t, "responses/get-2022-"+name+".json")).Body
 		var original govukpay.Payment
@@ -139,10 +145,14 @@ func TestMockAnswersHaveTheShapeOfCapturedOnes(t *testing.T) {
 		want, got := leaves(t, body, ""), leaves(t, tape.exchanges[1].answer, "")
 		// Since 2022 the service has added wallet_type, and dropped an address's nulls.
 		want["/card_details/wallet_type"] = "null"
-		maps.DeleteFunc(want, func(path, value string) bool { return value == "null" && strings.Contains(path, "/billing_address/") })
+		maps.DeleteFunc(want, func(path, value string) bool {
+			return value == "null" && strings.Contains(path, "/billing_address/")
+		})
 		assert.Equal(t, slices.Sorted(maps.Keys(want)), slices.Sorted(maps.Keys(got)), name)
 		for path, value := range want {
-			varies := slices.ContainsFunc([]string{"_id", "Id", "_date", "_time", "href"}, func(s string) bool { return strings.HasSuffix(path, s) })
+			varies := slices.ContainsFunc([]string{"_id", "Id", "_date", "_time", "href"}, func(s string) bool {
+				return strings.HasSuffix(path, s)
+			})
 			if !varies {
 				assert.Equal(t, value, got[path], "%s %s", name, path)
 			}

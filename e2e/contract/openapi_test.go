@@ -36,9 +36,11 @@ var knownErrors = map[string]func(*openapi3.T, schemas){
 	"payments have every mode, and the agreement's fields": func(_ *openapi3.T, s schemas) {
 		for _, name := range []string{"CreatePaymentResult", "PaymentWithAllLinks", "PaymentDetailForSearch"} {
 			s[name].Value.
-				WithProperty("authorisation_mode", openapi3.NewStringSchema().WithEnum("web", "moto_api", "external", "agreement")).
+				WithProperty("authorisation_mode",
+					openapi3.NewStringSchema().WithEnum("web", "moto_api", "external", "agreement")).
 				WithProperty("agreement_id", openapi3.NewStringSchema()).
-				WithPropertyRef("agreement_payment_type", s["CreateCardPaymentRequest"].Value.Properties["agreement_payment_type"])
+				WithPropertyRef("agreement_payment_type",
+					s["CreateCardPaymentRequest"].Value.Properties["agreement_payment_type"])
 		}
 	},
 	"card details can be null": func(_ *openapi3.T, s schemas) {
@@ -60,7 +62,8 @@ var knownErrors = map[string]func(*openapi3.T, schemas){
 	},
 	"some statuses are left out": func(doc *openapi3.T, _ schemas) {
 		notFound := doc.Paths.Find("/v1/payments/{paymentId}").Get.Responses.Value("404")
-		create, refund := doc.Paths.Find("/v1/payments").Post.Responses, doc.Paths.Find("/v1/payments/{paymentId}/refunds").Post.Responses
+		create := doc.Paths.Find("/v1/payments").Post.Responses
+		refund := doc.Paths.Find("/v1/payments/{paymentId}/refunds").Post.Responses
 		create.Set("200", doc.Paths.Find("/v1/payments/{paymentId}").Get.Responses.Value("200")) // an idempotent replay
 		refund.Set("202", refund.Value("200"))
 		refund.Set("400", notFound) // for its error body
@@ -122,7 +125,9 @@ func check(t *testing.T, doc *openapi3.T, exchanges []exchange) (departures []st
 		}
 		input := &openapi3filter.RequestValidationInput{Request: req, PathParams: params, Route: route, Options: options}
 		note(openapi3filter.ValidateRequest(t.Context(), input))
-		answer := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: x.status, Header: x.header, Options: options}
+		answer := &openapi3filter.ResponseValidationInput{
+			RequestValidationInput: input, Status: x.status, Header: x.header, Options: options,
+		}
 		note(openapi3filter.ValidateResponse(t.Context(), answer.SetBodyBytes(x.answer)))
 	}
 	for _, r := range results {

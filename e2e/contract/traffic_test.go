@@ -74,15 +74,19 @@ func traffic(t *testing.T) []exchange {
 		return payment
 	}
 
-	agreement, err := c.Agreements.Create(ctx, govukpay.CreateAgreementRequest{Reference: "R", Description: "D", UserIdentifier: "U"})
+	agreement, err := c.Agreements.Create(ctx, govukpay.CreateAgreementRequest{
+		Reference: "R", Description: "D", UserIdentifier: "U",
+	})
 	ok(err)
 	refused(c.Agreements.Cancel(ctx, agreement.ID))
 	web := create(govukpay.CreatePaymentRequest{
-		ReturnURL: "https://service.example.org", Language: govukpay.LanguageWelsh, Email: "payer@example.com", DelayedCapture: true,
+		ReturnURL: "https://service.example.org", Language: govukpay.LanguageWelsh,
+		Email: "payer@example.com", DelayedCapture: true,
 		SetUpAgreement: agreement.ID, AgreementPaymentType: govukpay.AgreementPaymentInstalment,
 		Metadata: govukpay.Metadata{"a": govukpay.StringValue("b"), "n": govukpay.IntValue(1)},
 		PrefilledCardholderDetails: govukpay.CardholderDetails{
-			CardholderName: "A Payer", BillingAddress: govukpay.Address{Line1: "1", Line2: "2", Postcode: "AB1 2CD", City: "C", Country: "GB"},
+			CardholderName: "A Payer",
+			BillingAddress: govukpay.Address{Line1: "1", Line2: "2", Postcode: "AB1 2CD", City: "C", Country: "GB"},
 		},
 	})
 	refused(c.Payments.Capture(ctx, web.ID))
@@ -95,13 +99,21 @@ func traffic(t *testing.T) []exchange {
 	refused(errOf(c.Refunds.Create(ctx, web.ID, govukpay.CreateRefundRequest{Amount: 100, AmountAvailable: 1})))
 	refused(errOf(c.Refunds.Create(ctx, web.ID, govukpay.CreateRefundRequest{Amount: 9999})))
 
-	recurring := govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreement.ID, IdempotencyKey: "k-1"}
+	recurring := govukpay.CreatePaymentRequest{
+		AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreement.ID, IdempotencyKey: "k-1",
+	}
 	create(recurring)
 	ok(errOf(c.Payments.Get(ctx, create(recurring).ID)))
 	ok(c.Payments.Cancel(ctx, create(govukpay.CreatePaymentRequest{ReturnURL: "https://service.example.org", MOTO: true}).ID))
-	for card, check := range map[mockserver.Card]func(error){mockserver.CardVisa: ok, mockserver.CardDeclined: refused, mockserver.CardProviderError: refused} {
+	for card, check := range map[mockserver.Card]func(error){
+		mockserver.CardVisa:          ok,
+		mockserver.CardDeclined:      refused,
+		mockserver.CardProviderError: refused,
+	} {
 		token := create(govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeMOTOAPI}).OneTimeToken()
-		request := govukpay.AuthoriseRequest{OneTimeToken: token, CardNumber: string(card), CVC: "123", ExpiryDate: "12/79", CardholderName: "A Payer"}
+		request := govukpay.AuthoriseRequest{
+			OneTimeToken: token, CardNumber: string(card), CVC: "123", ExpiryDate: "12/79", CardholderName: "A Payer",
+		}
 		check(c.Payments.Authorise(ctx, request))
 		refused(c.Payments.Authorise(ctx, request))
 	}
@@ -124,19 +136,28 @@ func traffic(t *testing.T) []exchange {
 		check(errOf(c.Refunds.List(ctx, paymentID)))
 		check(errOf(c.Agreements.Get(ctx, agreementID)))
 		check(errOf(c.Payments.Search(ctx, govukpay.PaymentFilter{Page: page})))
-		check(errOf(c.Refunds.Search(ctx, govukpay.RefundFilter{From: from, To: to, SettledFrom: day, SettledTo: govukpay.DateOf(to), Page: page, PageSize: 5})))
-		check(errOf(c.Disputes.Search(ctx, govukpay.DisputeFilter{Status: govukpay.DisputeLost, From: from, To: to, SettledFrom: day, Page: page})))
-		check(errOf(c.Agreements.Search(ctx, govukpay.AgreementFilter{Reference: "R", Status: govukpay.AgreementCancelled, Page: page, PageSize: 5})))
+		check(errOf(c.Refunds.Search(ctx, govukpay.RefundFilter{
+			From: from, To: to, SettledFrom: day, SettledTo: govukpay.DateOf(to), Page: page, PageSize: 5,
+		})))
+		check(errOf(c.Disputes.Search(ctx, govukpay.DisputeFilter{
+			Status: govukpay.DisputeLost, From: from, To: to, SettledFrom: day, Page: page,
+		})))
+		check(errOf(c.Agreements.Search(ctx, govukpay.AgreementFilter{
+			Reference: "R", Status: govukpay.AgreementCancelled, Page: page, PageSize: 5,
+		})))
 	}
 	read(ok, web.ID, agreement.ID, 1)
 	read(refused, "none", "none", 9)
 	ok(errOf(c.Payments.Search(ctx, govukpay.PaymentFilter{
 		Reference: "R", Email: "payer", CardholderName: "Payer", State: govukpay.StatusSuccess, CardBrand: govukpay.BrandVisa,
-		FirstDigits: "411111", LastDigits: "1111", AgreementID: agreement.ID, From: from, To: to, SettledFrom: day, SettledTo: govukpay.DateOf(to), PageSize: 1,
+		FirstDigits: "411111", LastDigits: "1111", AgreementID: agreement.ID, From: from,
+		To: to, SettledFrom: day, SettledTo: govukpay.DateOf(to), PageSize: 1,
 	})))
 	ok(srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError}))
 	read(refused, web.ID, agreement.ID, 1)
-	refused(errOf(c.Payments.Create(ctx, govukpay.CreatePaymentRequest{Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example.org"})))
+	refused(errOf(c.Payments.Create(ctx, govukpay.CreatePaymentRequest{
+		Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example.org",
+	})))
 	refused(errOf(c.Agreements.Create(ctx, govukpay.CreateAgreementRequest{Reference: "R", Description: "D"})))
 	return tape.exchanges
 }

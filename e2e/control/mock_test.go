@@ -43,8 +43,9 @@ type mock struct {
 func start(t *testing.T) *mock {
 	t.Helper()
 	m := &mock{
-		Server: mockserver.Start(t, mockserver.WithAdminToken(adminToken), mockserver.WithFrozenClock(time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC))),
-		t:      t, succeeded: map[*openapi3.Operation]bool{}, seen: map[*openapi3.SchemaRef]bool{},
+		Server: mockserver.Start(t, mockserver.WithAdminToken(adminToken),
+			mockserver.WithFrozenClock(time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC))),
+		t: t, succeeded: map[*openapi3.Operation]bool{}, seen: map[*openapi3.SchemaRef]bool{},
 	}
 	_, file := m.send(m.request(http.MethodGet, "/_mock/openapi.json", adminToken, ""))
 	var err error
@@ -111,7 +112,8 @@ func (m *mock) exchange(method, path, token, body string, statuses ...int) (got 
 	req := m.request(method, path, token, body)
 	route, params, err := m.router.FindRoute(req)
 	require.NoError(m.t, err, path)
-	op, options := route.Operation, &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, IncludeResponseStatus: true}
+	op := route.Operation
+	options := &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, IncludeResponseStatus: true}
 	input := &openapi3filter.RequestValidationInput{Request: req, PathParams: params, Route: route, Options: options}
 	if resp.StatusCode < http.StatusBadRequest {
 		m.succeeded[op] = true
@@ -130,7 +132,9 @@ func (m *mock) exchange(method, path, token, body string, statuses ...int) (got 
 		described = op.Responses.Default()
 	}
 	require.NotNil(m.t, described, "%s does not list status %d", op.OperationID, resp.StatusCode)
-	output := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: resp.StatusCode, Header: resp.Header, Options: options}
+	output := &openapi3filter.ResponseValidationInput{
+		RequestValidationInput: input, Status: resp.StatusCode, Header: resp.Header, Options: options,
+	}
 	assert.NoError(m.t, openapi3filter.ValidateResponse(m.t.Context(), output.SetBodyBytes(received)), op.OperationID)
 	if len(received) > 0 {
 		m.note(described.Value.Content, received)

@@ -19,7 +19,8 @@ func TestTheFileIsFitToGenerateHelpersFrom(t *testing.T) {
 			assert.NotEmpty(t, op.Summary, op.OperationID)
 			assert.Len(t, op.Tags, 1, op.OperationID)
 			if op.RequestBody != nil {
-				assert.NotEmpty(t, op.RequestBody.Value.Content.Get(jsonType).Schema.Ref, "%s takes a schema with no name", op.OperationID)
+				assert.NotEmpty(t, op.RequestBody.Value.Content.Get(jsonType).Schema.Ref,
+					"%s takes a schema with no name", op.OperationID)
 			}
 			for status, resp := range op.Responses.Map() {
 				if body := resp.Value.Content.Get(jsonType); body != nil && op.OperationID != "getOpenApi" {
@@ -35,7 +36,9 @@ func TestTheFileIsFitToGenerateHelpersFrom(t *testing.T) {
 
 func TestEveryRouteAndKeyIsAsTheFileSays(t *testing.T) {
 	m := start(t)
-	for _, traffic := range []func(*mock){accounts, cardPayments, provider, adyen, directDebit, agreements, faultsAndLogs, webhooks, lastOfAll} {
+	for _, traffic := range []func(*mock){
+		accounts, cardPayments, provider, adyen, directDebit, agreements, faultsAndLogs, webhooks, lastOfAll,
+	} {
 		traffic(m)
 	}
 

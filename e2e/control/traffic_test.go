@@ -27,9 +27,11 @@ func (m *mock) addAccount(settings string) *mockserver.Account {
 func accounts(m *mock) {
 	path := fmt.Sprint("/accounts/", m.addAccount(`{"api_key": "every-setting", "provider": "worldpay", "live": true,
 		"service_name": "Parking", "description": "Permits", "disabled": true, "not_linked": true,
-		"no_moto": true, "no_moto_api": true, "no_recurring": true, "no_telephone": true, "allow_zero_amount": true, "block_prepaid_cards": true,
+		"no_moto": true, "no_moto_api": true, "no_recurring": true,
+		"no_telephone": true, "allow_zero_amount": true, "block_prepaid_cards": true,
 		"surcharges": {"credit": 250, "debit": 100, "prepaid_debit": 50}, "await_provider": true, "archive": true,
-		"email_collection": "optional", "no_billing_address": true, "skip_outcome_pages": true, "card_types": ["visa_debit", "jcb"],
+		"email_collection": "optional", "no_billing_address": true,
+		"skip_outcome_pages": true, "card_types": ["visa_debit", "jcb"],
 		"dispute_adjustment": 90, "no_wallet_expiry": true, "wallets": true, "auto_pay": "4000056655665556",
 		"page_text": {"declined": "a", "error": "b", "cancelled": "c", "email_hint": "d", "banner": "e"}}`).ID())
 	m.call("PATCH "+path, `{"disabled": false}`)
@@ -43,7 +45,8 @@ func accounts(m *mock) {
 
 func cardPayments(m *mock) {
 	m.seed(`"payment_id": "chosen", "status": "success", "amount": 2500, "reference": "PK-1", "description": "A permit",
-		"return_url": "https://service.example.org/paid", "language": "cy", "metadata": {"zone": "B", "bays": 2, "resident": true},
+		"return_url": "https://service.example.org/paid", "language": "cy",
+		"metadata": {"zone": "B", "bays": 2, "resident": true},
 		"delayed_capture": false, "email": "payer@example.com", "cardholder_name": "A Payer", "card_number": "4444333322221111",
 		"refunds": [500], "created_date": "2026-03-01T09:00:00Z"`)
 	m.seed(`"status": "failed", "code": "P0020"`)
@@ -51,8 +54,10 @@ func cardPayments(m *mock) {
 	m.call("GET /payments/chosen/card-record", "")
 	m.expect("POST /payments/chosen/pay", "", http.StatusConflict)
 
-	m.call(m.seed("")+"/pay", `{"card_number": "4444333322221111", "expiry_date": "12/30", "cardholder_name": "A Payer", "email": "payer@example.com",
-		"billing_address": {"line1": "1 Example Street", "line2": "Flat 2", "postcode": "AB1 2CD", "city": "Exampletown", "country": "GB"}}`)
+	m.call(m.seed("")+"/pay",
+		`{"card_number": "4444333322221111", "expiry_date": "12/30", "cardholder_name": "A Payer", "email": "payer@example.com",
+		"billing_address": {"line1": "1 Example Street", "line2": "Flat 2",
+		"postcode": "AB1 2CD", "city": "Exampletown", "country": "GB"}}`)
 	m.call(m.seed("")+"/pay-with-wallet", `{"wallet_type": "Google Pay", "card_number": "4444333322221111"}`)
 	m.call(m.seed(`"status": "started"`)+"/cancel-as-payer", "")
 	m.call(m.seed("")+"/expire", "")
@@ -76,7 +81,8 @@ func provider(m *mock) {
 	m.call(captured+"/confirm-capture", "")
 	m.call(failed+"/fail-capture", "")
 	for _, outcome := range []string{"/confirm", "/fail"} {
-		refund, err := account.Client().Refunds.Create(m.t.Context(), account.Payments()[0].ID, govukpay.CreateRefundRequest{Amount: 100})
+		refund, err := account.Client().Refunds.Create(m.t.Context(),
+			account.Payments()[0].ID, govukpay.CreateRefundRequest{Amount: 100})
 		require.NoError(m.t, err)
 		m.call("POST /refunds/"+refund.ID+outcome, "")
 		m.expect("POST /refunds/"+refund.ID+outcome, "", http.StatusConflict)
@@ -93,9 +99,11 @@ func provider(m *mock) {
 func adyen(m *mock) {
 	account := m.addAccount(`{"provider": "stripe", "await_provider": true}`)
 	m.call(fmt.Sprint("PATCH /accounts/", account.ID()), `{"provider": "adyen"}`)
-	id := m.call("POST /agreements", fmt.Sprintf(`{"agreements": [{"account_id": %d, "status": "created"}]}`, account.ID())).AgreementIDs[0]
+	id := m.call("POST /agreements", fmt.Sprintf(`{"agreements": [{"account_id": %d, "status": "created"}]}`,
+		account.ID())).AgreementIDs[0]
 	payment, err := account.Client().Payments.Create(m.t.Context(), govukpay.CreatePaymentRequest{
-		Amount: 500, Reference: "GW-1", Description: "Garden waste", ReturnURL: "https://service.example.org/paid", SetUpAgreement: id,
+		Amount: 500, Reference: "GW-1", Description: "Garden waste",
+		ReturnURL: "https://service.example.org/paid", SetUpAgreement: id,
 	})
 	require.NoError(m.t, err)
 	for _, step := range []string{"/pay", "/confirm-capture", "/confirm-fee"} {
@@ -110,7 +118,8 @@ func adyen(m *mock) {
 
 func directDebit(m *mock) {
 	account := m.addAccount(`{"provider": "gocardless"}`)
-	m.call(m.seed(fmt.Sprint(`"account_id": `, account.ID()))+"/confirm-direct-debit", `{"name": "A Payer", "email": "payer@example.com"}`)
+	m.call(m.seed(fmt.Sprint(`"account_id": `, account.ID()))+"/confirm-direct-debit",
+		`{"name": "A Payer", "email": "payer@example.com"}`)
 	agreement, err := account.Client().Agreements.CreateDirectDebit(m.t.Context(), govukpay.CreateDirectDebitRequest{
 		Type: govukpay.DirectDebitOnDemand, ReturnURL: "https://service.example.org/agreed",
 	})
@@ -119,8 +128,10 @@ func directDebit(m *mock) {
 }
 
 func agreements(m *mock) {
-	id := m.call("POST /agreements", `{"agreements": [{"account_id": 1, "agreement_id": "an-agreement-of-26-letters", "reference": "GW-1",
-		"description": "Garden waste", "user_identifier": "resident-1", "cardholder_name": "A Payer", "card_number": "4444333322221111",
+	id := m.call("POST /agreements",
+		`{"agreements": [{"account_id": 1, "agreement_id": "an-agreement-of-26-letters", "reference": "GW-1",
+		"description": "Garden waste", "user_identifier": "resident-1",
+		"cardholder_name": "A Payer", "card_number": "4444333322221111",
 		"created_date": "2026-03-01T09:00:00Z"}, {"status": "cancelled"}]}`).AgreementIDs[0]
 	m.call("POST /agreements/"+id+"/decline-next-charge", `{"can_retry": true}`)
 	_, err := m.Client().Payments.Create(m.t.Context(), govukpay.CreatePaymentRequest{
@@ -132,7 +143,8 @@ func agreements(m *mock) {
 }
 
 func faultsAndLogs(m *mock) {
-	m.call("POST /faults", `{"kind": "error", "operation": "get_payment", "account_id": 1, "payment_id": "chosen", "code": "P0200",
+	m.call("POST /faults",
+		`{"kind": "error", "operation": "get_payment", "account_id": 1, "payment_id": "chosen", "code": "P0200",
 		"latency": "1ms", "times": 2, "probability": 1}`)
 	m.call("POST /faults", `{"kind": "stale_read", "lag": "30s"}`)
 	_, err := m.Client().Payments.Get(m.t.Context(), "chosen")
@@ -156,7 +168,8 @@ func webhooks(m *mock) {
 	routes.HandleFunc("/dropped", func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
 	receiver := httptest.NewServer(routes)
 	defer receiver.Close()
-	moved := m.call("POST /webhooks", `{"url": "`+receiver.URL+`/moved", "secret": "s", "account_id": 1, "events": ["card_payment_captured"]}`)
+	moved := m.call("POST /webhooks",
+		`{"url": "`+receiver.URL+`/moved", "secret": "s", "account_id": 1, "events": ["card_payment_captured"]}`)
 	m.call("POST /webhooks", `{"url": "`+receiver.URL+`/dropped", "secret": "s"}`)
 	m.call("GET /webhooks?account_id=1", "")
 

@@ -22,7 +22,9 @@ func TestXNetTransportProvesARequestUnread(t *testing.T) {
 		fail   func(f *http2.Framer, stream uint32) error
 		unread bool
 	}{
-		"REFUSED_STREAM":  {func(f *http2.Framer, id uint32) error { return f.WriteRSTStream(id, http2.ErrCodeRefusedStream) }, true},
+		"REFUSED_STREAM": {
+			func(f *http2.Framer, id uint32) error { return f.WriteRSTStream(id, http2.ErrCodeRefusedStream) }, true,
+		},
 		"GOAWAY":          {func(f *http2.Framer, _ uint32) error { return f.WriteGoAway(0, http2.ErrCodeNo, nil) }, true},
 		"GOAWAY in error": {func(f *http2.Framer, _ uint32) error { return f.WriteGoAway(0, http2.ErrCodeInternal, nil) }, true},
 		"PROTOCOL_ERROR":  {func(f *http2.Framer, id uint32) error { return f.WriteRSTStream(id, http2.ErrCodeProtocol) }, false},
@@ -53,7 +55,9 @@ func TestXNetTransportProvesARequestUnread(t *testing.T) {
 			client, err := govukpay.NewClient("api_test_key", govukpay.WithBaseURL(server.URL),
 				govukpay.WithHTTPClient(&http.Client{Transport: transport}), govukpay.WithRetry(govukpay.Retry{Attempts: 1}))
 			require.NoError(t, err)
-			_, err = client.Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{Reference: "A-1", Description: "Garden waste"})
+			_, err = client.Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{
+				Reference: "A-1", Description: "Garden waste",
+			})
 			assert.ErrorIs(t, err, govukpay.ErrUnavailable)
 			assert.Equal(t, !tc.unread, errors.Is(err, govukpay.ErrOutcomeUnknown), err)
 			assert.EqualValues(t, 1, requests.Load())

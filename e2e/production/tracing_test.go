@@ -57,7 +57,9 @@ func TestOpenTelemetrySeesAnUnknownRefundAndNothingPrivate(t *testing.T) {
 	})
 	assert.Equal(t, job.SpanContext(), refund.Parent())
 	assert.Equal(t, refund.SpanContext(), read.Parent())
-	assert.Equal(t, []trace.SpanID{read.SpanContext().SpanID(), refund.SpanContext().SpanID(), search.SpanContext().SpanID()}, transport.spans)
+	assert.Equal(t, []trace.SpanID{
+		read.SpanContext().SpanID(), refund.SpanContext().SpanID(), search.SpanContext().SpanID(),
+	}, transport.spans)
 
 	for _, span := range spans {
 		for _, kv := range span.Attributes() {

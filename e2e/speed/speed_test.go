@@ -142,7 +142,9 @@ type plainPayment struct {
 type fromMemory []byte
 
 func (body fromMemory) RoundTrip(*http.Request) (*http.Response, error) {
-	return &http.Response{StatusCode: http.StatusOK, ContentLength: int64(len(body)), Body: io.NopCloser(bytes.NewReader(body))}, nil
+	return &http.Response{
+		StatusCode: http.StatusOK, ContentLength: int64(len(body)), Body: io.NopCloser(bytes.NewReader(body)),
+	}, nil
 }
 
 // BenchmarkClientRead sets the whole client beside net/http and encoding/json.

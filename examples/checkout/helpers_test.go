@@ -164,7 +164,8 @@ func (b tab) submit(id string, form url.Values) tab {
 func (b tab) enterCard(card mockserver.Card) tab {
 	return b.submit("card-details", url.Values{
 		"cardNo": {string(card)}, "expiryMonth": {"12"}, "expiryYear": {"99"}, "cvc": {"123"}, "cardholderName": {"A Payer"},
-		"addressLine1": {"1 Example Street"}, "addressCity": {"Exampletown"}, "addressPostcode": {"AB1 2DE"}, "addressCountry": {"GB"},
+		"addressLine1": {"1 Example Street"}, "addressCity": {"Exampletown"},
+		"addressPostcode": {"AB1 2DE"}, "addressCountry": {"GB"},
 		"email": {"payer@example.com"},
 	})
 }

@@ -29,7 +29,8 @@ func start(t *testing.T, key, apiURL, webhookSecret string) (string, *bufio.Scan
 	self, err := os.Executable()
 	require.NoError(t, err)
 	program := exec.CommandContext(t.Context(), self)
-	program.Env = append(os.Environ(), "RUN_CHECKOUT=1", "GOVUK_PAY_API_KEY="+key, "GOVUK_PAY_BASE_URL="+apiURL, "GOVUK_PAY_WEBHOOK_SECRET="+webhookSecret)
+	program.Env = append(os.Environ(),
+		"RUN_CHECKOUT=1", "GOVUK_PAY_API_KEY="+key, "GOVUK_PAY_BASE_URL="+apiURL, "GOVUK_PAY_WEBHOOK_SECRET="+webhookSecret)
 	out, err := program.StdoutPipe()
 	require.NoError(t, err)
 	require.NoError(t, program.Start())

@@ -22,7 +22,8 @@ func pressPay(t *testing.T, s *shop) *httptest.ResponseRecorder {
 	t.Helper()
 	handler, err := s.handler("")
 	require.NoError(t, err)
-	request, answer := httptest.NewRequest(http.MethodPost, "/orders/"+strings.Repeat("A", 26), strings.NewReader("bins=1")), httptest.NewRecorder()
+	request := httptest.NewRequest(http.MethodPost, "/orders/"+strings.Repeat("A", 26), strings.NewReader("bins=1"))
+	answer := httptest.NewRecorder()
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	handler.ServeHTTP(answer, request)
 	return answer

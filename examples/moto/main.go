@@ -110,6 +110,6 @@ func connect() (client *govukpay.Client, stop func(), err error) {
 		client, err := govukpay.NewClient(key, govukpay.WithBaseURL(baseURL))
 		return client, func() {}, err
 	default: // older live keys have no prefix at all
-		return nil, nil, errors.New("the examples refuse a live key: unset GOVUK_PAY_API_KEY, or use one that starts with api_test_")
+		return nil, nil, errors.New("the examples refuse a live key: unset GOVUK_PAY_API_KEY, or use an api_test_ key")
 	}
 }

@@ -41,7 +41,8 @@ var ordinary = []string{
 
 var odd = []string{
 	``, `[]`, `{`, `{}x`, "{}\x00", `{,}`, `{"name":"a",}`, `{"name" "a"}`, `{"name":"a`, "{\"name\":\"\x01\"}", `{"name":"\x"}`,
-	`{"NAME":"a"}`, `{"name":1}`, `{"count":1.0}`, `{"count":01}`, `{"count":+1}`, `{"count":9223372036854775808}`, `{"ratio":0.5}`,
+	`{"NAME":"a"}`, `{"name":1}`, `{"count":1.0}`, `{"count":01}`,
+	`{"count":+1}`, `{"count":9223372036854775808}`, `{"ratio":0.5}`,
 	`{"flag":truefalse}`, `{"flag":true,"flag":null}`, `{"list":[{"name":"a"}],"list":[{}]}`, `{"list":[{},]}`, `{"when":"soon"}`,
 	`{"new":nul}`, `{"new":-}`, `{"new":` + strings.Repeat("[", 40) + strings.Repeat("]", 40) + `}`,
 }

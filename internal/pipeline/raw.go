@@ -22,12 +22,19 @@ type RawRequest struct {
 }
 
 var (
-	rawMethods = [...]string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
+	rawMethods = [...]string{
+		http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete,
+	}
 	// reservedHeaders decide who is calling, where the request goes and how it is framed.
-	reservedHeaders = [...]string{"Authorization", "Connection", "Content-Length", "Expect", "Host", "Te", "Trailer", "Transfer-Encoding", "Upgrade", "User-Agent"}
+	reservedHeaders = [...]string{
+		"Authorization", "Connection", "Content-Length", "Expect", "Host",
+		"Te", "Trailer", "Transfer-Encoding", "Upgrade", "User-Agent",
+	}
 
 	headerName  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9_-]+$`) })
-	escapedPath = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(/([\w.~!$&'()*+,=:@-]|%[[:xdigit:]]{2})+)+$`) })
+	escapedPath = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^(/([\w.~!$&'()*+,=:@-]|%[[:xdigit:]]{2})+)+$`)
+	})
 )
 
 // IsHeaderName reports whether name is letters, digits, hyphens and underscores.
@@ -63,7 +70,8 @@ func (r RawRequest) Call() *Call {
 
 	for name, values := range r.Header {
 		canonical := http.CanonicalHeaderKey(name)
-		p.Check(IsHeaderName(name) && IsPrintable(strings.Join(values, "")), "header", "must have a plain name and a value in printable ASCII")
+		p.Check(IsHeaderName(name) && IsPrintable(strings.Join(values, "")), "header",
+			"must have a plain name and a value in printable ASCII")
 		p.Check(!slices.Contains(reservedHeaders[:], canonical), "header", canonical+" is the client's own")
 		call.Header[canonical] = append(call.Header[canonical], values...)
 	}

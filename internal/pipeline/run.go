@@ -106,7 +106,9 @@ var errTwinInDoubt = errors.New("another call may have made the same refund just
 // guard in a refund lets through two that arrive together. Calls for the same amount
 // that wait meanwhile are taken for a double click. If send succeeds they fail with
 // twinMade, and if its outcome is unknown so is theirs.
-func Refund[T any](ctx context.Context, p *Pipeline, call *Call, paymentID string, amount int64, twinMade error, send func() (*T, error)) (*T, error) {
+func Refund[T any](
+	ctx context.Context, p *Pipeline, call *Call, paymentID string, amount int64, twinMade error, send func() (*T, error),
+) (*T, error) {
 	twins := fmt.Sprintf("%s\x00%d", paymentID, amount)
 	for _, key := range []string{twins, paymentID} {
 		unlock, err := p.Refunding.Lock(ctx, key)

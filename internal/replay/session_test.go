@@ -41,12 +41,15 @@ func replay(t *testing.T, r recording, damage damage) (matched int, mismatches [
 	t.Helper()
 	s := &session{t: t, damage: damage, saved: map[string]string{"webhook_url": "https://receiver.example/"}}
 	var err error
-	s.mock, err = mockserver.New(mockserver.WithoutListener(), mockserver.WithFrozenClock(epoch), mockserver.WithWebhookClient(&http.Client{Transport: s}))
+	s.mock, err = mockserver.New(mockserver.WithoutListener(), mockserver.WithFrozenClock(epoch),
+		mockserver.WithWebhookClient(&http.Client{Transport: s}))
 	require.NoError(t, err)
 	defer s.mock.Close()
 
 	settings := cmp.Or(string(r.Account), "{}")
-	open := step{Send: "POST /_mock/accounts", Raw: &settings, Save: map[string]string{"key": "api_keys.0", "account": "account_id"}}
+	open := step{
+		Send: "POST /_mock/accounts", Raw: &settings, Save: map[string]string{"key": "api_keys.0", "account": "account_id"},
+	}
 	for _, st := range append([]step{open}, r.Steps...) {
 		s.mock.Advance(time.Millisecond) // searches put the newest first
 		got := s.play(st)

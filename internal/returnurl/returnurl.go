@@ -21,9 +21,11 @@ import (
 )
 
 var (
-	errScheme     = errors.New("must be an absolute http or https URL")
-	errSpace      = errors.New("must not contain spaces: write them as %20")
-	errCharacter  = errors.New("must not contain a control character, a second # or any of < > \" \\ | ^ ` { }: percent-encode them")
+	errScheme    = errors.New("must be an absolute http or https URL")
+	errSpace     = errors.New("must not contain spaces: write them as %20")
+	errCharacter = errors.New(
+		"must not contain a control character, a second # or any of < > \" \\ | ^ ` { }: percent-encode them",
+	)
 	errPercent    = errors.New("must have two hex digits after each %: write a percent sign as %25")
 	errPath       = errors.New("must not have accents or square brackets in its path: percent-encode them")
 	errParentPath = errors.New("must not use .. to climb above the root of its path")
@@ -107,8 +109,11 @@ func checkAuthority(authority string) error {
 	user, host, found := strings.Cut(authority, "@")
 	if !found {
 		host = authority
-	} else if name, password, _ := strings.Cut(user, ":"); name == "" || strings.Contains(password, ":") || strings.ContainsAny(user, "[]") {
-		return errUser
+	} else {
+		name, password, _ := strings.Cut(user, ":")
+		if name == "" || strings.Contains(password, ":") || strings.ContainsAny(user, "[]") {
+			return errUser
+		}
 	}
 	if i := strings.LastIndexByte(host, ':'); i > strings.LastIndexByte(host, ']') {
 		if _, err := strconv.ParseUint(host[i+1:], 10, 16); err != nil && host[i+1:] != "" {
@@ -149,7 +154,8 @@ func checkName(host string) error {
 		}
 	}
 	top := strings.ToLower(name[dot+1:])
-	if first, size := utf8.DecodeRuneInString(top); !unicode.IsLetter(first) || size == len(top) || slices.Contains(privateDomains, top) {
+	first, size := utf8.DecodeRuneInString(top)
+	if !unicode.IsLetter(first) || size == len(top) || slices.Contains(privateDomains, top) {
 		return errDomain
 	}
 	return nil

@@ -25,9 +25,11 @@ func TestExampleDomainPassesForReleasedPrograms(t *testing.T) {
 
 func TestRefusalsNameTheirCause(t *testing.T) {
 	for want, addresses := range map[error][]string{
-		errScheme:     {"", "/paid", "example.org", "ftp://example.org", "https:example.org", " https://example.org"},
-		errSpace:      {"https://example.org/a b", "https://example.org?a\u00a0b", "https://example.org/\n"},
-		errCharacter:  {"https://example.org/{id}", "https://example.org?a=^", "https://example.org#a#b", "https://example.org?\x7f"},
+		errScheme: {"", "/paid", "example.org", "ftp://example.org", "https:example.org", " https://example.org"},
+		errSpace:  {"https://example.org/a b", "https://example.org?a\u00a0b", "https://example.org/\n"},
+		errCharacter: {
+			"https://example.org/{id}", "https://example.org?a=^", "https://example.org#a#b", "https://example.org?\x7f",
+		},
 		errPercent:    {"https://example.org/5%", "https://example.org?a=%zz", "https://example.org#%4"},
 		errPath:       {"https://example.org/café", "https://example.org/a[1]"},
 		errParentPath: {"https://example.org/..", "https://example.org/a//../../b", "https://example.org/%2e%2E%2fb"},
@@ -38,7 +40,10 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 			"http://[127.0.0.1]", "http://[::1%25eth0]", "https://a@b@example.org", "https://a\u200b.org",
 			"https://" + strings.Repeat("a", 64) + ".uk", "https://" + strings.Repeat("a.", 126) + "uk",
 		},
-		errDomain: {"https://shop.test", "https://shop.INVALID.", "http://shop.lan", "http://256.0.0.1", "http://127.0.0.01", "https://a.b"},
+		errDomain: {
+			"https://shop.test", "https://shop.INVALID.", "http://shop.lan",
+			"http://256.0.0.1", "http://127.0.0.01", "https://a.b",
+		},
 	} {
 		for _, address := range addresses {
 			assert.Equal(t, want, Check(address), address)

@@ -95,7 +95,9 @@ func (j *billingJob) run(ctx context.Context, client *govukpay.Client) outcome {
 	}
 }
 
-func (j *billingJob) charge(ctx context.Context, client *govukpay.Client, request govukpay.CreatePaymentRequest) (*govukpay.Payment, error) {
+func (j *billingJob) charge(
+	ctx context.Context, client *govukpay.Client, request govukpay.CreatePaymentRequest,
+) (*govukpay.Payment, error) {
 	if j.forgets {
 		request.IdempotencyKey = fmt.Sprintf("%s-%x", j.agreementID, request.Reference)
 		return client.Payments.Create(ctx, request)

@@ -62,7 +62,9 @@ func TestAllSurvivesCancellingEachPaymentWhileOthersArrive(t *testing.T) {
 		require.NoError(t, err)
 
 		yielded := map[string]int{}
-		for payment, err := range client.Payments.All(t.Context(), govukpay.PaymentFilter{State: govukpay.StatusCreated, PageSize: 100}) {
+		for payment, err := range client.Payments.All(t.Context(), govukpay.PaymentFilter{
+			State: govukpay.StatusCreated, PageSize: 100,
+		}) {
 			require.NoError(t, err)
 			require.NoError(t, client.Payments.Cancel(t.Context(), payment.ID))
 			if yielded[payment.ID]++; len(yielded)%3 == 0 {
@@ -79,7 +81,9 @@ func TestAllSurvivesCancellingEachPaymentWhileOthersArrive(t *testing.T) {
 func TestAPaymentAtMidnightBelongsToOneDay(t *testing.T) {
 	midnight := time.Date(2027, 6, 2, 0, 0, 0, 0, time.FixedZone("BST", 3600))
 	clock := mockserver.WithFrozenClock(midnight.Add(time.Hour))
-	for _, srv := range []*mockserver.Server{mockserver.Start(t, clock), mockserver.Start(t, clock, mockserver.WithInclusiveFromDate())} {
+	for _, srv := range []*mockserver.Server{
+		mockserver.Start(t, clock), mockserver.Start(t, clock, mockserver.WithInclusiveFromDate()),
+	} {
 		_, err := srv.Seed(
 			mockserver.SeedPayment{Reference: "before", CreatedDate: midnight.Add(-time.Millisecond)},
 			mockserver.SeedPayment{Reference: "at", CreatedDate: midnight},

@@ -34,7 +34,13 @@ var brokenAnswers = []mockserver.Fault{
 var disjointedService = []mockserver.Fault{
 	{Kind: mockserver.FaultRepeat, Probability: 0.08},
 	{Kind: mockserver.FaultStaleRead, Lag: staleLag, Probability: 0.2},
-	{Kind: mockserver.FaultRace, Operation: mockserver.OpCreatePayment, Code: govukpay.CodeIdempotencyKeyUsed, Latency: 300 * time.Millisecond, Probability: 0.2},
+	{
+		Kind:        mockserver.FaultRace,
+		Operation:   mockserver.OpCreatePayment,
+		Code:        govukpay.CodeIdempotencyKeyUsed,
+		Latency:     300 * time.Millisecond,
+		Probability: 0.2,
+	},
 	{Kind: mockserver.FaultRace, Latency: 300 * time.Millisecond, Probability: 0.3},
 }
 

@@ -65,7 +65,7 @@ func (w *worker) process(j *billingJob) outcome {
 		requestsLeft = 1 + w.rng.IntN(1<<(1+w.rng.IntN(5)))
 	}
 	next := w.srv.HTTPClient().Transport
-	client := w.srv.Client(govukpay.WithRetry(govukpay.Retry{}), govukpay.WithLedgerLag(ledgerLag), over(func(req *http.Request) (*http.Response, error) {
+	crashing := over(func(req *http.Request) (*http.Response, error) {
 		time.Sleep(5 * time.Millisecond)
 		if requestsLeft--; requestsLeft != 0 {
 			return next.RoundTrip(req)
@@ -80,7 +80,8 @@ func (w *worker) process(j *billingJob) outcome {
 		w.count("processes", "crashed", 1)
 		die()
 		return nil, io.ErrUnexpectedEOF
-	}))
+	})
+	client := w.srv.Client(govukpay.WithRetry(govukpay.Retry{}), govukpay.WithLedgerLag(ledgerLag), crashing)
 	if end := j.run(ctx, client); ctx.Err() == nil {
 		return end
 	}
@@ -97,7 +98,8 @@ func deliver(next http.RoundTripper, req *http.Request) {
 // runJobs runs n jobs at once against every fault.
 func runJobs(t *testing.T, seed uint64, n int, forgets bool) (sum report) {
 	t.Helper()
-	srv := startUnkindMock(t, seed, everyFault(0), mockserver.WithSearchLag(5*time.Second), mockserver.WithRateLimits(govukpay.Rates{}))
+	srv := startUnkindMock(t, seed, everyFault(0), mockserver.WithSearchLag(5*time.Second),
+		mockserver.WithRateLimits(govukpay.Rates{}))
 	workers := make([]worker, n)
 	var wg sync.WaitGroup
 	for i := range workers {

@@ -14,7 +14,8 @@ import (
 // Each journey makes some calls and, in a run that recovers, follows
 // docs/errors.md after an unknown outcome.
 var journeys = []func(caller){
-	caller.payOnTheWeb, caller.payByMOTO, caller.payByMOTO, caller.subscribe, caller.chargeFromTwoWorkers, caller.captureAndCancel,
+	caller.payOnTheWeb, caller.payByMOTO, caller.payByMOTO,
+	caller.subscribe, caller.chargeFromTwoWorkers, caller.captureAndCancel,
 	caller.refund, caller.refund, caller.refund, caller.refundAsAnotherFails, caller.refundAsAnotherFails, caller.doubleClick,
 	caller.refundTooMuchAtOnce, caller.notify, caller.signDirectDebit,
 }
@@ -90,7 +91,8 @@ func (c caller) payByMOTO() {
 	end := []string{string(govukpay.StatusSuccess), string(govukpay.CodePaymentRejected), string(govukpay.CodeProviderError)}[n]
 	told, err := c.call("authorise", reached(payment.ID, end), func(ctx context.Context) error {
 		return c.card.Payments.Authorise(ctx, govukpay.AuthoriseRequest{
-			OneTimeToken: payment.OneTimeToken(), CardNumber: string(card), CVC: "123", ExpiryDate: "12/79", CardholderName: "A Payer",
+			OneTimeToken: payment.OneTimeToken(), CardNumber: string(card),
+			CVC: "123", ExpiryDate: "12/79", CardholderName: "A Payer",
 		})
 	})
 	if !c.recovers {
@@ -123,16 +125,24 @@ func (c caller) subscribe() {
 		return
 	}
 	// Without a set-up payment the rest is refused, which must be reported truly too.
-	if setUp := c.create("create web", c.reference(), govukpay.CreatePaymentRequest{ReturnURL: returnURL, SetUpAgreement: agreement.ID}); setUp != nil {
+	setUp := c.create("create web", c.reference(), govukpay.CreatePaymentRequest{
+		ReturnURL: returnURL, SetUpAgreement: agreement.ID,
+	})
+	if setUp != nil {
 		assert.NoError(c.t, c.srv.Pay(setUp.ID, mockserver.CardVisa))
 	}
 	for range 3 {
-		c.create("create recurring", c.reference(), govukpay.CreatePaymentRequest{AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreement.ID})
+		c.create("create recurring", c.reference(), govukpay.CreatePaymentRequest{
+			AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreement.ID,
+		})
 	}
 	effect := reached(agreement.ID, govukpay.AgreementCancelled)
-	told, _ := c.call("cancel agreement", effect, func(ctx context.Context) error { return c.card.Agreements.Cancel(ctx, agreement.ID) })
+	told, _ := c.call("cancel agreement", effect, func(ctx context.Context) error {
+		return c.card.Agreements.Cancel(ctx, agreement.ID)
+	})
 	for told == unknown && c.recovers {
-		if err := c.card.Agreements.Cancel(c.t.Context(), agreement.ID); err == nil || errors.Is(err, govukpay.CodeAgreementNotCancellable) {
+		err := c.card.Agreements.Cancel(c.t.Context(), agreement.ID)
+		if err == nil || errors.Is(err, govukpay.CodeAgreementNotCancellable) {
 			c.conclude("cancel agreement", reached(agreement.ID, govukpay.AgreementActive), unchanged)
 			return
 		}
@@ -181,7 +191,9 @@ func (c caller) notify() {
 		Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess}, CardBrand: govukpay.BrandVisa,
 	}
 	began := time.Now()
-	told, _ := c.call("notify", created(reference), func(ctx context.Context) error { return errOf(c.card.Notifications.Send(ctx, request)) })
+	told, _ := c.call("notify", created(reference), func(ctx context.Context) error {
+		return errOf(c.card.Notifications.Send(ctx, request))
+	})
 	if told != unknown || !c.recovers {
 		return
 	}
@@ -192,7 +204,9 @@ func (c caller) notify() {
 }
 
 func (c caller) signDirectDebit() {
-	request := govukpay.CreateDirectDebitRequest{Type: govukpay.DirectDebitOnDemand, ReturnURL: returnURL, Reference: c.reference()}
+	request := govukpay.CreateDirectDebitRequest{
+		Type: govukpay.DirectDebitOnDemand, ReturnURL: returnURL, Reference: c.reference(),
+	}
 	_, _ = c.call("create Direct Debit", created(request.Reference), func(ctx context.Context) error {
 		return errOf(c.debit.Agreements.CreateDirectDebit(ctx, request))
 	})

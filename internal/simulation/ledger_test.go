@@ -89,7 +89,8 @@ func (l *ledger) audit(srv *mockserver.Server, spares []string, accounts ...*moc
 	for _, c := range l.claims {
 		r.count(c.op, c.told, 1)
 		times := effects[c.effect]
-		if (times > 1 && !slices.Contains(spares, c.op)) || (c.told == happened && times == 0) || (c.told == unchanged && times > 0) {
+		if (times > 1 && !slices.Contains(spares, c.op)) || (c.told == happened && times == 0) ||
+			(c.told == unchanged && times > 0) {
 			r.breach("%s acted %d times, and its caller was told %q: %v", c.op, times, c.told, c.err)
 		}
 	}
@@ -174,7 +175,8 @@ const serviceRepeat = "the service repeated a failed transfer"
 // its transfer, and that the service makes again within the same request. Only
 // those share an instant, since a client's requests take time to arrive.
 func repeatedByService(a, b govukpay.Refund) bool {
-	return a.Amount == b.Amount && a.CreatedDate.Equal(b.CreatedDate) && (a.Status == govukpay.RefundError || b.Status == govukpay.RefundError)
+	return a.Amount == b.Amount && a.CreatedDate.Equal(b.CreatedDate) &&
+		(a.Status == govukpay.RefundError || b.Status == govukpay.RefundError)
 }
 
 // must is for the mock's helpers, since require cannot be used off the test's goroutine.

@@ -83,7 +83,9 @@ func (r run) unkind(t *testing.T) report {
 }
 
 func TestMoneyNeverMovesTwice(t *testing.T) {
-	found := inRounds(t, *calls, 4000, func(t *testing.T, seed uint64, n int) report { return run{calls: n, seed: seed}.unkind(t) })
+	found := inRounds(t, *calls, 4000, func(t *testing.T, seed uint64, n int) report {
+		return run{calls: n, seed: seed}.unkind(t)
+	})
 	found.check(t)
 	for _, op := range changingCalls {
 		assert.Len(t, found.tally[op], 3, "%s ends in all three ways", op)
@@ -125,7 +127,12 @@ func eager(next http.RoundTripper) roundTripper {
 func TestSimulationCatchesAClientThatRetriesEverything(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		srv := startUnkindMock(t, *seed, brokenAnswers)
-		found := run{calls: 1000, seed: *seed, maxPatience: time.Second, options: []govukpay.Option{over(eager(srv.HTTPClient().Transport))}}.on(t, srv)
+		found := run{
+			calls:       1000,
+			seed:        *seed,
+			maxPatience: time.Second,
+			options:     []govukpay.Option{over(eager(srv.HTTPClient().Transport))},
+		}.on(t, srv)
 		assert.Contains(t, strings.Join(found.breaches, "\n"), "create web acted 2 times")
 	})
 }

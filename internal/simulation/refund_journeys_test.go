@@ -64,7 +64,9 @@ func (c caller) doubleClick() {
 		return // only a fake clock makes sure that the two overlap
 	}
 	id := c.paidPayment()
-	request := govukpay.CreateRefundRequest{Amount: govukpay.Pence(20 + 40*c.rng.IntN(2)), AmountAvailable: govukpay.Pence(60 * c.rng.IntN(2))}
+	request := govukpay.CreateRefundRequest{
+		Amount: govukpay.Pence(20 + 40*c.rng.IntN(2)), AmountAvailable: govukpay.Pence(60 * c.rng.IntN(2)),
+	}
 	click := func(c caller) {
 		c.ledger.calls.Add(1)
 		if errOf(c.card.Refunds.Create(c.t.Context(), id, request)) == nil {

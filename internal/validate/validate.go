@@ -88,7 +88,10 @@ func AccountName(name string) error {
 		return errors.New("the account name looks like an API key; choose a name that is not secret")
 	}
 	if len(name) > longest || !accountName().MatchString(name) {
-		return fmt.Errorf("the account name must be 1 to %d lower-case letters and digits, with single hyphens or underscores between", longest)
+		return fmt.Errorf(
+			"the account name must be 1 to %d lower-case letters and digits, with single hyphens or underscores between",
+			longest,
+		)
 	}
 	return nil
 }

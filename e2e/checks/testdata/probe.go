@@ -16,7 +16,8 @@ import (
 
 var (
 	// private matches the names of fields that hold personal details or secrets.
-	private = regexp.MustCompile(`Email$|Email\.To$|Name$|Address|Phone|Telephone|Postcode|UserIdentifier|CardNumber|\.Card$|Digits|CVC|Expiry|` +
+	private = regexp.MustCompile(`Email$|Email\.To$|Name$|Address|Phone|Telephone|Postcode|UserIdentifier|` +
+		`CardNumber|\.Card$|Digits|CVC|Expiry|` +
 		`Token|Secret$|Password|APIKey|Href|Query|Body|Header$`)
 	// harmless matches those among them that do not.
 	harmless = regexp.MustCompile(`ServiceName$|APIError\.Header$|(Related|Event)Links|^(Refund|Dispute|PaymentEvent)\.Links\.`)
