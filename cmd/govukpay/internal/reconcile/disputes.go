@@ -61,7 +61,8 @@ func (r *report) addDispute(d govukpay.Dispute, e entry) {
 	}
 	switch {
 	case d.Status == govukpay.DisputeLost:
-		r.note("%q was disputed, and you lost: payment %s was taken back, which cost %s. %s", e.Reference, d.PaymentID, cost, where)
+		r.note("%q was disputed, and you lost: payment %s was taken back, which cost %s. %s",
+			e.Reference, d.PaymentID, cost, where)
 	case d.Status == govukpay.DisputeWon && !inPeriod && (e.Unknown || e.Net != 0):
 		r.note("%q was disputed, and you won: payment %s is yours, but that cost %s. %s", e.Reference, d.PaymentID, cost, where)
 	}

@@ -2,6 +2,7 @@ package reconcile
 
 import (
 	"encoding/csv"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -125,7 +126,17 @@ func withoutIDs(s string) string {
 func runUnlimited(t *testing.T, mock *mockserver.Server, p period, o options) result {
 	t.Helper()
 	var out, stderr strings.Builder
-	r := &report{env: cli.Env{Stdout: &out, Stderr: &stderr}, client: mock.Client(), zone: time.UTC, period: p}
+	r := reportOn(mock)
+	r.env, r.period = cli.Env{Stdout: &out, Stderr: &stderr}, p
 	err := r.run(t.Context(), o)
 	return result{out: out.String(), notes: stderr.String(), err: err}
+}
+
+func reportOn(mock *mockserver.Server) *report {
+	return &report{client: mock.Client(), zone: time.UTC, progress: cli.NewProgress(cli.Env{Stderr: io.Discard}, "", 0)}
+}
+
+func switchTo(t *testing.T, mock *mockserver.Server, provider govukpay.Provider) {
+	t.Helper()
+	require.NoError(t, mock.Account().Update(func(c *mockserver.AccountConfig) { c.Provider = provider }))
 }

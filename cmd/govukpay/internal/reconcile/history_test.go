@@ -76,7 +76,8 @@ func TestAnArchivedPaymentsFailedRefundIsNotItsOwnFailure(t *testing.T) {
 	}
 	mock.Advance(3 * day)
 
-	assert.Equal(t, `"overruled" went from error to success, so payment ID took £45.00 after all: check that it was not paid again
+	assert.Equal(t, `"overruled" went from error to success, so payment ID took £45.00 after all: `+
+		`check that it was not paid again
 a refund of £5.00 from payment ID failed, but may have reached the card: ask the provider before repeating it
 a refund of £5.00 from payment ID failed, but may have reached the card: ask the provider before repeating it
 `, withoutIDs(run(t, mock).notes))
@@ -89,7 +90,8 @@ func TestACaptureIsOverdueADayAfterSuccess(t *testing.T) {
 	stuck := pay(t, mock, "stuck", 4500, mockserver.CardVisa)
 	require.NoError(t, mock.ConfirmCapture(pay(t, mock, "captured", 100, mockserver.CardVisa)))
 	delayed, err := payments.Create(t.Context(), govukpay.CreatePaymentRequest{
-		Amount: 700, Reference: "delayed", Description: "Fee", ReturnURL: "https://service.example.org/paid", DelayedCapture: true,
+		Amount: 700, Reference: "delayed", Description: "Fee", ReturnURL: "https://service.example.org/paid",
+		DelayedCapture: true,
 	})
 	require.NoError(t, err)
 	require.NoError(t, mock.Pay(delayed.ID, mockserver.CardVisa))

@@ -56,7 +56,8 @@ func TestNobodyIsExpectedBackFromSomePayments(t *testing.T) {
 
 	got := run(t, mock, "-returned", file(t))
 	assert.Len(t, regexp.MustCompile(`(?m)^payment,.*,success,`).FindAllString(got.out, -1), 4)
-	assert.Equal(t, `"part refunded" paid £4.50 but never came back: fulfil or refund it (payment ID)`+"\n", withoutIDs(got.notes))
+	assert.Equal(t, `"part refunded" paid £4.50 but never came back: fulfil or refund it (payment ID)`+"\n",
+		withoutIDs(got.notes))
 }
 
 func TestRecordsAreComparedBothWays(t *testing.T) {

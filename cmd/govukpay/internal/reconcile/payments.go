@@ -48,8 +48,8 @@ func (r *report) addPayment(p *govukpay.Payment) {
 	r.add(paymentEntry(p))
 	switch {
 	case corrects(p) != "":
-		r.note("%q got %s back as payment %s, because a refund from payment %s did not reach the card: repay the user another way",
-			p.Reference, p.Amount, p.ID, corrects(p))
+		r.note("%q got %s back as payment %s, because a refund from payment %s did not reach the card: "+
+			"repay the user another way", p.Reference, p.Amount, p.ID, corrects(p))
 	case listed:
 	case !p.State.Finished:
 		r.note("%q is still %s: look again later", p.Reference, p.State.Status)

@@ -117,8 +117,8 @@ func (r *report) settledDisputes(ctx context.Context, add func(entry)) error {
 				return err
 			}
 		case settled.IsZero() && d.Status == govukpay.DisputeWon && d.Fee != 0 && r.decidedLately(d):
-			r.say("Winning the dispute of payment %s cost %s, which is in no payout so far. It may explain a smaller sum at the bank.",
-				d.PaymentID, d.Fee)
+			r.say("Winning the dispute of payment %s cost %s, which is in no payout so far. "+
+				"It may explain a smaller sum at the bank.", d.PaymentID, d.Fee)
 		}
 	}
 	return rows.flush(ctx)
@@ -131,7 +131,8 @@ func (r *report) explain(all payouts) {
 	case r.provider == "" || paysOut(r.provider):
 		r.say("Nothing was paid out in this period.")
 	default:
-		r.note("this account has no payouts: its provider is %s, and GOV.UK Pay knows only those of Stripe and Adyen", r.provider)
+		r.note("this account has no payouts: its provider is %s, and GOV.UK Pay knows only those of Stripe and Adyen",
+			r.provider)
 	}
 	for _, settled := range all.days() {
 		p := all[settled]

@@ -131,3 +131,30 @@ func TestAnEmptyListOfPayoutsIsExplained(t *testing.T) {
 	assert.Contains(t, got.remarks, "Nothing was paid out")
 	assert.Equal(t, "settled,payments,refunds,disputes,fees,net\n", got.out)
 }
+
+func TestALostDisputeCostsItsNetAmount(t *testing.T) {
+	t.Parallel()
+	mock := start(t, 7, mockserver.AccountConfig{Provider: govukpay.ProviderStripe, DisputeAdjustment: 90})
+	lost := pay(t, mock, "lost", 6500, mockserver.CardVisa)
+	mock.Advance(7 * day)
+	dispute(t, mock, lost, govukpay.DisputeLost)
+	pay(t, mock, "covers the dispute", 20000, mockserver.CardVisa)
+	mock.Advance(3 * day)
+	assert.Contains(t, run(t, mock, "-day", "2027-06-03", "-payouts", "1").out, "\n2027-06-03,200.00,0.00,65.90,17.20,116.90\n")
+}
+
+func TestTwoProvidersPayoutsOfOneDayAreToldApart(t *testing.T) {
+	t.Parallel()
+	mock := startStripe(t, summerDay.In(time.UTC))
+	pay(t, mock, "before", 10000, mockserver.CardVisa)
+	switchTo(t, mock, govukpay.ProviderAdyen)
+	pay(t, mock, "after", 20000, mockserver.CardVisa)
+	mock.Advance(3 * day)
+
+	got := run(t, mock, "-day", "2027-06-03", "-payouts", "1")
+	assert.NoError(t, got.err)
+	assert.Equal(t, []string{"296.68"}, got.column(t, "net"))
+	assert.Contains(t, got.remarks, "On 2027-06-03 the bank gets separate payouts: £197.88 from adyen and £98.80 from stripe.")
+	got = run(t, mock, "-day", "2027-06-03", "-payouts", "1", "-itemise")
+	assert.Equal(t, []string{"adyen", "stripe"}, got.column(t, "provider"))
+}

@@ -63,7 +63,8 @@ func TestNoReportIsWrittenAfterAFailure(t *testing.T) {
 	t.Parallel()
 	mock := start(t, 0, mockserver.AccountConfig{})
 	id := pay(t, mock, "ORDER-1", 4500, mockserver.CardVisa)
-	assert.ErrorContains(t, run(t, mock, "-records", file(t, "payment_id", id, id)).err, "line 3: payment "+id+" is also on line 2")
+	assert.ErrorContains(t, run(t, mock, "-records", file(t, "payment_id", id, id)).err,
+		"line 3: payment "+id+" is also on line 2")
 
 	require.NoError(t, mock.AddFault(disputesFail))
 	got := run(t, mock)

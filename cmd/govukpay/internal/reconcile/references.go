@@ -3,7 +3,6 @@ package reconcile
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -131,13 +130,14 @@ func (l *list) lookUp(ctx context.Context, r *report, ref *reference) ([]attempt
 	var found reference
 	for _, spelling := range slices.Compact([]string{bare(ref.text), ref.text}) {
 		filter := govukpay.PaymentFilter{Reference: spelling}
+		if filter.Validate() != nil { // such as a line that is too long to be a reference
+			continue
+		}
 		if strings.ContainsAny(spelling, "{}") { // which the client can find only by reading every payment
 			filter.From = r.from.Add(-captureLookBack)
 		}
 		for p, err := range r.client.Payments.All(ctx, filter) {
-			if invalid := (*govukpay.ValidationError)(nil); errors.As(err, &invalid) {
-				break // no payment can have such a reference
-			} else if err != nil {
+			if err != nil {
 				return nil, err
 			}
 			if !seen[p.ID] {
@@ -164,7 +164,7 @@ func (l *list) lookUp(ctx context.Context, r *report, ref *reference) ([]attempt
 // period first, and describes what is wrong or left over.
 func (l *list) differences(r *report, ref *reference) (notes []string) {
 	if len(ref.attempts) == 0 {
-		return []string{fmt.Sprintf("%s, but was never paid: no payment in this account has that reference", l.claim(ref, ref.rows[0]))}
+		return []string{l.claim(ref, ref.rows[0]) + ", but was never paid: no payment in this account has that reference"}
 	}
 	text := bare(ref.text)
 	held, others := ref.paid(r.period)
@@ -178,12 +178,13 @@ func (l *list) differences(r *report, ref *reference) (notes []string) {
 	if len(extra) > 0 {
 		kept := held[slices.IndexFunc(held, func(a attempt) bool { return !slices.Contains(extra, a) })]
 		for _, a := range slices.Backward(extra) {
-			notes = append(notes, fmt.Sprintf("%q was paid more often than you list it: payment %s is extra, after %s", text, a.id, kept.id))
+			notes = append(notes, fmt.Sprintf("%q was paid more often than you list it: payment %s is extra, after %s",
+				text, a.id, kept.id))
 		}
 	}
 	if !l.returned { // one user can come back several times
 		for _, listed := range rows {
-			notes = append(notes, fmt.Sprintf("%s, but was paid less often than you list it", l.claim(ref, listed)))
+			notes = append(notes, l.claim(ref, listed)+", but was paid less often than you list it")
 		}
 	}
 	return notes

@@ -22,7 +22,8 @@ func TestReturnedNotesWhatWasNeverPaid(t *testing.T) {
 	pay(t, mock, "after midnight", 100, mockserver.CardVisa)
 
 	got := run(t, mock, "-returned",
-		file(t, "declined", "unheard of", "<no such>", declinedID, "long ago", oldID, "second try", "second try", "after midnight"))
+		file(t, "declined", "unheard of", "<no such>", declinedID, "long ago", oldID,
+			"second try", "second try", "after midnight"))
 	assert.Equal(t, `"declined" is on line 1 of your list, but was never paid: the status of its latest payment, ID, is failed
 "unheard of" is on line 2 of your list, but was never paid: no payment in this account has that reference
 "<no such>" is on line 3 of your list, but was never paid: no payment in this account has that reference
@@ -48,8 +49,8 @@ func TestRecordsAreComparedByReference(t *testing.T) {
 	pay(t, mock, "unrecorded", 700, mockserver.CardVisa)
 	refund(t, mock, pay(t, mock, "refunded", 800, mockserver.CardVisa), 800)
 
-	got := run(t, mock, "-records", file(t, "Reference,Amount", "monthly,1", "short,45", "twice,5", "once,6", "once,6", "unpaid,1",
-		"PCN 1,1", "two parts,2", "two parts,1", "old,3", "refunded,8"))
+	got := run(t, mock, "-records", file(t, "Reference,Amount", "monthly,1", "short,45", "twice,5", "once,6", "once,6",
+		"unpaid,1", "PCN 1,1", "two parts,2", "two parts,1", "old,3", "refunded,8"))
 	assert.Equal(t, `"unrecorded" paid £7.00, but payment ID is not in your records: record or refund it
 "monthly" is paid on line 2 of your records, but was last paid on 2027-05-02: the status of its latest payment, ID, is failed
 "short" is £45.00 on line 3 of your records, but payment ID took £40.00

@@ -91,7 +91,11 @@ func (r *report) reversed(ctx context.Context, refund govukpay.Refund, p *govukp
 	if !refund.SettlementSummary.SettledDate.IsZero() {
 		return true, nil
 	}
-	for later, err := range r.client.Payments.All(ctx, govukpay.PaymentFilter{Reference: p.Reference, From: refund.CreatedDate}) {
+	filter := govukpay.PaymentFilter{Reference: p.Reference, From: refund.CreatedDate}
+	if filter.Validate() != nil { // an old reference may break today's rules
+		filter.Reference = ""
+	}
+	for later, err := range r.client.Payments.All(ctx, filter) {
 		if err != nil {
 			return false, err
 		}

@@ -118,7 +118,8 @@ func (r *report) add(e entry) {
 	}
 	r.total.add(e)
 	if e.Unknown {
-		r.note("%q has no net for %s, because GOV.UK Pay does not yet give its cost: run this again later", e.Reference, e.name())
+		r.note("%q has no net for %s, because GOV.UK Pay does not yet give its cost: run this again later",
+			e.Reference, e.name())
 	}
 }
 

@@ -2,7 +2,6 @@ package reconcile
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/govukpay/govukpay"
@@ -50,8 +49,10 @@ func addSample(ctx context.Context, mock *mockserver.Server, day, end time.Time)
 	if err != nil {
 		return err
 	}
-	err = errors.Join(mock.AddFault(mockserver.Fault{Kind: mockserver.FaultCaptureFailure}), mock.Pay(late.ID, mockserver.CardVisa))
-	if err != nil {
+	if err := mock.AddFault(mockserver.Fault{Kind: mockserver.FaultCaptureFailure}); err != nil {
+		return err
+	}
+	if err := mock.Pay(late.ID, mockserver.CardVisa); err != nil {
 		return err
 	}
 	mock.Advance(end.Sub(mock.Now()))

@@ -18,7 +18,9 @@ func TestEveryMetadataKeyGetsAColumnOfText(t *testing.T) {
 		mockserver.SeedPayment{Status: govukpay.StatusSuccess, Metadata: govukpay.Metadata{
 			"=key": govukpay.StringValue("@SUM(A1)"), "rate": govukpay.NumberValue("97.50"),
 		}},
-		mockserver.SeedPayment{Status: govukpay.StatusSuccess, Metadata: govukpay.Metadata{"centre": govukpay.StringValue("a,b")}},
+		mockserver.SeedPayment{Status: govukpay.StatusSuccess, Metadata: govukpay.Metadata{
+			"centre": govukpay.StringValue("a,b"),
+		}},
 	)
 	require.NoError(t, err)
 	got := run(t, mock)
