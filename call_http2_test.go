@@ -50,7 +50,8 @@ func goAwayBelow(code byte) frames {
 
 // goAwayAt owns to having read the request, in words meant to look like a refusal.
 func goAwayAt(conn io.WriteCloser, stream byte) {
-	writeFrame(conn, frameGoAway, 0, 0, append([]byte{0, 0, 0, stream, 0, 0, 0, noError}, "stream error: stream ID 1; REFUSED_STREAM"...)...)
+	writeFrame(conn, frameGoAway, 0, 0, append([]byte{0, 0, 0, stream, 0, 0, 0, noError},
+		"stream error: stream ID 1; REFUSED_STREAM"...)...)
 	_ = conn.Close()
 }
 
@@ -209,7 +210,8 @@ func TestWriteOfNoBytesIsNotUnknown(t *testing.T) {
 				server.StartTLS()
 				defer server.Close()
 				var jammed atomic.Bool
-				server.Client().Transport.(*http.Transport).DialContext = func(ctx context.Context, network, address string) (net.Conn, error) {
+				transport := server.Client().Transport.(*http.Transport)
+				transport.DialContext = func(ctx context.Context, network, address string) (net.Conn, error) {
 					conn, err := new(net.Dialer).DialContext(ctx, network, address)
 					return jammable{conn, &jammed}, err
 				}

@@ -175,7 +175,8 @@ func BenchmarkPageOfEmptyItems(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			transport := httpmock.NewMockTransport()
 			transport.RegisterNoResponder(page)
-			client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase), govukpay.WithHTTPClient(&http.Client{Transport: transport}),
+			client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase),
+				govukpay.WithHTTPClient(&http.Client{Transport: transport}),
 				govukpay.WithoutRateLimit(), govukpay.WithRetry(govukpay.Retry{MaxWait: time.Microsecond}))
 			require.NoError(b, err)
 			b.ReportAllocs()

@@ -35,7 +35,8 @@ func TestTheSwitchingGuidesSamplesPass(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "overlay.json"), overlay, 0o600))
 
-	out, err := exec.CommandContext(t.Context(), "go", "test", "-v", "-vet=off", "-overlay", filepath.Join(dir, "overlay.json"), pkg).CombinedOutput()
+	out, err := exec.CommandContext(t.Context(), "go", "test", "-v", "-vet=off",
+		"-overlay", filepath.Join(dir, "overlay.json"), pkg).CombinedOutput()
 	require.NoError(t, err, string(out))
 	assert.Contains(t, string(out), "--- PASS: TestIsPaid ")
 	assert.Contains(t, string(out), "--- PASS: TestIsPaidWithAFixture ")

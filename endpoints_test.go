@@ -31,7 +31,8 @@ func TestRequestsOnTheWire(t *testing.T) {
 	}{
 		{
 			func(c client) error { return errOf(c.Payments.Create(x, recurringPayment())) }, "POST /v1/payments",
-			`{"amount":500,"reference":"REF-1","description":"A licence","authorisation_mode":"agreement","agreement_id":"0123456789abcdefghijklmnop"}`,
+			`{"amount":500,"reference":"REF-1","description":"A licence",` +
+				`"authorisation_mode":"agreement","agreement_id":"0123456789abcdefghijklmnop"}`,
 		},
 		{func(c client) error { return errOf(c.Payments.Get(x, "p1")) }, "GET /v1/payments/p1", ""},
 		{func(c client) error { return errOf(c.Payments.Events(x, "p1")) }, "GET /v1/payments/p1/events", ""},
@@ -39,7 +40,8 @@ func TestRequestsOnTheWire(t *testing.T) {
 		{func(c client) error { return c.Payments.Capture(x, "p1") }, "POST /v1/payments/p1/capture", ""},
 		{
 			func(c client) error { return c.Payments.Authorise(x, card("t1")) }, "POST /v1/auth",
-			`{"one_time_token":"t1","card_number":"4444333322221111","cvc":"987","expiry_date":"12/79","cardholder_name":"A Payer"}`,
+			`{"one_time_token":"t1","card_number":"4444333322221111",` +
+				`"cvc":"987","expiry_date":"12/79","cardholder_name":"A Payer"}`,
 		},
 		{func(c client) error { return errOf(c.Payments.Search(x, govukpay.PaymentFilter{})) }, "GET /v1/payments", ""},
 		{
@@ -50,32 +52,42 @@ func TestRequestsOnTheWire(t *testing.T) {
 					From: from, To: to, SettledFrom: day, SettledTo: day, Page: 2, PageSize: 9,
 				}))
 			},
-			"GET /v1/payments?agreement_id=a1&card_brand=master-card&cardholder_name=A+Payer&display_size=9&email=a%2Bb%40example.com&" +
-				"first_digits_card_number=510510&" + period + "last_digits_card_number=0100&page=2&reference=a%26b%3Dc&state=failed&" + until, "",
+			"GET /v1/payments?agreement_id=a1&card_brand=master-card&" +
+				"cardholder_name=A+Payer&display_size=9&email=a%2Bb%40example.com&" +
+				"first_digits_card_number=510510&" + period +
+				"last_digits_card_number=0100&page=2&reference=a%26b%3Dc&state=failed&" + until, "",
 		},
 		{func(c client) error { return errOf(c.Refunds.Get(x, "p1", "r1")) }, "GET /v1/payments/p1/refunds/r1", ""},
 		{func(c client) error { return errOf(c.Refunds.List(x, "p1")) }, "GET /v1/payments/p1/refunds", ""},
 		{
 			func(c client) error {
-				return errOf(c.Refunds.Search(x, govukpay.RefundFilter{From: from, To: to, SettledFrom: day, SettledTo: day, Page: 2, PageSize: 9}))
+				return errOf(c.Refunds.Search(x, govukpay.RefundFilter{
+					From: from, To: to, SettledFrom: day, SettledTo: day, Page: 2, PageSize: 9,
+				}))
 			},
 			"GET /v1/refunds?display_size=9&" + period + "page=2&" + until, "",
 		},
 		{
 			func(c client) error {
-				return errOf(c.Disputes.Search(x, govukpay.DisputeFilter{Status: govukpay.DisputeWon, From: from, To: to, SettledFrom: day, SettledTo: day}))
+				return errOf(c.Disputes.Search(x, govukpay.DisputeFilter{
+					Status: govukpay.DisputeWon, From: from, To: to, SettledFrom: day, SettledTo: day,
+				}))
 			},
 			"GET /v1/disputes?" + period + "status=won&" + until, "",
 		},
 		{
 			func(c client) error {
-				return errOf(c.Agreements.Create(x, govukpay.CreateAgreementRequest{Reference: "r", Description: "d", UserIdentifier: "u"}))
+				return errOf(c.Agreements.Create(x, govukpay.CreateAgreementRequest{
+					Reference: "r", Description: "d", UserIdentifier: "u",
+				}))
 			},
 			"POST /v1/agreements", `{"reference":"r","description":"d","user_identifier":"u"}`,
 		},
 		{
 			func(c client) error {
-				return errOf(c.Agreements.CreateDirectDebit(x, govukpay.CreateDirectDebitRequest{Type: govukpay.DirectDebitOnDemand, ReturnURL: "https://a.example", Reference: "r"}))
+				return errOf(c.Agreements.CreateDirectDebit(x, govukpay.CreateDirectDebitRequest{
+					Type: govukpay.DirectDebitOnDemand, ReturnURL: "https://a.example", Reference: "r",
+				}))
 			},
 			"POST /v1/agreements", `{"agreement_type":"ON_DEMAND","return_url":"https://a.example","reference":"r"}`,
 		},
@@ -83,23 +95,36 @@ func TestRequestsOnTheWire(t *testing.T) {
 		{func(c client) error { return c.Agreements.Cancel(x, "a1") }, "POST /v1/agreements/a1/cancel", ""},
 		{
 			func(c client) error {
-				return errOf(c.Agreements.Search(x, govukpay.AgreementFilter{Reference: "r", Status: govukpay.AgreementActive, Page: 2, PageSize: 9}))
+				return errOf(c.Agreements.Search(x, govukpay.AgreementFilter{
+					Reference: "r", Status: govukpay.AgreementActive, Page: 2, PageSize: 9,
+				}))
 			},
 			"GET /v1/agreements?display_size=9&page=2&reference=r&status=active", "",
 		},
 		{
 			func(c client) error {
 				r := telephonePayment()
-				r.Outcome = govukpay.PaymentOutcome{Status: govukpay.StatusFailed, Code: govukpay.CodePaymentRejected, Supplemental: govukpay.Supplemental{ErrorCode: "5", ErrorMessage: "No"}}
-				r.AuthCode, r.CreatedDate, r.AuthorisedDate, r.CardholderName, r.Email = "77", from, to.UTC(), "A Payer", "payer@example.com"
+				r.Outcome = govukpay.PaymentOutcome{
+					Status:       govukpay.StatusFailed,
+					Code:         govukpay.CodePaymentRejected,
+					Supplemental: govukpay.Supplemental{ErrorCode: "5", ErrorMessage: "No"},
+				}
+				r.AuthCode = "77"
+				r.CreatedDate = from
+				r.AuthorisedDate = to.UTC()
+				r.CardholderName = "A Payer"
+				r.Email = "payer@example.com"
 				r.TelephoneNumber, r.ExpiryDate, r.FirstDigits, r.LastDigits = "07700900000", "01/30", "444433", "1111"
 				return errOf(c.Notifications.Send(x, r))
 			},
 			"POST /v1/payment_notification",
 			`{"amount":500,"reference":"REF-1","description":"A licence","provider_id":"order-1","processor_id":"call-1",` +
-				`"payment_outcome":{"status":"failed","code":"P0010","supplemental":{"error_code":"5","error_message":"No"}},"card_type":"visa",` +
-				`"auth_code":"77","created_date":"2027-06-01T00:00:00+01:00","authorised_date":"2027-06-01T23:00:00Z","name_on_card":"A Payer",` +
-				`"email_address":"payer@example.com","telephone_number":"07700900000","card_expiry":"01/30","first_six_digits":"444433","last_four_digits":"1111"}`,
+				`"payment_outcome":{"status":"failed","code":"P0010",` +
+				`"supplemental":{"error_code":"5","error_message":"No"}},"card_type":"visa",` +
+				`"auth_code":"77","created_date":"2027-06-01T00:00:00+01:00",` +
+				`"authorised_date":"2027-06-01T23:00:00Z","name_on_card":"A Payer",` +
+				`"email_address":"payer@example.com","telephone_number":"07700900000",` +
+				`"card_expiry":"01/30","first_six_digits":"444433","last_four_digits":"1111"}`,
 		},
 	} {
 		s := answering(answer(404, ""))
@@ -140,7 +165,9 @@ func TestEachCallIsRetriedOnlyWhereThatIsHarmless(t *testing.T) {
 			return errOf(c.Agreements.Create(x, govukpay.CreateAgreementRequest{Reference: "r", Description: "d"}))
 		}, 4, 1, true},
 		{"create Direct Debit", func(x ctx, c client) error {
-			return errOf(c.Agreements.CreateDirectDebit(x, govukpay.CreateDirectDebitRequest{Type: govukpay.DirectDebitOneOff, ReturnURL: "https://a.example"}))
+			return errOf(c.Agreements.CreateDirectDebit(x, govukpay.CreateDirectDebitRequest{
+				Type: govukpay.DirectDebitOneOff, ReturnURL: "https://a.example",
+			}))
 		}, 4, 1, true},
 		{"cancel agreement", func(x ctx, c client) error { return c.Agreements.Cancel(x, "a1") }, 4, 4, true},
 		{"notification", func(x ctx, c client) error { return errOf(c.Notifications.Send(x, telephonePayment())) }, 1, 1, true},
@@ -284,15 +311,21 @@ func TestRefusedCancelAfterALostOneIsSettledByReading(t *testing.T) {
 		read   httpmock.Responder
 		want   error
 	}{
-		"payment cancelled":         {payment, answer(200, `{"payment_id":"p1","state":{"status":"cancelled","finished":true}}`), nil},
-		"payment paid":              {payment, answer(200, `{"payment_id":"p1","state":{"status":"success","finished":true}}`), govukpay.ErrInvalid},
+		"payment cancelled": {
+			payment, answer(200, `{"payment_id":"p1","state":{"status":"cancelled","finished":true}}`), nil,
+		},
+		"payment paid": {
+			payment, answer(200, `{"payment_id":"p1","state":{"status":"success","finished":true}}`), govukpay.ErrInvalid,
+		},
 		"payment unfinished":        {payment, answer(200, createdJSON), govukpay.ErrOutcomeUnknown},
 		"payment unreadable":        {payment, broken, govukpay.ErrOutcomeUnknown},
 		"payment not in the ledger": {payment, answer(404, `{"code":"P0200"}`), govukpay.ErrOutcomeUnknown},
 		"agreement cancelled":       {agreement, answer(200, `{"agreement_id":"a1","status":"cancelled"}`), nil},
 		"agreement inactive":        {agreement, answer(200, `{"agreement_id":"a1","status":"inactive"}`), govukpay.ErrInvalid},
-		"agreement not set up yet":  {agreement, answer(200, `{"agreement_id":"a1","status":"created"}`), govukpay.ErrOutcomeUnknown},
-		"agreement active":          {agreement, answer(200, `{"agreement_id":"a1","status":"active"}`), govukpay.ErrOutcomeUnknown},
+		"agreement not set up yet": {
+			agreement, answer(200, `{"agreement_id":"a1","status":"created"}`), govukpay.ErrOutcomeUnknown,
+		},
+		"agreement active": {agreement, answer(200, `{"agreement_id":"a1","status":"active"}`), govukpay.ErrOutcomeUnknown},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
@@ -345,8 +378,10 @@ func TestWaitsBetweenAttempts(t *testing.T) {
 		"obey Retry-After":           {after(503, "7"), govukpay.Retry{}, 7 * time.Second, 7 * time.Second},
 		"cap Retry-After":            {after(429, "86400"), govukpay.Retry{}, 10 * time.Second, 10 * time.Second},
 		"cap a huge Retry-After":     {after(429, "9223372036"), govukpay.Retry{}, 10 * time.Second, 10 * time.Second},
-		"cap a dated Retry-After":    {after(503, "Fri, 31 Dec 2100 23:59:59 GMT"), govukpay.Retry{}, 10 * time.Second, 10 * time.Second},
-		"ignore a bad Retry-After":   {after(503, "soon"), govukpay.Retry{}, 750 * time.Millisecond, time.Second},
+		"cap a dated Retry-After": {
+			after(503, "Fri, 31 Dec 2100 23:59:59 GMT"), govukpay.Retry{}, 10 * time.Second, 10 * time.Second,
+		},
+		"ignore a bad Retry-After": {after(503, "soon"), govukpay.Retry{}, 750 * time.Millisecond, time.Second},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

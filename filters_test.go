@@ -26,7 +26,8 @@ func everyResult[T any](t *testing.T, all iter.Seq2[T, error]) []T {
 
 func TestSearchLeavesOutOtherBrands(t *testing.T) {
 	labels := map[govukpay.CardBrand]string{
-		govukpay.BrandVisa: "Visa", govukpay.BrandMastercard: "Mastercard", govukpay.BrandMaestro: "Maestro", govukpay.BrandJCB: "Jcb",
+		govukpay.BrandVisa: "Visa", govukpay.BrandMastercard: "Mastercard",
+		govukpay.BrandMaestro: "Maestro", govukpay.BrandJCB: "Jcb",
 		govukpay.BrandAmericanExpress: "American Express", govukpay.BrandDinersClub: "Diners Club", "unionpay": "Union Pay",
 	}
 	results := `{"payment_id":"no card"}`
@@ -53,7 +54,9 @@ func TestAllFindsABrandBeyondPagesOfOthers(t *testing.T) {
 		require.NoError(t, errOf(client.Notifications.Send(t.Context(), req)))
 	}
 	var found []string
-	for _, payment := range everyResult(t, client.Payments.All(t.Context(), govukpay.PaymentFilter{CardBrand: govukpay.BrandMastercard, PageSize: 2})) {
+	for _, payment := range everyResult(t, client.Payments.All(t.Context(), govukpay.PaymentFilter{
+		CardBrand: govukpay.BrandMastercard, PageSize: 2,
+	})) {
 		found = append(found, payment.ProviderID)
 	}
 	assert.ElementsMatch(t, []string{"0", "7"}, found)
@@ -62,7 +65,9 @@ func TestAllFindsABrandBeyondPagesOfOthers(t *testing.T) {
 func TestSearchTextIsEscapedForTheSecondDecoding(t *testing.T) {
 	for text, want := range map[string]string{"a%41": "a%2541", "%%fF%25": "%%25fF%2525", "50% a+b %4g %4": "50% a+b %4g %4"} {
 		s := answering(answer(200, `{"results":[]}`))
-		require.NoError(t, errOf(s.client(t).Payments.Search(t.Context(), govukpay.PaymentFilter{Reference: text, Email: text, CardholderName: text})))
+		require.NoError(t, errOf(s.client(t).Payments.Search(t.Context(), govukpay.PaymentFilter{
+			Reference: text, Email: text, CardholderName: text,
+		})))
 		sent, err := url.Parse(s.requests[0].uri)
 		require.NoError(t, err)
 		assert.Equal(t, url.Values{"reference": {want}, "email": {want}, "cardholder_name": {want}}, sent.Query())
@@ -76,13 +81,19 @@ func TestAllFindsAnyReference(t *testing.T) {
 		req := webPayment()
 		req.Reference = reference
 		require.NoError(t, errOf(client.Payments.Create(ctx, req)))
-		require.NoError(t, errOf(client.Agreements.Create(ctx, govukpay.CreateAgreementRequest{Reference: reference, Description: "D"})))
+		require.NoError(t, errOf(client.Agreements.Create(ctx, govukpay.CreateAgreementRequest{
+			Reference: reference, Description: "D",
+		})))
 	}
 	for _, reference := range references {
-		payments := everyResult(t, client.Payments.All(ctx, govukpay.PaymentFilter{Reference: strings.ToUpper(reference), PageSize: 3}))
+		payments := everyResult(t, client.Payments.All(ctx, govukpay.PaymentFilter{
+			Reference: strings.ToUpper(reference), PageSize: 3,
+		}))
 		require.Len(t, payments, 1, reference)
 		assert.Equal(t, reference, payments[0].Reference)
-		agreements := everyResult(t, client.Agreements.All(ctx, govukpay.AgreementFilter{Reference: strings.ToUpper(reference), PageSize: 3}))
+		agreements := everyResult(t, client.Agreements.All(ctx, govukpay.AgreementFilter{
+			Reference: strings.ToUpper(reference), PageSize: 3,
+		}))
 		require.Len(t, agreements, 1, reference)
 		assert.Equal(t, reference, agreements[0].Reference)
 	}

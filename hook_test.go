@@ -51,18 +51,28 @@ func TestHookSeesAWholeCall(t *testing.T) {
 		"retried": {[]httpmock.Responder{tooMany, answer(202, `{"refund_id":"r1"}`)}, 100,
 			govukpay.CallResult{Outcome: govukpay.CallSucceeded, Attempts: 2, StatusCode: 202, LimiterWait: 2 * time.Second}},
 		"refused": {[]httpmock.Responder{answer(404, `{"code":"P0600"}`)}, 100,
-			govukpay.CallResult{Outcome: govukpay.CallFailed, Attempts: 1, StatusCode: 404, Code: "P0600", LimiterWait: time.Second}},
+			govukpay.CallResult{
+				Outcome: govukpay.CallFailed, Attempts: 1, StatusCode: 404, Code: "P0600", LimiterWait: time.Second,
+			}},
 		"cut off": {[]httpmock.Responder{cutOff(202)}, 100,
 			govukpay.CallResult{Outcome: govukpay.CallUnknown, Attempts: 1, StatusCode: 202, LimiterWait: time.Second}},
-		"lost":    {[]httpmock.Responder{lost}, 100, govukpay.CallResult{Outcome: govukpay.CallUnknown, Attempts: 1, LimiterWait: time.Second}},
+		"lost": {
+			[]httpmock.Responder{lost},
+			100,
+			govukpay.CallResult{Outcome: govukpay.CallUnknown, Attempts: 1, LimiterWait: time.Second},
+		},
 		"invalid": {nil, -1, govukpay.CallResult{Outcome: govukpay.CallFailed}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				var spans []span
 				client := answering(tc.answers...).client(t, traced(&spans), govukpay.WithLimiter(slowLimiter(time.Second)))
-				_, _ = client.Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{Amount: tc.amount, AmountAvailable: 500})
-				info := govukpay.CallInfo{Operation: "create refund", Method: http.MethodPost, Route: "/v1/payments/{payment}/refunds"}
+				_, _ = client.Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{
+					Amount: tc.amount, AmountAvailable: 500,
+				})
+				info := govukpay.CallInfo{
+					Operation: "create refund", Method: http.MethodPost, Route: "/v1/payments/{payment}/refunds",
+				}
 				assert.Equal(t, []span{{"/create refund", info, tc.want}}, spans)
 			})
 		})
@@ -89,7 +99,9 @@ func TestReadsInsideACallNestInItAndDecideItsOutcome(t *testing.T) {
 			[]httpmock.Responder{lost, answer(400, `{"code":"P0501"}`), answer(200, gone)},
 			[]string{"/cancel payment/get payment succeeded", "/cancel payment succeeded"}, 400},
 		"agreement settled": {func(ctx context.Context, c *govukpay.Client) error { return c.Agreements.Cancel(ctx, "a1") },
-			[]httpmock.Responder{lost, answer(400, `{"code":"P2501"}`), answer(200, `{"agreement_id":"a1","status":"cancelled"}`)},
+			[]httpmock.Responder{
+				lost, answer(400, `{"code":"P2501"}`), answer(200, `{"agreement_id":"a1","status":"cancelled"}`),
+			},
 			[]string{"/cancel agreement/get agreement succeeded", "/cancel agreement succeeded"}, 400},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -110,7 +122,9 @@ func TestReadsInsideACallNestInItAndDecideItsOutcome(t *testing.T) {
 
 func TestHooksNestInOrderAndTheirContextReachesTheTransport(t *testing.T) {
 	var spans []span
-	idle := govukpay.WithHook(func(context.Context, govukpay.CallInfo) (context.Context, func(govukpay.CallResult)) { return nil, nil })
+	idle := govukpay.WithHook(func(context.Context, govukpay.CallInfo) (context.Context, func(govukpay.CallResult)) {
+		return nil, nil
+	})
 	client := answering(func(req *http.Request) (*http.Response, error) {
 		assert.Equal(t, "/get payment/get payment", req.Context().Value(spanPath{}))
 		return answer(200, createdJSON)(req)
@@ -126,7 +140,9 @@ func assertOneCall(t *testing.T, spans []span, operation string, outcome govukpa
 	t.Helper()
 	require.Greater(t, len(spans), 1)
 	last := len(spans) - 1
-	assert.Equal(t, span{"/" + operation, govukpay.CallInfo{Operation: operation}, govukpay.CallResult{Outcome: outcome}}, spans[last])
+	assert.Equal(t, span{
+		"/" + operation, govukpay.CallInfo{Operation: operation}, govukpay.CallResult{Outcome: outcome},
+	}, spans[last])
 	for _, inner := range spans[:last] {
 		assert.Equal(t, "/"+operation+"/"+inner.Operation, inner.path)
 	}

@@ -57,9 +57,12 @@ func TestCardIsHiddenHoweverItIsPrinted(t *testing.T) {
 }
 
 func TestLoggedPaymentShowsNoDetails(t *testing.T) {
-	payment := govukpay.Payment{ID: "p1", Amount: 5, Email: "payer@example.com", Links: govukpay.Links{NextURL: govukpay.Link{Href: secretToken}}}
+	payment := govukpay.Payment{
+		ID: "p1", Amount: 5, Email: "payer@example.com", Links: govukpay.Links{NextURL: govukpay.Link{Href: secretToken}},
+	}
 	var out strings.Builder
-	slog.New(slog.NewJSONHandler(&out, &slog.HandlerOptions{ReplaceAttr: withoutTimes})).Info("", "value", payment, "pointer", &payment)
+	slog.New(slog.NewJSONHandler(&out, &slog.HandlerOptions{ReplaceAttr: withoutTimes})).
+		Info("", "value", payment, "pointer", &payment)
 	assertPrivate(t, out.String())
 	assert.Contains(t, out.String(), `"id":"p1","amount":5`)
 }
@@ -75,7 +78,9 @@ func TestErrorsAndLogsHoldNothingPrivate(t *testing.T) {
 		"url.Error from a nested client": func(req *http.Request) (*http.Response, error) {
 			return nil, fmt.Errorf("wrapped: %w", &url.Error{Op: "Get", URL: req.URL.String(), Err: errors.New("reset")})
 		},
-		"peer that echoes":  func(req *http.Request) (*http.Response, error) { return nil, errors.New("malformed: " + echo(req)) },
+		"peer that echoes": func(req *http.Request) (*http.Response, error) {
+			return nil, errors.New("malformed: " + echo(req))
+		},
 		"proxy's page":      func(req *http.Request) (*http.Response, error) { return answer(502, echo(req))(req) },
 		"proxy's page, 200": func(req *http.Request) (*http.Response, error) { return answer(200, echo(req))(req) },
 		"proxy's JSON": func(req *http.Request) (*http.Response, error) {
@@ -85,13 +90,17 @@ func TestErrorsAndLogsHoldNothingPrivate(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				var log strings.Builder
-				logger := slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{Level: slog.LevelDebug, ReplaceAttr: withoutTimes}))
+				logger := slog.New(slog.NewTextHandler(&log, &slog.HandlerOptions{
+					Level: slog.LevelDebug, ReplaceAttr: withoutTimes,
+				}))
 				client := answering(failure).client(t, govukpay.WithLogger(logger))
 				badCard := card(secretToken + "<")
 				badCard.CardNumber, badCard.CVC, badCard.CardholderName = "4444x", "98765", "A Payer|"
 
 				for _, err := range []error{
-					errOf(client.Payments.Search(t.Context(), govukpay.PaymentFilter{Email: "payer@example.com", CardholderName: "A Payer"})),
+					errOf(client.Payments.Search(t.Context(), govukpay.PaymentFilter{
+						Email: "payer@example.com", CardholderName: "A Payer",
+					})),
 					client.Payments.Authorise(t.Context(), card(secretToken)),
 					client.Payments.Authorise(t.Context(), badCard),
 				} {

@@ -19,11 +19,13 @@ func TestANotificationIsSentWheneverTheServiceWouldTakeIt(t *testing.T) {
 		"no card brand":          func(r *R) { r.CardBrand = "" },
 		"an error code alone":    func(r *R) { r.Outcome.Supplemental.ErrorCode = "5" },
 		"an error message alone": func(r *R) { r.Outcome.Supplemental.ErrorMessage = "Refused" },
-		"a long supplemental":    func(r *R) { r.Outcome.Supplemental = govukpay.Supplemental{ErrorCode: lengthy, ErrorMessage: lengthy} },
-		"other long text":        func(r *R) { r.AuthCode, r.TelephoneNumber, r.ProcessorID = lengthy, lengthy, lengthy },
-		"empty text":             func(r *R) { r.Reference, r.Description, r.ProcessorID = "", "", "" },
-		"web addresses":          func(r *R) { r.Reference, r.Description = "www.example.org", "https://example.org" },
-		"line breaks":            func(r *R) { r.Description, r.Outcome.Supplemental.ErrorMessage = "a\r\nb", "a\tb" },
+		"a long supplemental": func(r *R) {
+			r.Outcome.Supplemental = govukpay.Supplemental{ErrorCode: lengthy, ErrorMessage: lengthy}
+		},
+		"other long text": func(r *R) { r.AuthCode, r.TelephoneNumber, r.ProcessorID = lengthy, lengthy, lengthy },
+		"empty text":      func(r *R) { r.Reference, r.Description, r.ProcessorID = "", "", "" },
+		"web addresses":   func(r *R) { r.Reference, r.Description = "www.example.org", "https://example.org" },
+		"line breaks":     func(r *R) { r.Description, r.Outcome.Supplemental.ErrorMessage = "a\r\nb", "a\tb" },
 	} {
 		req := telephonePayment()
 		change(&req)
@@ -54,8 +56,14 @@ func TestANotificationIsRefusedForWhatTheServiceRefuses(t *testing.T) {
 		{func(r *R) { r.Outcome.Code = govukpay.CodePaymentRejected }, outcome + "code"},
 		{failed(""), outcome + "code"},
 		{failed(govukpay.CodePaymentExpired), outcome + "code"},
-		{func(r *R) { r.Outcome.Supplemental.ErrorMessage, r.AuthCode = "<no>", "\x00" }, outcome + "supplemental.error_message auth_code"},
-		{func(r *R) { r.ExpiryDate, r.FirstDigits, r.LastDigits = "0130", "12345", "12345" }, "card_expiry first_six_digits last_four_digits"},
+		{
+			func(r *R) { r.Outcome.Supplemental.ErrorMessage, r.AuthCode = "<no>", "\x00" },
+			outcome + "supplemental.error_message auth_code",
+		},
+		{
+			func(r *R) { r.ExpiryDate, r.FirstDigits, r.LastDigits = "0130", "12345", "12345" },
+			"card_expiry first_six_digits last_four_digits",
+		},
 		{func(r *R) { r.CreatedDate = time.Unix(1800000000000, 0) }, "created_date"},
 	})
 }

@@ -30,7 +30,9 @@ func TestDeliverTriesHourlyFor72Hours(t *testing.T) {
 		start := time.Now()
 		s := answering(lost, broken, tooMany, noConnect, answer(403, `{"code":"P0930"}`))
 		var reports []govukpay.DeliveryAttempt
-		_, err := findingNothing(t, s).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) { reports = append(reports, a) })
+		_, err := findingNothing(t, s).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) {
+			reports = append(reports, a)
+		})
 
 		var failure *govukpay.DeliveryError
 		require.ErrorAs(t, err, &failure)
@@ -53,7 +55,9 @@ func TestDeliverStopsAtSuccess(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var last govukpay.DeliveryAttempt
 		s := answering(broken, answer(200, `{"payment_id":"p1"}`))
-		n, err := findingNothing(t, s).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) { last = a })
+		n, err := findingNothing(t, s).Notifications.Deliver(t.Context(), telephonePayment(), func(a govukpay.DeliveryAttempt) {
+			last = a
+		})
 		require.NoError(t, err)
 		assert.Equal(t, "p1", n.PaymentID)
 		assert.Equal(t, govukpay.DeliveryAttempt{Number: 2}, last)
@@ -93,7 +97,9 @@ func TestDeliverObeysItsContext(t *testing.T) {
 func TestDeliverSendsNothingAfterTheWindowEvenIfWokenLate(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := answering(broken)
-		_, err := s.client(t).Notifications.Deliver(t.Context(), telephonePayment(), func(govukpay.DeliveryAttempt) { time.Sleep(73 * time.Hour) })
+		_, err := s.client(t).Notifications.Deliver(t.Context(), telephonePayment(), func(govukpay.DeliveryAttempt) {
+			time.Sleep(73 * time.Hour)
+		})
 		assert.ErrorContains(t, err, "out of time after attempt 1")
 		assert.Len(t, s.requests, 1)
 	})

@@ -32,19 +32,25 @@ func archivingMock(t *testing.T, opts ...mockserver.Option) *mockserver.Server {
 func loseNotification(t *testing.T, srv *mockserver.Server, req govukpay.NotificationRequest) govukpay.SendOptions {
 	t.Helper()
 	opts := govukpay.SendOptions{InDoubtSince: time.Now()}
-	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultDropAfter, Operation: mockserver.OpSendNotification, Times: 1}))
+	require.NoError(t, srv.AddFault(mockserver.Fault{
+		Kind: mockserver.FaultDropAfter, Operation: mockserver.OpSendNotification, Times: 1,
+	}))
 	require.ErrorIs(t, errOf(srv.Client().Notifications.Send(t.Context(), req)), govukpay.ErrOutcomeUnknown)
 	return opts
 }
 
 func notificationsReceived(srv *mockserver.Server) int {
-	return len(slices.DeleteFunc(srv.Requests(), func(r mockserver.Request) bool { return r.Operation != mockserver.OpSendNotification }))
+	return len(slices.DeleteFunc(srv.Requests(), func(r mockserver.Request) bool {
+		return r.Operation != mockserver.OpSendNotification
+	}))
 }
 
 func TestOneClientNeverRacesItselfOnAProviderID(t *testing.T) {
 	payments := func(client func(*mockserver.Server) *govukpay.Client) int {
 		srv := mockserver.Start(t)
-		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpSendNotification, Latency: 500 * time.Millisecond, Times: 2}))
+		require.NoError(t, srv.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultRace, Operation: mockserver.OpSendNotification, Latency: 500 * time.Millisecond, Times: 2,
+		}))
 		var wg sync.WaitGroup
 		for range 4 {
 			c := client(srv)
@@ -62,7 +68,8 @@ func TestOneClientNeverRacesItselfOnAProviderID(t *testing.T) {
 		}
 		return shared
 	}))
-	assert.Greater(t, payments(func(srv *mockserver.Server) *govukpay.Client { return srv.Client() }), 1, "separate clients do race")
+	assert.Greater(t, payments(func(srv *mockserver.Server) *govukpay.Client { return srv.Client() }), 1,
+		"separate clients do race")
 }
 
 func TestNotificationsWaitingBehindOneLeftInDoubtAreNotSent(t *testing.T) {
@@ -122,12 +129,14 @@ func TestAFoundRecordReadsAsItsAnswerDid(t *testing.T) {
 	srv := mockserver.Start(t)
 	for _, brand := range []govukpay.CardBrand{"", "visa", "master-card", "maestro", "american-express", "diners-club", "jcb"} {
 		req := govukpay.NotificationRequest{
-			Amount: 500, Reference: "REF-1", Description: "A licence", ProviderID: "order-" + string(brand), ProcessorID: "call-1",
+			Amount: 500, Reference: "REF-1", Description: "A licence",
+			ProviderID: "order-" + string(brand), ProcessorID: "call-1",
 			Outcome: govukpay.PaymentOutcome{
 				Status: govukpay.StatusFailed, Code: govukpay.CodeCancelledByUser,
 				Supplemental: govukpay.Supplemental{ErrorCode: "5", ErrorMessage: "Hung up"},
 			},
-			CardBrand: brand, AuthCode: "77", CreatedDate: utc("2026-05-06T09:00:00Z"), AuthorisedDate: utc("2026-05-06T09:01:00.5Z"),
+			CardBrand: brand, AuthCode: "77", CreatedDate: utc("2026-05-06T09:00:00Z"),
+			AuthorisedDate: utc("2026-05-06T09:01:00.5Z"),
 			CardholderName: "A Payer", Email: "payer@example.com", TelephoneNumber: "07700900000",
 			ExpiryDate: "01/30", FirstDigits: "444433", LastDigits: "1111",
 		}
@@ -200,10 +209,12 @@ func TestBeforeSendRunsAfterTheLimiterAndCanStopTheRequest(t *testing.T) {
 		require.NoError(t, errOf(notifications.Send(t.Context(), telephonePayment())))
 
 		start, full := time.Now(), errors.New("the disk is full")
-		_, err := notifications.SendWith(t.Context(), telephonePayment(), govukpay.SendOptions{BeforeSend: func(context.Context) error {
-			assert.Greater(t, time.Since(start), time.Second)
-			return full
-		}})
+		_, err := notifications.SendWith(t.Context(), telephonePayment(), govukpay.SendOptions{
+			BeforeSend: func(context.Context) error {
+				assert.Greater(t, time.Since(start), time.Second)
+				return full
+			},
+		})
 		assert.ErrorIs(t, err, full)
 		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
 		assert.Len(t, s.requests, 1)
@@ -228,7 +239,8 @@ func TestSlowBeforeSendDoesNotBunchRequestsIntoA429(t *testing.T) {
 					request.ProviderID = strconv.Itoa(i)
 					opts := govukpay.SendOptions{BeforeSend: func(context.Context) error {
 						time.Sleep(time.Millisecond) // in which the last request leaves
-						assert.Len(s, s.srv.Requests(), int(stored.Add(1))-1, "%s: a crash costs at most one unsent request its hour", name)
+						assert.Len(s, s.srv.Requests(), int(stored.Add(1))-1,
+							"%s: a crash costs at most one unsent request its hour", name)
 						write(start)
 						return nil
 					}}
@@ -248,7 +260,8 @@ func TestNotificationSaysWhetherItIsNew(t *testing.T) {
 		assertRead(t, &govukpay.Notification{
 			PaymentID: "p1", State: govukpay.State{Status: govukpay.StatusSuccess, Finished: true}, New: isNew,
 			Request: govukpay.NotificationRequest{
-				Amount: 9, ProviderID: "order-1", CreatedDate: utc("2027-01-02T03:04:00Z"), Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess},
+				Amount: 9, ProviderID: "order-1", CreatedDate: utc("2027-01-02T03:04:00Z"),
+				Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess},
 			},
 		}, got, err)
 	}

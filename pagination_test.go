@@ -77,7 +77,8 @@ func (l *ledger) respond(req *http.Request) (*http.Response, error) {
 	}
 	var results []string
 	for _, r := range matches[offset:min(offset+size, len(matches))] {
-		results = append(results, fmt.Sprintf(`{"payment_id":%q,"agreement_id":%[1]q,"created_date":%q}`, r.id, r.created.Format(time.RFC3339Nano)))
+		results = append(results, fmt.Sprintf(`{"payment_id":%q,"agreement_id":%[1]q,"created_date":%q}`,
+			r.id, r.created.Format(time.RFC3339Nano)))
 	}
 	return answer(200, fmt.Sprintf(`{"total":%d,"results":[%s],"_links":{"next_page":{"href":"https://elsewhere.invalid/"}}}`,
 		len(matches)+l.miscount, strings.Join(results, ",")))(req)
@@ -328,9 +329,12 @@ func BenchmarkReadPage(b *testing.B) {
 	require.NoError(b, errOf(seeded(b, 500, time.Second).Client().Payments.Search(ctx, govukpay.PaymentFilter{})))
 	transport := httpmock.NewMockTransport()
 	transport.RegisterNoResponder(func(*http.Request) (*http.Response, error) {
-		return &http.Response{StatusCode: http.StatusOK, ContentLength: int64(len(page.Body)), Body: io.NopCloser(bytes.NewReader(page.Body))}, nil
+		return &http.Response{
+			StatusCode: http.StatusOK, ContentLength: int64(len(page.Body)), Body: io.NopCloser(bytes.NewReader(page.Body)),
+		}, nil
 	})
-	client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase), govukpay.WithHTTPClient(&http.Client{Transport: transport}))
+	client, err := govukpay.NewClient(testKey, govukpay.WithBaseURL(testBase),
+		govukpay.WithHTTPClient(&http.Client{Transport: transport}))
 	require.NoError(b, err)
 	b.ReportAllocs()
 	for b.Loop() {

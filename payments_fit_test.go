@@ -54,7 +54,9 @@ func TestFitTextReplacesWhatWouldBeRefused(t *testing.T) {
 func TestTheMockAcceptsEveryFittedPayment(t *testing.T) {
 	client := mockserver.Start(t).Client(govukpay.WithoutValidation())
 	random := rand.New(rand.NewPCG(3, 4))
-	pieces := append([]string{"<", ">", `"`, `\`, "|", "\x00", "\x1f", "\xff", "\xf0\x9f", "\xed\xa0\x80", "\u0301", "\u200d"}, characters...)
+	pieces := append([]string{
+		"<", ">", `"`, `\`, "|", "\x00", "\x1f", "\xff", "\xf0\x9f", "\xed\xa0\x80", "\u0301", "\u200d",
+	}, characters...)
 	text := func() string {
 		var b strings.Builder
 		for range random.IntN(8) {
@@ -85,14 +87,20 @@ func TestTheMockAcceptsEveryFittedPayment(t *testing.T) {
 func TestFitLeavesAlone(t *testing.T) {
 	valid := webPayment()
 	valid.Description, valid.Email = " Line 1\r\nLine 2 ", "o'neill@example.org"
-	valid.Metadata = govukpay.Metadata{"n": govukpay.NumberValue("97.50"), "b": govukpay.BoolValue(true), "s": govukpay.StringValue(long(100))}
+	valid.Metadata = govukpay.Metadata{
+		"n": govukpay.NumberValue("97.50"), "b": govukpay.BoolValue(true), "s": govukpay.StringValue(long(100)),
+	}
 	valid.PrefilledCardholderDetails.BillingAddress.Country = "Ireland"
 	bad := "<" + long(3000)
 	identifying := govukpay.CreatePaymentRequest{
 		Amount: -1, Description: "D", Reference: bad, ReturnURL: bad, SetUpAgreement: bad, AgreementID: bad, IdempotencyKey: bad,
 		Metadata: govukpay.Metadata{bad: {}},
 	}
-	for name, req := range map[string]govukpay.CreatePaymentRequest{"a valid request": valid, "no metadata": webPayment(), "what identifies a payment": identifying} {
+	for name, req := range map[string]govukpay.CreatePaymentRequest{
+		"a valid request":           valid,
+		"no metadata":               webPayment(),
+		"what identifies a payment": identifying,
+	} {
 		assert.Equal(t, req, req.Fit(), name)
 	}
 
@@ -102,7 +110,8 @@ func TestFitLeavesAlone(t *testing.T) {
 
 func TestFitNeverLeavesADescriptionBlank(t *testing.T) {
 	for description, want := range map[string]string{
-		"": "REF-1", "\x00 \x00": "REF-1", "a" + strings.Repeat("\u0301", 255): "REF-1", strings.Repeat(" ", 255) + "Permit": "Permit",
+		"": "REF-1", "\x00 \x00": "REF-1", "a" + strings.Repeat("\u0301", 255): "REF-1",
+		strings.Repeat(" ", 255) + "Permit": "Permit",
 	} {
 		req := webPayment()
 		req.Description = description
@@ -129,7 +138,8 @@ func TestFitTurnsANumberThatWouldBeRefusedIntoText(t *testing.T) {
 
 func TestFitTurnsALanguageTagIntoALanguage(t *testing.T) {
 	for tag, want := range map[govukpay.Language]govukpay.Language{
-		"CY": "cy", "cy-GB": "cy", "en_GB": "en", "En-us": "en", "cy_GB.UTF-8": "cy", "": "", "fr-FR": "fr-FR", "cyrillic": "cyrillic",
+		"CY": "cy", "cy-GB": "cy", "en_GB": "en", "En-us": "en",
+		"cy_GB.UTF-8": "cy", "": "", "fr-FR": "fr-FR", "cyrillic": "cyrillic",
 	} {
 		assert.Equal(t, want, govukpay.CreatePaymentRequest{Language: tag}.Fit().Language)
 	}

@@ -14,7 +14,9 @@ import (
 
 // bill sets up an agreement with card, and returns a request to charge it.
 func (s shop) bill(card mockserver.Card) govukpay.CreatePaymentRequest {
-	agreement, err := s.client.Agreements.Create(s.Context(), govukpay.CreateAgreementRequest{Reference: "GW-1", Description: "Garden waste"})
+	agreement, err := s.client.Agreements.Create(s.Context(), govukpay.CreateAgreementRequest{
+		Reference: "GW-1", Description: "Garden waste",
+	})
 	require.NoError(s, err)
 	setUp, bill := webPayment(), recurringPayment()
 	setUp.Reference, setUp.SetUpAgreement, bill.AgreementID = "SET-UP", agreement.ID, agreement.ID
@@ -174,7 +176,9 @@ func TestAStaleReadDoesNotReopenAPaidSetUpPayment(t *testing.T) {
 		time.Sleep(10 * time.Minute)
 		require.NoError(s, s.srv.Pay(setUp, mockserver.CardVisa))
 		time.Sleep(time.Minute)
-		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetPayment, Lag: 5 * time.Minute}))
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetPayment, Lag: 5 * time.Minute,
+		}))
 		assert.Equal(s, govukpay.StatusSuccess, s.createOnce(bill).State.Status)
 	})
 }

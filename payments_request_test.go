@@ -22,7 +22,9 @@ func TestCreateSendsEveryField(t *testing.T) {
 			CardholderName: "A Payer",
 			BillingAddress: govukpay.Address{Line1: "1", Line2: "2", Postcode: "AB1 2CD", City: "Town", Country: "GB"},
 		},
-		AuthorisationMode: govukpay.ModeWeb, SetUpAgreement: agreementID, AgreementPaymentType: govukpay.AgreementPaymentInstalment,
+		AuthorisationMode:    govukpay.ModeWeb,
+		SetUpAgreement:       agreementID,
+		AgreementPaymentType: govukpay.AgreementPaymentInstalment,
 	})))
 	got := s.requests[0]
 	assert.Equal(t, "POST /v1/payments", got.method+" "+got.uri)
@@ -32,7 +34,8 @@ func TestCreateSendsEveryField(t *testing.T) {
 		"metadata": {"a": "x&y", "b": 9007199254740993, "c": 97.5, "d": false, "e": ""},
 		"prefilled_cardholder_details": {"cardholder_name": "A Payer",
 			"billing_address": {"line1": "1", "line2": "2", "postcode": "AB1 2CD", "city": "Town", "country": "GB"}},
-		"authorisation_mode": "web", "set_up_agreement": "0123456789abcdefghijklmnop", "agreement_payment_type": "instalment"}`, got.body)
+		"authorisation_mode": "web", "set_up_agreement": "0123456789abcdefghijklmnop",
+		"agreement_payment_type": "instalment"}`, got.body)
 	assert.Contains(t, got.body, `"b":9007199254740993,"c":97.50`)
 	assert.NotContains(t, got.body, `\`, "the firewall refuses a backslash")
 }

@@ -25,22 +25,31 @@ func TestEveryFieldOfAPaymentIsRead(t *testing.T) {
 		"metadata": {"s": "a\"b", "big": 12345678901234567890, "f": 97.50, "b": true},
 		"authorisation_mode": "agreement", "agreement_id": "a1", "agreement_payment_type": "unscheduled",
 		"payment_provider": "stripe", "provider_id": "pi_1", "card_brand": "Visa",
-		"card_details": {"card_brand": "Visa", "card_type": "debit", "first_digits_card_number": "444433", "last_digits_card_number": "1111",
+		"card_details": {"card_brand": "Visa", "card_type": "debit",
+		"first_digits_card_number": "444433", "last_digits_card_number": "1111",
 			"expiry_date": "01/30", "cardholder_name": "A Payer", "wallet_type": "Apple Pay",
 			"billing_address": {"line1": "1", "line2": "2", "postcode": "P", "city": "C", "country": "GB"}},
 		"authorisation_summary": {"three_d_secure": {"required": true}},
 		"exemption": {"requested": true, "type": "corporate", "outcome": {"result": "honoured"}},
 		"corporate_card_surcharge": 50, "total_amount": 3050, "fee": 7, "net_amount": -7,
 		"refund_summary": {"status": "available", "amount_available": 3000, "amount_submitted": 50},
-		"settlement_summary": {"capture_submit_time": "2027-01-02T17:15:000Z", "captured_date": "2027-01-02", "settled_date": "2027-01-05"},
+		"settlement_summary": {"capture_submit_time": "2027-01-02T17:15:000Z",
+		"captured_date": "2027-01-02", "settled_date": "2027-01-05"},
 		"added_next_year": [{"a": null}],
-		"_links": {"self": {"href": "s", "method": "GET"}, "events": {"href": "e"}, "refunds": {"href": "r"}, "cancel": {"href": "c"},
+		"_links": {"self": {"href": "s", "method": "GET"}, "events": {"href": "e"},
+		"refunds": {"href": "r"}, "cancel": {"href": "c"},
 			"capture": {"href": "k"}, "next_url": {"href": "n"},
 			"next_url_post": {"href": "np", "type": "form", "params": {"chargeTokenId": "t1"}},
 			"auth_url_post": {"href": "ap", "params": {"one_time_token": "t2"}}}}`).Payments.Get(t.Context(), "p1")
 	assertRead(t, &govukpay.Payment{
 		ID: "p1", Amount: 3000, Reference: "R", Description: "D", Language: govukpay.LanguageWelsh, Email: "payer@example.com",
-		State:       govukpay.State{Status: govukpay.StatusFailed, Finished: true, Code: govukpay.CodePaymentRejected, Message: "M", CanRetry: new(bool)},
+		State: govukpay.State{
+			Status:   govukpay.StatusFailed,
+			Finished: true,
+			Code:     govukpay.CodePaymentRejected,
+			Message:  "M",
+			CanRetry: new(bool),
+		},
 		CreatedDate: utc("2027-01-02T03:04:05.678Z"), ReturnURL: "https://a.example", DelayedCapture: true, MOTO: true,
 		Metadata: govukpay.Metadata{
 			"s": govukpay.StringValue(`a"b`), "big": govukpay.NumberValue("12345678901234567890"),
@@ -53,13 +62,18 @@ func TestEveryFieldOfAPaymentIsRead(t *testing.T) {
 			CardholderName: "A Payer", WalletType: "Apple Pay",
 			BillingAddress: govukpay.Address{Line1: "1", Line2: "2", Postcode: "P", City: "C", Country: "GB"},
 		},
-		AuthorisationSummary:   govukpay.AuthorisationSummary{ThreeDSecure: govukpay.ThreeDSecure{Required: true}},
-		Exemption:              govukpay.Exemption{Requested: true, Type: "corporate", Outcome: govukpay.ExemptionOutcome{Result: "honoured"}},
+		AuthorisationSummary: govukpay.AuthorisationSummary{ThreeDSecure: govukpay.ThreeDSecure{Required: true}},
+		Exemption: govukpay.Exemption{
+			Requested: true, Type: "corporate", Outcome: govukpay.ExemptionOutcome{Result: "honoured"},
+		},
 		CorporateCardSurcharge: 50, TotalAmount: 3050, Fee: 7, NetAmount: -7,
-		RefundSummary: govukpay.RefundSummary{Status: govukpay.RefundAvailabilityAvailable, AmountAvailable: 3000, AmountSubmitted: 50},
+		RefundSummary: govukpay.RefundSummary{
+			Status: govukpay.RefundAvailabilityAvailable, AmountAvailable: 3000, AmountSubmitted: 50,
+		},
 		SettlementSummary: govukpay.SettlementSummary{
 			CaptureSubmitTime: utc("2027-01-02T17:15:00Z"),
-			CapturedDate:      govukpay.Date{Year: 2027, Month: 1, Day: 2}, SettledDate: govukpay.Date{Year: 2027, Month: 1, Day: 5},
+			CapturedDate:      govukpay.Date{Year: 2027, Month: 1, Day: 2},
+			SettledDate:       govukpay.Date{Year: 2027, Month: 1, Day: 5},
 		},
 		Links: govukpay.Links{
 			Self: govukpay.Link{Href: "s", Method: "GET"}, Events: govukpay.Link{Href: "e"}, Refunds: govukpay.Link{Href: "r"},
@@ -84,19 +98,26 @@ func TestOtherShapesOfAPaymentAreRead(t *testing.T) {
 		return govukpay.Payment{State: govukpay.State{Status: status, Finished: finished, Code: code}}
 	}
 	for members, want := range map[string]govukpay.Payment{
-		`"state":null,"created_date":null,"metadata":null,"email":null,"fee":null,"refund_summary":null,"_links":null,"settlement_summary":null`: {},
-		`"metadata":{},"card_brand":"","settlement_summary":{"capture_submit_time":null,"captured_date":null},"_links":{"next_url":null}`:        {},
-		`"card_details":{"last_digits_card_number":null,"billing_address":null,"card_type":null,"cardholder_name":"A Payer"}`:                    {CardDetails: govukpay.CardDetails{CardholderName: "A Payer"}},
-		`"_links":{"cancel":{"params":{},"type":"","href":"c"}}`:                                                                                 {Links: govukpay.Links{Cancel: govukpay.Link{Href: "c"}}},
+		`"state":null,"created_date":null,"metadata":null,"email":null,"fee":null,` +
+			`"refund_summary":null,"_links":null,"settlement_summary":null`: {},
+		`"metadata":{},"card_brand":"","settlement_summary":{"capture_submit_time":null,` +
+			`"captured_date":null},"_links":{"next_url":null}`: {},
+		`"card_details":{"last_digits_card_number":null,"billing_address":null,"card_type":null,"cardholder_name":"A Payer"}`: {
+			CardDetails: govukpay.CardDetails{CardholderName: "A Payer"},
+		},
+		`"_links":{"cancel":{"params":{},"type":"","href":"c"}}`: {Links: govukpay.Links{Cancel: govukpay.Link{Href: "c"}}},
 
-		`"metadata":{"a":null,"b":[1]}`:                             {Metadata: govukpay.Metadata{"a": {}, "b": govukpay.StringValue("[1]")}},
+		`"metadata":{"a":null,"b":[1]}`: {
+			Metadata: govukpay.Metadata{"a": {}, "b": govukpay.StringValue("[1]")},
+		},
 		`"payment_provider":"Sandbox","gateway_transaction_id":"g"`: {Provider: govukpay.ProviderSandbox, ProviderID: "g"},
 		`"language":"gd","authorisation_mode":"wallet"`:             {Language: "gd", AuthorisationMode: "wallet"},
 		`"state":{"status":"Paused","finished":true}`:               state("Paused", true, ""),
 		`"status":"CREATED"`:                                        state(govukpay.StatusCreated, false, ""),
 		`"status":"IN PROGRESS"`:                                    state(govukpay.StatusStarted, false, ""),
 		`"status":"SUCCEEDED"`:                                      state(govukpay.StatusSuccess, true, ""),
-		`"state":{"status":"timedout"}`:                             state(govukpay.StatusFailed, true, govukpay.CodePaymentExpired),
+		`"state":{"status":"timedout"}`: state(govukpay.StatusFailed,
+			true, govukpay.CodePaymentExpired),
 	} {
 		want.ID = "p1"
 		got, err := giving(t, `{"payment_id":"p1",`+members+`}`).Payments.Get(t.Context(), "p1")
@@ -107,10 +128,20 @@ func TestOtherShapesOfAPaymentAreRead(t *testing.T) {
 func TestEventsAreReadInBothShapes(t *testing.T) {
 	got, err := giving(t, `{"payment_id":"p1","events":[
 		{"payment_id":"p1","status":"IN PROGRESS","updated":"2016-01-13 17:42:16","_links":{"payment_url":{"href":"u"}}},
-		{"payment_id":"p1","state":{"status":"success","finished":true},"updated":"2027-01-02T03:04:05.000Z"}]}`).Payments.Events(t.Context(), "p1")
+		{"payment_id":"p1","state":{"status":"success","finished":true},
+		"updated":"2027-01-02T03:04:05.000Z"}]}`).Payments.Events(t.Context(), "p1")
 	assertRead(t, []govukpay.PaymentEvent{
-		{PaymentID: "p1", State: govukpay.State{Status: govukpay.StatusStarted}, Updated: utc("2016-01-13T17:42:16Z"), Links: govukpay.EventLinks{Payment: govukpay.Link{Href: "u"}}},
-		{PaymentID: "p1", State: govukpay.State{Status: govukpay.StatusSuccess, Finished: true}, Updated: utc("2027-01-02T03:04:05Z")},
+		{
+			PaymentID: "p1",
+			State:     govukpay.State{Status: govukpay.StatusStarted},
+			Updated:   utc("2016-01-13T17:42:16Z"),
+			Links:     govukpay.EventLinks{Payment: govukpay.Link{Href: "u"}},
+		},
+		{
+			PaymentID: "p1",
+			State:     govukpay.State{Status: govukpay.StatusSuccess, Finished: true},
+			Updated:   utc("2027-01-02T03:04:05Z"),
+		},
 	}, got, err)
 }
 

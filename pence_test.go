@@ -56,7 +56,8 @@ func FuzzParsePounds(f *testing.F) {
 		if err != nil {
 			return
 		}
-		pounds, ok := new(big.Rat).SetString(strings.NewReplacer("£", "", ",", "").Replace(strings.Join(strings.Fields(text), "")))
+		pounds, ok := new(big.Rat).SetString(strings.NewReplacer("£", "", ",", "").
+			Replace(strings.Join(strings.Fields(text), "")))
 		require.True(t, ok)
 		assert.Zero(t, pounds.Cmp(big.NewRat(int64(pence), 100)))
 		again, err := govukpay.ParsePounds(pence.String())

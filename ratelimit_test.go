@@ -126,7 +126,9 @@ func TestAuthoriseWaitsOutTheLimitThatAllAccountsShare(t *testing.T) {
 			payment, err := client.Payments.Create(t.Context(), request)
 			require.NoError(t, err)
 			ids = append(ids, payment.ID)
-			calls = append(calls, func() { assert.NoError(t, client.Payments.Authorise(t.Context(), card(payment.OneTimeToken()))) })
+			calls = append(calls, func() {
+				assert.NoError(t, client.Payments.Authorise(t.Context(), card(payment.OneTimeToken())))
+			})
 		}
 		var wg sync.WaitGroup
 		for _, call := range calls {
@@ -134,7 +136,9 @@ func TestAuthoriseWaitsOutTheLimitThatAllAccountsShare(t *testing.T) {
 		}
 		wg.Wait()
 
-		assert.True(t, slices.ContainsFunc(srv.Requests(), func(r mockserver.Request) bool { return r.StatusCode == http.StatusTooManyRequests }))
+		assert.True(t, slices.ContainsFunc(srv.Requests(), func(r mockserver.Request) bool {
+			return r.StatusCode == http.StatusTooManyRequests
+		}))
 		for _, id := range ids {
 			payment, err := srv.Payment(id)
 			require.NoError(t, err)

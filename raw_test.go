@@ -24,7 +24,8 @@ func TestRecordedResponseIsTheAnswerAsItArrived(t *testing.T) {
 		{StatusCode: 200, Header: header, Body: []byte(`<html>`)},
 		{StatusCode: 403, Header: header, Body: []byte(`<html>Blocked`)},
 	} {
-		client := answering(answer(want.StatusCode, string(want.Body)).HeaderSet(header), answer(200, createdJSON)).client(t, noRetries)
+		client := answering(answer(want.StatusCode, string(want.Body)).HeaderSet(header), answer(200, createdJSON)).
+			client(t, noRetries)
 		_, _ = client.Payments.Get(ctx, "p1")
 		require.NoError(t, errOf(client.Payments.Get(t.Context(), "p1")), "a later call must not overwrite the body")
 		assert.Equal(t, want, resp)
@@ -39,7 +40,8 @@ func TestRawRequestIsSentAsWrittenWithTheKey(t *testing.T) {
 	var spans []span
 	header := http.Header{"x-trial": {"on"}}
 	resp, err := s.client(t, traced(&spans)).Do(t.Context(), govukpay.RawRequest{
-		Method: http.MethodPatch, Path: "/v1/things/a%20b", Query: url.Values{"q": {"x&y"}}, Header: header, Body: []byte(`{"a":1}`),
+		Method: http.MethodPatch, Path: "/v1/things/a%20b",
+		Query: url.Values{"q": {"x&y"}}, Header: header, Body: []byte(`{"a":1}`),
 	})
 	assert.ErrorIs(t, err, govukpay.Code("P0102"))
 	assert.JSONEq(t, `{"code":"P0102","extra":1}`, string(resp.Body))
@@ -76,7 +78,8 @@ func TestRawRequestKeepsTheMoneyRuleAndTheLimiter(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			var buckets bucketLog
 			s := answering(tc.first, noContent)
-			_, err := s.client(t, govukpay.WithLimiter(&buckets)).Do(t.Context(), govukpay.RawRequest{Method: tc.method, Path: tc.path})
+			_, err := s.client(t, govukpay.WithLimiter(&buckets)).
+				Do(t.Context(), govukpay.RawRequest{Method: tc.method, Path: tc.path})
 			assert.Equal(t, tc.unknown, errors.Is(err, govukpay.ErrOutcomeUnknown), tc.path)
 			assert.Len(t, s.requests, tc.attempts, tc.path)
 			assert.Len(t, buckets, tc.attempts, tc.path)
@@ -90,13 +93,22 @@ func TestRawRequestCannotTakeTheKeyElsewhere(t *testing.T) {
 	client := s.client(t, govukpay.WithoutValidation())
 	refused := func(req govukpay.RawRequest) []string { return badFields(t, errOf(client.Do(t.Context(), req))) }
 	for _, path := range []string{
-		"", "v1/payments", "https://other.invalid/v1", "//other.invalid/v1", "@other.invalid/v1", ".other.invalid/v1", `/\other.invalid`,
-		"/v1/../x", "/v1/%2e%2E/x", "/v1/..%2Fx", "/v1/..;/x", "/v1/payments/", "/v1/payments?email=a", "/v1#a", "/v1/%zz", "/v1/a\n",
+		"", "v1/payments", "https://other.invalid/v1", "//other.invalid/v1",
+		"@other.invalid/v1", ".other.invalid/v1", `/\other.invalid`,
+		"/v1/../x", "/v1/%2e%2E/x", "/v1/..%2Fx", "/v1/..;/x", "/v1/payments/",
+		"/v1/payments?email=a", "/v1#a", "/v1/%zz", "/v1/a\n",
 	} {
 		assert.Equal(t, []string{"path"}, refused(govukpay.RawRequest{Method: http.MethodGet, Path: path}), "%q", path)
 	}
-	for _, header := range []http.Header{{"host": {"other.invalid"}}, {"Authorization": {"x"}}, {"A": {"b\r\nC: d"}}, {"a b": {"c"}}} {
-		assert.Equal(t, []string{"header"}, refused(govukpay.RawRequest{Method: http.MethodGet, Path: "/v1", Header: header}), header)
+	for _, header := range []http.Header{
+		{"host": {"other.invalid"}},
+		{"Authorization": {"x"}},
+		{"A": {"b\r\nC: d"}},
+		{"a b": {"c"}},
+	} {
+		assert.Equal(t, []string{"header"}, refused(govukpay.RawRequest{
+			Method: http.MethodGet, Path: "/v1", Header: header,
+		}), header)
 	}
 	assert.Equal(t, []string{"method"}, refused(govukpay.RawRequest{Method: http.MethodConnect, Path: "/v1"}))
 	assert.Equal(t, []string{"body"}, refused(govukpay.RawRequest{Method: http.MethodGet, Path: "/v1", Body: []byte("{}")}))

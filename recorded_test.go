@@ -216,7 +216,10 @@ func TestRecordedAnswersDecodeToTheirValues(t *testing.T) {
 			refusals++
 			want := govukpay.APIError{StatusCode: s.Answer.Status}
 			if body := s.refusal(); body.Code != "" {
-				want.Code, want.Description, want.Field, want.Header = govukpay.Code(body.Code), body.Description, body.Field, body.Header
+				want.Code = govukpay.Code(body.Code)
+				want.Description = body.Description
+				want.Field = body.Field
+				want.Header = body.Header
 				assert.NotEmpty(t, want.Code.Meaning(), s.name)
 			}
 			var got *govukpay.APIError
@@ -325,7 +328,8 @@ func TestValidationAgreesWithRecordedRequests(t *testing.T) {
 			taken++
 			if invalid := (*govukpay.ValidationError)(nil); errors.As(err, &invalid) {
 				for _, f := range invalid.Fields {
-					assert.True(t, holdsAny(f.Field+" "+f.Message, refusedOnPurpose), "%s: the service took it, but %s %s", s.name, f.Field, f.Message)
+					assert.True(t, holdsAny(f.Field+" "+f.Message, refusedOnPurpose),
+						"%s: the service took it, but %s %s", s.name, f.Field, f.Message)
 				}
 			}
 		case slices.Contains(invalidInput, refusal.Code) && !holdsAny(refusal.Description, leftToTheService),
@@ -420,7 +424,9 @@ func filterOf(s step) (validator, bool) {
 	case "GET /v1/payments":
 		f = govukpay.PaymentFilter{
 			Reference: text("reference"), Email: text("email"), CardholderName: text("cardholder_name"),
-			State: govukpay.Status(text("state")), CardBrand: govukpay.CardBrand(text("card_brand")), AgreementID: text("agreement_id"),
+			State:       govukpay.Status(text("state")),
+			CardBrand:   govukpay.CardBrand(text("card_brand")),
+			AgreementID: text("agreement_id"),
 			FirstDigits: text("first_digits_card_number"), LastDigits: text("last_digits_card_number"),
 			From: from, To: to, SettledFrom: settledFrom, SettledTo: settledTo, Page: page, PageSize: size,
 		}
@@ -432,7 +438,9 @@ func filterOf(s step) (validator, bool) {
 			From:   from, To: to, SettledFrom: settledFrom, SettledTo: settledTo, Page: page, PageSize: size,
 		}
 	case "GET /v1/agreements":
-		f = govukpay.AgreementFilter{Reference: text("reference"), Status: govukpay.AgreementStatus(text("status")), Page: page, PageSize: size}
+		f = govukpay.AgreementFilter{
+			Reference: text("reference"), Status: govukpay.AgreementStatus(text("status")), Page: page, PageSize: size,
+		}
 	}
 	return f, ok && f != nil && len(q) == 0
 }

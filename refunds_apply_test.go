@@ -30,7 +30,8 @@ func (s shop) assertNeedsReview(plan govukpay.RefundPlan) {
 
 func TestEveryRerunReturnsTheSameRefund(t *testing.T) {
 	for _, kind := range []mockserver.FaultKind{
-		mockserver.FaultDropBefore, mockserver.FaultDropAfter, mockserver.FaultBadGateway, mockserver.FaultCutOffBody, mockserver.FaultRepeat,
+		mockserver.FaultDropBefore, mockserver.FaultDropAfter,
+		mockserver.FaultBadGateway, mockserver.FaultCutOffBody, mockserver.FaultRepeat,
 	} {
 		for _, amount := range []govukpay.Pence{2000, 5000} {
 			inShop(t, func(s shop) {
@@ -70,7 +71,9 @@ func TestOriginalPlanFindsTheRefundOfItsSavedCopy(t *testing.T) {
 func TestGoroutinesApplyOnePlanOnce(t *testing.T) {
 	for _, reload := range []bool{false, true} {
 		inShop(t, func(s shop) {
-			require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpCreateRefund, Latency: time.Second}))
+			require.NoError(s, s.srv.AddFault(mockserver.Fault{
+				Kind: mockserver.FaultRace, Operation: mockserver.OpCreateRefund, Latency: time.Second,
+			}))
 			plan, clients := s.plan(1000), []*govukpay.Client{s.client, s.client, s.srv.Client()}
 			if reload { // then only the client's lock keeps them apart
 				plan, clients = s.reloaded(plan), clients[:2]
@@ -97,7 +100,9 @@ func TestApplyWaitsOutTheLagAgainAfterALostAnswer(t *testing.T) {
 func TestAPlanInDoubtIsNotSentWhileTheListIsNotFound(t *testing.T) {
 	inShop(t, func(s shop) {
 		plan := s.reloaded(s.plan(2000))
-		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpListRefunds, Lag: 24 * time.Hour}))
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultStaleRead, Operation: mockserver.OpListRefunds, Lag: 24 * time.Hour,
+		}))
 		err := errOf(s.client.Refunds.Apply(s.Context(), plan))
 		assert.ErrorIs(s, err, govukpay.CodeListRefundsPaymentNotFound)
 		assert.ErrorIs(s, err, govukpay.ErrOutcomeUnknown)
@@ -285,7 +290,9 @@ func TestRerunDoesNotDoubtARefundThatTheLedgerHasYetToSee(t *testing.T) {
 	inShop(t, func(s shop) {
 		plan := s.plan(2000)
 		first := s.apply(plan)
-		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetRefund, Lag: time.Hour}))
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultStaleRead, Operation: mockserver.OpGetRefund, Lag: time.Hour,
+		}))
 		assert.Equal(s, first, s.apply(plan))
 		assert.Equal(s, first.ID, s.apply(s.reloaded(plan)).ID)
 	}, mockserver.WithRefundDelay(time.Hour))

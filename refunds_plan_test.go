@@ -50,9 +50,12 @@ func inStripeShop(t *testing.T, lag time.Duration, test func(shop)) {
 func inRealShop(t *testing.T, provider govukpay.Provider, lag time.Duration, test func(shop)) {
 	t.Helper()
 	inShop(t, func(s shop) {
-		s.id = s.seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 5000, CreatedDate: s.srv.Now().AddDate(0, 0, -7)})
+		s.id = s.seed(mockserver.SeedPayment{
+			Status: govukpay.StatusSuccess, Amount: 5000, CreatedDate: s.srv.Now().AddDate(0, 0, -7),
+		})
 		test(s)
-	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: provider, Archive: true}), mockserver.Realistic(), mockserver.WithSearchLag(lag))
+	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: provider, Archive: true}),
+		mockserver.Realistic(), mockserver.WithSearchLag(lag))
 }
 
 func (s shop) seed(payment mockserver.SeedPayment) string {
@@ -123,7 +126,8 @@ func (s shop) assertOnCard(refunded govukpay.Pence) {
 const planV1 = `{"version":1,"payment_id":"p1","amount":2000,"earlier_refunds":["r1","r2"],"checksum":"922cc98f"}`
 
 func TestPlanSavedAtVersion1Opens(t *testing.T) {
-	const reordered = `{"amount": 2000, "checksum": "922cc98f", "earlier_refunds": ["r1", "r2"], "payment_id": "p1", "version": 1}`
+	const reordered = `{"amount": 2000, "checksum": "922cc98f", ` +
+		`"earlier_refunds": ["r1", "r2"], "payment_id": "p1", "version": 1}`
 	for _, saved := range []string{planV1, reordered} {
 		var plan govukpay.RefundPlan
 		require.NoError(t, json.Unmarshal([]byte(saved), &plan))

@@ -51,7 +51,11 @@ func TestDoubleClickRefundsOnce(t *testing.T) {
 
 func TestDifferentRefundsOfOnePaymentTakeTurns(t *testing.T) {
 	inShop(t, func(s shop) {
-		errs := s.refundTogether(govukpay.CreateRefundRequest{Amount: 3000}, govukpay.CreateRefundRequest{Amount: 2500}, govukpay.CreateRefundRequest{Amount: 1000})
+		errs := s.refundTogether(
+			govukpay.CreateRefundRequest{Amount: 3000},
+			govukpay.CreateRefundRequest{Amount: 2500},
+			govukpay.CreateRefundRequest{Amount: 1000},
+		)
 		assert.ErrorIs(s, errs[1], govukpay.ErrRefundExhausted)
 		assert.NotErrorIs(s, errs[1], govukpay.ErrOutcomeUnknown)
 		s.assertOnCard(4000)
@@ -72,17 +76,21 @@ func TestRefundRepeatedInsideTheServiceIsUnknown(t *testing.T) {
 
 func TestRefusedRefundIsKnownOnlyIfAnotherExplainsIt(t *testing.T) {
 	left := func(available int) httpmock.Responder {
-		return answer(200, fmt.Sprintf(`{"payment_id":"p1","refund_summary":{"amount_available":%d,"amount_submitted":%d}}`, available, 500-available))
+		return answer(200, fmt.Sprintf(`{"payment_id":"p1","refund_summary":{"amount_available":%d,"amount_submitted":%d}}`,
+			available, 500-available))
 	}
 	listing := func(one, other int) httpmock.Responder {
-		return answer(200, fmt.Sprintf(`{"_embedded":{"refunds":[{"refund_id":"a","amount":%d},{"refund_id":"b","amount":%d}]}}`, one, other))
+		return answer(200,
+			fmt.Sprintf(`{"_embedded":{"refunds":[{"refund_id":"a","amount":%d},{"refund_id":"b","amount":%d}]}}`, one, other))
 	}
 	for name, tc := range map[string]struct {
 		reads   []httpmock.Responder
 		unknown bool
 	}{
-		"a smaller refund":          {[]httpmock.Responder{left(470)}, false},
-		"one that may have failed":  {[]httpmock.Responder{left(470), answer(200, `{"_embedded":{"refunds":[{"refund_id":"a","amount":30,"status":"submitted"}]}}`)}, true},
+		"a smaller refund": {[]httpmock.Responder{left(470)}, false},
+		"one that may have failed": {[]httpmock.Responder{
+			left(470), answer(200, `{"_embedded":{"refunds":[{"refund_id":"a","amount":30,"status":"submitted"}]}}`),
+		}, true},
 		"larger refunds":            {[]httpmock.Responder{left(200), listing(150, 150)}, false},
 		"this one":                  {[]httpmock.Responder{left(400)}, true},
 		"this one and another":      {[]httpmock.Responder{left(200), listing(100, 200)}, true},
@@ -104,7 +112,9 @@ func TestRefusedRefundIsKnownOnlyIfAnotherExplainsIt(t *testing.T) {
 
 func TestARefundThatGivesUpWaitingHoldsNothing(t *testing.T) {
 	inShop(t, func(s shop) {
-		require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultLatency, Operation: mockserver.OpCreateRefund, Latency: 5 * time.Second, Times: 1}))
+		require.NoError(s, s.srv.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultLatency, Operation: mockserver.OpCreateRefund, Latency: 5 * time.Second, Times: 1,
+		}))
 		go func() { _, _ = s.client.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: 100}) }()
 		time.Sleep(time.Second)
 
@@ -148,7 +158,8 @@ func TestAWonDisputeAndAFailedRefundClearTheirRefusals(t *testing.T) {
 
 		s.failOnce(mockserver.FaultRefundFailure, "")
 		s.refund(1000)
-		assert.ErrorIs(s, errOf(s.client.Refunds.Create(s.Context(), s.id, govukpay.CreateRefundRequest{Amount: 5000, AmountAvailable: 4000})), govukpay.ErrRefundExhausted)
+		assert.ErrorIs(s, errOf(s.client.Refunds.Create(s.Context(), s.id,
+			govukpay.CreateRefundRequest{Amount: 5000, AmountAvailable: 4000})), govukpay.ErrRefundExhausted)
 		assert.NoError(s, refundAll())
 	})
 }
@@ -157,7 +168,8 @@ func TestRefundAlwaysCarriesItsGuard(t *testing.T) {
 	const paid = `{"payment_id":"p1","refund_summary":{"status":"available","amount_available":450}}`
 	t.Run("the caller's", func(t *testing.T) {
 		s := answering(answer(202, `{"refund_id":"r1","amount":100,"status":"submitted"}`))
-		refund, err := s.client(t).Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{Amount: 100, AmountAvailable: 300})
+		refund, err := s.client(t).Refunds.Create(t.Context(), "p1",
+			govukpay.CreateRefundRequest{Amount: 100, AmountAvailable: 300})
 		require.NoError(t, err)
 		assert.Equal(t, &govukpay.Refund{ID: "r1", PaymentID: "p1", Amount: 100, Status: govukpay.RefundSubmitted}, refund)
 		assert.JSONEq(t, `{"amount":100,"refund_amount_available":300}`, s.requests[0].body)
@@ -180,11 +192,14 @@ func TestRefundAlwaysCarriesItsGuard(t *testing.T) {
 }
 
 func TestRefundsAreRead(t *testing.T) {
-	got, err := giving(t, `{"payment_id":"p1","_embedded":{"refunds":[{"refund_id":"r1","amount":25,"status":"success","fee":1,"net_amount":-26,
-		"created_date":"2016-06-01 16:34:23","settlement_summary":{"settled_date":"2016-06-03"},"_links":{"self":{"href":"s"},"payment":{"href":"p"}}}]}}`).
+	got, err := giving(t,
+		`{"payment_id":"p1","_embedded":{"refunds":[{"refund_id":"r1","amount":25,"status":"success","fee":1,"net_amount":-26,
+		"created_date":"2016-06-01 16:34:23","settlement_summary":{"settled_date":"2016-06-03"},
+		"_links":{"self":{"href":"s"},"payment":{"href":"p"}}}]}}`).
 		Refunds.List(t.Context(), "p1")
 	assertRead(t, []govukpay.Refund{{
-		ID: "r1", PaymentID: "p1", Amount: 25, Status: govukpay.RefundSuccess, Fee: 1, NetAmount: -26, CreatedDate: utc("2016-06-01T16:34:23Z"),
+		ID: "r1", PaymentID: "p1", Amount: 25, Status: govukpay.RefundSuccess,
+		Fee: 1, NetAmount: -26, CreatedDate: utc("2016-06-01T16:34:23Z"),
 		SettlementSummary: govukpay.SettlementSummary{SettledDate: govukpay.Date{Year: 2016, Month: 6, Day: 3}},
 		Links:             govukpay.RelatedLinks{Self: govukpay.Link{Href: "s"}, Payment: govukpay.Link{Href: "p"}},
 	}}, got, err)

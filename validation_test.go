@@ -44,9 +44,13 @@ func TestPaymentRules(t *testing.T) {
 		r.Reference, r.Description, r.Email = long(255+over), long(255+over), long(254+over)
 		r.ReturnURL = "https://a.example/" + strings.Repeat("a", 1982+over)
 		r.Metadata = govukpay.Metadata{long(30 + over): {}, "k": govukpay.StringValue(long(100 + over))}
-		r.PrefilledCardholderDetails = govukpay.CardholderDetails{CardholderName: long(255 + over), BillingAddress: govukpay.Address{
-			Line1: long(255 + over), Line2: long(255 + over), Postcode: long(25 + over), City: long(255 + over), Country: "Ireland",
-		}}
+		r.PrefilledCardholderDetails = govukpay.CardholderDetails{
+			CardholderName: long(255 + over),
+			BillingAddress: govukpay.Address{
+				Line1: long(255 + over), Line2: long(255 + over),
+				Postcode: long(25 + over), City: long(255 + over), Country: "Ireland",
+			},
+		}
 	}
 	checkRules(t, webPayment(), []rule[R]{
 		{func(r *R) { *r = R{Reference: " "} }, "reference description return_url"},
@@ -58,8 +62,12 @@ func TestPaymentRules(t *testing.T) {
 		}, ""},
 		{func(r *R) { r.PrefilledCardholderDetails.BillingAddress.Country = "GB-WLS" }, ""},
 		{func(r *R) { atLimits(r, 0) }, ""},
-		{func(r *R) { atLimits(r, 1) }, "amount reference description return_url metadata.k metadata key email prefilled_cardholder_details.cardholder_name " +
-			address + "line1 " + address + "line2 " + address + "postcode " + address + "city"},
+		{
+			func(r *R) { atLimits(r, 1) },
+			"amount reference description return_url metadata.k metadata " +
+				"key email prefilled_cardholder_details.cardholder_name " +
+				address + "line1 " + address + "line2 " + address + "postcode " + address + "city",
+		},
 		{func(r *R) { r.Description = long(253) + "💷" }, ""},
 		{func(r *R) { r.Description = long(254) + "💷" }, "description"},
 		{func(r *R) { r.Reference = "see HTTPS://a.example" }, "reference"},
@@ -79,7 +87,10 @@ func TestPaymentRules(t *testing.T) {
 		{func(r *R) { r.Metadata = govukpay.Metadata{"Key": {}, "key": {}} }, "metadata.key"},
 		{func(r *R) { r.Metadata = govukpay.Metadata{"n": govukpay.NumberValue("true")} }, "metadata.n"},
 		{func(r *R) { r.AuthorisationMode = govukpay.ModeExternal }, "authorisation_mode"},
-		{func(r *R) { r.AgreementID, r.AgreementPaymentType, r.IdempotencyKey = agreementID, "recurring", "k" }, "Idempotency-Key agreement_id agreement_payment_type"},
+		{
+			func(r *R) { r.AgreementID, r.AgreementPaymentType, r.IdempotencyKey = agreementID, "recurring", "k" },
+			"Idempotency-Key agreement_id agreement_payment_type",
+		},
 		{func(r *R) { r.SetUpAgreement, r.AgreementPaymentType = agreementID, "recurring" }, ""},
 		{func(r *R) { r.SetUpAgreement, r.AgreementPaymentType = "short", "weekly" }, "set_up_agreement agreement_payment_type"},
 		{func(r *R) { r.AuthorisationMode, r.ReturnURL, r.Email = govukpay.ModeMOTOAPI, "", "payer@example.com" }, ""},
@@ -91,7 +102,10 @@ func TestPaymentRules(t *testing.T) {
 		{func(r *R) { r.IdempotencyKey = strings.Repeat("a", 256) }, "Idempotency-Key"},
 		{func(r *R) { r.IdempotencyKey = "a_b" }, "Idempotency-Key"},
 		{func(r *R) {
-			r.ReturnURL, r.MOTO, r.Email, r.PrefilledCardholderDetails.CardholderName = "https://a.example", true, "payer@example.com", "A Payer"
+			r.ReturnURL = "https://a.example"
+			r.MOTO = true
+			r.Email = "payer@example.com"
+			r.PrefilledCardholderDetails.CardholderName = "A Payer"
 		}, "return_url moto email prefilled_cardholder_details"},
 	})
 	for _, refused := range []string{"<", ">", `"`, `\`, "|", "\x00", "\xff"} {
@@ -131,7 +145,8 @@ func TestRulesThatDependOnTheAccount(t *testing.T) {
 
 func TestInvalidRefundSendsNothingNotEvenARead(t *testing.T) {
 	s := answering(lost)
-	assert.Equal(t, []string{"amount"}, badFields(t, errOf(s.client(t).Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{}))))
+	assert.Equal(t, []string{"amount"},
+		badFields(t, errOf(s.client(t).Refunds.Create(t.Context(), "p1", govukpay.CreateRefundRequest{}))))
 	assert.Empty(t, s.requests)
 	assert.EqualError(t, govukpay.CreateRefundRequest{Amount: -1, AmountAvailable: -1}.Validate(),
 		"invalid request: amount must be from 1 to 10000000 pence (£100,000.00); refund_amount_available must not be negative")
@@ -142,7 +157,10 @@ func TestCardRules(t *testing.T) {
 	checkRules(t, card("t"), []rule[R]{
 		{func(r *R) { *r = R{} }, "one_time_token card_number cvc expiry_date cardholder_name"},
 		{func(r *R) { r.CardNumber, r.CVC, r.ExpiryDate = "4444 3333 222", "12", "13/30" }, "card_number cvc expiry_date"},
-		{func(r *R) { r.CardNumber, r.CVC, r.ExpiryDate = "4444-3333-2222-1111", "1a3", "1/2030" }, "card_number cvc expiry_date"},
+		{
+			func(r *R) { r.CardNumber, r.CVC, r.ExpiryDate = "4444-3333-2222-1111", "1a3", "1/2030" },
+			"card_number cvc expiry_date",
+		},
 		{func(r *R) { r.CardNumber, r.CVC = "4917 6100 0000 0000 003", "1234" }, ""},
 	})
 }
@@ -151,12 +169,18 @@ func TestAgreementRules(t *testing.T) {
 	type R = govukpay.CreateAgreementRequest
 	checkRules(t, R{Reference: long(255), Description: long(255), UserIdentifier: long(255)}, []rule[R]{
 		{func(r *R) { *r = R{} }, "reference description"},
-		{func(r *R) { *r = R{Reference: long(256), Description: "a|b", UserIdentifier: long(256)} }, "reference description user_identifier"},
+		{
+			func(r *R) { *r = R{Reference: long(256), Description: "a|b", UserIdentifier: long(256)} },
+			"reference description user_identifier",
+		},
 	})
 	type D = govukpay.CreateDirectDebitRequest
 	checkRules(t, D{Type: govukpay.DirectDebitOneOff, ReturnURL: "https://a.example"}, []rule[D]{
 		{func(r *D) { *r = D{} }, "agreement_type return_url"},
-		{func(r *D) { *r = D{Type: "MONTHLY", ReturnURL: "http://a.example", Reference: long(256)} }, "agreement_type return_url reference"},
+		{
+			func(r *D) { *r = D{Type: "MONTHLY", ReturnURL: "http://a.example", Reference: long(256)} },
+			"agreement_type return_url reference",
+		},
 	})
 }
 
@@ -167,13 +191,22 @@ func TestFilterRules(t *testing.T) {
 		{func(f *F) { f.From, f.To, f.Page, f.PageSize = now, now, 1, 500 }, ""},
 		{func(f *F) { f.Reference, f.Email = " ", " " }, "reference email"},
 		{func(f *F) { f.Reference, f.CardholderName, f.AgreementID = "{a}\n", long(256), long(27) }, ""},
-		{func(f *F) { f.Email, f.CardholderName, f.CardBrand, f.AgreementID = "{", "}", "{", "}" }, "email cardholder_name card_brand agreement_id"},
+		{
+			func(f *F) { f.Email, f.CardholderName, f.CardBrand, f.AgreementID = "{", "}", "{", "}" },
+			"email cardholder_name card_brand agreement_id",
+		},
 		{func(f *F) { f.Email = long(251) + "%41" }, "email"},
 		{func(f *F) { f.From, f.To, f.Page, f.PageSize = now, now.Add(-1), -1, 501 }, "to_date page display_size"},
 		{func(f *F) { f.SettledFrom = govukpay.Date{Year: 2027, Month: 2, Day: 29} }, "from_settled_date"},
 		{func(f *F) { f.SettledFrom, f.SettledTo = govukpay.DateOf(now), govukpay.DateOf(now.Add(-1)) }, "to_settled_date"},
-		{func(f *F) { f.State, f.FirstDigits, f.LastDigits = govukpay.StatusCapturable, "1234", "123456" }, "state first_digits_card_number last_digits_card_number"},
-		{func(f *F) { f.Reference, f.Email, f.CardBrand = long(256), long(255), govukpay.CardBrand(long(21)) }, "reference email card_brand"},
+		{
+			func(f *F) { f.State, f.FirstDigits, f.LastDigits = govukpay.StatusCapturable, "1234", "123456" },
+			"state first_digits_card_number last_digits_card_number",
+		},
+		{
+			func(f *F) { f.Reference, f.Email, f.CardBrand = long(256), long(255), govukpay.CardBrand(long(21)) },
+			"reference email card_brand",
+		},
 	})
 	assert.Equal(t, []string{"display_size"}, badFields(t, govukpay.RefundFilter{PageSize: 501}.Validate()))
 	assert.Equal(t, []string{"status"}, badFields(t, govukpay.DisputeFilter{Status: "open"}.Validate()))
