@@ -208,7 +208,9 @@ func (a *DirectDebitAgreement) NextURL() string { return a.Links.NextURL.Href }
 //
 // GOV.UK Pay has retired Direct Debit. This works only with the mock, or with a
 // copy of the platform that still serves the 2018 API.
-func (s *AgreementsService) CreateDirectDebit(ctx context.Context, request CreateDirectDebitRequest) (*DirectDebitAgreement, error) {
+func (s *AgreementsService) CreateDirectDebit(
+	ctx context.Context, request CreateDirectDebitRequest,
+) (*DirectDebitAgreement, error) {
 	call := createAgreement.With().Checked(request.problems()).JSON(request)
 	return fetch[directDebitWire](ctx, s.client, call)
 }

@@ -36,7 +36,11 @@ func bucketOf(call *pipeline.Call) Bucket {
 }
 
 func newOutcomeUnknown(call *pipeline.Call, cause error) error {
-	return &OutcomeUnknownError{Err: cause, IdempotencyKey: call.Header.Get("Idempotency-Key"), AmountAvailable: Pence(call.RefundGuard)}
+	return &OutcomeUnknownError{
+		Err:             cause,
+		IdempotencyKey:  call.Header.Get("Idempotency-Key"),
+		AmountAvailable: Pence(call.RefundGuard),
+	}
 }
 
 // wireForm is the shape in which a T arrives, with each spelling that GOV.UK Pay has used.

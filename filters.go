@@ -145,7 +145,8 @@ func (s scope) problems() validate.Problems {
 	p.Check(s.to.IsZero() || !s.to.Before(s.from), "to_date", "must not be before from_date")
 	p.Check(s.settledFrom.valid(), "from_settled_date", "must be a real date")
 	p.Check(s.settledTo.valid(), "to_settled_date", "must be a real date")
-	p.Check(s.settledTo.IsZero() || s.settledFrom.String() <= s.settledTo.String(), "to_settled_date", "must not be before from_settled_date")
+	p.Check(s.settledTo.IsZero() || s.settledFrom.String() <= s.settledTo.String(),
+		"to_settled_date", "must not be before from_settled_date")
 	p.Check(s.page >= 0 && s.page <= math.MaxInt32, "page", "must be from 1 to 2147483647")
 	if s.size < 0 || s.size > maxPageSize {
 		p.Add("display_size", fmt.Sprintf("must be from 1 to %d", maxPageSize))
@@ -202,7 +203,8 @@ type localFilter[T any] interface {
 	matches(*T) bool
 }
 
-const onlyForAll = "has braces or % escapes that GOV.UK Pay cannot search for: All finds it by reading everything that matches the other fields"
+const onlyForAll = "has braces or % escapes that GOV.UK Pay cannot search for: " +
+	"All finds it by reading everything that matches the other fields"
 
 func unsearchable(reference string) bool {
 	return hasBrace(reference) || (strings.Contains(reference, "%") && validate.Length(escapeAgain(reference)) > maxText)

@@ -73,7 +73,12 @@ func (h Hook) start(ctx context.Context, e pipeline.Endpoint) (context.Context, 
 		inner = ctx
 	}
 	return inner, func(s pipeline.Summary, err error) {
-		result := CallResult{Outcome: CallSucceeded, Attempts: s.Attempts, StatusCode: s.Response.StatusCode, LimiterWait: s.Waited}
+		result := CallResult{
+			Outcome:     CallSucceeded,
+			Attempts:    s.Attempts,
+			StatusCode:  s.Response.StatusCode,
+			LimiterWait: s.Waited,
+		}
 		if errors.Is(err, ErrOutcomeUnknown) {
 			result.Outcome = CallUnknown
 		} else if err != nil {

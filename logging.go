@@ -49,12 +49,21 @@ func (r NotificationRequest) LogValue() slog.Value {
 
 // LogValue keeps the payer's details out of package slog.
 func (n Notification) LogValue() slog.Value {
-	return slog.GroupValue(slog.String("payment_id", n.PaymentID), slog.String("status", string(n.State.Status)), slog.Bool("new", n.New))
+	return slog.GroupValue(
+		slog.String("payment_id", n.PaymentID),
+		slog.String("status", string(n.State.Status)),
+		slog.Bool("new", n.New),
+	)
 }
 
 // LogValue keeps the text that is searched for out of package slog.
 func (f PaymentFilter) LogValue() slog.Value {
-	return slog.GroupValue(slog.String("state", string(f.State)), slog.Time("from", f.From), slog.Time("to", f.To), slog.Int("page", f.Page))
+	return slog.GroupValue(
+		slog.String("state", string(f.State)),
+		slog.Time("from", f.From),
+		slog.Time("to", f.To),
+		slog.Int("page", f.Page),
+	)
 }
 
 // LogValue shows package slog the page's figures, and not its results or links.

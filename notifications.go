@@ -62,12 +62,18 @@ type SendOptions struct {
 }
 
 // SendWith is [NotificationsService.Send] for a queue that retries.
-func (s *NotificationsService) SendWith(ctx context.Context, request NotificationRequest, opts SendOptions) (*Notification, error) {
+func (s *NotificationsService) SendWith(
+	ctx context.Context, request NotificationRequest, opts SendOptions,
+) (*Notification, error) {
 	call := sendNotification.With().Checked(request.problems()).JSON(request)
-	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (*Notification, error) { return s.send(ctx, call, request, opts) })
+	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (*Notification, error) {
+		return s.send(ctx, call, request, opts)
+	})
 }
 
-func (s *NotificationsService) send(ctx context.Context, call *pipeline.Call, request NotificationRequest, opts SendOptions) (*Notification, error) {
+func (s *NotificationsService) send(
+	ctx context.Context, call *pipeline.Call, request NotificationRequest, opts SendOptions,
+) (*Notification, error) {
 	key := "provider_id " + request.ProviderID
 	unlock, err := s.client.notifying.Lock(ctx, key)
 	if err != nil {
@@ -78,7 +84,9 @@ func (s *NotificationsService) send(ctx context.Context, call *pipeline.Call, re
 	if !opts.InDoubtSince.IsZero() {
 		stored, err := s.find(ctx, request, opts.InDoubtSince)
 		if err != nil {
-			return nil, &OutcomeUnknownError{Err: fmt.Errorf("not sent, because the search for an earlier attempt failed: %w", err)}
+			return nil, &OutcomeUnknownError{
+				Err: fmt.Errorf("not sent, because the search for an earlier attempt failed: %w", err),
+			}
 		}
 		if stored != nil {
 			return stored, nil

@@ -78,7 +78,9 @@ func (e *DeliveryError) Unwrap() error { return e.Err }
 //
 // Deliver blocks, and what it holds is lost if the process stops. Module
 // github.com/govukpay/govukpay/outbox keeps it in a database instead.
-func (s *NotificationsService) Deliver(ctx context.Context, request NotificationRequest, report func(DeliveryAttempt)) (*Notification, error) {
+func (s *NotificationsService) Deliver(
+	ctx context.Context, request NotificationRequest, report func(DeliveryAttempt),
+) (*Notification, error) {
 	if err := s.client.pipeline.Check(sendNotification.With().Checked(request.problems())); err != nil {
 		return nil, err
 	}

@@ -31,10 +31,14 @@ import (
 // one is under way it charges nothing, and its error says to call again later.
 func (s *PaymentsService) CreateOnce(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
 	call := pipeline.Endpoint{Name: "create payment once"}.With().Checked(request.problems(s.client.account))
-	call.Problems.Check(request.AuthorisationMode == ModeAgreement, "authorisation_mode", "must be agreement: no other mode can be made to charge once")
-	call.Problems.Check(request.IdempotencyKey == "", "Idempotency-Key", "must be empty: it is made from the agreement and the reference")
+	call.Problems.Check(request.AuthorisationMode == ModeAgreement, "authorisation_mode",
+		"must be agreement: no other mode can be made to charge once")
+	call.Problems.Check(request.IdempotencyKey == "", "Idempotency-Key",
+		"must be empty: it is made from the agreement and the reference")
 	call.Problems.Required("agreement_id", request.AgreementID) // an empty filter would match every agreement
-	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (*Payment, error) { return s.chargeOnce(ctx, request) })
+	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (*Payment, error) {
+		return s.chargeOnce(ctx, request)
+	})
 }
 
 func (s *PaymentsService) chargeOnce(ctx context.Context, request CreatePaymentRequest) (*Payment, error) {
@@ -53,7 +57,8 @@ func (s *PaymentsService) chargeOnce(ctx context.Context, request CreatePaymentR
 		return nil, err
 	}
 	if payment.Amount != request.Amount {
-		return nil, fmt.Errorf("payment %s has this reference and is for %s, not %s: %w", payment.ID, payment.Amount, request.Amount, ErrConflict)
+		return nil, fmt.Errorf("payment %s has this reference and is for %s, not %s: %w",
+			payment.ID, payment.Amount, request.Amount, ErrConflict)
 	}
 	return payment, nil
 }

@@ -109,7 +109,8 @@ func (r CreatePaymentRequest) checkMode(p *validate.Problems) {
 		return
 	}
 	p.Check(r.AgreementID == "", "agreement_id", "is only for agreement mode")
-	p.Check(r.AgreementPaymentType == "" || r.SetUpAgreement != "", "agreement_payment_type", "needs agreement mode or set_up_agreement")
+	p.Check(r.AgreementPaymentType == "" || r.SetUpAgreement != "",
+		"agreement_payment_type", "needs agreement mode or set_up_agreement")
 }
 
 func (d CardholderDetails) check(p *validate.Problems) {
@@ -127,7 +128,8 @@ func checkReturnURL(p *validate.Problems, returnURL string, httpsOnly bool) {
 	p.MaxLength("return_url", returnURL, maxReturnURL)
 	p.UTF8("return_url", returnURL)
 	p.URL("return_url", returnURL)
-	p.Check(!httpsOnly || returnURL == "" || strings.HasPrefix(returnURL, "https://"), "return_url", "must start with https:// for live accounts and Direct Debit")
+	p.Check(!httpsOnly || returnURL == "" || strings.HasPrefix(returnURL, "https://"), "return_url",
+		"must start with https:// for live accounts and Direct Debit")
 }
 
 func checkAgreementID(p *validate.Problems, field, id string) {
@@ -144,7 +146,9 @@ func (r CreatePaymentRequest) keyProblems() validate.Problems {
 	const header = "Idempotency-Key"
 	const allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-"
 	key := r.IdempotencyKey
-	p.Check(len(key) <= maxIdempotencyKey && strings.Trim(key, allowed) == "", header, "must be up to 255 letters, digits and hyphens")
-	p.Check(key == "" || r.AuthorisationMode == ModeAgreement, header, "is only for agreement mode: GOV.UK Pay ignores it elsewhere")
+	p.Check(len(key) <= maxIdempotencyKey && strings.Trim(key, allowed) == "", header,
+		"must be up to 255 letters, digits and hyphens")
+	p.Check(key == "" || r.AuthorisationMode == ModeAgreement, header,
+		"is only for agreement mode: GOV.UK Pay ignores it elsewhere")
 	return p
 }

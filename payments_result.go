@@ -71,7 +71,11 @@ func (p *Payment) Total() Pence { return cmp.Or(p.TotalAmount, p.Amount+p.Corpor
 
 // LogValue keeps a payment's personal details and tokens out of package slog.
 func (p Payment) LogValue() slog.Value {
-	return slog.GroupValue(slog.String("id", p.ID), slog.Int64("amount", int64(p.Amount)), slog.String("status", string(p.State.Status)))
+	return slog.GroupValue(
+		slog.String("id", p.ID),
+		slog.Int64("amount", int64(p.Amount)),
+		slog.String("status", string(p.State.Status)),
+	)
 }
 
 // UnmarshalJSON reads a payment in any shape that GOV.UK Pay has used.
@@ -133,7 +137,7 @@ const (
 	StatusSuccess    Status = "success"    // paid
 	StatusFailed     Status = "failed"     // declined, expired or cancelled by the user: see [State.Code]
 	StatusCancelled  Status = "cancelled"  // cancelled by your service
-	StatusError      Status = "error"      // GOV.UK Pay or the provider failed; money may have been taken, so it can turn into success
+	StatusError      Status = "error"      // GOV.UK Pay or the provider failed; money may be taken, so it can become success
 	StatusPending    Status = "pending"    // Direct Debit only: confirmed, and being collected
 )
 

@@ -179,7 +179,9 @@ func (s *RefundsService) Create(ctx context.Context, paymentID string, request C
 var errTwinMade = fmt.Errorf("%w: %w", CodeRefundAmountMismatch, ErrConflict)
 
 // guardAndSend sends the refund, reading its guard first if it has none.
-func (s *RefundsService) guardAndSend(ctx context.Context, call *pipeline.Call, paymentID string, request CreateRefundRequest) (*Refund, error) {
+func (s *RefundsService) guardAndSend(
+	ctx context.Context, call *pipeline.Call, paymentID string, request CreateRefundRequest,
+) (*Refund, error) {
 	if request.AmountAvailable == 0 {
 		before, err := s.client.Payments.Get(ctx, paymentID)
 		if err != nil {

@@ -210,7 +210,8 @@ func (s *RefundsService) settledRefunds(ctx context.Context, paymentID string) (
 var (
 	errListBehind = fmt.Errorf("the list of the payment's refunds is behind: %w", ErrUnavailable)
 	// A refund that GOV.UK Pay's support has reversed reads error, yet stays in the payment's figures.
-	errListDisagrees = fmt.Errorf("the payment and its list of refunds have disagreed for longer than the ledger lag: %w", ErrNeedsReview)
+	errListDisagrees = fmt.Errorf("the payment and its list of refunds have disagreed for longer than the ledger lag: %w",
+		ErrNeedsReview)
 )
 
 // accountsFor reports whether refunds add up to what payment says was refunded.

@@ -67,7 +67,9 @@ func (s *RefundsService) Plan(ctx context.Context, paymentID string, amount Penc
 	if amount <= 0 { // even with validation off
 		generalLimits.check(&call.Problems, "amount", amount)
 	}
-	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (RefundPlan, error) { return s.plan(ctx, paymentID, amount) })
+	return pipeline.Run(ctx, s.client.pipeline, call, func(ctx context.Context) (RefundPlan, error) {
+		return s.plan(ctx, paymentID, amount)
+	})
 }
 
 func (s *RefundsService) plan(ctx context.Context, paymentID string, amount Pence) (RefundPlan, error) {

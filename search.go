@@ -98,7 +98,9 @@ type search[T any] struct {
 	local localFilter[T]
 }
 
-func newSearch[W wireForm[T], T any](c *Client, e pipeline.Endpoint, f filter, maxSize int, identify func(*T) (string, time.Time)) search[T] {
+func newSearch[W wireForm[T], T any](
+	c *Client, e pipeline.Endpoint, f filter, maxSize int, identify func(*T) (string, time.Time),
+) search[T] {
 	local, _ := f.(localFilter[T])
 	fetchPage := func(ctx context.Context, s scope) (*Page[T], error) {
 		q, err := query.Values(f)
@@ -116,7 +118,15 @@ func newSearch[W wireForm[T], T any](c *Client, e pipeline.Endpoint, f filter, m
 		call.Query = q
 		return fetch[pageWire[W, T]](ctx, c, call)
 	}
-	return search[T]{client: c, endpoint: e, scope: f.scope(), maxSize: maxSize, fetch: fetchPage, identify: identify, local: local}
+	return search[T]{
+		client:   c,
+		endpoint: e,
+		scope:    f.scope(),
+		maxSize:  maxSize,
+		fetch:    fetchPage,
+		identify: identify,
+		local:    local,
+	}
 }
 
 func (s search[T]) page(ctx context.Context) (*Page[T], error) {

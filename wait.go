@@ -47,7 +47,9 @@ func (s *RefundsService) Wait(ctx context.Context, paymentID, refundID string) (
 }
 
 // wait calls get until its result has ended, or it fails in a way that will not clear.
-func wait[T any, S ~string](ctx context.Context, what string, get func() (*T, error), mayClear func(error) bool, ended func(*T) (S, bool)) (*T, error) {
+func wait[T any, S ~string](
+	ctx context.Context, what string, get func() (*T, error), mayClear func(error) bool, ended func(*T) (S, bool),
+) (*T, error) {
 	var (
 		result *T
 		exists existence
