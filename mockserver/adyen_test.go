@@ -37,7 +37,9 @@ func decide(t *testing.T, srv *mockserver.Server, paymentID string, status govuk
 // unpaid creates a web payment of £10, changed by edit.
 func unpaid(t *testing.T, srv *mockserver.Server, edit func(*govukpay.CreatePaymentRequest)) string {
 	t.Helper()
-	request := govukpay.CreatePaymentRequest{Amount: 1000, Reference: "r", Description: "d", ReturnURL: "https://service.example.org"}
+	request := govukpay.CreatePaymentRequest{
+		Amount: 1000, Reference: "r", Description: "d", ReturnURL: "https://service.example.org",
+	}
 	if edit != nil {
 		edit(&request)
 	}
@@ -106,7 +108,9 @@ func TestOnlyReadsAndListsShowARefundsFee(t *testing.T) {
 	require.NoError(t, err)
 
 	var got [][2]govukpay.Pence
-	for _, r := range []govukpay.Refund{*created, found.Results[0], *readRefund(t, srv, id, created.ID), listed[0], srv.Account().Refunds()[0]} {
+	for _, r := range []govukpay.Refund{
+		*created, found.Results[0], *readRefund(t, srv, id, created.ID), listed[0], srv.Account().Refunds()[0],
+	} {
 		got = append(got, [2]govukpay.Pence{r.Fee, r.NetAmount})
 	}
 	assert.Equal(t, [][2]govukpay.Pence{{}, {}, {4, -124}, {4, -124}, {4, -124}}, got)
@@ -162,8 +166,10 @@ func TestATestDecidesWhenAdyenReportsAFee(t *testing.T) {
 func TestAnAgreementKeepsItsStatusUntilAdyenHasSavedTheCard(t *testing.T) {
 	for name, await := range map[string]bool{"when told": true, "in time": false} {
 		t.Run(name, func(t *testing.T) {
-			srv := startHolding(t, mockserver.AccountConfig{Provider: govukpay.ProviderAdyen, AwaitProvider: await}, mockserver.WithAdyenDelay(time.Minute))
-			agreement, err := srv.Client().Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{Reference: "r", Description: "d"})
+			srv := startHolding(t, mockserver.AccountConfig{Provider: govukpay.ProviderAdyen, AwaitProvider: await},
+				mockserver.WithAdyenDelay(time.Minute))
+			agreement, err := srv.Client().Agreements.Create(t.Context(),
+				govukpay.CreateAgreementRequest{Reference: "r", Description: "d"})
 			require.NoError(t, err)
 			status := func() govukpay.AgreementStatus { return srv.Account().Agreements()[0].Status }
 			require.ErrorContains(t, srv.ConfirmAgreement(agreement.ID), "no set-up payment")
@@ -219,7 +225,12 @@ func TestAdyensTestCardsAndNames(t *testing.T) {
 		assert.Equal(t, govukpay.StatusSubmitted, payment.State.Status, card)
 		assert.Equal(t, want, payment.CardDetails.CardBrand+" "+string(payment.CardDetails.CardType))
 	}
-	for name, want := range map[string]string{"DECLINED": "P0010", "CARD_EXPIRED": "P0010", "CVC_DECLINED": "P0010", "ERROR": "P0050"} {
+	for name, want := range map[string]string{
+		"DECLINED":     "P0010",
+		"CARD_EXPIRED": "P0010",
+		"CVC_DECLINED": "P0010",
+		"ERROR":        "P0050",
+	} {
 		assert.EqualValues(t, want, enter("5355630012345678", name).State.Code, name)
 		assert.Empty(t, enter(mockserver.CardVisa, name).State.Code, name)
 	}

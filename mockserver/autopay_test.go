@@ -37,7 +37,9 @@ func TestAutoPayEndsAsPayingWithThatCardDoes(t *testing.T) {
 		}
 		return got
 	}
-	for _, card := range []mockserver.Card{mockserver.CardVisa, mockserver.CardThreeDSecure, mockserver.CardDeclined, mockserver.CardProviderError} {
+	for _, card := range []mockserver.Card{
+		mockserver.CardVisa, mockserver.CardThreeDSecure, mockserver.CardDeclined, mockserver.CardProviderError,
+	} {
 		for _, delayed := range []bool{false, true} {
 			assert.Equal(t, take(t, "", card, delayed), take(t, card, "", delayed), card)
 		}
@@ -46,7 +48,8 @@ func TestAutoPayEndsAsPayingWithThatCardDoes(t *testing.T) {
 }
 
 func TestAutoPaySetsUpAnAgreementAndLeavesOtherPaymentsAlone(t *testing.T) {
-	srv := mockserver.Start(t, mockserver.WithoutListener(), mockserver.WithAccount(mockserver.AccountConfig{AutoPay: "4444 3333 2222 1111"}))
+	srv := mockserver.Start(t, mockserver.WithoutListener(),
+		mockserver.WithAccount(mockserver.AccountConfig{AutoPay: "4444 3333 2222 1111"}))
 	agreements, err := srv.SeedAgreements(mockserver.SeedAgreement{Status: govukpay.AgreementCreated})
 	require.NoError(t, err)
 	for _, request := range []govukpay.CreatePaymentRequest{
@@ -68,7 +71,8 @@ func TestAutoPaySetsUpAnAgreementAndLeavesOtherPaymentsAlone(t *testing.T) {
 }
 
 func TestAutoPayNeedsATestCardThatTheAccountTakes(t *testing.T) {
-	srv := mockserver.Start(t, mockserver.WithoutListener(), mockserver.WithAccount(mockserver.AccountConfig{AutoPay: mockserver.CardVisa}))
+	srv := mockserver.Start(t, mockserver.WithoutListener(),
+		mockserver.WithAccount(mockserver.AccountConfig{AutoPay: mockserver.CardVisa}))
 	for config, says := range map[mockserver.AccountConfig]string{
 		{AutoPay: "true"}:                                               "one of the test cards",
 		{AutoPay: "4000000000001000"}:                                   "one of the test cards", // valid, but not listed
@@ -79,5 +83,7 @@ func TestAutoPayNeedsATestCardThatTheAccountTakes(t *testing.T) {
 		require.ErrorContains(t, err, says)
 		assert.NotContains(t, err.Error(), string(config.AutoPay))
 	}
-	assert.ErrorContains(t, srv.Account().Update(func(c *mockserver.AccountConfig) { c.CardTypes = mockserver.AcceptJCB }), "automatically")
+	assert.ErrorContains(t, srv.Account().Update(func(c *mockserver.AccountConfig) {
+		c.CardTypes = mockserver.AcceptJCB
+	}), "automatically")
 }

@@ -38,7 +38,9 @@ func history(n int) []mockserver.SeedPayment {
 	seeds := make([]mockserver.SeedPayment, n)
 	for i, age := range rand.New(rand.NewPCG(1, 2)).Perm(n) {
 		seeds[i] = mockserver.SeedPayment{
-			Status: govukpay.StatusSuccess, Reference: "REF-" + strconv.Itoa(i), CreatedDate: monday.Add(-time.Duration(age) * time.Second),
+			Status:      govukpay.StatusSuccess,
+			Reference:   "REF-" + strconv.Itoa(i),
+			CreatedDate: monday.Add(-time.Duration(age) * time.Second),
 		}
 	}
 	return seeds
@@ -77,7 +79,8 @@ func callHandler(b *testing.B, srv *mockserver.Server, method, path, body string
 	}
 }
 
-const createBody = `{"amount":14500,"reference":"CT-2027-0001","description":"Pay your council tax","return_url":"https://service.example.org/paid"}`
+const createBody = `{"amount":14500,"reference":"CT-2027-0001",` +
+	`"description":"Pay your council tax","return_url":"https://service.example.org/paid"}`
 
 // BenchmarkScale shows what a tenfold history does to the cost of a request.
 // Give it -benchtime 3s or more: in less, one collection of the larger heap skews the result.
@@ -90,7 +93,10 @@ func BenchmarkScale(b *testing.B) {
 		{"create", http.MethodPost, createBody, func(int, []string) string { return "" }},
 		{"get", http.MethodGet, "", func(i int, ids []string) string { return "/" + ids[i*7919%len(ids)] }},
 		{"date", http.MethodGet, "", func(i int, _ []string) string { return "?" + window + "&page=" + strconv.Itoa(1+i%16) }},
-		{"reference", http.MethodGet, "", func(i int, ids []string) string { return "?reference=ref-" + strconv.Itoa(i*7919%len(ids)) }},
+		{
+			"reference", http.MethodGet, "",
+			func(i int, ids []string) string { return "?reference=ref-" + strconv.Itoa(i*7919%len(ids)) },
+		},
 	} {
 		for _, n := range []int{10_000, 100_000} {
 			b.Run(fmt.Sprintf("%s/%d", c.name, n), func(b *testing.B) {

@@ -82,7 +82,9 @@ func ExampleServer_AddFault() {
 
 // A provider can report the money of a payment that had already ended in error.
 func ExampleServer_ConfirmCapture() {
-	srv, err := mockserver.New(mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay, AwaitProvider: true}))
+	srv, err := mockserver.New(mockserver.WithAccount(mockserver.AccountConfig{
+		Provider: govukpay.ProviderWorldpay, AwaitProvider: true,
+	}))
 	check(err)
 	defer srv.Close()
 	ctx, client := context.Background(), srv.Client()
@@ -158,7 +160,8 @@ func ExampleServer_DeclineNextCharge() {
 
 	check(srv.DeclineNextCharge(agreements[0], true))
 	payment, err := client.Payments.Create(ctx, govukpay.CreatePaymentRequest{
-		Amount: 450, Reference: "GW-2027-03", Description: "Garden waste", AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreements[0],
+		Amount: 450, Reference: "GW-2027-03", Description: "Garden waste",
+		AuthorisationMode: govukpay.ModeAgreement, AgreementID: agreements[0],
 	})
 	check(err)
 
@@ -211,7 +214,8 @@ func Example_paymentPages() {
 }
 
 func ExampleRealistic() {
-	srv, err := mockserver.New(mockserver.Realistic(), mockserver.WithFrozenClock(time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC)))
+	srv, err := mockserver.New(mockserver.Realistic(),
+		mockserver.WithFrozenClock(time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC)))
 	check(err)
 	defer srv.Close()
 	ctx, client := context.Background(), srv.Client()

@@ -49,7 +49,10 @@ func TestEachFaultSpoilsTheAnswerAndDoesOrSkipsTheWork(t *testing.T) {
 		log.SetOutput(os.Stderr)
 		assert.Empty(t, logged.String())
 	})
-	for network, option := range map[string]mockserver.Option{"tcp": mockserver.WithAddress("127.0.0.1:0"), "pipe": mockserver.WithoutListener()} {
+	for network, option := range map[string]mockserver.Option{
+		"tcp":  mockserver.WithAddress("127.0.0.1:0"),
+		"pipe": mockserver.WithoutListener(),
+	} {
 		for _, c := range []struct {
 			fault   mockserver.Fault
 			answer  string
@@ -103,7 +106,9 @@ func TestLatencyHoldsBackTheAnswerButNotTheWork(t *testing.T) {
 func TestAFaultAffectsOnlyWhatItIsAimedAt(t *testing.T) {
 	srv := mockserver.Start(t)
 	aimed, other := createOn(t, srv), createOn(t, srv)
-	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpCancelPayment, PaymentID: aimed}))
+	require.NoError(t, srv.AddFault(mockserver.Fault{
+		Kind: mockserver.FaultError, Operation: mockserver.OpCancelPayment, PaymentID: aimed,
+	}))
 
 	assert.Contains(t, postOnce(t, srv, "/v1/payments/"+other+"/cancel", ""), "204")
 	assert.Contains(t, postOnce(t, srv, "/v1/payments/"+aimed+"/capture", ""), "P1003")

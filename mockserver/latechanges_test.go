@@ -132,7 +132,8 @@ func TestAnAdyenRefundCanSucceedAfterItsErrorAndItsReplacement(t *testing.T) {
 
 	require.NoError(t, srv.ConfirmRefund(first))
 
-	assert.Equal(t, mockserver.CardRecord{Charged: 14500, Refunded: 29000, RefundIDs: []string{first, second}}, cardRecord(t, srv, id))
+	assert.Equal(t, mockserver.CardRecord{Charged: 14500, Refunded: 29000, RefundIDs: []string{first, second}},
+		cardRecord(t, srv, id))
 	assert.EqualValues(t, -14500, read(t, srv, id).RefundSummary.AmountAvailable)
 	assert.Len(t, srv.WebhookMessages(), messages+1)
 	assert.ErrorContains(t, srv.FailRefund(first), "already ended")
@@ -150,7 +151,8 @@ func TestAWorldpayRefundNeverChangesOnceItHasEnded(t *testing.T) {
 
 func TestARecurringPaymentCanEndInAProviderError(t *testing.T) {
 	srv := startHolding(t, mockserver.AccountConfig{})
-	require.ErrorContains(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRecurringFailure, PaymentID: "p"}), "would never fire")
+	require.ErrorContains(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRecurringFailure, PaymentID: "p"}),
+		"would never fire")
 	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRecurringFailure, Times: 1}))
 	require.Equal(t, "201", outcome(t, srv, "POST", "/v1/payments", recurringPayment(t, srv)))
 	id := srv.Account().Payments()[0].ID
@@ -174,7 +176,9 @@ func TestStripeSettlesNothingUntilTakingsCoverRefundsAndLostDisputesByAPound(t *
 		return ids[0]
 	}
 	dates := func(ids ...string) []govukpay.Date {
-		dates := []govukpay.Date{srv.Account().Refunds()[0].SettlementSummary.SettledDate, srv.Account().Disputes()[0].SettlementSummary.SettledDate}
+		dates := []govukpay.Date{
+			srv.Account().Refunds()[0].SettlementSummary.SettledDate, srv.Account().Disputes()[0].SettlementSummary.SettledDate,
+		}
 		for _, id := range ids {
 			dates = append(dates, read(t, srv, id).SettlementSummary.SettledDate)
 		}
@@ -218,7 +222,8 @@ func TestAReversalReachesTheConnectorOnlyThroughArchiving(t *testing.T) {
 	assert.Equal(t, "412 P0604", refundAgain(`{"amount":100,"refund_amount_available":0}`), "the payment's own figure is refused")
 	assert.Equal(t, "412 P0604", refundAgain(`{"amount":100}`), "and is what the service fills in")
 	assert.Equal(t, "202", refundAgain(`{"amount":100,"refund_amount_available":14500}`))
-	assert.Equal(t, govukpay.RefundSummary{Status: "available", AmountAvailable: 14400, AmountSubmitted: 100}, read(t, srv, id).RefundSummary)
+	assert.Equal(t, govukpay.RefundSummary{Status: "available", AmountAvailable: 14400, AmountSubmitted: 100},
+		read(t, srv, id).RefundSummary)
 }
 
 func TestAFailedRefundsEventGainsACodeOnceThePaymentIsArchived(t *testing.T) {
@@ -232,7 +237,9 @@ func TestAFailedRefundsEventGainsACodeOnceThePaymentIsArchived(t *testing.T) {
 	}
 	assert.Equal(t, govukpay.State{Status: govukpay.StatusError, Finished: true}, last())
 	srv.Advance(2 * day)
-	assert.Equal(t, govukpay.State{Status: govukpay.StatusError, Finished: true, Code: "P0050", Message: "Payment provider returned an error"}, last())
+	assert.Equal(t, govukpay.State{
+		Status: govukpay.StatusError, Finished: true, Code: "P0050", Message: "Payment provider returned an error",
+	}, last())
 }
 
 func TestStripeRefusesTheRefundOfADisputedPaymentThatIsNotYetArchived(t *testing.T) {

@@ -39,7 +39,8 @@ func TestThePublicURLBeginsOnlyTheLinksThatABrowserFollows(t *testing.T) {
 	}
 
 	answer := httptest.NewRecorder()
-	srv.Handler().ServeHTTP(answer, httptest.NewRequest(http.MethodGet, "http://localhost/v1/api/accounts/1/charges/"+srv.Account().Payments()[0].ID, nil))
+	srv.Handler().ServeHTTP(answer,
+		httptest.NewRequest(http.MethodGet, "http://localhost/v1/api/accounts/1/charges/"+srv.Account().Payments()[0].ID, nil))
 	assert.Equal(t, 2, strings.Count(answer.Body.String(), `"https://pay.example.org:8443/secure`))
 	assert.Contains(t, answer.Body.String(), `"http://localhost/v1/api/accounts/1/charges/`)
 }
@@ -61,14 +62,16 @@ func TestOfTheForwardedHeadersOnlyTheSchemeShapesLinks(t *testing.T) {
 		assert.Regexp(t, "^https://pay:8402/secure/", linksFor(t, srv, http.Header{"X-Forwarded-Proto": {scheme}}).NextURL.Href)
 	}
 	assert.Regexp(t, "^http://pay:8402/secure/", linksFor(t, srv, http.Header{
-		"X-Forwarded-Host": {"other.example"}, "X-Forwarded-Port": {"1"}, "X-Forwarded-Prefix": {"/pay"}, "Forwarded": {"host=other.example;proto=https"},
+		"X-Forwarded-Host": {"other.example"}, "X-Forwarded-Port": {"1"},
+		"X-Forwarded-Prefix": {"/pay"}, "Forwarded": {"host=other.example;proto=https"},
 	}).NextURL.Href)
 }
 
 func TestAPublicURLThatLinksCouldNotUseIsRefused(t *testing.T) {
 	for address, says := range map[string]string{
 		"": "absolute", "localhost:8402": "absolute", "ftp://pay": "absolute", "http://:8402": "absolute",
-		"http://pay/mock": "such as http://pay", "http://pay?a=b": "only a scheme", "http://pay#top": "only a scheme", "http://user:hidden@pay": "only a scheme",
+		"http://pay/mock": "such as http://pay", "http://pay?a=b": "only a scheme",
+		"http://pay#top": "only a scheme", "http://user:hidden@pay": "only a scheme",
 	} {
 		_, err := mockserver.New(mockserver.WithPublicURL(address))
 		require.ErrorContains(t, err, says, address)

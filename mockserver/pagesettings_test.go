@@ -20,7 +20,9 @@ func startWith(t *testing.T, account mockserver.AccountConfig) *mockserver.Serve
 
 func createChanged(t *testing.T, srv *mockserver.Server, change func(*govukpay.CreatePaymentRequest)) string {
 	t.Helper()
-	req := govukpay.CreatePaymentRequest{Amount: 1000, Reference: "R1", Description: "A permit", ReturnURL: "https://service.example.org/back"}
+	req := govukpay.CreatePaymentRequest{
+		Amount: 1000, Reference: "R1", Description: "A permit", ReturnURL: "https://service.example.org/back",
+	}
 	change(&req)
 	payment, err := srv.Client().Payments.Create(t.Context(), req)
 	require.NoError(t, err)
@@ -51,7 +53,9 @@ func TestEachCardTypeLetsInOnlyItsOwnCards(t *testing.T) {
 		mockserver.AcceptVisaDebit: mockserver.CardVisaDebit, mockserver.AcceptVisaCredit: mockserver.CardVisa,
 		mockserver.AcceptMastercardDebit: mockserver.CardMastercard, mockserver.AcceptMastercardCredit: "5101180000000007",
 		mockserver.AcceptAmericanExpress: mockserver.CardAmericanExpress, mockserver.AcceptDinersClub: "36148900647913",
-		mockserver.AcceptDiscover: "6011000990139424", mockserver.AcceptJCB: "3566002020360505", mockserver.AcceptUnionPay: "6200000000000005",
+		mockserver.AcceptDiscover: "6011000990139424",
+		mockserver.AcceptJCB:      "3566002020360505",
+		mockserver.AcceptUnionPay: "6200000000000005",
 	}
 	for accepted := range cards {
 		srv := startWith(t, mockserver.AccountConfig{CardTypes: accepted})
@@ -105,7 +109,10 @@ func TestAPaymentRestsAtItsChallengeUntilSomethingEndsIt(t *testing.T) {
 }
 
 func TestWorldpaysOwnCardsPayOnlyThere(t *testing.T) {
-	for provider, want := range map[govukpay.Provider]govukpay.Status{govukpay.ProviderWorldpay: govukpay.StatusSuccess, "": govukpay.StatusError} {
+	for provider, want := range map[govukpay.Provider]govukpay.Status{
+		govukpay.ProviderWorldpay: govukpay.StatusSuccess,
+		"":                        govukpay.StatusError,
+	} {
 		srv := startWith(t, mockserver.AccountConfig{Provider: provider})
 		id := createOn(t, srv)
 		require.NoError(t, srv.Pay(id, "4462030000000000"))
@@ -122,7 +129,8 @@ func TestAWalletPaymentShowsItsWalletAndNoAddressOrSurcharge(t *testing.T) {
 	assert.Equal(t, govukpay.StatusSuccess, paid.State.Status)
 	assert.Zero(t, paid.CorporateCardSurcharge)
 	assert.Equal(t, govukpay.CardDetails{
-		CardBrand: "Visa", CardType: "credit", LastDigits: "1111", ExpiryDate: paid.CardDetails.ExpiryDate, CardholderName: "A Payer", WalletType: "Google Pay",
+		CardBrand: "Visa", CardType: "credit", LastDigits: "1111",
+		ExpiryDate: paid.CardDetails.ExpiryDate, CardholderName: "A Payer", WalletType: "Google Pay",
 	}, paid.CardDetails)
 
 	assert.ErrorContains(t, srv.PayWithWallet(createOn(t, srv), "Cash", mockserver.CardVisa), `unknown wallet "Cash"`)
@@ -156,12 +164,17 @@ func TestTheSandboxJudgesAWalletByTheDescriptionAndOthersByTheCard(t *testing.T)
 
 func TestAConfigFileGivesTheSamePageSettingsAsGo(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "mock.json")
-	require.NoError(t, os.WriteFile(path, []byte(`{"accounts": [{"api_key": "a_key", "email_collection": "optional", "no_billing_address": true,
-		"skip_outcome_pages": true, "card_types": ["mastercard_debit", "unionpay"], "page_text": {"email_hint": "Ours"}}]}`), 0o600))
+	require.NoError(t, os.WriteFile(path,
+		[]byte(`{"accounts": [{"api_key": "a_key", "email_collection": "optional", "no_billing_address": true,
+		"skip_outcome_pages": true, "card_types": ["mastercard_debit", "unionpay"],
+		"page_text": {"email_hint": "Ours"}}]}`), 0o600))
 	var got mockserver.AccountConfig
-	require.NoError(t, mockserver.Start(t, mockserver.WithConfigFile(path)).Account().Update(func(c *mockserver.AccountConfig) { got = *c }))
+	require.NoError(t, mockserver.Start(t, mockserver.WithConfigFile(path)).Account().Update(func(c *mockserver.AccountConfig) {
+		got = *c
+	}))
 	assert.Equal(t, mockserver.AccountConfig{
-		APIKey: "a_key", Provider: govukpay.ProviderSandbox, EmailCollection: mockserver.EmailOptional, NoBillingAddress: true, SkipOutcomePages: true,
+		APIKey: "a_key", Provider: govukpay.ProviderSandbox,
+		EmailCollection: mockserver.EmailOptional, NoBillingAddress: true, SkipOutcomePages: true,
 		CardTypes: mockserver.AcceptMastercardDebit | mockserver.AcceptUnionPay, PageText: mockserver.PageText{EmailHint: "Ours"},
 	}, got)
 }

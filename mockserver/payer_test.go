@@ -76,7 +76,8 @@ func TestATestCanAnswerForTheProvider(t *testing.T) {
 		assert.ErrorContains(t, answer(refund.ID), "already ended")
 	}
 	refunds := srv.Account().Refunds()
-	assert.Equal(t, []govukpay.RefundStatus{govukpay.RefundError, govukpay.RefundSuccess}, []govukpay.RefundStatus{refunds[0].Status, refunds[1].Status})
+	assert.Equal(t, []govukpay.RefundStatus{govukpay.RefundError, govukpay.RefundSuccess},
+		[]govukpay.RefundStatus{refunds[0].Status, refunds[1].Status})
 }
 
 func TestADisputeBlocksRefundsUntilItIsWon(t *testing.T) {

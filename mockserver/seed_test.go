@@ -34,7 +34,8 @@ func TestASeedChoosesItsID(t *testing.T) {
 	assert.Equal(t, "order-7", refunds[0].PaymentID)
 
 	for cause, id := range map[string]string{
-		"already has the id": "order-7", "an earlier seed": "order-8", "letters, digits": "a/b", "at most 64": strings.Repeat("a", 65),
+		"already has the id": "order-7", "an earlier seed": "order-8",
+		"letters, digits": "a/b", "at most 64": strings.Repeat("a", 65),
 	} {
 		_, err := srv.Seed(mockserver.SeedPayment{ID: "order-8"}, mockserver.SeedPayment{ID: id})
 		assert.ErrorContains(t, err, cause)
@@ -59,7 +60,9 @@ func TestSeededAgreementsCanBeReadAndCharged(t *testing.T) {
 		return agreement
 	}
 	active := read(permitAgreement)
-	assert.Equal(t, []any{govukpay.AgreementActive, "PERMIT", lastYear}, []any{active.Status, active.Reference, active.CreatedDate})
+	assert.Equal(t, []any{govukpay.AgreementActive, "PERMIT", lastYear}, []any{
+		active.Status, active.Reference, active.CreatedDate,
+	})
 	assert.Equal(t, "A Resident", active.PaymentInstrument.CardDetails.CardholderName)
 	assert.Equal(t, monday, read(ids[1]).CancelledDate)
 	assert.Zero(t, read(ids[2]).PaymentInstrument)

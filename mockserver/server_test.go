@@ -85,7 +85,8 @@ func TestUpdateSeesEverySettingAndKeepsAnAccountsIdentity(t *testing.T) {
 
 func TestAFrozenClockAndASeedRepeatARun(t *testing.T) {
 	run := func(seed uint64) *govukpay.Payment {
-		srv := mockserver.Start(t, mockserver.WithoutListener(), mockserver.WithFrozenClock(monday), mockserver.WithRandomSeed(seed))
+		srv := mockserver.Start(t, mockserver.WithoutListener(),
+			mockserver.WithFrozenClock(monday), mockserver.WithRandomSeed(seed))
 		payment, err := srv.Client().Payments.Create(t.Context(), councilTax)
 		require.NoError(t, err)
 		return payment
@@ -103,7 +104,9 @@ func TestTheClockIsRealTimePlusWhatWasAdvanced(t *testing.T) {
 		time.Sleep(30 * time.Minute)
 		assert.Equal(t, began.Add(90*time.Minute), srv.Now())
 		assert.Equal(t, govukpay.CodePaymentExpired, stateOn(t, srv, id).Code)
-		assert.PanicsWithError(t, "mockserver: the clock cannot go back (asked to advance by -1s)", func() { srv.Advance(-time.Second) })
+		assert.PanicsWithError(t, "mockserver: the clock cannot go back (asked to advance by -1s)", func() {
+			srv.Advance(-time.Second)
+		})
 	})
 }
 
@@ -167,7 +170,8 @@ func TestTheRequestLogIsBoundedAndHoldsNothingPrivate(t *testing.T) {
 	})
 	require.NoError(t, err)
 	require.Error(t, client.Payments.Authorise(ctx, govukpay.AuthoriseRequest{
-		OneTimeToken: payment.OneTimeToken(), CardNumber: string(mockserver.CardDeclined), CVC: "123", ExpiryDate: "12/30", CardholderName: "A Payer",
+		OneTimeToken: payment.OneTimeToken(), CardNumber: string(mockserver.CardDeclined),
+		CVC: "123", ExpiryDate: "12/30", CardholderName: "A Payer",
 	}))
 	_, err = client.Payments.Search(ctx, govukpay.PaymentFilter{Reference: "R", Email: "payer@example.com", LastDigits: "0002"})
 	require.NoError(t, err)

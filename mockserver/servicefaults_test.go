@@ -22,7 +22,8 @@ const (
 	partRefund = `{"amount":2000,"refund_amount_available":14500}`
 	fullRefund = `{"amount":14500,"refund_amount_available":14500}`
 	webPayment = `{"amount":500,"reference":"R","description":"D","return_url":"https://service.example.org"}`
-	phoneCall  = `{"amount":500,"reference":"R","description":"D","processor_id":"p","provider_id":"call-1","payment_outcome":{"status":"success"}}`
+	phoneCall  = `{"amount":500,"reference":"R","description":"D","processor_id":"p",` +
+		`"provider_id":"call-1","payment_outcome":{"status":"success"}}`
 )
 
 // outcome sends a request with no client to soften the answer, and returns its status and any P-code.
@@ -32,7 +33,9 @@ func outcome(t *testing.T, srv *mockserver.Server, method, path, body string) st
 	if !assert.NoError(t, err) {
 		return ""
 	}
-	req.Header = http.Header{"Authorization": {"Bearer " + srv.APIKey()}, "Content-Type": {"application/json"}, "Idempotency-Key": {"key-1"}}
+	req.Header = http.Header{
+		"Authorization": {"Bearer " + srv.APIKey()}, "Content-Type": {"application/json"}, "Idempotency-Key": {"key-1"},
+	}
 	resp, err := srv.HTTPClient().Do(req)
 	if !assert.NoError(t, err) {
 		return ""
@@ -70,7 +73,8 @@ func TestAFailedTransferRefundsTheCardAndReadsAsAnError(t *testing.T) {
 	refunds := "/v1/payments/" + id + "/refunds"
 	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultTransferFailure, Times: 1}))
 
-	assert.Equal(t, "412 P0604", outcome(t, srv, "POST", refunds, `{"amount":1,"refund_amount_available":2}`), "a refusal does not use up the fault")
+	assert.Equal(t, "412 P0604", outcome(t, srv, "POST", refunds, `{"amount":1,"refund_amount_available":2}`),
+		"a refusal does not use up the fault")
 	assert.Equal(t, "500 P0698", outcome(t, srv, "POST", refunds, partRefund))
 	first := srv.Account().Refunds()[0]
 	assert.Equal(t, govukpay.RefundError, first.Status)
@@ -102,7 +106,8 @@ func TestARepeatInsideTheServiceRefusesWorkThatWasDone(t *testing.T) {
 		Amount: 700, Reference: "R", Description: "D", AuthorisationMode: govukpay.ModeMOTOAPI,
 	})
 	require.NoError(t, err)
-	card := `{"one_time_token":"` + moto.OneTimeToken() + `","card_number":"4444333322221111","cvc":"123","expiry_date":"12/79","cardholder_name":"A Payer"}`
+	card := `{"one_time_token":"` + moto.OneTimeToken() +
+		`","card_number":"4444333322221111","cvc":"123","expiry_date":"12/79","cardholder_name":"A Payer"}`
 	require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRepeat}))
 
 	assert.Equal(t, "412 P0604", outcome(t, srv, "POST", "/v1/payments/"+part+"/refunds", partRefund))
@@ -121,7 +126,9 @@ func TestARepeatInsideTheServiceRefusesWorkThatWasDone(t *testing.T) {
 }
 
 // racing runs a test against a mock on which every change races.
-func racing(t *testing.T, code govukpay.Code, test func(t *testing.T, srv *mockserver.Server, twice func(path, body string) []string)) {
+func racing(
+	t *testing.T, code govukpay.Code, test func(t *testing.T, srv *mockserver.Server, twice func(path, body string) []string),
+) {
 	synctest.Test(t, func(t *testing.T) {
 		srv := mockserver.Start(t, mockserver.WithoutListener())
 		require.NoError(t, srv.AddFault(mockserver.Fault{Kind: mockserver.FaultRace, Code: code}))
@@ -144,7 +151,8 @@ func TestSimultaneousRefundsBothPassTheGuard(t *testing.T) {
 		assert.Equal(t, []string{"202", "202"}, twice("/v1/payments/"+id+"/refunds", fullRefund))
 		payment, err := srv.Payment(id)
 		require.NoError(t, err)
-		assert.Equal(t, govukpay.RefundSummary{Status: "full", AmountAvailable: -14500, AmountSubmitted: 29000}, payment.RefundSummary)
+		assert.Equal(t, govukpay.RefundSummary{Status: "full", AmountAvailable: -14500, AmountSubmitted: 29000},
+			payment.RefundSummary)
 
 		refunds := "/v1/payments/" + paidOn(t, srv) + "/refunds"
 		assert.Equal(t, "202", outcome(t, srv, "POST", refunds, partRefund))
@@ -213,7 +221,8 @@ func TestTheConnectorForgetsAFinishedPaymentAfterTwoDays(t *testing.T) {
 		false: {"400 P0501", "204", "200"},
 		true:  {"404 P0500", "404 P1000", "201"},
 	} {
-		srv := mockserver.Start(t, mockserver.WithFrozenClock(monday), mockserver.WithAccount(mockserver.AccountConfig{Archive: archive}))
+		srv := mockserver.Start(t, mockserver.WithFrozenClock(monday),
+			mockserver.WithAccount(mockserver.AccountConfig{Archive: archive}))
 		path, waiting := "/v1/payments/"+paidOn(t, srv), "/v1/payments/"+capturableOn(t, srv)
 		require.Equal(t, "201", outcome(t, srv, "POST", "/v1/payment_notification", phoneCall))
 		changes := func() []string {
@@ -244,7 +253,8 @@ func TestADisputeStopsRefundsOnlyOnceThePaymentIsArchived(t *testing.T) {
 }
 
 func TestReadsOfAnArchivedPaymentLagAsSearchesDo(t *testing.T) {
-	srv := mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{Archive: true}), mockserver.WithSearchLag(time.Minute))
+	srv := mockserver.Start(t, mockserver.WithAccount(mockserver.AccountConfig{Archive: true}),
+		mockserver.WithSearchLag(time.Minute))
 	client, archived := srv.Client(), paidOn(t, srv)
 	srv.Advance(48 * time.Hour)
 	refundOf := func(id string) string {
@@ -255,7 +265,10 @@ func TestReadsOfAnArchivedPaymentLagAsSearchesDo(t *testing.T) {
 	seen := func(id, refundID string) []any {
 		events, err := client.Payments.Events(t.Context(), id)
 		require.NoError(t, err)
-		return []any{outcome(t, srv, "GET", "/v1/payments/"+id+"/refunds/"+refundID, ""), readBack(t, srv, id).RefundSummary.AmountSubmitted, len(events)}
+		return []any{
+			outcome(t, srv, "GET", "/v1/payments/"+id+"/refunds/"+refundID, ""),
+			readBack(t, srv, id).RefundSummary.AmountSubmitted, len(events),
+		}
 	}
 	recent := paidOn(t, srv)
 	fresh := seen(recent, refundOf(recent))

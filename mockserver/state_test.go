@@ -18,7 +18,9 @@ func TestDirectReadsAgreeWithWhatTheClientReads(t *testing.T) {
 	client, ctx := srv.Client(), t.Context()
 	_, err := srv.Seed(
 		mockserver.SeedPayment{Status: "success", Card: mockserver.CardCorporateCredit, Refunds: []govukpay.Pence{100}},
-		mockserver.SeedPayment{Status: "success", Card: mockserver.CardThreeDSecure, Metadata: govukpay.Metadata{"n": govukpay.IntValue(1)}},
+		mockserver.SeedPayment{
+			Status: "success", Card: mockserver.CardThreeDSecure, Metadata: govukpay.Metadata{"n": govukpay.IntValue(1)},
+		},
 		mockserver.SeedPayment{Status: "success", Card: mockserver.CardDisputeLost},
 		mockserver.SeedPayment{Status: "failed"},
 	)
@@ -72,7 +74,10 @@ func TestDirectReadsNeverLag(t *testing.T) {
 func TestAnOldSeedStaysAsSeededForAFullWindow(t *testing.T) {
 	srv := mockserver.Start(t, mockserver.WithFrozenClock(monday), mockserver.Realistic())
 	lastYear := monday.AddDate(-1, 0, 0)
-	ids, err := srv.Seed(mockserver.SeedPayment{CreatedDate: lastYear}, mockserver.SeedPayment{CreatedDate: lastYear, Status: "success"})
+	ids, err := srv.Seed(
+		mockserver.SeedPayment{CreatedDate: lastYear},
+		mockserver.SeedPayment{CreatedDate: lastYear, Status: "success"},
+	)
 	require.NoError(t, err)
 	assert.Equal(t, monday, srv.Now())
 	assert.Equal(t, lastYear, srv.Account().Payments()[1].SettlementSummary.CaptureSubmitTime)

@@ -60,7 +60,9 @@ func TestRedirectsThatNeverEndFailTheAttempt(t *testing.T) {
 		"circle":       func() string { return "/hook" },
 		"more than 50": func() string { hops++; return "/" + strconv.Itoa(hops) },
 	} {
-		m := deliverTo(t, mockserver.Start(t), func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, next(), http.StatusFound) })
+		m := deliverTo(t, mockserver.Start(t), func(w http.ResponseWriter, r *http.Request) {
+			http.Redirect(w, r, next(), http.StatusFound)
+		})
 		assert.Equal(t, mockserver.WebhookPending, m.Status)
 		assert.Contains(t, m.Attempts[0].Failure, failure)
 	}
@@ -68,8 +70,10 @@ func TestRedirectsThatNeverEndFailTheAttempt(t *testing.T) {
 
 func TestARedirectCannotReachTheGuardedRoutes(t *testing.T) {
 	for name, address := range map[string]func(*mockserver.Server) string{
-		"its own address":  (*mockserver.Server).URL,
-		"another spelling": func(srv *mockserver.Server) string { return strings.Replace(srv.URL(), "127.0.0.1", "LOCALHOST", 1) },
+		"its own address": (*mockserver.Server).URL,
+		"another spelling": func(srv *mockserver.Server) string {
+			return strings.Replace(srv.URL(), "127.0.0.1", "LOCALHOST", 1)
+		},
 		"mounted elsewhere": func(srv *mockserver.Server) string {
 			other := httptest.NewServer(http.StripPrefix("/pay", srv.Handler()))
 			t.Cleanup(other.Close)
@@ -99,7 +103,10 @@ func TestABusyReceiverIsAskedOnceMoreWithinTheAttempt(t *testing.T) {
 	}{
 		{"recovers", []int{503, 200}, nil, []time.Duration{0, time.Second}, mockserver.WebhookDelivered},
 		{"stays busy", []int{429, 429}, nil, []time.Duration{0, time.Second}, mockserver.WebhookPending},
-		{"frozen clock", []int{429, 204}, []mockserver.Option{mockserver.WithFrozenClock(monday)}, []time.Duration{0, 0}, mockserver.WebhookDelivered},
+		{
+			"frozen clock", []int{429, 204}, []mockserver.Option{mockserver.WithFrozenClock(monday)},
+			[]time.Duration{0, 0}, mockserver.WebhookDelivered,
+		},
 		{"another failure", []int{500}, nil, []time.Duration{0}, mockserver.WebhookPending},
 	} {
 		synctest.Test(t, func(t *testing.T) {

@@ -31,7 +31,8 @@ func answering(status int) receiverFunc { return func(*http.Request) int { retur
 
 func startWithReceiver(t *testing.T, receiver receiverFunc, options ...mockserver.Option) *mockserver.Server {
 	t.Helper()
-	srv := mockserver.Start(t, append(options, mockserver.WithoutListener(), mockserver.WithWebhookClient(&http.Client{Transport: receiver}))...)
+	srv := mockserver.Start(t, append(options, mockserver.WithoutListener(),
+		mockserver.WithWebhookClient(&http.Client{Transport: receiver}))...)
 	require.NoError(t, srv.AddWebhook(mockserver.Webhook{URL: "https://service.example.org/hook", Secret: signingSecret}))
 	return srv
 }
@@ -52,7 +53,9 @@ func TestAWebhookIsSignedAndHasTheServicesShape(t *testing.T) {
 	}))
 	defer receiver.Close()
 	srv := mockserver.Start(t, mockserver.WithFrozenClock(monday))
-	require.NoError(t, srv.AddWebhook(mockserver.Webhook{URL: receiver.URL, Secret: signingSecret, Events: []webhook.EventType{webhook.PaymentExpired}}))
+	require.NoError(t, srv.AddWebhook(mockserver.Webhook{
+		URL: receiver.URL, Secret: signingSecret, Events: []webhook.EventType{webhook.PaymentExpired},
+	}))
 
 	paidOn(t, srv)
 	id := createOn(t, srv)
@@ -74,7 +77,8 @@ func TestAWebhookSaysWhetherThreeDSecureWasNeeded(t *testing.T) {
 	} {
 		srv := startWithReceiver(t, answering(200))
 		require.NoError(t, srv.Pay(createOn(t, srv), card))
-		assert.Contains(t, string(settledMessages(t, srv)[0].Body), `"authorisation_summary":{"three_d_secure":{"required":`+want+`}}`)
+		assert.Contains(t, string(settledMessages(t, srv)[0].Body),
+			`"authorisation_summary":{"three_d_secure":{"required":`+want+`}}`)
 	}
 }
 
@@ -101,7 +105,8 @@ func TestWhatSendsAWebhook(t *testing.T) {
 		event, err := webhook.Parse(m.Body, m.Signature, signingSecret)
 		require.NoError(t, err)
 		p := event.Payment
-		got = append(got, fmt.Sprintf("%s %s%s %d", event.Type, p.RefundSummary.Status, p.State.Code, p.RefundSummary.AmountSubmitted))
+		got = append(got, fmt.Sprintf("%s %s%s %d",
+			event.Type, p.RefundSummary.Status, p.State.Code, p.RefundSummary.AmountSubmitted))
 	}
 	assert.Len(t, got, 6)
 	for i, want := range []string{
@@ -143,7 +148,9 @@ func TestRetriesFollowTheScheduleWhicheverWayTimePasses(t *testing.T) {
 				m := settledMessages(t, srv)[0]
 				assert.Equal(t, mockserver.WebhookFailed, m.Status)
 				const third = 66 * time.Minute
-				assert.Equal(t, []time.Duration{0, time.Minute, 6 * time.Minute, third, third + 24*time.Hour, third + 72*time.Hour}, attemptTimes(m, began))
+				assert.Equal(t, []time.Duration{
+					0, time.Minute, 6 * time.Minute, third, third + 24*time.Hour, third + 72*time.Hour,
+				}, attemptTimes(m, began))
 			})
 		})
 	}
@@ -234,9 +241,11 @@ func TestTheMessageListIsBoundedButEveryMessageIsSent(t *testing.T) {
 func TestBadWebhooksNameTheirCause(t *testing.T) {
 	srv := mockserver.Start(t)
 	for cause, hook := range map[string]mockserver.Webhook{
-		"needs a secret":     {URL: "https://service.example.org"},
-		"absolute http":      {URL: "/hook", Secret: "s"},
-		"unknown webhook ev": {URL: "https://service.example.org", Secret: "s", Events: []webhook.EventType{"card_payment_settled"}},
+		"needs a secret": {URL: "https://service.example.org"},
+		"absolute http":  {URL: "/hook", Secret: "s"},
+		"unknown webhook ev": {
+			URL: "https://service.example.org", Secret: "s", Events: []webhook.EventType{"card_payment_settled"},
+		},
 	} {
 		assert.ErrorContains(t, srv.AddWebhook(hook), cause)
 	}

@@ -51,10 +51,14 @@ func startWithToken(t *testing.T) *mockserver.Server {
 
 func TestWithoutATokenOnlyLoopbackNamesAreServed(t *testing.T) {
 	srv := mockserver.Start(t, mockserver.WithoutListener())
-	for _, host := range []string{"localhost", "LOCALHOST.:8402", "pay.localhost:8402", "127.0.0.1:8402", "127.0.0.2", "[::1]:8402"} {
+	for _, host := range []string{
+		"localhost", "LOCALHOST.:8402", "pay.localhost:8402", "127.0.0.1:8402", "127.0.0.2", "[::1]:8402",
+	} {
 		assertStatus(t, srv, http.StatusOK, host)
 	}
-	for _, host := range []string{"other.example", "localhost.other.example", "127.0.0.1.other.example:8402", "notlocalhost", "0.0.0.0:8402", "192.0.2.1"} {
+	for _, host := range []string{
+		"other.example", "localhost.other.example", "127.0.0.1.other.example:8402", "notlocalhost", "0.0.0.0:8402", "192.0.2.1",
+	} {
 		assertStatus(t, srv, http.StatusForbidden, host)
 	}
 }
@@ -83,8 +87,11 @@ func TestARefusedWriteChangesNothing(t *testing.T) {
 	ids, err := srv.Seed(mockserver.SeedPayment{})
 	require.NoError(t, err)
 	before := srv.Account().Payments()
-	for _, path := range []string{"/_mock/reset", "/v1/tasks/expired-charges-sweep", "/_dashboard/payments/" + ids[0] + "/pay", "/_dashboard/sign-in"} {
-		assert.Equal(t, http.StatusForbidden, send(srv, http.MethodPost, "http://localhost"+path, "", "Origin", "https://other.example").Code, path)
+	for _, path := range []string{
+		"/_mock/reset", "/v1/tasks/expired-charges-sweep", "/_dashboard/payments/" + ids[0] + "/pay", "/_dashboard/sign-in",
+	} {
+		assert.Equal(t, http.StatusForbidden, send(srv, http.MethodPost, "http://localhost"+path, "", "Origin",
+			"https://other.example").Code, path)
 	}
 	assert.Equal(t, before, srv.Account().Payments())
 }
@@ -121,7 +128,8 @@ func TestATokenThatAHeaderCannotCarryIsRefused(t *testing.T) {
 func TestSigningInOpensTheDashboardAlone(t *testing.T) {
 	srv := startWithToken(t)
 	signIn := func(token string) *httptest.ResponseRecorder {
-		return send(srv, http.MethodPost, "http://pay.example/_dashboard/sign-in", "token="+token, "Content-Type", "application/x-www-form-urlencoded")
+		return send(srv, http.MethodPost, "http://pay.example/_dashboard/sign-in", "token="+token, "Content-Type",
+			"application/x-www-form-urlencoded")
 	}
 	wrong := signIn("a-guess")
 	assert.Equal(t, http.StatusUnauthorized, wrong.Code)
@@ -135,7 +143,8 @@ func TestSigningInOpensTheDashboardAlone(t *testing.T) {
 	pair := cookie.Name + "=" + cookie.Value
 	assert.Equal(t, http.StatusOK, send(srv, http.MethodGet, "http://pay.example/", "", "Cookie", pair).Code)
 	assert.Equal(t, http.StatusUnauthorized, send(srv, http.MethodGet, "http://pay.example/", "", "Cookie", pair+"0").Code)
-	assert.Equal(t, http.StatusUnauthorized, send(srv, http.MethodGet, "http://pay.example/_mock/accounts", "", "Cookie", pair).Code)
+	assert.Equal(t, http.StatusUnauthorized, send(srv, http.MethodGet,
+		"http://pay.example/_mock/accounts", "", "Cookie", pair).Code)
 }
 
 func TestListeningBeyondLoopbackIsClosedWithoutAToken(t *testing.T) {
@@ -163,7 +172,8 @@ func TestThePublicFacesNeedNoTokenUnderAnyName(t *testing.T) {
 		assert.Equal(t, http.StatusSeeOther, send(srv, http.MethodGet, next, "", "Sec-Fetch-Site", "cross-site").Code)
 
 		for _, path := range []string{"/healthcheck", "/v1/payments"} {
-			answer := send(srv, http.MethodGet, "http://pay.example"+path, "", "Authorization", "Bearer "+srv.APIKey(), "Sec-Fetch-Site", "cross-site")
+			answer := send(srv, http.MethodGet, "http://pay.example"+path, "", "Authorization", "Bearer "+srv.APIKey(),
+				"Sec-Fetch-Site", "cross-site")
 			assert.Equal(t, http.StatusOK, answer.Code, path)
 		}
 	}

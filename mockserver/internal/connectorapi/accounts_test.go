@@ -18,7 +18,9 @@ func TestAnAccountIsCreatedEditedAndListed(t *testing.T) {
 		Provider: govukpay.ProviderWorldpay, Type: connector.AccountLive, Description: "Rods", AnalyticsID: "GA-1",
 	})
 	require.NoError(t, err)
-	want := connector.Account{ID: 2, Provider: govukpay.ProviderWorldpay, Type: connector.AccountLive, Description: "Rods", AnalyticsID: "GA-1"}
+	want := connector.Account{
+		ID: 2, Provider: govukpay.ProviderWorldpay, Type: connector.AccountLive, Description: "Rods", AnalyticsID: "GA-1",
+	}
 	assert.Equal(t, want, *account)
 
 	want.Description = "Rods and nets"
@@ -42,7 +44,9 @@ func TestThePasswordIsNeverReturnedOrLogged(t *testing.T) {
 
 	token := r.create(licence).Token()
 	require.NoError(t, r.authorise(r.started(), "4242424242424242"))
-	for _, path := range []string{"/v1/api/accounts", "/v1/api/accounts/2", "/v1/frontend/accounts/2", "/v1/frontend/tokens/" + token + "/charge"} {
+	for _, path := range []string{
+		"/v1/api/accounts", "/v1/api/accounts/2", "/v1/frontend/accounts/2", "/v1/frontend/tokens/" + token + "/charge",
+	} {
 		status, body := r.raw("GET "+path, "")
 		assert.Equal(t, 200, status)
 		assert.NotContains(t, body, "password")
@@ -130,7 +134,10 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 		{"PATCH /v1/api/accounts/2/email-notification", `{"op":"add","path":"enabled","value":true}`, 400, "invalid: [op]"},
 		{"POST /v1/api/accounts/2/charges", `{"reference":"R"}`, 400, "missing: [amount, description, return_url]"},
 		{"POST /v1/api/accounts/2/charges", `{"amount":1.5}`, 400, "invalid: [amount]"},
-		{"POST /v1/api/accounts/2/charges", `{"amount":-1,"reference":"R","description":"D","return_url":"https://a.example"}`, 400, "[amount]"},
+		{
+			"POST /v1/api/accounts/2/charges",
+			`{"amount":-1,"reference":"R","description":"D","return_url":"https://a.example"}`, 400, "[amount]",
+		},
 		{"POST /v1/api/accounts/2/charges/" + id + "/refunds", `{"amount":1}`, 400, "missing: [refund_amount_available]"},
 		{"GET /v1/api/accounts/2/charges?status=paid&from_date=monday&page=0", ``, 400, "invalid: [status, from_date, page]"},
 		{"GET /v1/api/accounts/2/charges?page=9223372036854775807", ``, 404, "page not found"},

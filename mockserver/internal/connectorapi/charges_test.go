@@ -53,7 +53,9 @@ func TestAChargeDrivenStepByStepIsAPaymentInThePublicAPI(t *testing.T) {
 	require.NoError(t, err)
 	require.Len(t, events, 4)
 	assert.Equal(t, govukpay.PaymentEvent{
-		PaymentID: charge.ID, State: govukpay.State{Status: govukpay.StatusSuccess, Finished: true}, Updated: start.Add(3 * time.Minute),
+		PaymentID: charge.ID,
+		State:     govukpay.State{Status: govukpay.StatusSuccess, Finished: true},
+		Updated:   start.Add(3 * time.Minute),
 	}, events[3])
 }
 
@@ -74,7 +76,8 @@ func TestAPublicPaymentIsAChargeInTheDocumentedShape(t *testing.T) {
 		"payment_provider":"sandbox","gateway_transaction_id":null,
 		"refund_summary":{"status":"unavailable","amount_available":100,"amount_submitted":0},
 		"settlement_summary":{"capture_submit_time":null,"captured_date":null},
-		"links":[{"rel":"self","method":"GET","href":"`+r.srv.URL()+path+`"},{"rel":"refunds","method":"GET","href":"`+r.srv.URL()+path+`/refunds"}]
+		"links":[{"rel":"self","method":"GET",
+		"href":"`+r.srv.URL()+path+`"},{"rel":"refunds","method":"GET","href":"`+r.srv.URL()+path+`/refunds"}]
 	}`, body)
 	_, body = r.raw("GET "+path+"/events", "")
 	assert.JSONEq(t, `{"charge_id":"`+payment.ID+`","events":[
@@ -88,14 +91,18 @@ func TestAnIllegalStepIsRefusedAndChangesNothing(t *testing.T) {
 	assert.ErrorIs(t, r.Frontend.SetStatus(ctx, id, connector.StatusCaptured), govukpay.ErrInvalid)
 	assertRefused(t, r.authorise(id, "4242424242424242"), 400, "Cannot authorise a charge with status CREATED.")
 	assertRefused(t, r.Frontend.Capture(ctx, id), 400, "Cannot capture a charge with status CREATED.")
-	assertRefused(t, errOf(r.Refunds.Create(ctx, 1, id, govukpay.CreateRefundRequest{Amount: 1})), 400, "Charge with id ["+id+"] not available for refund.")
+	assertRefused(t, errOf(r.Refunds.Create(ctx, 1, id, govukpay.CreateRefundRequest{Amount: 1})),
+		400, "Charge with id ["+id+"] not available for refund.")
 	assert.Equal(t, connector.StatusCreated, r.charge(id).Status)
 
 	id = r.paid().ID
-	assertRefused(t, r.Frontend.SetStatus(ctx, id, connector.StatusEnteringCardDetails), 400, "Cannot start a charge with status CAPTURED.")
+	assertRefused(t, r.Frontend.SetStatus(ctx, id, connector.StatusEnteringCardDetails), 400,
+		"Cannot start a charge with status CAPTURED.")
 	assertRefused(t, r.Charges.Cancel(ctx, 1, id), 400, "Cannot cancel a charge with status CAPTURED.")
-	assertRefused(t, errOf(r.Refunds.Create(ctx, 1, id, govukpay.CreateRefundRequest{Amount: 1, AmountAvailable: 5})), 412, "Refund Amount Available Mismatch")
-	assert.Equal(t, govukpay.RefundSummary{Status: govukpay.RefundAvailabilityAvailable, AmountAvailable: 3605}, r.charge(id).RefundSummary)
+	assertRefused(t, errOf(r.Refunds.Create(ctx, 1, id, govukpay.CreateRefundRequest{Amount: 1, AmountAvailable: 5})), 412,
+		"Refund Amount Available Mismatch")
+	assert.Equal(t, govukpay.RefundSummary{Status: govukpay.RefundAvailabilityAvailable, AmountAvailable: 3605},
+		r.charge(id).RefundSummary)
 }
 
 func TestEachFailingCardHasItsMessageAndStatus(t *testing.T) {
@@ -129,7 +136,11 @@ func TestTheSweepExpiresChargesOlderThanItsWindow(t *testing.T) {
 			wait    time.Duration
 			expired int
 			status  connector.Status
-		}{{window - time.Second, 0, connector.StatusCreated}, {time.Second, 1, connector.StatusExpired}, {time.Hour, 0, connector.StatusExpired}} {
+		}{
+			{window - time.Second, 0, connector.StatusCreated},
+			{time.Second, 1, connector.StatusExpired},
+			{time.Hour, 0, connector.StatusExpired},
+		} {
 			r.srv.Advance(step.wait)
 			result, err := r.Charges.Sweep(t.Context())
 			require.NoError(t, err)
@@ -141,7 +152,9 @@ func TestTheSweepExpiresChargesOlderThanItsWindow(t *testing.T) {
 }
 
 func TestNoCallActsTwiceWhenItsAnswerIsLost(t *testing.T) {
-	for _, kind := range []mockserver.FaultKind{mockserver.FaultDropAfter, mockserver.FaultErrorAfter, mockserver.FaultCutOffBody} {
+	for _, kind := range []mockserver.FaultKind{
+		mockserver.FaultDropAfter, mockserver.FaultErrorAfter, mockserver.FaultCutOffBody,
+	} {
 		t.Run(string(kind), func(t *testing.T) {
 			r, ctx := newRig(t), t.Context()
 			loseNext := func(op mockserver.Operation) {

@@ -78,13 +78,20 @@ func TestWorldpayXMLIsReadWholeOrRefused(t *testing.T) {
 		"cut off":       {capture[:len(capture)-5], 400, "syntax error"},
 		"two documents": {capture + capture, 400, "more after"},
 		"text first":    {"xml=" + capture, 400, "text where"},
-		"two codes":     {strings.Replace(capture, "orderCode=", `orderCode="order-2" orderCode=`, 1), 400, "repeats an attribute"},
-		"two orders":    {strings.Replace(capture, "<notify>", `<notify><orderStatusEvent orderCode="order-2"/>`, 1), 400, "more than one orderStatusEvent"},
-		"two journals":  {strings.Replace(capture, "<payment>", `<journal journalType="REFUSED"/><payment>`, 1), 400, "more than one journal"},
-		"not UTF-8":     {`<?xml version="1.0" encoding="ISO-8859-1"?>` + capture, 400, "only UTF-8"},
-		"no order":      {"<paymentService/>", 400, "orderCode"},
-		"an entity":     {`<!DOCTYPE paymentService [<!ENTITY e "order-1">]>` + message("&e;", "CAPTURED", ""), 400, "entity"},
-		"oversized":     {capture + strings.Repeat(" ", 1<<20), 413, "larger than 1 MiB"},
+		"two codes": {
+			strings.Replace(capture, "orderCode=", `orderCode="order-2" orderCode=`, 1), 400, "repeats an attribute",
+		},
+		"two orders": {
+			strings.Replace(capture, "<notify>", `<notify><orderStatusEvent orderCode="order-2"/>`, 1),
+			400, "more than one orderStatusEvent",
+		},
+		"two journals": {
+			strings.Replace(capture, "<payment>", `<journal journalType="REFUSED"/><payment>`, 1), 400, "more than one journal",
+		},
+		"not UTF-8": {`<?xml version="1.0" encoding="ISO-8859-1"?>` + capture, 400, "only UTF-8"},
+		"no order":  {"<paymentService/>", 400, "orderCode"},
+		"an entity": {`<!DOCTYPE paymentService [<!ENTITY e "order-1">]>` + message("&e;", "CAPTURED", ""), 400, "entity"},
+		"oversized": {capture + strings.Repeat(" ", 1<<20), 413, "larger than 1 MiB"},
 	} {
 		status, body := send(c.body)
 		assert.Equal(t, c.status, status, name)
@@ -92,11 +99,13 @@ func TestWorldpayXMLIsReadWholeOrRefused(t *testing.T) {
 	}
 	assert.Equal(t, connector.StatusCaptureSubmitted, r.charge(id).Status)
 
-	_, body := send("\uFEFF" + `<?xml version="1.0" encoding="UTF-8"?><!DOCTYPE paymentService PUBLIC "-//Example//EN" "service.dtd">` + capture + "\n")
+	_, body := send("\uFEFF" + `<?xml version="1.0" encoding="UTF-8"?>` +
+		`<!DOCTYPE paymentService PUBLIC "-//Example//EN" "service.dtd">` + capture + "\n")
 	assert.Equal(t, "[OK]", body)
 	refundID := r.refund(id)
 	send(message("order-1", "SENT_FOR_REFUND",
-		`<journalReference type="refund_authorisation" reference="881"/><journalReference type="capture" reference="`+refundID+`"/>`))
+		`<journalReference type="refund_authorisation" reference="881"/>`+
+			`<journalReference type="capture" reference="`+refundID+`"/>`))
 	assert.Equal(t, govukpay.RefundSuccess, r.refundStatus(id, refundID))
 }
 
@@ -108,7 +117,9 @@ func TestSmartpayMovesChargesAndRefunds(t *testing.T) {
 	}
 	send(
 		connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: "unknown"},
-		connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: good.ProviderID, Failed: true, EventDate: start.AddDate(0, 0, 1)},
+		connector.SmartpayNotification{
+			Event: connector.SmartpayCapture, ProviderID: good.ProviderID, Failed: true, EventDate: start.AddDate(0, 0, 1),
+		},
 		connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: good.ProviderID, EventDate: start},
 		connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: bad.ProviderID, Failed: true},
 	)
@@ -132,7 +143,10 @@ func TestSmartpayNeedsTheChargesOwnCredentialsAndAWholeMessage(t *testing.T) {
 	charge := r.paid()
 	capture := connector.SmartpayNotification{Event: connector.SmartpayCapture, ProviderID: charge.ProviderID}
 
-	for _, wrong := range []connector.Credentials{{Username: "licensing", Password: "guess"}, {Username: "guess", Password: login.Password}} {
+	for _, wrong := range []connector.Credentials{
+		{Username: "licensing", Password: "guess"},
+		{Username: "guess", Password: login.Password},
+	} {
 		assert.ErrorIs(t, r.Notifications.Smartpay(ctx, wrong, capture), govukpay.ErrUnauthorised)
 	}
 	status, _ := r.raw("POST /v1/api/notifications/smartpay", `{"notificationItems":[]}`)
@@ -160,7 +174,9 @@ func TestASandboxNotificationEndsOnlyASandboxCapture(t *testing.T) {
 		{r.paid(), connector.StatusAuthorisationSuccess, connector.StatusCaptureSubmitted},
 		{r.on(govukpay.ProviderWorldpay, login).paid(), connector.StatusCaptured, connector.StatusCaptureSubmitted},
 	} {
-		require.NoError(t, r.Notifications.Sandbox(t.Context(), connector.SandboxNotification{ProviderID: c.charge.ProviderID, Status: c.sent}))
+		require.NoError(t, r.Notifications.Sandbox(t.Context(), connector.SandboxNotification{
+			ProviderID: c.charge.ProviderID, Status: c.sent,
+		}))
 		assert.Equal(t, c.want, r.charge(c.charge.ID).Status)
 	}
 }
@@ -181,8 +197,10 @@ func TestSmartpayMustSayWhetherACaptureWorked(t *testing.T) {
 	charge := r.paid()
 	basic := "Basic " + base64.StdEncoding.EncodeToString([]byte(login.Username+":"+login.Password))
 	send := func(event, success string) (int, string) {
-		return r.raw("POST /v1/api/notifications/smartpay", `{"notificationItems":[{"NotificationRequestItem":{"eventCode":"`+event+
-			`","eventDate":"2030-06-03T09:00:00Z","pspReference":"psp-1","originalReference":"`+charge.ProviderID+`"`+success+`}}]}`,
+		return r.raw("POST /v1/api/notifications/smartpay",
+			`{"notificationItems":[{"NotificationRequestItem":{"eventCode":"`+event+
+				`","eventDate":"2030-06-03T09:00:00Z","pspReference":"psp-1","originalReference":"`+charge.ProviderID+`"`+
+				success+`}}]}`,
 			"Authorization", basic)
 	}
 	for _, success := range []string{``, `,"success":null`, `,"success":"TRUE"`, `,"success":"yes"`} {

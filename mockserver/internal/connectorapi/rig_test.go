@@ -20,7 +20,8 @@ var (
 	start   = time.Date(2030, time.June, 3, 9, 0, 0, 0, time.UTC)
 	login   = connector.Credentials{Username: "licensing", Password: "correct-horse", MerchantID: "LICENSING"}
 	licence = connector.CreateChargeRequest{
-		Amount: 3605, Reference: "ROD-7", Description: "Rod licence", ReturnURL: "https://service.example.org/done", Email: "payer@example.com",
+		Amount: 3605, Reference: "ROD-7", Description: "Rod licence",
+		ReturnURL: "https://service.example.org/done", Email: "payer@example.com",
 	}
 )
 
@@ -80,7 +81,8 @@ func (r rig) paid() *connector.Charge {
 
 func (r rig) telephone(providerID string) string {
 	record, err := r.public().Notifications.Send(r.t.Context(), govukpay.NotificationRequest{
-		Amount: 3605, Reference: "TEL-1", Description: "Rod licence", ProviderID: providerID, ProcessorID: "call-1", Email: "payer@example.com",
+		Amount: 3605, Reference: "TEL-1", Description: "Rod licence",
+		ProviderID: providerID, ProcessorID: "call-1", Email: "payer@example.com",
 		Outcome: govukpay.PaymentOutcome{Status: govukpay.StatusSuccess}, CardBrand: govukpay.BrandVisa,
 	})
 	require.NoError(r.t, err)

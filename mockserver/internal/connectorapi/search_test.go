@@ -66,7 +66,8 @@ func TestSearchAndCSVGoPastTheFirstPage(t *testing.T) {
 func TestTheCSVIsQuotedAndRunsNoFormula(t *testing.T) {
 	for reference, want := range map[string]string{
 		"ROD-7": "ROD-7", "a,\"b\"\nc": "a,\"b\"\nc", "x\",=1": "x\",=1",
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", "\t =1": "'\t =1", "\u200b=1": "'\u200b=1", "＝1": "'＝1",
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)",
+		"\t =1": "'\t =1", "\u200b=1": "'\u200b=1", "＝1": "'＝1",
 	} {
 		r, request := newRig(t), licence
 		request.Reference = reference
@@ -100,7 +101,12 @@ func TestTheAcceptHeaderChoosesTheFormat(t *testing.T) {
 }
 
 func TestTheCSVQuotesWhateverASpreadsheetMightSplitOn(t *testing.T) {
-	for text, want := range map[string]string{"a;=1+1": `"a;=1+1"`, "a\t=1+1": "\"a\t=1+1\"", "\t=1": "\"'\t=1\"", "a\r=1": "\"a\r=1\""} {
+	for text, want := range map[string]string{
+		"a;=1+1":  `"a;=1+1"`,
+		"a\t=1+1": "\"a\t=1+1\"",
+		"\t=1":    "\"'\t=1\"",
+		"a\r=1":   "\"a\r=1\"",
+	} {
 		r, request := newRig(t), licence
 		request.Reference = text
 		r.create(request)

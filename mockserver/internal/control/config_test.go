@@ -55,7 +55,8 @@ func TestAKeyGivenAsAnOptionWorksBesideTheFilesInEitherOrder(t *testing.T) {
 }
 
 func TestAFileWithoutAccountsLeavesTheDefaultAccountAlone(t *testing.T) {
-	m := start(t, mockserver.WithAccount(mockserver.AccountConfig{Provider: "stripe"}), mockserver.WithConfigFile(write(t, `{"payments": [{}]}`)))
+	m := start(t, mockserver.WithAccount(mockserver.AccountConfig{Provider: "stripe"}),
+		mockserver.WithConfigFile(write(t, `{"payments": [{}]}`)))
 	assert.EqualValues(t, "stripe", m.Account().Payments()[0].Provider)
 }
 
@@ -68,11 +69,14 @@ func TestASecondConfigFileIsRefusedRatherThanDropped(t *testing.T) {
 func TestAConfigFilesFaultIsPlaced(t *testing.T) {
 	for file, want := range map[string]string{
 		`{"acounts": []}`: `line 1, column 2: acounts: unknown key: did you mean "accounts"?`,
-		"{\"accounts\": [\r\n  {\"provider\": \"strip\"}]}":                  "line 2, column 16: accounts[0].provider: unknown provider",
-		"{\"accounts\": [{\"api_key\": \"k\"},\n  {\"api_key\": \"k\"}]}":    "line 2, column 15: accounts[1].api_key: that API key already belongs to account 1",
-		"{\"webhooks\": [\n  {\"url\": \"http://127.0.0.1:0\"}]}":            "line 2, column 3: webhooks[0].secret: is required",
-		"{\"payments\": [{},\n  {\"language\": \"fr\"}]}":                    "line 2, column 16: payments[1].language: the language must be en or cy",
-		"{\"payments\": [\n  {\"created_date\": \"2999-01-01T00:00:00Z\"}]}": "line 2, column 20: payments[0].created_date: created at 2999",
+		"{\"accounts\": [\r\n  {\"provider\": \"strip\"}]}": "line 2, column 16: accounts[0].provider: unknown provider",
+		"{\"accounts\": [{\"api_key\": \"k\"},\n  {\"api_key\": \"k\"}]}": "line 2, column 15: " +
+			"accounts[1].api_key: that API key already belongs to account 1",
+		"{\"webhooks\": [\n  {\"url\": \"http://127.0.0.1:0\"}]}": "line 2, column 3: webhooks[0].secret: is required",
+		"{\"payments\": [{},\n  {\"language\": \"fr\"}]}": "line 2, column 16: " +
+			"payments[1].language: the language must be en or cy",
+		"{\"payments\": [\n  {\"created_date\": \"2999-01-01T00:00:00Z\"}]}": "line 2, column 20: " +
+			"payments[0].created_date: created at 2999",
 	} {
 		path := write(t, file)
 		_, err := mockserver.New(mockserver.WithConfigFile(path))

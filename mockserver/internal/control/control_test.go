@@ -35,7 +35,8 @@ func TestEachPayerStepWorksAlone(t *testing.T) {
 	assert.Equal(t, govukpay.StatusSubmitted, entered.State.Status)
 	assert.Equal(t, "b@example.com", entered.Email)
 	assert.Equal(t, govukpay.CardDetails{
-		CardBrand: "Mastercard", CardType: "debit", FirstDigits: "520082", LastDigits: "8210", ExpiryDate: "01/30", CardholderName: "B Payer",
+		CardBrand: "Mastercard", CardType: "debit", FirstDigits: "520082",
+		LastDigits: "8210", ExpiryDate: "01/30", CardholderName: "B Payer",
 		BillingAddress: govukpay.Address{Line1: "1", Line2: "2", Postcode: "AB1 2CD", City: "C", Country: "GB"},
 	}, entered.CardDetails)
 	assert.Equal(t, govukpay.StatusSuccess, m.step(id, "confirm", "").State.Status)
@@ -71,11 +72,14 @@ func TestAccountsKeepEverySetting(t *testing.T) {
 }
 
 func TestAPatchChangesOnlyWhatItNames(t *testing.T) {
-	m := start(t, mockserver.WithAccount(mockserver.AccountConfig{APIKey: "first", NoMOTO: true, Surcharges: mockserver.Surcharges{Debit: 2}}))
+	m := start(t, mockserver.WithAccount(mockserver.AccountConfig{
+		APIKey: "first", NoMOTO: true, Surcharges: mockserver.Surcharges{Debit: 2},
+	}))
 	assert.JSONEq(t, `{"api_key": "spare"}`, m.call("POST /accounts/1/keys", `{"api_key": "spare"}`, http.StatusCreated))
 	m.call("PATCH /accounts/1", `{"service_name": "Lost", "live": true}`, http.StatusBadRequest)
 	assert.JSONEq(t,
-		`{"account_id": 1, "api_keys": ["first", "spare"], "provider": "sandbox", "disabled": true, "surcharges": {"credit": 1, "debit": 2}}`,
+		`{"account_id": 1, "api_keys": ["first", "spare"], "provider": "sandbox", `+
+			`"disabled": true, "surcharges": {"credit": 1, "debit": 2}}`,
 		m.call("PATCH /accounts/1", `{"disabled": true, "no_moto": false, "surcharges": {"credit": 1}}`, http.StatusOK))
 
 	_, err := m.clientFor("spare").Payments.Create(t.Context(), permit)
@@ -88,16 +92,20 @@ func TestSeedingStoresEveryFieldInTheAccountNamed(t *testing.T) {
 	require.NoError(t, err)
 	ids := decode[map[string][]string](t, m.call("POST /payments", `{"payments": [{}, {
 		"account_id": 2, "status": "success", "amount": 900, "reference": "R", "description": "D", "language": "cy",
-		"return_url": "https://service.example.org/r", "metadata": {"zone": "B"}, "delayed_capture": true, "email": "b@example.com",
-		"cardholder_name": "B Payer", "card_number": "4242424242424242", "refunds": [100, 200], "created_date": "2026-01-01 01:00:00+0100"
+		"return_url": "https://service.example.org/r", "metadata": {"zone": "B"},
+		"delayed_capture": true, "email": "b@example.com",
+		"cardholder_name": "B Payer", "card_number": "4242424242424242",
+		"refunds": [100, 200], "created_date": "2026-01-01 01:00:00+0100"
 	}]}`, http.StatusCreated))["payment_ids"]
 
 	require.Len(t, ids, 2)
 	assert.Equal(t, ids[0], m.Account().Payments()[0].ID)
 	p := other.Payments()[0]
 	assert.Equal(t,
-		ids[1]+" success £9.00 R D cy https://service.example.org/r map[zone:B] true b@example.com B Payer 4242 £3.00 2026-01-01 00:00:00 +0000 UTC\n",
-		fmt.Sprintln(p.ID, p.State.Status, p.Amount, p.Reference, p.Description, p.Language, p.ReturnURL, p.Metadata, p.DelayedCapture,
+		ids[1]+" success £9.00 R D cy https://service.example.org/r map[zone:B] "+
+			"true b@example.com B Payer 4242 £3.00 2026-01-01 00:00:00 +0000 UTC\n",
+		fmt.Sprintln(p.ID, p.State.Status, p.Amount, p.Reference, p.Description,
+			p.Language, p.ReturnURL, p.Metadata, p.DelayedCapture,
 			p.Email, p.CardDetails.CardholderName, p.CardDetails.LastDigits, p.RefundSummary.AmountSubmitted, p.CreatedDate))
 }
 
@@ -137,7 +145,8 @@ func TestTheProviderAnswersLate(t *testing.T) {
 	for answer, want := range map[string]string{"confirm": "success", "fail": "error"} {
 		refund, err := m.Client().Refunds.Create(t.Context(), captured, govukpay.CreateRefundRequest{Amount: 100})
 		require.NoError(t, err)
-		assert.EqualValues(t, want, decode[govukpay.Refund](t, m.call("POST /refunds/"+refund.ID+"/"+answer, "", http.StatusOK)).Status)
+		assert.EqualValues(t, want,
+			decode[govukpay.Refund](t, m.call("POST /refunds/"+refund.ID+"/"+answer, "", http.StatusOK)).Status)
 	}
 	assert.Equal(t, 2, decode[list[govukpay.Refund]](t, m.call("GET /refunds", "", http.StatusOK)).Total)
 }
@@ -159,14 +168,17 @@ func TestAFaultTakesEffectAndIsLogged(t *testing.T) {
 	m := start(t)
 	id := m.create()
 	m.call("DELETE /requests", "", http.StatusNoContent)
-	fault := `{"kind": "error", "operation": "get_payment", "payment_id": "` + id + `", "code": "P0200", "latency": "1ms", "probability": 1, "times": %d}`
+	fault := `{"kind": "error", "operation": "get_payment", "payment_id": "` + id +
+		`", "code": "P0200", "latency": "1ms", "probability": 1, "times": %d}`
 	m.call("POST /faults", fmt.Sprintf(fault, 2), http.StatusCreated)
 
 	_, err := m.Client().Payments.Get(t.Context(), id)
 	assert.ErrorIs(t, err, govukpay.ErrNotFound)
 	assert.JSONEq(t, `{"total": 1, "results": [`+fmt.Sprintf(fault, 1)+`]}`, m.call("GET /faults", "", http.StatusOK))
-	assert.JSONEq(t, fmt.Sprintf(`{"total": 1, "results": [{"time": "2026-03-02T09:00:00.000Z", "operation": "get_payment", "method": "GET",
-		"path": "/v1/payments/%s", "account_id": 1, "payment_id": %[1]q, "status_code": 404, "code": "P0200", "fault": "error"}]}`, id),
+	assert.JSONEq(t,
+		fmt.Sprintf(`{"total": 1, "results": [{"time": "2026-03-02T09:00:00.000Z", "operation": "get_payment", "method": "GET",
+		"path": "/v1/payments/%s", "account_id": 1, "payment_id": %[1]q,
+		"status_code": 404, "code": "P0200", "fault": "error"}]}`, id),
 		m.call("GET /requests", "", http.StatusOK))
 
 	m.call("DELETE /faults", "", http.StatusNoContent)
@@ -178,7 +190,8 @@ func TestAConfirmationEmailIsListed(t *testing.T) {
 	m := start(t, mockserver.WithAccount(mockserver.AccountConfig{ServiceName: "Parking"}))
 	id := m.step(m.create(), "pay", `{"email": "b@example.com"}`).ID
 	assert.JSONEq(t, `{"total": 1, "results": [{"time": "2026-03-02T09:00:00.000Z", "to": "b@example.com", "account_id": 1,
-		"service_name": "Parking", "payment_id": "`+id+`", "reference": "PK-1", "description": "A permit", "amount": 2500, "text": ""}]}`,
+		"service_name": "Parking",
+		"payment_id": "`+id+`", "reference": "PK-1", "description": "A permit", "amount": 2500, "text": ""}]}`,
 		m.call("GET /emails", "", http.StatusOK))
 }
 

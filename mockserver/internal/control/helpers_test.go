@@ -16,7 +16,9 @@ import (
 
 var morning = time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)
 
-var permit = govukpay.CreatePaymentRequest{Amount: 2500, Reference: "PK-1", Description: "A permit", ReturnURL: "https://service.example.org/paid"}
+var permit = govukpay.CreatePaymentRequest{
+	Amount: 2500, Reference: "PK-1", Description: "A permit", ReturnURL: "https://service.example.org/paid",
+}
 
 // mock is a server with a frozen clock, and the means to call its control API.
 type mock struct {

@@ -69,11 +69,14 @@ func TestTheOpenAPIFileListsExactlyTheRoutes(t *testing.T) {
 func TestTheOpenAPIFileListsExactlyTheKeys(t *testing.T) {
 	file := described(t)
 	for name, value := range map[string]any{
-		"NewAccount": Account{}, "Account": accountResult{}, "Surcharges": engine.Surcharges{}, "PageText": engine.PageText{}, "NewApiKey": apiKey{},
+		"NewAccount": Account{}, "Account": accountResult{}, "Surcharges": engine.Surcharges{},
+		"PageText": engine.PageText{}, "NewApiKey": apiKey{},
 		"PaymentSeed": seed{}, "AgreementSeed": agreementSeed{}, "CardRecord": cardRecord{}, "Decline": decline{},
 		"Card": cardPayer{}, "Address": govukpay.Address{}, "WalletCard": walletPayer{}, "DirectDebitPayer": debitPayer{},
-		"NewDispute": newDispute{}, "DisputeUpdate": disputeUpdate{}, "ClockAdvance": advance{}, "Fault": fault{}, "Scope": scope{},
-		"NewWebhook": webhook{}, "Webhook": webhooks.Endpoint{}, "WebhookWait": wait{}, "WebhookMessage": message{}, "WebhookAttempt": attempt{},
+		"NewDispute": newDispute{}, "DisputeUpdate": disputeUpdate{},
+		"ClockAdvance": advance{}, "Fault": fault{}, "Scope": scope{},
+		"NewWebhook": webhook{}, "Webhook": webhooks.Endpoint{}, "WebhookWait": wait{},
+		"WebhookMessage": message{}, "WebhookAttempt": attempt{},
 		"LoggedRequest": request{}, "Email": email{}, "Error": refusal{},
 	} {
 		var keys []string
@@ -88,7 +91,11 @@ func TestTheOpenAPIFileListsExactlyTheKeys(t *testing.T) {
 
 func TestTheOpenAPIFileListsExactlyTheKindsOfThing(t *testing.T) {
 	file := described(t)
-	for name, values := range map[string]any{"FaultKind": faults.Kinds(), "Operation": faults.Operations(), "CardType": engine.CardTypes(0)} {
+	for name, values := range map[string]any{
+		"FaultKind": faults.Kinds(),
+		"Operation": faults.Operations(),
+		"CardType":  engine.CardTypes(0),
+	} {
 		known, err := json.Marshal(values)
 		require.NoError(t, err)
 		assert.JSONEq(t, string(known), string(file.Components.Schemas[name].Enum), name)

@@ -13,7 +13,8 @@ import (
 func TestAFailedTransferShowsInTheCardRecord(t *testing.T) {
 	m := start(t)
 	m.call("POST /payments", `{"payments":[{"payment_id":"order-7","status":"success"}]}`, http.StatusCreated)
-	assert.JSONEq(t, `{"charged":1000,"refunded":0,"refund_ids":[]}`, m.call("GET /payments/order-7/card-record", "", http.StatusOK))
+	assert.JSONEq(t, `{"charged":1000,"refunded":0,"refund_ids":[]}`,
+		m.call("GET /payments/order-7/card-record", "", http.StatusOK))
 
 	m.call("POST /faults", `{"kind":"transfer_failure","account_id":1}`, http.StatusCreated)
 	_, err := m.Client().Refunds.Create(t.Context(), "order-7", govukpay.CreateRefundRequest{Amount: 300})
@@ -25,7 +26,8 @@ func TestAFailedTransferShowsInTheCardRecord(t *testing.T) {
 func TestASeededAgreementCanBeMadeToDecline(t *testing.T) {
 	const id = "permit-0000000000000000001"
 	m := start(t)
-	assert.JSONEq(t, `{"agreement_ids":["`+id+`"]}`, m.call("POST /agreements", `{"agreements":[{"agreement_id":"`+id+`"}]}`, http.StatusCreated))
+	assert.JSONEq(t, `{"agreement_ids":["`+id+`"]}`,
+		m.call("POST /agreements", `{"agreements":[{"agreement_id":"`+id+`"}]}`, http.StatusCreated))
 	m.call("POST /agreements/"+id+"/decline-next-charge", `{"can_retry":true}`, http.StatusNoContent)
 
 	_, err := m.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
@@ -69,7 +71,8 @@ func TestLateChangesCanBeStaged(t *testing.T) {
 	assert.Equal(t, govukpay.StatusSuccess, m.step("errored", "confirm-capture", "").State.Status)
 
 	refund := decode[list[govukpay.Refund]](t, m.call("GET /refunds?account_id=2", "", http.StatusOK)).Results[0]
-	assert.Equal(t, govukpay.RefundError, decode[govukpay.Refund](t, m.call("POST /refunds/"+refund.ID+"/fail", "", http.StatusOK)).Status)
+	assert.Equal(t, govukpay.RefundError,
+		decode[govukpay.Refund](t, m.call("POST /refunds/"+refund.ID+"/fail", "", http.StatusOK)).Status)
 	assert.Equal(t, 2, decode[list[govukpay.Payment]](t, m.call("GET /payments?account_id=2", "", http.StatusOK)).Total)
 
 	m.call("POST /faults", `{"kind":"recurring_failure"}`, http.StatusCreated)

@@ -24,8 +24,14 @@ func TestABadValueIsRefusedByName(t *testing.T) {
 		{"PATCH /accounts/1", `{"live": true, "disabled": true}`, "live", "cannot change"},
 		{"PATCH /accounts/1", `{"provider": "gocardless", "disabled": true}`, "provider", "cannot change"},
 		{"POST /agreements", `{"agreements": [{"agreement_id": "a b"}]}`, "agreements[0].agreement_id", "letters, digits"},
-		{"POST /agreements", `{"agreements": [{"description": "` + strings.Repeat("x", 256) + `"}]}`, "agreements[0].description", "at most 255"},
-		{"POST /agreements", `{"agreements": [{"status": "created", "cardholder_name": "A"}]}`, "agreements[0].cardholder_name", "has no card"},
+		{
+			"POST /agreements", `{"agreements": [{"description": "` + strings.Repeat("x", 256) + `"}]}`,
+			"agreements[0].description", "at most 255",
+		},
+		{
+			"POST /agreements", `{"agreements": [{"status": "created", "cardholder_name": "A"}]}`,
+			"agreements[0].cardholder_name", "has no card",
+		},
 		{"POST /faults", `{"kind": "capture_failure", "latency": "1s"}`, "latency", "in the background"},
 		{"POST /payments", `{}`, "payments", "is required"},
 		{"POST /payments", seed(`"account_id": 7`), "payments[1].account_id", "no account has the id 7"},
@@ -36,7 +42,10 @@ func TestABadValueIsRefusedByName(t *testing.T) {
 		{"POST /payments", seed(`"return_url": "/paid", "email": "b@example.com"`), "payments[1].return_url", "valid URL"},
 		{"POST /payments", seed(`"metadata": {"a": 1, "a": 2}`), "payments[1].metadata.a", "appears twice"},
 		{"POST /payments", seed(`"metadata": {"a": []}`), "payments[1].metadata", "String, Boolean or Number"},
-		{"POST /payments", seed(`"status": "success", "card_number": "4000000000000002"`), "payments[1].card_number", "cannot leave a payment success"},
+		{
+			"POST /payments", seed(`"status": "success", "card_number": "4000000000000002"`),
+			"payments[1].card_number", "cannot leave a payment success",
+		},
 		{"POST /payments", seed(`"status": "success", "refunds": [600, 600, 1]`), "payments[1].refunds[1]", "the 400 left"},
 		{"POST /payments", seed(`"created_date": "2026-01-01T09:00:00"`), "payments[1].created_date", "with a zone"},
 		{"POST /payments", seed(`"created_date": "2027-01-01T09:00:00Z"`), "payments[1].created_date", "after the mock's time"},

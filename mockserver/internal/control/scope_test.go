@@ -36,7 +36,8 @@ func (m mock) addWorker() worker {
 		answer.WriteHeader(http.StatusInternalServerError)
 	}))
 	m.t.Cleanup(receiver.Close)
-	hook := fmt.Sprintf(`{"account_id": %d, "url": %q, "secret": "s", "events": ["card_payment_succeeded"]}`, w.ID(), receiver.URL)
+	hook := fmt.Sprintf(`{"account_id": %d, "url": %q, "secret": "s", "events": ["card_payment_succeeded"]}`,
+		w.ID(), receiver.URL)
 	w.webhookID = decode[struct {
 		ID string `json:"webhook_id"`
 	}](m.t, m.call("POST /webhooks", hook, http.StatusCreated)).ID
@@ -77,7 +78,9 @@ func TestAWorkerSeesAndResetsOnlyItsOwnAccount(t *testing.T) {
 	m := start(t)
 	one, two := m.addWorker(), m.addWorker()
 	gone, kept := one.takePayment(), two.takePayment()
-	for _, aim := range []string{`"account_id": 2`, `"account_id": 3`, `"payment_id": "` + gone + `"`, `"payment_id": "` + kept + `"`, `"times": 5`} {
+	for _, aim := range []string{
+		`"account_id": 2`, `"account_id": 3`, `"payment_id": "` + gone + `"`, `"payment_id": "` + kept + `"`, `"times": 5`,
+	} {
 		m.call("POST /faults", `{"kind": "error", `+aim+`}`, http.StatusCreated)
 	}
 	assert.Equal(t, [...]int{1, 1, 1, 1, 1}, m.totals(one.query))
@@ -183,7 +186,8 @@ func TestARemovedWebhookHearsNothingMore(t *testing.T) {
 	assert.EqualValues(t, 1, w.heard.Load())
 	assert.Equal(t, []string{"failed", "failed"}, w.statuses())
 	assert.JSONEq(t, `{"total": 0, "results": []}`, m.call("GET /webhooks", "", http.StatusOK))
-	assert.Contains(t, m.call("POST /webhooks/messages/"+m.WebhookMessages()[0].ID+"/send", "", http.StatusConflict), "has been removed")
+	assert.Contains(t, m.call("POST /webhooks/messages/"+m.WebhookMessages()[0].ID+"/send", "", http.StatusConflict),
+		"has been removed")
 	m.call("DELETE /webhooks/"+w.webhookID, "", http.StatusNotFound)
 }
 

@@ -63,7 +63,8 @@ func TestWaitingForASilentReceiverTimesOut(t *testing.T) {
 	}))
 	t.Cleanup(receiver.Close)
 	m := start(t)
-	m.call("POST /webhooks", `{"url": "`+receiver.URL+`", "secret": "a-secret", "events": ["card_payment_failed"]}`, http.StatusCreated)
+	m.call("POST /webhooks",
+		`{"url": "`+receiver.URL+`", "secret": "a-secret", "events": ["card_payment_failed"]}`, http.StatusCreated)
 	m.step(m.create(), "cancel-as-payer", "")
 	m.call("POST /webhooks/wait", `{"timeout": "1ms"}`, http.StatusGatewayTimeout)
 }

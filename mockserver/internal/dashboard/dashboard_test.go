@@ -18,7 +18,8 @@ import (
 
 func start(tb testing.TB, seeds ...mockserver.SeedPayment) (*mockserver.Server, []string) {
 	tb.Helper()
-	srv := mockserver.Start(tb, mockserver.WithoutListener(), mockserver.WithFrozenClock(time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)))
+	srv := mockserver.Start(tb, mockserver.WithoutListener(),
+		mockserver.WithFrozenClock(time.Date(2026, 3, 2, 9, 0, 0, 0, time.UTC)))
 	ids, err := srv.Seed(seeds...)
 	require.NoError(tb, err)
 	return srv, ids
@@ -87,7 +88,9 @@ func TestAPaymentShowsItsTimelineRefundsDisputeAndDeliveries(t *testing.T) {
 	receiver := httptest.NewServer(http.NotFoundHandler())
 	defer receiver.Close()
 	srv, ids := start(t, mockserver.SeedPayment{})
-	require.NoError(t, srv.AddWebhook(mockserver.Webhook{URL: receiver.URL + "/hook?key=in-the-query", Secret: "a-signing-secret"}))
+	require.NoError(t, srv.AddWebhook(mockserver.Webhook{
+		URL: receiver.URL + "/hook?key=in-the-query", Secret: "a-signing-secret",
+	}))
 	require.NoError(t, srv.Pay(ids[0], mockserver.CardVisa))
 	refund, err := srv.Client().Refunds.Create(t.Context(), ids[0], govukpay.CreateRefundRequest{Amount: 250})
 	require.NoError(t, err)
@@ -96,7 +99,10 @@ func TestAPaymentShowsItsTimelineRefundsDisputeAndDeliveries(t *testing.T) {
 	require.NoError(t, srv.WaitForWebhooks(t.Context()))
 
 	shown := page(t, srv, "/_dashboard/payments/"+ids[0])
-	for _, want := range []string{"ENTERING CARD DETAILS", "Refund of £2.50", refund.ID, dispute.ID, "card_payment_refunded", "answered 404", "Visa ending 1111"} {
+	for _, want := range []string{
+		"ENTERING CARD DETAILS", "Refund of £2.50", refund.ID, dispute.ID,
+		"card_payment_refunded", "answered 404", "Visa ending 1111",
+	} {
 		assert.Contains(t, shown, want)
 	}
 	assert.NotRegexp(t, "in-the-query|a-signing-secret|>Pay<", shown)
@@ -104,12 +110,16 @@ func TestAPaymentShowsItsTimelineRefundsDisputeAndDeliveries(t *testing.T) {
 
 func TestRefundsMetadataAndReferencesAreShownWherePeopleLook(t *testing.T) {
 	srv, ids := start(t,
-		mockserver.SeedPayment{Reference: "PK-1", Metadata: govukpay.Metadata{"zone": govukpay.StringValue("B"), "bays": govukpay.NumberValue("2.50")}},
+		mockserver.SeedPayment{
+			Reference: "PK-1",
+			Metadata:  govukpay.Metadata{"zone": govukpay.StringValue("B"), "bays": govukpay.NumberValue("2.50")},
+		},
 		mockserver.SeedPayment{Status: govukpay.StatusSuccess, Refunds: []govukpay.Pence{200, 50}})
 	list := page(t, srv, "/")
 	assert.Contains(t, list, "£2.50 refunded")
 	assert.Equal(t, 1, strings.Count(list, " refunded"))
-	assert.Regexp(t, `<th scope="row"><bdi>bays</bdi></th><td><bdi>2\.50<.*>zone<.*>B<`, page(t, srv, "/_dashboard/payments/"+ids[0]))
+	assert.Regexp(t, `<th scope="row"><bdi>bays</bdi></th><td><bdi>2\.50<.*>zone<.*>B<`,
+		page(t, srv, "/_dashboard/payments/"+ids[0]))
 	assert.NotContains(t, page(t, srv, "/_dashboard/payments/"+ids[1]), "Metadata")
 
 	srv.HoldWebhooks()
@@ -119,7 +129,8 @@ func TestRefundsMetadataAndReferencesAreShownWherePeopleLook(t *testing.T) {
 }
 
 func TestTheButtonsPayDeclineAndMoveTheClock(t *testing.T) {
-	srv, ids := start(t, mockserver.SeedPayment{}, mockserver.SeedPayment{Status: govukpay.StatusSubmitted}, mockserver.SeedPayment{}, mockserver.SeedPayment{})
+	srv, ids := start(t, mockserver.SeedPayment{}, mockserver.SeedPayment{Status: govukpay.StatusSubmitted},
+		mockserver.SeedPayment{}, mockserver.SeedPayment{})
 	assert.Equal(t, "/?page=2", press(t, srv, "payments/"+ids[0]+"/pay?page=2", ""))
 	assert.Equal(t, "/_dashboard/payments/"+ids[1], press(t, srv, "payments/"+ids[1]+"/pay?payment="+ids[1], ""))
 	press(t, srv, "payments/"+ids[2]+"/decline", "")
@@ -138,9 +149,18 @@ func TestTheButtonsPayDeclineAndMoveTheClock(t *testing.T) {
 }
 
 func TestACardIsChosenFromThoseThatTheAccountTakes(t *testing.T) {
-	for types, want := range map[mockserver.CardTypes]string{0: "1111", mockserver.AcceptVisaDebit: "5556", mockserver.AcceptMastercardDebit: "8210"} {
-		srv := mockserver.Start(t, mockserver.WithoutListener(), mockserver.WithAccount(mockserver.AccountConfig{CardTypes: types}))
-		ids, err := srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess}, mockserver.SeedPayment{}, mockserver.SeedPayment{})
+	for types, want := range map[mockserver.CardTypes]string{
+		0:                                "1111",
+		mockserver.AcceptVisaDebit:       "5556",
+		mockserver.AcceptMastercardDebit: "8210",
+	} {
+		srv := mockserver.Start(t, mockserver.WithoutListener(),
+			mockserver.WithAccount(mockserver.AccountConfig{CardTypes: types}))
+		ids, err := srv.Seed(
+			mockserver.SeedPayment{Status: govukpay.StatusSuccess},
+			mockserver.SeedPayment{},
+			mockserver.SeedPayment{},
+		)
 		require.NoError(t, err)
 		send(srv, http.MethodPost, "/_dashboard/payments/"+ids[1]+"/pay", "")
 		send(srv, http.MethodPost, "/_mock/payments/"+ids[2]+"/pay", "")
@@ -156,11 +176,15 @@ func TestACardIsChosenFromThoseThatTheAccountTakes(t *testing.T) {
 func TestUsersTextStaysText(t *testing.T) {
 	const text = `"></title><script>alert(1)</script>`
 	srv, ids := start(t, mockserver.SeedPayment{
-		Reference: text, Description: text, Email: text, CardholderName: text, Metadata: govukpay.Metadata{"note": govukpay.StringValue(text)},
+		Reference: text, Description: text, Email: text, CardholderName: text,
+		Metadata: govukpay.Metadata{"note": govukpay.StringValue(text)},
 	})
 	_, err := srv.AddAccount(mockserver.AccountConfig{ServiceName: text, APIKey: text})
 	require.NoError(t, err)
-	for _, path := range []string{"/", "/?account=2", "/?search=" + url.QueryEscape(text), "/_dashboard/payments/" + ids[0], "/_dashboard/payments/" + url.PathEscape(text)} {
+	for _, path := range []string{
+		"/", "/?account=2", "/?search=" + url.QueryEscape(text),
+		"/_dashboard/payments/" + ids[0], "/_dashboard/payments/" + url.PathEscape(text),
+	} {
 		answer := send(srv, http.MethodGet, path, "")
 		assert.Contains(t, answer.Body.String(), "&lt;script&gt;", path)
 		assert.NotContains(t, answer.Body.String(), "<script", path)

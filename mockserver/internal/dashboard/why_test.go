@@ -38,10 +38,14 @@ func TestARefusedRequestIsShownWithItsReasonAndNoPersonalDetails(t *testing.T) {
 	callAPI(srv, other.APIKey(), http.MethodGet, "/v1/payments/"+ids[0], "")
 	callAPI(srv, srv.APIKey(), http.MethodGet, "/v1/payments?email=payer@example.com&cardholder_name=Surname", "")
 	callAPI(srv, "", http.MethodGet, "/v1/api/accounts/1/charges/4444333322221111", "")
-	callAPI(srv, srv.APIKey(), http.MethodPost, "/v1/payments", `{"amount": 100, "description": "Surname", "email": "payer@example.com"}`)
+	callAPI(srv, srv.APIKey(), http.MethodPost, "/v1/payments",
+		`{"amount": 100, "description": "Surname", "email": "payer@example.com"}`)
 
 	log := page(t, srv, "/_dashboard/requests")
-	for _, want := range []string{"P0101", "Missing mandatory attribute: reference", ">401<", "a known API key. <", ">200<", "Charge with id [REDACTED] not found."} {
+	for _, want := range []string{
+		"P0101", "Missing mandatory attribute: reference", ">401<",
+		"a known API key. <", ">200<", "Charge with id [REDACTED] not found.",
+	} {
 		assert.Contains(t, log, want)
 	}
 	assert.NotRegexp(t, "a-wrong-key|payer|Surname|4444333322221111|P0200", log)
@@ -58,19 +62,25 @@ func TestALongLogIsPagedNewestFirst(t *testing.T) {
 	}
 	assert.NotContains(t, page(t, srv, "/_dashboard/requests"), "the-oldest")
 	assert.Contains(t, page(t, srv, "/_dashboard/requests?page=2"), "the-oldest")
-	assert.Equal(t, "/_dashboard/requests?page=2", send(srv, http.MethodGet, "/_dashboard/requests?page=99999999999999999999", "").Header().Get("Location"))
+	assert.Equal(t, "/_dashboard/requests?page=2",
+		send(srv, http.MethodGet, "/_dashboard/requests?page=99999999999999999999", "").Header().Get("Location"))
 	assert.Equal(t, http.StatusNotFound, send(srv, http.MethodGet, "/_dashboard/requests?account=9", "").Code)
 }
 
 func TestPaymentsAreFoundByPartOfAReferenceAndByState(t *testing.T) {
 	srv, ids := start(t,
-		mockserver.SeedPayment{Reference: "TŶ-100%", Status: govukpay.StatusSuccess}, mockserver.SeedPayment{Reference: "tŷ-1001"}, mockserver.SeedPayment{Reference: "PK-1"})
+		mockserver.SeedPayment{Reference: "TŶ-100%", Status: govukpay.StatusSuccess},
+		mockserver.SeedPayment{Reference: "tŷ-1001"}, mockserver.SeedPayment{Reference: "PK-1"})
 	for query, want := range map[string][]bool{
-		"search=" + url.QueryEscape("ŷ-10"): {true, true, false}, "search=0%25": {true, false, false}, "search=_": {false, false, false},
-		"state=created": {false, true, true}, "search=100&state=created": {false, true, false},
+		"search=" + url.QueryEscape("ŷ-10"): {true, true, false},
+		"search=0%25":                       {true, false, false},
+		"search=_":                          {false, false, false},
+		"state=created":                     {false, true, true}, "search=100&state=created": {false, true, false},
 	} {
 		found := page(t, srv, "/?"+query)
-		assert.Equal(t, want, []bool{strings.Contains(found, ids[0]), strings.Contains(found, ids[1]), strings.Contains(found, ids[2])}, query)
+		assert.Equal(t, want, []bool{
+			strings.Contains(found, ids[0]), strings.Contains(found, ids[1]), strings.Contains(found, ids[2]),
+		}, query)
 	}
 	assert.Equal(t, "/?search=pk&state=created", press(t, srv, "payments/"+ids[2]+"/cancel?search=pk&state=created", ""))
 }
@@ -99,7 +109,8 @@ func TestARefundFormSentTwiceRefundsOnce(t *testing.T) {
 	require.Contains(t, page(t, srv, "/_dashboard/payments/"+ids[0]), `name="left" value="1000"`)
 	press(t, srv, path, "amount=2.50&left=1000")
 	for form, says := range map[string]string{
-		"amount=2.50&left=1000": "nothing more was refunded", "amount=2,50&left=750": "such as 12.50", "amount=9&left=750": "Not sufficient", "amount=1": "how much was left",
+		"amount=2.50&left=1000": "nothing more was refunded", "amount=2,50&left=750": "such as 12.50",
+		"amount=9&left=750": "Not sufficient", "amount=1": "how much was left",
 	} {
 		assert.Contains(t, send(srv, http.MethodPost, "/_dashboard/"+path, form).Body.String(), says)
 	}
@@ -111,7 +122,8 @@ func TestARefundFormSentTwiceRefundsOnce(t *testing.T) {
 func TestTheButtonsAnswerA3DSecureChallenge(t *testing.T) {
 	srv, ids := start(t, mockserver.SeedPayment{}, mockserver.SeedPayment{})
 	for i, button := range []string{"pay", "decline"} {
-		callAPI(srv, "", http.MethodPost, "/_mock/payments/"+ids[i]+"/pay", `{"card_number": "4000002500003155", "stop_at_challenge": true}`)
+		callAPI(srv, "", http.MethodPost, "/_mock/payments/"+ids[i]+"/pay",
+			`{"card_number": "4000002500003155", "stop_at_challenge": true}`)
 		require.Contains(t, page(t, srv, "/_dashboard/payments/"+ids[i]), "3DS REQUIRED")
 		press(t, srv, "payments/"+ids[i]+"/"+button, "")
 	}
@@ -138,7 +150,8 @@ func TestAMessageThatARedirectEmptiedIsNotShownAsSimplyDelivered(t *testing.T) {
 func TestABadFaultIsExplainedBesideWhatWasTyped(t *testing.T) {
 	srv, _ := start(t)
 	for form, says := range map[string]string{
-		"times=0": "whole number from 1", "probability=NaN": "from 0 to 1", "latency=5": "such as 500ms", "lag=1s": "takes no lag", "code=P1": "not a code",
+		"times=0": "whole number from 1", "probability=NaN": "from 0 to 1",
+		"latency=5": "such as 500ms", "lag=1s": "takes no lag", "code=P1": "not a code",
 	} {
 		answer := send(srv, http.MethodPost, "/_dashboard/faults", "kind=error&payment_id=typed&"+form)
 		assert.Equal(t, http.StatusBadRequest, answer.Code)
@@ -154,7 +167,8 @@ func TestClearingFaultsLeavesAnotherAccounts(t *testing.T) {
 	press(t, srv, "faults", "kind=drop_after&accounts=all")
 	assert.Equal(t, "/_dashboard/faults?account=2", press(t, srv, "faults?account=2", "kind=error&code=p0900&times=3"))
 	press(t, srv, "faults/clear", "")
-	assert.JSONEq(t, `{"total": 1, "results": [{"kind": "error", "account_id": 2, "code": "P0900", "times": 3}]}`, page(t, srv, "/_mock/faults"))
+	assert.JSONEq(t, `{"total": 1, "results": [{"kind": "error", "account_id": 2, "code": "P0900", "times": 3}]}`,
+		page(t, srv, "/_mock/faults"))
 }
 
 func TestMarkupInARequestAFaultOrAnAgreementStaysText(t *testing.T) {

@@ -22,7 +22,9 @@ func newTestEngine(t *testing.T, settings Settings) (*Engine, int64) {
 
 func newTestPayment(t *testing.T, e *Engine, account int64) Payment {
 	t.Helper()
-	p, _, err := e.CreatePayment(account, PaymentRequest{Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example.org"}, Idempotency{})
+	p, _, err := e.CreatePayment(account, PaymentRequest{
+		Amount: 100, Reference: "R", Description: "D", ReturnURL: "https://service.example.org",
+	}, Idempotency{})
 	require.NoError(t, err)
 	return p
 }

@@ -13,7 +13,12 @@ import (
 
 // The engine panics on an illegal transition, so this also shows that no order of calls reaches one.
 func TestNoOrderOfCallsOverdrawsAPaymentOrReordersItsHistory(t *testing.T) {
-	for _, settings := range []Settings{{}, {Provider: Stripe}, {Provider: Worldpay, AwaitProvider: true}, {Provider: DirectDebit}} {
+	for _, settings := range []Settings{
+		{},
+		{Provider: Stripe},
+		{Provider: Worldpay, AwaitProvider: true},
+		{Provider: DirectDebit},
+	} {
 		sometimes := func(_ int64, id string) bool { return id[0] < '8' }
 		e := New(Config{
 			FrozenAt: time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC), Seed: new(uint64),

@@ -27,7 +27,9 @@ func fill(t *testing.T, e *Engine, account int64) {
 	require.NoError(t, err)
 	agreements, _, err := e.Seed([]AnySeed{AgreementSeed{Origin: Origin{AccountID: account}}})
 	require.NoError(t, err)
-	_, _, err = e.CreatePayment(account, PaymentRequest{Amount: 100, Reference: "R", Description: "D", Mode: ModeAgreement, AgreementID: agreements[0]}, Idempotency{Key: "a-key"})
+	_, _, err = e.CreatePayment(account, PaymentRequest{
+		Amount: 100, Reference: "R", Description: "D", Mode: ModeAgreement, AgreementID: agreements[0],
+	}, Idempotency{Key: "a-key"})
 	require.NoError(t, err)
 }
 
@@ -75,7 +77,10 @@ func TestTokensAndDueWorkOutlastAnotherAccountsReset(t *testing.T) {
 	e, kept := newTestEngine(t, Settings{})
 	gone, err := e.AddAccount(Settings{}, "")
 	require.NoError(t, err)
-	first, unspent, spent, last := newTestPayment(t, e, gone.ID), newTestPayment(t, e, kept), newTestPayment(t, e, kept), newTestPayment(t, e, gone.ID)
+	first := newTestPayment(t, e, gone.ID)
+	unspent := newTestPayment(t, e, kept)
+	spent := newTestPayment(t, e, kept)
+	last := newTestPayment(t, e, gone.ID)
 	_, err = e.ConsumeToken(spent.Token)
 	require.NoError(t, err)
 

@@ -83,7 +83,8 @@ type answers map[string]string
 func goodAnswers(changes answers) answers {
 	all := answers{
 		"card-no": "4000 0566 5566 5556", "expiry-month": "8", "expiry-year": "2031", "cardholder-name": "A Payer", "cvc": "739",
-		"address-line-1": "2 Sample Road", "address-city": "Exampletown", "address-postcode": "ab1 2de", "email": "payer@example.com",
+		"address-line-1": "2 Sample Road", "address-city": "Exampletown",
+		"address-postcode": "ab1 2de", "email": "payer@example.com",
 	}
 	maps.Copy(all, changes)
 	return all

@@ -17,7 +17,8 @@ var (
 )
 
 func TestDirectDebitPaymentIsPendingOnceConfirmed(t *testing.T) {
-	srv := mockserver.Start(t, mockserver.WithFrozenClock(today), mockserver.WithAccount(debitAccount), mockserver.WithCaptureDelay(time.Hour))
+	srv := mockserver.Start(t, mockserver.WithFrozenClock(today),
+		mockserver.WithAccount(debitAccount), mockserver.WithCaptureDelay(time.Hour))
 	payment := create(t, srv, govukpay.CreatePaymentRequest{})
 	v := visit{newBrowser(t).get(payment.NextURL()), srv, payment}
 	assert.Equal(t, "£1234.50", v.text("#amount"))

@@ -8,12 +8,15 @@ import (
 
 func TestLikelySlipsInAnEmailAddressAreQueried(t *testing.T) {
 	for typed, meant := range map[string]string{
-		"A@gmial.com": "a@gmail.com", "a@hotmail.con": "a@hotmail.com", "a@outlok.co.uk": "a@outlook.co.uk", "a@example.orgg": "a@example.org",
+		"A@gmial.com": "a@gmail.com", "a@hotmail.con": "a@hotmail.com",
+		"a@outlok.co.uk": "a@outlook.co.uk", "a@example.orgg": "a@example.org",
 		"a@email.com": "a@gmail.com",
 	} {
 		assert.Equal(t, meant, beginPlain(t).enterCard(answers{"email": typed}).value("#email-corrected"))
 	}
-	for _, typed := range []string{"a@gmail.com", "a@hotmail.co", "a@test.com", "a@mailinator.com", "simulate-delivered@notifications.service.gov.uk"} {
+	for _, typed := range []string{
+		"a@gmail.com", "a@hotmail.co", "a@test.com", "a@mailinator.com", "simulate-delivered@notifications.service.gov.uk",
+	} {
 		assert.Equal(t, typed, beginPlain(t).enterCard(answers{"email": typed}).text("#email"))
 	}
 }

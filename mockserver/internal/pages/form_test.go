@@ -87,7 +87,8 @@ func TestRefusedFormKeepsEverythingTyped(t *testing.T) {
 		assert.Equal(t, want, form.value("#"+id), id)
 	}
 	assert.Empty(t, form.get(form.url.String()).value("#card-no"), "the server kept nothing")
-	assert.Equal(t, "●●●●●●●●●●●●5556", form.press("#submit-card-details", answers{"email": "payer@example.com"}).text("#card-number"))
+	assert.Equal(t, "●●●●●●●●●●●●5556",
+		form.press("#submit-card-details", answers{"email": "payer@example.com"}).text("#card-number"))
 }
 
 func TestCardNumberInAnotherBoxIsNeitherShownNorStored(t *testing.T) {

@@ -27,7 +27,9 @@ func TestPayingFollowsTheRealRoutes(t *testing.T) {
 	assert.Equal(t, []string{"303 /card_details/" + id + "/confirm"}, confirm.hops)
 	for selector, want := range map[string]string{
 		"h1": "Confirm your payment", "#card-number": "●●●●●●●●●●●●5556", "#expiry-date": "08/31", "#cardholder-name": "A Payer",
-		"#address": "2 Sample Road, Exampletown, ab1 2de, United Kingdom", "#email": "payer@example.com", "#confirm": "Confirm payment",
+		"#address": "2 Sample Road, Exampletown, ab1 2de, United Kingdom",
+		"#email":   "payer@example.com",
+		"#confirm": "Confirm payment",
 	} {
 		assert.Equal(t, want, confirm.text(selector))
 	}
@@ -37,14 +39,17 @@ func TestPayingFollowsTheRealRoutes(t *testing.T) {
 	paid := v.now()
 	assert.Equal(t, govukpay.StatusSuccess, paid.State.Status)
 	assert.Equal(t, "payer@example.com", paid.Email)
-	assert.Equal(t, govukpay.Address{Line1: "2 Sample Road", City: "Exampletown", Postcode: "ab1 2de", Country: "GB"}, paid.CardDetails.BillingAddress)
+	assert.Equal(t, govukpay.Address{Line1: "2 Sample Road", City: "Exampletown", Postcode: "ab1 2de", Country: "GB"},
+		paid.CardDetails.BillingAddress)
 }
 
 func TestCardFormHasTheRealIDsAndNames(t *testing.T) {
 	v := beginPlain(t)
 	for id, name := range map[string]string{
-		"card-no": "cardNo", "expiry-month": "expiryMonth", "expiry-year": "expiryYear", "cardholder-name": "cardholderName", "cvc": "cvc",
-		"address-line-1": "addressLine1", "address-line-2": "addressLine2", "address-city": "addressCity", "address-postcode": "addressPostcode",
+		"card-no": "cardNo", "expiry-month": "expiryMonth",
+		"expiry-year": "expiryYear", "cardholder-name": "cardholderName", "cvc": "cvc",
+		"address-line-1": "addressLine1", "address-line-2": "addressLine2",
+		"address-city": "addressCity", "address-postcode": "addressPostcode",
 		"address-country": "addressCountry", "email": "email", "charge-id": "chargeId", "csrf": "csrfToken",
 	} {
 		assert.Equal(t, name, v.need("#" + id).attr["name"])
@@ -151,7 +156,9 @@ func TestDelayedCaptureStaysCapturableAfterReturning(t *testing.T) {
 
 func TestConfirmingASetUpPaymentActivatesItsAgreement(t *testing.T) {
 	srv := start(t, mockserver.AccountConfig{})
-	agreement, err := srv.Client().Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{Reference: "A1", Description: "Garden waste"})
+	agreement, err := srv.Client().Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{
+		Reference: "A1", Description: "Garden waste",
+	})
 	require.NoError(t, err)
 	form := newBrowser(t).get(create(t, srv, govukpay.CreatePaymentRequest{SetUpAgreement: agreement.ID}).NextURL())
 	assert.Contains(t, form.text("#agreement-setup-disclaimer"), "Garden waste")
@@ -165,11 +172,13 @@ func TestConfirmingASetUpPaymentActivatesItsAgreement(t *testing.T) {
 func TestPrefilledDetailsAreInTheFormAndCanBeChanged(t *testing.T) {
 	address := govukpay.Address{Line1: "3 Rue Exemple", Line2: "Flat 4", City: "Paris", Postcode: "75001", Country: "FR"}
 	v := begin(t, mockserver.AccountConfig{}, govukpay.CreatePaymentRequest{
-		Email: "first@example.com", PrefilledCardholderDetails: govukpay.CardholderDetails{CardholderName: "A Payer", BillingAddress: address},
+		Email:                      "first@example.com",
+		PrefilledCardholderDetails: govukpay.CardholderDetails{CardholderName: "A Payer", BillingAddress: address},
 	})
 	assert.Equal(t, "first@example.com", v.value("#email"))
 	v.press("#submit-card-details", answers{
-		"card-no": string(mockserver.CardVisa), "expiry-month": "03", "expiry-year": "27", "cvc": "7391", "email": "second@example.com",
+		"card-no": string(mockserver.CardVisa), "expiry-month": "03",
+		"expiry-year": "27", "cvc": "7391", "email": "second@example.com",
 	})
 	submitted := v.now()
 	assert.Equal(t, "A Payer", submitted.CardDetails.CardholderName)
@@ -187,7 +196,9 @@ func TestWelshPaymentIsInWelshThroughout(t *testing.T) {
 
 func TestEveryListedTestCardDoesWhatItsHeadingSays(t *testing.T) {
 	headings := map[string]string{
-		"Pays": "Confirm your payment", "Pays, then is disputed": "Confirm your payment", "Is declined": "Your payment has been declined",
+		"Pays":                   "Confirm your payment",
+		"Pays, then is disputed": "Confirm your payment",
+		"Is declined":            "Your payment has been declined",
 		"Meets a provider error": "We’re experiencing technical problems", "Is refused by the form": "Enter card details",
 		"Asks for 3D Secure": "Your bank is checking your details",
 	}

@@ -52,7 +52,8 @@ func TestPagesHaveTheRecordedElementsInOrder(t *testing.T) {
 			id := e.attr["id"]
 			inMain := id == "main-content" || slices.Contains(e.inside, "main-content")
 			// Two are the mock's own, and the recording leaves the wallets out.
-			if unrecorded := id == "cvc-hint" || id == "explanation" || id == "wallet-options"; inMain && id != "" && !unrecorded {
+			unrecorded := id == "cvc-hint" || id == "explanation" || id == "wallet-options"
+			if inMain && id != "" && !unrecorded {
 				got = append(got, placed{id, e.tag, e.attr["name"], append([]string{}, e.inside...)})
 			}
 		}

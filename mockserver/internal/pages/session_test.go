@@ -125,7 +125,8 @@ func TestPostFromAnotherSiteUnderAnyHostLeavesTheCookieAlone(t *testing.T) {
 	assert.Empty(t, first.Header().Get("Set-Cookie"))
 
 	second := httptest.NewRecorder()
-	srv.Handler().ServeHTTP(second, httptest.NewRequest(http.MethodGet, "http://pay.internal:8080"+first.Header().Get("Location"), nil))
+	srv.Handler().ServeHTTP(second,
+		httptest.NewRequest(http.MethodGet, "http://pay.internal:8080"+first.Header().Get("Location"), nil))
 	assert.Equal(t, "/card_details/"+payment.ID, second.Header().Get("Location"))
 	assert.Regexp(t, `^frontend_state=[\w-]+; Path=/; HttpOnly; SameSite=Lax$`, second.Header().Get("Set-Cookie"))
 }

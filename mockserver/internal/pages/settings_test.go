@@ -27,7 +27,9 @@ func TestOptionalEmailMayBeBlankButNotBad(t *testing.T) {
 }
 
 func TestWhatIsNotCollectedIsOnNoPage(t *testing.T) {
-	v := begin(t, mockserver.AccountConfig{EmailCollection: mockserver.EmailOff, NoBillingAddress: true}, govukpay.CreatePaymentRequest{
+	v := begin(t, mockserver.AccountConfig{
+		EmailCollection: mockserver.EmailOff, NoBillingAddress: true,
+	}, govukpay.CreatePaymentRequest{
 		Email:                      "first@example.com",
 		PrefilledCardholderDetails: govukpay.CardholderDetails{BillingAddress: govukpay.Address{Line1: "1 Old Road"}},
 	})
@@ -62,7 +64,9 @@ func TestSkippedOutcomePagesGoStraightToTheService(t *testing.T) {
 func TestRefusedCardTypeIsAFormError(t *testing.T) {
 	v := beginWith(t, mockserver.AccountConfig{CardTypes: mockserver.AcceptVisaDebit | mockserver.AcceptMastercardCredit})
 	for number, says := range map[mockserver.Card]string{
-		mockserver.CardVisa: "Visa credit cards", mockserver.CardMastercard: "Mastercard debit cards", "3566002020360505": "JCB cards",
+		mockserver.CardVisa:       "Visa credit cards",
+		mockserver.CardMastercard: "Mastercard debit cards",
+		"3566002020360505":        "JCB cards",
 	} {
 		assert.Contains(t, v.enterCard(card(number)).text("#error-card-no"), says)
 	}
@@ -84,15 +88,18 @@ func TestCardCheckAnswersAsTheRealOne(t *testing.T) {
 	check := func(b *browser, number mockserver.Card) *page {
 		return b.send(http.MethodPost, v.srv.URL()+"/check_card/"+v.payment.ID, "cardNo="+string(number))
 	}
-	assert.JSONEq(t, `{"accepted": true, "type": "DEBIT", "corporate": true, "prepaid": "PREPAID"}`, check(v.browser, mockserver.CardCorporatePrepaid).body)
-	assert.JSONEq(t, `{"accepted": false, "message": "This service does not take Maestro cards"}`, check(v.browser, mockserver.CardNotAccepted).body)
+	assert.JSONEq(t, `{"accepted": true, "type": "DEBIT", "corporate": true, "prepaid": "PREPAID"}`,
+		check(v.browser, mockserver.CardCorporatePrepaid).body)
+	assert.JSONEq(t, `{"accepted": false, "message": "This service does not take Maestro cards"}`,
+		check(v.browser, mockserver.CardNotAccepted).body)
 	assert.Equal(t, http.StatusForbidden, check(newBrowser(t), mockserver.CardVisa).status)
 }
 
 func TestAnAccountsOwnSentencesAreShownAsText(t *testing.T) {
 	const markup = ` <b id=injected>&amp;`
 	account := mockserver.AccountConfig{PageText: mockserver.PageText{
-		Declined: "declined" + markup, Error: "error" + markup, Cancelled: "cancelled" + markup, EmailHint: "hint" + markup, Banner: "banner" + markup,
+		Declined: "declined" + markup, Error: "error" + markup,
+		Cancelled: "cancelled" + markup, EmailHint: "hint" + markup, Banner: "banner" + markup,
 	}}
 	withdrawn := beginWith(t, account)
 	require.NoError(t, withdrawn.srv.Client().Payments.Cancel(t.Context(), withdrawn.payment.ID))

@@ -11,7 +11,8 @@ import (
 
 func (m *mock) agreement() string {
 	m.t.Helper()
-	return m.post("/v1/agreements", `{"reference":"PLAN-1","description":"Monthly plan","user_identifier":"user-1"}`).is(201).at("agreement_id")
+	return m.post("/v1/agreements", `{"reference":"PLAN-1","description":"Monthly plan","user_identifier":"user-1"}`).
+		is(201).at("agreement_id")
 }
 
 func (m *mock) activeAgreement(card mockserver.Card) string {
@@ -29,7 +30,8 @@ func TestAnAgreementIsSetUpCancelledAndRevived(t *testing.T) {
 	m := newMock(t)
 	id := m.agreement()
 	path := "/v1/agreements/" + id
-	const fields = `"agreement_id":"$ID","reference":"PLAN-1","description":"Monthly plan","user_identifier":"user-1","created_date":"$NOW"`
+	const fields = `"agreement_id":"$ID","reference":"PLAN-1",` +
+		`"description":"Monthly plan","user_identifier":"user-1","created_date":"$NOW"`
 	m.get(path).equals(`{"status":"created",`+fields+`}`, "$ID", id, "$NOW", "2027-03-01T09:00:00.000Z")
 	m.post(path+"/cancel", "").refused(400, "P2501")
 	assert.Contains(t, m.post("/v1/payments", recurring(id)).refused(400, "P0102").at("description"), "Agreement must be active")
@@ -37,15 +39,19 @@ func TestAnAgreementIsSetUpCancelledAndRevived(t *testing.T) {
 	setUp := m.paid(mockserver.CardVisa, `"moto":true,"delayed_capture":true,"set_up_agreement":"`+id+`"`)
 	assert.Equal(t, "recurring", m.payment(setUp).at("agreement_payment_type"))
 	m.post(path+"/cancel", "").is(204)
-	m.get(path).equals(`{"status":"cancelled","cancelled_date":"$NOW",`+fields+`,"payment_instrument":{"type":"card","created_date":"$NOW",
+	m.get(path).equals(`{"status":"cancelled","cancelled_date":"$NOW",`+fields+
+		`,"payment_instrument":{"type":"card","created_date":"$NOW",
 		"card_details":{"last_digits_card_number":"1111","first_digits_card_number":"444433","cardholder_name":"A Payer",
-			"expiry_date":"03/30","billing_address":null,"card_brand":"visa","card_type":"credit"}}}`, "$ID", id, "$NOW", "2027-03-01T09:00:00.000Z")
+			"expiry_date":"03/30","billing_address":null,"card_brand":"visa",
+			"card_type":"credit"}}}`, "$ID", id, "$NOW", "2027-03-01T09:00:00.000Z")
 
 	m.paid(mockserver.CardDeclined, `"set_up_agreement":"`+id+`"`)
 	assert.Equal(t, "cancelled", m.get(path).at("status"))
 	m.paid(mockserver.CardMastercard, `"set_up_agreement":"`+id+`"`)
 	r := m.get(path)
-	assert.Equal(t, []string{"active", "", "master-card"}, []string{r.at("status"), r.at("cancelled_date"), r.at("payment_instrument.card_details.card_brand")})
+	assert.Equal(t, []string{"active", "", "master-card"}, []string{
+		r.at("status"), r.at("cancelled_date"), r.at("payment_instrument.card_details.card_brand"),
+	})
 }
 
 func TestARecurringPaymentIsAuthorisedInTheBackground(t *testing.T) {
@@ -78,7 +84,8 @@ func TestARecurringDeclineMakesTheAgreementInactive(t *testing.T) {
 	m := newMock(t)
 	agreement := m.activeAgreement(mockserver.CardDeclinesRecurring)
 	id := m.post("/v1/payments", recurring(agreement)).is(201).at("payment_id")
-	assert.JSONEq(t, `{"status":"failed","finished":true,"code":"P0010","message":"Payment method rejected","can_retry":false}`, m.payment(id).at("state"))
+	assert.JSONEq(t, `{"status":"failed","finished":true,"code":"P0010","message":"Payment method rejected","can_retry":false}`,
+		m.payment(id).at("state"))
 	assert.Equal(t, "inactive", m.get("/v1/agreements/"+agreement).at("status"))
 	m.post("/v1/payments", recurring(agreement)).refused(400, "P0102")
 }
@@ -89,7 +96,9 @@ func TestADeclineThatMayBeRetriedLeavesTheAgreementActive(t *testing.T) {
 	agreement := m.activeAgreement(declinesOnce)
 	charge := func() reply { return m.payment(m.post("/v1/payments", recurring(agreement)).is(201).at("payment_id")) }
 	for range 2 {
-		assert.JSONEq(t, `{"status":"failed","finished":true,"code":"P0010","message":"Payment method rejected","can_retry":true}`, charge().at("state"))
+		assert.JSONEq(t,
+			`{"status":"failed","finished":true,"code":"P0010","message":"Payment method rejected","can_retry":true}`,
+			charge().at("state"))
 		assert.Equal(t, "active", m.get("/v1/agreements/"+agreement).at("status"))
 		assert.JSONEq(t, `{"status":"success","finished":true}`, charge().at("state"))
 		m.paid(declinesOnce, `"set_up_agreement":"`+agreement+`"`) // starts the card afresh

@@ -16,7 +16,8 @@ func (m *mock) motoAPI() (id, token string) {
 }
 
 func cardDetails(token string, fields ...string) string {
-	valid := `"one_time_token":"` + token + `","card_number":"4444333322221111","cvc":"123","expiry_date":"03/27","cardholder_name":"A Payer"`
+	valid := `"one_time_token":"` + token +
+		`","card_number":"4444333322221111","cvc":"123","expiry_date":"03/27","cardholder_name":"A Payer"`
 	return "{" + strings.Join(append([]string{valid}, fields...), ",") + "}"
 }
 
@@ -25,13 +26,17 @@ func TestAuthoriseNeedsNoKeyAndSpendsItsToken(t *testing.T) {
 	id, token := m.motoAPI()
 	r := m.payment(id) // mints another token; the first stays good
 	second := r.at("_links.auth_url_post.params.one_time_token")
-	assert.JSONEq(t, `{"type":"application/json","params":{"one_time_token":"`+second+`"},"href":"http://pay.example/v1/auth","method":"POST"}`,
+	assert.JSONEq(t,
+		`{"type":"application/json","params":{"one_time_token":"`+second+
+			`"},"href":"http://pay.example/v1/auth","method":"POST"}`,
 		r.at("_links.auth_url_post"))
 	assert.Equal(t, []string{"true", ""}, []string{r.at("moto"), r.at("_links.next_url")})
 
 	m.post("/v1/auth", cardDetails(token), "Authorization", "").is(204)
-	assert.Equal(t, []string{"created", "submitted", "success"}, m.get("/v1/payments/"+id+"/events").each("events", "state.status"))
-	m.post("/v1/auth", cardDetails(token)).is(400).equals(`{"code":"P1212","description":"The one_time_token has already been used"}`)
+	assert.Equal(t, []string{"created", "submitted", "success"},
+		m.get("/v1/payments/"+id+"/events").each("events", "state.status"))
+	m.post("/v1/auth", cardDetails(token)).is(400).
+		equals(`{"code":"P1212","description":"The one_time_token has already been used"}`)
 	m.post("/v1/auth", cardDetails(second)).refused(500, "P0198")
 	assert.Equal(t, "success", m.payment(id).state())
 }
@@ -63,7 +68,8 @@ func TestAuthoriseRefusals(t *testing.T) {
 		{`"expiry_date":"02/27"`, 204, "", "", "success"}, // at 09:00 on 1 March it is still February at UTC-12
 	} {
 		id, token := m.motoAPI()
-		assert.Contains(t, m.post("/v1/auth", cardDetails(token, c.field)).refused(c.status, c.code).at("description"), c.description)
+		assert.Contains(t, m.post("/v1/auth", cardDetails(token, c.field)).
+			refused(c.status, c.code).at("description"), c.description)
 		assert.Equal(t, c.state, m.payment(id).state(), c.field)
 		if c.state == "created" {
 			m.post("/v1/auth", cardDetails(token)).is(204)

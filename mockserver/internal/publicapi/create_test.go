@@ -15,7 +15,8 @@ func TestCreateAnswersWithTheWholePayment(t *testing.T) {
 	m := newMock(t)
 	r := m.post("/v1/payments", web(`"language":"cy","email":"payer@example.com","unknown":1`,
 		`"metadata":{"ledger":"A\u0026B","vat":97.50,"big":12345678901234567890,"urgent":true}`,
-		`"prefilled_cardholder_details":{"cardholder_name":"A Payer","billing_address":{"line1":"1 Example Street","country":"GBR"}}`)).is(201)
+		`"prefilled_cardholder_details":{"cardholder_name":"A Payer",`+
+			`"billing_address":{"line1":"1 Example Street","country":"GBR"}}`)).is(201)
 
 	id, token := r.at("payment_id"), r.at("_links.next_url_post.params.chargeTokenId")
 	assert.Regexp(t, `^[0-9a-v]{26}$`, id)
@@ -36,7 +37,8 @@ func TestCreateAnswersWithTheWholePayment(t *testing.T) {
 		"_links":{
 			"self":{"href":"$SELF","method":"GET"},
 			"next_url":{"href":"http://pay.example/secure/$TOKEN","method":"GET"},
-			"next_url_post":{"type":"application/x-www-form-urlencoded","params":{"chargeTokenId":"$TOKEN"},"href":"http://pay.example/secure","method":"POST"},
+			"next_url_post":{"type":"application/x-www-form-urlencoded",
+			"params":{"chargeTokenId":"$TOKEN"},"href":"http://pay.example/secure","method":"POST"},
 			"events":{"href":"$SELF/events","method":"GET"},"refunds":{"href":"$SELF/refunds","method":"GET"},
 			"cancel":{"href":"$SELF/cancel","method":"POST"}}}`,
 		"$ID", id, "$TOKEN", token, "$SELF", base+"/v1/payments/"+id)
@@ -70,7 +72,10 @@ func TestCreateRefusesBadBodiesAsTheServiceDoes(t *testing.T) {
 		{web(`"authorisation_mode":"external"`), 422, "P0102", "authorisation_mode", "Must be one of web, moto_api, agreement"},
 		{web(`"agreement_id":` + unknown), 400, "P0104", "", "Unexpected attribute: agreement_id"},
 		{web(`"agreement_payment_type":"recurring"`), 400, "P0104", "", "Unexpected attribute: agreement_payment_type"},
-		{web(`"set_up_agreement":`+unknown, `"agreement_payment_type":"x"`), 422, "P0102", "agreement_payment_type", "Must be one of"},
+		{
+			web(`"set_up_agreement":`+unknown, `"agreement_payment_type":"x"`),
+			422, "P0102", "agreement_payment_type", "Must be one of",
+		},
 		{web(`"language":""`), 400, "P0102", "language", `Must be "en" or "cy"`},
 		{web(`"language":"fr"`), 422, "P0102", "language", `Must be "en" or "cy"`},
 		{web(`"metadata":null`), 422, "P0102", "metadata", "Value must not be null"},
@@ -79,7 +84,10 @@ func TestCreateRefusesBadBodiesAsTheServiceDoes(t *testing.T) {
 		{web(`"metadata":{"a":null}`), 422, "P0102", "metadata", "Must not have null values"},
 		{web(`"metadata":{"a":1,"A":2}`), 422, "P0102", "metadata", "unique keys"},
 		{web(`"metadata":{` + long(31) + `:1}`), 422, "P0102", "metadata", "Keys must be between 1 and 30"},
-		{web(`"metadata":{"a":` + long(101) + `}`), 422, "P0102", "metadata", "Values must be no greater than 100 characters long"},
+		{
+			web(`"metadata":{"a":` + long(101) + `}`), 422, "P0102",
+			"metadata", "Values must be no greater than 100 characters long",
+		},
 		{web(`"metadata":{` + strings.Join(sixteen, ",") + `}`), 422, "P0102", "metadata", "Cannot have more than 15"},
 		{web(`"amount":-1`), 422, "P0102", "amount", "Must be greater than or equal to 1"},
 		{web(`"amount":0`), 422, "P0102", "amount", "Must be greater than or equal to 1"},
@@ -88,16 +96,28 @@ func TestCreateRefusesBadBodiesAsTheServiceDoes(t *testing.T) {
 		{web(`"reference":"` + strings.Repeat("💷", 128) + `"`), 422, "P0102", "reference", "equal to 255 characters length"},
 		{web(`"email":` + long(255)), 422, "P0102", "email", "equal to 254 characters length"},
 		{web(`"return_url":` + long(2001)), 422, "P0102", "return_url", "equal to 2000 characters length"},
-		{web(`"prefilled_cardholder_details":{"billing_address":{"postcode":` + long(26) + `}}`), 422, "P0102", "postcode", "equal to 25 "},
+		{
+			web(`"prefilled_cardholder_details":{"billing_address":{"postcode":` + long(26) + `}}`),
+			422, "P0102", "postcode", "equal to 25 ",
+		},
 		{web(`"set_up_agreement":"short"`), 422, "P0102", "set_up_agreement", "length must be 26"},
 		{bare(), 400, "P0101", "", "Missing mandatory attribute: return_url"},
 		{web(`"return_url":"ftp://service.example.org"`), 422, "P0102", "", "return_url. Must be a valid URL format"},
 		{web(`"authorisation_mode":"moto_api"`), 400, "P0104", "", "Unexpected attribute: return_url"},
 		{bare(`"authorisation_mode":"agreement"`), 400, "P0101", "", "Missing mandatory attribute: agreement_id"},
-		{bare(`"authorisation_mode":"agreement","email":"a@b.example","agreement_id":` + unknown), 400, "P0104", "", "attribute: email"},
-		{bare(`"authorisation_mode":"agreement","agreement_id":` + unknown), 400, "P0102", "agreement_id", "Agreement does not exist"},
+		{
+			bare(`"authorisation_mode":"agreement","email":"a@b.example","agreement_id":` + unknown),
+			400, "P0104", "", "attribute: email",
+		},
+		{
+			bare(`"authorisation_mode":"agreement","agreement_id":` + unknown),
+			400, "P0102", "agreement_id", "Agreement does not exist",
+		},
 		{recurring("aaaaaaaaaaaaaaaaaaaaaaaaaa", `"moto":true`), 400, "P0104", "", "attribute: moto"},
-		{recurring("aaaaaaaaaaaaaaaaaaaaaaaaaa", `"prefilled_cardholder_details":{"cardholder_name":"A"}`), 400, "P0104", "", "attribute: prefilled"},
+		{
+			recurring("aaaaaaaaaaaaaaaaaaaaaaaaaa", `"prefilled_cardholder_details":{"cardholder_name":"A"}`),
+			400, "P0104", "", "attribute: prefilled",
+		},
 		{recurring("aaaaaaaaaaaaaaaaaaaaaaaaaa", `"set_up_agreement":`+unknown), 400, "P0104", "", "attribute: set_up_agreement"},
 		{bare(`"authorisation_mode":"moto_api","set_up_agreement":` + unknown), 400, "P0104", "", "attribute: agreement_id"},
 		{web(`"set_up_agreement":` + unknown), 400, "P0102", "agreement_id", "Agreement does not exist"},
@@ -123,7 +143,8 @@ func TestCreateAcceptsValuesAtTheirLimits(t *testing.T) {
 	} {
 		assert.Equal(t, 201, m.post("/v1/payments", web(field)).status, field)
 	}
-	assert.Equal(t, "0", newMockOf(t, mockserver.AccountConfig{AllowZeroAmount: true}).post("/v1/payments", web(`"amount":0`)).at("amount"))
+	assert.Equal(t, "0",
+		newMockOf(t, mockserver.AccountConfig{AllowZeroAmount: true}).post("/v1/payments", web(`"amount":0`)).at("amount"))
 }
 
 func TestAccountSettingsRefuseWhatTheyTurnOff(t *testing.T) {
@@ -151,7 +172,8 @@ func TestAccountSettingsRefuseWhatTheyTurnOff(t *testing.T) {
 func TestIdempotencyKeyIsCheckedButIgnoredOutsideAgreementMode(t *testing.T) {
 	m := newMock(t)
 	for _, key := range []string{"", "a b", "a_b", strings.Repeat("k", 256)} {
-		assert.Equal(t, "Idempotency-Key", m.post("/v1/payments", web(), "Idempotency-Key", key).refused(422, "P0102").at("header"))
+		assert.Equal(t, "Idempotency-Key",
+			m.post("/v1/payments", web(), "Idempotency-Key", key).refused(422, "P0102").at("header"))
 	}
 	m.post("/v1/payments", web(), "Idempotency-Key", "k-1").is(201)
 	m.post("/v1/payments", web(), "Idempotency-Key", "k-1").is(201)

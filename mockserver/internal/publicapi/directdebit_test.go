@@ -12,7 +12,8 @@ import (
 
 func newDebitMock(t *testing.T) *mock {
 	t.Helper()
-	return newMock(t, mockserver.WithAccount(mockserver.AccountConfig{DirectDebit: true}), mockserver.WithCaptureDelay(72*time.Hour))
+	return newMock(t, mockserver.WithAccount(mockserver.AccountConfig{DirectDebit: true}),
+		mockserver.WithCaptureDelay(72*time.Hour))
 }
 
 func TestADirectDebitPaymentHasItsOwnStatesAndShapes(t *testing.T) {
@@ -27,7 +28,8 @@ func TestADirectDebitPaymentHasItsOwnStatesAndShapes(t *testing.T) {
 	results := m.get("/v1/payments?state=pending").at("results")
 	reply{t: t, body: results}.equals(`[{"amount":1000,"state":{"status":"pending","finished":false},"agreement_id":"$AGREEMENT",
 		"description":"A licence","reference":"REF-1","email":"payer@example.com","name":"A Payer","transaction_id":"$ID",
-		"created_date":"2027-03-01T09:00:00.000Z","links":{"self":{"href":"http://pay.example/v1/payments/$ID","method":"GET"}}}]`,
+		"created_date":"2027-03-01T09:00:00.000Z",
+		"links":{"self":{"href":"http://pay.example/v1/payments/$ID","method":"GET"}}}]`,
 		"$ID", id, "$AGREEMENT", m.Account().Agreements()[0].ID)
 	m.post("/v1/payments/"+id+"/cancel", "").refused(400, "P0501")
 
@@ -61,7 +63,9 @@ func TestADirectDebitAccountRefusesWhatIsForCards(t *testing.T) {
 	m := newDebitMock(t)
 	m.get("/v1/refunds").is(400).equals(`{"code":"P1102","description":"Refunds not supported for direct debit accounts"}`)
 	m.get("/v1/payments?state=created").refused(422, "P0401")
-	for _, filter := range []string{"card_brand=visa", "cardholder_name=a", "first_digits_card_number=123456", "last_digits_card_number=1234"} {
+	for _, filter := range []string{
+		"card_brand=visa", "cardholder_name=a", "first_digits_card_number=123456", "last_digits_card_number=1234",
+	} {
 		m.get("/v1/payments?"+filter).refused(400, "P0401")
 	}
 	m.post("/v1/agreements", bare()).refused(400, "P2101")

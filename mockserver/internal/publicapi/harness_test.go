@@ -31,7 +31,9 @@ type mock struct {
 
 func newMock(tb testing.TB, options ...mockserver.Option) *mock {
 	tb.Helper()
-	srv := mockserver.Start(tb, append([]mockserver.Option{mockserver.WithoutListener(), mockserver.WithFrozenClock(start)}, options...)...)
+	srv := mockserver.Start(tb, append([]mockserver.Option{
+		mockserver.WithoutListener(), mockserver.WithFrozenClock(start),
+	}, options...)...)
 	return &mock{Server: srv, t: tb, key: srv.APIKey()}
 }
 
@@ -67,7 +69,8 @@ func web(fields ...string) string {
 }
 
 func bare(fields ...string) string {
-	return "{" + strings.Join(append([]string{`"amount":1000,"reference":"REF-1","description":"A licence"`}, fields...), ",") + "}"
+	return "{" + strings.Join(append([]string{`"amount":1000,"reference":"REF-1","description":"A licence"`}, fields...),
+		",") + "}"
 }
 
 func (m *mock) create(fields ...string) string {

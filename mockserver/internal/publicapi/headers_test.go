@@ -28,7 +28,9 @@ func TestTheDateHeaderFollowsTheMocksClock(t *testing.T) {
 	}
 
 	require.NoError(t, m.AddFault(mockserver.Fault{Kind: mockserver.FaultBadGateway, Times: 1}))
-	for _, r := range []reply{m.get(refunds).is(502), m.get(refunds).is(200), m.post(refunds, `{"amount":1}`).is(202), m.get("/v1/nothing").is(404)} {
+	for _, r := range []reply{
+		m.get(refunds).is(502), m.get(refunds).is(200), m.post(refunds, `{"amount":1}`).is(202), m.get("/v1/nothing").is(404),
+	} {
 		assert.Equal(t, want, r.header.Get("Date"))
 	}
 	assert.Equal(t, []string{"2027-03-02T10:00:00.999Z"}, m.get(refunds).each("_embedded.refunds", "created_date"))

@@ -29,7 +29,8 @@ func TestAPaidPaymentShowsItsCardAndCapture(t *testing.T) {
 		"card_details":{"last_digits_card_number":"5100","first_digits_card_number":"510510","cardholder_name":"A Payer",
 			"expiry_date":"03/30","card_brand":"Mastercard","card_type":"debit","wallet_type":null,
 			"billing_address":{"line1":"1 Example Street","line2":"","postcode":"AB1 2DE","city":"Exampletown","country":"GB"}},
-		"card_brand":"Mastercard","delayed_capture":false,"moto":false,"return_url":"https://service.example.org/done","authorisation_mode":"web",
+		"card_brand":"Mastercard","delayed_capture":false,"moto":false,
+		"return_url":"https://service.example.org/done","authorisation_mode":"web",
 		"_links":{"self":{"href":"$SELF","method":"GET"},"events":{"href":"$SELF/events","method":"GET"},
 			"refunds":{"href":"$SELF/refunds","method":"GET"}}}`,
 		"$ID", id, "$PROVIDER", r.at("provider_id"), "$SELF", base+"/v1/payments/"+id)
@@ -93,7 +94,9 @@ func TestCardsEndAsDocumented(t *testing.T) {
 	for card, want := range map[mockserver.Card]string{
 		mockserver.CardVisa: "success Visa credit", mockserver.CardVisaDebit: "success Visa debit",
 		mockserver.CardMastercard: "success Mastercard debit", mockserver.CardAmericanExpress: "success American Express credit",
-		mockserver.CardPrepaid: "success Visa debit", "4000000000000010": "success Visa null", "3566002020360505": "success Jcb credit",
+		mockserver.CardPrepaid:  "success Visa debit",
+		"4000000000000010":      "success Visa null",
+		"3566002020360505":      "success Jcb credit",
 		mockserver.CardDeclined: "failed P0010 Visa null", mockserver.CardExpired: "failed P0010 Visa null",
 		mockserver.CardWrongCVC: "failed P0010 Visa null", mockserver.CardProviderError: "error P0050 Visa null",
 		"5555555555554444": "error P0050 Mastercard null",
@@ -108,7 +111,8 @@ func TestCardsEndAsDocumented(t *testing.T) {
 func TestEventsMixRefundsInWithThePaymentsOwn(t *testing.T) {
 	m := newMock(t)
 	id := m.create()
-	m.get("/v1/payments/"+id+"/events").is(200).equals(`{"payment_id":"$ID","_links":{"self":{"href":"$SELF/events","method":"GET"}},
+	m.get("/v1/payments/"+id+"/events").is(200).
+		equals(`{"payment_id":"$ID","_links":{"self":{"href":"$SELF/events","method":"GET"}},
 		"events":[{"payment_id":"$ID","state":{"status":"created","finished":false},"updated":"2027-03-01T09:00:00.000Z",
 			"_links":{"payment_url":{"href":"$SELF","method":"GET"}}}]}`, "$ID", id, "$SELF", base+"/v1/payments/"+id)
 
@@ -143,7 +147,8 @@ func TestCorporateCardsAddASurchargeThatCanBeRefunded(t *testing.T) {
 		mockserver.CardCorporatePrepaid: "10/1010/1010", mockserver.CardVisa: "//1000", "4293189100000008": "//1000",
 	} {
 		r := m.payment(m.paid(card))
-		assert.Equal(t, want, r.at("corporate_card_surcharge")+"/"+r.at("total_amount")+"/"+r.at("refund_summary.amount_available"), card)
+		assert.Equal(t, want,
+			r.at("corporate_card_surcharge")+"/"+r.at("total_amount")+"/"+r.at("refund_summary.amount_available"), card)
 	}
 }
 
@@ -164,7 +169,8 @@ func TestStripeTakesFeesAndSettlesInWorkingDays(t *testing.T) {
 	assert.Equal(t, "2027-03-09", m.payment(friday).at("settlement_summary.settled_date"))
 	assert.Equal(t, "2027-03-10", m.payment(saturday).at("settlement_summary.settled_date"))
 	const tuesday = "?from_settled_date=2027-03-09&to_settled_date=2027-03-09"
-	assert.Equal(t, []string{declined, friday}, m.get("/v1/payments"+tuesday).each("results", "payment_id"), "a decline has a fee to settle")
+	assert.Equal(t, []string{declined, friday}, m.get("/v1/payments"+tuesday).each("results", "payment_id"),
+		"a decline has a fee to settle")
 	assert.Equal(t, []string{"2027-03-09"}, m.get("/v1/refunds"+tuesday).each("results", "settlement_summary.settled_date"))
 	assert.Equal(t, "0", m.get("/v1/refunds?from_settled_date=2027-03-10").at("total"))
 }

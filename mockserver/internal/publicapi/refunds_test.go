@@ -50,7 +50,8 @@ func TestRefundsAreRefusedAsTheServiceDoes(t *testing.T) {
 		{m.paid(mockserver.CardDeclined), `{"amount":1}`, 400, "P0603", "status: unavailable"},
 		{m.paid(mockserver.CardDisputeLost), `{"amount":1}`, 400, "P0603", "The payment is disputed and cannot be refunded"},
 	} {
-		assert.Contains(t, m.post("/v1/payments/"+c.id+"/refunds", c.body).refused(c.status, c.code).at("description"), c.description)
+		assert.Contains(t, m.post("/v1/payments/"+c.id+"/refunds", c.body).
+			refused(c.status, c.code).at("description"), c.description)
 	}
 	require.NoError(t, m.Account().Update(func(c *mockserver.AccountConfig) { c.Disabled = true }))
 	m.post("/v1/payments/"+paid+"/refunds", `{"amount":1}`).refused(403, "P0941")
@@ -83,8 +84,11 @@ func TestDisputeCardsAreDisputedThenDecided(t *testing.T) {
 	m.Advance(14 * 24 * time.Hour)
 	const page = `{"href":"http://pay.example/v1/disputes?display_size=500&status=lost&page=1"}`
 	r := m.get("/v1/disputes?status=lost").is(200)
-	r.equals(`{"total":1,"count":1,"page":1,"links":{"self":$PAGE,"first_page":$PAGE,"last_page":$PAGE,"prev_page":{},"next_page":{}},"results":[{
-		"amount":1000,"created_date":"2027-03-01T09:00:00.000Z","dispute_id":"$DISPUTE","evidence_due_date":"2027-03-08T23:59:59.000Z",
+	r.equals(`{"total":1,"count":1,"page":1,"links":{"self":$PAGE,"first_page":$PAGE,"last_page":$PAGE,
+		"prev_page":{},"next_page":{}},
+		"results":[{
+		"amount":1000,"created_date":"2027-03-01T09:00:00.000Z",
+		"dispute_id":"$DISPUTE","evidence_due_date":"2027-03-08T23:59:59.000Z",
 		"fee":1500,"net_amount":-2500,"payment_id":"$ID","reason":"fraudulent","settlement_summary":{"settled_date":"2027-03-10"},
 		"status":"lost","_links":{"payment":{"href":"http://pay.example/v1/payments/$ID","method":"GET"}}}]}`,
 		"$PAGE", page, "$ID", lost, "$DISPUTE", r.each("results", "dispute_id")[0])

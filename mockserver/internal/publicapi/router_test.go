@@ -9,7 +9,9 @@ import (
 
 func TestAWrongKeyGetsAPageUnlessTheCallerAsksForJSON(t *testing.T) {
 	m := newMock(t)
-	for _, header := range []string{"", "Bearer", "Bearer wrong", "Basic " + m.key, m.key, "bearer " + m.key, "Bearer  " + m.key} {
+	for _, header := range []string{
+		"", "Bearer", "Bearer wrong", "Basic " + m.key, m.key, "bearer " + m.key, "Bearer  " + m.key,
+	} {
 		for _, accept := range []string{"", "*/*", "text/html, application/json"} {
 			page := m.do(http.MethodGet, "/v1/payments", "", "Authorization", header, "Accept", accept).is(401)
 			assert.Contains(t, page.header.Get("Content-Type"), "text/html")

@@ -16,7 +16,8 @@ func TestEveryPaymentFilter(t *testing.T) {
 	ids := m.seed(
 		mockserver.SeedPayment{Reference: "Ref-A", Email: "first@example.com", CreatedDate: start.Add(-3 * time.Hour)},
 		mockserver.SeedPayment{
-			Reference: "Ref-B", Status: "success", Card: mockserver.CardMastercard, CardholderName: "Ŵ Payer", CreatedDate: start.Add(-time.Hour),
+			Reference: "Ref-B", Status: "success", Card: mockserver.CardMastercard,
+			CardholderName: "Ŵ Payer", CreatedDate: start.Add(-time.Hour),
 		},
 		mockserver.SeedPayment{Reference: "ref-a", Status: "failed", Code: "P0020", CreatedDate: start.Add(-2 * time.Hour)},
 	)
@@ -48,7 +49,13 @@ func TestPagesAreNewestFirstWithLinksThatKeepTheFilter(t *testing.T) {
 		r := m.get("/v1/payments?display_size=2&page=2&" + filter).is(200)
 		assert.Equal(t, []string{ids[2], ids[1]}, r.each("results", "payment_id"))
 		assert.Equal(t, []string{"5", "2", "2"}, []string{r.at("total"), r.at("count"), r.at("page")})
-		for name, page := range map[string]string{"self": "2", "first_page": "1", "last_page": "3", "prev_page": "1", "next_page": "3"} {
+		for name, page := range map[string]string{
+			"self":       "2",
+			"first_page": "1",
+			"last_page":  "3",
+			"prev_page":  "1",
+			"next_page":  "3",
+		} {
 			assert.Equal(t, base+"/v1/payments?display_size=2&"+filter+"&page="+page, r.at("_links."+name+".href"))
 		}
 		last := m.get("/v1/payments?display_size=2&page=3&" + filter)
@@ -110,7 +117,8 @@ func TestALaggingSearchShowsThePast(t *testing.T) {
 
 func TestALaggingSearchShowsWhatWasPrefilledUntilThePayersDetailsArrive(t *testing.T) {
 	m := newMock(t, mockserver.WithSearchLag(10*time.Second))
-	prefilled, plain := m.create(`"email":"old@example.com"`, `"prefilled_cardholder_details":{"cardholder_name":"Old Name"}`), m.create()
+	prefilled := m.create(`"email":"old@example.com"`, `"prefilled_cardholder_details":{"cardholder_name":"Old Name"}`)
+	plain := m.create()
 	m.Advance(10 * time.Second)
 	for _, id := range []string{prefilled, plain} {
 		require.NoError(t, m.OpenPage(id))

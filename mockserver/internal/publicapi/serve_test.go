@@ -38,7 +38,9 @@ func TestAccountsCannotSeeEachOther(t *testing.T) {
 	m.get(agreement).refused(404, "P2200")
 	m.post(agreement+"/cancel", "").refused(404, "P2500")
 	m.post("/v1/payments", recurring(agreementID)).refused(400, "P0102")
-	for _, path := range []string{"/v1/payments", "/v1/payments?reference=REF-1", "/v1/refunds", "/v1/agreements", "/v1/disputes"} {
+	for _, path := range []string{
+		"/v1/payments", "/v1/payments?reference=REF-1", "/v1/refunds", "/v1/agreements", "/v1/disputes",
+	} {
 		assert.Equal(t, "[]", m.get(path).is(200).at("results"), path)
 	}
 }
@@ -73,7 +75,11 @@ func TestRateLimitsCountEachBucketAndAccountInFixedWindows(t *testing.T) {
 	assert.Equal(t, "utf-8", limited.header.Get("Content-Encoding"))
 	assert.Len(t, m.Account().Payments(), 15)
 
-	for path, rate := range map[string]int{"POST /v1/payments/x/capture": 15, "POST /v1/payments/x/cancel": 15, "GET /v1/payments/x": 75} {
+	for path, rate := range map[string]int{
+		"POST /v1/payments/x/capture": 15,
+		"POST /v1/payments/x/cancel":  15,
+		"GET /v1/payments/x":          75,
+	} {
 		method, path, _ := strings.Cut(path, " ")
 		for range rate {
 			m.do(method, path, "").is(404)
@@ -98,14 +104,16 @@ func FuzzRequestBodies(f *testing.F) {
 	for i, body := range []string{
 		web(`"metadata":{"a":1.5,"b":"\u00e9"}`, `"prefilled_cardholder_details":{"billing_address":{"city":"X"}}`),
 		`{"amount":1,"refund_amount_available":1000}`, bare(`"user_identifier":"u"`), cardDetails("$TOKEN"), notification(),
-		recurring("$AGREEMENT"), `null`, `{"amount":1e400}`, `{"one_time_token":{}}`, notification(`"payment_outcome":{"status":"failed","code":"P0030"}`),
+		recurring("$AGREEMENT"), `null`, `{"amount":1e400}`, `{"one_time_token":{}}`,
+		notification(`"payment_outcome":{"status":"failed","code":"P0030"}`),
 	} {
 		f.Add(uint8(i), body)
 	}
 	f.Fuzz(func(t *testing.T, endpoint uint8, body string) {
 		m := newMock(t, mockserver.WithRandomSeed(1))
 		paths := []string{
-			"/v1/payments", "/v1/payments/" + m.paid(mockserver.CardVisa) + "/refunds", "/v1/agreements", "/v1/auth", "/v1/payment_notification",
+			"/v1/payments", "/v1/payments/" + m.paid(mockserver.CardVisa) + "/refunds",
+			"/v1/agreements", "/v1/auth", "/v1/payment_notification",
 		}
 		_, token := m.motoAPI()
 		body = strings.NewReplacer("$TOKEN", token, "$AGREEMENT", m.activeAgreement(mockserver.CardVisa)).Replace(body)

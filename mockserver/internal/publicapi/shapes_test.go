@@ -23,7 +23,12 @@ func TestSearchResultsHaveNullLinksAndNoAgreementID(t *testing.T) {
 
 func TestOnlyPaymentPagesLeaveOutTheLinksThatLeadNowhere(t *testing.T) {
 	m := newMock(t)
-	for path, want := range map[string]string{"payments _links": "", "refunds _links": "{}", "agreements _links": "{}", "disputes links": "{}"} {
+	for path, want := range map[string]string{
+		"payments _links":   "",
+		"refunds _links":    "{}",
+		"agreements _links": "{}",
+		"disputes links":    "{}",
+	} {
 		path, links, _ := strings.Cut(path, " ")
 		r := m.get("/v1/" + path).is(200)
 		assert.Equal(t, []string{want, want}, []string{r.at(links + ".prev_page"), r.at(links + ".next_page")}, path)
@@ -50,9 +55,12 @@ func TestASearchDecodesItsTextTwiceAndFailsOnBraces(t *testing.T) {
 	m := newMock(t)
 	escaped, plain, percent := m.create(`"reference":"x%59"`), m.create(`"reference":"xY"`), m.create(`"reference":"5% off"`)
 	for reference, want := range map[string]string{"x%59": plain, "x%2559": escaped, "5% off": percent} {
-		assert.Equal(t, []string{want}, m.get("/v1/payments?reference="+url.QueryEscape(reference)).each("results", "payment_id"), reference)
+		assert.Equal(t, []string{want},
+			m.get("/v1/payments?reference="+url.QueryEscape(reference)).each("results", "payment_id"), reference)
 	}
-	for _, query := range []string{"payments?reference=%7B", "payments?cardholder_name=a%7D", "payments?email=%257B", "agreements?reference=%7Bx%7D"} {
+	for _, query := range []string{
+		"payments?reference=%7B", "payments?cardholder_name=a%7D", "payments?email=%257B", "agreements?reference=%7Bx%7D",
+	} {
 		m.get("/v1/"+query).refused(500, "500")
 	}
 	m.get("/v1/agreements?reference=%257B").refused(500, "P2498")
@@ -86,7 +94,9 @@ func TestARepeatThatSpellsOutADefaultIsAnotherRequest(t *testing.T) {
 		return m.post("/v1/payments", "{"+field+body[1:], "Idempotency-Key", "march")
 	}
 	send("").is(201)
-	for _, field := range []string{`"language":"en",`, `"moto":false,`, `"delayed_capture":false,`, `"agreement_payment_type":"recurring",`, `"email":"",`} {
+	for _, field := range []string{
+		`"language":"en",`, `"moto":false,`, `"delayed_capture":false,`, `"agreement_payment_type":"recurring",`, `"email":"",`,
+	} {
 		send(field).refused(409, "P0191")
 	}
 	for _, field := range []string{`"metadata":{},`, `"email":null,`, `"unknown":1,`} {
@@ -106,12 +116,15 @@ func TestSandboxRefundsOfOneAmountShareASubmittedEvent(t *testing.T) {
 	for _, amount := range []string{"5", "5", "6"} {
 		m.post(path+"/refunds", `{"amount":`+amount+`}`).is(202)
 	}
-	assert.Equal(t, []string{"submitted", "success", "success", "submitted", "success"}, m.get(path+"/events").each("events", "state.status")[4:])
+	assert.Equal(t, []string{"submitted", "success", "success", "submitted", "success"},
+		m.get(path+"/events").each("events", "state.status")[4:])
 }
 
 func TestEachProviderHasItsOwnFormOfID(t *testing.T) {
 	for provider, form := range map[govukpay.Provider]string{
-		govukpay.ProviderSandbox: `^[0-9a-f-]{36}$`, govukpay.ProviderStripe: `^pi_\w{24}$`, govukpay.ProviderAdyen: `^[0-9A-Z]{16}$`,
+		govukpay.ProviderSandbox: `^[0-9a-f-]{36}$`,
+		govukpay.ProviderStripe:  `^pi_\w{24}$`,
+		govukpay.ProviderAdyen:   `^[0-9A-Z]{16}$`,
 	} {
 		m := newMockOf(t, mockserver.AccountConfig{Provider: provider})
 		id := m.paid(mockserver.CardVisa)

@@ -15,7 +15,9 @@ import (
 const notifications = "/v1/payment_notification"
 
 func notification(fields ...string) string {
-	return bare(append([]string{`"processor_id":"P-1","provider_id":"ORDER-1","payment_outcome":{"status":"success"}`}, fields...)...)
+	return bare(append([]string{
+		`"processor_id":"P-1","provider_id":"ORDER-1","payment_outcome":{"status":"success"}`,
+	}, fields...)...)
 }
 
 func TestANotificationIsEchoedStoredOnceAndRefundable(t *testing.T) {
@@ -51,21 +53,27 @@ func TestFailedNotificationsReadBackAsTheServiceStoresThem(t *testing.T) {
 	for code, later := range map[string]string{"P0010": "failed P0010", "P0030": "error P0050", "P0050": "error P0050"} {
 		m := newMock(t)
 		r := m.post(notifications, notification(
-			`"payment_outcome":{"status":"failed","code":"`+code+`","supplemental":{"error_code":"E1","error_message":`+long(60)+`}}`)).is(201)
+			`"payment_outcome":{"status":"failed","code":"`+code+`","supplemental":{"error_code":"E1","error_message":`+long(60)+
+				`}}`)).
+			is(201)
 		assert.Equal(t, "failed "+code, r.state())
 		stored := m.payment(r.at("payment_id"))
 		assert.Equal(t, later, stored.state())
-		assert.JSONEq(t, `{"processor_id":"P-1","status":"failed","code":"`+code+`","error_code":"E1","error_message":`+long(50)+`}`, stored.at("metadata"))
+		assert.JSONEq(t,
+			`{"processor_id":"P-1","status":"failed","code":"`+code+`","error_code":"E1","error_message":`+long(50)+`}`,
+			stored.at("metadata"))
 	}
 }
 
 func TestBadNotificationsAreRefused(t *testing.T) {
 	m := newMock(t)
 	for field, code := range map[string]string{
-		`"amount":null`: "P0102", `"processor_id":null`: "P0101", `"provider_id":null`: "P0101", `"payment_outcome":null`: "P0101",
+		`"amount":null`: "P0102", `"processor_id":null`: "P0101",
+		`"provider_id":null`: "P0101", `"payment_outcome":null`: "P0101",
 		`"amount":0`: "P0102", `"reference":` + long(256): "P0102", `"created_date":"2027-03-01T09:00:00"`: "P0102",
 		`"card_type":"discover"`: "P0102", `"card_expiry":"2/19"`: "P0102", `"first_six_digits":"12345"`: "P0102",
-		`"payment_outcome":{"status":"success","code":"P0010"}`: "P0102", `"payment_outcome":{"status":"failed","code":"P0020"}`: "P0102",
+		`"payment_outcome":{"status":"success","code":"P0010"}`: "P0102",
+		`"payment_outcome":{"status":"failed","code":"P0020"}`:  "P0102",
 	} {
 		assert.Equal(t, strings.Split(field, `"`)[1], m.post(notifications, notification(field)).refused(422, code).at("field"))
 	}
@@ -88,7 +96,8 @@ func TestANotificationsTypesAreJudgedBeforeItsValues(t *testing.T) {
 		r := m.post(notifications, notification(`"processor_id":null`, field)).refused(422, "P0102")
 		assert.Equal(t, "Invalid attribute value: "+want, r.at("description"))
 	}
-	assert.Equal(t, "250", m.post(notifications, notification(`"amount":"250"`, `"payment_outcome":"success"`)).is(201).at("amount"))
+	assert.Equal(t, "250",
+		m.post(notifications, notification(`"amount":"250"`, `"payment_outcome":"success"`)).is(201).at("amount"))
 	m.post(notifications, notification(`"amount":3000000000`)).refused(500, "500")
 	m.post("/v1/auth", `{"cvc":123}`).is(422).
 		equals(`{"field":"cvc","code":"P0102","description":"Invalid attribute value: cvc. Must be of type String"}`)

@@ -43,7 +43,9 @@ func TestANoBreakSpaceIsNotBlank(t *testing.T) {
 
 func TestTextThatTheDatabaseCannotHoldIsADownstreamError(t *testing.T) {
 	m := newMock(t)
-	for _, field := range []string{`"description":"a\u0000"`, `"metadata":{"k":"\u0000"}`, prefilled(`{"billing_address":{"city":"\u0000"}}`)} {
+	for _, field := range []string{
+		`"description":"a\u0000"`, `"metadata":{"k":"\u0000"}`, prefilled(`{"billing_address":{"city":"\u0000"}}`),
+	} {
 		m.post("/v1/payments", web(field)).refused(500, "P0198")
 	}
 	for _, field := range []string{`"auth_code":"\u0000"`, `"name_on_card":` + long(256), `"email_address":` + long(255)} {
@@ -57,7 +59,9 @@ func TestTextThatTheDatabaseCannotHoldIsADownstreamError(t *testing.T) {
 
 func TestReturnURLsFollowTheServicesRule(t *testing.T) {
 	m := newMock(t)
-	for _, address := range []string{"https://shop.test/", "https://my_shop.example.org", "https://example.org/{id}", "https://example.org/?off=5%"} {
+	for _, address := range []string{
+		"https://shop.test/", "https://my_shop.example.org", "https://example.org/{id}", "https://example.org/?off=5%",
+	} {
 		m.post("/v1/payments", web(`"return_url":"`+address+`"`)).refused(422, "P0102")
 	}
 	m.create(`"return_url":"http://localhost:3000/done"`)
@@ -77,9 +81,12 @@ func TestPrefilledTextsAreAbsentOrEmptyAsTheyWereSent(t *testing.T) {
 
 func TestElevenDigitsInANameOrAddressAreMasked(t *testing.T) {
 	m := newMock(t)
-	id := m.create(prefilled(`{"cardholder_name":"A 12345678901","billing_address":{"line1":"Flat 12345, 678901 Road","line2":"1234567890"}}`))
+	id := m.create(prefilled(
+		`{"cardholder_name":"A 12345678901","billing_address":{"line1":"Flat 12345, 678901 Road","line2":"1234567890"}}`,
+	))
 	assert.JSONEq(t, `{"line1":"Flat *****, ****** Road","line2":"1234567890"}`, m.payment(id).at("card_details.billing_address"))
-	assert.Equal(t, "A 12345678901", m.payment(id).at("card_details.cardholder_name"), "a name is masked only once it is paid with")
+	assert.Equal(t, "A 12345678901", m.payment(id).at("card_details.cardholder_name"),
+		"a name is masked only once it is paid with")
 
 	require.NoError(t, m.Pay(id, mockserver.CardVisa))
 	assert.Equal(t, "A "+strings.Repeat("*", 11), m.payment(id).at("card_details.cardholder_name"))

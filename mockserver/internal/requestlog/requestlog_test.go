@@ -14,16 +14,23 @@ func logged(e Entry) Entry {
 
 func TestASecretInTheWrongPlaceIsNotLogged(t *testing.T) {
 	for _, misplaced := range []string{
-		"4444333322221111", "4444 3333 2222 1111", "api_test_abc", "api_live_abc", "payer@example.com", "0a1b2c3d-0000-4000-8000-0a1b2c3d4e5f",
+		"4444333322221111", "4444 3333 2222 1111", "api_test_abc", "api_live_abc",
+		"payer@example.com", "0a1b2c3d-0000-4000-8000-0a1b2c3d4e5f",
 	} {
 		assert.Equal(t,
 			Entry{Path: "/v1/payments/REDACTED/refunds/REDACTED", Query: "REDACTED=REDACTED&page=2", PaymentID: "REDACTED"},
-			logged(Entry{Path: "/v1/payments/" + misplaced + "/refunds/" + misplaced, Query: misplaced + "&page=2", PaymentID: misplaced}))
+			logged(Entry{
+				Path:      "/v1/payments/" + misplaced + "/refunds/" + misplaced,
+				Query:     misplaced + "&page=2",
+				PaymentID: misplaced,
+			}))
 	}
 }
 
 func TestASecretThatARefusalQuotesIsNotLogged(t *testing.T) {
-	for _, quoted := range []string{"4444333322221111", "4444 3333 2222 1111", "api_test_abc", "payer@example.com", "0a1b2c3d-0000-4000-8000-0a1b2c3d4e5f"} {
+	for _, quoted := range []string{
+		"4444333322221111", "4444 3333 2222 1111", "api_test_abc", "payer@example.com", "0a1b2c3d-0000-4000-8000-0a1b2c3d4e5f",
+	} {
 		assert.Equal(t, "Charge with id [REDACTED] not found: REDACTED.",
 			logged(Entry{Description: "Charge with id [" + quoted + "] not found: " + quoted + "."}).Description)
 	}
