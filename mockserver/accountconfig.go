@@ -87,7 +87,8 @@ func (c AccountConfig) settings() (engine.Settings, error) {
 		AllowZeroAmount: c.AllowZeroAmount, BlockPrepaidCards: c.BlockPrepaidCards, AwaitProvider: c.AwaitProvider,
 		Archive: c.Archive, EmailCollection: engine.EmailCollection(c.EmailCollection), NoBillingAddress: c.NoBillingAddress,
 		SkipOutcomePages: c.SkipOutcomePages, CardTypes: engine.CardTypes(c.CardTypes), PageText: engine.PageText(c.PageText),
-		Wallets: c.Wallets, AutoPay: string(c.AutoPay), DisputeAdjustment: int64(c.DisputeAdjustment), NoWalletExpiry: c.NoWalletExpiry,
+		Wallets: c.Wallets, AutoPay: string(c.AutoPay),
+		DisputeAdjustment: int64(c.DisputeAdjustment), NoWalletExpiry: c.NoWalletExpiry,
 		Surcharges: engine.Surcharges{
 			Credit: int64(c.Surcharges.Credit), Debit: int64(c.Surcharges.Debit), PrepaidDebit: int64(c.Surcharges.PrepaidDebit),
 		},
@@ -103,13 +104,15 @@ func (c AccountConfig) settings() (engine.Settings, error) {
 
 func accountConfig(s engine.Settings, key string) AccountConfig {
 	c := AccountConfig{
-		APIKey: key, Provider: govukpay.Provider(s.Provider), Live: s.Live, ServiceName: s.ServiceName, Description: s.Description,
+		APIKey: key, Provider: govukpay.Provider(s.Provider), Live: s.Live,
+		ServiceName: s.ServiceName, Description: s.Description,
 		Disabled: s.Disabled, NotLinked: s.NotLinked,
 		NoMOTO: s.NoMOTO, NoMOTOAPI: s.NoMOTOAPI, NoRecurring: s.NoRecurring, NoTelephone: s.NoTelephone,
 		AllowZeroAmount: s.AllowZeroAmount, BlockPrepaidCards: s.BlockPrepaidCards, AwaitProvider: s.AwaitProvider,
 		Archive: s.Archive, EmailCollection: EmailCollection(s.EmailCollection), NoBillingAddress: s.NoBillingAddress,
 		SkipOutcomePages: s.SkipOutcomePages, CardTypes: CardTypes(s.CardTypes), PageText: PageText(s.PageText),
-		Wallets: s.Wallets, AutoPay: Card(s.AutoPay), DisputeAdjustment: govukpay.Pence(s.DisputeAdjustment), NoWalletExpiry: s.NoWalletExpiry,
+		Wallets: s.Wallets, AutoPay: Card(s.AutoPay),
+		DisputeAdjustment: govukpay.Pence(s.DisputeAdjustment), NoWalletExpiry: s.NoWalletExpiry,
 		Surcharges: Surcharges{
 			govukpay.Pence(s.Surcharges.Credit), govukpay.Pence(s.Surcharges.Debit), govukpay.Pence(s.Surcharges.PrepaidDebit),
 		},

@@ -9,7 +9,11 @@ var hiddenValue = slog.StringValue("[hidden]")
 
 // LogValue keeps the API key out of package slog.
 func (c AccountConfig) LogValue() slog.Value {
-	return slog.GroupValue(slog.String("service_name", c.ServiceName), slog.String("provider", string(c.Provider)), slog.Bool("live", c.Live))
+	return slog.GroupValue(
+		slog.String("service_name", c.ServiceName),
+		slog.String("provider", string(c.Provider)),
+		slog.Bool("live", c.Live),
+	)
 }
 
 // LogValue keeps the recipient out of package slog.

@@ -146,7 +146,11 @@ func Realistic() Option {
 	return func(s *settings) error {
 		s.rates = govukpay.Rates{Create: 15, Capture: 15, Other: 15, Read: 75}
 		s.engine.Delays = engine.Delays{
-			Capture: time.Second, Recurring: 2 * time.Second, Refund: 2 * time.Second, Search: time.Second, Adyen: 2 * time.Minute,
+			Capture:   time.Second,
+			Recurring: 2 * time.Second,
+			Refund:    2 * time.Second,
+			Search:    time.Second,
+			Adyen:     2 * time.Minute,
 		}
 		return nil
 	}

@@ -126,5 +126,9 @@ type CardRecord struct {
 // Assert on it to show that your code has not moved money twice.
 func (s *Server) CardRecord(paymentID string) (CardRecord, error) {
 	r, err := s.engine.CardRecord(paymentID)
-	return CardRecord{Charged: govukpay.Pence(r.Charged), Refunded: govukpay.Pence(r.Refunded), RefundIDs: r.RefundIDs}, wrapError(err)
+	return CardRecord{
+		Charged:   govukpay.Pence(r.Charged),
+		Refunded:  govukpay.Pence(r.Refunded),
+		RefundIDs: r.RefundIDs,
+	}, wrapError(err)
 }

@@ -38,7 +38,13 @@ func (s *Server) otherRoutes() http.Handler {
 	}
 	pages.Mount(mux, s.engine)
 	mux.Handle(control.Prefix, s.guard.API(s.control().Handler()))
-	board := (&dashboard.Dashboard{Engine: s.engine, Faults: s.faults, Log: s.requests, Webhooks: s.webhooks, Guard: &s.guard}).Handler()
+	board := (&dashboard.Dashboard{
+		Engine:   s.engine,
+		Faults:   s.faults,
+		Log:      s.requests,
+		Webhooks: s.webhooks,
+		Guard:    &s.guard,
+	}).Handler()
 	mux.Handle("GET /{$}", board)
 	mux.Handle(dashboard.Prefix, board)
 	return mux

@@ -54,7 +54,9 @@ func (a *Account) Seed(payments ...SeedPayment) ([]string, error) {
 			return nil, wrapError(fmt.Errorf("seed %d: metadata: %w", i, err))
 		}
 		seed := engine.Seed{
-			Origin: engine.Origin{AccountID: a.id, ID: p.ID, Created: p.CreatedDate}, State: string(p.Status), Code: string(p.Code),
+			Origin: engine.Origin{AccountID: a.id, ID: p.ID, Created: p.CreatedDate},
+			State:  string(p.Status),
+			Code:   string(p.Code),
 			Amount: int64(p.Amount), Reference: p.Reference, Description: p.Description, ReturnURL: p.ReturnURL,
 			Language: string(p.Language), Metadata: metadata, DelayedCapture: p.DelayedCapture,
 			Email: p.Email, CardholderName: p.CardholderName, CardNumber: string(p.Card),

@@ -79,7 +79,8 @@ func (g *Guard) forbids(r *http.Request) string {
 	case g.Exposed || !arrivedOnLoopback(r):
 		return "beyond loopback this route needs an admin token, and the mock was started without one"
 	case !LoopbackName(r.Host):
-		return "this route answers only to localhost and loopback addresses: to use another host name, give the mock an admin token"
+		return "this route answers only to localhost and loopback addresses: " +
+			"to use another host name, give the mock an admin token"
 	}
 	return ""
 }

@@ -26,7 +26,8 @@ func (g *Guard) SignIn(refuse Refuse) http.Handler {
 	posted := func(r *http.Request) bool {
 		return g.Token == "" || equal(strings.TrimSpace(r.PostFormValue("token")), g.Token)
 	}
-	return http.MaxBytesHandler(g.protect(http.HandlerFunc(g.welcome), posted, "that is not the admin token", refuse), httpio.MaxBodyBytes)
+	signIn := g.protect(http.HandlerFunc(g.welcome), posted, "that is not the admin token", refuse)
+	return http.MaxBytesHandler(signIn, httpio.MaxBodyBytes)
 }
 
 func (g *Guard) welcome(w http.ResponseWriter, r *http.Request) {
@@ -50,5 +51,11 @@ func (g *Guard) cookie() *http.Cookie {
 	mac := hmac.New(sha256.New, []byte(g.Token))
 	mac.Write([]byte("dashboard"))
 	sum := hex.EncodeToString(mac.Sum(nil))
-	return &http.Cookie{Name: "govukpay_mock_" + sum[:8], Value: sum[8:], Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode}
+	return &http.Cookie{
+		Name:     "govukpay_mock_" + sum[:8],
+		Value:    sum[8:],
+		Path:     "/",
+		HttpOnly: true,
+		SameSite: http.SameSiteStrictMode,
+	}
 }

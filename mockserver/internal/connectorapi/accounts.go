@@ -82,7 +82,11 @@ func createAccount(c *call) (answer, error) {
 	}
 	c.accountID = a.ID
 	self := c.accountURL(a.ID)
-	return answer{Status: http.StatusCreated, Location: self, Body: singleAccount{a.ID, newAccountBody(a), []link{get("self", self)}}}, nil
+	return answer{
+		Status:   http.StatusCreated,
+		Location: self,
+		Body:     singleAccount{a.ID, newAccountBody(a), []link{get("self", self)}},
+	}, nil
 }
 
 func listAccounts(c *call) (answer, error) {
@@ -146,6 +150,8 @@ func setCredentials(c *call) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	_, err = c.engine.UpdateProfile(c.account.ID, func(p *engine.Profile) { p.SetCredentials(r.Username, r.Password, r.MerchantID) })
+	_, err = c.engine.UpdateProfile(c.account.ID, func(p *engine.Profile) {
+		p.SetCredentials(r.Username, r.Password, r.MerchantID)
+	})
 	return answer{Status: http.StatusOK}, err
 }

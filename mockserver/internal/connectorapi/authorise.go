@@ -25,11 +25,13 @@ func (r *cardRequest) check() error {
 	a := &r.Address
 	_, expiryOK := engine.ParseExpiry(r.Expiry)
 	return cmp.Or(fields{
-		{"card_number", filled(r.Number)}, {"card_brand", filled(r.Brand)}, {"cvc", filled(r.CVC)}, {"expiry_date", filled(r.Expiry)},
+		{"card_number", filled(r.Number)}, {"card_brand", filled(r.Brand)},
+		{"cvc", filled(r.CVC)}, {"expiry_date", filled(r.Expiry)},
 		{"address.line1", filled(a.Line1)}, {"address.city", filled(a.City)},
 		{"address.postcode", filled(a.Postcode)}, {"address.country", filled(a.Country)},
 	}.present(), fields{
-		{"card_number", engine.Digits(r.Number)}, {"cvc", engine.Digits(r.CVC) && len(r.CVC) >= 3 && len(r.CVC) <= 4}, {"expiry_date", expiryOK},
+		{"card_number", engine.Digits(r.Number)},
+		{"cvc", engine.Digits(r.CVC) && len(r.CVC) >= 3 && len(r.CVC) <= 4}, {"expiry_date", expiryOK},
 	}.valid(), fields{
 		{"cardholder_name", short(r.Name)}, {"address.line1", short(a.Line1)}, {"address.line2", short(a.Line2)},
 		{"address.city", short(a.City)}, {"address.postcode", short(a.Postcode)}, {"address.country", short(a.Country)},

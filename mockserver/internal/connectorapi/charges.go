@@ -59,7 +59,8 @@ func createCharge(c *call) (answer, error) {
 		Email       string `json:"email"`
 	}](c)
 	err = cmp.Or(err, fields{
-		{"amount", r.Amount != nil}, {"description", filled(r.Description)}, {"reference", filled(r.Reference)}, {"return_url", filled(r.ReturnURL)},
+		{"amount", r.Amount != nil}, {"description", filled(r.Description)},
+		{"reference", filled(r.Reference)}, {"return_url", filled(r.ReturnURL)},
 	}.present(), fields{{"return_url", engine.Length(r.ReturnURL) <= engine.MaxURLLength}}.fit())
 	if err != nil {
 		return answer{}, err

@@ -56,7 +56,8 @@ func setStatus(c *call) (answer, error) {
 		return answer{}, err
 	}
 	if r.Status != engine.EnteringCardDetails.String() {
-		return answer{}, badRequest("Cannot set a charge's status to %s: this route sets only %s.", r.Status, engine.EnteringCardDetails)
+		return answer{}, badRequest("Cannot set a charge's status to %s: this route sets only %s.",
+			r.Status, engine.EnteringCardDetails)
 	}
 	return c.move("start", c.engine.Start)
 }

@@ -24,7 +24,10 @@ type refundLinks struct {
 
 func (c *call) refundBody(r engine.Refund) refundBody {
 	charge := c.chargeURL(&c.charge)
-	return refundBody{r.ID, r.Amount, r.ConnectorStatus(), render.Timestamp(r.Created), refundLinks{href{charge + "/refunds/" + r.ID}, href{charge}}}
+	return refundBody{
+		r.ID, r.Amount, r.ConnectorStatus(), render.Timestamp(r.Created),
+		refundLinks{href{charge + "/refunds/" + r.ID}, href{charge}},
+	}
 }
 
 func createRefund(c *call) (answer, error) {

@@ -62,7 +62,11 @@ func smartpayNotification(c *call) (answer, error) {
 		_, moves := smartpayOutcomes[smartpayEvent{item.Event, true}]
 		unambiguous := !moves || item.Success == "true" || item.Success == "false"
 		if err := cmp.Or(
-			fields{{"eventCode", filled(item.Event)}, {"eventDate", filled(item.Date)}, {"pspReference", filled(item.Reference)}}.present(),
+			fields{
+				{"eventCode", filled(item.Event)},
+				{"eventDate", filled(item.Date)},
+				{"pspReference", filled(item.Reference)},
+			}.present(),
 			fields{{"eventDate", badDate == nil}, {"success", unambiguous}}.valid(),
 		); err != nil {
 			return answer{}, err

@@ -83,7 +83,9 @@ func chargeByToken(c *call) (answer, error) {
 		Version: len(history), ID: p.ID, Amount: p.Amount, Status: p.Status.String(), ProviderID: render.OrNull(&p.ProviderID),
 		ReturnURL: p.ReturnURL, Account: newAccountBody(a), Card: render.NewCardDetails[render.Address](p),
 		Description: p.Description, Reference: p.Reference,
-		Created: zonedDate{newJavaDate(p.Created), json.RawMessage(`{"totalSeconds":0,"id":"Z"}`), json.RawMessage(`{"id":"UTC"}`)},
+		Created: zonedDate{
+			newJavaDate(p.Created), json.RawMessage(`{"totalSeconds":0,"id":"Z"}`), json.RawMessage(`{"id":"UTC"}`),
+		},
 	}
 	body.Account.Credentials = new(credentialsBody) // the payment pages have no use for them
 	for _, e := range history {

@@ -65,7 +65,8 @@ func worldpayNotification(c *call) (answer, error) {
 	if len(order.Journals) > 0 {
 		journal = order.Journals[0]
 	}
-	c.apply(report{engine.Worldpay, journal.outcome(), order.Code, journal.reference("capture")}, append(own, engine.AnyAccount)...)
+	reported := report{engine.Worldpay, journal.outcome(), order.Code, journal.reference("capture")}
+	c.apply(reported, append(own, engine.AnyAccount)...)
 	return textAnswer("[OK]"), nil
 }
 

@@ -49,7 +49,10 @@ func (a *API) deleteAccount(r *http.Request) (any, error) {
 		return nil, err
 	}
 	if account.ID == defaultAccount { // every route that is given no account_id relies on it
-		return nil, &engine.Refusal{Identifier: engine.WrongState, Message: `the default account cannot be deleted: empty it with POST /_mock/reset and {"account_id": 1}`}
+		return nil, &engine.Refusal{
+			Identifier: engine.WrongState,
+			Message:    `the default account cannot be deleted: empty it with POST /_mock/reset and {"account_id": 1}`,
+		}
 	}
 	return nil, a.DeleteAccount(account.ID)
 }

@@ -53,7 +53,10 @@ func (a *API) routes() []route {
 		{"POST /_mock/payments/{id}/confirm", http.StatusOK, onRecord(e.Confirm, a.Payment)},
 		{"POST /_mock/payments/{id}/cancel-as-payer", http.StatusOK, onRecord(e.UserCancel, a.Payment)},
 		{"POST /_mock/payments/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebit, a.Payment)},
-		{"POST /_mock/agreements/{id}/confirm-direct-debit", http.StatusOK, asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement)},
+		{
+			"POST /_mock/agreements/{id}/confirm-direct-debit", http.StatusOK,
+			asPayer[debitPayer](e.ConfirmDebitAgreement, a.Agreement),
+		},
 
 		{"POST /_mock/payments/{id}/confirm-capture", http.StatusOK, onRecord(e.ConfirmCapture, a.Payment)},
 		{"POST /_mock/payments/{id}/fail-capture", http.StatusOK, onRecord(e.FailCapture, a.Payment)},

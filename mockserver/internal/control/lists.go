@@ -49,7 +49,9 @@ func parseQuery(r *http.Request, known ...string) (url.Values, error) {
 const defaultPageSize = 500
 
 // paged answers with a page of one account's records, as they really are.
-func paged[V, R any](r *http.Request, show func(*V) R, search func(int64, engine.Query) (engine.Page[V], error), filters ...string) (any, error) {
+func paged[V, R any](
+	r *http.Request, show func(*V) R, search func(int64, engine.Query) (engine.Page[V], error), filters ...string,
+) (any, error) {
 	account, query := defaultAccount, engine.Query{Page: 1, Size: defaultPageSize, Freshness: engine.Current}
 	names, targets := []string{"account_id", "page", "display_size"}, []*int{&account, &query.Page, &query.Size}
 	values, err := parseQuery(r, slices.Concat(names, filters)...)

@@ -41,7 +41,9 @@ func (p debitPayer) forEngine() engine.Payer {
 }
 
 // asPayer is [onRecord] for a step in which the payer types a P.
-func asPayer[P interface{ forEngine() engine.Payer }, V, R any](act func(string, engine.Payer) (V, error), show func(*V) R) handler {
+func asPayer[P interface{ forEngine() engine.Payer }, V, R any](
+	act func(string, engine.Payer) (V, error), show func(*V) R,
+) handler {
 	return onRecordWith(func(id string, payer P) (V, error) { return onForm(act(id, payer.forEngine())) }, show)
 }
 

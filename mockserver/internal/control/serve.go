@@ -28,7 +28,9 @@ func (a *API) Handler() http.Handler {
 		mux.Handle(path, routes)
 	}
 	mux.HandleFunc(Prefix, func(w http.ResponseWriter, _ *http.Request) {
-		httpio.WriteJSON(w, http.StatusNotFound, refusal{Message: "the control API has no such route: /_mock/openapi.json lists them"})
+		httpio.WriteJSON(w, http.StatusNotFound, refusal{
+			Message: "the control API has no such route: /_mock/openapi.json lists them",
+		})
 	})
 	return mux
 }

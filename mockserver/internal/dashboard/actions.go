@@ -72,7 +72,10 @@ func (d *Dashboard) refund(r *http.Request) error {
 	}
 	_, err = d.Engine.CreateRefund(engine.AnyAccount, r.PathValue("id"), int64(amount), &left)
 	if err != nil && engine.AsRefusal(err).Identifier == engine.RefundAmountMismatch {
-		return &engine.Refusal{Identifier: engine.WrongState, Message: "the payment's refunds have changed since that page was drawn, so nothing more was refunded"}
+		return &engine.Refusal{
+			Identifier: engine.WrongState,
+			Message:    "the payment's refunds have changed since that page was drawn, so nothing more was refunded",
+		}
 	}
 	return err
 }

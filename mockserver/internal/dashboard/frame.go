@@ -38,7 +38,9 @@ type listPage[T, Extra any] struct {
 }
 
 // drawList draws the template that is named after the section. Past the last page, it redirects there.
-func drawList[T, Extra any](d *Dashboard, w http.ResponseWriter, r *http.Request, here place, found engine.Page[T], extra Extra) error {
+func drawList[T, Extra any](
+	d *Dashboard, w http.ResponseWriter, r *http.Request, here place, found engine.Page[T], extra Extra,
+) error {
 	around, err := d.frame(here)
 	if err != nil {
 		return err

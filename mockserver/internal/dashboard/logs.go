@@ -48,7 +48,8 @@ func (d *Dashboard) withButtons(here place, log []webhooks.Message) []message {
 	messages := make([]message, len(log))
 	for i, m := range log {
 		p, _ := d.Engine.Payment(m.AccountID, m.PaymentID) // after a reset, the row shows the id
-		messages[i] = message{m, here, p.Reference, !slices.ContainsFunc(endpoints, func(to webhooks.Endpoint) bool { return to.ID == m.WebhookID })}
+		removed := !slices.ContainsFunc(endpoints, func(to webhooks.Endpoint) bool { return to.ID == m.WebhookID })
+		messages[i] = message{m, here, p.Reference, removed}
 	}
 	return messages
 }

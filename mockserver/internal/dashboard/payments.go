@@ -79,7 +79,8 @@ func (d *Dashboard) paymentPage(w http.ResponseWriter, r *http.Request) error {
 	}
 	_ = json.Unmarshal([]byte(p.Metadata), &page.Metadata) // it fails only when there is none
 	page.Dispute, _ = d.Engine.DisputeOf(p.ID)
-	page.Messages = d.withButtons(here, slices.DeleteFunc(d.Webhooks.Messages(p.AccountID), func(m webhooks.Message) bool { return m.PaymentID != p.ID }))
+	messages := slices.DeleteFunc(d.Webhooks.Messages(p.AccountID), func(m webhooks.Message) bool { return m.PaymentID != p.ID })
+	page.Messages = d.withButtons(here, messages)
 	// Every account's, because a request with the wrong key is a common cause of "not found".
 	page.Requests = pageOf(d.Log.About(p.ID), 1)
 	draw(w, http.StatusOK, "payment", page)

@@ -98,7 +98,8 @@ func (p place) query(from section) string {
 	if p.Page > 1 {
 		query.Set("page", strconv.Itoa(p.Page))
 	}
-	for name, value := range map[string]string{"section": string(from), "search": p.Search, "state": p.State, "payment": p.Payment} {
+	fields := map[string]string{"section": string(from), "search": p.Search, "state": p.State, "payment": p.Payment}
+	for name, value := range fields {
 		if value != "" {
 			query.Set(name, value)
 		}

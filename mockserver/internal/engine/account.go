@@ -89,7 +89,8 @@ func (s *Settings) normalise() error {
 		s.Provider = Sandbox
 	case Sandbox, Stripe, Worldpay, Smartpay, Adyen, DirectDebit:
 	default:
-		return BadField("provider", "unknown provider %q: use sandbox, stripe, worldpay, smartpay, adyen or gocardless", s.Provider)
+		return BadField("provider",
+			"unknown provider %q: use sandbox, stripe, worldpay, smartpay, adyen or gocardless", s.Provider)
 	}
 	for _, c := range []struct {
 		key   string
@@ -179,7 +180,8 @@ func (e *Engine) Accounts() []Account {
 }
 
 func (e *Engine) findAccount(id int64) (*account, error) {
-	if i, found := slices.BinarySearchFunc(e.accounts, id, func(a *account, id int64) int { return cmp.Compare(a.ID, id) }); found {
+	i, found := slices.BinarySearchFunc(e.accounts, id, func(a *account, id int64) int { return cmp.Compare(a.ID, id) })
+	if found {
 		return e.accounts[i], nil
 	}
 	return nil, refuse(NotFound, "no account has the id %d", id)

@@ -66,7 +66,13 @@ func (e *Engine) CreatePayment(accountID int64, r PaymentRequest, once Idempoten
 		return first.payment.viewAt(e.now), true, nil
 	}
 
-	if err := cmp.Or(r.checkAccount(a), r.checkAgreementFields(), checkAmount(a, r.Amount), e.checkAgreement(a, r), r.checkTexts()); err != nil {
+	if err := cmp.Or(
+		r.checkAccount(a),
+		r.checkAgreementFields(),
+		checkAmount(a, r.Amount),
+		e.checkAgreement(a, r),
+		r.checkTexts(),
+	); err != nil {
 		return Payment{}, false, err
 	}
 	p := e.addPayment(a, e.newID(), r)

@@ -18,7 +18,8 @@ const (
 func (e *Engine) beginDebit(p *payment) {
 	p.Status = DebitStarted
 	if p.AgreementID == "" {
-		p.AgreementID = e.addAgreement(p.account, e.newID(), AgreementRequest{Type: OneOff, Reference: p.Reference, ReturnURL: p.ReturnURL}).ID
+		oneOff := AgreementRequest{Type: OneOff, Reference: p.Reference, ReturnURL: p.ReturnURL}
+		p.AgreementID = e.addAgreement(p.account, e.newID(), oneOff).ID
 	}
 }
 

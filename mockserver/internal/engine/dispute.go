@@ -66,11 +66,13 @@ func (e *Engine) OpenDispute(paymentID, reason string) (Dispute, error) {
 	case err != nil:
 		return Dispute{}, err
 	case !slices.Contains(disputeReasons[:], reason):
-		return Dispute{}, BadField("reason", "unknown dispute reason %q: use one of %s", reason, strings.Join(disputeReasons[:], ", "))
+		return Dispute{}, BadField("reason", "unknown dispute reason %q: use one of %s",
+			reason, strings.Join(disputeReasons[:], ", "))
 	case p.Status != Captured:
 		return Dispute{}, wrongState(p, "dispute a payment that is not captured")
 	case p.dispute != nil:
-		return Dispute{}, refuse(WrongState, "payment %s already has dispute %s, which is %s", p.ID, p.dispute.ID, p.dispute.Status)
+		return Dispute{}, refuse(WrongState, "payment %s already has dispute %s, which is %s",
+			p.ID, p.dispute.ID, p.dispute.Status)
 	}
 	return e.openDispute(p, reason).viewAt(e.now), nil
 }

@@ -24,7 +24,9 @@ type Email struct {
 func (e *Engine) Emails(accountID int64) []Email {
 	e.lock()
 	defer e.unlock()
-	return slices.DeleteFunc(slices.Clone(e.emails), func(m Email) bool { return accountID != AnyAccount && m.AccountID != accountID })
+	return slices.DeleteFunc(slices.Clone(e.emails), func(m Email) bool {
+		return accountID != AnyAccount && m.AccountID != accountID
+	})
 }
 
 // emailIfPaid records the confirmation if the payment's latest move calls for

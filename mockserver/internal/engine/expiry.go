@@ -60,7 +60,8 @@ func (e *Engine) SweepCharges() (expired int) {
 	e.lock()
 	defer e.unlock()
 	window := cmp.Or(e.config.SweepWindow, ExpiryWindow)
-	for _, p := range slices.SortedFunc(maps.Values(e.paymentByID), func(a, b *payment) int { return cmp.Compare(a.index, b.index) }) {
+	byIndex := func(a, b *payment) int { return cmp.Compare(a.index, b.index) }
+	for _, p := range slices.SortedFunc(maps.Values(e.paymentByID), byIndex) {
 		if due, ok := p.expiresAt(p.Created, window); ok && !due.After(e.now) && p.Provider != DirectDebit {
 			e.expire(p)
 		}

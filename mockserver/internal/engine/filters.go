@@ -38,7 +38,8 @@ func (f *PaymentFilter) matcher(q Query) func(*Payment) bool {
 	}
 	email, name := like(f.Email), like(f.CardholderName)
 	return func(p *Payment) bool {
-		return blankOr(f.State, p.Status.State().Status) && blankOr(f.AgreementID, p.AgreementID) && q.settledInRange(p.Settled) &&
+		return blankOr(f.State, p.Status.State().Status) && blankOr(f.AgreementID, p.AgreementID) &&
+			q.settledInRange(p.Settled) &&
 			blankOr(f.FirstDigits, p.Card.FirstDigits) && blankOr(f.LastDigits, p.Card.LastDigits) &&
 			email(p.Email) && name(p.Card.Name) && (f.Match == nil || f.Match(p))
 	}

@@ -115,7 +115,8 @@ func (s *Settings) checkPageSettings() error {
 		return BadField("email_collection", "unknown email collection %q: use mandatory, optional or off", s.EmailCollection)
 	}
 	if s.CardTypes > allCardTypes {
-		return BadField("card_types", "unknown card types %#x: combine the Accept constants with |", uint16(s.CardTypes&^allCardTypes))
+		return BadField("card_types", "unknown card types %#x: combine the Accept constants with |",
+			uint16(s.CardTypes&^allCardTypes))
 	}
 	return nil
 }

@@ -103,7 +103,8 @@ func (e *Engine) UserCancel(id string) (Payment, error) {
 			e.endDebit(p, DebitUserCancelled)
 			return nil
 		}
-		if err := checkPage(p, "cancel as the payer", Created, EnteringCardDetails, Authorisation3DSRequired, AuthorisationSuccess); err != nil {
+		err := checkPage(p, "cancel as the payer", Created, EnteringCardDetails, Authorisation3DSRequired, AuthorisationSuccess)
+		if err != nil {
 			return err
 		}
 		e.move(p, UserCancelled)

@@ -53,7 +53,9 @@ type Page[T any] struct {
 
 // search pages through one of an account's timelines. With a nil match its cost
 // is that of the page alone, however long the timeline.
-func search[R, V any](e *Engine, accountID int64, q Query, line func(*account) *timeline[R], view func(R, time.Time) V, match func(*V) bool) (Page[V], error) {
+func search[R, V any](
+	e *Engine, accountID int64, q Query, line func(*account) *timeline[R], view func(R, time.Time) V, match func(*V) bool,
+) (Page[V], error) {
 	e.lock()
 	defer e.unlock()
 	a, err := e.findAccount(accountID)

@@ -33,7 +33,9 @@ var (
 		Created, EnteringCardDetails, AuthorisationSuccess, AwaitingCaptureRequest, Captured,
 		AuthorisationDeclined, Expired, UserCancelled, SystemCancelled, AuthorisationFailed,
 	}
-	debitSeeds = [...]Status{DebitStarted, DebitPending, DebitSuccess, DebitFailed, DebitExpired, DebitUserCancelled, DebitCancelled}
+	debitSeeds = [...]Status{
+		DebitStarted, DebitPending, DebitSuccess, DebitFailed, DebitExpired, DebitUserCancelled, DebitCancelled,
+	}
 )
 
 func (s Seed) store(e *Engine, a *account, now time.Time) string {

@@ -24,7 +24,8 @@ func (e *Engine) Notify(accountID int64, t Telephone, gap func()) (_ Payment, re
 		return Payment{}, false, err
 	}
 	if a.NoTelephone || a.Provider == DirectDebit {
-		return Payment{}, false, refuse(TelephoneNotAllowed, "Telephone payment notifications are not enabled for this gateway account")
+		return Payment{}, false, refuse(TelephoneNotAllowed,
+			"Telephone payment notifications are not enabled for this gateway account")
 	}
 	if p := a.byProviderID[t.ProviderID]; p != nil && !e.archived(p) {
 		return p.viewAt(e.now), true, nil

@@ -18,7 +18,10 @@ func (f Fault) Apply(work func() httpio.Answer, failure func(code string) httpio
 	case Error:
 		return failure(f.Code)
 	case BadGateway:
-		return httpio.Answer{Status: http.StatusBadGateway, Body: httpio.Raw{ContentType: "text/html", Content: []byte(badGatewayPage)}}
+		return httpio.Answer{
+			Status: http.StatusBadGateway,
+			Body:   httpio.Raw{ContentType: "text/html", Content: []byte(badGatewayPage)},
+		}
 	case DropBefore:
 		return httpio.Answer{}
 	}

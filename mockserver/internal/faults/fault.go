@@ -90,9 +90,11 @@ func (f *Fault) check() error {
 		affected := slices.DeleteFunc(Operations(), func(op Operation) bool { return !f.Kind.affects(op) })
 		return engine.BadField("operation", "a %s fault cannot affect %s: use one of %v", f.Kind, f.Operation, affected)
 	case f.PaymentID != "" && f.Operation != "" && !facts.onPayment:
-		return engine.BadField("payment_id", "%s requests name no payment, so a fault with a payment id would never fire", f.Operation)
+		return engine.BadField("payment_id",
+			"%s requests name no payment, so a fault with a payment id would never fire", f.Operation)
 	case f.PaymentID != "" && f.Kind == RecurringFailure:
-		return engine.BadField("payment_id", "a %s fault is met as a payment is created, so one with a payment id would never fire", f.Kind)
+		return engine.BadField("payment_id",
+			"a %s fault is met as a payment is created, so one with a payment id would never fire", f.Kind)
 	case f.Code != "" && f.Kind != Error && f.Kind != ErrorAfter && f.Kind != Race:
 		return engine.BadField("code", "a %s fault takes no code: only error, error_after and race do", f.Kind)
 	case f.Code != "" && !knownCode:

@@ -85,12 +85,19 @@ func checkCard(w http.ResponseWriter, r *http.Request, j *journey) {
 		httpio.WriteJSON(w, http.StatusOK, refusedCard{Message: refusal})
 		return
 	}
-	answer := checkedCard{Accepted: true, Type: cmp.Or(strings.ToUpper(card.Type), "CREDIT_OR_DEBIT"), Corporate: card.Corporate, Prepaid: "NOT_PREPAID"}
+	answer := checkedCard{
+		Accepted:  true,
+		Type:      cmp.Or(strings.ToUpper(card.Type), "CREDIT_OR_DEBIT"),
+		Corporate: card.Corporate,
+		Prepaid:   "NOT_PREPAID",
+	}
 	if card.Prepaid {
 		answer.Prepaid = "PREPAID"
 	}
 	if fee := j.Account.SurchargeFor(&card); fee > 0 {
-		answer.Surcharge = shownSurcharge{fmt.Sprintf(j.T()["SurchargeNote"], pounds(fee)), pounds(fee), pounds(j.Payment.Amount + fee)}
+		answer.Surcharge = shownSurcharge{
+			fmt.Sprintf(j.T()["SurchargeNote"], pounds(fee)), pounds(fee), pounds(j.Payment.Amount + fee),
+		}
 	}
 	httpio.WriteJSON(w, http.StatusOK, answer)
 }

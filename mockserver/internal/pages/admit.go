@@ -50,7 +50,8 @@ func at(next step, stages ...stage) step {
 func readForm(w http.ResponseWriter, r *http.Request) bool {
 	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
 	if r.ParseForm() != nil {
-		outcome{heading: "Error"}.show(w, http.StatusBadRequest, new(journey), "The form was badly encoded or larger than 64 KiB. Nothing has changed.")
+		outcome{heading: "Error"}.show(w, http.StatusBadRequest, new(journey),
+			"The form was badly encoded or larger than 64 KiB. Nothing has changed.")
 		return false
 	}
 	return true

@@ -62,8 +62,21 @@ func newCardForm(j *journey, now time.Time) *cardForm {
 			ID: "address-line-2", Name: "addressLine2", Label: t["Line2"], SpokenLabel: t["SpokenLine2"], GroupClass: "address",
 			Autocomplete: "billing address-line2", MaxLength: 100, Value: card.Address.Line2,
 		},
-		City:    field{ID: "address-city", Name: "addressCity", Label: t["City"], Autocomplete: "billing address-level2", MaxLength: 100, Value: card.Address.City},
-		Country: field{ID: "address-country", Name: "addressCountry", Label: t["Country"], Autocomplete: "billing country", Value: country},
+		City: field{
+			ID:           "address-city",
+			Name:         "addressCity",
+			Label:        t["City"],
+			Autocomplete: "billing address-level2",
+			MaxLength:    100,
+			Value:        card.Address.City,
+		},
+		Country: field{
+			ID:           "address-country",
+			Name:         "addressCountry",
+			Label:        t["Country"],
+			Autocomplete: "billing country",
+			Value:        country,
+		},
 		Postcode: field{
 			ID: "address-postcode", Name: "addressPostcode", Label: t["Postcode"], Autocomplete: "billing postal-code",
 			MaxLength: 10, Value: card.Address.Postcode,
@@ -149,5 +162,11 @@ func (f *cardForm) takeAddress(values url.Values) engine.Address {
 	if f.takeText(values, &f.Postcode, engine.MaxPostcodeLength, t["NoPostcode"]) && country == homeCountry {
 		f.check(&f.Postcode, isUKPostcode(f.Postcode.Value), t["BadPostcode"])
 	}
-	return engine.Address{Line1: f.Line1.Value, Line2: f.Line2.Value, City: f.City.Value, Postcode: f.Postcode.Value, Country: country}
+	return engine.Address{
+		Line1:    f.Line1.Value,
+		Line2:    f.Line2.Value,
+		City:     f.City.Value,
+		Postcode: f.Postcode.Value,
+		Country:  country,
+	}
 }

@@ -14,8 +14,14 @@ type debitForm struct {
 
 func newDebitForm(j *journey) *debitForm {
 	f := &debitForm{
-		form:  form{words: j.T()},
-		Name:  field{ID: "account-holder-name", Name: "accountHolderName", Label: j.T()["AccountHolder"], Autocomplete: "name", MaxLength: 200},
+		form: form{words: j.T()},
+		Name: field{
+			ID:           "account-holder-name",
+			Name:         "accountHolderName",
+			Label:        j.T()["AccountHolder"],
+			Autocomplete: "name",
+			MaxLength:    200,
+		},
 		Email: emailField(j.T(), ""),
 	}
 	if p := j.Payment; p != nil {

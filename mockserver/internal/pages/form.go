@@ -95,7 +95,15 @@ func (f *form) checkEmail(in *field, text, cardNumber string) {
 }
 
 func emailField(t wording, value string) field {
-	return field{ID: "email", Name: "email", Label: t["Email"], Type: "email", Autocomplete: "email", MaxLength: engine.MaxEmailLength, Value: value}
+	return field{
+		ID:           "email",
+		Name:         "email",
+		Label:        t["Email"],
+		Type:         "email",
+		Autocomplete: "email",
+		MaxLength:    engine.MaxEmailLength,
+		Value:        value,
+	}
 }
 
 const shortestCard = 12

@@ -25,18 +25,29 @@ var outcomes = map[stage]outcome{
 	atDebit:          {heading: "InProgress", text: "InProgressText", ResumeID: "confirm-link", Link: "TryAgain"},
 	endedPaid:        {heading: "Paid", text: "PaidText", Class: "successful", Link: "ViewSummary"},
 	endedDebitAgreed: {heading: "DebitAgreed", text: "PaidText", Class: "successful", Button: "Continue"},
-	endedDeclined:    {heading: "Declined", text: "DeclinedText", title: "DeclinedTitle", Class: "qa-payment-declined", Button: "StartAgain"},
-	endedInError:     {heading: "Problems", text: "ProviderErrorText", Class: "system-error", Link: "TryAgain"},
-	endedUncaptured:  {heading: "Unsuccessful", text: "UncapturedText", Link: "TryAgain"},
-	endedExpired:     {heading: "Expired", text: "ExpiredText", title: "ExpiredTitle", Class: "session-expired", Link: "TryAgain"},
-	endedByUser:      {heading: "UserCancelled", text: "UserCancelledText", Class: "user-cancel", Button: "Continue"},
-	endedByService:   {heading: "ServiceCancelled", text: "ServiceCancelledText", title: "ServiceCancelledTitle", Class: "system-cancel", Button: "Continue"},
+	endedDeclined: {
+		heading: "Declined", text: "DeclinedText", title: "DeclinedTitle",
+		Class: "qa-payment-declined", Button: "StartAgain",
+	},
+	endedInError:    {heading: "Problems", text: "ProviderErrorText", Class: "system-error", Link: "TryAgain"},
+	endedUncaptured: {heading: "Unsuccessful", text: "UncapturedText", Link: "TryAgain"},
+	endedExpired:    {heading: "Expired", text: "ExpiredText", title: "ExpiredTitle", Class: "session-expired", Link: "TryAgain"},
+	endedByUser:     {heading: "UserCancelled", text: "UserCancelledText", Class: "user-cancel", Button: "Continue"},
+	endedByService: {
+		heading: "ServiceCancelled", text: "ServiceCancelledText", title: "ServiceCancelledTitle",
+		Class: "system-cancel", Button: "Continue",
+	},
 }
 
 // showStage shows where a journey stands to a user who asked for another page.
 func showStage(w http.ResponseWriter, r *http.Request, j *journey) {
 	own := j.Account.PageText
-	ownText := map[stage]string{endedDeclined: own.Declined, endedInError: own.Error, endedByUser: own.Cancelled, endedByService: own.Cancelled}
+	ownText := map[stage]string{
+		endedDeclined:  own.Declined,
+		endedInError:   own.Error,
+		endedByUser:    own.Cancelled,
+		endedByService: own.Cancelled,
+	}
 	switch page, found := outcomes[j.stage]; {
 	case (j.Account.SkipOutcomePages || j.autoPaid()) && j.NextPath() == "":
 		redirect(w, r, j.returnURL, http.StatusFound)
@@ -66,5 +77,9 @@ func (o outcome) show(w http.ResponseWriter, status int, j *journey, ownText str
 		frame
 		outcome
 		Text string
-	}{frame{journey: j, Heading: t[o.heading], Title: t[cmp.Or(o.title, o.heading)] + " - GOV.UK Pay"}, o, cmp.Or(ownText, t[o.text])})
+	}{
+		frame{journey: j, Heading: t[o.heading], Title: t[cmp.Or(o.title, o.heading)] + " - GOV.UK Pay"},
+		o,
+		cmp.Or(ownText, t[o.text]),
+	})
 }

@@ -39,7 +39,8 @@ func (s *site) routes() http.Handler {
 	mux.HandleFunc("POST /card_details/{id}/cancel", s.admit(ownForm(at(s.cancel, atCard, atConfirm))))
 
 	mux.HandleFunc("GET /card_details/{id}/3ds_required", s.admit(at(show("challenge", "Challenge"), atChallenge)))
-	mux.HandleFunc("GET /card_details/{id}/3ds_required_out", s.admit(at(show("bank", "Bank"), atChallenge))) // in place of the card issuer's site
+	// This page stands in for the card issuer's site.
+	mux.HandleFunc("GET /card_details/{id}/3ds_required_out", s.admit(at(show("bank", "Bank"), atChallenge)))
 	mux.HandleFunc("POST /card_details/{id}/3ds_handler", s.admit(at(s.answerChallenge, atChallenge, atConfirm)))
 
 	mux.HandleFunc("GET /direct_debit/{id}", s.admit(at(showDebitForm, atDebit)))

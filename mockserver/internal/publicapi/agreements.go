@@ -58,14 +58,17 @@ func createAgreement(c *call) (answer, error) {
 
 func parseAgreement(o *object) engine.AgreementRequest {
 	r := engine.AgreementRequest{
-		Reference: o.requiredPlainText("reference"), Description: o.requiredPlainText("description"), UserIdentifier: o.text("user_identifier", notAString),
+		Reference:      o.requiredPlainText("reference"),
+		Description:    o.requiredPlainText("description"),
+		UserIdentifier: o.text("user_identifier", notAString),
 	}
 	o.invalidCode = "P0102" // lengths are checked by code that is shared with payments
 	o.checkLength("reference", r.Reference, engine.MaxTextLength)
 	o.checkLength("description", r.Description, engine.MaxTextLength)
 	o.checkLength("user_identifier", r.UserIdentifier, engine.MaxTextLength)
 	// The service words "too short" as it does "too long".
-	o.check(o.absent("user_identifier") || r.UserIdentifier != "", "user_identifier", "Must be less than or equal to 255 characters length")
+	o.check(o.absent("user_identifier") || r.UserIdentifier != "",
+		"user_identifier", "Must be less than or equal to 255 characters length")
 	return r
 }
 

@@ -53,7 +53,8 @@ func createPayment(c *call) (answer, error) {
 func fingerprint(o *object, r engine.PaymentRequest) string {
 	r.Mode = "" // a key counts in only one mode, which a Direct Debit need not name
 	return fmt.Sprintf("%#v", []any{
-		r, o.has("delayed_capture"), o.has("moto"), o.absent("return_url"), o.absent("email"), o.child("internal").text("source", ""),
+		r, o.has("delayed_capture"), o.has("moto"), o.absent("return_url"),
+		o.absent("email"), o.child("internal").text("source", ""),
 	})
 }
 

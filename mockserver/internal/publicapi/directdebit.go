@@ -70,18 +70,24 @@ func (c *call) agreementURL(id string) string { return c.base + "/v1/agreements/
 func (c *call) debitAgreement(g *engine.Agreement) debitAgreementBody {
 	body := debitAgreementBody{
 		ID: g.ID, Type: g.Type, Reference: render.OrNull(&g.Reference), ProviderID: g.ProviderID, ReturnURL: g.ReturnURL,
-		Created: render.Timestamp(g.Created), State: strings.ToUpper(string(g.Status)), Links: links{Self: get(c.agreementURL(g.ID))},
+		Created: render.Timestamp(g.Created),
+		State:   strings.ToUpper(string(g.Status)),
+		Links:   links{Self: get(c.agreementURL(g.ID))},
 	}
 	c.addPageLinks(&body.Links, g.Token)
 	return body
 }
 
 func parseDebitAgreement(o *object) engine.AgreementRequest {
-	r := engine.AgreementRequest{ReturnURL: o.requiredText("return_url"), Type: engine.DebitType(o.requiredText("agreement_type"))}
+	r := engine.AgreementRequest{
+		ReturnURL: o.requiredText("return_url"),
+		Type:      engine.DebitType(o.requiredText("agreement_type")),
+	}
 	if r.Reference = o.text("reference", notValidText); !blank(r.Reference) {
 		r.Reference = o.requiredPlainText("reference")
 	}
-	o.check(engine.ValidURL(r.ReturnURL) && strings.HasPrefix(r.ReturnURL, "https://"), "return_url", "Must be a valid URL format")
+	o.check(engine.ValidURL(r.ReturnURL) && strings.HasPrefix(r.ReturnURL, "https://"), "return_url",
+		"Must be a valid URL format")
 	o.checkLength("return_url", r.ReturnURL, engine.MaxURLLength)
 	o.check(r.Type == engine.OnDemand || r.Type == engine.OneOff, "agreement_type", "Must be one of ON_DEMAND, ONE_OFF")
 	o.checkLength("reference", r.Reference, engine.MaxTextLength)

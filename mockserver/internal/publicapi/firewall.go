@@ -27,7 +27,8 @@ func (c *call) parse(raw []byte, rt *route) error {
 	if rt.unparsable == "" {
 		return nil
 	}
-	if mediaType, _, _ := mime.ParseMediaType(c.request.Header.Get("Content-Type")); mediaType != "application/json" || len(raw) == 0 {
+	mediaType, _, _ := mime.ParseMediaType(c.request.Header.Get("Content-Type"))
+	if mediaType != "application/json" || len(raw) == 0 {
 		return apierror.New("P0920")
 	}
 	var err error

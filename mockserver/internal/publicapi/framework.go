@@ -23,7 +23,9 @@ func plainAnswer(status int, message string) answer {
 // crash is the answer to a request that the service's code did not foresee. The
 // service gives a log ID where the mock gives the cause.
 func crash(cause string) error {
-	return plainError{http.StatusInternalServerError, "There was an error processing your request. It has been logged (" + cause + ")."}
+	return plainError{
+		http.StatusInternalServerError, "There was an error processing your request. It has been logged (" + cause + ").",
+	}
 }
 
 const unauthorisedPage = `<!DOCTYPE html>
@@ -41,7 +43,13 @@ type unauthorisedBody struct {
 func (c *call) unauthorised() answer {
 	accept := strings.ToLower(strings.Join(c.request.Header.Values("Accept"), ","))
 	if before, _, found := strings.Cut(accept, "application/json"); found && !strings.Contains(before, "text/html") {
-		return answer{Status: http.StatusUnauthorized, Body: unauthorisedBody{"Unauthorized", c.base + c.request.URL.RequestURI(), "401"}}
+		return answer{
+			Status: http.StatusUnauthorized,
+			Body:   unauthorisedBody{"Unauthorized", c.base + c.request.URL.RequestURI(), "401"},
+		}
 	}
-	return answer{Status: http.StatusUnauthorized, Body: httpio.Raw{ContentType: "text/html;charset=iso-8859-1", Content: []byte(unauthorisedPage)}}
+	return answer{
+		Status: http.StatusUnauthorized,
+		Body:   httpio.Raw{ContentType: "text/html;charset=iso-8859-1", Content: []byte(unauthorisedPage)},
+	}
 }

@@ -76,7 +76,13 @@ func pageAnswer[V, B any](s *search, page engine.Page[V], err error, style pageS
 		nav.Next.Href = strings.Replace(nav.Next.Href, "&status=", "&state=", 1)
 	}
 
-	body := pageBody[B]{Total: page.Total, Count: len(page.Items), Page: number, Results: render.All(page.Items, show), Links: nav}
+	body := pageBody[B]{
+		Total:   page.Total,
+		Count:   len(page.Items),
+		Page:    number,
+		Results: render.All(page.Items, show),
+		Links:   nav,
+	}
 	if style.bareLinks {
 		body.Links, body.BareLinks = nil, nav
 	}

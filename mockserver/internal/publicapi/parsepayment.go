@@ -22,7 +22,8 @@ func parsePayment(o *object, directDebit bool) engine.PaymentRequest {
 
 	const modes = "Must be one of web, moto_api, agreement"
 	r.Mode = engine.Mode(o.choice("authorisation_mode", modes))
-	o.check(slices.Contains([]engine.Mode{"", engine.ModeWeb, engine.ModeMOTOAPI, engine.ModeAgreement}, r.Mode), "authorisation_mode", modes)
+	o.check(slices.Contains([]engine.Mode{"", engine.ModeWeb, engine.ModeMOTOAPI, engine.ModeAgreement}, r.Mode),
+		"authorisation_mode", modes)
 	if o.has("agreement_id") {
 		if r.Mode != engine.ModeAgreement && !directDebit {
 			o.fail(apierror.Unexpected("agreement_id"))
@@ -35,7 +36,8 @@ func parsePayment(o *object, directDebit bool) engine.PaymentRequest {
 		if r.Mode != engine.ModeAgreement && !o.has("set_up_agreement") {
 			o.fail(apierror.Unexpected("agreement_payment_type"))
 		}
-		o.check(slices.Contains([]string{"instalment", "recurring", "unscheduled"}, r.AgreementPaymentType), "agreement_payment_type", types)
+		o.check(slices.Contains([]string{"instalment", "recurring", "unscheduled"}, r.AgreementPaymentType),
+			"agreement_payment_type", types)
 	}
 
 	const languages = `Must be "en" or "cy"`
@@ -66,7 +68,11 @@ func parsePrefilled(o *object) (card engine.CardDetails, blank []string) {
 	card.Name = read(o, "cardholder_name")
 	a := o.child("billing_address")
 	card.Address = engine.Address{
-		Line1: read(a, "line1"), Line2: read(a, "line2"), City: read(a, "city"), Postcode: read(a, "postcode"), Country: read(a, "country"),
+		Line1:    read(a, "line1"),
+		Line2:    read(a, "line2"),
+		City:     read(a, "city"),
+		Postcode: read(a, "postcode"),
+		Country:  read(a, "country"),
 	}
 	return card, blank
 }

@@ -26,7 +26,10 @@ func (c *call) payment(p *engine.Payment) any {
 	}
 	if p.Token != "" && p.Mode == engine.ModeMOTOAPI {
 		body.Links.AuthURLPost = link{
-			Type: "application/json", Params: &linkParams{OneTimeToken: p.Token}, Href: c.base + "/v1/auth", Method: http.MethodPost,
+			Type:   "application/json",
+			Params: &linkParams{OneTimeToken: p.Token},
+			Href:   c.base + "/v1/auth",
+			Method: http.MethodPost,
 		}
 	} else {
 		c.addPageLinks(&body.Links, p.Token)

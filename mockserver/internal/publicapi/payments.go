@@ -111,7 +111,8 @@ func searchPayments(c *call) (answer, error) {
 		s.filters.Del("card_brand") // checked, then ignored: the ledger knows this filter by another name
 		return pageAnswer(s, page, err, paymentPages, c.paymentResult)
 	}
-	if used := slices.DeleteFunc(slices.Clone(cardOnlyFilters[:]), func(name string) bool { return !s.filters.Has(name) }); len(used) > 0 {
+	used := slices.DeleteFunc(slices.Clone(cardOnlyFilters[:]), func(name string) bool { return !s.filters.Has(name) })
+	if len(used) > 0 {
 		return answer{}, apierror.New("P0401").WithStatus(http.StatusBadRequest).BadParameters(strings.Join(used, ", "))
 	}
 	return pageAnswer(s, page, err, paymentPages, c.debitResult)

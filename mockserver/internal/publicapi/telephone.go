@@ -129,7 +129,9 @@ func parseTelephone(o *object) engine.Telephone {
 	var call callRecord
 	t.Amount, t.Reference, t.Description = o.boundAmount(), text("reference"), text("description")
 	call.ProcessorID, t.ProviderID = orEmpty(clipped(o.boundText("processor_id"))), text("provider_id")
-	call.CreatedDate, call.AuthorisedDate, call.AuthCode = text("created_date"), text("authorised_date"), clipped(o.boundText("auth_code"))
+	call.CreatedDate = text("created_date")
+	call.AuthorisedDate = text("authorised_date")
+	call.AuthCode = clipped(o.boundText("auth_code"))
 	t.Email, call.TelephoneNumber = text("email_address"), clipped(o.boundText("telephone_number"))
 	t.Card = engine.CardDetails{
 		Brand: engine.Brand(text("card_type")), Name: text("name_on_card"), Expiry: text("card_expiry"),
@@ -172,6 +174,8 @@ func parseOutcome(o *object, call *callRecord) bool {
 	outcome := o.boundChild(field, field, "PaymentOutcome")
 	call.Status, call.Code = orEmpty(outcome.boundText("status")), orEmpty(outcome.boundText("code"))
 	supplemental := outcome.boundChild("supplemental", field, "Supplemental")
-	call.ErrorCode, call.ErrorMessage = clipped(supplemental.boundText("error_code")), clipped(supplemental.boundText("error_message"))
-	return (call.Status == "success" && outcome.absent("code")) || (call.Status == "failed" && oneOf("P0010", "P0030", "P0050")(call.Code))
+	call.ErrorCode = clipped(supplemental.boundText("error_code"))
+	call.ErrorMessage = clipped(supplemental.boundText("error_message"))
+	return (call.Status == "success" && outcome.absent("code")) ||
+		(call.Status == "failed" && oneOf("P0010", "P0030", "P0050")(call.Code))
 }

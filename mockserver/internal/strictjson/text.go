@@ -25,7 +25,8 @@ func toUTF8(raw []byte) ([]byte, error) {
 	for i := 0; i < len(text); {
 		r, size := utf8.DecodeRune(text[i:])
 		if r == utf8.RuneError && size == 1 {
-			return nil, errorAt(text, i, "", "the text is not UTF-8, and may be in a legacy code page such as Windows-1252: save it as UTF-8")
+			return nil, errorAt(text, i, "",
+				"the text is not UTF-8, and may be in a legacy code page such as Windows-1252: save it as UTF-8")
 		}
 		i += size
 	}

@@ -100,7 +100,8 @@ func (d *Dispatcher) request(job delivery, address string, bodyLost bool) (statu
 	_ = resp.Body.Close() // only the status and the location matter
 
 	switch resp.StatusCode {
-	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
+	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther,
+		http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
 		if location := resp.Header.Get("Location"); location != "" {
 			next, err = req.URL.Parse(location)
 		}

@@ -66,11 +66,17 @@ func (d *Dispatcher) Send(id string) error {
 	}
 	found := d.log.Where(func(_ int64, m *message) bool { return wanted(m) })
 	if len(found) == 0 {
-		return &engine.Refusal{Identifier: engine.NotFound, Message: fmt.Sprintf("none of the latest %d webhook messages has the id %q", recent.Limit, id)}
+		return &engine.Refusal{
+			Identifier: engine.NotFound,
+			Message:    fmt.Sprintf("none of the latest %d webhook messages has the id %q", recent.Limit, id),
+		}
 	}
 	m := found[0]
 	if !slices.Contains(d.endpoints, m.endpoint) {
-		return &engine.Refusal{Identifier: engine.WrongState, Message: fmt.Sprintf("cannot send message %s: its webhook has been removed", id)}
+		return &engine.Refusal{
+			Identifier: engine.WrongState,
+			Message:    fmt.Sprintf("cannot send message %s: its webhook has been removed", id),
+		}
 	}
 	d.enqueue(delivery{message: m, due: now, era: m.endpoint.era, repeat: true})
 	return nil

@@ -57,7 +57,8 @@ func (d *Dispatcher) Add(to Endpoint) (Endpoint, error) {
 	}
 	for i, event := range to.Events {
 		if !slices.Contains(eventTypes[:], event) {
-			return Endpoint{}, engine.BadField(fmt.Sprintf("events[%d]", i), "unknown webhook event type %q: use one of %v", event, eventTypes)
+			return Endpoint{}, engine.BadField(fmt.Sprintf("events[%d]", i),
+				"unknown webhook event type %q: use one of %v", event, eventTypes)
 		}
 	}
 	d.engine.Observe(d.announce)
