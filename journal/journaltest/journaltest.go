@@ -1,13 +1,13 @@
 // Package journaltest checks an implementation of [journal.Store], such as one of
-// your own on DynamoDB or MongoDB.
+// your own on MongoDB or Firestore.
 package journaltest
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -17,14 +17,29 @@ import (
 )
 
 // TestStore checks that store does all that the journal relies on, and returns an
-// error that describes each fault. It cannot check that writes survive a power cut.
+// error that describes each fault.
 //
 //	if err := journaltest.TestStore(t.Context(), store); err != nil {
 //		t.Fatal(err)
 //	}
 //
-// The store need not be empty. TestStore leaves a few dozen records in it, under
-// accounts whose names start with "journaltest-".
+// Load must show a save at once, but Due may take up to ten seconds to catch up. Due
+// may stop at a limit of 1,000 keys or more, if they are the earliest.
+//
+// The store need not be empty. TestStore leaves about 1,200 records in it, some 3 MB,
+// under accounts whose names start with "journaltest-".
+//
+// # What it cannot detect
+//
+// It uses one store value, in one process, for a short time, while nothing fails. So a
+// store can pass and still:
+//
+//   - lose a save in a power cut or a failover, or delete old records
+//   - depend on a lock or a cache that other processes do not share
+//   - load from a replica that falls behind only under load, or never does in an emulator
+//   - report false for a save that was made, when its client retries after a lost answer
+//   - let two writers win a race too narrow to show in a few dozen tries
+//   - read one page in Due, if its pages are large enough for all that the test saves
 func TestStore(ctx context.Context, store journal.Store) error {
 	var faults []error
 	for _, check := range []struct {
@@ -35,6 +50,8 @@ func TestStore(ctx context.Context, store journal.Store) error {
 		{"keeping names and data exactly", suite.names},
 		{"listing what is due", suite.due},
 		{"letting one of several writers win", suite.races},
+		{"serving several callers at once", suite.callers},
+		{"listing more than a page", suite.pages},
 	} {
 		if err := check.run(suite{store, "journaltest-" + rand.Text()}, ctx); err != nil {
 			faults = append(faults, fmt.Errorf("%s: %w", check.name, err))
@@ -50,6 +67,14 @@ type suite struct {
 
 // noon is beyond the range of a 32-bit count of seconds.
 var noon = time.Date(2040, time.June, 1, 12, 0, 0, 0, time.UTC)
+
+// reserved is a suffix like those that the journal adds to an account's name, to keep lists of its own.
+const reserved = "#attention"
+
+// longest returns a name of the greatest length that a store must take.
+func longest(start, end string) string {
+	return start + strings.Repeat("n", 255-len(start)-len(end)) + end
+}
 
 func (s suite) versions(ctx context.Context) error {
 	var stored journal.Record
@@ -71,37 +96,22 @@ func (s suite) versions(ctx context.Context) error {
 
 func (s suite) names(ctx context.Context) error {
 	var records []journal.Record
-	for _, account := range []string{s.account, strings.ToLower(s.account), s.account + "/order"} {
-		for _, key := range []string{"a", "order/a", "order/A", "order/a ", "order/á", "order/../a", `order/'"%_\$.`, "order/" + strings.Repeat("k", 249)} {
+	accounts := []string{
+		s.account, strings.ToLower(s.account), s.account + "/order", s.account + reserved,
+		longest(s.account, "1"), longest(s.account, "2"),
+	}
+	keys := []string{
+		"a", "order/a", "order/A", "order/a ", "order/á", "order/💷", "order/💶", "order/../a", `order/'"%_\$.`,
+		longest("order/", "1"), longest("order/", "2"),
+	}
+	for _, account := range accounts {
+		for _, key := range keys {
 			data := fmt.Sprintf(`{"z": 1.0,  "a": %q}`, account+key+"£💷")
 			records = append(records, journal.Record{Account: account, Key: key, Version: 1, Data: data})
 		}
 	}
 	records[0].Data = strings.Repeat("x", 100_000)
 	return s.put(ctx, records...)
-}
-
-func (s suite) due(ctx context.Context) error {
-	record := func(key string, version int64, due time.Time) journal.Record {
-		return journal.Record{Account: s.account, Key: key, Version: version, Due: due, Data: "{}"}
-	}
-	expect := func(want ...string) error {
-		got, err := s.store.Due(ctx, s.account, noon)
-		if err == nil && !slices.Equal(got, want) {
-			err = fmt.Errorf("got %q, want %q", got, want)
-		}
-		return err
-	}
-	other := record("other", 1, noon)
-	other.Account += "-other"
-	return errors.Join(
-		expect(),
-		s.put(ctx, other, record("a", 1, noon), record("b", 1, time.Unix(1, 0)), record("c", 1, noon.Add(-time.Hour)),
-			record("later", 1, noon.Add(time.Second)), record("never", 1, time.Time{})),
-		expect("b", "c", "a"),
-		s.put(ctx, record("a", 2, time.Time{}), record("b", 2, noon.Add(time.Hour)), record("never", 2, noon)),
-		expect("c", "never"),
-	)
 }
 
 func (s suite) races(ctx context.Context) error {
@@ -138,12 +148,39 @@ func (s suite) races(ctx context.Context) error {
 	return nil
 }
 
-// put saves records, then checks that each one loads as it was.
-func (s suite) put(ctx context.Context, records ...journal.Record) error {
+// callers has each goroutine use all three methods, on a record that is its own.
+func (s suite) callers(ctx context.Context) error {
+	const callers, saves = 8, 5
+	faults := make([]error, callers)
+	var wg sync.WaitGroup
+	for caller := range callers {
+		wg.Go(func() {
+			record := journal.Record{Account: s.account, Key: strconv.Itoa(caller), Due: noon}
+			for record.Version < saves && faults[caller] == nil {
+				record.Version++
+				record.Data = rand.Text()
+				_, err := s.store.Due(ctx, s.account, noon)
+				faults[caller] = errors.Join(err, s.put(ctx, record))
+			}
+		})
+	}
+	wg.Wait()
+	return cmp.Or(faults...)
+}
+
+func (s suite) save(ctx context.Context, records ...journal.Record) error {
 	for _, record := range records {
 		if saved, err := s.store.Save(ctx, record); err != nil || !saved {
 			return errors.Join(fmt.Errorf("version %d of %q in account %q was not saved", record.Version, record.Key, record.Account), err)
 		}
+	}
+	return nil
+}
+
+// put saves records, then checks that each one loads as it was.
+func (s suite) put(ctx context.Context, records ...journal.Record) error {
+	if err := s.save(ctx, records...); err != nil {
+		return err
 	}
 	for _, record := range records {
 		if err := s.holds(ctx, record.Account, record.Key, record); err != nil {
