@@ -1,4 +1,5 @@
-// Package databases tests the journal's SQL store on real SQLite and PostgreSQL.
+// Package databases tests the journal's SQL store on real SQLite, PostgreSQL and MariaDB.
+// To try MySQL itself, put its address in GOVUKPAY_TEST_MYSQL_DSN.
 package databases
 
 import (
@@ -24,9 +25,9 @@ import (
 )
 
 // kinds makes an empty database of each kind, and returns its address.
-var kinds = map[string]func(testing.TB) string{"SQLite": newSQLite, "PostgreSQL": newPostgres}
+var kinds = map[string]func(testing.TB) string{"SQLite": newSQLite, "PostgreSQL": newPostgres, "MariaDB": newMySQL}
 
-func onBoth(t *testing.T, test func(t *testing.T, address string)) {
+func onEach(t *testing.T, test func(t *testing.T, address string)) {
 	t.Helper()
 	for name, create := range kinds {
 		t.Run(name, func(t *testing.T) { test(t, create(t)) })
@@ -39,16 +40,23 @@ func newSQLite(tb testing.TB) string {
 	return address.String()
 }
 
-func newPostgres(tb testing.TB) string {
+// serverIn returns the address that .ci/services put in an environment variable.
+func serverIn(tb testing.TB, variable string) string {
 	tb.Helper()
-	server := os.Getenv("GOVUKPAY_TEST_POSTGRES_URL")
+	server := os.Getenv(variable)
 	if server == "" {
-		const reason = "GOVUKPAY_TEST_POSTGRES_URL is not set; source .ci/services to start PostgreSQL"
+		reason := variable + " is not set; source .ci/services to start the databases"
 		if os.Getenv("CI") == "true" {
 			tb.Fatal(reason)
 		}
 		tb.Skip(reason)
 	}
+	return server
+}
+
+func newPostgres(tb testing.TB) string {
+	tb.Helper()
+	server := serverIn(tb, "GOVUKPAY_TEST_POSTGRES_URL")
 	admin, name := open(tb, server), "journal_"+strings.ToLower(rand.Text())
 	execute(tb, admin, "CREATE DATABASE "+name)
 	tb.Cleanup(func() { execute(tb, admin, "DROP DATABASE "+name+" WITH (FORCE)") })
@@ -59,15 +67,23 @@ func newPostgres(tb testing.TB) string {
 }
 
 func driver(address string) string {
-	if strings.HasPrefix(address, "postgres") {
+	switch {
+	case strings.HasPrefix(address, "postgres"):
 		return "pgx"
+	case strings.Contains(address, "@tcp("):
+		return "mysql"
 	}
 	return "sqlite"
 }
 
 func open(tb testing.TB, address string) *sql.DB {
 	tb.Helper()
-	db, err := sql.Open(driver(address), address)
+	return openWith(tb, driver(address), address)
+}
+
+func openWith(tb testing.TB, driver, address string) *sql.DB {
+	tb.Helper()
+	db, err := sql.Open(driver, address)
 	require.NoError(tb, err)
 	db.SetMaxIdleConns(20)
 	tb.Cleanup(func() { _ = db.Close() })
@@ -88,14 +104,14 @@ func newStore(tb testing.TB, db *sql.DB) journal.Store {
 }
 
 func TestTheSQLStorePassesTheStoreTest(t *testing.T) {
-	onBoth(t, func(t *testing.T, address string) {
+	onEach(t, func(t *testing.T, address string) {
 		assert.NoError(t, journaltest.TestStore(t.Context(), newStore(t, open(t, address))))
 	})
 }
 
 func TestReplicasCanStartTogether(t *testing.T) {
 	for range 5 {
-		onBoth(t, func(t *testing.T, address string) {
+		onEach(t, func(t *testing.T, address string) {
 			var replicas sync.WaitGroup
 			for range 12 {
 				db := open(t, address)
@@ -105,7 +121,11 @@ func TestReplicasCanStartTogether(t *testing.T) {
 				})
 			}
 			replicas.Wait()
-			execute(t, open(t, address), "DROP INDEX govukpay_journal_due") // which fails if there is none
+			drop := "DROP INDEX govukpay_journal_due" // which fails if there is none
+			if driver(address) == "mysql" {
+				drop += " ON govukpay_journal"
+			}
+			execute(t, open(t, address), drop)
 		})
 	}
 }
@@ -123,7 +143,7 @@ func TestATeamThatRunsItsOwnMigrationsNeedsNoRightToCreate(t *testing.T) {
 }
 
 func TestAnotherTableOfThatNameIsRefused(t *testing.T) {
-	onBoth(t, func(t *testing.T, address string) {
+	onEach(t, func(t *testing.T, address string) {
 		t.Parallel()
 		db := open(t, address)
 		execute(t, db, "CREATE TABLE govukpay_journal (account TEXT, due BIGINT)")
@@ -133,7 +153,7 @@ func TestAnotherTableOfThatNameIsRefused(t *testing.T) {
 }
 
 func TestNothingIsSentWhileTheDatabaseIsDown(t *testing.T) {
-	onBoth(t, func(t *testing.T, address string) {
+	onEach(t, func(t *testing.T, address string) {
 		srv, db := mockserver.Start(t), open(t, address)
 		ids, err := srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess})
 		require.NoError(t, err)

@@ -122,7 +122,7 @@ func TestKilledProcessesMoveMoneyOnce(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it starts dozens of processes")
 	}
-	onBoth(t, func(t *testing.T, address string) {
+	onEach(t, func(t *testing.T, address string) {
 		srv := mockserver.Start(t, mockserver.WithAPIKey(apiKey), mockserver.WithSearchLag(10*time.Minute))
 		for n := range payments {
 			_, err := srv.Seed(mockserver.SeedPayment{ID: paymentID(n), Status: govukpay.StatusSuccess, Amount: 5000})
