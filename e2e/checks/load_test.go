@@ -28,7 +28,7 @@ const (
 func load() (types.Importer, []string, error) {
 	files := map[string]string{}
 	var public []string
-	for _, module := range []string{".", "outbox", "redislimit"} {
+	for _, module := range []string{".", "dynamostore", "outbox", "redislimit"} {
 		cmd := exec.Command("go", "list", "-export", "-deps", "-f", "{{.Name}} {{.ImportPath}} {{.Export}}", "./...", "std")
 		cmd.Dir, cmd.Stderr = filepath.Join(root, module), os.Stderr
 		out, err := cmd.Output()
