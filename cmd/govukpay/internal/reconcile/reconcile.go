@@ -34,14 +34,17 @@ func parse(env cli.Env, args []string) (o options, err error) {
 	flags.IntVar(&o.payoutDays, "payouts", 0, "total the payouts of this many `days` in UTC, ending with -day")
 	flags.BoolVar(&o.itemise, "itemise", false, "with -payouts, write every row that is in those payouts")
 	flags.StringVar(&o.records, "records", "",
-		"a CSV `file` of the payments that you hold as paid: payment_id or\nreference, and amount if you have it")
+		"a CSV `file` of the payments that you hold as paid: payment_id or reference, and amount if you have it")
 	flags.StringVar(&o.returned, "returned", "",
-		"in place of -records, a `file` of the references or payment IDs whose\nusers came back, one on each line")
+		"in place of -records, a `file` of the references or payment IDs whose users came back, one on each line")
 	flags.StringVar(&o.out, "out", "", "write the CSV to this `file`, marked so that Excel shows accents")
 	if err := flags.Parse(env, args, 0); err != nil {
 		return o, err
 	}
 	o.demo = flags.Demo
+	if o.out == "-" { // standard output, as - is standard input for the lists
+		o.out = ""
+	}
 	if err := o.check(); err != nil {
 		return o, fmt.Errorf("%w: %w", cli.ErrUsage, err)
 	}

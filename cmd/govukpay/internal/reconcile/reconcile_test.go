@@ -107,6 +107,7 @@ func TestOnlyAFileIsMarkedForExcel(t *testing.T) {
 	plain := run(t, mock)
 	assert.Regexp(t, `(?s)^type,.*Siân Glyndŵr`, plain.out)
 	assert.Contains(t, plain.remarks, "-out FILE")
+	assert.Equal(t, plain.out, run(t, mock, "-out", "-").out)
 
 	path := file(t, strings.Repeat("an older report\n", 100))
 	written := func() string {
