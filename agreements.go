@@ -21,9 +21,9 @@ type AgreementStatus string
 
 // The statuses of an agreement. A new set-up payment makes any of them active.
 const (
-	AgreementCreated   AgreementStatus = "created"   // it has no card yet
+	AgreementCreated   AgreementStatus = "created"   // it has no card yet, or Adyen is still saving it
 	AgreementActive    AgreementStatus = "active"    // it can be charged
-	AgreementInactive  AgreementStatus = "inactive"  // its card was declined for good
+	AgreementInactive  AgreementStatus = "inactive"  // its card was declined for good, or disabled by Adyen
 	AgreementCancelled AgreementStatus = "cancelled" // your service cancelled it
 )
 
@@ -36,7 +36,7 @@ type Agreement struct {
 	Status         AgreementStatus `json:"status"`
 	CreatedDate    time.Time       `json:"created_date,omitzero"`
 	CancelledDate  time.Time       `json:"cancelled_date,omitzero"`
-	// PaymentInstrument is zero until a set-up payment is confirmed.
+	// PaymentInstrument is zero until the agreement is first active.
 	PaymentInstrument PaymentInstrument `json:"payment_instrument,omitzero"`
 }
 
@@ -71,8 +71,9 @@ func (r CreateAgreementRequest) problems() validate.Problems {
 }
 
 // Create makes an agreement. It becomes active when the user confirms a payment
-// that names it as [CreatePaymentRequest.SetUpAgreement]. After [ErrOutcomeUnknown]
-// it is safe to create another, since an agreement with no card does no harm.
+// that names it as [CreatePaymentRequest.SetUpAgreement], or with Adyen some minutes
+// later: see [AgreementsService.Wait]. After [ErrOutcomeUnknown] it is safe to create
+// another, since an agreement with no card does no harm.
 //
 // API reference: https://docs.payments.service.gov.uk/api_reference/create_an_agreement_reference/
 func (s *AgreementsService) Create(ctx context.Context, request CreateAgreementRequest) (*Agreement, error) {

@@ -154,7 +154,8 @@ var (
 	// agreement of this account.
 	ErrAgreementMissing = newReason("the agreement does not exist", CodeInvalidField, ErrInvalid)
 	// ErrAgreementInactive means a charge on an agreement with any status but
-	// [AgreementActive].
+	// [AgreementActive]. That includes one whose set-up payment has just succeeded, so
+	// call [AgreementsService.NeedsAnotherSetUp] before you ask the user to pay again.
 	ErrAgreementInactive = newReason("the agreement is not active", CodeInvalidField, ErrInvalid)
 )
 

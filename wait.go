@@ -25,7 +25,8 @@ func (s *PaymentsService) Wait(ctx context.Context, id string) (*Payment, error)
 // does a payment. Check the status of the result, which can be [RefundError].
 //
 // Neither status is final. With Adyen, error can turn into success. With Stripe,
-// GOV.UK Pay's support can reverse a successful refund, which then reads error.
+// GOV.UK Pay's support can reverse a successful refund. [RefundsService.List] then shows
+// it in error, but Wait and [RefundsService.Get] do not until the payment is archived.
 //
 // A new refund of an archived payment cannot be read straight away. So if the
 // payment is over a day old, Wait keeps trying after [CodeRefundNotFound] for the
@@ -43,6 +44,28 @@ func (s *RefundsService) Wait(ctx context.Context, paymentID, refundID string) (
 	get := func() (*Refund, error) { return s.Get(ctx, paymentID, refundID) }
 	return wait(ctx, "refund", get, mayClear, func(r *Refund) (RefundStatus, bool) {
 		return r.Status, r.Status == RefundSuccess || r.Status == RefundError
+	})
+}
+
+// Wait reads an agreement until it is active or needs another card, as
+// [PaymentsService.Wait] does a payment. Call it once a set-up payment has succeeded:
+// with Adyen the agreement becomes active some minutes later. Check the status of the result.
+//
+// It carries on while the agreement is created, even if no set-up payment succeeds, so give
+// ctx a deadline. It returns an inactive or cancelled agreement only when
+// [AgreementsService.NeedsAnotherSetUp] would say so. An agreement that is already
+// active is returned at once, though it may still hold the card that is being replaced.
+func (s *AgreementsService) Wait(ctx context.Context, id string) (*Agreement, error) {
+	var dead bool
+	get := func() (*Agreement, error) {
+		agreement, err := s.Get(ctx, id)
+		if dead = false; err == nil && (agreement.Status == AgreementInactive || agreement.Status == AgreementCancelled) {
+			dead, err = s.needsAnotherSetUp(ctx, agreement)
+		}
+		return agreement, err
+	}
+	return wait(ctx, "agreement", get, transient, func(a *Agreement) (AgreementStatus, bool) {
+		return a.Status, a.Status == AgreementActive || dead
 	})
 }
 
@@ -85,7 +108,7 @@ type existence struct {
 func (e *existence) inDoubt(err error) bool {
 	const missesToBelieve = 3
 	e.seen = e.seen || err == nil
-	if !errors.Is(err, CodeGetPaymentNotFound) && !errors.Is(err, CodeRefundNotFound) {
+	if !errors.Is(err, CodeGetPaymentNotFound) && !errors.Is(err, CodeRefundNotFound) && !errors.Is(err, CodeGetAgreementNotFound) {
 		return false
 	}
 	e.misses++

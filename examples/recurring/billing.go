@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -14,8 +15,19 @@ type bill struct {
 	amount                 govukpay.Pence
 
 	payment *govukpay.Payment
+	// needsCard says to ask the user for a set-up payment. Nothing else does.
+	needsCard bool
 	// err leaves the outcome open: run the bill again, under the same reference.
 	err error
+}
+
+// lacksCard reports whether the bill went unpaid for want of a card that works.
+func (b *bill) lacksCard() bool {
+	if b.err != nil {
+		return errors.Is(b.err, govukpay.ErrAgreementInactive)
+	}
+	canRetry := b.payment.State.CanRetry
+	return canRetry != nil && !*canRetry
 }
 
 // billingLimiter paces reads as well as charges, since a run makes thousands.
@@ -34,7 +46,14 @@ func collect(ctx context.Context, client *govukpay.Client, bills []bill) {
 		slots <- struct{}{}
 		running.Go(func() {
 			defer func() { <-slots }()
-			bills[i].payment, bills[i].err = charge(ctx, client, bills[i])
+			b := &bills[i]
+			b.payment, b.err = charge(ctx, client, *b)
+			b.needsCard = false
+			if b.lacksCard() {
+				// With Adyen, a card that the user gave minutes ago may be on its way.
+				needed, err := client.Agreements.NeedsAnotherSetUp(ctx, b.agreementID)
+				b.needsCard, b.err = needed, errors.Join(b.err, err)
+			}
 		})
 	}
 	running.Wait()

@@ -70,10 +70,38 @@ func TestRunKeepsUpWithTheRateLimitAndCanBeRepeatedDaysLater(t *testing.T) {
 }
 
 func TestOneBadBillDoesNotStopTheRest(t *testing.T) {
-	srv := mockserver.Start(t)
-	bills := seedBills(t, srv, 3)
-	require.NoError(t, srv.Client().Agreements.Cancel(t.Context(), bills[0].agreementID))
-	collect(t.Context(), srv.Client(), bills)
-	assert.ErrorIs(t, bills[0].err, govukpay.ErrAgreementInactive)
-	requireEachPaidOnce(t, srv, bills[1:])
+	synctest.Test(t, func(t *testing.T) {
+		srv := mockserver.Start(t, mockserver.WithoutListener())
+		bills := seedBills(t, srv, 3)
+		require.NoError(t, srv.DisableCard(bills[0].agreementID))
+		collect(t.Context(), srv.Client(), bills)
+		assert.ErrorIs(t, bills[0].err, govukpay.ErrAgreementInactive)
+		assert.True(t, bills[0].needsCard)
+		requireEachPaidOnce(t, srv, bills[1:])
+	})
+}
+
+func TestAUserWhoseCardIsStillBeingSavedIsNotAskedForAnother(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		srv := mockserver.Start(t, mockserver.Realistic(), mockserver.WithoutListener(),
+			mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderAdyen}))
+		bills := seedBills(t, srv, 1)
+		require.NoError(t, srv.DisableCard(bills[0].agreementID))
+		srv.Advance(time.Hour)
+		setUp, err := srv.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
+			Amount: 450, Reference: "GW-0-2027-01", Description: "Garden waste",
+			ReturnURL: "https://service.example.org/paid", SetUpAgreement: bills[0].agreementID,
+		})
+		require.NoError(t, err)
+		require.NoError(t, srv.Pay(setUp.ID, mockserver.CardVisa))
+
+		collect(t.Context(), srv.Client(), bills)
+		require.ErrorIs(t, bills[0].err, govukpay.ErrAgreementInactive)
+		assert.False(t, bills[0].needsCard)
+
+		srv.Advance(time.Hour)
+		collect(t.Context(), srv.Client(), bills)
+		require.NoError(t, bills[0].err)
+		assert.Equal(t, govukpay.StatusSuccess, bills[0].payment.State.Status)
+	})
 }

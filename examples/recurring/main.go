@@ -11,6 +11,7 @@ import (
 	"io"
 	"log"
 	"os"
+	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
@@ -63,7 +64,7 @@ func run(ctx context.Context, out io.Writer) error {
 			return err
 		}
 		fmt.Fprintf(out, "%s: %s; the agreement is %s\n", month.name, b.payment.State.Status, agreement.Status)
-		if canRetry := b.payment.State.CanRetry; canRetry != nil && !*canRetry {
+		if b.needsCard {
 			fmt.Fprintln(out, "  That card will not work again, so ask the user for another.")
 		}
 	}
@@ -93,5 +94,12 @@ func setUp(
 	if err := payer.Pay(payment.ID, card); err != nil {
 		return nil, err
 	}
-	return client.Payments.Get(ctx, payment.ID)
+	if payment, err = client.Payments.Get(ctx, payment.ID); err != nil || payment.State.Status != govukpay.StatusSuccess {
+		return payment, err
+	}
+	// Adyen takes minutes to save the card. A real service would not keep the user waiting for this.
+	ctx, cancel := context.WithTimeout(ctx, 15*time.Minute)
+	defer cancel()
+	_, err = client.Agreements.Wait(ctx, b.agreementID)
+	return payment, err
 }
