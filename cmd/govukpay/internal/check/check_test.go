@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -29,6 +30,7 @@ func TestEveryStepAgreesWhateverTheAccountsSettings(t *testing.T) {
 		"realistic":        {mock: realistic},
 		"Stripe":           {account: config{Provider: govukpay.ProviderStripe}},
 		"realistic Stripe": {account: config{Provider: govukpay.ProviderStripe, Archive: true}, mock: realistic},
+		"Adyen":            {account: config{Provider: govukpay.ProviderAdyen}},
 		"no email":         {account: config{EmailCollection: mockserver.EmailOff}},
 		"optional email":   {account: config{EmailCollection: mockserver.EmailOptional}},
 		"no address":       {account: config{NoBillingAddress: true}},
@@ -62,6 +64,10 @@ func TestWhatTheAccountDoesNotAllowIsNoDifference(t *testing.T) {
 			trial{account: config{Provider: govukpay.ProviderWorldpay, AwaitProvider: true}},
 			[]string{"read a captured payment", "be declined on the card pages"},
 		},
+		"realistic Adyen": {
+			trial{account: config{Provider: govukpay.ProviderAdyen}, mock: []mockserver.Option{mockserver.Realistic()}},
+			[]string{"read a captured payment"},
+		},
 		"3D Secure": {trial{alter: func(e *exchange) {
 			if e.sendsCard() {
 				e.redirect(http.StatusSeeOther, e.req.URL.Path+"/3ds_required")
@@ -77,6 +83,28 @@ func TestWhatTheAccountDoesNotAllowIsNoDifference(t *testing.T) {
 			assert.Equal(t, stepCount, len(c.want)+len(o.listed(agrees))+len(o.listed(notTried)))
 		})
 	}
+}
+
+func TestAnAdyenAccountGetsAdyensCards(t *testing.T) {
+	var typed []string
+	for _, e := range (trial{account: mockserver.AccountConfig{Provider: govukpay.ProviderAdyen}}).run(t).seen {
+		if form, _ := url.ParseQuery(e.sent); e.sendsCard() {
+			typed = append(typed, fmt.Sprint(form["cardNo"], form["cvc"], form["expiryMonth"], form["expiryYear"], form["cardholderName"]))
+		}
+	}
+	const pays, declined = "[4000620000000007] [737] [03] [30] [Test Payer]", "[5355630012345678] [737] [03] [30] [DECLINED]"
+	assert.Equal(t, []string{pays, declined, pays}, typed)
+}
+
+// GOV.UK Pay gives back a second address line that was left blank as an empty string.
+func TestABlankSecondAddressLineIsNoDifference(t *testing.T) {
+	addresses := 0
+	o := trial{alter: func(e *exchange) {
+		addresses += strings.Count(e.body, `"line1":`)
+		e.body = strings.ReplaceAll(strings.ReplaceAll(e.body, `"line2":"",`, ""), `"line1":`, `"line2":"","line1":`)
+	}}.run(t)
+	require.NoError(t, o.err, o.report)
+	assert.Equal(t, 7, addresses)
 }
 
 func TestAnyOneAlteredAnswerIsReported(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
@@ -14,6 +15,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
@@ -24,13 +26,31 @@ var payer = map[string]string{
 	"cvc": "123", "expiryMonth": "12", "expiryYear": time.Now().AddDate(2, 0, 0).Format("06"),
 }
 
+// cardFields returns what to type for a card that pays or, for [mockserver.CardDeclined], one that
+// is declined. Worldpay's and Adyen's test systems do not know the sandbox's cards.
+func cardFields(provider govukpay.Provider, card mockserver.Card) (map[string]string, error) {
+	declined := card == mockserver.CardDeclined
+	fields := maps.Clone(payer)
+	switch {
+	case provider == govukpay.ProviderAdyen:
+		card, fields["cvc"], fields["expiryMonth"], fields["expiryYear"] = "4000620000000007", "737", "03", "30"
+		if declined {
+			card, fields["cardholderName"] = "5355630012345678", "DECLINED"
+		}
+	case provider == govukpay.ProviderWorldpay && declined:
+		return nil, notAllowedError("GOV.UK Pay publishes no card that this provider's test accounts decline")
+	case provider == govukpay.ProviderWorldpay:
+		card = mockserver.CardVisa
+	}
+	fields["cardNo"] = string(card)
+	return fields, nil
+}
+
 // visitPages plays a payer whose browser runs no scripts. Its answer is the pages that they saw.
 func (s *side) visitPages(ctx context.Context, card mockserver.Card) (answer, error) {
-	if slices.Contains(otherProviders, s.settings.Provider) {
-		if card == mockserver.CardDeclined {
-			return answer{}, notAllowedError("GOV.UK Pay publishes no card that this provider's test accounts decline")
-		}
-		card = mockserver.CardVisa
+	typed, err := cardFields(s.settings.Provider, card)
+	if err != nil {
+		return answer{}, err
 	}
 	start, err := url.Parse(s.payment.NextURL())
 	if err != nil || start.Host == "" {
@@ -58,7 +78,7 @@ func (s *side) visitPages(ctx context.Context, card mockserver.Card) (answer, er
 		case strings.Contains(p.url.Path, "/3ds_required"):
 			return answer{}, notAllowedError("the account asks for 3D Secure, which needs a browser")
 		case strings.Contains(p.html, `id="error-card-no"`):
-			return answer{}, notAllowedError("the card form does not accept the test card, a Visa")
+			return answer{}, notAllowedError("the card form does not accept this type of test card")
 		case strings.HasSuffix(p.url.Path, "/auth_waiting") && s.pause(ctx, wait):
 			target, fields, wait = p.url, nil, 2*wait
 			continue
@@ -67,16 +87,15 @@ func (s *side) visitPages(ctx context.Context, card mockserver.Card) (answer, er
 		case slices.Contains(trail, name):
 			return end(name + " again")
 		case name == cardForm:
-			s.fillIn(fields, card)
+			s.fillIn(fields, typed)
 		}
 		trail = append(trail, name)
 	}
 }
 
 // fillIn answers what the form asks, and learns from that what the account collects.
-func (s *side) fillIn(fields url.Values, card mockserver.Card) {
-	fields.Set("cardNo", string(card))
-	for name, value := range payer {
+func (s *side) fillIn(fields url.Values, typed map[string]string) {
+	for name, value := range typed {
 		if fields.Has(name) {
 			fields.Set(name, value)
 		}

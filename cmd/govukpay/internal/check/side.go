@@ -33,7 +33,7 @@ var (
 		govukpay.CodeMOTONotEnabled, govukpay.CodeMOTOAPINotEnabled, govukpay.CodeRecurringNotEnabled,
 		govukpay.CodeAccountNotLinked, govukpay.CodeAccountDisabled,
 	}
-	// otherProviders' test accounts follow their own rules, which GOV.UK Pay does not publish.
+	// otherProviders' test accounts follow their own rules, and may take minutes to confirm a step.
 	otherProviders = []govukpay.Provider{govukpay.ProviderWorldpay, govukpay.ProviderAdyen}
 )
 
