@@ -68,7 +68,7 @@ type CardDetails struct {
 	CardType    CardType `json:"card_type,omitempty"`
 	FirstDigits string   `json:"first_digits_card_number,omitempty"`
 	LastDigits  string   `json:"last_digits_card_number,omitempty"`
-	// ExpiryDate is in the form MM/YY.
+	// ExpiryDate is in the form MM/YY. A payment from a wallet can lack it.
 	ExpiryDate     string  `json:"expiry_date,omitempty"`
 	CardholderName string  `json:"cardholder_name,omitempty"`
 	BillingAddress Address `json:"billing_address,omitzero"`
@@ -133,11 +133,11 @@ type RefundSummary struct {
 }
 
 // SettlementSummary follows the money to your bank account. Refunds and
-// disputes have only SettledDate, and only Stripe reports that.
+// disputes have only SettledDate, and only Stripe and Adyen report that.
 type SettlementSummary struct {
 	CaptureSubmitTime time.Time `json:"capture_submit_time,omitzero"`
 	// CapturedDate is a day in UTC, so in summer a capture at 00:30 UK time has
-	// the date of the day before.
+	// the date of the day before. With Adyen it comes minutes after success.
 	CapturedDate Date `json:"captured_date,omitzero"`
 	// SettledDate is the day of the payout, in UTC.
 	SettledDate Date `json:"settled_date,omitzero"`

@@ -47,8 +47,9 @@ type Payment struct {
 	// added. [Payment.Total] gives what the user pays in either case.
 	CorporateCardSurcharge Pence `json:"corporate_card_surcharge,omitempty"`
 	TotalAmount            Pence `json:"total_amount,omitempty"`
-	// Fee and NetAmount are set once the provider has charged a fee. A failed
-	// payment can have one too, and its NetAmount is then negative.
+	// Fee and NetAmount are set once the provider has charged a fee, which Adyen
+	// reports minutes after success. A failed payment can have one too, and its
+	// NetAmount is then negative.
 	Fee       Pence `json:"fee,omitempty"`
 	NetAmount Pence `json:"net_amount,omitempty"`
 

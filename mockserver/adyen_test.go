@@ -1,6 +1,8 @@
 package mockserver_test
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -69,7 +71,24 @@ func TestEarlierPaymentsKeepTheirProviderAndItsRules(t *testing.T) {
 	srv.Advance(time.Hour)
 	assert.Zero(t, readRefund(t, srv, paid, refund.ID).Fee)
 	require.NoError(t, srv.FailRefund(refund.ID))
-	assert.Equal(t, govukpay.ProviderStripe, srv.Account().Payments()[0].Provider, "the reversal's payment")
+	assert.Equal(t, govukpay.ProviderStripe, srv.Account().Payments()[3].Provider, "the reversal's payment")
+}
+
+func TestAConfigFileCanDescribeAnAccountThatHasSwitched(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "mock.json")
+	require.NoError(t, os.WriteFile(path, []byte(`{"accounts": [{"provider": "adyen", "await_provider": true}], "payments": [
+		{"payment_id": "before", "status": "success", "payment_provider": "stripe"},
+		{"payment_id": "after", "status": "success", "card_number": "4000620000000007"}]}`), 0o600))
+	srv := mockserver.Start(t, mockserver.WithConfigFile(path))
+
+	before, after := read(t, srv, "before"), read(t, srv, "after")
+	assert.Equal(t, []any{govukpay.ProviderStripe, govukpay.Pence(30)}, []any{before.Provider, before.Fee})
+	assert.Equal(t, []any{govukpay.ProviderAdyen, govukpay.Pence(22)}, []any{after.Provider, after.Fee})
+
+	_, err := srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Provider: govukpay.ProviderStripe, Card: "4000620000000007"})
+	require.ErrorContains(t, err, "that card cannot")
+	_, err = srv.Seed(mockserver.SeedPayment{Provider: "acme"})
+	assert.ErrorContains(t, err, `cannot have a payment with the provider "acme"`)
 }
 
 func TestAnAccountCannotSwitchToDirectDebit(t *testing.T) {

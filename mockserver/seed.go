@@ -20,6 +20,9 @@ type SeedPayment struct {
 	Code govukpay.Code
 	// CreatedDate cannot be later than [Server.Now].
 	CreatedDate time.Time
+	// Provider is the account's when empty. Give another for a payment that was
+	// made before the account switched.
+	Provider govukpay.Provider
 
 	Amount         govukpay.Pence
 	Reference      string
@@ -59,7 +62,7 @@ func (a *Account) Seed(payments ...SeedPayment) ([]string, error) {
 			Code:   string(p.Code),
 			Amount: int64(p.Amount), Reference: p.Reference, Description: p.Description, ReturnURL: p.ReturnURL,
 			Language: string(p.Language), Metadata: metadata, DelayedCapture: p.DelayedCapture,
-			Email: p.Email, CardholderName: p.CardholderName, CardNumber: string(p.Card),
+			Email: p.Email, CardholderName: p.CardholderName, CardNumber: string(p.Card), Provider: engine.Provider(p.Provider),
 		}
 		for _, amount := range p.Refunds {
 			seed.Refunds = append(seed.Refunds, int64(amount))

@@ -131,8 +131,8 @@ func (s *Server) Now() time.Time { return s.engine.Now() }
 // Advance moves the clock forward. Whatever falls due on the way happens at its own
 // time, in order. An unpaid payment expires 90 minutes after its creation, once it
 // has been idle for 5, and a capturable one after 120 hours. An idempotency key
-// is forgotten after 24 hours. Stripe pays out after two working days, if the
-// account's balance is then at least £1.
+// is forgotten after 24 hours. Stripe and Adyen each pay out after two working days,
+// if the account's balance with them is then at least £1.
 //
 // Webhooks are sent in the background: see [Server.WaitForWebhooks]. Advance panics
 // if d is negative.

@@ -80,3 +80,8 @@ func TestGoSamplesCompile(t *testing.T) {
 	}
 	assert.Greater(t, samples, 10)
 }
+
+func TestTheAdyenPageShowsATestThatRuns(t *testing.T) {
+	_, test, _ := strings.Cut(read(t, root+"/mockserver/rehearsal_test.go"), "\n")
+	assert.Contains(t, read(t, root+"/docs/adyen.md"), "```go\npackage service_test\n"+test+"```")
+}

@@ -49,7 +49,7 @@ func cardPayments(m *mock) {
 		"metadata": {"zone": "B", "bays": 2, "resident": true},
 		"delayed_capture": false, "email": "payer@example.com", "cardholder_name": "A Payer", "card_number": "4444333322221111",
 		"refunds": [500], "created_date": "2026-03-01T09:00:00Z"`)
-	m.seed(`"status": "failed", "code": "P0020"`)
+	m.seed(`"status": "failed", "code": "P0020", "payment_provider": "stripe"`)
 	m.call("GET /payments/chosen", "")
 	m.call("GET /payments/chosen/card-record", "")
 	m.expect("POST /payments/chosen/pay", "", http.StatusConflict)

@@ -47,8 +47,6 @@ func newAccountBody(a engine.Account) accountBody {
 	return body
 }
 
-var providers = [...]engine.Provider{engine.Sandbox, engine.Worldpay, engine.Smartpay, engine.Stripe, engine.Adyen}
-
 func createAccount(c *call) (answer, error) {
 	r, err := decode[struct {
 		Provider    engine.Provider `json:"payment_provider"`
@@ -61,7 +59,7 @@ func createAccount(c *call) (answer, error) {
 	switch {
 	case err != nil:
 		return answer{}, err
-	case !slices.Contains(providers[:], r.Provider):
+	case !slices.Contains(engine.CardProviders(), r.Provider):
 		return answer{}, badRequest("Unsupported payment provider %s.", r.Provider)
 	case r.Type != "" && r.Type != "test" && r.Type != "live":
 		return answer{}, badRequest("Unsupported payment provider account type '%s', should be one of (test, live)", r.Type)

@@ -15,6 +15,7 @@ type seed struct {
 	ID             string   `json:"payment_id"`
 	Status         string   `json:"status"`
 	Code           string   `json:"code"`
+	Provider       string   `json:"payment_provider"`
 	Amount         *int64   `json:"amount"`
 	Reference      string   `json:"reference"`
 	Description    string   `json:"description"`
@@ -37,6 +38,7 @@ func (s seed) forEngine(a *API) (engine.AnySeed, error) {
 		Amount: amount, Reference: s.Reference, Description: s.Description, ReturnURL: s.ReturnURL,
 		Language: s.Language, Metadata: engine.Metadata(s.Metadata), DelayedCapture: s.DelayedCapture,
 		Email: s.Email, CardholderName: s.CardholderName, CardNumber: s.CardNumber, Refunds: s.Refunds,
+		Provider: engine.Provider(s.Provider),
 	}, cmp.Or(unknown, err)
 }
 

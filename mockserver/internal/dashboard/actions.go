@@ -30,6 +30,14 @@ func (p row) Capturable() bool  { return p.Status == engine.AwaitingCaptureReque
 func (p row) Refundable() bool  { return p.Refundability == engine.RefundsAvailable }
 func (p row) Disputable() bool  { return p.Status == engine.Captured }
 
+func (p row) AwaitsCapture() bool {
+	return p.Status == engine.CaptureApproved || p.Status == engine.CaptureQueued || p.Status == engine.CaptureSubmitted
+}
+
+func (p row) AwaitsFee() bool {
+	return p.Provider == engine.Adyen && p.Status == engine.Captured && p.Fee == 0
+}
+
 // pay finishes the payer's journey from wherever it has got to.
 func (d *Dashboard) pay(r *http.Request) error {
 	p, err := d.Engine.Payment(engine.AnyAccount, r.PathValue("id"))
@@ -58,6 +66,19 @@ func (d *Dashboard) decline(r *http.Request) error {
 // onRecord makes a button's action from an engine call that needs only the id in the path.
 func onRecord[T any](call func(accountID int64, id string) (T, error)) func(*http.Request) error {
 	return func(r *http.Request) error { return errorOnly(call(engine.AnyAccount, r.PathValue("id"))) }
+}
+
+// asProvider is [onRecord] for a call that is made for no account.
+func asProvider[T any](call func(id string) (T, error)) func(*http.Request) error {
+	return func(r *http.Request) error { return errorOnly(call(r.PathValue("id"))) }
+}
+
+func (d *Dashboard) switchProvider(r *http.Request) error {
+	provider := engine.Provider(r.PostFormValue("provider"))
+	if provider == "" {
+		return errors.New("the form names no provider")
+	}
+	return errorOnly(d.Engine.UpdateAccount(placeOf(r).Account, func(s *engine.Settings) { s.Provider = provider }))
 }
 
 // refund sends back the amount that the page showed as left, so that a form sent twice refunds once.

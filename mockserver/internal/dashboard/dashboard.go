@@ -1,5 +1,5 @@
 // Package dashboard is the mock's face for a person: what was asked of it, what
-// came of that and why, and buttons to play the payer, the service and the bank.
+// came of that and why, and buttons to play the payer, the service, the provider and the bank.
 package dashboard
 
 import (
@@ -36,18 +36,27 @@ func (d *Dashboard) Handler() http.Handler {
 	guarded.Handle("GET /_dashboard/faults", show(d.faultsPage))
 	guarded.Handle("POST /_dashboard/faults", show(d.addFault))
 	for path, action := range map[string]func(*http.Request) error{
-		"payments/{id}/pay":      d.pay,
-		"payments/{id}/decline":  d.decline,
-		"payments/{id}/capture":  onRecord(d.Engine.Capture),
-		"payments/{id}/cancel":   onRecord(d.Engine.Cancel),
-		"payments/{id}/refund":   d.refund,
-		"payments/{id}/dispute":  d.dispute,
-		"disputes/{id}":          d.decideDispute,
-		"agreements/{id}/cancel": onRecord(d.Engine.CancelAgreement),
-		"messages/{id}/send":     d.sendMessage,
-		"faults/{id}/remove":     d.removeFault,
-		"faults/clear":           d.clearFaults,
-		"clock":                  d.advance,
+		"payments/{id}/pay":             d.pay,
+		"payments/{id}/decline":         d.decline,
+		"payments/{id}/capture":         onRecord(d.Engine.Capture),
+		"payments/{id}/cancel":          onRecord(d.Engine.Cancel),
+		"payments/{id}/refund":          d.refund,
+		"payments/{id}/dispute":         d.dispute,
+		"disputes/{id}":                 d.decideDispute,
+		"agreements/{id}/cancel":        onRecord(d.Engine.CancelAgreement),
+		"payments/{id}/confirm-capture": asProvider(d.Engine.ConfirmCapture),
+		"payments/{id}/fail-capture":    asProvider(d.Engine.FailCapture),
+		"payments/{id}/confirm-fee":     asProvider(d.Engine.ConfirmFee),
+		"refunds/{id}/confirm":          asProvider(d.Engine.ConfirmRefund),
+		"refunds/{id}/fail":             asProvider(d.Engine.FailRefund),
+		"refunds/{id}/confirm-fee":      asProvider(d.Engine.ConfirmRefundFee),
+		"agreements/{id}/confirm":       asProvider(d.Engine.ConfirmAgreement),
+		"agreements/{id}/disable-card":  asProvider(d.Engine.DisableCard),
+		"provider":                      d.switchProvider,
+		"messages/{id}/send":            d.sendMessage,
+		"faults/{id}/remove":            d.removeFault,
+		"faults/clear":                  d.clearFaults,
+		"clock":                         d.advance,
 	} {
 		guarded.Handle("POST "+Prefix+path, act(action))
 	}

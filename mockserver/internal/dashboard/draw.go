@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/mockserver/internal/engine"
 	"github.com/govukpay/govukpay/mockserver/internal/httpio"
 )
 
@@ -29,6 +30,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"endpoint":    endpoint,
 		"capitalised": func(s section) string { return capitalised(string(s)) },
 		"failed":      failed,
+		"providers":   engine.CardProviders,
 	}).ParseFS(files, "templates/*"))
 })
 

@@ -19,6 +19,9 @@ const (
 	DirectDebit Provider = "gocardless"
 )
 
+// CardProviders returns the providers that take cards.
+func CardProviders() []Provider { return []Provider{Sandbox, Stripe, Worldpay, Smartpay, Adyen} }
+
 // Surcharges are the pence added to web payments made with corporate cards.
 type Surcharges struct {
 	Credit       int64 `json:"credit,omitempty"`

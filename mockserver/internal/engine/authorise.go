@@ -8,7 +8,7 @@ func (e *Engine) authorise(p *payment, card *Card, payer Payer) {
 		payer.Address = Address{}
 	}
 	e.present(p, card, cardDetails(card, payer), payer.Email)
-	if e.failUnlessApproved(p, card.outcomeFor(payer.Name)) {
+	if e.failUnlessApproved(p, card.OutcomeFor(payer.Name)) {
 		return
 	}
 	if p.Mode == ModeWeb {

@@ -16,13 +16,14 @@ func TestNoOrderOfCallsOverdrawsAPaymentOrReordersItsHistory(t *testing.T) {
 	for _, settings := range []Settings{
 		{},
 		{Provider: Stripe},
+		{Provider: Adyen},
 		{Provider: Worldpay, AwaitProvider: true},
 		{Provider: DirectDebit},
 	} {
 		sometimes := func(_ int64, id string) bool { return id[0] < '8' }
 		e := New(Config{
 			FrozenAt: time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC), Seed: new(uint64),
-			Delays:       Delays{Capture: time.Minute, Recurring: time.Minute, Refund: time.Minute, Search: time.Minute},
+			Delays:       Delays{Capture: time.Minute, Recurring: time.Minute, Refund: time.Minute, Search: time.Minute, Adyen: time.Minute},
 			CaptureFails: sometimes, RefundFails: sometimes, RecurringFails: sometimes,
 		})
 		a, err := e.AddAccount(settings, "")
@@ -92,6 +93,10 @@ func callAtRandom(e *Engine, a Account, dice *rand.Rand) {
 		func() { r, _ = e.CreateRefund(a.ID, p.ID, 60, nil) },
 		func() { _, _ = e.ConfirmRefund(r.ID) },
 		func() { _, _ = e.FailRefund(r.ID) },
+		func() { _, _ = e.ConfirmFee(p.ID) },
+		func() { _, _ = e.ConfirmRefundFee(r.ID) },
+		func() { _, _ = e.ConfirmAgreement(g.ID) },
+		func() { _, _ = e.DisableCard(g.ID) },
 		func() { _, _ = e.OpenDispute(p.ID, "") },
 		func() { _, _ = e.SearchPayments(a.ID, Query{Size: 5}, PaymentFilter{State: "success"}) },
 		func() { _ = e.Advance(time.Second << dice.IntN(14)) },

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -15,6 +16,8 @@ type Seed struct {
 	// State is the public API's word for it, "created" by default. Code picks
 	// the kind of "failed": P0010 (the default), P0020 or P0030.
 	State, Code string
+	// Provider is the account's by default. Another stands for one that the account has left.
+	Provider Provider
 
 	Amount                            int64
 	Reference, Description, ReturnURL string
@@ -41,6 +44,7 @@ var (
 func (s Seed) store(e *Engine, a *account, now time.Time) string {
 	target, _ := seedTarget(a, s) // it has passed check
 	p := e.addPayment(a, cmp.Or(s.ID, e.newID()), s.request())
+	p.Provider = cmp.Or(s.Provider, a.Provider)
 	e.replay(p, s, target)
 	e.expireWhenDue(p, now)
 	return p.ID
@@ -96,6 +100,14 @@ func (s Seed) check(e *Engine, a *account) error {
 		return BadField("language", "the language must be en or cy, not %q", r.Language)
 	}
 
+	settings := a.Settings
+	if s.Provider != "" && s.Provider != a.Provider {
+		if a.Provider == DirectDebit || !slices.Contains(CardProviders(), s.Provider) {
+			return BadField("payment_provider", "a %s account cannot have a payment with the provider %q", a.Provider, s.Provider)
+		}
+		settings.Provider = s.Provider
+	}
+
 	left := r.Amount
 	if number, outcome := s.cardFor(a, target); number != "" {
 		field := "code" // with no number, the state chose the card
@@ -104,11 +116,11 @@ func (s Seed) check(e *Engine, a *account) error {
 		} else if s.State != "" {
 			field = "status"
 		}
-		card, err := a.acceptedCard(number)
+		card, err := settings.acceptedCard(number)
 		if err != nil {
 			return BadField(field, "%v", err)
 		}
-		if card.outcomeFor(s.CardholderName) != outcome {
+		if card.OutcomeFor(s.CardholderName) != outcome {
 			return BadField(field, "that card cannot leave a payment %s", target.State().Status)
 		}
 		left += a.SurchargeFor(card)

@@ -59,7 +59,7 @@ func (s AgreementSeed) check(e *Engine, a *account) error {
 		return BadField("card_number", noCard)
 	case err != nil:
 		return BadField("card_number", "%v", err)
-	case card.outcomeFor(s.CardholderName) != OutcomeSuccess:
+	case card.OutcomeFor(s.CardholderName) != OutcomeSuccess:
 		return BadField("card_number", "that card cannot set up an agreement")
 	}
 	return nil

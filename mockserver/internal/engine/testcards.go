@@ -31,17 +31,18 @@ type Card struct {
 	DeclinesOnce bool
 	// Dispute, when set, is how the dispute that follows capture ends.
 	Dispute DisputeStatus
-	// NameDecides marks a card that fails when the cardholder has one of [FailingNames].
+	// NameDecides marks a card that fails when the cardholder has one of failingNames.
 	NameDecides bool
 }
 
-// FailingNames are the cardholder names with which Adyen's test system fails a payment.
-var FailingNames = map[string]Outcome{
+// failingNames are the cardholder names with which Adyen's test system fails a payment.
+var failingNames = map[string]Outcome{
 	"DECLINED": OutcomeDeclined, "CARD_EXPIRED": OutcomeDeclined, "CVC_DECLINED": OutcomeDeclined, "ERROR": OutcomeError,
 }
 
-func (c *Card) outcomeFor(cardholder string) Outcome {
-	if outcome, fails := FailingNames[cardholder]; fails && c.NameDecides {
+// OutcomeFor is what becomes of a payment made with the card under a name.
+func (c *Card) OutcomeFor(cardholder string) Outcome {
+	if outcome, fails := failingNames[cardholder]; fails && c.NameDecides {
 		return outcome
 	}
 	return c.Outcome

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
@@ -55,4 +56,21 @@ func TestWorldpayChallengesByNameAndTheSandboxNever(t *testing.T) {
 
 	typed["card-no"] = string(mockserver.CardThreeDSecure)
 	assert.Equal(t, "Confirm your payment", beginPlain(t).enterCard(typed).text("h1"))
+}
+
+func TestThePagesFollowAdyensCardsAndNames(t *testing.T) {
+	adyen := mockserver.AccountConfig{Provider: govukpay.ProviderAdyen}
+	listed := beginWith(t, adyen).text("#test-cards")
+	for _, want := range []string{"4000 0200 0000 0000 Visa", "5355 6300 1234 5678 Mastercard, with the name DECLINED", "4111 1111 1111 1111"} {
+		assert.Contains(t, listed, want)
+	}
+	assert.NotNil(t, beginWith(t, adyen).enterCard(answers{"card-no": "4111111111111111"}).frame().find("#test-source-authorize-3ds"))
+	declined := answers{"card-no": "5355630012345678", "cardholder-name": "DECLINED"}
+	assert.Equal(t, "Your payment has been declined", beginWith(t, adyen).enterCard(declined).text("h1"))
+}
+
+func TestAPaymentsPagesKeepItsProviderWhenTheAccountSwitches(t *testing.T) {
+	v := beginOnStripe(t)
+	require.NoError(t, v.srv.Account().Update(func(c *mockserver.AccountConfig) { c.Provider = govukpay.ProviderSandbox }))
+	assert.Equal(t, "Your bank is checking your details", v.enterCard(card(mockserver.CardThreeDSecure)).text("h1"))
 }

@@ -13,16 +13,17 @@ type cardGroup struct {
 	Cards  []listedCard
 }
 
-type listedCard struct{ Number, Brand string }
+type listedCard struct{ Number, Brand, Name string }
 
 // testCards lists the first card of each brand for each result that can come
 // about on this journey, in the engine's order.
 func testCards(j *journey) []cardGroup {
 	var groups []cardGroup
-	for _, card := range j.Account.TestCards() {
+	list := func(card engine.Card, name string) {
+		card.Outcome = card.OutcomeFor(name)
 		result := resultOf(card, j)
 		if result == "" {
-			continue
+			return
 		}
 		i := slices.IndexFunc(groups, func(g cardGroup) bool { return g.Result == result })
 		if i < 0 {
@@ -30,7 +31,13 @@ func testCards(j *journey) []cardGroup {
 		}
 		brand := brandName(card.Brand)
 		if !slices.ContainsFunc(groups[i].Cards, func(c listedCard) bool { return c.Brand == brand }) {
-			groups[i].Cards = append(groups[i].Cards, listedCard{inFours(card.Number), brand})
+			groups[i].Cards = append(groups[i].Cards, listedCard{inFours(card.Number), brand, name})
+		}
+	}
+	for _, card := range j.Account.TestCards() {
+		if list(card, ""); card.NameDecides {
+			list(card, "DECLINED")
+			list(card, "ERROR")
 		}
 	}
 	return groups
