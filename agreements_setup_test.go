@@ -26,7 +26,8 @@ func asSubscriber(t *testing.T, test func(subscriber)) {
 	synctest.Test(t, func(t *testing.T) {
 		srv := mockserver.Start(t, mockserver.Realistic(), mockserver.WithoutListener(),
 			mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderAdyen}))
-		agreement, err := srv.Client().Agreements.Create(t.Context(), govukpay.CreateAgreementRequest{Reference: "r", Description: "d"})
+		agreement, err := srv.Client().Agreements.Create(t.Context(),
+			govukpay.CreateAgreementRequest{Reference: "r", Description: "d"})
 		require.NoError(t, err)
 		test(subscriber{t, srv, srv.Client(), agreement.ID})
 	})
@@ -78,7 +79,9 @@ func TestNeedsAnotherSetUpTellsADeadCardFromOneBeingSaved(t *testing.T) {
 		"card just replaced":  {func(s subscriber) { s.loseCard(); s.setUp(good) }, false},
 		"new card declined":   {func(s subscriber) { s.loseCard(); s.setUp(bad) }, true},
 		"new card disabled":   {func(s subscriber) { s.loseCard(); s.loseCard() }, true},
-		"cancelled":           {func(s subscriber) { s.activate(); require.NoError(s, s.client.Agreements.Cancel(s.Context(), s.id)) }, true},
+		"cancelled": {
+			func(s subscriber) { s.activate(); require.NoError(s, s.client.Agreements.Cancel(s.Context(), s.id)) }, true,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			asSubscriber(t, func(s subscriber) {
@@ -117,7 +120,9 @@ func TestWaitFollowsAnAgreementUntilItsCardIsSavedOrKnownToBeDead(t *testing.T) 
 		}
 		for range 2 { // the first card, and then one that replaces it
 			s.setUp(mockserver.CardVisa)
-			require.NoError(s, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpGetAgreement, Times: 10}))
+			require.NoError(s, s.srv.AddFault(mockserver.Fault{
+				Kind: mockserver.FaultError, Operation: mockserver.OpGetAgreement, Times: 10,
+			}))
 			status, took := wait()
 			assert.Equal(s, []any{govukpay.AgreementActive, 2 * time.Minute}, []any{status, took})
 

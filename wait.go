@@ -108,7 +108,8 @@ type existence struct {
 func (e *existence) inDoubt(err error) bool {
 	const missesToBelieve = 3
 	e.seen = e.seen || err == nil
-	if !errors.Is(err, CodeGetPaymentNotFound) && !errors.Is(err, CodeRefundNotFound) && !errors.Is(err, CodeGetAgreementNotFound) {
+	if !errors.Is(err, CodeGetPaymentNotFound) && !errors.Is(err, CodeRefundNotFound) &&
+		!errors.Is(err, CodeGetAgreementNotFound) {
 		return false
 	}
 	e.misses++

@@ -85,7 +85,9 @@ func TestAConfigFileCanDescribeAnAccountThatHasSwitched(t *testing.T) {
 	assert.Equal(t, []any{govukpay.ProviderStripe, govukpay.Pence(30)}, []any{before.Provider, before.Fee})
 	assert.Equal(t, []any{govukpay.ProviderAdyen, govukpay.Pence(22)}, []any{after.Provider, after.Fee})
 
-	_, err := srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Provider: govukpay.ProviderStripe, Card: "4000620000000007"})
+	_, err := srv.Seed(mockserver.SeedPayment{
+		Status: govukpay.StatusSuccess, Provider: govukpay.ProviderStripe, Card: "4000620000000007",
+	})
 	require.ErrorContains(t, err, "that card cannot")
 	_, err = srv.Seed(mockserver.SeedPayment{Provider: "acme"})
 	assert.ErrorContains(t, err, `cannot have a payment with the provider "acme"`)

@@ -36,7 +36,8 @@ func TestButtonsSwitchAnAccountAndAnswerForAdyen(t *testing.T) {
 	require.NoError(t, err)
 	pay := func() (id, path string) {
 		payment, err := account.Client().Payments.Create(t.Context(), govukpay.CreatePaymentRequest{
-			Amount: 1000, Reference: "r", Description: "d", ReturnURL: "https://service.example.org", SetUpAgreement: agreements[0],
+			Amount: 1000, Reference: "r", Description: "d",
+			ReturnURL: "https://service.example.org", SetUpAgreement: agreements[0],
 		})
 		require.NoError(t, err)
 		require.NoError(t, srv.Pay(payment.ID, mockserver.CardVisa))

@@ -23,7 +23,9 @@ func TestNoOrderOfCallsOverdrawsAPaymentOrReordersItsHistory(t *testing.T) {
 		sometimes := func(_ int64, id string) bool { return id[0] < '8' }
 		e := New(Config{
 			FrozenAt: time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC), Seed: new(uint64),
-			Delays:       Delays{Capture: time.Minute, Recurring: time.Minute, Refund: time.Minute, Search: time.Minute, Adyen: time.Minute},
+			Delays: Delays{
+				Capture: time.Minute, Recurring: time.Minute, Refund: time.Minute, Search: time.Minute, Adyen: time.Minute,
+			},
 			CaptureFails: sometimes, RefundFails: sometimes, RecurringFails: sometimes,
 		})
 		a, err := e.AddAccount(settings, "")

@@ -19,7 +19,7 @@ func TestEveryStatusIsNamedAndOnlyCapturesOutliveFinishing(t *testing.T) {
 
 func TestEveryTestCardIsAValidNumber(t *testing.T) {
 	account := Settings{Provider: Worldpay}
-	for _, card := range append(new(Settings).TestCards(), worldpayCards[:]...) {
+	for _, card := range append(new(Settings).TestCards(), worldpayCards...) {
 		assert.True(t, luhn(card.Number), card.Number)
 		found, _ := account.LookUpCard(card.Number)
 		assert.Equal(t, card, found)

@@ -61,10 +61,13 @@ func TestWorldpayChallengesByNameAndTheSandboxNever(t *testing.T) {
 func TestThePagesFollowAdyensCardsAndNames(t *testing.T) {
 	adyen := mockserver.AccountConfig{Provider: govukpay.ProviderAdyen}
 	listed := beginWith(t, adyen).text("#test-cards")
-	for _, want := range []string{"4000 0200 0000 0000 Visa", "5355 6300 1234 5678 Mastercard, with the name DECLINED", "4111 1111 1111 1111"} {
+	for _, want := range []string{
+		"4000 0200 0000 0000 Visa", "5355 6300 1234 5678 Mastercard, with the name DECLINED", "4111 1111 1111 1111",
+	} {
 		assert.Contains(t, listed, want)
 	}
-	assert.NotNil(t, beginWith(t, adyen).enterCard(answers{"card-no": "4111111111111111"}).frame().find("#test-source-authorize-3ds"))
+	assert.NotNil(t, beginWith(t, adyen).enterCard(answers{"card-no": "4111111111111111"}).
+		frame().find("#test-source-authorize-3ds"))
 	declined := answers{"card-no": "5355630012345678", "cardholder-name": "DECLINED"}
 	assert.Equal(t, "Your payment has been declined", beginWith(t, adyen).enterCard(declined).text("h1"))
 }
