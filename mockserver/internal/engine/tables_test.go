@@ -18,11 +18,13 @@ func TestEveryStatusIsNamedAndOnlyCapturesOutliveFinishing(t *testing.T) {
 }
 
 func TestEveryTestCardIsAValidNumber(t *testing.T) {
-	account := Settings{Provider: Worldpay}
-	for _, card := range append(new(Settings).TestCards(), worldpayCards...) {
-		assert.True(t, luhn(card.Number), card.Number)
-		found, _ := account.LookUpCard(card.Number)
-		assert.Equal(t, card, found)
+	var account Settings
+	for _, account.Provider = range CardProviders() {
+		for _, card := range account.TestCards() {
+			assert.True(t, luhn(card.Number), card.Number)
+			found, _ := account.LookUpCard(card.Number)
+			assert.Equal(t, card, found)
+		}
 	}
 	for _, number := range []string{"", "4242", "4242424242424241", "424242424242424x", "0000000000000000"} {
 		_, ok := account.LookUpCard(number)

@@ -89,7 +89,8 @@ func TestAnAdyenAccountGetsAdyensCards(t *testing.T) {
 	var typed []string
 	for _, e := range (trial{account: mockserver.AccountConfig{Provider: govukpay.ProviderAdyen}}).run(t).seen {
 		if form, _ := url.ParseQuery(e.sent); e.sendsCard() {
-			typed = append(typed, fmt.Sprint(form["cardNo"], form["cvc"], form["expiryMonth"], form["expiryYear"], form["cardholderName"]))
+			typed = append(typed,
+				fmt.Sprint(form["cardNo"], form["cvc"], form["expiryMonth"], form["expiryYear"], form["cardholderName"]))
 		}
 	}
 	const pays, declined = "[4000620000000007] [737] [03] [30] [Test Payer]", "[5355630012345678] [737] [03] [30] [DECLINED]"
