@@ -17,7 +17,7 @@ func TestRecordsInFormatOneOpenWhole(t *testing.T) {
 	var states []string
 	for line := range strings.Lines(string(file)) {
 		key, data, _ := strings.Cut(line, " ")
-		r, err := (&call{key: key}).decode(Record{Version: 1, Data: data})
+		r, err := (&session{key: key}).decode(Record{Version: 1, Data: data})
 		require.NoError(t, err)
 		again, err := json.Marshal(r.facts)
 		require.NoError(t, err)
@@ -27,7 +27,7 @@ func TestRecordsInFormatOneOpenWhole(t *testing.T) {
 			states = append(states, string(r.Order.state()))
 		}
 		for _, refund := range r.Refunds {
-			refund.judge()
+			refund.updateState()
 			states = append(states, string(refund.State))
 		}
 	}

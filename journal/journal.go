@@ -17,10 +17,10 @@ import (
 // Journal takes payments and makes refunds for one GOV.UK Pay account. It is
 // safe for concurrent use.
 type Journal struct {
-	client  *govukpay.Client
-	store   Store
-	account string
-	wary    bool
+	client               *govukpay.Client
+	store                Store
+	account              string
+	reviewAnyEqualRefund bool
 	// turns spares this process from racing itself. Safety rests on the store alone.
 	turns keylock.Set
 }
@@ -40,7 +40,7 @@ func WithAccount(name string) Option { return func(j *Journal) { j.account = nam
 // journal, by staff or by a program with another store. If a payment already has a
 // refund of the same amount that the journal did not make, the new one goes to review
 // unsent. The finding [NotMade] releases it.
-func WithDuplicateReview() Option { return func(j *Journal) { j.wary = true } }
+func WithDuplicateReview() Option { return func(j *Journal) { j.reviewAnyEqualRefund = true } }
 
 // New returns a journal that calls GOV.UK Pay with client and keeps its records
 // in store. Every process that works for the account must use the same store.
@@ -52,8 +52,8 @@ func New(client *govukpay.Client, store Store, options ...Option) *Journal {
 	return j
 }
 
-// call is one piece of work on one record.
-type call struct {
+// session is one piece of work on one record.
+type session struct {
 	*Journal
 	key    string
 	answer govukpay.Response
@@ -63,31 +63,31 @@ type call struct {
 }
 
 // work runs do on the record named key, when no other goroutine is at it.
-func (j *Journal) work(ctx context.Context, key string, do func(context.Context, *call) error) error {
-	return (&call{Journal: j, key: key}).run(ctx, do)
+func (j *Journal) work(ctx context.Context, key string, do func(context.Context, *session) error) error {
+	return (&session{Journal: j, key: key}).run(ctx, do)
 }
 
-func (c *call) run(ctx context.Context, do func(context.Context, *call) error) error {
-	unlock, err := c.turns.Lock(ctx, c.key)
+func (s *session) run(ctx context.Context, do func(context.Context, *session) error) error {
+	unlock, err := s.turns.Lock(ctx, s.key)
 	if err == nil {
 		defer unlock()
-		err = do(govukpay.RecordResponse(ctx, &c.answer), c)
+		err = do(govukpay.RecordResponse(ctx, &s.answer), s)
 	}
 	if err != nil {
-		return fmt.Errorf("journal: %s: %w", c.key, err)
+		return fmt.Errorf("journal: %s: %w", s.key, err)
 	}
 	return nil
 }
 
 // now is GOV.UK Pay's time, to the second, when it last answered this call. It is
 // zero until then. Only a stub sends no date, and it runs on this machine's clock.
-func (c *call) now() time.Time {
-	if date, err := http.ParseTime(c.answer.Header.Get("Date")); err == nil {
-		c.heard = date
-	} else if c.answer.StatusCode != 0 {
-		c.heard = time.Now().UTC().Truncate(time.Second)
+func (s *session) now() time.Time {
+	if date, err := http.ParseTime(s.answer.Header.Get("Date")); err == nil {
+		s.heard = date
+	} else if s.answer.StatusCode != 0 {
+		s.heard = time.Now().UTC().Truncate(time.Second)
 	}
-	return c.heard
+	return s.heard
 }
 
 // grace is how long a call may outlast its context: once to hear the answer to a

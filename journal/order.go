@@ -69,18 +69,18 @@ func (j *Journal) Pay(ctx context.Context, key string, request govukpay.CreatePa
 	if cmp.Or(request.AuthorisationMode, govukpay.ModeWeb) != govukpay.ModeWeb {
 		return Order{}, invalid("authorisation_mode", "must be web: to charge an agreement once, use Payments.CreateOnce")
 	}
-	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, c *call) (err error) {
-		order, err = c.pay(ctx, request)
+	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, s *session) (err error) {
+		order, err = s.pay(ctx, request)
 		return err
 	})
 	return order, err
 }
 
-func (c *call) pay(ctx context.Context, request govukpay.CreatePaymentRequest) (Order, error) {
+func (s *session) pay(ctx context.Context, request govukpay.CreatePaymentRequest) (Order, error) {
 	const tries = 3
 	var failure error
 	for range tries {
-		order, r, err := c.readOrder(ctx)
+		order, r, err := s.readOrder(ctx)
 		switch {
 		case err != nil:
 			return Order{}, err
@@ -91,7 +91,7 @@ func (c *call) pay(ctx context.Context, request govukpay.CreatePaymentRequest) (
 			return order, nil
 		}
 		// Either failure can mean that the user, or another process, got there first.
-		order, failure = c.startPayment(ctx, r.Order, request)
+		order, failure = s.startPayment(ctx, r.Order, request)
 		if !errors.Is(failure, errOvertaken) && !errors.Is(failure, errNotCancelled) {
 			return order, failure
 		}
@@ -103,16 +103,16 @@ var errNotCancelled = errors.New("the payment for the earlier amount could not b
 
 // startPayment adds a payment to an order that is as seen. A payment that is made
 // but not saved does no harm: nobody is given its link, and it expires.
-func (c *call) startPayment(ctx context.Context, seen orderFacts, request govukpay.CreatePaymentRequest) (Order, error) {
+func (s *session) startPayment(ctx context.Context, seen orderFacts, request govukpay.CreatePaymentRequest) (Order, error) {
 	// Cancelling at the last moment means that a request which fails validation cancels nothing.
-	payment, err := c.client.Payments.Create(pipeline.BeforeSend(ctx, func() error { return c.cancelUnfinished(ctx, &seen) }), request)
+	payment, err := s.client.Payments.Create(pipeline.BeforeSend(ctx, func() error { return s.cancelUnfinished(ctx, &seen) }), request)
 	if errors.Is(err, govukpay.ErrOutcomeUnknown) { // which would tell the caller not to call again
 		return Order{}, fmt.Errorf("%w: %s", govukpay.ErrUnavailable, err.Error())
 	}
 	if err != nil {
 		return Order{}, err
 	}
-	r, err := c.update(ctx, func(r *record) error {
+	r, err := s.update(ctx, func(r *record) error {
 		for _, p := range seen.Payments {
 			r.Order.find(p.ID).advance(p.Stage)
 		}
@@ -127,14 +127,14 @@ func (c *call) startPayment(ctx context.Context, seen orderFacts, request govukp
 	if r.Order.find(payment.ID) == nil {
 		return Order{}, errOvertaken
 	}
-	return c.describeOrder(r.Order, payment), nil
+	return s.describeOrder(r.Order, payment), nil
 }
 
 // cancelUnfinished makes sure that no payment of the order can still be completed.
-func (c *call) cancelUnfinished(ctx context.Context, order *orderFacts) error {
+func (s *session) cancelUnfinished(ctx context.Context, order *orderFacts) error {
 	for _, p := range order.counted() {
 		if p.unfinished() {
-			if err := c.client.Payments.Cancel(ctx, p.ID); err != nil {
+			if err := s.client.Payments.Cancel(ctx, p.ID); err != nil {
 				return fmt.Errorf("%w: %w", errNotCancelled, notYet(p.ID, err))
 			}
 			p.advance(stageUnpaid)
@@ -153,8 +153,8 @@ func (j *Journal) Order(ctx context.Context, key string) (order Order, err error
 	if err := checkKey("key", key); err != nil {
 		return Order{}, err
 	}
-	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, c *call) (err error) {
-		order, _, err = c.readOrder(ctx)
+	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, s *session) (err error) {
+		order, _, err = s.readOrder(ctx)
 		return err
 	})
 	return order, err
@@ -163,13 +163,13 @@ func (j *Journal) Order(ctx context.Context, key string) (order Order, err error
 var errBehind = fmt.Errorf("GOV.UK Pay's answer is out of date: %w", govukpay.ErrUnavailable)
 
 // readOrder brings the record up to date with GOV.UK Pay.
-func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
+func (s *session) readOrder(ctx context.Context) (Order, *record, error) {
 	var payments []*govukpay.Payment
-	r, err := c.update(ctx, func(r *record) error {
+	r, err := s.update(ctx, func(r *record) error {
 		var failure error
 		payments = nil
 		for _, p := range r.Order.counted() {
-			payment, err := c.client.Payments.Get(ctx, p.ID)
+			payment, err := s.client.Payments.Get(ctx, p.ID)
 			if err == nil && !p.observe(stageOf(payment)) {
 				err = errBehind
 			}
@@ -179,10 +179,10 @@ func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
 			}
 			payments = append(payments, payment)
 		}
-		r.Order.judge()
+		r.Order.updateState()
 		// Once the payment that paid has been read, no link is at stake, and the others can wait.
 		if slices.ContainsFunc(payments, func(p *govukpay.Payment) bool { return p.ID == r.Order.paying() }) {
-			_ = c.cancelUnfinished(ctx, &r.Order) // the next sweep tries again
+			_ = s.cancelUnfinished(ctx, &r.Order) // the next sweep tries again
 			return nil
 		}
 		return failure
@@ -190,12 +190,12 @@ func (c *call) readOrder(ctx context.Context) (Order, *record, error) {
 	if err != nil {
 		return Order{}, nil, err
 	}
-	return c.describeOrder(r.Order, payments...), r, nil
+	return s.describeOrder(r.Order, payments...), r, nil
 }
 
 // describeOrder is given the order's payments as they were just read, oldest first.
-func (c *call) describeOrder(known orderFacts, payments ...*govukpay.Payment) Order {
-	order := Order{Key: c.key[len(orderPrefix):], State: known.state(), PaidBy: known.paidBy(), Revision: known.Changes}
+func (s *session) describeOrder(known orderFacts, payments ...*govukpay.Payment) Order {
+	order := Order{Key: s.key[len(orderPrefix):], State: known.state(), PaidBy: known.paidBy(), Revision: known.Changes}
 	paying := known.paying()
 	succeeded := 0
 	for _, payment := range payments {
@@ -230,29 +230,29 @@ func (j *Journal) ResolveOrder(ctx context.Context, key, paymentID string) (orde
 	if err := checkKey("key", key); err != nil {
 		return Order{}, err
 	}
-	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, c *call) error {
-		_, err := c.update(ctx, func(r *record) error { return c.setAside(ctx, &r.Order, paymentID) })
+	err = j.work(ctx, orderPrefix+key, func(ctx context.Context, s *session) error {
+		_, err := s.update(ctx, func(r *record) error { return s.setAside(ctx, &r.Order, paymentID) })
 		if err == nil {
-			order, _, err = c.readOrder(ctx)
+			order, _, err = s.readOrder(ctx)
 		}
 		return err
 	})
 	return order, err
 }
 
-func (c *call) setAside(ctx context.Context, order *orderFacts, paymentID string) error {
+func (s *session) setAside(ctx context.Context, order *orderFacts, paymentID string) error {
 	p := order.find(paymentID)
 	if p == nil {
 		return fmt.Errorf("%w: the order has no such payment", govukpay.ErrInvalid)
 	}
 	if inReview := p.paid() && order.state() == OrderReview; !inReview && !p.SetAside {
-		_, err := c.client.Payments.Get(ctx, p.ID)
+		_, err := s.client.Payments.Get(ctx, p.ID)
 		if err == nil || p.paid() {
 			return fmt.Errorf("%w: payment %s is neither in review nor missing", govukpay.ErrInvalid, p.ID)
 		}
 		// A lagging ledger also says "not found", but it never answers a cancellation.
 		if errors.Is(err, govukpay.CodeGetPaymentNotFound) {
-			err = c.client.Payments.Cancel(ctx, p.ID)
+			err = s.client.Payments.Cancel(ctx, p.ID)
 		}
 		if err == nil {
 			p.advance(stageUnpaid)

@@ -55,7 +55,7 @@ type orderFacts struct {
 	Kept string `json:"kept,omitempty"`
 	// Verdict is the state and the paying payments as of the last save.
 	Verdict string `json:"verdict,omitempty"`
-	news
+	revisions
 }
 
 type paymentFacts struct {
@@ -138,9 +138,9 @@ func (o *orderFacts) state() OrderState {
 	}
 }
 
-// judge picks the payment to keep, and counts a change if the order's state, or what
+// updateState picks the payment to keep, and counts a change if the order's state, or what
 // paid it, is new.
-func (o *orderFacts) judge() {
+func (o *orderFacts) updateState() {
 	for _, p := range slices.Backward(o.counted()) {
 		if p.Stage == stageCaptured && !slices.Contains(o.paidBy(), o.Kept) {
 			o.Kept = p.ID

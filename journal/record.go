@@ -44,13 +44,13 @@ type facts struct {
 	Provider govukpay.Provider `json:"provider,omitempty"`
 }
 
-// news counts changes of state, so that [Journal.Sweep] can tell which are unreported.
-type news struct {
+// revisions counts changes of state, so that [Journal.Sweep] can tell which are unreported.
+type revisions struct {
 	Changes  int `json:"changes,omitempty"`
 	Reported int `json:"reported,omitempty"`
 }
 
-func (n news) unreported() bool { return n.Reported != n.Changes }
+func (n revisions) unreported() bool { return n.Reported != n.Changes }
 
 // record is one version of a stored record, and any changes made to it since.
 type record struct {
@@ -62,20 +62,20 @@ type record struct {
 }
 
 // load returns the call's record, which is empty if none was saved.
-func (c *call) load(ctx context.Context) (*record, error) {
-	stored, err := c.store.Load(ctx, c.account, c.key)
+func (s *session) load(ctx context.Context) (*record, error) {
+	stored, err := s.store.Load(ctx, s.account, s.key)
 	if err != nil {
 		return nil, fmt.Errorf("loading the record: %w", err)
 	}
-	r, err := c.decode(stored)
+	r, err := s.decode(stored)
 	if err != nil {
 		return nil, err
 	}
 	entries := r.entries()
-	if len(entries) < len(c.known) || !slices.Equal(entries[:len(c.known)], c.known) {
+	if len(entries) < len(s.known) || !slices.Equal(entries[:len(s.known)], s.known) {
 		return nil, errors.New("the store has lost a save: check it with journaltest.TestStore")
 	}
-	c.known = entries
+	s.known = entries
 	return r, nil
 }
 
@@ -90,7 +90,7 @@ func (r *record) entries() (names []string) {
 	return names
 }
 
-func (c *call) decode(stored Record) (*record, error) {
+func (s *session) decode(stored Record) (*record, error) {
 	if stored.Version == 0 && stored.Data == "" {
 		return &record{stored: []byte("{}")}, nil
 	}
@@ -100,41 +100,41 @@ func (c *call) decode(stored Record) (*record, error) {
 		return nil, fmt.Errorf("%w: it has format %d, and this release reads up to %d", ErrUnreadable, e.Format, format)
 	}
 	r := &record{version: stored.Version, stored: e.Facts, changed: e.Changed}
-	if err != nil || e.Format < 1 || r.version < 1 || e.Checksum != c.checksum(e.Facts) || json.Unmarshal(e.Facts, &r.facts) != nil {
+	if err != nil || e.Format < 1 || r.version < 1 || e.Checksum != s.checksum(e.Facts) || json.Unmarshal(e.Facts, &r.facts) != nil {
 		return nil, fmt.Errorf("%w: it is damaged", ErrUnreadable)
 	}
 	return r, nil
 }
 
 // checksum covers the key too, which catches a record stored under another's name.
-func (c *call) checksum(facts []byte) string {
-	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(append([]byte(c.key), facts...)))
+func (s *session) checksum(facts []byte) string {
+	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(append([]byte(s.key), facts...)))
 }
 
 var errOvertaken = errors.New("other processes keep changing the record")
 
 // save stores r if its facts have changed. It returns errOvertaken if the store
 // has a newer version. After any other error, r may or may not have been stored.
-func (c *call) save(ctx context.Context, r *record) error {
-	r.Order.judge()
+func (s *session) save(ctx context.Context, r *record) error {
+	r.Order.updateState()
 	for _, refund := range r.Refunds {
-		refund.judge()
+		refund.updateState()
 	}
 	encoded, err := json.Marshal(r.facts)
 	if err != nil || bytes.Equal(encoded, r.stored) {
 		return err
 	}
-	r.stored, r.changed = encoded, c.now()
-	return c.write(ctx, r, r.due(c.now(), false))
+	r.stored, r.changed = encoded, s.now()
+	return s.write(ctx, r, r.due(s.now(), false))
 }
 
 // write stores r as its next version, with the facts in r.stored.
-func (c *call) write(ctx context.Context, r *record, due time.Time) error {
-	data, err := json.Marshal(envelope{Format: format, Checksum: c.checksum(r.stored), Changed: r.changed, Facts: r.stored})
+func (s *session) write(ctx context.Context, r *record, due time.Time) error {
+	data, err := json.Marshal(envelope{Format: format, Checksum: s.checksum(r.stored), Changed: r.changed, Facts: r.stored})
 	if err != nil {
 		return err
 	}
-	saved, err := c.store.Save(ctx, Record{Account: c.account, Key: c.key, Version: r.version + 1, Due: due, Data: string(data)})
+	saved, err := s.store.Save(ctx, Record{Account: s.account, Key: s.key, Version: r.version + 1, Due: due, Data: string(data)})
 	if err != nil {
 		return fmt.Errorf("saving the record: %w", err)
 	}
@@ -142,7 +142,7 @@ func (c *call) write(ctx context.Context, r *record, due time.Time) error {
 		return errOvertaken
 	}
 	r.version++
-	c.known = r.entries()
+	s.known = r.entries()
 	return nil
 }
 
@@ -150,10 +150,10 @@ func (c *call) write(ctx context.Context, r *record, due time.Time) error {
 // fails: what was learnt is worth keeping. It starts again if another process
 // saved first, so what change decides always rests on the latest version.
 // The record is nil unless it is as the store has it.
-func (c *call) update(ctx context.Context, change func(*record) error) (*record, error) {
+func (s *session) update(ctx context.Context, change func(*record) error) (*record, error) {
 	const tries = 20
 	for range tries {
-		r, err := c.load(ctx)
+		r, err := s.load(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -161,7 +161,7 @@ func (c *call) update(ctx context.Context, change func(*record) error) (*record,
 		if errors.Is(err, errOvertaken) {
 			continue
 		}
-		switch saveErr := c.save(ctx, r); {
+		switch saveErr := s.save(ctx, r); {
 		case saveErr == nil:
 			return r, err
 		case !errors.Is(saveErr, errOvertaken):

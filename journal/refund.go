@@ -63,11 +63,11 @@ func (j *Journal) Refund(ctx context.Context, paymentID, key string, amount govu
 	if err := (govukpay.CreateRefundRequest{Amount: amount}).Validate(); err != nil {
 		return Refund{}, fmt.Errorf("journal: %w", err)
 	}
-	err = j.work(ctx, refundsPrefix+paymentID, func(ctx context.Context, c *call) error {
-		if _, err := c.update(ctx, func(r *record) error { return r.wish(key, amount) }); err != nil {
+	err = j.work(ctx, refundsPrefix+paymentID, func(ctx context.Context, s *session) error {
+		if _, err := s.update(ctx, func(r *record) error { return r.addRefund(key, amount) }); err != nil {
 			return err
 		}
-		r, err := c.advanceRefund(ctx, key)
+		r, err := s.advanceRefund(ctx, key)
 		if r == nil || (err != nil && r.refund(key).State == RefundPending) {
 			return err
 		}
@@ -85,8 +85,8 @@ func checkPaymentID(id string) error {
 	return checkKey("payment_id", id)
 }
 
-// wish records that a refund is wanted, unless it is recorded already.
-func (r *record) wish(key string, amount govukpay.Pence) error {
+// addRefund records that a refund is wanted, unless it is recorded already.
+func (r *record) addRefund(key string, amount govukpay.Pence) error {
 	switch known := r.refund(key); {
 	case known == nil:
 		r.Refunds = append(r.Refunds, &refundFacts{Key: key, Amount: amount, State: RefundPending})
@@ -102,8 +102,8 @@ func (j *Journal) Refunds(ctx context.Context, paymentID string) (refunds []Refu
 	if err := checkPaymentID(paymentID); err != nil {
 		return nil, err
 	}
-	err = j.work(ctx, refundsPrefix+paymentID, func(ctx context.Context, c *call) error {
-		r, err := c.load(ctx)
+	err = j.work(ctx, refundsPrefix+paymentID, func(ctx context.Context, s *session) error {
+		r, err := s.load(ctx)
 		if err != nil {
 			return err
 		}
@@ -142,14 +142,14 @@ func (j *Journal) Resolve(ctx context.Context, reviewed Refund, finding Finding)
 	if err := checkPaymentID(reviewed.PaymentID); err != nil {
 		return Refund{}, err
 	}
-	err = j.work(ctx, refundsPrefix+reviewed.PaymentID, func(ctx context.Context, c *call) error {
-		r, err := c.update(ctx, func(r *record) error {
+	err = j.work(ctx, refundsPrefix+reviewed.PaymentID, func(ctx context.Context, s *session) error {
+		r, err := s.update(ctx, func(r *record) error {
 			known := r.refund(reviewed.Key)
 			if known == nil || reviewed.Revision < 1 || reviewed.Revision > known.Changes {
 				return fmt.Errorf("%w: the journal has no refund with that key and revision", govukpay.ErrInvalid)
 			}
 			// It may have turned up since the person looked.
-			if _, err := c.follow(ctx, r); err != nil || known.Changes != reviewed.Revision {
+			if _, err := s.readRefunds(ctx, r); err != nil || known.Changes != reviewed.Revision {
 				return err
 			}
 			return known.resolve(finding)

@@ -27,10 +27,10 @@ type refundFacts struct {
 	// Queried is the last doubt about sending it that was put to a person.
 	Queried string `json:"queried,omitempty"`
 
-	// State and Reason follow from the rest: see judge.
+	// State and Reason follow from the rest: see updateState.
 	State  RefundState `json:"state"`
 	Reason string      `json:"reason,omitempty"`
-	news
+	revisions
 }
 
 // attempt is one request for a refund, saved before it is sent.
@@ -105,8 +105,8 @@ func (f *refundFacts) unclear() bool {
 	return f.State == RefundReview || slices.ContainsFunc(f.unjudged(), func(a *attempt) bool { return a.RefundID == "" })
 }
 
-// judge works out the refund's state, and counts a change if it is new.
-func (f *refundFacts) judge() {
+// updateState works out the refund's state, and counts a change if it is new.
+func (f *refundFacts) updateState() {
 	state, reason := f.verdict()
 	if state != f.State || (state == RefundReview && reason != f.Reason) {
 		f.Changes++

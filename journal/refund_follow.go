@@ -19,12 +19,12 @@ const (
 	longPatience  = 7 * 24 * time.Hour
 )
 
-func (c *call) paymentID() string { return c.key[len(refundsPrefix):] }
+func (s *session) paymentID() string { return s.key[len(refundsPrefix):] }
 
-// follow finds out what became of the record's attempts, and returns the payment's
+// readRefunds finds out what became of the record's attempts, and returns the payment's
 // refunds as GOV.UK Pay lists them. The list lags, so it proves nothing absent.
-func (c *call) follow(ctx context.Context, r *record) ([]govukpay.Refund, error) {
-	listed, err := c.client.Refunds.List(ctx, c.paymentID())
+func (s *session) readRefunds(ctx context.Context, r *record) ([]govukpay.Refund, error) {
+	listed, err := s.client.Refunds.List(ctx, s.paymentID())
 	if errors.Is(err, govukpay.CodeListRefundsPaymentNotFound) {
 		err = nil
 	}
@@ -32,12 +32,12 @@ func (c *call) follow(ctx context.Context, r *record) ([]govukpay.Refund, error)
 		for _, a := range slices.Backward(refund.Attempts) {
 			r.match(a, refund.Amount, listed)
 			if a.Status == govukpay.RefundSubmitted && err == nil {
-				err = c.reread(ctx, r, a)
+				err = s.reread(ctx, r, a)
 			}
-			waited := c.now().Sub(a.At)
+			waited := s.now().Sub(a.At)
 			a.Overdue = a.Overdue || (a.RefundID == "" && waited > shortPatience) || (a.Status == govukpay.RefundSubmitted && waited > longPatience)
 		}
-		refund.judge()
+		refund.updateState()
 	}
 	if err != nil {
 		return nil, notYet("reading the refunds", err)
@@ -46,8 +46,8 @@ func (c *call) follow(ctx context.Context, r *record) ([]govukpay.Refund, error)
 }
 
 // reread reads one refund, which is usually more up to date than the list.
-func (c *call) reread(ctx context.Context, r *record, a *attempt) error {
-	refund, err := c.client.Refunds.Get(ctx, c.paymentID(), a.RefundID)
+func (s *session) reread(ctx context.Context, r *record, a *attempt) error {
+	refund, err := s.client.Refunds.Get(ctx, s.paymentID(), a.RefundID)
 	if err == nil {
 		r.observe(a, *refund)
 	} else if errors.Is(err, govukpay.ErrNotFound) { // the ledger answered, and is behind

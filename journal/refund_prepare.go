@@ -13,28 +13,28 @@ import (
 )
 
 // prepare reads the payment, and returns nil if the refund must wait or is refused.
-func (c *call) prepare(ctx context.Context, r *record, refund *refundFacts, listed []govukpay.Refund, err error) (*sending, error) {
+func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, listed []govukpay.Refund, err error) (*sending, error) {
 	if slices.ContainsFunc(r.Refunds, (*refundFacts).unclear) {
 		refund.Held, refund.HeldSince = "another refund of the payment is in doubt or in review", time.Time{}
 		return nil, err
 	}
 	var payment *govukpay.Payment
 	if err == nil {
-		payment, err = c.client.Payments.Get(ctx, c.paymentID())
+		payment, err = s.client.Payments.Get(ctx, s.paymentID())
 	}
 	if errors.Is(err, govukpay.CodeGetPaymentNotFound) && r.Provider == "" {
-		refund.hold("GOV.UK Pay does not know the payment", c.now(), shortPatience)
+		refund.hold("GOV.UK Pay does not know the payment", s.now(), shortPatience)
 		return nil, err
 	}
 	if err != nil {
-		refund.hold("the payment cannot be read", c.now(), longPatience)
+		refund.hold("the payment cannot be read", s.now(), longPatience)
 		return nil, notYet("reading the payment", err)
 	}
 
 	r.Provider = payment.Provider
 	summary, others := payment.RefundSummary, r.others(listed)
 	counted, uncounted := r.refunded(others)
-	if refund.queryDuplicate(c.wary, others, summary.AmountSubmitted-counted, c.now()) {
+	if refund.queryDuplicate(s.reviewAnyEqualRefund, others, summary.AmountSubmitted-counted, s.now()) {
 		return nil, nil
 	}
 	tooMuch := refund.Amount > summary.AmountAvailable
@@ -42,19 +42,19 @@ func (c *call) prepare(ctx context.Context, r *record, refund *refundFacts, list
 	case stageOf(payment) == stageUnpaid:
 		refund.Refused = "the payment took no money"
 	case !captured(payment), summary.Status == govukpay.RefundAvailabilityPending:
-		refund.hold("the payment has not been captured", c.now(), longPatience)
+		refund.hold("the payment has not been captured", s.now(), longPatience)
 	case summary.Status == govukpay.RefundAvailabilityUnavailable:
 		refund.Refused = "the payment is disputed, or cannot be refunded"
 	case summary.AmountSubmitted < counted: // so the guard would be refused, and that proves nothing
-		refund.hold("the payment's figures do not yet show its earlier refunds", c.now(), longPatience)
+		refund.hold("the payment's figures do not yet show its earlier refunds", s.now(), longPatience)
 	case tooMuch && slices.ContainsFunc(others, func(other govukpay.Refund) bool { return other.Status == govukpay.RefundSubmitted }):
-		refund.hold("too little is left unless someone else's refund fails", c.now(), longPatience)
+		refund.hold("too little is left unless someone else's refund fails", s.now(), longPatience)
 	case tooMuch, refund.Amount > payment.Total()-r.committed():
 		refund.Refused = "too little of the payment is left to refund"
 	case refund.Amount > summary.AmountAvailable-uncounted &&
-		refund.query("too little is left if the refunds that show an error did reach the card", c.now(), 0):
+		refund.holdForPerson("too little is left if the refunds that show an error did reach the card", s.now(), 0):
 	default:
-		next := attempt{Token: rand.Text(), At: c.now(), Earlier: refund.equal(others), Submitted: summary.AmountSubmitted}
+		next := attempt{Token: rand.Text(), At: s.now(), Earlier: refund.equal(others), Submitted: summary.AmountSubmitted}
 		return &sending{refund: refund, attempt: next, guard: summary.AmountAvailable, read: time.Now()}, nil
 	}
 	return nil, nil
@@ -78,22 +78,22 @@ func (f *refundFacts) equal(refunds []govukpay.Refund) (ids []string) {
 // queryDuplicate holds the refund, and reports true, if it may be among others, or in
 // the unlisted sum that only the payment's figures show. It always looks before a second
 // attempt: staff may have made the refund by hand, or judged by a list that lagged.
-func (f *refundFacts) queryDuplicate(wary bool, others []govukpay.Refund, unlisted govukpay.Pence, now time.Time) bool {
+func (f *refundFacts) queryDuplicate(reviewAnyEqualRefund bool, others []govukpay.Refund, unlisted govukpay.Pence, now time.Time) bool {
 	equal := f.equal(others)
 	if n := len(f.Attempts); n > 0 {
 		equal = slices.DeleteFunc(equal, func(id string) bool { return slices.Contains(f.Attempts[n-1].Earlier, id) })
-	} else if !wary {
+	} else if !reviewAnyEqualRefund {
 		return false
 	}
 	if len(equal) > 0 {
-		return f.query("the payment already has a refund of that amount, which the journal cannot account for: "+strings.Join(equal, ", "), now, 0)
+		return f.holdForPerson("the payment already has a refund of that amount, which the journal cannot account for: "+strings.Join(equal, ", "), now, 0)
 	}
 	return unlisted >= f.Amount &&
-		f.query(fmt.Sprintf("%s of the payment has been refunded, which its list of refunds does not show", unlisted), now, shortPatience)
+		f.holdForPerson(fmt.Sprintf("%s of the payment has been refunded, which its list of refunds does not show", unlisted), now, shortPatience)
 }
 
-// query is hold for a doubt that a person can overrule. It reports false if they have.
-func (f *refundFacts) query(why string, now time.Time, patience time.Duration) bool {
+// holdForPerson is hold for a doubt that a person can overrule. It reports false if they have.
+func (f *refundFacts) holdForPerson(why string, now time.Time, patience time.Duration) bool {
 	if why == f.Queried {
 		return false
 	}

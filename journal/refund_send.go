@@ -12,22 +12,22 @@ import (
 
 // advanceRefund follows the payment's refunds, then sends the one named key if it
 // is unsent and the way is clear. The record is nil if the store failed.
-func (c *call) advanceRefund(ctx context.Context, key string) (r *record, err error) {
+func (s *session) advanceRefund(ctx context.Context, key string) (r *record, err error) {
 	const tries = 5
 	for range tries {
 		var next *sending
-		r, err = c.update(ctx, func(r *record) error {
+		r, err = s.update(ctx, func(r *record) error {
 			next = nil
-			listed, err := c.follow(ctx, r)
+			listed, err := s.readRefunds(ctx, r)
 			if refund := r.refund(key); refund != nil && refund.unsent() {
-				next, err = c.prepare(ctx, r, refund, listed, err)
+				next, err = s.prepare(ctx, r, refund, listed, err)
 			}
 			return err
 		})
 		if err != nil || next == nil {
 			return r, err
 		}
-		if r, err = c.send(ctx, r, next); !errors.Is(err, errOvertaken) {
+		if r, err = s.send(ctx, r, next); !errors.Is(err, errOvertaken) {
 			break
 		}
 	}
@@ -44,7 +44,7 @@ type sending struct {
 
 // send saves the attempt on the very version of r that it was prepared from, makes
 // the request if that save wins, and then saves the answer.
-func (c *call) send(ctx context.Context, r *record, s *sending) (*record, error) {
+func (s *session) send(ctx context.Context, r *record, next *sending) (*record, error) {
 	// Abandoning a request makes a doubt, so one that has been saved is given some grace.
 	requestCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
@@ -60,32 +60,32 @@ func (c *call) send(ctx context.Context, r *record, s *sending) (*record, error)
 		if !stopAtOnce() {
 			return ctx.Err()
 		}
-		s.attempt.At = s.attempt.At.Add(time.Since(s.read).Truncate(time.Second))
-		s.refund.Attempts = append(s.refund.Attempts, &s.attempt)
+		next.attempt.At = next.attempt.At.Add(time.Since(next.read).Truncate(time.Second))
+		next.refund.Attempts = append(next.refund.Attempts, &next.attempt)
 		began := time.Now()
-		err := c.save(ctx, r)
+		err := s.save(ctx, r)
 		if err == nil && time.Since(began) > inFlight { // by now a person may be deciding that it was never sent
 			err = errors.New("the store took too long to answer")
 		}
 		saved = err == nil
 		return err
 	})
-	made, err := c.client.Refunds.Create(requestCtx, c.paymentID(), govukpay.CreateRefundRequest{Amount: s.refund.Amount, AmountAvailable: s.guard})
+	made, err := s.client.Refunds.Create(requestCtx, s.paymentID(), govukpay.CreateRefundRequest{Amount: next.refund.Amount, AmountAvailable: next.guard})
 	inDoubt := err != nil && saved && !provesNothingHappened(err)
 
 	// The answer is worth saving even if the caller has run out of time.
 	saveCtx, cancelSave := detach(ctx)
 	defer cancelSave()
-	r, saveErr := c.update(saveCtx, func(r *record) error {
-		refund := r.refund(s.refund.Key)
-		i := slices.IndexFunc(refund.Attempts, func(a *attempt) bool { return a.Token == s.attempt.Token })
+	r, saveErr := s.update(saveCtx, func(r *record) error {
+		refund := r.refund(next.refund.Key)
+		i := slices.IndexFunc(refund.Attempts, func(a *attempt) bool { return a.Token == next.attempt.Token })
 		switch {
 		case i < 0, inDoubt:
 		case err == nil:
 			r.answered(refund.Attempts[i], *made)
 		case refund.Attempts[i].Finding != Made: // or else staff have made it some other way meanwhile
 			refund.Attempts = slices.Delete(refund.Attempts, i, i+1)
-			refund.turnedDown(err, c.now())
+			refund.turnedDown(err, s.now())
 		}
 		return nil
 	})

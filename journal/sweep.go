@@ -44,7 +44,7 @@ func (j *Journal) Sweep(ctx context.Context, onChange func(context.Context, Chan
 	if onChange == nil {
 		return invalid("onChange", "is required")
 	}
-	clock := call{Journal: j}
+	clock := session{Journal: j}
 	_, err := j.client.Payments.Search(govukpay.RecordResponse(ctx, &clock.answer), govukpay.PaymentFilter{Reference: "govukpay-journal-clock", PageSize: 1})
 	if clock.now().IsZero() { // any answer gives the time, even an error
 		return fmt.Errorf("journal: sweep: %w", err)
@@ -77,16 +77,16 @@ func joinSome(errs []error) error {
 
 func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, onChange func(context.Context, Change) error) error {
 	var reports []Change
-	c := &call{Journal: j, key: key, heard: now}
-	failure := c.run(ctx, func(ctx context.Context, c *call) (err error) {
+	s := &session{Journal: j, key: key, heard: now}
+	failure := s.run(ctx, func(ctx context.Context, s *session) (err error) {
 		if strings.HasPrefix(key, orderPrefix) {
-			reports, err = c.sweepOrder(ctx)
+			reports, err = s.sweepOrder(ctx)
 		} else {
-			reports, err = c.sweepRefunds(ctx)
+			reports, err = s.sweepRefunds(ctx)
 		}
 		return err
 	})
-	if len(c.known) == 0 || errors.Is(failure, ErrUnreadable) {
+	if len(s.known) == 0 || errors.Is(failure, ErrUnreadable) {
 		return failure
 	}
 
@@ -103,21 +103,21 @@ func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, on
 	ctx, cancel := detach(ctx)
 	defer cancel()
 	failure = errors.Join(failure, undelivered)
-	return errors.Join(failure, c.run(ctx, func(ctx context.Context, c *call) error {
-		return c.finishSweep(ctx, delivered, failure != nil)
+	return errors.Join(failure, s.run(ctx, func(ctx context.Context, s *session) error {
+		return s.finishSweep(ctx, delivered, failure != nil)
 	}))
 }
 
-func (c *call) sweepOrder(ctx context.Context) ([]Change, error) {
-	order, r, err := c.readOrder(ctx)
+func (s *session) sweepOrder(ctx context.Context) ([]Change, error) {
+	order, r, err := s.readOrder(ctx)
 	if err != nil || !r.Order.unreported() {
 		return nil, err
 	}
 	return []Change{{Order: &order}}, nil
 }
 
-func (c *call) sweepRefunds(ctx context.Context) (reports []Change, err error) {
-	r, err := c.load(ctx)
+func (s *session) sweepRefunds(ctx context.Context) (reports []Change, err error) {
+	r, err := s.load(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -132,14 +132,14 @@ func (c *call) sweepRefunds(ctx context.Context) (reports []Change, err error) {
 	}
 	for _, key := range keys {
 		var failure error
-		r, failure = c.advanceRefund(ctx, key)
+		r, failure = s.advanceRefund(ctx, key)
 		if err = errors.Join(err, failure); r == nil {
 			return nil, err
 		}
 	}
 	for _, known := range r.Refunds {
 		if known.unreported() {
-			refund := known.describe(c.paymentID())
+			refund := known.describe(s.paymentID())
 			reports = append(reports, Change{Refund: &refund})
 		}
 	}
@@ -149,8 +149,8 @@ func (c *call) sweepRefunds(ctx context.Context) (reports []Change, err error) {
 // finishSweep notes what was reported, and sets when the record is next due. A
 // report that was slow may have arrived after a newer one. Noting its older revision
 // makes the newer one be reported again.
-func (c *call) finishSweep(ctx context.Context, delivered []Change, failed bool) error {
-	r, err := c.update(ctx, func(r *record) error {
+func (s *session) finishSweep(ctx context.Context, delivered []Change, failed bool) error {
+	r, err := s.update(ctx, func(r *record) error {
 		for _, report := range delivered {
 			if report.Order != nil {
 				r.Order.Reported = report.Order.Revision
@@ -164,9 +164,9 @@ func (c *call) finishSweep(ctx context.Context, delivered []Change, failed bool)
 		return err
 	}
 	if r.changed.IsZero() {
-		r.changed = c.now()
+		r.changed = s.now()
 	}
-	if err := c.write(ctx, r, r.due(c.now(), failed)); !errors.Is(err, errOvertaken) {
+	if err := s.write(ctx, r, r.due(s.now(), failed)); !errors.Is(err, errOvertaken) {
 		return err
 	}
 	return nil // whoever saved first has set it
