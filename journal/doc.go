@@ -18,26 +18,33 @@
 //
 // Where the journal cannot tell what happened, it sends nothing more and the
 // state is review. A person then looks, and records what they found with
-// [Journal.Resolve] or [Journal.ResolveOrder].
+// [Journal.Resolve] or [Journal.ResolveOrder]. [Journal.Problems] lists what needs
+// them, and package [github.com/govukpay/govukpay/journal/staff] has pages for it.
+//
+// A service that already takes payments hands them over with [Journal.AdoptPayment]
+// and [Journal.AdoptRefund]. [Journal.CloseOrder] stops an order from being paid.
 //
 // # Time
 //
 // No call waits for GOV.UK Pay to catch up, so each suits a request handler.
-// A call that has sent a refund can outlast its context by up to four seconds, to
-// hear the answer and save it.
+// A call can outlast its context by a few seconds, to hear the answer to a refund
+// that it has sent, and to save what it has learnt.
 //
-// Time decides when to look again and when to ask a person, but never whether
-// money is sent. The journal takes the time from GOV.UK Pay's answers, so your
-// machines' clocks do not matter, and in a test it follows the mock's clock.
+// No length of time makes it safe to send a request again. Time decides when to look
+// again and when to ask a person. Dates also decide which of other people's refunds
+// may be the same as one of yours, and whether a payment has enough of its 90 minutes
+// left. The journal takes the time from GOV.UK Pay's answers, so your machines' clocks
+// matter only while it is down, and in a test the journal follows the mock's clock.
 //
 // # Stores
 //
-// [NewSQLStore] works with PostgreSQL and SQLite, and [NewMemoryStore] is for
-// tests. For another database, implement [Store] and check it with
+// [NewSQLStore] works with PostgreSQL, MySQL, MariaDB and SQLite, and [NewMemoryStore]
+// is for tests. Module github.com/govukpay/govukpay/dynamostore has a store on
+// DynamoDB. For another database, implement [Store] and check it with
 // [github.com/govukpay/govukpay/journal/journaltest.TestStore].
 //
 // Records hold your keys, IDs, amounts and times. They never hold links or the
 // payer's details, so keep those out of your keys too. The journal knows only
-// what its store remembers: a record that is deleted, or restored from an older
-// backup, can be paid or refunded again.
+// what its store remembers: an order or a refund whose record is deleted, or is
+// missing from a restored backup, can be paid or refunded again.
 package journal

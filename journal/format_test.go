@@ -17,7 +17,7 @@ func TestRecordsInFormatOneOpenWhole(t *testing.T) {
 	var states []string
 	for line := range strings.Lines(string(file)) {
 		key, data, _ := strings.Cut(line, " ")
-		r, err := (&session{key: key}).decode(Record{Version: 1, Data: data})
+		r, err := decode(key, Record{Version: 1, Data: data})
 		require.NoError(t, err)
 		again, err := json.Marshal(r.facts)
 		require.NoError(t, err)

@@ -3,48 +3,7 @@ package journal
 import (
 	"fmt"
 	"slices"
-
-	"github.com/govukpay/govukpay"
 )
-
-// stage is as much of a payment's state as matters to its order.
-type stage string
-
-const (
-	stageOpen       stage = "open"
-	stageCapturable stage = "capturable"
-	stageApproved   stage = "approved" // it reads success, but its capture can still fail
-	stageUnpaid     stage = "unpaid"   // it has ended, but a provider can still report a capture
-	stageCaptured   stage = "captured"
-)
-
-// stages is the order in which a payment passes through them, though it may skip
-// some. A read that shows an earlier stage is never believed: it may be out of date.
-var stages = []stage{stageOpen, stageCapturable, stageApproved, stageUnpaid, stageCaptured}
-
-func stageOf(p *govukpay.Payment) stage {
-	switch p.State.Status {
-	case govukpay.StatusSuccess:
-		// A web payment that awaits capture is pending. One that was captured after it
-		// had been archived can be unavailable, with no date.
-		if captured(p) || p.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable {
-			return stageCaptured
-		}
-		return stageApproved
-	case govukpay.StatusCapturable:
-		return stageCapturable
-	case govukpay.StatusFailed, govukpay.StatusCancelled, govukpay.StatusError:
-		return stageUnpaid
-	default: // which includes any status added later, since that may have taken money
-		return stageOpen
-	}
-}
-
-// captured reports whether the provider has a successful payment's money.
-func captured(p *govukpay.Payment) bool {
-	status := p.RefundSummary.Status
-	return !p.SettlementSummary.CapturedDate.IsZero() || status == govukpay.RefundAvailabilityAvailable || status == govukpay.RefundAvailabilityFull
-}
 
 // orderFacts is the stored form of an order.
 type orderFacts struct {
@@ -53,11 +12,22 @@ type orderFacts struct {
 	// Kept is the first of them that was seen captured. Refunds are keyed by payment,
 	// so the order must go on naming that one if another turns out to be paid too.
 	Kept string `json:"kept,omitempty"`
-	// Verdict is the state and the paying payments as of the last save.
-	Verdict string `json:"verdict,omitempty"`
+	// Spare is a payment that was safe to give back when the order was last read in full.
+	Spare string `json:"spare,omitempty"`
+
+	// Closing is set before anything is cancelled, and stops new payments. Closed is set once
+	// every payment has been seen to end unpaid, so money that comes later is unwanted.
+	Closing bool `json:"closing,omitempty"`
+	Closed  bool `json:"closed,omitempty"`
+
+	// Verdict is the state and the paying payments as of the latest revision, and
+	// countedSpare is the spare.
+	Verdict      string `json:"verdict,omitempty"`
+	countedSpare string
 	revisions
 }
 
+// paymentFacts is the stored form of one payment of an order.
 type paymentFacts struct {
 	ID    string `json:"id"`
 	Stage stage  `json:"stage"`
@@ -65,10 +35,21 @@ type paymentFacts struct {
 	// while it reads as unpaid after a capture, and that does not explain why.
 	Revived   bool `json:"revived,omitempty"`
 	Contested bool `json:"contested,omitempty"`
-	SetAside  bool `json:"set_aside,omitempty"`
+	// SetAside is set once a person has dealt with it. It is not read again.
+	SetAside bool `json:"set_aside,omitempty"`
+
+	// GivenBack is set while it is an extra payment that shows as refunded in full.
+	GivenBack bool `json:"given_back,omitempty"`
+	// RefundedAlone is set if it was refunded in full while no other payment had taken
+	// money. That refund was not the return of an extra payment, whatever is paid later.
+	RefundedAlone bool `json:"refunded_alone,omitempty"`
+	// RefundedByOthers is set if, as the kept payment of an order that was paid twice, it
+	// has ever shown a refund that the journal did not make. A lagging read cannot clear it.
+	RefundedByOthers bool `json:"refunded_by_others,omitempty"`
 }
 
-func (p *paymentFacts) paid() bool       { return p.Stage == stageApproved || p.Stage == stageCaptured }
+func (p *paymentFacts) tookMoney() bool  { return p.Stage == stageApproved || p.Stage == stageCaptured }
+func (p *paymentFacts) holdsMoney() bool { return p.tookMoney() && !p.GivenBack }
 func (p *paymentFacts) unfinished() bool { return p.Stage == stageOpen || p.Stage == stageCapturable }
 
 func (p *paymentFacts) advance(to stage) {
@@ -77,16 +58,18 @@ func (p *paymentFacts) advance(to stage) {
 	}
 }
 
-// observe notes a read of the payment, and reports false if it is out of date.
-func (p *paymentFacts) observe(read stage) bool {
+// observe notes a read of the payment. It returns errBehind if the read is out of date.
+func (p *paymentFacts) observe(read stage) error {
 	p.advance(read)
 	contested := read == stageUnpaid && p.Stage == stageCaptured && !p.Revived
 	if read != p.Stage && !contested {
-		return false
+		return fmt.Errorf("payment %s: %w", p.ID, errBehind)
 	}
 	p.Contested = contested
-	return true
+	return nil
 }
+
+func (o *orderFacts) exists() bool { return len(o.Payments) > 0 || o.Closing }
 
 func (o *orderFacts) find(paymentID string) *paymentFacts {
 	for _, p := range o.Payments {
@@ -99,36 +82,73 @@ func (o *orderFacts) find(paymentID string) *paymentFacts {
 
 // counted returns the payments that no person has set aside.
 func (o *orderFacts) counted() []*paymentFacts {
-	return slices.DeleteFunc(slices.Clone(o.Payments), func(p *paymentFacts) bool { return p.SetAside })
+	return o.where(func(*paymentFacts) bool { return true })
+}
+
+// where returns the counted payments that pass a test, oldest first.
+func (o *orderFacts) where(test func(*paymentFacts) bool) []*paymentFacts {
+	return slices.DeleteFunc(slices.Clone(o.Payments), func(p *paymentFacts) bool { return p.SetAside || !test(p) })
 }
 
 func (o *orderFacts) has(s stage) bool {
-	return slices.ContainsFunc(o.counted(), func(p *paymentFacts) bool { return p.Stage == s })
+	return len(o.where(func(p *paymentFacts) bool { return p.Stage == s })) > 0
 }
 
+func (o *orderFacts) unfinished() []*paymentFacts { return o.where((*paymentFacts).unfinished) }
+
 func (o *orderFacts) paidBy() (ids []string) {
-	for _, p := range o.counted() {
-		if p.paid() {
-			ids = append(ids, p.ID)
-		}
+	for _, p := range o.where((*paymentFacts).holdsMoney) {
+		ids = append(ids, p.ID)
 	}
 	return ids
 }
 
-// paying returns the ID of the payment that counts as having paid the order, if any.
-func (o *orderFacts) paying() string {
-	if paid := o.paidBy(); len(paid) > 0 {
-		return paid[max(slices.Index(paid, o.Kept), 0)]
+// paying returns the payment that counts as having paid the order, if any.
+func (o *orderFacts) paying() *paymentFacts {
+	paid := o.paidBy()
+	if len(paid) == 0 {
+		return nil
 	}
-	return ""
+	return o.find(paid[max(slices.Index(paid, o.Kept), 0)])
+}
+
+// chooseKept picks the newest captured payment to keep, unless one is kept already.
+// If two are first seen captured together, the newest is the one that the user knows of.
+func (o *orderFacts) chooseKept() {
+	if slices.Contains(o.paidBy(), o.Kept) {
+		return
+	}
+	for _, p := range o.where((*paymentFacts).holdsMoney) {
+		if p.Stage == stageCaptured {
+			o.Kept = p.ID
+		}
+	}
+}
+
+// reviewReason says why a person must look at the order, if they must.
+func (o *orderFacts) reviewReason() reason {
+	contested := o.where(func(p *paymentFacts) bool { return p.Contested })
+	paid := len(o.paidBy())
+	switch {
+	case len(contested) > 0:
+		return reason{Code: ReasonCaptureContested, About: contested[0].ID}
+	case paid > 0 && o.Closed:
+		return reason{Code: ReasonPaidAfterClosing}
+	case paid > 1:
+		return reason{Code: ReasonPaidTwice}
+	default:
+		return reason{}
+	}
 }
 
 func (o *orderFacts) state() OrderState {
-	switch paid := len(o.paidBy()); {
-	case paid > 1, slices.ContainsFunc(o.counted(), func(p *paymentFacts) bool { return p.Contested }):
+	switch {
+	case o.reviewReason().Code != "":
 		return OrderReview
-	case paid == 1:
+	case o.paying() != nil:
 		return OrderPaid
+	case o.Closed:
+		return OrderClosed
 	case o.has(stageCapturable):
 		return OrderCapturable
 	case o.has(stageOpen):
@@ -138,16 +158,18 @@ func (o *orderFacts) state() OrderState {
 	}
 }
 
-// updateState picks the payment to keep, and counts a change if the order's state, or what
-// paid it, is new.
+// updateState counts a revision if the order's state, what paid it, or its spare is new.
 func (o *orderFacts) updateState() {
-	for _, p := range slices.Backward(o.counted()) {
-		if p.Stage == stageCaptured && !slices.Contains(o.paidBy(), o.Kept) {
-			o.Kept = p.ID
-		}
+	if !o.exists() {
+		return
 	}
-	if verdict := fmt.Sprintf("%s %s", o.state(), o.paidBy()); len(o.Payments) > 0 && verdict != o.Verdict {
-		o.Verdict = verdict
-		o.Changes++
+	o.chooseKept()
+	if o.state() != OrderReview || !slices.Contains(o.paidBy(), o.Spare) {
+		o.Spare = ""
+	}
+	verdict := fmt.Sprintf("%s %s", o.state(), o.paidBy())
+	if verdict != o.Verdict || o.Spare != o.countedSpare {
+		o.Verdict, o.countedSpare = verdict, o.Spare
+		o.Revision++
 	}
 }

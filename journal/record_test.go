@@ -3,6 +3,7 @@ package journal_test
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -20,7 +21,7 @@ func TestAnUnreadableRecordIsNamedAndLeftAlone(t *testing.T) {
 		"an empty value": {func(string) string { return "{}" }, "damaged"},
 		"cut short":      {func(s string) string { return s[:len(s)/2] }, "damaged"},
 		"edited":         {strings.NewReplacer(`"open"`, `"unpaid"`, `"attempts"`, `"tries"`).Replace, "damaged"},
-		"later":          {func(string) string { return `{"format":2,"changed":7}` }, "format 2"},
+		"later":          {func(string) string { return `{"format":3,"changed":7}` }, "format 3"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t)
@@ -37,6 +38,7 @@ func TestAnUnreadableRecordIsNamedAndLeftAlone(t *testing.T) {
 				_, err = r.store.Save(t.Context(), record)
 				require.NoError(t, err)
 
+				r.srv.Advance(time.Hour)
 				for _, err := range []error{use(), r.Sweep(t.Context(), ignore)} {
 					assert.ErrorIs(t, err, journal.ErrUnreadable)
 					assert.ErrorContains(t, err, key)

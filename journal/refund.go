@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
+	"time"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/internal/validate"
 )
 
 // RefundState is how far a refund has got.
@@ -31,9 +32,21 @@ type Refund struct {
 	ID string
 	// Reason explains any state but done, in words for your staff.
 	Reason string
-	// Revision goes up with each change of state. It tells [Journal.Resolve] which
-	// review a person has looked into.
+	// Revision goes up with each change of state, and each new cause for review. It tells
+	// [Journal.Resolve] which review a person has looked into.
 	Revision int
+	// Code is the cause behind Reason, or the first of several.
+	Code ReasonCode
+	// AskedAt is when the refund was first asked for, to the second. For one given to
+	// [Journal.AdoptRefund], it is when that was made. It is zero if it is not known,
+	// as for a refund that an earlier release recorded.
+	AskedAt time.Time
+	// Unsent is set while the refund is wanted and certainly has not been made by the
+	// journal. It will be sent when its cause for waiting goes, unless a person drops it.
+	Unsent bool
+	// Succeeded is set if GOV.UK Pay accepted the journal's request and shows it as a
+	// success, so that the only finding that can clear its review is [Made].
+	Succeeded bool
 }
 
 // Refund gives back amount of a payment, once for each key. The key names this
@@ -46,7 +59,12 @@ type Refund struct {
 // [Journal.Sweep], or call Refund again. A refusal is final for its key.
 //
 // After an error, the refund may still be made. Unless the request was invalid, it
-// may have been recorded, and a sweep will then send it.
+// may have been recorded, and a sweep will then send it. To stop one that is waiting,
+// drop it with [Journal.Resolve].
+//
+// If someone else refunds the same amount of the payment while this refund is waiting, it
+// goes to review unsent. A refund that they made before it was asked for is taken to be a
+// separate one, unless you use [WithDuplicateReview] or [Journal.AdoptRefund].
 //
 // A request that may have reached GOV.UK Pay is never sent again. If its answer is
 // lost, the journal looks for a new refund of that amount, and asks for a review if
@@ -56,108 +74,94 @@ type Refund struct {
 //
 // A payment ID that GOV.UK Pay does not know gives [govukpay.ErrNotFound]. GOV.UK Pay
 // may just be behind, so the journal tries for an hour before it asks for a review.
-func (j *Journal) Refund(ctx context.Context, paymentID, key string, amount govukpay.Pence) (refund Refund, err error) {
-	if err := cmp.Or(checkPaymentID(paymentID), checkKey("key", key)); err != nil {
-		return Refund{}, err
-	}
+func (j *Journal) Refund(ctx context.Context, paymentID, key string, amount govukpay.Pence) (Refund, error) {
 	if err := (govukpay.CreateRefundRequest{Amount: amount}).Validate(); err != nil {
 		return Refund{}, fmt.Errorf("journal: %w", err)
 	}
-	err = j.work(ctx, refundsPrefix+paymentID, func(ctx context.Context, s *session) error {
-		if _, err := s.update(ctx, func(r *record) error { return r.addRefund(key, amount) }); err != nil {
-			return err
+	began := time.Now()
+	return j.workOnRefund(ctx, paymentID, key, func(ctx context.Context, s *session) (*record, error) {
+		var asking time.Time
+		_, err := s.update(ctx, func(r *record) error {
+			asking = time.Time{}
+			if known := r.refund(key); known != nil {
+				return known.checkAmount(amount)
+			}
+			asking = began
+			r.Refunds = append(r.Refunds, &refundFacts{
+				Key: key, Amount: amount, State: RefundPending, Asked: moment{At: s.roughly()}, AskedRoughly: true,
+			})
+			return nil
+		})
+		if err != nil {
+			return nil, err
 		}
-		r, err := s.advanceRefund(ctx, key)
-		if r == nil || (err != nil && r.refund(key).State == RefundPending) {
-			return err
+		r, err := s.advanceRefund(ctx, key, asking)
+		if r != nil && r.refund(key).State != RefundPending {
+			return r, nil // a failed read does not undo a known outcome
 		}
-		refund = r.refund(key).describe(paymentID)
-		return nil // a failed read does not undo a known outcome
+		return r, err
 	})
-	return refund, err
-}
-
-func checkPaymentID(id string) error {
-	var problems validate.Problems
-	if problems.ID("payment_id", id); len(problems) > 0 {
-		return invalid(problems[0].Field, problems[0].Message)
-	}
-	return checkKey("payment_id", id)
-}
-
-// addRefund records that a refund is wanted, unless it is recorded already.
-func (r *record) addRefund(key string, amount govukpay.Pence) error {
-	switch known := r.refund(key); {
-	case known == nil:
-		r.Refunds = append(r.Refunds, &refundFacts{Key: key, Amount: amount, State: RefundPending})
-	case known.Amount != amount:
-		return fmt.Errorf("the key %q is for %s, not %s (%w, %w)", key, known.Amount, amount, govukpay.ErrInvalid, govukpay.ErrConflict)
-	}
-	return nil
 }
 
 // Refunds returns the refunds that the journal was asked to make of a payment,
 // oldest first, as it last saw them. It reads only the store.
-func (j *Journal) Refunds(ctx context.Context, paymentID string) (refunds []Refund, err error) {
-	if err := checkPaymentID(paymentID); err != nil {
+func (j *Journal) Refunds(ctx context.Context, paymentID string) ([]Refund, error) {
+	if err := checkID("payment_id", paymentID); err != nil {
 		return nil, err
 	}
-	err = j.work(ctx, refundsPrefix+paymentID, func(ctx context.Context, s *session) error {
-		r, err := s.load(ctx)
-		if err != nil {
-			return err
-		}
-		for _, refund := range r.Refunds {
-			refunds = append(refunds, refund.describe(paymentID))
-		}
-		return nil
-	})
-	return refunds, err
+	s := &session{Journal: j, key: refundsPrefix + paymentID}
+	r, err := s.load(ctx)
+	if err != nil {
+		return nil, s.named(err)
+	}
+	var refunds []Refund
+	for _, refund := range r.Refunds {
+		refunds = append(refunds, refund.describe(paymentID))
+	}
+	return refunds, nil
 }
 
-// Finding is what a person found out about a refund in review.
-type Finding string
-
-// The findings. Judge by the provider's records: GOV.UK Pay can show an error for a
-// refund that reached the card.
-const (
-	Made    Finding = "made"     // the user has the money, so the refund is done
-	NotMade Finding = "not_made" // no money moved, so the journal may send the refund again
-	Dropped Finding = "dropped"  // no money moved and none should, so the refund is refused
-)
-
-// Resolve records a finding about a refund in review, and returns the refund as it
-// then stands. It sends nothing: after [NotMade], the next [Journal.Sweep] or
-// [Journal.Refund] does.
-//
-// It uses the PaymentID, Key and Revision of the refund that the person looked into.
-// If the refund has changed since that revision, the finding is ignored. So a form
-// that is sent twice cannot send the refund twice. NotMade and Dropped are refused
-// for a refund that GOV.UK Pay accepted and shows as a success. If GOV.UK Pay later
-// contradicts a finding, the refund comes back to review.
-func (j *Journal) Resolve(ctx context.Context, reviewed Refund, finding Finding) (refund Refund, err error) {
-	if finding != Made && finding != NotMade && finding != Dropped {
-		return Refund{}, invalid("finding", "must be one of made, not_made, dropped")
-	}
-	if err := checkPaymentID(reviewed.PaymentID); err != nil {
+// workOnRefund runs do on the record of a payment's refunds, and describes the one named key.
+func (j *Journal) workOnRefund(
+	ctx context.Context, paymentID, key string, do func(context.Context, *session) (*record, error),
+) (Refund, error) {
+	if err := cmp.Or(checkID("payment_id", paymentID), checkKey("key", key)); err != nil {
 		return Refund{}, err
 	}
-	err = j.work(ctx, refundsPrefix+reviewed.PaymentID, func(ctx context.Context, s *session) error {
-		r, err := s.update(ctx, func(r *record) error {
-			known := r.refund(reviewed.Key)
-			if known == nil || reviewed.Revision < 1 || reviewed.Revision > known.Changes {
-				return fmt.Errorf("%w: the journal has no refund with that key and revision", govukpay.ErrInvalid)
-			}
-			// It may have turned up since the person looked.
-			if _, err := s.readRefunds(ctx, r); err != nil || known.Changes != reviewed.Revision {
-				return err
-			}
-			return known.resolve(finding)
-		})
-		if err == nil {
-			refund = r.refund(reviewed.Key).describe(reviewed.PaymentID)
-		}
+	var r *record
+	err := j.work(ctx, refundsPrefix+paymentID, func(ctx context.Context, s *session) (err error) {
+		r, err = do(ctx, s)
 		return err
 	})
-	return refund, err
+	if err != nil {
+		return Refund{}, err
+	}
+	return r.refund(key).describe(paymentID), nil
+}
+
+// paymentID returns the payment whose refunds the session is working on.
+func (s *session) paymentID() string { return strings.TrimPrefix(s.key, refundsPrefix) }
+
+func (f *refundFacts) checkAmount(amount govukpay.Pence) error {
+	if amount != f.Amount {
+		return conflict(fmt.Sprintf("the key %q is for %s, not %s", f.Key, f.Amount, amount))
+	}
+	return nil
+}
+
+func (f *refundFacts) describe(paymentID string) Refund {
+	state, reasons := f.verdict()
+	refund := Refund{
+		PaymentID: paymentID, Key: f.Key, Amount: f.Amount, State: state, Reason: f.explain(reasons), Revision: f.Revision,
+		AskedAt: f.Asked.At, Unsent: f.unsent(), Succeeded: f.succeeded(),
+	}
+	if len(reasons) > 0 {
+		refund.Code = reasons[0].Code
+	}
+	for _, a := range f.Attempts {
+		if a.Finding != NotMade {
+			refund.ID = cmp.Or(a.RefundID, refund.ID)
+		}
+	}
+	return refund
 }

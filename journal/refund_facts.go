@@ -2,7 +2,6 @@ package journal
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -14,40 +13,63 @@ import (
 type refundFacts struct {
 	Key    string         `json:"key"`
 	Amount govukpay.Pence `json:"amount"`
+	// Asked is when the refund was asked for. AskedRoughly is set if GOV.UK Pay did
+	// not answer then, so that the time is an estimate.
+	Asked        moment `json:"asked,omitzero"`
+	AskedRoughly bool   `json:"asked_roughly,omitempty"`
 	// Attempts are the requests that may have reached GOV.UK Pay, oldest first.
 	// There is another only after a person has found that the last was not made.
 	Attempts []*attempt `json:"attempts,omitempty"`
 
 	// Held says why the refund is not being sent, and HeldSince for how long. Stuck
 	// is set when that has been too long, and Refused when it never will be.
-	Held      string    `json:"held,omitempty"`
+	Held      reason    `json:"held_for,omitzero"`
 	HeldSince time.Time `json:"held_since,omitzero"`
 	Stuck     bool      `json:"stuck,omitempty"`
-	Refused   string    `json:"refused,omitempty"`
-	// Queried is the last doubt about sending it that was put to a person.
-	Queried string `json:"queried,omitempty"`
+	Refused   reason    `json:"refused_for,omitzero"`
+	// Overruled lists the doubts about sending it that a person has dismissed.
+	Overruled []reason `json:"overruled,omitempty"`
 
-	// State and Reason follow from the rest: see updateState.
-	State  RefundState `json:"state"`
-	Reason string      `json:"reason,omitempty"`
+	// State and countedReasons are the verdict as of the latest revision.
+	State          RefundState `json:"state"`
+	countedReasons []reason
 	revisions
+	sentences
 }
 
-// attempt is one request for a refund, saved before it is sent.
-type attempt struct {
-	// Token lets the sender find its own attempt, whatever became of the save.
-	Token string `json:"token,omitempty"`
-	// At is no later than the request, by GOV.UK Pay's clock.
+// moment is a point in the history of a payment's refunds. A date is only to the second,
+// and the list of refunds lags, so it takes all three members to say what came before it.
+type moment struct {
+	// At is no later than the moment, by GOV.UK Pay's clock.
 	At time.Time `json:"at,omitzero"`
-	// Earlier lists the refunds of the same amount that existed before it, and
+	// Earlier lists other people's refunds of the same amount that existed by then, and
 	// Submitted is what the payment said had been refunded in all.
 	Earlier   []string       `json:"earlier,omitempty"`
 	Submitted govukpay.Pence `json:"submitted,omitempty"`
+}
+
+// preceded returns the IDs of the listed refunds that are known to have existed at the moment.
+func (m moment) preceded(listed []govukpay.Refund) []string {
+	ids, unexplained := slices.Clone(m.Earlier), m.Submitted
+	for _, refund := range listed {
+		if unexplained > 0 && refund.Status != govukpay.RefundError {
+			ids, unexplained = append(ids, refund.ID), unexplained-refund.Amount
+		}
+	}
+	return ids
+}
+
+// attempt is one request for a refund, saved before it is sent. It can also stand for
+// a refund that was made some other way.
+type attempt struct {
+	// Token lets the sender find its own attempt, whatever became of the save.
+	Token string `json:"token,omitempty"`
+	moment
 
 	// RefundID and Status are empty while the attempt is in doubt.
 	RefundID string                `json:"refund_id,omitempty"`
 	Status   govukpay.RefundStatus `json:"status,omitempty"`
-	// Adopted is set if RefundID came from the list, and so may be someone else's.
+	// Adopted is set if RefundID did not come in the answer, and so may be someone else's.
 	Adopted bool `json:"adopted,omitempty"`
 	// TwinID is a failed refund that the same request seems to have made.
 	TwinID  string `json:"twin_id,omitempty"`
@@ -63,27 +85,39 @@ func (a *attempt) made() bool {
 	return a.Finding == Made || (a.Finding == "" && a.Status == govukpay.RefundSuccess)
 }
 
+// inDoubt reports whether nobody can yet say if the request made a refund.
+func (a *attempt) inDoubt() bool { return a.Finding == "" && a.RefundID == "" }
+
+// underWay reports whether the attempt has yet to reach the card, and still may.
+func (a *attempt) underWay() bool { return a.Finding == "" && !a.made() }
+
+// stands reports whether the attempt has made a refund, or may have.
+func (a *attempt) stands() bool { return a.Finding != NotMade }
+
 // concern says why a person must look at the attempt, if they must.
-func (a *attempt) concern() string {
+func (a *attempt) concern() reason {
 	switch {
 	case a.Finding != "":
-		return ""
+		return reason{}
 	case a.Status == govukpay.RefundError:
-		return fmt.Sprintf("refund %s shows an error, but may have reached the card", a.RefundID)
+		return reason{Code: ReasonRefundError, About: a.RefundID}
 	case a.Overturned:
-		return fmt.Sprintf("an attempt was thought to have failed, but refund %s now shows as %s", a.RefundID, a.Status)
+		return reason{Code: ReasonOverturned, About: a.RefundID, Detail: string(a.Status)}
 	case a.TwinID != "":
-		return fmt.Sprintf("GOV.UK Pay made refund %s as well as %s, and both may have reached the card", a.TwinID, a.RefundID)
+		return reason{Code: ReasonRefundedTwice, About: a.RefundID, Detail: a.TwinID}
 	case a.Overdue && a.RefundID == "":
-		return "the request may have reached GOV.UK Pay, but no refund has appeared"
+		return reason{Code: ReasonNeverAppeared}
 	case a.Overdue:
-		return fmt.Sprintf("the provider has not answered refund %s", a.RefundID)
+		return reason{Code: ReasonProviderSilent, About: a.RefundID}
+	default:
+		return reason{}
 	}
-	return ""
 }
 
-func (r *record) refund(key string) *refundFacts {
-	for _, refund := range r.Refunds {
+func (a *attempt) inQuestion() bool { return a.concern().Code != "" }
+
+func (f *facts) refund(key string) *refundFacts {
+	for _, refund := range f.Refunds {
 		if refund.Key == key {
 			return refund
 		}
@@ -91,82 +125,83 @@ func (r *record) refund(key string) *refundFacts {
 	return nil
 }
 
-// unjudged returns the attempts on which no person has made a finding.
-func (f *refundFacts) unjudged() []*attempt {
-	return slices.DeleteFunc(slices.Clone(f.Attempts), func(a *attempt) bool { return a.Finding != "" })
+// owner returns the refund that accounts for one of GOV.UK Pay's, if any does.
+func (f *facts) owner(refundID string) *refundFacts {
+	for _, refund := range f.Refunds {
+		if refund.anyAttempt(func(a *attempt) bool { return a.RefundID == refundID || a.TwinID == refundID }) {
+			return refund
+		}
+	}
+	return nil
+}
+
+// committed sums the journal's refunds that are done or under way. Some may have no ID.
+func (f *facts) committed() (sum govukpay.Pence) {
+	for _, refund := range f.Refunds {
+		if refund.anyAttempt((*attempt).stands) {
+			sum += refund.Amount
+		}
+	}
+	return sum
+}
+
+func (f *refundFacts) anyAttempt(test func(*attempt) bool) bool {
+	return slices.ContainsFunc(f.Attempts, test)
 }
 
 // unsent reports whether the refund is wanted and certainly has not been made.
 // Nothing is sent unless it is true.
-func (f *refundFacts) unsent() bool { return f.State == RefundPending && len(f.unjudged()) == 0 }
+func (f *refundFacts) unsent() bool { return f.Refused.Code == "" && !f.anyAttempt((*attempt).stands) }
 
-// unclear reports whether the refund's effect on its payment is unknown.
-func (f *refundFacts) unclear() bool {
-	return f.State == RefundReview || slices.ContainsFunc(f.unjudged(), func(a *attempt) bool { return a.RefundID == "" })
+// succeeded reports whether an attempt in review is, beyond doubt, a refund that worked.
+func (f *refundFacts) succeeded() bool {
+	return f.anyAttempt(func(a *attempt) bool { return a.inQuestion() && a.made() && !a.Adopted })
 }
 
-// updateState works out the refund's state, and counts a change if it is new.
-func (f *refundFacts) updateState() {
-	state, reason := f.verdict()
-	if state != f.State || (state == RefundReview && reason != f.Reason) {
-		f.Changes++
-	}
-	f.State, f.Reason = state, reason
-}
-
-func (f *refundFacts) verdict() (state RefundState, reason string) {
-	var concerns []string
+// verdict works out the refund's state from its facts.
+func (f *refundFacts) verdict() (RefundState, []reason) {
+	var concerns []reason
 	for _, a := range f.Attempts {
-		if concern := a.concern(); concern != "" {
-			concerns = append(concerns, concern)
+		if a.inQuestion() {
+			concerns = append(concerns, a.concern())
 		}
 	}
-	underWay := slices.DeleteFunc(f.unjudged(), (*attempt).made)
 	switch {
 	case len(concerns) > 0:
-		return RefundReview, strings.Join(concerns, "; and ")
-	case len(underWay) > 0 && underWay[0].RefundID == "":
-		return RefundPending, "the request has had no clear answer, so the journal is looking for the refund"
-	case len(underWay) > 0:
-		return RefundPending, "the refund is with the provider"
-	case slices.ContainsFunc(f.Attempts, (*attempt).made):
-		return RefundDone, ""
-	case f.Refused != "":
-		return RefundRefused, f.Refused
+		return RefundReview, concerns
+	case f.anyAttempt((*attempt).inDoubt):
+		return RefundPending, []reason{{Code: ReasonNoAnswer}}
+	case f.anyAttempt((*attempt).underWay):
+		return RefundPending, []reason{{Code: ReasonWithProvider}}
+	case f.anyAttempt((*attempt).made):
+		return RefundDone, nil
+	case f.Refused.Code != "":
+		return RefundRefused, []reason{f.Refused}
 	case f.Stuck:
-		return RefundReview, "the refund has not been sent, because " + f.Held
+		return RefundReview, []reason{f.Held}
 	default:
-		return RefundPending, cmp.Or(f.Held, "the refund is waiting to be sent")
+		return RefundPending, []reason{cmp.Or(f.Held, reason{Code: ReasonQueued})}
 	}
 }
 
-func (f *refundFacts) resolve(finding Finding) error {
-	if f.State != RefundReview {
-		return fmt.Errorf("%w: the refund is %s, not in review", govukpay.ErrInvalid, f.State)
+// explain puts the reasons of a verdict into words.
+func (f *refundFacts) explain(reasons []reason) string {
+	if f.unsent() && f.Stuck {
+		return "the refund has not been sent, because " + f.Held.String()
 	}
-	attempts := slices.DeleteFunc(f.unjudged(), func(a *attempt) bool { return a.concern() == "" })
-	if finding != Made && slices.ContainsFunc(attempts, func(a *attempt) bool { return a.made() && !a.Adopted }) {
-		return fmt.Errorf("%w: the refund has succeeded, so the finding must be %s", govukpay.ErrInvalid, Made)
+	var parts []string
+	for _, why := range reasons {
+		parts = append(parts, why.String())
 	}
-	if f.Refused = ""; finding == Dropped {
-		finding, f.Refused = NotMade, "a person dropped the refund"
-	}
-	for _, a := range attempts {
-		a.Finding = finding
-	}
-	if len(attempts) == 0 && finding == Made { // staff made it some other way
-		f.Attempts = append(f.Attempts, &attempt{Finding: Made})
-	}
-	f.Held, f.HeldSince, f.Stuck = "", time.Time{}, false
-	return nil
+	return strings.Join(parts, "; and ")
 }
 
-func (f *refundFacts) describe(paymentID string) Refund {
-	refund := Refund{PaymentID: paymentID, Key: f.Key, Amount: f.Amount, State: f.State, Reason: f.Reason, Revision: f.Changes}
-	for _, a := range f.Attempts {
-		if a.Finding != NotMade {
-			refund.ID = cmp.Or(a.RefundID, refund.ID)
-		}
+// updateState counts a revision if the refund's state, or the cause of its review, is new.
+func (f *refundFacts) updateState() {
+	state, reasons := f.verdict()
+	if state != f.State || (state == RefundReview && !slices.Equal(reasons, f.countedReasons)) {
+		f.Revision++
 	}
-	return refund
+	f.State, f.countedReasons = state, reasons
+	f.writeSentences(reasons)
 }

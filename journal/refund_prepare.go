@@ -4,140 +4,165 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/govukpay/govukpay"
 )
 
-// prepare reads the payment, and returns nil if the refund must wait or is refused.
-func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, listed []govukpay.Refund, err error) (*sending, error) {
-	if slices.ContainsFunc(r.Refunds, (*refundFacts).unclear) {
-		refund.Held, refund.HeldSince = "another refund of the payment is in doubt or in review", time.Time{}
-		return nil, err
+// advanceRefund reads what became of the payment's refunds, then sends the one named key
+// if it is unsent and the way is clear. asking is when the call that recorded the refund
+// began, if this is that call. The record is nil if the store failed.
+func (s *session) advanceRefund(ctx context.Context, key string, asking time.Time) (r *record, err error) {
+	const tries = 5
+	for range tries {
+		var cleared *clearance
+		r, err = s.update(ctx, func(r *record) (err error) {
+			cleared, err = s.prepare(ctx, r, r.refund(key), asking)
+			return err
+		})
+		if err != nil || cleared == nil {
+			break
+		}
+		asking = time.Time{}
+		r, err = s.send(ctx, r, cleared)
+		if !errors.Is(err, errOvertaken) {
+			break
+		}
 	}
-	var payment *govukpay.Payment
-	if err == nil {
-		payment, err = s.client.Payments.Get(ctx, s.paymentID())
-	}
-	if errors.Is(err, govukpay.CodeGetPaymentNotFound) && r.Provider == "" {
-		refund.hold("GOV.UK Pay does not know the payment", s.now(), shortPatience)
-		return nil, err
-	}
-	if err != nil {
-		refund.hold("the payment cannot be read", s.now(), longPatience)
-		return nil, notYet("reading the payment", err)
-	}
+	return r, err
+}
 
-	r.Provider = payment.Provider
-	summary, others := payment.RefundSummary, r.others(listed)
-	counted, uncounted := r.refunded(others)
-	if refund.queryDuplicate(s.reviewAnyEqualRefund, others, summary.AmountSubmitted-counted, s.now()) {
+// clearance is leave to send a refund. It holds only for the version of the record that
+// it was prepared from.
+type clearance struct {
+	refund  *refundFacts
+	attempt attempt
+	// guard is what was left of the payment. GOV.UK Pay refuses the request if staff have changed it since.
+	guard govukpay.Pence
+}
+
+// prepare reads the payment and its refunds. It returns nil unless the refund may be
+// sent, having noted why it must wait or is refused.
+func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, asking time.Time) (*clearance, error) {
+	listed, err := s.readRefunds(ctx, r)
+	if !refund.unsent() {
+		return nil, err
+	}
+	v := view{record: r, refund: refund, listed: listed, reviewAnyEqual: s.reviewAnyEqualRefund}
+	if err == nil {
+		v.payment, err = s.getPayment(ctx, s.paymentID())
+	}
+	if err == nil {
+		r.Provider = v.payment.Provider
+		v.leavesOrderShort, err = s.leavesOrderShort(ctx, r, refund, v.payment)
+	}
+	if err == nil {
+		v.reversed, err = s.reversedButCounted(ctx, v)
+	}
+	v.now = s.now()
+	s.dateAsking(v, asking)
+
+	if blocked := r.blocks(refund); blocked || err != nil {
+		return nil, r.holdUnexamined(refund, blocked, err, v.now)
+	}
+	if why := v.obstacle(); why.Code != "" {
+		refund.stop(why, v.now)
 		return nil, nil
 	}
-	tooMuch := refund.Amount > summary.AmountAvailable
-	switch {
-	case stageOf(payment) == stageUnpaid:
-		refund.Refused = "the payment took no money"
-	case !captured(payment), summary.Status == govukpay.RefundAvailabilityPending:
-		refund.hold("the payment has not been captured", s.now(), longPatience)
-	case summary.Status == govukpay.RefundAvailabilityUnavailable:
-		refund.Refused = "the payment is disputed, or cannot be refunded"
-	case summary.AmountSubmitted < counted: // so the guard would be refused, and that proves nothing
-		refund.hold("the payment's figures do not yet show its earlier refunds", s.now(), longPatience)
-	case tooMuch && slices.ContainsFunc(others, func(other govukpay.Refund) bool { return other.Status == govukpay.RefundSubmitted }):
-		refund.hold("too little is left unless someone else's refund fails", s.now(), longPatience)
-	case tooMuch, refund.Amount > payment.Total()-r.committed():
-		refund.Refused = "too little of the payment is left to refund"
-	case refund.Amount > summary.AmountAvailable-uncounted &&
-		refund.holdForPerson("too little is left if the refunds that show an error did reach the card", s.now(), 0):
-	default:
-		next := attempt{Token: rand.Text(), At: s.now(), Earlier: refund.equal(others), Submitted: summary.AmountSubmitted}
-		return &sending{refund: refund, attempt: next, guard: summary.AmountAvailable, read: time.Now()}, nil
+	if refund.Stuck { // the cause of its review has gone
+		refund.release()
 	}
-	return nil, nil
+	next := attempt{Token: rand.Text(), moment: v.moment(v.now)}
+	return &clearance{refund: refund, attempt: next, guard: v.available()}, nil
 }
 
-// others returns the listed refunds that no key owns.
-func (r *record) others(listed []govukpay.Refund) []govukpay.Refund {
-	return slices.DeleteFunc(slices.Clone(listed), func(refund govukpay.Refund) bool { return r.owns(refund.ID) })
-}
-
-// equal returns the IDs of the refunds that have the same amount as f.
-func (f *refundFacts) equal(refunds []govukpay.Refund) (ids []string) {
-	for _, refund := range refunds {
-		if refund.Amount == f.Amount {
-			ids = append(ids, refund.ID)
+// reversedButCounted returns the sum of refunds that Stripe has reversed, if the payment's
+// figures still count them but GOV.UK Pay would not when it checks a new refund. That is so once
+// both are archived. If the excess is really a new refund by staff, the guard will be refused.
+func (s *session) reversedButCounted(ctx context.Context, v view) (reversed govukpay.Pence, err error) {
+	counted, _ := v.refunded()
+	excess := v.payment.RefundSummary.AmountSubmitted - counted
+	for _, listed := range v.listed {
+		if v.payment.Provider != govukpay.ProviderStripe || listed.Status != govukpay.RefundError ||
+			listed.Amount > excess-reversed || s.now().Sub(listed.CreatedDate) < archiveAge {
+			continue
+		}
+		// Until the payment is archived, a reversed refund still reads as a success by itself.
+		refund, err := s.client.Refunds.Get(ctx, s.paymentID(), listed.ID)
+		if err != nil {
+			return 0, notYet("refund "+listed.ID, err)
+		}
+		if refund.Status == govukpay.RefundError {
+			reversed += refund.Amount
 		}
 	}
-	return ids
+	return reversed, nil
 }
 
-// queryDuplicate holds the refund, and reports true, if it may be among others, or in
-// the unlisted sum that only the payment's figures show. It always looks before a second
-// attempt: staff may have made the refund by hand, or judged by a list that lagged.
-func (f *refundFacts) queryDuplicate(reviewAnyEqualRefund bool, others []govukpay.Refund, unlisted govukpay.Pence, now time.Time) bool {
-	equal := f.equal(others)
-	if n := len(f.Attempts); n > 0 {
-		equal = slices.DeleteFunc(equal, func(id string) bool { return slices.Contains(f.Attempts[n-1].Earlier, id) })
-	} else if !reviewAnyEqualRefund {
-		return false
-	}
-	if len(equal) > 0 {
-		return f.holdForPerson("the payment already has a refund of that amount, which the journal cannot account for: "+strings.Join(equal, ", "), now, 0)
-	}
-	return unlisted >= f.Amount &&
-		f.holdForPerson(fmt.Sprintf("%s of the payment has been refunded, which its list of refunds does not show", unlisted), now, shortPatience)
+// blocks reports whether another refund of the payment must be settled before this one
+// is sent. Of two that are unsent and in review, the earlier goes first.
+func (r *record) blocks(refund *refundFacts) bool {
+	earlier := r.Refunds[:slices.Index(r.Refunds, refund)]
+	return slices.ContainsFunc(earlier, func(f *refundFacts) bool { return f.State == RefundReview }) ||
+		slices.ContainsFunc(r.Refunds, func(f *refundFacts) bool {
+			return f.anyAttempt((*attempt).inDoubt) || f.anyAttempt((*attempt).inQuestion)
+		})
 }
 
-// holdForPerson is hold for a doubt that a person can overrule. It reports false if they have.
-func (f *refundFacts) holdForPerson(why string, now time.Time, patience time.Duration) bool {
-	if why == f.Queried {
-		return false
+// holdUnexamined holds a refund that is blocked, or whose payment could not be read. It
+// returns the read's error, unless a person is already being asked about just that.
+func (r *record) holdUnexamined(refund *refundFacts, blocked bool, readErr error, now time.Time) error {
+	unknown := errors.Is(readErr, govukpay.CodeGetPaymentNotFound) && r.Provider == ""
+	switch {
+	case refund.Stuck: // nothing shows that the cause has gone, so the review stays as the person saw it
+	case blocked:
+		refund.Held, refund.HeldSince = reason{Code: ReasonBehindAnother}, time.Time{}
+	case unknown:
+		refund.stop(reason{Code: ReasonPaymentUnknown}, now)
+	default:
+		refund.stop(reason{Code: ReasonPaymentUnreadable}, now)
 	}
-	if f.hold(why, now, patience); f.Stuck {
-		f.Queried = why
+	if unknown && (refund.Stuck || blocked) {
+		return nil
 	}
-	return true
+	return readErr
 }
 
-// hold notes why the refund cannot be sent, and asks for a person once it has
-// waited longer than patience.
-func (f *refundFacts) hold(why string, now time.Time, patience time.Duration) {
-	if f.HeldSince.IsZero() || (why != f.Held && patience < longPatience) {
+// refusals are the reasons that end a refund.
+var refusals = []ReasonCode{ReasonNotPaid, ReasonNotRefundable, ReasonCapturedLate, ReasonTooLittleLeft, ReasonRejected}
+
+// doubts are the reasons not to send that a person can overrule, with the finding [NotMade].
+var doubts = []ReasonCode{ReasonEqualRefund, ReasonUnlistedRefund, ReasonMayExceed, ReasonOrderLeftShort}
+
+// patience says how long a refund may be held before it goes to review. One that is held
+// for any other reason is only listed as waiting, since sending it is the way to find out.
+var patience = map[ReasonCode]time.Duration{
+	ReasonEqualRefund:         0,
+	ReasonMayExceed:           0,
+	ReasonOrderLeftShort:      0,
+	ReasonPaymentUnknown:      shortPatience,
+	ReasonUnlistedRefund:      shortPatience,
+	ReasonPaymentUnreadable:   longPatience,
+	ReasonNotCaptured:         longPatience,
+	ReasonFiguresBehind:       longPatience,
+	ReasonOtherRefundUnderWay: longPatience,
+}
+
+// stop notes why the refund cannot be sent. It refuses it, or holds it, and asks for a
+// person once it has been held too long.
+func (f *refundFacts) stop(why reason, now time.Time) {
+	if slices.Contains(refusals, why.Code) {
+		f.Refused = why
+		return
+	}
+	limit, limited := patience[why.Code]
+	// The long wait runs on from one reason to the next, or two could take turns for ever.
+	if f.HeldSince.IsZero() || (why != f.Held && limit == shortPatience) {
 		f.HeldSince = now
 	}
-	f.Held, f.Stuck = why, now.Sub(f.HeldSince) >= patience
+	f.Held, f.Stuck = why, limited && max(now.Sub(f.HeldSince), 0) >= limit
 }
 
-// refunded sums the refunds that are known of. The payment's figures should count
-// the first sum. The second is of refunds in error that a person found to be made.
-func (r *record) refunded(others []govukpay.Refund) (counted, uncounted govukpay.Pence) {
-	for _, refund := range others {
-		if refund.Status != govukpay.RefundError {
-			counted += refund.Amount
-		}
-	}
-	for _, refund := range r.Refunds {
-		for _, a := range refund.Attempts {
-			if a.Status == govukpay.RefundError && a.made() {
-				uncounted += refund.Amount
-			} else if a.Status != govukpay.RefundError && a.RefundID != "" {
-				counted += refund.Amount
-			}
-		}
-	}
-	return counted, uncounted
-}
-
-// committed sums the journal's refunds that are done or under way. Some may have no ID.
-func (r *record) committed() (sum govukpay.Pence) {
-	for _, refund := range r.Refunds {
-		if slices.ContainsFunc(refund.Attempts, func(a *attempt) bool { return a.Finding != NotMade }) {
-			sum += refund.Amount
-		}
-	}
-	return sum
-}
+// release forgets why the refund was held.
+func (f *refundFacts) release() { f.Held, f.HeldSince, f.Stuck = reason{}, time.Time{}, false }

@@ -3,106 +3,112 @@ package journal
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/internal/pipeline"
 )
 
-// advanceRefund follows the payment's refunds, then sends the one named key if it
-// is unsent and the way is clear. The record is nil if the store failed.
-func (s *session) advanceRefund(ctx context.Context, key string) (r *record, err error) {
-	const tries = 5
-	for range tries {
-		var next *sending
-		r, err = s.update(ctx, func(r *record) error {
-			next = nil
-			listed, err := s.readRefunds(ctx, r)
-			if refund := r.refund(key); refund != nil && refund.unsent() {
-				next, err = s.prepare(ctx, r, refund, listed, err)
-			}
-			return err
-		})
-		if err != nil || next == nil {
-			return r, err
-		}
-		if r, err = s.send(ctx, r, next); !errors.Is(err, errOvertaken) {
-			break
-		}
+// send is the only place where the journal moves money. It saves the attempt, makes the
+// request only if that save wins, and then saves the answer.
+func (s *session) send(ctx context.Context, r *record, cleared *clearance) (*record, error) {
+	select {
+	case s.sending <- struct{}{}:
+		defer func() { <-s.sending }()
+	case <-ctx.Done():
+		return r, ctx.Err()
 	}
-	return r, err
-}
+	before, paused := s.takeTurn(ctx)
+	if paused {
+		return s.holdForPause(ctx, cleared.refund.Key)
+	}
 
-// sending is a refund that is clear to go.
-type sending struct {
-	refund  *refundFacts
-	attempt attempt
-	guard   govukpay.Pence
-	read    time.Time // by this machine's clock, for measuring the wait that follows
-}
+	// Until the save, the request ends with the caller's context. After it, abandoning the
+	// request would make a doubt, so it is given some grace.
+	requestCtx, abandon := withGrace(ctx)
+	defer abandon()
+	grantGrace := context.AfterFunc(ctx, abandon)
+	defer grantGrace()
 
-// send saves the attempt on the very version of r that it was prepared from, makes
-// the request if that save wins, and then saves the answer.
-func (s *session) send(ctx context.Context, r *record, next *sending) (*record, error) {
-	// Abandoning a request makes a doubt, so one that has been saved is given some grace.
-	requestCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	stopAtOnce := context.AfterFunc(ctx, cancel)
-	defer stopAtOnce()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
-
+	// The save comes after the wait for the rate limiter, so that a crash in that queue
+	// leaves no doubt. The client retries only if nothing happened, so one save is enough.
 	saved := false
-	requestCtx = pipeline.BeforeSend(requestCtx, func() error {
-		if saved { // the client is retrying, which it does only if nothing happened
-			return nil
-		}
-		if !stopAtOnce() {
+	saveFirst := sync.OnceValue(func() error {
+		if inTime := grantGrace(); !inTime {
 			return ctx.Err()
 		}
-		next.attempt.At = next.attempt.At.Add(time.Since(next.read).Truncate(time.Second))
-		next.refund.Attempts = append(next.refund.Attempts, &next.attempt)
-		began := time.Now()
-		err := s.save(ctx, r)
-		if err == nil && time.Since(began) > inFlight { // by now a person may be deciding that it was never sent
-			err = errors.New("the store took too long to answer")
-		}
+		err := s.saveAttempt(ctx, r, cleared)
 		saved = err == nil
 		return err
 	})
-	made, err := s.client.Refunds.Create(requestCtx, s.paymentID(), govukpay.CreateRefundRequest{Amount: next.refund.Amount, AmountAvailable: next.guard})
+	request := govukpay.CreateRefundRequest{Amount: cleared.refund.Amount, AmountAvailable: cleared.guard}
+	made, err := s.client.Refunds.Create(pipeline.BeforeSend(requestCtx, saveFirst), s.paymentID(), request)
 	inDoubt := err != nil && saved && !provesNothingHappened(err)
 
 	// The answer is worth saving even if the caller has run out of time.
-	saveCtx, cancelSave := detach(ctx)
-	defer cancelSave()
+	saveCtx, cancel := withGrace(ctx)
+	defer cancel()
 	r, saveErr := s.update(saveCtx, func(r *record) error {
-		refund := r.refund(next.refund.Key)
-		i := slices.IndexFunc(refund.Attempts, func(a *attempt) bool { return a.Token == next.attempt.Token })
-		switch {
-		case i < 0, inDoubt:
-		case err == nil:
-			r.answered(refund.Attempts[i], *made)
-		case refund.Attempts[i].Finding != Made: // or else staff have made it some other way meanwhile
-			refund.Attempts = slices.Delete(refund.Attempts, i, i+1)
-			refund.turnedDown(err, s.now())
+		if !inDoubt {
+			r.noteAnswer(cleared, made, err, s.now())
 		}
 		return nil
 	})
-	if err == nil || inDoubt {
-		return r, saveErr
+	switch {
+	case err == nil:
+		s.endPause(saveCtx, before)
+	case inDoubt:
+		s.countDoubt(saveCtx)
+	default:
+		return r, errors.Join(fmt.Errorf("%w: %w", errNotRefunded, notYet("the request failed", err)), ctx.Err(), saveErr)
 	}
-	return r, errors.Join(notYet("the refund was not made", err), ctx.Err(), saveErr)
+	return r, saveErr
 }
 
-// answered notes the refund that GOV.UK Pay says an attempt made. Another process
-// may have adopted a different one while the request was in flight.
-func (r *record) answered(a *attempt, made govukpay.Refund) {
-	if a.RefundID != made.ID {
-		a.Status = ""
+// saveAttempt saves the attempt on the very version of r that it was prepared from. So it
+// fails if anyone has acted since: another replica sending the same refund, a person
+// dropping it, or older code's refund being adopted for it.
+func (s *session) saveAttempt(ctx context.Context, r *record, cleared *clearance) error {
+	cleared.attempt.At = s.now()
+	cleared.refund.Attempts = append(cleared.refund.Attempts, &cleared.attempt)
+	began := time.Now()
+	if err := s.save(ctx, r); err != nil {
+		return err
 	}
-	a.Adopted = false
-	r.observe(a, made)
+	if time.Since(began) > adoptionWindow { // by now a person may be deciding that it was never sent
+		return errors.New("the store took too long to answer")
+	}
+	return nil
+}
+
+// noteAnswer records the refund that an attempt made, or the error which proves that it made none.
+func (r *record) noteAnswer(cleared *clearance, made *govukpay.Refund, err error, now time.Time) {
+	refund := r.refund(cleared.refund.Key)
+	i := slices.IndexFunc(refund.Attempts, func(a *attempt) bool { return a.Token == cleared.attempt.Token })
+	if i < 0 { // the save did not take effect, so nothing was sent
+		return
+	}
+	a := refund.Attempts[i]
+	var refusal *govukpay.APIError
+	switch {
+	case err == nil:
+		if a.RefundID != made.ID { // another process adopted someone else's while the request was in flight
+			a.Status = ""
+		}
+		a.Adopted = false
+		r.observe(a, *made)
+		return
+	case a.Finding == Made: // staff have made it some other way meanwhile
+		return
+	case isFinal(err) && errors.As(err, &refusal):
+		refund.stop(reason{Code: ReasonRejected, About: refusal.Error()}, now)
+	default:
+		refund.stop(reason{Code: ReasonNotAccepted}, now)
+	}
+	refund.Attempts = slices.Delete(refund.Attempts, i, i+1)
 }
 
 // provesNothingHappened reports whether a refund that ended with err certainly had
@@ -120,17 +126,4 @@ func provesNothingHappened(err error) bool {
 
 func isFinal(err error) bool {
 	return isAny(err, govukpay.ErrRefundBlocked, govukpay.CodeRefundInvalidField, govukpay.CodeRequestBlocked)
-}
-
-func isAny(err error, targets ...error) bool {
-	return slices.ContainsFunc(targets, func(target error) bool { return errors.Is(err, target) })
-}
-
-// turnedDown notes a request that had no effect.
-func (f *refundFacts) turnedDown(err error, now time.Time) {
-	if refusal := (*govukpay.APIError)(nil); errors.As(err, &refusal) && isFinal(err) {
-		f.Refused = "GOV.UK Pay refused it with " + refusal.Error()
-		return
-	}
-	f.hold("GOV.UK Pay has not accepted the request", now, longPatience)
 }

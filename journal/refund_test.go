@@ -277,9 +277,7 @@ func TestWhatWaitsTooLongGoesToAPerson(t *testing.T) {
 		r.srv.Advance(61 * time.Minute)
 		assert.Contains(t, r.refund("mistyped", "a", ten).Reason, "does not know the payment")
 		assert.Equal(t, []string{"a review"}, r.sweep(0))
-		r.srv.ClearRequests()
-		r.sweep(day)
-		assert.Len(t, r.srv.Requests(), 1)
+		assert.Empty(t, r.sweep(day), "it is no longer an error, and the review stays as it is")
 	})
 	t.Run("a provider that never answers", func(t *testing.T) {
 		r := newRig(t, mockserver.WithRefundDelay(9*day))

@@ -22,13 +22,16 @@ type Store interface {
 
 	// Due returns the keys of the account's records that are due at or before now,
 	// earliest first. It should use an index, since most records are not due. It may
-	// stop after some thousands, which leaves the rest for the next sweep.
+	// stop after 1,000 or more, which leaves the rest for the next sweep, and it may lag
+	// a little behind Save.
 	Due(ctx context.Context, account string, now time.Time) (keys []string, err error)
 }
 
-// Record is one order, or all the refunds of one payment, as a [Store] keeps it.
+// Record is one order, or all the refunds of one payment, as a [Store] keeps it. The
+// journal also keeps some small records of its own.
 type Record struct {
-	// Account is the name given to [WithAccount], and Key is up to 255 bytes of UTF-8.
+	// Account is the name given to [WithAccount], perhaps with an ending of up to 20 bytes
+	// such as "#problems". Key is up to 255 bytes of UTF-8.
 	Account, Key string
 	// Version is 1 for a new record, and goes up by one with each save.
 	Version int64

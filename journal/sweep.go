@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"strings"
+	"slices"
+	"sync"
 	"time"
 
-	"github.com/govukpay/govukpay"
+	"golang.org/x/time/rate"
 )
 
 // Change is an order or a refund whose state has changed. Exactly one field is set.
@@ -28,42 +29,154 @@ func (c Change) LogValue() slog.Value {
 // Sweep carries on with whatever is due. It sends refunds that were waiting, follows
 // those that were sent, and notices orders that were paid by users who never came
 // back. For 30 days it also looks, less and less often, for a provider's late change.
-// Call it every minute or so, from one process or from several.
+// Call it every minute or so, from one process or from several, which share the work.
 //
 // It calls onChange for each order or refund whose state has changed, even if
 // Pay, Order or Refund has already returned that state. It passes the state as it is
 // now, so two quick changes can arrive as one. A change is reported at least once: it
-// comes again if onChange fails or the process dies. The callback may use the journal.
+// comes again if onChange fails or panics, and a minute later if the process dies.
 //
+// Sweep reads several records at once, and reports them in no fixed order. But it calls
+// onChange for one at a time, on the caller's goroutine. The callback may use the journal.
 // If several processes sweep, a slow one can deliver its report after a newer one.
 // So keep the highest Revision that you have acted on, and ignore any that is lower.
 //
-// Sweep goes on after a record fails, and returns the errors together. It makes one
-// search to learn GOV.UK Pay's time, and otherwise costs nothing when nothing is due.
+// Whatever is unreported or unfinished goes first. If ctx ends, Sweep returns within a few
+// seconds with an error that matches the context's, and the next sweep takes up the rest.
+//
+// Sweep goes on after a record fails, and returns the errors together. A record that keeps
+// failing is listed by [Journal.Problems]. Sweep makes one search to learn GOV.UK Pay's
+// time, and otherwise costs nothing when nothing is due.
 func (j *Journal) Sweep(ctx context.Context, onChange func(context.Context, Change) error) error {
 	if onChange == nil {
 		return invalid("onChange", "is required")
 	}
-	clock := session{Journal: j}
-	_, err := j.client.Payments.Search(govukpay.RecordResponse(ctx, &clock.answer), govukpay.PaymentFilter{Reference: "govukpay-journal-clock", PageSize: 1})
-	if clock.now().IsZero() { // any answer gives the time, even an error
-		return fmt.Errorf("journal: sweep: %w", err)
+	w := &sweep{Journal: j, onChange: onChange, pace: rate.NewLimiter(rate.Inf, 0)}
+	if j.sweepRate > 0 {
+		w.pace = rate.NewLimiter(rate.Limit(j.sweepRate), sweepBurst)
 	}
-	keys, err := j.store.Due(ctx, j.account, clock.now())
+	if err := w.run(ctx); err != nil {
+		w.fail(fmt.Errorf("journal: sweep: %w", err))
+	}
+	return joinSome(w.failures)
+}
+
+const (
+	// sweepBurst is how many reads it may make before it keeps to its rate.
+	sweepBurst = 5
+	// stint is how long it spends on retries and second looks before checking for more urgent work.
+	stint = 20 * time.Second
+)
+
+// sweep is one call to [Journal.Sweep].
+type sweep struct {
+	*Journal
+	onChange func(context.Context, Change) error
+	pace     *rate.Limiter
+	// time is GOV.UK Pay's, and listed is when the sweep last listed what was due.
+	time   reading
+	listed time.Time
+
+	mu       sync.Mutex
+	failures []error
+}
+
+func (w *sweep) fail(err error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.failures = append(w.failures, err)
+}
+
+func (w *sweep) run(ctx context.Context) error {
+	keys, err := w.start(ctx)
 	if err != nil {
-		return fmt.Errorf("journal: sweep: listing the records that are due: %w", err)
+		return err
 	}
-	var failures []error
-	for _, key := range keys {
-		if ctx.Err() != nil {
-			failures = append(failures, ctx.Err())
+	later := w.visitUrgent(ctx, keys)
+	for len(later) > 0 && ctx.Err() == nil {
+		later = w.visitForAStint(ctx, later)
+		if len(later) == 0 || ctx.Err() != nil {
 			break
 		}
-		if err := j.sweepRecord(ctx, key, clock.now(), onChange); err != nil {
-			failures = append(failures, err)
+		// After an outage the second looks can take an hour, and users go on paying meanwhile.
+		if keys, err = w.listBesides(ctx, later); err != nil {
+			return err
+		}
+		w.visitUrgent(ctx, keys)
+	}
+	return ctx.Err()
+}
+
+// start learns the time, and lists what is due. Every record is scheduled from that time, and
+// one wrong date could put them all off for a year. So a surprising one must be given twice.
+func (w *sweep) start(ctx context.Context) (keys []string, err error) {
+	const tries = 3
+	expected := w.clock.estimate()
+	for range tries {
+		if w.time, err = w.askTime(ctx); err != nil {
+			return nil, err
+		}
+		if keys, err = w.list(ctx); err != nil || len(keys) == 0 || agree(w.listed, expected) {
+			return keys, err
+		}
+		expected = w.listed
+	}
+	return nil, errors.New("GOV.UK Pay's answers disagree about the time")
+}
+
+func (w *sweep) list(ctx context.Context) ([]string, error) {
+	w.listed = w.time.now()
+	return w.dueKeys(ctx, w.listed)
+}
+
+func (j *Journal) dueKeys(ctx context.Context, now time.Time) ([]string, error) {
+	keys, err := j.store.Due(ctx, j.account, now)
+	if err != nil {
+		return nil, fmt.Errorf("listing the records that are due: %w", err)
+	}
+	return keys, nil
+}
+
+// listBesides lists what is due, except for known records that have not changed since.
+func (w *sweep) listBesides(ctx context.Context, known []string) ([]string, error) {
+	changed, err := w.dueKeys(ctx, atOnce)
+	if err != nil {
+		return nil, err
+	}
+	keys, err := w.list(ctx)
+	skip := map[string]bool{}
+	for _, key := range slices.Concat(known, changed) {
+		skip[key] = true
+	}
+	return append(changed, slices.DeleteFunc(keys, func(key string) bool { return skip[key] })...), err
+}
+
+// visitUrgent visits the urgent records, and returns the keys of the rest in order of urgency.
+func (w *sweep) visitUrgent(ctx context.Context, keys []string) (later []string) {
+	found := make([]urgency, len(keys))
+	w.inParallel(ctx, len(keys), func(ctx context.Context, i int, report reporter) {
+		found[i] = w.visit(ctx, keys[i], urgent, report)
+	})
+	for _, level := range []urgency{retrying, routine} {
+		for i, key := range keys {
+			if found[i] == level {
+				later = append(later, key)
+			}
 		}
 	}
-	return joinSome(failures)
+	return later
+}
+
+// visitForAStint visits records for one stint, and returns the keys that it did not reach.
+func (w *sweep) visitForAStint(ctx context.Context, keys []string) []string {
+	left, began := slices.Clone(keys), time.Now()
+	w.inParallel(ctx, len(keys), func(ctx context.Context, i int, report reporter) {
+		if time.Since(began) < stint {
+			w.visit(ctx, keys[i], routine, report)
+			left[i] = ""
+		}
+	})
+	return slices.DeleteFunc(left, func(key string) bool { return key == "" })
 }
 
 // joinSome keeps an outage from making an error with a line for every record.
@@ -73,128 +186,4 @@ func joinSome(errs []error) error {
 		errs = append(errs[:most], fmt.Errorf("journal: sweep: and %d more, ending with: %w", more, errs[len(errs)-1]))
 	}
 	return errors.Join(errs...)
-}
-
-func (j *Journal) sweepRecord(ctx context.Context, key string, now time.Time, onChange func(context.Context, Change) error) error {
-	var reports []Change
-	s := &session{Journal: j, key: key, heard: now}
-	failure := s.run(ctx, func(ctx context.Context, s *session) (err error) {
-		if strings.HasPrefix(key, orderPrefix) {
-			reports, err = s.sweepOrder(ctx)
-		} else {
-			reports, err = s.sweepRefunds(ctx)
-		}
-		return err
-	})
-	if len(s.known) == 0 || errors.Is(failure, ErrUnreadable) {
-		return failure
-	}
-
-	var delivered []Change
-	var undelivered error
-	for _, report := range reports {
-		if err := onChange(ctx, report); err != nil {
-			undelivered = errors.Join(undelivered, fmt.Errorf("journal: %s: reporting a change: %w", key, err))
-			continue
-		}
-		delivered = append(delivered, report)
-	}
-	// A record that used up the caller's time must still go to the back of the queue.
-	ctx, cancel := detach(ctx)
-	defer cancel()
-	failure = errors.Join(failure, undelivered)
-	return errors.Join(failure, s.run(ctx, func(ctx context.Context, s *session) error {
-		return s.finishSweep(ctx, delivered, failure != nil)
-	}))
-}
-
-func (s *session) sweepOrder(ctx context.Context) ([]Change, error) {
-	order, r, err := s.readOrder(ctx)
-	if err != nil || !r.Order.unreported() {
-		return nil, err
-	}
-	return []Change{{Order: &order}}, nil
-}
-
-func (s *session) sweepRefunds(ctx context.Context) (reports []Change, err error) {
-	r, err := s.load(ctx)
-	if err != nil {
-		return nil, err
-	}
-	var keys []string
-	for _, refund := range r.Refunds {
-		if refund.unsent() {
-			keys = append(keys, refund.Key)
-		}
-	}
-	if len(keys) == 0 {
-		keys = []string{""} // which names no refund, so the others are only followed
-	}
-	for _, key := range keys {
-		var failure error
-		r, failure = s.advanceRefund(ctx, key)
-		if err = errors.Join(err, failure); r == nil {
-			return nil, err
-		}
-	}
-	for _, known := range r.Refunds {
-		if known.unreported() {
-			refund := known.describe(s.paymentID())
-			reports = append(reports, Change{Refund: &refund})
-		}
-	}
-	return reports, err
-}
-
-// finishSweep notes what was reported, and sets when the record is next due. A
-// report that was slow may have arrived after a newer one. Noting its older revision
-// makes the newer one be reported again.
-func (s *session) finishSweep(ctx context.Context, delivered []Change, failed bool) error {
-	r, err := s.update(ctx, func(r *record) error {
-		for _, report := range delivered {
-			if report.Order != nil {
-				r.Order.Reported = report.Order.Revision
-			} else {
-				r.refund(report.Refund.Key).Reported = report.Refund.Revision
-			}
-		}
-		return nil
-	})
-	if err != nil || len(delivered) > 0 { // in which case that save has set it
-		return err
-	}
-	if r.changed.IsZero() {
-		r.changed = s.now()
-	}
-	if err := s.write(ctx, r, r.due(s.now(), failed)); !errors.Is(err, errOvertaken) {
-		return err
-	}
-	return nil // whoever saved first has set it
-}
-
-// atOnce is the due time of a record that must not wait for any clock.
-var atOnce = time.Unix(1, 0).UTC()
-
-// due returns when to sweep the record next. The pause grows with the time since the
-// record last changed. failed says that it was just swept, and something went wrong.
-func (r *record) due(now time.Time, failed bool) time.Time {
-	const watchFor = 30 * 24 * time.Hour
-	unreported := r.Order.unreported()
-	unfinished := r.Order.has(stageOpen) || r.Order.has(stageCapturable) || r.Order.has(stageApproved)
-	mayChange := len(r.Order.counted()) > 0
-	for _, refund := range r.Refunds {
-		unreported = unreported || refund.unreported()
-		unfinished = unfinished || refund.State == RefundPending
-		mayChange = mayChange || len(refund.Attempts) > 0
-	}
-	switch quiet := max(now.Sub(r.changed), 0); {
-	case now.IsZero(), unreported && !failed:
-		return atOnce
-	case unfinished, failed:
-		return now.Add(min(quiet/8, time.Hour)).Truncate(time.Second)
-	case mayChange && quiet < watchFor:
-		return now.Add(min(quiet, 48*time.Hour))
-	default:
-		return time.Time{}
-	}
 }

@@ -63,7 +63,7 @@ func TestAReportThatArrivesLateIsFollowedByTheLatest(t *testing.T) {
 	id := r.pay(request).Payment.ID
 	require.NoError(t, r.Sweep(t.Context(), func(context.Context, journal.Change) error {
 		require.NoError(t, r.srv.Pay(id, mockserver.CardVisa))
-		assert.Equal(t, []string{"17 paid"}, r.sweep(0)) // so "open" is the last to be delivered
+		assert.Equal(t, []string{"17 paid"}, r.sweep(2*time.Minute)) // the claim has run out, so "open" is the last to be delivered
 		return nil
 	}))
 	assert.Equal(t, []string{"17 paid"}, r.sweep(0))
@@ -80,7 +80,7 @@ func TestLateChangesAreLookedForLessAndLessOftenForThirtyDays(t *testing.T) {
 		}
 		return r.requests(mockserver.OpGetPayment)
 	}
-	assert.Equal(t, []int{5, 16, 0}, []int{reads(1), reads(31), reads(10)})
+	assert.Equal(t, []int{1, 7, 0}, []int{reads(1), reads(31), reads(10)})
 }
 
 func TestSweepCarriesOnPastFailuresAndKeepsItsErrorShort(t *testing.T) {

@@ -168,7 +168,7 @@ func TestCapturedPaymentThatShowsAsFailedIsLeftToAPerson(t *testing.T) {
 	payment.State.Status = govukpay.StatusError
 	review := journal.Order{Key: payment.Reference, State: journal.OrderReview, Payment: &payment, PaidBy: []string{payment.ID}}
 	require.NoError(t, f.shop.changed(t.Context(), journal.Change{Order: &review}))
-	assert.Equal(t, 1, f.log.count("ask the provider"))
+	assert.Equal(t, 1, f.log.count("an order needs a person"))
 	assert.Len(t, f.shop.bookings, 1)
 	assert.Equal(t, pricePerBin, f.taken())
 }

@@ -72,7 +72,7 @@ func (s *shop) changed(ctx context.Context, change journal.Change) error {
 		s.book(order) // the user has paid, whatever becomes of the refund
 		return s.refundSpare(ctx, order)
 	case order.State == journal.OrderReview:
-		s.logger.Error("a captured payment shows as failed: ask the provider", "reference", order.Key)
+		s.logger.Error("an order needs a person", "reference", order.Key, "reason", order.Reason)
 	case order.State == journal.OrderPaid:
 		s.book(order)
 	case s.bookings[order.Key] != 0:
@@ -94,12 +94,9 @@ func (s *shop) book(order *journal.Order) {
 func bins(payment *govukpay.Payment) int { return int(payment.Amount / pricePerBin) }
 
 // refundSpare clears an order that was paid twice, because a payment that had failed
-// took the money after all.
+// took the money after all. The order is paid again once the refund has been made. A
+// refusal is reported as a change, and the order stays in review.
 func (s *shop) refundSpare(ctx context.Context, order *journal.Order) error {
-	refund, err := s.journal.Refund(ctx, order.Spare.ID, "paid-twice", order.Spare.Total())
-	if err != nil || refund.State == journal.RefundRefused {
-		return err // a refusal is reported as a change, and the order stays in review
-	}
-	_, err = s.journal.ResolveOrder(ctx, order.Key, order.Spare.ID)
+	_, err := s.journal.Refund(ctx, order.Spare.ID, "paid-twice", order.Spare.Total())
 	return err
 }

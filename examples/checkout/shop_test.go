@@ -40,7 +40,7 @@ func TestDoubleClickMakesOnePayment(t *testing.T) {
 	assert.Len(t, f.mock.Account().Payments(), 1)
 }
 
-func TestUnfinishedPaymentIsResumed(t *testing.T) {
+func TestAnUnfinishedPaymentIsStartedAgain(t *testing.T) {
 	f := newFixture(t)
 	f.payFor("2").enterCard(mockserver.CardVisa)
 	back := f.get(f.shop.url)
@@ -48,8 +48,10 @@ func TestUnfinishedPaymentIsResumed(t *testing.T) {
 	assert.Equal(t, "2", back.match(`<option selected>(\d)`))
 	assert.Zero(t, f.sweepAfter(time.Minute), "reaching the return URL proves nothing")
 
-	assert.Equal(t, pagePaid, f.payFor("2").confirm().heading())
-	assert.Len(t, f.mock.Account().Payments(), 1)
+	again := f.payFor("2")
+	assert.Equal(t, "Enter card details", again.heading(), "whoever has the address must not see the first card")
+	assert.Equal(t, pagePaid, again.finish().heading())
+	assert.Equal(t, 2*pricePerBin, f.taken())
 }
 
 func TestAbandonedTabCannotPayAfterAnotherHas(t *testing.T) {

@@ -9,33 +9,35 @@ import (
 	"github.com/govukpay/govukpay"
 )
 
-// These decide only when a person is asked.
 const (
-	// inFlight is how long after an attempt a refund can be taken for its result.
-	inFlight = 10 * time.Minute
-	// shortPatience is for a refund or a payment to appear, and longPatience for a
-	// capture or the provider's answer. A payment can be capturable for five days.
+	// adoptionWindow is how long after an attempt a refund can be taken for its result.
+	adoptionWindow = 10 * time.Minute
+	// These say when a person is asked. shortPatience is for a refund or a payment to appear,
+	// and longPatience for a capture or the provider's answer. A payment can be capturable for five days.
 	shortPatience = time.Hour
 	longPatience  = 7 * 24 * time.Hour
 )
-
-func (s *session) paymentID() string { return s.key[len(refundsPrefix):] }
 
 // readRefunds finds out what became of the record's attempts, and returns the payment's
 // refunds as GOV.UK Pay lists them. The list lags, so it proves nothing absent.
 func (s *session) readRefunds(ctx context.Context, r *record) ([]govukpay.Refund, error) {
 	listed, err := s.client.Refunds.List(ctx, s.paymentID())
-	if errors.Is(err, govukpay.CodeListRefundsPaymentNotFound) {
+	s.noteTime()
+	s.paymentFound = s.paymentFound || err == nil
+	if errors.Is(err, govukpay.CodeListRefundsPaymentNotFound) { // the ledger may not have the payment yet
 		err = nil
 	}
 	for _, refund := range r.Refunds {
 		for _, a := range slices.Backward(refund.Attempts) {
+			wasInDoubt := a.inDoubt()
 			r.match(a, refund.Amount, listed)
+			if wasInDoubt && !a.inDoubt() && !a.inQuestion() {
+				s.forgetDoubt(ctx)
+			}
 			if a.Status == govukpay.RefundSubmitted && err == nil {
 				err = s.reread(ctx, r, a)
 			}
-			waited := s.now().Sub(a.At)
-			a.Overdue = a.Overdue || (a.RefundID == "" && waited > shortPatience) || (a.Status == govukpay.RefundSubmitted && waited > longPatience)
+			a.Overdue = a.Overdue || a.overdueAt(s.now())
 		}
 		refund.updateState()
 	}
@@ -45,18 +47,24 @@ func (s *session) readRefunds(ctx context.Context, r *record) ([]govukpay.Refund
 	return listed, nil
 }
 
+func (a *attempt) overdueAt(now time.Time) bool {
+	waited := now.Sub(a.At)
+	return (a.RefundID == "" && waited > shortPatience) || (a.Status == govukpay.RefundSubmitted && waited > longPatience)
+}
+
 // reread reads one refund, which is usually more up to date than the list.
 func (s *session) reread(ctx context.Context, r *record, a *attempt) error {
 	refund, err := s.client.Refunds.Get(ctx, s.paymentID(), a.RefundID)
+	if errors.Is(err, govukpay.ErrNotFound) { // the ledger answered, and is behind
+		return nil
+	}
 	if err == nil {
 		r.observe(a, *refund)
-	} else if errors.Is(err, govukpay.ErrNotFound) { // the ledger answered, and is behind
-		return nil
 	}
 	return err
 }
 
-// match updates an attempt from the list, adopting a refund if it is in doubt.
+// match updates an attempt from the list, adopting a refund if it has none.
 func (r *record) match(a *attempt, amount govukpay.Pence, listed []govukpay.Refund) {
 	candidates := r.candidates(a, amount, listed)
 	if a.RefundID == "" && len(candidates) > 0 {
@@ -75,29 +83,21 @@ func (r *record) match(a *attempt, amount govukpay.Pence, listed []govukpay.Refu
 	}
 }
 
-// candidates returns the listed refunds that the attempt may have made, and that
-// come before the one that it is known to have made.
+// candidates returns the listed refunds that the attempt may have made, and that come
+// before the one that it is known to have made. Any of them could also be by staff.
 func (r *record) candidates(a *attempt, amount govukpay.Pence, listed []govukpay.Refund) (found []govukpay.Refund) {
-	// The date is only to the second. The payment's figure also rules out a refund
-	// from earlier in that second, which the list did not yet show.
-	earlier := a.Submitted
+	earlier := a.preceded(listed)
 	for _, refund := range listed {
-		switch age := refund.CreatedDate.Sub(a.At); {
-		case refund.ID == a.RefundID:
-			return found
-		case earlier > 0 && refund.Status != govukpay.RefundError:
-			earlier -= refund.Amount
-		case refund.Amount == amount && age >= 0 && age <= inFlight && !slices.Contains(a.Earlier, refund.ID) && !r.owns(refund.ID):
+		if refund.ID == a.RefundID {
+			break
+		}
+		age := refund.CreatedDate.Sub(a.At)
+		inWindow := age >= 0 && age <= adoptionWindow && !slices.Contains(earlier, refund.ID)
+		if inWindow && refund.Amount == amount && r.owner(refund.ID) == nil {
 			found = append(found, refund)
 		}
 	}
 	return found
-}
-
-func (r *record) owns(refundID string) bool {
-	return slices.ContainsFunc(r.Refunds, func(f *refundFacts) bool {
-		return slices.ContainsFunc(f.Attempts, func(a *attempt) bool { return a.RefundID == refundID || a.TwinID == refundID })
-	})
 }
 
 // observe notes the status of an attempt's refund, unless it is an older one than

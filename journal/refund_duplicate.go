@@ -1,0 +1,91 @@
+package journal
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/govukpay/govukpay"
+)
+
+// While a refund waits, the user complains and staff refund them by hand. A backup that is
+// restored forgets what the journal itself has sent since. Either way the payment has gained
+// a refund of the same amount that no key accounts for, and a person must say whose it is.
+
+// dateAsking improves on the estimate of when a refund was asked for, if this is the call
+// that asked, and it began at asking. Otherwise it withdraws a time that has proved wrong.
+func (s *session) dateAsking(v view, asking time.Time) {
+	refund, date := v.refund, cmp.Or(v.now, s.proxyDate)
+	switch {
+	case !asking.IsZero() && !date.IsZero():
+		elapsed := time.Since(asking).Truncate(time.Second)
+		refund.Asked, refund.AskedRoughly = moment{At: date.Add(-elapsed)}, false
+		if v.payment != nil && elapsed < time.Minute {
+			refund.Asked = v.moment(refund.Asked.At)
+		}
+	case !v.now.IsZero() && refund.Asked.At.After(v.now.Add(clockTolerance)):
+		refund.Asked.At = time.Time{} // so every equal refund is suspect
+	}
+}
+
+// duplicate returns the reason to think that the refund has been made already, if there is one.
+func (v view) duplicate() reason {
+	if ids := v.suspects(); len(ids) > 0 {
+		return reason{Code: ReasonEqualRefund, About: strings.Join(ids, idSeparator)}
+	}
+	// The payment's figures show a refund before the list does.
+	submitted := v.payment.RefundSummary.AmountSubmitted
+	counted, _ := v.refunded()
+	unlisted := submitted - counted - v.reversed
+	if !v.reviewAnyEqual && len(v.refund.Attempts) == 0 {
+		unlisted = min(unlisted, submitted-v.refund.Asked.Submitted)
+	}
+	if why := (reason{Code: ReasonUnlistedRefund, About: unlisted.String()}); unlisted >= v.refund.Amount && !v.overruled(why) {
+		return why
+	}
+	return reason{}
+}
+
+const idSeparator = ", "
+
+// suspects returns the IDs of other people's refunds that may be this one. That includes
+// any in error, which can have reached the card.
+func (v view) suspects() []string {
+	ids := equalRefundsIn(v.refund.Held) // a list that lags must not clear a review
+	for _, other := range v.others() {
+		if other.Amount == v.refund.Amount && !v.separate(other) && !slices.Contains(ids, other.ID) {
+			ids = append(ids, other.ID)
+		}
+	}
+	dismissed := equalRefundsIn(v.refund.Overruled...)
+	return slices.DeleteFunc(ids, func(id string) bool { return v.record.owner(id) != nil || slices.Contains(dismissed, id) })
+}
+
+func equalRefundsIn(reasons ...reason) (ids []string) {
+	for _, why := range reasons {
+		if why.Code == ReasonEqualRefund {
+			ids = append(ids, strings.Split(why.About, idSeparator)...)
+		}
+	}
+	return ids
+}
+
+// separate reports whether someone else's refund came too early to be this one.
+func (v view) separate(other govukpay.Refund) bool {
+	if n := len(v.refund.Attempts); n > 0 {
+		// The person who released it may have judged by a list that lagged, so only what
+		// was allowed for last time is allowed for now.
+		return slices.Contains(v.refund.Attempts[n-1].Earlier, other.ID)
+	}
+	if v.reviewAnyEqual {
+		return false
+	}
+	asked := v.refund.Asked
+	if v.refund.AskedRoughly {
+		return other.CreatedDate.Before(asked.At.Add(-clockTolerance))
+	}
+	// The time is only to the second, and was rounded twice.
+	tooCloseToCall := other.CreatedDate.Before(asked.At.Add(2 * time.Second))
+	return other.CreatedDate.Before(asked.At) || (tooCloseToCall && slices.Contains(asked.preceded(v.listed), other.ID))
+}
