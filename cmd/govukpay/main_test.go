@@ -33,7 +33,9 @@ func TestHelpGoesToStandardOutput(t *testing.T) {
 		status, same, _ := runWithNoKey(t, "help", c.name)
 		assert.Zero(t, status)
 		assert.Equal(t, stdout, same)
-		assert.NotRegexp(t, `.{81}`, overview+stdout[strings.Index(stdout, "Flags:"):])
+		_, flags, _ := strings.Cut(stdout, "Flags:")
+		assert.Contains(t, flags, "  -demo\n      run on an embedded mock")
+		assert.NotRegexp(t, `.{81}`, overview+flags)
 	}
 }
 
@@ -76,7 +78,9 @@ func TestADashIsStandardInput(t *testing.T) {
 
 func TestARefusedKeyGetsAHint(t *testing.T) {
 	mock := mockserver.Start(t)
-	for key, commands := range map[string][]string{"api_test_wrong": {"check", "reconcile", "refund -"}, mock.APIKey(): {"refund -"}} {
+	for key, commands := range map[string][]string{
+		"api_test_wrong": {"check", "reconcile", "refund -"}, mock.APIKey(): {"refund -"},
+	} {
 		vars := map[string]string{"GOVUK_PAY_API_KEY": key, "GOVUK_PAY_BASE_URL": mock.URL(), "XDG_STATE_HOME": t.TempDir()}
 		for _, command := range commands {
 			pipe(t, oneRow)

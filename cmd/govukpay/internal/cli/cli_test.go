@@ -1,6 +1,7 @@
 package cli_test
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"testing"
@@ -21,7 +22,9 @@ func withKey(key, baseURL string) cli.Env {
 }
 
 func TestExitStatusFollowsTheError(t *testing.T) {
-	for status, err := range []error{nil, assert.AnError, fmt.Errorf("%w: x", cli.ErrUsage), fmt.Errorf("%w: x", cli.ErrAttention)} {
+	for status, err := range []error{
+		nil, assert.AnError, fmt.Errorf("%w: x", cli.ErrUsage), fmt.Errorf("%w: x", cli.ErrAttention),
+	} {
 		assert.Equal(t, status, cli.ExitStatus(err))
 	}
 }
@@ -48,7 +51,9 @@ func TestFlagsMayFollowArguments(t *testing.T) {
 }
 
 func TestOnlyAMarkedKeyCountsAsTest(t *testing.T) {
-	for key, mode := range map[string]string{"api_test_a": "test", "\uFEFFapi_test_a\r\n": "test", "api_live_a": "live", "unmarked": "live"} {
+	for key, mode := range map[string]string{
+		"api_test_a": "test", "\uFEFFapi_test_a\r\n": "test", "api_live_a": "live", "unmarked": "live",
+	} {
 		account, err := cli.Connect(withKey(key, "http://127.0.0.1:0"), cli.Config{})
 		require.NoError(t, err)
 		assert.Equal(t, mode, account.Mode)
@@ -65,10 +70,28 @@ func TestTheDemoIgnoresAKey(t *testing.T) {
 	assert.Len(t, account.Mock.Requests(), 1)
 }
 
+func TestTheReadOnlyClientSendsOnlyReads(t *testing.T) {
+	mock := mockserver.Start(t)
+	for _, demo := range []bool{false, true} {
+		account, err := cli.Connect(withKey(mock.APIKey(), mock.URL()), cli.Config{Demo: demo})
+		require.NoError(t, err)
+		_, err = account.ReadOnly.Refunds.Create(t.Context(), "a", govukpay.CreateRefundRequest{Amount: 1, AmountAvailable: 1})
+		assert.ErrorIs(t, err, cli.ErrReadOnly)
+		assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
+		_, err = account.ReadOnly.Payments.Search(t.Context(), govukpay.PaymentFilter{})
+		assert.NoError(t, err)
+		assert.Len(t, cmp.Or(account.Mock, mock).Requests(), 1)
+		account.Close()
+	}
+}
+
 func TestReadsArePaced(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		mock := mockserver.Start(t, mockserver.WithoutListener())
-		account, err := cli.Connect(withKey(mock.APIKey(), mock.URL()), cli.Config{Client: []govukpay.Option{govukpay.WithHTTPClient(mock.HTTPClient())}})
+		account, err := cli.Connect(
+			withKey(mock.APIKey(), mock.URL()),
+			cli.Config{Client: []govukpay.Option{govukpay.WithHTTPClient(mock.HTTPClient())}},
+		)
 		require.NoError(t, err)
 		start := time.Now()
 		for range 51 {
@@ -94,5 +117,6 @@ func TestOnlyATerminalGetsABar(t *testing.T) {
 	}
 	assert.Equal(t, "Reading: 2 of 4\n", shown(false))
 	const last = "Reading: 2 of 4 [##########          ] 12s left"
-	assert.Equal(t, "Reading: 1 of 4 [#####               ] 18s left\r"+last+"\r"+strings.Repeat(" ", len(last))+"\r", shown(true))
+	assert.Equal(t, "Reading: 1 of 4 [#####               ] 18s left\r"+last+"\r"+strings.Repeat(" ", len(last))+"\r",
+		shown(true))
 }

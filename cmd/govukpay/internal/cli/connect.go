@@ -2,7 +2,10 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/govukpay/govukpay"
@@ -26,6 +29,8 @@ type Config struct {
 // Account is the account that a command works on.
 type Account struct {
 	Client *govukpay.Client
+	// ReadOnly fails with [ErrReadOnly] rather than send anything but a read. It shares Client's rate limit.
+	ReadOnly *govukpay.Client
 	// Mode is "live", "test" or "demo". Stored journals depend on these words.
 	Mode string
 	// Mock is nil without -demo. With it, the command adds its own samples.
@@ -40,7 +45,9 @@ func Connect(env Env, config Config) (*Account, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &Account{Client: mock.Client(config.Client...), Mode: "demo", Mock: mock}, nil
+		reads := govukpay.WithLimiter(onlyReads{govukpay.NewLimiter(govukpay.Rates{})})
+		readOnly := mock.Client(append(slices.Clone(config.Client), reads)...)
+		return &Account{Client: mock.Client(config.Client...), ReadOnly: readOnly, Mode: "demo", Mock: mock}, nil
 	}
 	key := strings.TrimSpace(strings.TrimPrefix(env.Getenv("GOVUK_PAY_API_KEY"), "\uFEFF"))
 	if key == "" {
@@ -48,17 +55,34 @@ func Connect(env Env, config Config) (*Account, error) {
 	}
 	rates := govukpay.DefaultRates()
 	rates.Read = cmp.Or(config.Reads, defaultReads)
-	client, err := govukpay.NewClient(key, append([]govukpay.Option{
+	limiter := govukpay.NewLimiter(rates)
+	options := append([]govukpay.Option{
 		govukpay.WithBaseURL(cmp.Or(strings.TrimSpace(env.Getenv("GOVUK_PAY_BASE_URL")), govukpay.DefaultBaseURL)),
-		govukpay.WithLimiter(govukpay.NewLimiter(rates)),
-	}, config.Client...)...)
+		govukpay.WithLimiter(limiter),
+	}, config.Client...)
+	client, err := govukpay.NewClient(key, options...)
 	if err != nil {
 		return nil, fmt.Errorf("%w: check GOVUK_PAY_API_KEY and GOVUK_PAY_BASE_URL: %w", ErrUsage, err)
 	}
+	account := &Account{Client: client, Mode: "live"} // older live keys have no prefix
 	if strings.HasPrefix(key, "api_test_") {
-		return &Account{Client: client, Mode: "test"}, nil
+		account.Mode = "test"
 	}
-	return &Account{Client: client, Mode: "live"}, nil // older live keys have no prefix
+	account.ReadOnly, err = govukpay.NewClient(key, append(options, govukpay.WithLimiter(onlyReads{limiter}))...)
+	return account, err
+}
+
+// ErrReadOnly is what [Account.ReadOnly] gives for a call that would change something.
+var ErrReadOnly = errors.New("this client only reads")
+
+// onlyReads is a limiter, which a client consults before every request.
+type onlyReads struct{ govukpay.Limiter }
+
+func (l onlyReads) Wait(ctx context.Context, bucket govukpay.Bucket) error {
+	if bucket != govukpay.BucketRead {
+		return ErrReadOnly
+	}
+	return l.Limiter.Wait(ctx, bucket)
 }
 
 // Close stops the demo's mock, if there is one.

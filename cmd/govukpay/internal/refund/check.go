@@ -16,63 +16,75 @@ import (
 // row is a row of the file, and what is known of it.
 type row struct {
 	sheet.Row
+	// payment is as it was before anything was sent, and listed holds its refunds at that time.
 	payment *govukpay.Payment
+	listed  []govukpay.Refund
 	// refund has no state until the journal has the row.
 	refund journal.Refund
-	// suspect is set if someone else may have made the refund already.
-	suspect bool
+	// known is whether the journal had the row before this run, and accepted whether its refund existed then.
+	known, accepted bool
+	// evidence is part of the row's ticket: see readEvidence.
+	evidence string
+	// tickets are those given for the row, and usedTicket is one that has settled a review in this run.
+	tickets    []string
+	usedTicket string
+	// plan is the row as a rehearsal left it, or nil if it needed none.
+	plan *row
+	// gone is what had been refunded of the payment, apart from this file's rows.
+	gone govukpay.Pence
 	// err is why the row is bad, or why the last try at it failed.
 	err error
 }
 
-// group makes the job's rows, and returns those to refund by payment. Its error names the bad rows.
-func (j *job) group(path string, rows []sheet.Row) (payments [][]*row, err error) {
-	j.index = index{map[rowName]*row{}, map[string]int{}}
+// hasHistory reports whether the row is more than a new refund to send.
+func (r *row) hasHistory() bool { return r.known || len(r.tickets) > 0 }
+
+// add takes in a row of the file.
+func (j *job) add(listed sheet.Row) error {
+	r := &row{Row: listed}
+	if j.rows = append(j.rows, r); r.Skip != "" {
+		return nil
+	}
+	return j.index.add(r)
+}
+
+// byPayment returns the rows to refund, grouped by payment, in the file's order.
+func (j *job) byPayment() (payments [][]*row) {
 	place := map[string]int{}
-	bad := 0
-	for _, listed := range rows {
-		r := &row{Row: listed}
-		if j.rows = append(j.rows, r); r.Skip != "" {
+	for _, r := range j.rows {
+		if r.Skip != "" {
 			continue
-		}
-		if r.err = j.index.add(r); r.err != nil {
-			if bad++; bad > sheet.MaxBadRows {
-				break
-			}
 		}
 		if _, seen := place[r.PaymentID]; !seen {
 			place[r.PaymentID], payments = len(payments), append(payments, nil)
 		}
 		payments[place[r.PaymentID]] = append(payments[place[r.PaymentID]], r)
 	}
-	if len(payments) == 0 {
-		return nil, fmt.Errorf("%s has no payments to refund", sheet.Name(path))
-	}
-	return payments, j.badRows(path)
+	return payments
 }
 
-func (j *job) badRows(path string) error {
+func (j *job) badRows() error {
 	var bad []error
 	for _, r := range j.rows {
 		if r.err != nil {
 			bad = append(bad, fmt.Errorf("line %d: %w", r.Line, r.err))
 		}
 	}
-	return sheet.BadRows(path, bad)
+	return sheet.BadRows(j.path, bad)
 }
 
 var errEnoughBadRows = errors.New("enough bad rows")
 
 // check reads each row's payment and what the journal knows of it. It changes nothing.
 // Its error names the bad rows.
-func (j *job) check(ctx context.Context, path string, payments [][]*row) error {
+func (j *job) check(ctx context.Context, payments [][]*row) error {
 	progress := cli.NewProgress(j.env, "Checking payments", len(payments))
 	defer progress.Clear()
 	var bad atomic.Int64
 	err := cli.Each(ctx, payments, func(rows []*row) error {
 		defer progress.Add(1)
 		err := j.checkPayment(ctx, rows)
-		if slices.ContainsFunc(rows, func(r *row) bool { return r.err != nil }) && bad.Add(1) > sheet.MaxBadRows {
+		if slices.ContainsFunc(rows, (*row).failed) && bad.Add(1) > sheet.MaxBadRows {
 			return errEnoughBadRows
 		}
 		return err
@@ -80,11 +92,11 @@ func (j *job) check(ctx context.Context, path string, payments [][]*row) error {
 	if err != nil && !errors.Is(err, errEnoughBadRows) {
 		return fmt.Errorf("nothing was sent: %w", err)
 	}
-	return j.badRows(path)
+	return j.badRows()
 }
 
 func (j *job) checkPayment(ctx context.Context, rows []*row) error {
-	payment, err := j.account.Client.Payments.Get(ctx, rows[0].PaymentID)
+	payment, err := j.account.ReadOnly.Payments.Get(ctx, rows[0].PaymentID)
 	if errors.Is(err, govukpay.CodeGetPaymentNotFound) {
 		rows[0].err = fmt.Errorf("GOV.UK Pay cannot find the payment in this %s account", j.account.Mode)
 		return nil
@@ -96,42 +108,84 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 	if err != nil {
 		return err
 	}
+	var listed []govukpay.Refund
+	refunded := payment.RefundSummary.AmountSubmitted > 0
+	if refunded || len(known) > 0 {
+		if listed, err = j.listRefunds(ctx, payment.ID); err != nil {
+			return err
+		}
+	}
 	left := payment.RefundSummary.AmountAvailable
 	for _, r := range rows {
-		r.payment = payment
-		if r.err = j.index.identify(r, known); r.err != nil || r.refund.State != "" {
-			continue
+		r.payment, r.listed = payment, listed
+		r.err = j.index.identify(r, known)
+		r.known, r.accepted = r.refund.State != "", r.refund.State == journal.RefundDone || r.refund.ID != ""
+		if r.err == nil && !r.known {
+			left, r.err = r.fit(left, known)
 		}
-		// When sending, the journal looks for duplicates itself. This look is for
-		// the preview, and so that a row which a colleague has refunded is not bad.
-		if !j.yes || r.Amount > left {
-			if r.suspect, err = j.mayBeDuplicate(ctx, r, known); err != nil {
-				return err
-			}
-		}
-		switch {
-		case r.Joined > 0 && r.Joined <= payment.Total():
-			r.err = fmt.Errorf("the amount could be %s or, with the next cell, %s: write it with its pence, and no comma", r.Amount, r.Joined)
-		case r.suspect:
-		case payment.State.Status != govukpay.StatusSuccess:
-			r.err = fmt.Errorf("the payment's status is %s, so there is nothing to refund", payment.State.Status)
-		case payment.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable:
-			r.err = errors.New("the payment is disputed, or cannot be refunded")
-		case r.Amount > left:
-			r.err = fmt.Errorf("the amount is %s, but only %s of the payment is left to refund", r.Amount, left)
-		default:
-			left -= r.Amount
-		}
+	}
+	if slices.ContainsFunc(rows, (*row).failed) {
+		return nil
+	}
+	// A run that sends needs no rehearsal of plain new rows, which would double its reads.
+	if !j.yes || refunded || slices.ContainsFunc(rows, (*row).hasHistory) {
+		return j.makePlans(ctx, rows)
 	}
 	return nil
 }
 
-// mayBeDuplicate allows for the list of refunds lagging behind the payment's figures.
-func (j *job) mayBeDuplicate(ctx context.Context, r *row, known []journal.Refund) (bool, error) {
-	listed, err := j.account.Client.Refunds.List(ctx, r.PaymentID)
-	if err != nil && !errors.Is(err, govukpay.CodeListRefundsPaymentNotFound) {
-		return false, err
+func (r *row) failed() bool { return r.err != nil }
+
+// fit checks a new row against its payment, and returns what it leaves to refund.
+func (r *row) fit(left govukpay.Pence, known []journal.Refund) (govukpay.Pence, error) {
+	switch payment := r.payment; {
+	case r.Joined > 0 && r.Joined <= payment.Total():
+		return left, fmt.Errorf("the amount could be %s or, with the next cell, %s: write it with its pence, and no comma",
+			r.Amount, r.Joined)
+	case r.mayBeDuplicate(known): // so that a row which a colleague has refunded goes to review, and is not bad
+		return left, nil
+	case payment.State.Status != govukpay.StatusSuccess:
+		return left, fmt.Errorf("the payment's status is %s, so there is nothing to refund", payment.State.Status)
+	case payment.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable:
+		return left, errors.New("the payment is disputed, or cannot be refunded")
+	case r.Amount > left:
+		return left, fmt.Errorf("the amount is %s, but only %s of the payment is left to refund", r.Amount, left)
 	}
+	return left - r.Amount, nil
+}
+
+func (j *job) makePlans(ctx context.Context, rows []*row) error {
+	gone := rows[0].payment.RefundSummary.AmountSubmitted
+	plans, err := j.rehearse(ctx, rows)
+	for _, plan := range plans {
+		if refund, ok := plan.listedRefund(); ok && refund.Status != govukpay.RefundError {
+			gone -= refund.Amount
+		} else if !ok && plan.refund.ID != "" {
+			gone -= plan.Amount
+		}
+	}
+	for i, plan := range plans {
+		plan.gone = gone
+		if plan.unsent() && plan.usedTicket == "" && slices.ContainsFunc(plan.tickets, j.findings.holdsBack) {
+			plan.err = errors.New("it would be sent, though a ticket says made or drop: remove the row or the ticket")
+		}
+		rows[i].plan, rows[i].gone, rows[i].err = plan, gone, plan.err
+	}
+	return err
+}
+
+// listedRefund finds the row's refund among those that the payment had before this run.
+func (r *row) listedRefund() (govukpay.Refund, bool) {
+	for _, refund := range r.listed {
+		if refund.ID == r.refund.ID {
+			return refund, true
+		}
+	}
+	return govukpay.Refund{}, false
+}
+
+// mayBeDuplicate allows for the list of refunds lagging behind the payment's figures.
+func (r *row) mayBeDuplicate(known []journal.Refund) bool {
 	unlisted := r.payment.RefundSummary.AmountSubmitted
 	ours := map[string]bool{}
 	for _, refund := range known {
@@ -139,12 +193,12 @@ func (j *job) mayBeDuplicate(ctx context.Context, r *row, known []journal.Refund
 			ours[refund.ID], unlisted = true, unlisted-refund.Amount
 		}
 	}
-	for _, refund := range listed {
+	for _, refund := range r.listed {
 		if !ours[refund.ID] && refund.Amount == r.Amount {
-			return true, nil
+			return true
 		} else if !ours[refund.ID] && refund.Status != govukpay.RefundError {
 			unlisted -= refund.Amount
 		}
 	}
-	return unlisted >= r.Amount, nil
+	return unlisted >= r.Amount
 }

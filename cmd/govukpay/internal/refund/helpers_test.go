@@ -32,12 +32,39 @@ func newDesk(tb testing.TB, n int, options ...mockserver.Option) desk {
 	mock := mockserver.Start(tb, options...)
 	seeds := make([]mockserver.SeedPayment, n)
 	for i := range seeds {
-		seeds[i] = mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 5000, Reference: fmt.Sprint("ORDER-", i), CreatedDate: mock.Now().AddDate(0, 0, -7)}
+		seeds[i] = mockserver.SeedPayment{
+			Status:      govukpay.StatusSuccess,
+			Amount:      5000,
+			Reference:   fmt.Sprint("ORDER-", i),
+			CreatedDate: mock.Now().AddDate(0, 0, -7),
+		}
 	}
 	ids, err := mock.Seed(seeds...)
 	require.NoError(tb, err)
 	return desk{tb, mock, ids, mock.URL(), tb.TempDir()}
 }
+
+// with adds successful payments.
+func (d desk) with(seeds ...mockserver.SeedPayment) desk {
+	for _, seed := range seeds {
+		seed.Status = govukpay.StatusSuccess
+		ids, err := d.mock.Seed(seed)
+		require.NoError(d.t, err)
+		d.ids = append(d.ids, ids...)
+	}
+	return d
+}
+
+// stored lists the journal's files, of which every save adds one.
+func (d desk) stored() []string {
+	files, err := filepath.Glob(filepath.Join(d.state, "govukpay", "journal", "*", "*"))
+	require.NoError(d.t, err)
+	require.NotEmpty(d.t, files)
+	return files
+}
+
+// oneLine undoes wrapping.
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
 func (d desk) colleague() desk { return desk{d.t, d.mock, d.ids, d.address, d.t.TempDir()} }
 
@@ -74,7 +101,11 @@ func (d desk) run(text string, flags ...string) result {
 func (d desk) runContext(ctx context.Context, text string, flags ...string) result {
 	var out, progress strings.Builder
 	env := cli.Env{Stdout: &out, Stderr: &progress, Getenv: func(name string) string { return d.vars()[name] }}
-	err := (&job{env: env, pause: time.Millisecond}).run(ctx, append(flags, d.file(text)))
+	quick := []govukpay.Option{
+		govukpay.WithLimiter(govukpay.NewLimiter(govukpay.Rates{})),
+		govukpay.WithRetry(govukpay.Retry{MinWait: time.Millisecond, MaxWait: time.Millisecond}),
+	}
+	err := (&job{env: env, pause: time.Millisecond, options: quick}).run(ctx, append(flags, d.file(text)))
 	return result{out.String(), progress.String(), err, cli.ExitStatus(err)}
 }
 

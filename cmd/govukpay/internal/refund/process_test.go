@@ -44,14 +44,19 @@ func (d desk) process(ctx context.Context, text string) *exec.Cmd {
 
 // through puts a function between the desk and its mock, for refund requests only.
 func (d desk) through(intercept func(forward func())) desk {
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	return d.behind(func(w http.ResponseWriter, r *http.Request) {
 		forward := func() { d.mock.Handler().ServeHTTP(w, r) }
 		if r.Method == http.MethodPost {
 			intercept(forward)
 		} else {
 			forward()
 		}
-	}))
+	})
+}
+
+// behind makes the desk reach handler in place of its mock.
+func (d desk) behind(handler http.HandlerFunc) desk {
+	server := httptest.NewServer(handler)
 	d.t.Cleanup(server.Close)
 	d.address = server.URL
 	return d
@@ -158,7 +163,12 @@ func TestAnInterruptedRunLeavesNothingInDoubt(t *testing.T) {
 // BenchmarkThousandRows runs in real time, with the command's own pauses and a journal on disk.
 func BenchmarkThousandRows(b *testing.B) {
 	for b.Loop() {
-		d := newDesk(b, 1000, mockserver.Realistic(), mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Archive: true}))
+		d := newDesk(
+			b,
+			1000,
+			mockserver.Realistic(),
+			mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Archive: true}),
+		)
 		d.mock.Advance(time.Minute)
 		var out strings.Builder
 		env := cli.Env{Stdout: &out, Stderr: io.Discard, Getenv: func(name string) string { return d.vars()[name] }}

@@ -4,9 +4,8 @@ package refund
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -17,25 +16,35 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-const about = `Refunds the rows of a CSV file of up to 64 MB. The columns are payment_id, amount
-in pounds, and a key if a payment has equal refunds. Rows from the admin tool's
-export work too. Running a file again finishes the work and repeats nothing.`
+const about = `Refunds the rows of a CSV file of up to 64 MB, or standard input if FILE is -.
+The columns are payment_id, amount in pounds, and a key if a payment has equal
+refunds. Rows from the admin tool's export work too. Another column of amounts,
+or of yes and no, stops the file until a flag says what it means. Running a file
+again finishes the work and repeats nothing.`
 
 // reads is a second's worth: each row needs four, and 15 rows a second can be sent.
 const reads = 60
 
 // job is one run of a file.
 type job struct {
-	env     cli.Env
+	env cli.Env
+	// pause is the wait before a second look at a row.
+	pause time.Duration
+	// options are added to the client's.
+	options []govukpay.Option
+
+	// These come from the flags. The job sends only if yes is set.
+	yes, demo                  bool
+	path, folder, findingsPath string
+	choices                    sheet.Choices
+	findings                   findings
+
 	account *cli.Account
+	store   journal.Store
 	journal *journal.Journal
-	file    sheet.Refunds
+	columns sheet.Columns
 	rows    []*row
 	index   index
-	// yes is whether to send, and pause is the wait before a second look at a row.
-	yes      bool
-	pause    time.Duration
-	findings findings
 }
 
 // Run runs the command.
@@ -43,62 +52,108 @@ func Run(ctx context.Context, env cli.Env, args []string) error {
 	return (&job{env: env, pause: 4 * time.Second}).run(ctx, args)
 }
 
-func (j *job) run(ctx context.Context, args []string) error {
-	flags := cli.NewFlags("refund [-yes] [-journal PATH] FILE", about)
-	flags.BoolVar(&j.yes, "yes", false, "send the refunds, and write each row's outcome as CSV; without it, only show them")
-	folder := flags.String("journal", "", "the `folder` that remembers what was sent (default govukpay/journal in your state folder)")
-	j.findings = findings{}
-	flags.Func("resolve", "settle a row in review, as `TICKET=FINDING`: made (the user has the money), send or drop; can be repeated", j.findings.add)
-	var choices sheet.Choices
-	flags.StringVar(&choices.Amount, "amount-column", "", "the `COLUMN` of pounds to refund, by its heading or letter")
-	flags.StringVar(&choices.Only, "only", "", "refund only the rows that say yes in `COLUMN`, or that say WORD with COLUMN=WORD")
-	flags.Func("ignore-column", "a `COLUMN` that has no bearing on the refunds; can be repeated", func(column string) error {
-		choices.Ignore = append(choices.Ignore, column)
-		return nil
-	})
-	switch err := flags.Parse(j.env, args, 1); {
-	case err != nil:
+func (j *job) run(ctx context.Context, args []string) (err error) {
+	if err := j.parse(args); err != nil {
 		return err
-	case flags.NArg() == 0 && !flags.Demo:
-		return fmt.Errorf("%w: name the CSV file of refunds", cli.ErrUsage)
-	case len(j.findings) > 0 && !j.yes:
-		return fmt.Errorf("%w: -resolve needs -yes", cli.ErrUsage)
 	}
-	var err error
-	if j.account, err = cli.Connect(j.env, cli.Config{Demo: flags.Demo, Reads: reads, Mock: []mockserver.Option{mockserver.WithRandomSeed(1)}}); err != nil {
+	config := cli.Config{Demo: j.demo, Reads: reads, Client: j.options, Mock: []mockserver.Option{mockserver.WithRandomSeed(1)}}
+	if j.account, err = cli.Connect(j.env, config); err != nil {
 		return err
 	}
 	defer j.account.Close()
-
-	path := flags.Arg(0)
-	if j.file = sample; flags.NArg() > 0 {
-		if j.file, err = sheet.ReadRefunds(path, choices); err != nil {
-			return err
-		}
-	}
-	payments, err := j.group(path, j.file.Rows)
+	payments, err := j.read()
 	if err != nil {
 		return err
 	}
-	store := journal.NewMemoryStore() // the demo's payments are new each time, so its journal is too
-	if flags.Demo {
-		err = addSample(j.account.Mock, j.file.Rows)
-	} else if store = fileStore(*folder); *folder == "" {
-		store, err = defaultStore(j.env.Getenv)
-	}
-	if err != nil {
+	if err := j.openJournal(); err != nil {
 		return err
 	}
-	j.journal = journal.New(j.account.Client, store, journal.WithAccount(j.accountName()), journal.WithDuplicateReview())
-
-	if err := j.check(ctx, path, payments); err != nil {
+	if err := j.check(ctx, payments); err != nil {
 		return err
 	}
 	if !j.yes {
-		return j.preview()
+		return j.preview(ctx)
 	}
-	fmt.Fprintln(j.env.Stderr, j.total())
-	return j.report(j.send(ctx, payments))
+	fmt.Fprint(j.env.Stderr, j.summary())
+	return j.report(ctx, j.send(ctx, payments))
+}
+
+func (j *job) parse(args []string) error {
+	flags := cli.NewFlags("refund [-yes] [flags] FILE", about)
+	flags.BoolVar(&j.yes, "yes", false, "send the refunds, and write each row's outcome as CSV; without it, only show them")
+	flags.StringVar(&j.folder, "journal", "",
+		"the `folder` that remembers what was sent (default govukpay/journal in your state folder)")
+	j.findings = findings{}
+	flags.Func("resolve",
+		"settle a row in review, as `TICKET=FINDING`: made (the user has the money), send or drop; can be repeated",
+		j.findings.addFlag)
+	flags.StringVar(&j.findingsPath, "resolve-file", "",
+		"settle many reviews from a CSV `file` with the columns ticket and finding")
+	flags.StringVar(&j.choices.Amount, "amount-column", "", "the `COLUMN` of pounds to refund, by its heading or its letter")
+	flags.Func("only", "refund only the rows that say yes in `COLUMN`, or with COLUMN=WORD, those that say WORD", j.chooseOnly)
+	flags.Func("ignore-column", "a `COLUMN` that has no bearing on the refunds; can be repeated", func(column string) error {
+		j.choices.Ignore = append(j.choices.Ignore, column)
+		return nil
+	})
+	err := flags.Parse(j.env, args, 1)
+	j.path, j.demo = flags.Arg(0), flags.Demo
+	switch {
+	case err != nil:
+		return err
+	case j.path == "" && !j.demo:
+		return fmt.Errorf("%w: name the CSV file of refunds", cli.ErrUsage)
+	case j.path == "-" && j.findingsPath == "-":
+		return fmt.Errorf("%w: only one file can be standard input", cli.ErrUsage)
+	}
+	return nil
+}
+
+// chooseOnly refuses a second column, which a person would expect to narrow the first and not to replace it.
+func (j *job) chooseOnly(choice string) error {
+	if j.choices.Only != "" || choice == "" {
+		return errors.New("name one column, once")
+	}
+	j.choices.Only = choice
+	return nil
+}
+
+// read reads the files, and returns the rows to refund by payment.
+func (j *job) read() (payments [][]*row, err error) {
+	j.index = index{map[rowName]*row{}, map[string]int{}}
+	if j.path == "" {
+		j.columns, err = readSample(j.add)
+	} else {
+		j.columns, err = sheet.ReadRefunds(j.path, j.choices, j.add)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if j.findingsPath != "" {
+		if err := j.findings.addFile(j.findingsPath); err != nil {
+			return nil, err
+		}
+	}
+	if payments = j.byPayment(); len(payments) == 0 {
+		return nil, fmt.Errorf("%s has no payments to refund", sheet.Name(j.path))
+	}
+	return payments, j.findings.match(j.rows)
+}
+
+func (j *job) openJournal() (err error) {
+	switch {
+	case j.demo: // its payments are new each time, so its journal is too
+		j.store, err = journal.NewMemoryStore(), addSample(j.account.Mock, j.rows)
+	case j.folder != "":
+		j.store = fileStore(j.folder)
+	default:
+		j.store, err = defaultStore(j.env.Getenv)
+	}
+	j.journal = j.newJournal(j.account.Client, j.store)
+	return err
+}
+
+func (j *job) newJournal(client *govukpay.Client, store journal.Store) *journal.Journal {
+	return journal.New(client, store, journal.WithAccount(j.accountName()), journal.WithDuplicateReview())
 }
 
 // accountName keeps a rehearsal on a mock from marking real rows as done. Accounts
@@ -108,30 +163,4 @@ func (j *job) accountName() string {
 	address := cmp.Or(strings.TrimSpace(j.env.Getenv("GOVUK_PAY_BASE_URL")), govukpay.DefaultBaseURL)
 	address, _, _ = strings.Cut(strings.ToLower(address)+"/", "/v1/") // which the client ignores
 	return j.account.Mode + " " + strings.TrimRight(address, "/")
-}
-
-var sample = sheet.Refunds{Column: `column B ("amount")`, Rows: []sheet.Row{
-	{Line: 2, PaymentID: "hu20sqlact5260q2nanm0q8u93", Amount: 1000, Key: "item-1"},
-	{Line: 3, PaymentID: "hu20sqlact5260q2nanm0q8u93", Amount: 1000, Key: "item-2"},
-	{Line: 4, PaymentID: "4s1c9ek7vd0t2mqa6jn8r3bgfo", Amount: 123450},
-	{Line: 5, PaymentID: "p7l0d2u5i9gbq4t1ce8mk6va3r", Amount: 4500},
-}}
-
-// addSample makes up a payment for each one that rows name. Someone else has
-// already made the last sample row's refund.
-func addSample(mock *mockserver.Server, rows []sheet.Row) error {
-	amounts := map[string]govukpay.Pence{}
-	for _, row := range rows {
-		amounts[row.PaymentID] += row.Amount
-	}
-	for _, id := range slices.Sorted(maps.Keys(amounts)) { // in order, so that a ticket works in the next demo
-		seed := mockserver.SeedPayment{ID: id, Status: govukpay.StatusSuccess, Reference: "DEMO", Amount: amounts[id] + 5000}
-		if last := sample.Rows[len(sample.Rows)-1]; id == last.PaymentID {
-			seed.Refunds = []govukpay.Pence{last.Amount}
-		}
-		if _, err := mock.Seed(seed); err != nil {
-			return err
-		}
-	}
-	return nil
 }

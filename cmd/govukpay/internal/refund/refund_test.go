@@ -18,21 +18,6 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func TestWithoutYesNothingIsSentOrStored(t *testing.T) {
-	d := newDesk(t, 2, mockserver.WithFrozenClock(time.Date(2027, 6, 8, 12, 0, 0, 0, time.UTC)),
-		mockserver.WithAccount(mockserver.AccountConfig{Live: true, APIKey: "api_live_0123456789abcdefghijklmnop"}))
-	got := d.run(head + "<0>,12.5,\n<1>,£50,\n")
-	require.NoError(t, got.err)
-	assert.Equal(t, fmt.Sprintf(`LINE  PAYMENT                     REFERENCE  DATE        PAID    LEFT    REFUND  ACTION
-2     %s  "ORDER-0"  2027-06-01  £50.00  £50.00  £12.50  send
-3     %s  "ORDER-1"  2027-06-01  £50.00  £50.00  £50.00  send
-
-LIVE account: up to £62.50 to refund, in 2 of 2 rows. Nothing was sent: add -yes to send.
-`, d.ids[0], d.ids[1]), got.out)
-	assert.Equal(t, pence{0, 0}, d.cards())
-	assert.NoDirExists(t, filepath.Join(d.state, "govukpay"))
-}
-
 func TestAFileSavedAgainRepeatsNothing(t *testing.T) {
 	d := newDesk(t, 2)
 	first := d.run(head+"<0>,10,Item-1\n<0>,10,=item-2\n<1>,5,\n<1>,7.5,\n", "-yes")
@@ -41,7 +26,8 @@ func TestAFileSavedAgainRepeatsNothing(t *testing.T) {
 	assert.Equal(t, []string{"Item-1", "'=item-2", "", ""}, first.column("key"))
 
 	for _, text := range []string{
-		"\uFEFFJune\r\nKey;Amount;Payment ID\r\n;£7.50;<1>\r\n;5.00;" + strings.ToUpper(d.ids[1]) + "\r\n=ITEM-2;10.0;<0>\r\nitem-1 ;10;<0>\r\n",
+		"\uFEFFJune\r\nKey;Amount;Payment ID\r\n;£7.50;<1>\r\n;5.00;" + strings.ToUpper(d.ids[1]) +
+			"\r\n=ITEM-2;10.0;<0>\r\nitem-1 ;10;<0>\r\n",
 		first.out,
 	} {
 		again := d.run(text, "-yes")
@@ -50,28 +36,6 @@ func TestAFileSavedAgainRepeatsNothing(t *testing.T) {
 	}
 	assert.Contains(t, d.run(first.out).out, "up to £0.00 to refund, in 0 of 4 rows")
 	assert.Equal(t, pence{2000, 1250}, d.cards())
-}
-
-func TestAKeyThatMayHaveChangedStopsTheFile(t *testing.T) {
-	for _, keys := range [][2]string{{"", "item-1"}, {"item-1", ""}, {"007", "7"}, {"7", "007"}, {"1-2", "01-Feb"}, {"mar-1", "Mar-01"}, {"123456789012", "1.23457E+11"}, {"café", "caf?"}} {
-		d := newDesk(t, 1)
-		before, after := "<0>,10,"+keys[0]+"\n", "<0>,10,"+keys[1]+"\n"
-		require.NoError(t, d.run(head+before, "-yes").err)
-		assert.ErrorContains(t, d.run(head+after, "-yes").err, "line 2: an earlier run had a row for £10.00 of this payment", keys)
-		assert.Equal(t, pence{1000}, d.cards(), keys)
-
-		require.NoError(t, d.run(head+before+after, "-yes").err)
-		assert.Equal(t, pence{2000}, d.cards(), keys)
-	}
-}
-
-func TestANewKeyIsAFurtherRefund(t *testing.T) {
-	d := newDesk(t, 1)
-	for _, key := range []string{"item-1", "item-2", "1001"} {
-		assert.Contains(t, d.run(head+"<0>,10,"+key).out, "  send\n")
-		require.NoError(t, d.run(head+"<0>,10,"+key, "-yes").err)
-	}
-	assert.Equal(t, pence{3000}, d.cards())
 }
 
 func TestABadRowStopsTheWholeFile(t *testing.T) {
@@ -98,6 +62,13 @@ func TestABadRowStopsTheWholeFile(t *testing.T) {
 	assert.Equal(t, pence{0, 0, 1000}, d.cards())
 }
 
+func TestADisputedPaymentStopsTheFile(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+	_, err := d.mock.OpenDispute(d.ids[0], govukpay.ReasonFraudulent)
+	require.NoError(t, err)
+	assert.ErrorContains(t, d.run(d.everyPayment(), "-yes").err, "line 2: the payment is disputed")
+}
+
 func TestOnlyTheExportsPaymentsAreRefunded(t *testing.T) {
 	d := newDesk(t, 3)
 	got := d.run(`Reference,Amount,State,GOV.UK Payment ID
@@ -110,22 +81,71 @@ C,50.00,Dispute won in your favour,<2>
 	assert.Equal(t, pence{5000, 0, 0}, d.cards())
 }
 
+func TestAddedColumnsSendNothingUntilTheyAreExplained(t *testing.T) {
+	d := newDesk(t, 3)
+	const file = `Amount,State,GOV.UK Payment ID,Give back,Refund?,Urgent
+50.00,Success,<0>,10,Y,N
+50.00,Success,<1>,10,N,Y
+50.00,Success,<2>,,Y,N
+`
+	flags := []string{"-yes"}
+	for _, flag := range []string{"-amount-column=Give back", "-only=Refund?", "-ignore-column=Urgent"} {
+		got := d.run(file, flags...)
+		assert.Equal(t, 1, got.status)
+		assert.ErrorContains(t, got.err, strings.Replace(flag, "=", ` "`, 1))
+		assert.Equal(t, pence{0, 0, 0}, d.cards())
+		flags = append(flags, flag)
+	}
+	got := d.run(file, flags...)
+	require.NoError(t, got.err)
+	assert.Equal(t, "done skipped skipped", got.outcomes())
+	assert.Contains(t, got.progress, `Amounts are from column D ("Give back").`)
+
+	assert.Equal(t, "done skipped skipped", d.run(got.out, "-yes").outcomes())
+	assert.Equal(t, pence{1000, 0, 0}, d.cards())
+}
+
+func TestThePaymentDecidesWhetherACommaMayMarkThousands(t *testing.T) {
+	d := newDesk(t, 1).with(mockserver.SeedPayment{Amount: 125000})
+	assert.ErrorContains(t, d.run(head+"<1>,1,250", "-yes").err,
+		"line 2: the amount could be £1.00 or, with the next cell, £1,250.00")
+	require.NoError(t, d.run(head+"<0>,1,250\n<1>,1,251", "-yes").err)
+	assert.Equal(t, pence{100, 100}, d.cards())
+}
+
+func TestAFileOfBadRowsIsGivenUpEarly(t *testing.T) {
+	d := newDesk(t, 1)
+	assert.ErrorContains(t, d.run(head+strings.Repeat("<0>,1,\n", 500)).err, "only the first 50 are shown")
+	assert.Empty(t, d.mock.Requests())
+
+	file := head
+	for i := range 500 {
+		file += fmt.Sprintf("unknown-%d,1,\n", i)
+	}
+	assert.ErrorContains(t, d.run(file).err, "only the first 50 are shown")
+	assert.Less(t, len(d.mock.Requests()), 100)
+}
+
 func TestAColleaguesRefundIsHeldUntilAPersonDecides(t *testing.T) {
 	const file = head + "<0>,10,\n<1>,50,\n"
 	for finding, want := range map[string]struct {
 		outcomes string
 		cards    pence
-	}{"made": {"done review", pence{1000, 5000}}, "drop": {"skipped review", pence{1000, 5000}}, "send": {"done review", pence{2000, 5000}}} {
+	}{
+		"made": {"done review", pence{1000, 5000}}, "drop": {"skipped review", pence{1000, 5000}},
+		"send": {"done review", pence{2000, 5000}},
+	} {
 		d := newDesk(t, 2)
 		require.NoError(t, d.colleague().run(file, "-yes").err)
 		preview := d.run(file)
-		assert.Equal(t, 2, strings.Count(preview.out, "hold: someone else"))
+		assert.Equal(t, 2, strings.Count(preview.out, "  review\n"))
 		assert.Equal(t, 3, preview.status)
 
 		held := d.run(file, "-yes")
 		require.Equal(t, "review review", held.outcomes())
 		assert.Equal(t, 3, held.status)
-		assert.Contains(t, d.run(file).out, "review "+held.column("ticket")[0])
+		assert.Contains(t, preview.out, "ticket "+held.column("ticket")[0])
+		assert.Equal(t, preview.out, d.run(file).out)
 		assert.Equal(t, pence{1000, 5000}, d.cards())
 
 		for range 2 {
@@ -149,7 +169,9 @@ func TestAColleaguesRefundThatIsNotYetListedIsNotRepeated(t *testing.T) {
 	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Now()), mockserver.WithSearchLag(time.Minute))
 	d.mock.Advance(time.Hour)
 	require.NoError(t, d.colleague().run(d.everyPayment(), "-yes").err)
-	assert.Contains(t, d.run(d.everyPayment()).out, "hold: someone else")
+	preview := d.run(d.everyPayment())
+	assert.Contains(t, preview.out, "  pending\n")
+	assert.Equal(t, 3, preview.status)
 	assert.Equal(t, "pending", d.run(d.everyPayment(), "-yes").outcomes())
 	d.mock.Advance(time.Minute)
 	assert.Equal(t, "review", d.run(d.everyPayment(), "-yes").outcomes())
@@ -193,7 +215,7 @@ func TestATicketReleasesOneAttemptOnly(t *testing.T) {
 func TestALostAnswerIsFoundInTheSameRun(t *testing.T) {
 	for _, kind := range []mockserver.FaultKind{mockserver.FaultDropAfter, mockserver.FaultErrorAfter, mockserver.FaultRepeat} {
 		d := newDesk(t, 1)
-		d.fault(kind, 0)
+		d.fault(kind, 2) // a third would pause the run
 		require.NoError(t, d.run(head+"<0>,10,a\n<0>,10,b\n<0>,10,c\n<0>,10,d\n<0>,10,e\n", "-yes").err, kind)
 		assert.Equal(t, pence{5000}, d.cards(), kind)
 	}
@@ -212,19 +234,19 @@ func TestALateFailureShowsOnTheNextRun(t *testing.T) {
 
 func TestARefusalNeedsAPerson(t *testing.T) {
 	d := newDesk(t, 1)
-	require.NoError(t, d.mock.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpCreateRefund, Code: govukpay.CodeRefundInvalidField}))
+	require.NoError(
+		t,
+		d.mock.AddFault(
+			mockserver.Fault{
+				Kind:      mockserver.FaultError,
+				Operation: mockserver.OpCreateRefund,
+				Code:      govukpay.CodeRefundInvalidField,
+			},
+		),
+	)
 	got := d.run(d.everyPayment(), "-yes")
 	assert.Equal(t, "refused", got.outcomes())
 	assert.Equal(t, 3, got.status)
-}
-
-func TestAnOutageStopsTheRun(t *testing.T) {
-	t.Parallel()
-	d := newDesk(t, 3*maxFailures)
-	d.fault(mockserver.FaultBadGateway, 0)
-	got := d.run(d.everyPayment(), "-yes")
-	assert.Error(t, got.err)
-	assert.Contains(t, got.column("note"), "refunds are paused, because several in a row had no clear answer")
 }
 
 func TestAMockAndALiveAccountShareNoRecords(t *testing.T) {
@@ -239,7 +261,8 @@ func TestAMockAndALiveAccountShareNoRecords(t *testing.T) {
 	}
 
 	name := func(mode, address string) string {
-		return (&job{account: &cli.Account{Mode: mode}, env: cli.Env{Getenv: func(string) string { return address }}}).accountName()
+		env := cli.Env{Getenv: func(string) string { return address }}
+		return (&job{account: &cli.Account{Mode: mode}, env: env}).accountName()
 	}
 	assert.Equal(t, "live https://publicapi.payments.service.gov.uk", name("live", ""))
 	assert.Equal(t, "test https://publicapi.payments.service.gov.uk", name("test", govukpay.DefaultBaseURL+"/"))
@@ -257,7 +280,10 @@ func TestNothingIsSentWithoutASoundJournal(t *testing.T) {
 	newest := slices.Max(versions)
 	sound, err := os.ReadFile(newest)
 	require.NoError(t, err)
-	for _, text := range []string{"", strings.Replace(string(sound), `"Format":1`, `"Format":2`, 1), strings.Replace(string(sound), ":1000,", ":1001,", 1)} {
+	for _, text := range []string{
+		"", strings.Replace(string(sound), `"Format":1`, `"Format":2`, 1),
+		strings.Replace(string(sound), ":1000,", ":1001,", 1),
+	} {
 		require.NoError(t, os.WriteFile(newest, []byte(text), 0o600))
 		assert.ErrorIs(t, d.run(d.everyPayment(), "-yes", "-journal", folder).err, journal.ErrUnreadable)
 	}
@@ -266,9 +292,16 @@ func TestNothingIsSentWithoutASoundJournal(t *testing.T) {
 
 func TestBadFlagsAreBadUsage(t *testing.T) {
 	d := newDesk(t, 1)
-	for _, flags := range []string{"-resolve r1=send", "-yes -resolve r1=yes", "-yes -resolve =send", "-yes -resolve r1=send -resolve r1=drop", "other.csv"} {
-		assert.Equal(t, 2, d.run(d.everyPayment(), strings.Fields(flags)...).status, flags)
+	for _, flags := range []string{
+		"-resolve r1=yes", "-resolve =send", "-resolve r1=send -resolve R1=drop", "-only A -only B", "-only=", "other.csv",
+	} {
+		got := d.run(d.everyPayment(), strings.Fields("-yes "+flags)...)
+		assert.Equal(t, 2, got.status, flags)
+		assert.NotContains(t, got.err.Error(), "no row of this file")
 	}
+	assert.ErrorContains(t, (&job{}).parse([]string{"-resolve-file", "-", "-"}), "only one file can be standard input")
+	assert.ErrorIs(t, (&job{}).parse([]string{"-yes"}), cli.ErrUsage)
+	assert.Equal(t, pence{0}, d.cards())
 }
 
 func TestTheDemoShowsAHeldRow(t *testing.T) {

@@ -3,13 +3,13 @@ package refund
 import (
 	"bufio"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"text/tabwriter"
+	"time"
 
-	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 	"github.com/govukpay/govukpay/journal"
@@ -29,7 +29,7 @@ const (
 
 func (r *row) outcome() outcome {
 	switch state := r.refund.State; {
-	case r.Skip != "", state == journal.RefundRefused && strings.Contains(r.refund.Reason, "dropped"):
+	case r.Skip != "", r.refund.Code == journal.ReasonDropped:
 		return skipped
 	case state == journal.RefundPending && r.refund.ID != "":
 		return submitted
@@ -38,16 +38,52 @@ func (r *row) outcome() outcome {
 	}
 }
 
-func (r *row) reason() string {
+// note is the row's outcome in words.
+func (r *row) note() string {
+	var parts []string
 	switch {
-	case r.err != nil:
-		return r.err.Error()
 	case r.Skip != "":
 		return r.Skip
+	case r.err != nil:
+		parts = append(parts, r.err.Error())
 	case r.refund.State == "":
-		return "the refund has not been sent"
+		parts = append(parts, "the refund has not been sent")
+	case r.refund.Reason != "":
+		parts = append(parts, r.refund.Reason)
 	}
-	return r.refund.Reason
+	if r.sentBefore() {
+		parts = append(parts, "an earlier run "+r.deed()+", so it is not sent again")
+	} else if r.gone > 0 && (r.unsent() || r.refund.ID != "") {
+		parts = append(parts, r.goneNote())
+	}
+	return strings.Join(parts, "; ")
+}
+
+func (r *row) goneNote() string {
+	return fmt.Sprintf("%s of this payment has been refunded already, apart from this file's rows", r.gone)
+}
+
+// sentBefore reports whether the row's money went before this run.
+func (r *row) sentBefore() bool {
+	if o := r.outcome(); o != done && o != submitted || r.usedTicket != "" {
+		return false
+	}
+	_, listed := r.listedRefund()
+	return listed || r.accepted
+}
+
+// deed says what an earlier run did for the row, and when.
+func (r *row) deed() string {
+	deed := "made this refund"
+	if r.refund.ID == "" {
+		deed = "was told that this refund had been made"
+	}
+	if refund, ok := r.listedRefund(); ok {
+		return deed + " on " + ukDate(refund.CreatedDate)
+	} else if !r.refund.AskedAt.IsZero() {
+		return deed + " (first asked for on " + ukDate(r.refund.AskedAt) + ")"
+	}
+	return deed
 }
 
 func having(rows []*row, outcomes ...outcome) []*row {
@@ -56,57 +92,9 @@ func having(rows []*row, outcomes ...outcome) []*row {
 
 func count(rows []*row, outcomes ...outcome) int { return len(having(rows, outcomes...)) }
 
-func (j *job) total() string {
-	var sum govukpay.Pence
-	var n int
-	for _, r := range j.rows {
-		if r.outcome() == pending && !r.suspect {
-			sum, n = sum+r.Amount, n+1
-		}
-	}
-	return fmt.Sprintf("%s account: up to %s to refund, in %d of %d rows.", strings.ToUpper(j.account.Mode), sum, n, len(j.rows))
-}
-
-func (j *job) preview() error {
-	table := tabwriter.NewWriter(j.env.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "LINE\tPAYMENT\tREFERENCE\tDATE\tPAID\tLEFT\tREFUND\tACTION")
-	held := count(j.rows, review, refused)
-	for _, r := range j.rows {
-		action := strings.TrimSuffix(fmt.Sprintf("%s: %s", strings.TrimSpace(string(r.outcome())+" "+r.ticket()), r.reason()), ": ")
-		if r.suspect {
-			action = "hold: someone else may have made this refund"
-			held++
-		} else if r.refund.State == "" && r.Skip == "" {
-			action = "send"
-		}
-		beside := "\t\t\t\t"
-		if p := r.payment; p != nil {
-			beside = fmt.Sprintf("%q\t%s\t%s\t%s\t%s", p.Reference, govukpay.DateOf(p.CreatedDate), p.Total(), p.RefundSummary.AmountAvailable, r.Amount)
-		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\n", r.Line, r.PaymentID, beside, action)
-	}
-	fmt.Fprintf(table, "\n%s Nothing was sent: add -yes to send.\n", j.total())
-	if err := table.Flush(); err != nil || held == 0 {
-		return err
-	}
-	return fmt.Errorf("%w at %d of the rows", cli.ErrAttention, held)
-}
-
 // report writes every row's outcome, even if sending stopped early.
-func (j *job) report(stopped error) error {
-	w := bufio.NewWriter(j.env.Stdout)
-	sheet.WriteRow(w, "line", "payment_id", "amount", "key", "outcome", "refund_id", "ticket", "note")
-	failed := count(j.rows, pending) > 0
-	for _, r := range j.rows {
-		var amount sheet.Cell
-		if r.Skip == "" {
-			amount = sheet.Pounds(r.Amount)
-		}
-		failed = failed || r.err != nil
-		sheet.WriteRow(w, sheet.Text(fmt.Sprint(r.Line)), sheet.Text(r.PaymentID), amount, sheet.Text(r.Key),
-			sheet.Text(r.outcome()), sheet.Text(r.refund.ID), sheet.Text(r.ticket()), sheet.Text(r.reason()))
-	}
-	if err := w.Flush(); err != nil {
+func (j *job) report(ctx context.Context, stopped error) error {
+	if err := j.writeOutcomes(); err != nil {
 		return fmt.Errorf("the outcomes were not written, so run the file again to see them: %w", err)
 	}
 	var counts []string
@@ -116,15 +104,63 @@ func (j *job) report(stopped error) error {
 		}
 	}
 	fmt.Fprintf(j.env.Stderr, "Rows: %s.\n", strings.Join(counts, ", "))
+	pausedUntil, _ := j.pausedUntil(ctx, j.rows) // the advice can do without it
+	fmt.Fprint(j.env.Stderr, whenToRunAgain(j.rows, pausedUntil))
+
+	failed := slices.IndexFunc(j.rows, (*row).failed)
 	switch {
 	case stopped != nil:
 		return fmt.Errorf("stopped early (%w): run the file again to finish", stopped)
+	case slices.ContainsFunc(j.rows, (*row).paused):
+		return errors.New("stopped early, because GOV.UK Pay is not answering refunds clearly: run the file again to finish")
 	case count(j.rows, review) > 0:
-		return fmt.Errorf("%w at each row in review, then add -resolve TICKET=made, =send or =drop, with the ticket from this run", cli.ErrAttention)
-	case failed:
+		return fmt.Errorf("%w at each row in review, then add -resolve TICKET=made, =send or =drop, or -resolve-file",
+			cli.ErrAttention)
+	case failed >= 0:
+		return fmt.Errorf("not every row is finished (line %d: %w): see the notes, and run the file again later",
+			j.rows[failed].Line, j.rows[failed].err)
+	case count(j.rows, pending) > 0:
 		return errors.New("not every row is finished: see the notes, and run the file again later")
 	case count(j.rows, refused) > 0:
 		return fmt.Errorf("%w at each row that was refused", cli.ErrAttention)
 	}
 	return nil
+}
+
+func (j *job) writeOutcomes() error {
+	w := bufio.NewWriter(j.env.Stdout)
+	sheet.WriteRow(w, "line", "payment_id", "amount", "key", "outcome", "refund_id", "ticket", "note")
+	for _, r := range j.rows {
+		var amount sheet.Cell
+		if r.Skip == "" {
+			amount = sheet.Pounds(r.Amount)
+		}
+		sheet.WriteRow(w, sheet.Text(fmt.Sprint(r.Line)), sheet.Text(r.PaymentID), amount, sheet.Text(r.Key),
+			sheet.Text(r.outcome()), sheet.Text(r.refund.ID), sheet.Text(r.ticket()), sheet.Text(r.note()))
+	}
+	return w.Flush()
+}
+
+// pausedUntil returns the end of the journal's pause, or zero if there is none or no row has met it.
+func (j *job) pausedUntil(ctx context.Context, rows []*row) (time.Time, error) {
+	if !slices.ContainsFunc(rows, (*row).paused) {
+		return time.Time{}, nil
+	}
+	stats, err := j.scratchJournal().Stats(ctx)
+	return stats.PausedUntil, err
+}
+
+// whenToRunAgain returns lines of advice about rows that are waiting, if there are any.
+func whenToRunAgain(rows []*row, pausedUntil time.Time) (advice string) {
+	if !pausedUntil.IsZero() {
+		when := pausedUntil.Add(time.Minute - 1).In(london).Format("15:04 MST") // rounded up
+		advice = cli.Wrap("", "Refunds are paused, because several in a row had no clear answer. "+
+			"Run the file again after "+when+".")
+	}
+	answered := func(r *row) bool { return r.refund.Code != journal.ReasonNoAnswer }
+	if n := len(slices.DeleteFunc(slices.Clone(rows), answered)); n > 0 {
+		advice += cli.Wrap("", fmt.Sprintf("Rows that were sent but had no clear answer: %d. Each run looks for their refunds. "+
+			"Run the file again in an hour, when any that has not appeared goes to review.", n))
+	}
+	return advice
 }

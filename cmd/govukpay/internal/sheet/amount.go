@@ -25,7 +25,8 @@ func (t table) pounds(cell string) (govukpay.Pence, error) {
 	case accountingZero.MatchString(plain):
 		return 0, nil
 	case mangled.MatchString(cell):
-		return 0, fmt.Errorf("a spreadsheet has turned the amount into %s, which may have lost digits: write it like 1234.50", cell)
+		return 0, fmt.Errorf("a spreadsheet has turned the amount into %s, which may have lost digits: write it like 1234.50",
+			cell)
 	case err != nil:
 		return 0, fmt.Errorf("the amount cannot be read: %s", strings.TrimPrefix(err.Error(), "govukpay: parse pounds: "))
 	case t.separator == ";" && strings.Contains(cell, ",") && !strings.Contains(cell, "."):

@@ -32,10 +32,10 @@ var (
 	labelWord = anyOf("ids?|no|nr|num|number|ref|reference|code|key|date|time|at|on|#")
 	// looseLabelWord can also end a heading of money, as in "Refund per item".
 	looseLabelWord = anyOf("line|row|index|seq|item|batch|case|ticket|order|invoice|receipt|booking|permit|application|po|sku",
-		"account|cent(re|er)|ledger|nominal|uprn|urn|postcode|(tele)?phone|tel|mobile|year|month|week|day|period")
+		"account|cent(re|er)|ledger|nominal|uprn|urn|postcode|(tele)?phone|tel|mobile|year|month|week|day|period|digits|4")
 	// paidWord heads what the payment was for, and meantWord what someone wants done about it.
-	paidWord = anyOf("total|paid|payment|original|price|order|invoice|basket|bill(ed)?|gross|charged?|cost|fee|value|transaction",
-		"received|balance|available|refundable|remaining|left|limit|max(imum)?")
+	paidWord = anyOf("total|paid|payment|original|price|order|invoice|basket|bill(ed)?|gross|charged?|cost|fee|value",
+		"transaction|received|balance|available|refundable|remaining|left|limit|max(imum)?")
 	meantWord = anyOf("refund(s|ed)?|repa(y|id).*|reimburs.*|rebate|credit|return|back|overpa.*|owed?|due|part(ial)?",
 		"new|revised|correct(ed)?|adjusted|amended|agreed|approved|actual|final|should")
 	questionWord = anyOf(`\?|yes|refund(ed)?|approv.*|authori[sz].*|decision|action|(in|ex)cluded?|skip|ignore|hold|eligible`)
@@ -77,8 +77,10 @@ var (
 	// goAhead needs no heading to explain it.
 	goAhead = anyOf("(full |to )?refund( due| in full)?|full|approved?|authori[sz]ed|agreed|ok(ay)?")
 	// forbids is heeded even in a note, where "declined" may be only the reason for the refund.
-	forbids = anyOf(`(yes|no) ?[-–,:(].*`, `.*\b(do not|don['’]?t|no|not to|not for|already) (refund|repa[yi]).*`, `.*\brefunded already.*`)
-	verdict = anyOf("not? .*|keep|skip|ignore|omit|leave|excluded?|(on )?hold|held|wait|pending|query|tbc|maybe|part(ial)?( refund)?|half",
+	forbids = anyOf(`(yes|no) ?[-–,:(].*`, `.*\b(do not|don['’]?t|no|not to|not for|already) (refund|repa[yi]).*`,
+		`.*\brefunded already.*`)
+	verdict = anyOf("not? .*|keep|skip|ignore|omit|leave|excluded?|(on )?hold|held|wait|pending|query|tbc|maybe",
+		"part(ial)?( refund)?|half",
 		"reject(ed)?|declined?|refused?|den(y|ied)|ineligible|refunded|done|dispute .+|refund (success|submitted|error)")
 	figure = regexp.MustCompile(`(?i)^[-(]?\s*(\p{Sc}|gbp)?\s*-?(\d[\d,]*(\.\d+)?|\.\d+)\s*(%|p|gbp|\p{Sc})?\)?$`)
 	whole  = regexp.MustCompile(`^\d+$`)
@@ -143,10 +145,14 @@ func (e *extra) see(t table, r record, amount govukpay.Pence) {
 	if e.answers(cell) {
 		e.answerLine = cmp.Or(e.answerLine, r.line)
 	}
-	if e.currency && !poundsWord.MatchString(cell) || e.holds != labels && len(cell) > 1 && otherUnit.MatchString(cell) || cell == "%" {
+	isUnit := e.holds != labels && len(cell) > 1 && otherUnit.MatchString(cell) || cell == "%" // a lone p or k is an initial
+	if isUnit || e.currency && !poundsWord.MatchString(cell) {
 		e.unitLine = cmp.Or(e.unitLine, r.line)
 	}
 }
+
+// described reports whether the heading says what the column is for, and that is not money or a choice.
+func (e *extra) described() bool { return e.holds == prose || e.holds == labels }
 
 // harmless reports whether a figure cannot be another view of how much to refund.
 func (e *extra) harmless(cell string, value, amount govukpay.Pence) bool {
@@ -168,19 +174,18 @@ func (e *extra) answers(cell string) bool {
 	if yes.MatchString(cell) || no.MatchString(cell) || forbids.MatchString(cell) {
 		return true
 	}
-	return e.holds != prose && e.holds != labels && (mark.MatchString(cell) || goAhead.MatchString(cell) || verdict.MatchString(cell))
+	return !e.described() && (mark.MatchString(cell) || goAhead.MatchString(cell) || verdict.MatchString(cell))
 }
 
 // asksToGoAhead reports whether the heading is one such as "Refund?" or "Approved (Y/N)".
 func (w words) asksToGoAhead() bool {
-	return w.have(goAheadWord) &&
-		!slices.ContainsFunc(w, func(word string) bool { return !goAheadWord.MatchString(word) && !fillerWord.MatchString(word) })
+	other := func(word string) bool { return !goAheadWord.MatchString(word) && !fillerWord.MatchString(word) }
+	return w.have(goAheadWord) && !slices.ContainsFunc(w, other)
 }
 
 // doubt says why an extra column stops the file, if it does.
 func (l refundList) doubt(e *extra) error {
-	described := e.holds == prose || e.holds == labels
-	asks := !described && e.heading.have(questionWord)
+	asks := !e.described() && e.heading.have(questionWord)
 	switch {
 	case e.rows == 0:
 		return nil
@@ -197,7 +202,7 @@ func (l refundList) doubt(e *extra) error {
 		e.filled && e.gaps && e.heading.have(signOffWord), // "Approved by", with some rows left empty
 		asks && (e.filled || e.heading.asksToGoAhead()),
 		// The export's amounts are whole payments, so there a column of short words in any language is heeded.
-		l.export && !described && e.varies && !e.notShort:
+		l.export && !e.described() && e.varies && !e.notShort:
 		return l.whichRows(e)
 	}
 	return nil

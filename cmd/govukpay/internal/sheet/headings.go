@@ -35,7 +35,8 @@ var poundSigns = strings.NewReplacer("Â£", "£", "œ", "£")
 var (
 	wordOrSign = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{L}+|\d+|[\p{Sc}%‰#?\x{FFFD}]`)
 	poundsWord = anyOf("£|gbp|pounds?|sterling")
-	otherUnit  = anyOf(`[^\P{Sc}£]|[%‰\x{FFFD}]|p|pence|penn(y|ies)|minor|cents?|percent(age)?|pct|eur(os?)?|usd|dollars?|k|000|thousands`)
+	otherUnit  = anyOf(`[^\P{Sc}£]|[%‰\x{FFFD}]|p|pence|penn(y|ies)|minor|cents?`,
+		`percent(age)?|pct|eur(os?)?|usd|dollars?|k|000|thousands`)
 
 	amountName = anyOf("amount|amt")
 	refundName = anyOf("refund(amount|amt|value|due|total)", "(amount|amt|value|sum|total)((to|of|for)refund|toberefunded)")

@@ -95,7 +95,8 @@ func newList(t table) (list, error) {
 	}
 	if stray := realID.FindStringIndex(t.above); stray != nil {
 		line := 1 + strings.Count(t.above[:stray[0]], "\n")
-		return l, fmt.Errorf("line %d has a payment ID, but the headings are on line %d: move them to the top", line, t.headings.line)
+		return l, fmt.Errorf("line %d has a payment ID, but the headings are on line %d: move them to the top",
+			line, t.headings.line)
 	}
 	return l, cmp.Or(t.once(ownID, exportID), t.once("key"), t.once("state"))
 }
@@ -157,7 +158,8 @@ func paymentID(cell string) (string, error) {
 	case totalRow.MatchString(cell):
 		return "", errNoID
 	case mangled.MatchString(cell):
-		return "", fmt.Errorf("a spreadsheet has turned the payment ID into %s: format the column as text, and paste the ID again", cell)
+		return "", fmt.Errorf("a spreadsheet has turned the payment ID into %s: "+
+			"format the column as text, and paste the ID again", cell)
 	case !possibleID.MatchString(cell):
 		return "", errors.New("the payment ID is not 26 letters and digits")
 	case isRealID(cell):
@@ -173,7 +175,8 @@ func reference(cell string) (string, error) {
 	case cell == "" || totalRow.MatchString(cell):
 		return "", errNoID
 	case scientific.MatchString(cell):
-		return "", fmt.Errorf("a spreadsheet has turned the reference into %s: format the column as text, and paste it again", cell)
+		return "", fmt.Errorf("a spreadsheet has turned the reference into %s: format the column as text, and paste it again",
+			cell)
 	}
 	return cell, nil
 }

@@ -18,11 +18,10 @@ type Choices struct {
 	Ignore []string
 }
 
-// Refunds is a list of refunds to make.
-type Refunds struct {
-	Rows []Row
-	// Column names the column that the amounts came from.
-	Column string
+// Columns says how a list of refunds was read.
+type Columns struct {
+	// Amount names the column that the amounts came from.
+	Amount string
 	// Unread names the columns that people have added and filled in, and that were taken to be harmless.
 	Unread []string
 }
@@ -30,33 +29,37 @@ type Refunds struct {
 // ReadRefunds reads a file with the columns payment_id, amount and perhaps key, or the admin
 // tool's export, or the refund command's own outcomes. Unlike [Read], it fails if another column
 // may say which rows to refund, or by how much, and choices do not settle that.
-func ReadRefunds(path string, choices Choices) (Refunds, error) {
+//
+// It passes each row to add, which can find it bad. No row may be acted on if there is an error.
+func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, error) {
 	text, err := ReadText(path)
 	if err != nil {
-		return Refunds{}, err
+		return Columns{}, err
 	}
 	l, err := findRefunds(text, choices)
 	if err != nil {
-		return Refunds{}, fmt.Errorf("%s: %w", Name(path), err)
+		return Columns{}, fmt.Errorf("%s: %w", Name(path), err)
 	}
-	refunds := Refunds{Column: l.label(l.amount)}
+	columns := Columns{Amount: l.label(l.amount)}
 	bad := l.each(func(r record) error {
 		row, err := l.refund(r)
-		refunds.Rows = append(refunds.Rows, row)
-		return err
+		if err != nil {
+			return err
+		}
+		return add(row)
 	})
 	var doubts []error
 	for _, e := range l.extras {
 		if err := l.doubt(e); err != nil {
 			doubts = append(doubts, err)
 		} else if e.filled && l.names[e.column] != "totalamount" {
-			refunds.Unread = append(refunds.Unread, l.label(e.column))
+			columns.Unread = append(columns.Unread, l.label(e.column))
 		}
 	}
 	if len(doubts) > 0 { // which may well be why rows look bad
 		bad = doubts
 	}
-	return refunds, BadRows(path, bad)
+	return columns, BadRows(path, bad)
 }
 
 // refundList is a list, with what has been chosen for it.
@@ -149,7 +152,8 @@ func (l *refundList) chooseAmount(choice string, ignored []int) error {
 			}
 		}
 	}
-	return errors.New(`no column has the heading "amount": give that heading to the pounds to refund, or name theirs with -amount-column`)
+	return errors.New(`no column has the heading "amount": ` +
+		`give it to the pounds to refund, or name their column with -amount-column`)
 }
 
 func (l *refundList) chooseOnly(choice string) (err error) {
@@ -208,7 +212,8 @@ func (l refundList) passedOver(r record) (string, error) {
 	case l.only < 0, l.onlyValue == nil && yes.MatchString(cell), l.onlyValue != nil && strings.EqualFold(cell, *l.onlyValue):
 		return "", nil
 	case l.onlyValue == nil && !no.MatchString(cell) && !blank.MatchString(cell):
-		return "", fmt.Errorf("%s says neither yes nor no: correct it, or give the word for yes as -only %s=WORD", l.label(l.only), letters(l.only))
+		return "", fmt.Errorf("%s says neither yes nor no: correct it, or give the word for yes as -only %s=WORD",
+			l.label(l.only), letters(l.only))
 	}
 	return "it is not picked in " + l.label(l.only), nil
 }

@@ -9,10 +9,23 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+type refundFile struct {
+	Columns
+	Rows []Row
+}
+
+func readRefunds(path string, choices Choices) (file refundFile, err error) {
+	file.Columns, err = ReadRefunds(path, choices, func(row Row) error {
+		file.Rows = append(file.Rows, row)
+		return nil
+	})
+	return file, err
+}
+
 // amounts returns what a file would refund on each row, or else its error.
 func amounts(t *testing.T, text string, choices Choices) string {
 	t.Helper()
-	refunds, err := ReadRefunds(save(t, text), choices)
+	refunds, err := readRefunds(save(t, text), choices)
 	if err != nil {
 		return err.Error()
 	}
@@ -54,9 +67,9 @@ func TestHeadingsThatCanOnlyMeanTheRefundAreRead(t *testing.T) {
 	} {
 		assert.Equal(t, "£10.00", amounts(t, "payment_id,"+heading+"\n<A>,10\n", Choices{}), heading)
 	}
-	refunds, err := ReadRefunds(save(t, "note,payment_id,\"Refund\namount\"\n"), Choices{})
+	refunds, err := readRefunds(save(t, "note,payment_id,\"Refund\namount\"\n"), Choices{})
 	require.NoError(t, err)
-	assert.Equal(t, `column C ("Refund amount")`, refunds.Column)
+	assert.Equal(t, `column C ("Refund amount")`, refunds.Amount)
 }
 
 func TestAWrongHeadingIsOneError(t *testing.T) {
@@ -76,7 +89,9 @@ func TestOtherUnitsAreRefusedEvenIfChosen(t *testing.T) {
 			assert.Contains(t, amounts(t, "payment_id,"+heading+"\n<A>,10\n", choices), "is not in pounds", heading)
 		}
 	}
-	for _, column := range [][3]string{{"Currency", "GBP", "CHF"}, {"Unit", "£", "%"}, {"Given in", "pence", "pence"}, {"", "€", ""}} {
+	for _, column := range [][3]string{
+		{"Currency", "GBP", "CHF"}, {"Unit", "£", "%"}, {"Given in", "pence", "pence"}, {"", "€", ""},
+	} {
 		assert.Contains(t, amounts(t, ownList(column[0], column[1], column[2]), Choices{}), "may give another unit", column)
 	}
 }
@@ -93,22 +108,28 @@ the amount to refund could be in column B ("Amount") or in column C ("Refund amo
 	assert.Equal(t, "£5,000.00 £500.00", amounts(t, file, Choices{Ignore: []string{"C"}}))
 
 	assert.Contains(t, amounts(t, "payment_id,Amount,Give back\n<A>,,10\n", Choices{}), "could be in")
-	assert.Contains(t, amounts(t, "payment_id,Amount,Amount\n<A>,50,10\n", Choices{}), "\n  -amount-column B\n  -amount-column C")
+	assert.Contains(t, amounts(t, "payment_id,Amount,Amount\n<A>,50,10\n", Choices{}),
+		"\n  -amount-column B\n  -amount-column C")
 	assert.Contains(t, amounts(t, ownList("$(me)", "1.50", ""), Choices{}), "\n  -amount-column C")
 }
 
 func TestAnyAddedColumnOfAmountsStopsTheFile(t *testing.T) {
 	for _, column := range [][3]string{
 		{"Refund amount", "", ""}, {"Refund amount", "60", "70"}, {"Refund", "50.00", ""}, {"Give back", "10", "5"},
-		{"Ad-daliad", "£10", "£5"}, {"Should be", "60.00", "25.00"}, {"Corrected total", "60.00", "25.00"}, {"Share", "75", "100"},
-		{"%", "75", "100"}, {"Total %", "75", "100"}, {"Part", "50%", ""}, {"Pence", "1000", "500"}, {"Adjustment", "-10.00", "(5.00)"},
+		{"Ad-daliad", "£10", "£5"}, {"Should be", "60.00", "25.00"}, {"Corrected total", "60.00", "25.00"},
+		{"Share", "75", "100"},
+		{"%", "75", "100"}, {"Total %", "75", "100"}, {"Part", "50%", ""}, {"Pence", "1000", "500"},
+		{"Adjustment", "-10.00", "(5.00)"},
 		{"Overpaid by", "60", "30"}, {"Owed to customer", "10", "5"}, {"Refund per item", "10", "5"}, {"Notes", "", "£5"},
 		{"Notes", "", "5"}, {"order_total", "50.00", "19.99"}, {"Invoice", "9.99", "9.99"}, {"Net", "10.00", "5.00"},
 		{"Amount (€)", "58.00", "23.00"}, {"Refund in pence", "900000", "900000"}, {"Booking ref", "£10", ""},
 	} {
-		assert.Contains(t, amounts(t, export(column[0], column[1], column[2]), Choices{}), "the amount to refund could be in", column)
-		assert.Contains(t, amounts(t, ownList(column[0], column[1], column[2]), Choices{}), "the amount to refund could be in", column)
-		assert.Equal(t, "£50.00 £20.00 skip", amounts(t, export(column[0], column[1], column[2]), Choices{Ignore: []string{"AG"}}), column)
+		assert.Contains(t, amounts(t, export(column[0], column[1], column[2]), Choices{}), "the amount to refund could be in",
+			column)
+		assert.Contains(t, amounts(t, ownList(column[0], column[1], column[2]), Choices{}), "the amount to refund could be in",
+			column)
+		assert.Equal(t, "£50.00 £20.00 skip",
+			amounts(t, export(column[0], column[1], column[2]), Choices{Ignore: []string{"AG"}}), column)
 	}
 	assert.Contains(t, amounts(t, export("", "10", ""), Choices{}), `column D ("Amount") or in column AG.`)
 	typedOver := strings.Replace(export("", "", ""), ",52.50,", ",10.00,", 1)
@@ -127,15 +148,22 @@ func TestAnyAddedColumnOfYesAndNoStopsTheFile(t *testing.T) {
 	} {
 		for _, choices := range []Choices{{}, {Amount: "amount"}} {
 			column[1], column[2] = strings.ReplaceAll(column[1], ",", ""), strings.ReplaceAll(column[2], ",", "")
-			assert.Contains(t, amounts(t, export(column[0], column[1], column[2]), choices), "may say which rows to refund", column)
-			assert.Contains(t, amounts(t, ownList(column[0], column[1], column[2]), choices), "may say which rows to refund", column)
+			assert.Contains(t, amounts(t, export(column[0], column[1], column[2]), choices), "may say which rows to refund",
+				column)
+			assert.Contains(t, amounts(t, ownList(column[0], column[1], column[2]), choices), "may say which rows to refund",
+				column)
 		}
-		assert.Equal(t, "£50.00 £20.00", amounts(t, ownList(column[0], column[1], column[2]), Choices{Ignore: []string{"C"}}), column)
+		assert.Equal(t, "£50.00 £20.00", amounts(t, ownList(column[0], column[1], column[2]), Choices{Ignore: []string{"C"}}),
+			column)
 	}
-	assert.Contains(t, amounts(t, export("Refund?", "", "N"), Choices{}), `column AG ("Refund?") may say which rows to refund, as on line 3.`+
-		` Choose with one of:
+	assert.Contains(
+		t,
+		amounts(t, export("Refund?", "", "N"), Choices{}),
+		`column AG ("Refund?") may say which rows to refund, as on line 3.`+
+			` Choose with one of:
   -only "Refund?", to refund the rows that say yes (for another word, end it with =WORD)
-  -ignore-column "Refund?", if it makes no difference`)
+  -ignore-column "Refund?", if it makes no difference`,
+	)
 
 	assert.Contains(t, amounts(t, export("Penderfyniad", "Ad-dalu", "Cadw"), Choices{}), "may say which rows")
 	assert.Equal(t, "£50.00 £20.00", amounts(t, ownList("Sport", "Tennis", "Squash"), Choices{}))
@@ -144,22 +172,25 @@ func TestAnyAddedColumnOfYesAndNoStopsTheFile(t *testing.T) {
 func TestHarmlessColumnsNeedNoFlag(t *testing.T) {
 	for _, column := range [][3]string{
 		{"", "", ""}, {"order_total", "120.00", "20.00"}, {"Amount paid (£)", "£50.01", ""}, {"Original price", "60", "30"},
-		{"Refund amount", "50", "£20.00"}, {"amount_pence", "5000", "2000"}, {"order_id", "17", "18"}, {"#", "1", "2"}, {"Row", "1", "2"},
+		{"Refund amount", "50", "£20.00"}, {"amount_pence", "5000", "2000"}, {"order_id", "17", "18"}, {"#", "1", "2"},
+		{"Row", "1", "2"},
 		{"Invoice no", "1", "0"}, {"Refund ref", "12", "13"}, {"Ledger code", "4010.20", "12.5"}, {"Cost centre", "12", "14"},
-		{"Credit note", "7", "8"}, {"Ffon", "07700900123", "012"}, {"Rhif", "1002345", "123456789012345678901"}, {"Year", "2027", "2027"},
+		{"Credit note", "7", "8"}, {"Ffon", "07700900123", "012"}, {"Rhif", "1002345", "123456789012345678901"},
+		{"Year", "2027", "2027"},
 		{"Date of refund", "01/06/2027", "20270601"}, {"Notes", `32" TV`, "overcharged by £5"}, {"Notes", "4711", "n/a"},
 		{"Reason for refund", "No show", "Declined"}, {"Refund reason", "Duplicate", ""}, {"Approved by", "Finance", "Audit"},
 		{"Team", "Parking", "Waste"}, {"Refund?", "Y", "yes"}, {"Approved (Y/N)", "1", "1"}, {"Action", "Refund", "refund"},
 		{"Refunded?", "", ""}, {"Currency", "GBP", "gbp"}, {"Scheme", "Permits", "permits"}, {"Slot", "1 June", "2 June"},
-		{"Why", "The event was called off by the venue", "-"}, {"Spare", "-", "n/a"},
+		{"Why", "The event was called off by the venue", "-"}, {"Spare", "-", "n/a"}, {"card_last4", "4242", "1111"},
 	} {
 		assert.Equal(t, "£50.00 £20.00 skip", amounts(t, export(column[0], column[1], column[2]), Choices{}), column)
 		assert.Equal(t, "£50.00 £20.00", amounts(t, ownList(column[0], column[1], column[2]), Choices{}), column)
 	}
-	refunds, err := ReadRefunds(save(t, export("Empty,Team", ",Parking", ",")), Choices{})
+	refunds, err := readRefunds(save(t, export("Empty,Team", ",Parking", ",")), Choices{})
 	require.NoError(t, err)
 	assert.Equal(t, []string{`column AH ("Team")`}, refunds.Unread)
-	assert.Contains(t, amounts(t, ownList("Net", "10.00", "5.00"), Choices{}), "could be in", "it is the export's own only in an export")
+	assert.Contains(t, amounts(t, ownList("Net", "10.00", "5.00"), Choices{}), "could be in",
+		"it is the export's own only in an export")
 }
 
 func TestChoicesPickRows(t *testing.T) {
@@ -184,19 +215,21 @@ func TestChoicesPickRows(t *testing.T) {
 func TestBadChoicesAreRefused(t *testing.T) {
 	const file = "payment_id,amount,key,Go,note,Note\n<A>,5,a,x,,\n"
 	for want, choices := range map[string]Choices{
-		`no column has the heading "Og", or that letter`:      {Only: "Og"},
-		`no column has the heading "G", or that letter`:       {Ignore: []string{"G"}},
-		`no column has the heading "b", or that letter`:       {Amount: "b"},
-		`share a heading: name one by its letter`:             {Ignore: []string{"note"}},
-		`column C ("key") cannot be ignored`:                  {Ignore: []string{"key"}},
-		`column C ("key") cannot be the amount`:               {Amount: "key"},
-		`column B ("amount") cannot be the amount`:            {Amount: "amount", Ignore: []string{"B"}},
-		`line 2: column D ("Go") says neither yes nor no`:     {Only: "Go"},
-		`no column has the heading "amount": give that headi`: {Ignore: []string{"amount"}},
+		`no column has the heading "Og", or that letter`:  {Only: "Og"},
+		`no column has the heading "G", or that letter`:   {Ignore: []string{"G"}},
+		`no column has the heading "b", or that letter`:   {Amount: "b"},
+		`share a heading: name one by its letter`:         {Ignore: []string{"note"}},
+		`column C ("key") cannot be ignored`:              {Ignore: []string{"key"}},
+		`column C ("key") cannot be the amount`:           {Amount: "key"},
+		`column B ("amount") cannot be the amount`:        {Amount: "amount", Ignore: []string{"B"}},
+		`line 2: column D ("Go") says neither yes nor no`: {Only: "Go"},
+		`no column has the heading "amount": give it`:     {Ignore: []string{"amount"}},
 	} {
 		assert.Contains(t, amounts(t, file, choices), want)
 	}
 	assert.Contains(t, amounts(t, export("", "", ""), Choices{Ignore: []string{"State"}}), "cannot be ignored")
+	assert.Contains(t, amounts(t, "reference,amount\nR1,5\n", Choices{}), `no line has the heading "payment_id"`)
+	assert.Contains(t, amounts(t, "payment_id,amount,key,Key\n", Choices{}), "means the same as")
 	assert.Contains(t, amounts(t, ownList("Give", "-5", "5"), Choices{Amount: "Give"}), "line 2: the amount is -£5.00")
 }
 
@@ -212,7 +245,7 @@ func TestAnUnquotedCommaIsNotReadAsASmallerAmount(t *testing.T) {
 		"key\n<A>,1,250": "£1,250.00", "key\n<A>,£1,250": "£1,250.00", "order_total\n<A>,1,250.50": "£1,250.50",
 		"key\n<A>,1,25": "£0.00", "key\n<A>,1.00,250": "£0.00", "note\n<A>,1.00,250": "£0.00",
 	} {
-		refunds, err := ReadRefunds(save(t, "payment_id,amount,"+text), Choices{})
+		refunds, err := readRefunds(save(t, "payment_id,amount,"+text), Choices{})
 		require.NoError(t, err, text)
 		assert.Equal(t, "£1.00 "+joined, fmt.Sprint(refunds.Rows[0].Amount, refunds.Rows[0].Joined), text)
 	}
@@ -237,9 +270,13 @@ func TestAnExportIsKnownWithItsIDColumnRenamed(t *testing.T) {
 }
 
 func TestReadingStopsAtTheLimitOfBadRows(t *testing.T) {
-	refunds, err := ReadRefunds(save(t, "payment_id,amount\n"+strings.Repeat("x,y\n", 1000)), Choices{})
+	seen := 0
+	_, err := ReadRefunds(save(t, "payment_id,amount\n"+strings.Repeat("x,1\n", 1000)), Choices{}, func(Row) error {
+		seen++
+		return assert.AnError
+	})
 	assert.ErrorContains(t, err, "and more: only the first 50 are shown")
-	assert.Len(t, refunds.Rows, MaxBadRows+1)
+	assert.Equal(t, MaxBadRows+1, seen)
 }
 
 func TestAnyTwoColumnsCanBeRead(t *testing.T) {

@@ -42,11 +42,12 @@ func inUTF16(text string, order binary.AppendByteOrder) string {
 func TestFilesAsPeopleSaveThemGiveTheSameRows(t *testing.T) {
 	const clean = "payment_id,amount,key\n" + idA + ",1234.50,café’s\n" + idB + ",5,\n"
 	for name, text := range map[string]string{
-		"clean":              clean,
-		"byte-order mark":    "\uFEFF" + clean,
-		"UTF-16":             inUTF16(clean, binary.LittleEndian),
-		"big-endian UTF-16":  inUTF16(clean, binary.BigEndian),
-		"Excel Unicode text": inUTF16("note\tpayment_id\tamount\tkey\r\n\t"+idA+"\t£1,234.50\tcafé’s\r\n\t"+idB+"\t5\t", binary.LittleEndian),
+		"clean":             clean,
+		"byte-order mark":   "\uFEFF" + clean,
+		"UTF-16":            inUTF16(clean, binary.LittleEndian),
+		"big-endian UTF-16": inUTF16(clean, binary.BigEndian),
+		"Excel Unicode text": inUTF16("note\tpayment_id\tamount\tkey\r\n\t"+idA+"\t£1,234.50\tcafé’s\r\n\t"+idB+"\t5\t",
+			binary.LittleEndian),
 		"Windows-1252":       "payment_id,amount,key\r\n<A>,\"\xA31,234.50\",caf\xE9\x92s\r\n<B>\xA0,\xA35,\r\n",
 		"old Mac line ends":  strings.ReplaceAll(clean, "\n", "\r"),
 		"semicolons":         "sep=;\npayment_id;amount;key\n<A>;£1,234.50;café’s\n<B>;5.00;\n;;\n",
@@ -67,7 +68,7 @@ func TestFilesAsPeopleSaveThemGiveTheSameRows(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			rows, err := read(t, text)
 			require.NoError(t, err)
-			refunds, err := ReadRefunds(save(t, text), Choices{})
+			refunds, err := readRefunds(save(t, text), Choices{})
 			require.NoError(t, err)
 			assert.Equal(t, rows, refunds.Rows)
 			for i := range rows {
@@ -79,7 +80,9 @@ func TestFilesAsPeopleSaveThemGiveTheSameRows(t *testing.T) {
 }
 
 func TestALoneColumnMayHaveEmptyOnesBesideIt(t *testing.T) {
-	for _, text := range []string{"payment_id;\n<A>;\n", ";payment_id;;\n;<A>;;\n", "payment_id,\n<A>,\n", "\tpayment_id\t\n\t<A>\t\n"} {
+	for _, text := range []string{
+		"payment_id;\n<A>;\n", ";payment_id;;\n;<A>;;\n", "payment_id,\n<A>,\n", "\tpayment_id\t\n\t<A>\t\n",
+	} {
 		rows, err := read(t, text)
 		require.NoError(t, err, "%q", text)
 		assert.Equal(t, []Row{{Line: 2, PaymentID: idA}}, rows)
@@ -134,21 +137,22 @@ func TestDoubtfulFilesAreRefusedWithTheirCause(t *testing.T) {
 		head + "<A>,5,\n,5,\n":                      "line 3: there is no payment ID",
 		head + "<A>,5,\nTotal,5,\n":                 "line 3: there is no payment ID: if this is a total",
 		head + "1.23457E+25,5,\n":                   "line 2: a spreadsheet has turned the payment ID into 1.23457E+25",
-		head + "12345678901234500000000000,5,\n":    "line 2: a spreadsheet has turned the payment ID into 12345678901234500000000000",
+		head + "12345678901234500000000000,5,\n":    "line 2: a spreadsheet has turned the payment ID into 1234567890",
 		head + "#NAME?,5,\n":                        "line 2: a spreadsheet has turned the payment ID into #NAME?",
 		head + "../refunds,5,\n":                    "line 2: the payment ID is not",
 
-		head + "<A>,£1,234.50\n":              "line 2: its cells do not match the headings",
-		head + "<A>,1,234,\n":                 "line 2: its cells do not match the headings",
-		"payment_id,amount\n<A>,12,50\n":      "line 2: its cells do not match the headings",
-		"payment_id,amount,\n<A>,12,50\n":     "line 2: its cells do not match the headings",
-		"payment_id;amount\n<A>;12,50\n":      "line 2: the amount cannot be read: a comma may only mark thousands",
-		"payment_id;amount\n<A>;1,234\n":      "line 2: the amount's comma may be a decimal point",
-		head + "<A>,1.234,\n":                 "line 2: the amount cannot be read: more than two decimal places",
-		head + "<A>,1.23E+03,\n":              "line 2: a spreadsheet has turned the amount into 1.23E+03",
-		head + "<A>,50p,\n":                   "line 2: the amount cannot be read",
-		head + "<A>,€5,\n":                    "line 2: the amount cannot be read",
-		head + "<A>,0,\n<B>,-5,\n":            "line 2: the amount is £0.00, and must be above zero\nline 3: the amount is -£5.00",
+		head + "<A>,£1,234.50\n":          "line 2: its cells do not match the headings",
+		head + "<A>,1,234,\n":             "line 2: its cells do not match the headings",
+		"payment_id,amount\n<A>,12,50\n":  "line 2: its cells do not match the headings",
+		"payment_id,amount,\n<A>,12,50\n": "line 2: its cells do not match the headings",
+		"payment_id;amount\n<A>;12,50\n":  "line 2: the amount cannot be read: a comma may only mark thousands",
+		"payment_id;amount\n<A>;1,234\n":  "line 2: the amount's comma may be a decimal point",
+		head + "<A>,1.234,\n":             "line 2: the amount cannot be read: more than two decimal places",
+		head + "<A>,1.23E+03,\n":          "line 2: a spreadsheet has turned the amount into 1.23E+03",
+		head + "<A>,50p,\n":               "line 2: the amount cannot be read",
+		head + "<A>,€5,\n":                "line 2: the amount cannot be read",
+		head + "<A>,0,\n<B>,-5,\n": "line 2: the amount is £0.00, and must be above zero\n" +
+			"line 3: the amount is -£5.00",
 		head + strings.Repeat("<A>,x,\n", 53): "line 51: the amount cannot be read: not an amount such as £1,234.50\nand more",
 	} {
 		_, err := read(t, text)

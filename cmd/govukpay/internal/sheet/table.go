@@ -72,7 +72,8 @@ func (t table) column(names ...string) int {
 func (t table) once(names ...string) error {
 	for i, name := range t.names {
 		if first := t.column(names...); i > first && slices.Contains(names, name) {
-			return fmt.Errorf("line %d: %s means the same as %s: remove or rename one", t.headings.line, t.label(i), t.label(first))
+			return fmt.Errorf("line %d: %s means the same as %s: remove or rename one",
+				t.headings.line, t.label(i), t.label(first))
 		}
 	}
 	return nil
