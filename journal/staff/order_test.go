@@ -1,0 +1,198 @@
+package staff
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+func dealtWith(paymentID string) string {
+	return "Send nothing: payment " + paymentID + " has been dealt with another way"
+}
+
+func TestRefundingTheSpareClearsAnOrderThatWasPaidTwice(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, kept := r.paidTwice("order-17")
+		page := r.replica("sam").follow(paidTwice)
+		assert.Equal(t, []string{"Refund £45.00 to the payer", dealtWith(spare)}, page.choices())
+		confirmation := page.choose("Refund")
+		assert.Equal(t, "Refund £45.00 to the payer?", confirmation.heading())
+		assert.Contains(t, confirmation.text(), spare)
+		assert.Zero(t, r.refunded(spare))
+
+		done := confirmation.confirm()
+		assert.Equal(t, "The refund has been made", done.heading())
+		assert.Contains(t, done.text(), saved)
+		assert.Contains(t, confirmation.confirm().text(), stale)
+		assert.Equal(t, []govukpay.Pence{fee, 0}, []govukpay.Pence{r.refunded(spare), r.refunded(kept)})
+		assert.Contains(t, done.open("?").text(), allClear)
+	})
+}
+
+func TestSpareCanBeRecordedAsDealtWith(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		r.paidTwice("order-17")
+		confirmation := r.replica("sam").follow(paidTwice).choose("Send nothing")
+		assert.Contains(t, confirmation.text(), "still owed the £45.00")
+		assert.Equal(t, "The order has been paid", confirmation.confirm().heading())
+		r.sweepAfter(time.Hour)
+		assert.Empty(t, r.mock.Account().Refunds())
+	})
+}
+
+func TestConfirmedAmountIsTheOnlyOneThatIsSent(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, _ := r.paidTwice("order-17")
+		confirmation := r.replica("sam").follow(paidTwice).choose("Refund £45.00")
+		r.refundByHand(spare, 1000)
+
+		page := confirmation.confirm()
+		assert.Contains(t, page.text(), stale)
+		assert.EqualValues(t, 1000, r.refunded(spare))
+		page.choose("Refund £35.00").confirm()
+		assert.Equal(t, fee, r.refunded(spare))
+	})
+}
+
+func TestSpareIsNotRefundedOnceAColleagueHasRefundedTheOtherPayment(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, kept := r.paidTwice("order-17")
+		confirmation := r.replica("sam").follow(paidTwice).choose("Refund")
+		r.refundByHand(kept, fee)
+
+		page := confirmation.confirm()
+		assert.Contains(t, page.text(), stale)
+		assert.Equal(t, "The order has been paid", page.heading())
+		r.sweepAfter(time.Hour)
+		assert.Zero(t, r.refunded(spare))
+	})
+}
+
+func TestOrderWithNoSafeSpareSendsStaffToTheAdminTool(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, kept := r.paidTwice("order-17")
+		r.refundByHand(kept, 1000)
+		r.refundByHand(spare, 3500)
+		page := r.replica("sam").follow(paidTwice)
+		assert.Contains(t, page.text(), "Refund what the payer is owed in the admin tool")
+		assert.Equal(t, []string{dealtWith(spare), dealtWith(kept)}, page.choices())
+		assert.Equal(t, "The order has been paid", page.choose(dealtWith(spare)).confirm().heading())
+	})
+}
+
+func TestSpareThatGOVUKPayCannotRefundIsNotOffered(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare := r.pay("order-17", mockserver.CardProviderError)
+		r.pay("order-17", mockserver.CardVisa)
+		r.sweepAfter(10 * 24 * time.Hour)
+		require.NoError(t, r.mock.ConfirmCapture(spare))
+		r.sweepAfter(9 * 24 * time.Hour)
+
+		page := r.replica("sam").follow(paidTwice)
+		assert.Contains(t, page.text(), "ask your payment provider to refund it")
+		assert.Equal(t, []string{dealtWith(spare)}, page.choices())
+		assert.Equal(t, "The order has been paid", page.choose("Send nothing").confirm().heading())
+	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay, Archive: true}))
+}
+
+func TestSpareWhoseRefundIsInDoubtIsNotOfferedAgainUntilThatIsDecided(t *testing.T) {
+	for finding, want := range map[string][]string{"No, and": {"Refund", "Send nothing"}, "Yes": {"Send nothing"}} {
+		withRig(t, func(t *testing.T, r *rig) {
+			spare, _ := r.paidTwice("order-17")
+			r.fault(mockserver.Fault{Kind: mockserver.FaultDropBefore, Operation: mockserver.OpCreateRefund, Times: 1})
+			page := r.replica("sam").follow(paidTwice).choose("Refund").confirm()
+			assert.Equal(t, "The refund was sent, but the answer was lost", page.heading())
+			assert.Empty(t, page.open("?order=order-17").choices())
+			r.sweepAfter(2 * time.Hour)
+			page = page.open("?order=order-17")
+			assert.Empty(t, page.choices())
+
+			page = page.follow(notAppeared).choose(finding).confirm().open("?order=order-17")
+			require.Len(t, page.choices(), len(want))
+			assert.Equal(t, "The order has been paid", page.choose(want[0]).confirm().open("?order=order-17").heading())
+			assert.Equal(t, want[0] == "Refund", r.refunded(spare) == fee)
+		})
+	}
+}
+
+func TestPaymentAfterClosingCanBeRefunded(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		late := r.pay("order-17", mockserver.CardProviderError)
+		_, err := r.j.CloseOrder(t.Context(), "order-17")
+		require.NoError(t, err)
+		require.NoError(t, r.mock.ConfirmCapture(late))
+		r.sweepAfter(48 * time.Hour)
+
+		page := r.replica("sam").follow("The order was paid after it was closed").choose("Refund £45.00").confirm()
+		assert.Equal(t, "The order is closed", page.open("?order=order-17").heading())
+		assert.Equal(t, fee, r.refunded(late))
+	})
+}
+
+func TestLettingAnOrderBePaidAgainWarnsOfASecondCharge(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		payment := r.pay("order-17", mockserver.CardVisa)
+		r.sweepAfter(time.Minute)
+		r.rewrite.Store(strings.NewReplacer(`"status":"success"`, `"status":"error"`))
+		r.sweepAfter(48 * time.Hour)
+
+		page := r.replica("sam").follow("A payment that was collected now shows as failed")
+		assert.Equal(t, []string{"Payment " + payment + " took no money"}, page.choices())
+		confirmation := page.choose("Payment")
+		assert.Equal(t, "Let this order be paid again?", confirmation.heading())
+		assert.Contains(t, confirmation.text(), "If the payment did take the £45.00, the payer could be charged twice")
+		assert.Equal(t, "The order has not been paid", confirmation.confirm().heading())
+	})
+}
+
+func TestOrderWhosePaymentIsUnknownHasAWayOut(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		r.pay("order-17", mockserver.CardDeclined)
+		r.mock.Account().Reset()
+		r.sweepAfter(time.Minute)
+		r.sweepAfter(25 * time.Hour)
+		r.sweepAfter(25 * time.Hour)
+
+		confirmation := r.replica("sam").follow("GOV.UK Pay does not know one of the order’s payments").choose("Payment")
+		assert.Equal(t, "Let this order be paid again?", confirmation.heading())
+		page := confirmation.confirm()
+		assert.Equal(t, "The order has not been paid", page.heading())
+		r.sweepAfter(time.Minute)
+		assert.Contains(t, page.open("?").text(), allClear)
+	})
+}
+
+func TestOrderIsNotDecidedWhileItsPaymentsCannotBeRead(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		r.paidTwice("order-17")
+		confirmation := r.replica("sam").follow(paidTwice).choose("Send nothing")
+		r.fault(mockserver.Fault{Kind: mockserver.FaultBadGateway})
+		page := confirmation.confirm()
+		assert.Equal(t, http.StatusServiceUnavailable, page.status)
+		assert.Contains(t, page.text(), "has to check with GOV.UK Pay first")
+		order, err := r.j.StoredOrder(t.Context(), "order-17")
+		require.NoError(t, err)
+		assert.Equal(t, journal.OrderReview, order.State)
+	})
+}
+
+func TestReviewWhosePaymentsAreUnknownHasAWayOut(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, kept := r.paidTwice("order-17")
+		r.mock.Account().Reset()
+		page := r.replica("sam").follow(paidTwice)
+		assert.Contains(t, page.text(), "GOV.UK Pay does not know one of these payments")
+		assert.Equal(t, []string{dealtWith(spare), dealtWith(kept)}, page.choices())
+		page = page.choose(dealtWith(spare)).confirm()
+		assert.Equal(t, "The order has been paid", page.heading())
+		assert.Contains(t, page.text(), saved)
+	})
+}
