@@ -2,12 +2,9 @@ package main
 
 import (
 	"context"
-	"crypto/rand"
 	"crypto/sha256"
-	_ "embed"
 	"fmt"
-	"html/template"
-	"log"
+	"log/slog"
 	"net/http"
 
 	"github.com/govukpay/govukpay"
@@ -16,51 +13,65 @@ import (
 
 const fee govukpay.Pence = 4500
 
-//go:embed pages.html
-var pagesHTML string
-var pages = template.Must(template.New("").Funcs(template.FuncMap{"fee": fee.String}).Parse(pagesHTML))
-
-func (s *service) handler() http.Handler {
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) {
-		http.Redirect(w, r, "/orders/"+rand.Text(), http.StatusSeeOther)
-	})
-	mux.HandleFunc("/orders/{secret}", s.application)
-	mux.HandleFunc("/staff", s.staffPage)
-	return http.NewCrossOriginProtection().Handler(mux)
-}
-
 // application serves an order's address. That is its return URL too, so it needs no cookie.
 func (s *service) application(w http.ResponseWriter, r *http.Request) {
 	secret, action := r.PathValue("secret"), r.PostFormValue("action")
 	if len(secret) < 26 {
-		http.Error(w, "Part of this address is missing. If you have paid, do not pay again.", http.StatusNotFound)
+		show(w, http.StatusNotFound, "cut short", "")
 		return
 	}
 	order, err := s.act(r.Context(), secret, action)
 	switch {
 	case err != nil:
-		log.Println("order not checked:", err)
-		show(w, http.StatusServiceUnavailable, "application", journal.Order{})
+		slog.Warn("order not checked", "error", err)
+		show(w, http.StatusServiceUnavailable, "unknown", "")
 	case action == "pay" && order.State == journal.OrderOpen:
 		http.Redirect(w, r, order.NextURL, http.StatusSeeOther)
 	default:
-		show(w, http.StatusOK, "application", order)
+		show(w, http.StatusOK, pageFor(order), order)
 	}
+}
+
+// pageFor names the template for an order. It offers to pay only when no payment has taken or is holding the fee.
+func pageFor(order journal.Order) string {
+	switch {
+	case order.State == journal.OrderPaid, order.Code == journal.ReasonPaidTwice:
+		return "submitted"
+	case holdsFee(order):
+		return "submit"
+	case order.State == journal.OrderCapturable:
+		return "new fee"
+	case order.State == journal.OrderOpen && order.Payment.NextURL() != "": // an out-of-date answer has no link
+		return "unfinished"
+	case order.State == journal.OrderUnpaid:
+		return "start"
+	default:
+		return "unknown"
+	}
+}
+
+// holdsFee is false for money that was held before the fee changed, which must not be captured.
+func holdsFee(order journal.Order) bool {
+	return order.State == journal.OrderCapturable && order.Payment.Amount == fee
+}
+
+// orderKey is a hash, so that logs and receipts do not give the order's address away.
+func orderKey(secret string) string {
+	sum := sha256.Sum256([]byte(secret))
+	return fmt.Sprintf("GW-%X", sum[:10])
 }
 
 // act does what the user has pressed, if anything, and returns their order.
 func (s *service) act(ctx context.Context, secret, action string) (journal.Order, error) {
-	sum := sha256.Sum256([]byte(secret))
-	key := fmt.Sprintf("GW-%X", sum[:10]) // a hash, so that logs and receipts do not give the address away
+	key := orderKey(secret)
 	if action == "pay" {
-		return s.journal.Pay(ctx, key, govukpay.CreatePaymentRequest{
+		return s.pay(ctx, key, govukpay.CreatePaymentRequest{
 			Amount: fee, Reference: key, Description: "Garden waste permit", ReturnURL: s.url + "/orders/" + secret,
 			DelayedCapture: true, // the money is only held, and goes back if the user never submits
 		})
 	}
 	order, err := s.journal.Order(ctx, key)
-	if err != nil || action != "submit" || order.State != journal.OrderCapturable {
+	if err != nil || action != "submit" || !holdsFee(order) {
 		return order, err
 	}
 	// Save the user's answers before this. A capture is safe to repeat.
@@ -70,11 +81,14 @@ func (s *service) act(ctx context.Context, secret, action string) (journal.Order
 	return s.journal.Order(ctx, key)
 }
 
-func show[T any](w http.ResponseWriter, status int, page string, data T) {
-	w.Header().Set("Cache-Control", "no-store")
-	w.Header().Set("X-Frame-Options", "DENY") // or another site could trick a click out of staff
-	w.WriteHeader(status)
-	if err := pages.ExecuteTemplate(w, page, data); err != nil {
-		log.Println("page not sent:", err)
+// pay first releases any money that is held for an old fee, since the journal never cancels a held payment to replace it.
+func (s *service) pay(ctx context.Context, key string, request govukpay.CreatePaymentRequest) (journal.Order, error) {
+	order, err := s.journal.Pay(ctx, key, request)
+	if err != nil || order.State != journal.OrderCapturable || holdsFee(order) {
+		return order, err
 	}
+	if err := s.client.Payments.Cancel(ctx, order.Payment.ID); err != nil {
+		return journal.Order{}, err
+	}
+	return s.journal.Pay(ctx, key, request)
 }

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"net/url"
+	"path"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -62,9 +62,37 @@ func TestUserWhoNeverSubmitsIsNotCharged(t *testing.T) {
 	})
 }
 
+func TestMoneyHeldForAnOldFeeIsReleasedAndNeverTaken(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, f *fixture) {
+		order := newOrder(f.a)
+		old, err := f.a.journal.Pay(t.Context(), orderKey(path.Base(order)), govukpay.CreatePaymentRequest{
+			Amount: fee / 2, Reference: "old", Description: "Permit", ReturnURL: f.a.url + order, DelayedCapture: true,
+		})
+		require.NoError(t, err)
+		require.NoError(t, f.mock.Pay(old.Payment.ID, mockserver.CardVisa))
+		assert.Contains(t, press(f.b, order, "submit"), "The fee has changed")
+		assert.Zero(t, f.taken())
+
+		f.payAndSubmit(order)
+		assert.Equal(t, govukpay.StatusCancelled, f.mock.Account().Payments()[0].State.Status)
+		assert.Equal(t, fee, f.taken())
+	})
+}
+
+func TestOrderInDoubtNeitherInvitesAPaymentNorClaimsSuccess(t *testing.T) {
+	for _, order := range []journal.Order{
+		{State: journal.OrderReview, Code: journal.ReasonCaptureContested, PaidBy: []string{"one"}},
+		{State: journal.OrderClosed},
+	} {
+		assert.Equal(t, "unknown", pageFor(order))
+	}
+}
+
 func TestDoubleClickOnTwoReplicasGivesOutOnePayment(t *testing.T) {
 	onBothDatabases(t, func(t *testing.T, f *fixture) {
-		f.addFault(mockserver.Fault{Kind: mockserver.FaultLatency, Operation: mockserver.OpCreatePayment, Latency: 100 * time.Millisecond})
+		f.addFault(mockserver.Fault{
+			Kind: mockserver.FaultLatency, Operation: mockserver.OpCreatePayment, Latency: 100 * time.Millisecond,
+		})
 		var orders [2]journal.Order
 		click := func(i int, s *service) func() {
 			return func() { orders[i], _ = s.act(t.Context(), "secret", "pay") }
@@ -93,7 +121,9 @@ func TestOutageNeitherInvitesASecondPaymentNorClaimsSuccess(t *testing.T) {
 		f.mock.Advance(2 * time.Minute)
 		require.NoError(t, f.mock.Pay(id, mockserver.CardVisa))
 		for _, fault := range []mockserver.Fault{
-			{Kind: mockserver.FaultStaleRead, Lag: time.Minute}, {Kind: mockserver.FaultStaleRead, Lag: time.Hour}, {Kind: mockserver.FaultBadGateway},
+			{Kind: mockserver.FaultStaleRead, Lag: time.Minute},
+			{Kind: mockserver.FaultStaleRead, Lag: time.Hour},
+			{Kind: mockserver.FaultBadGateway},
 		} {
 			f.addFault(fault)
 			assert.Contains(t, press(f.b, order, "pay"), pageUnknown)
@@ -158,11 +188,11 @@ func TestStaffClearAnOrderThatWasPaidTwice(t *testing.T) {
 		f.sweepAfter(time.Minute)
 		require.Equal(t, 2*fee, f.taken())
 
-		forms := reviews(f.a, "refund_spare")
-		require.Len(t, forms, 1)
-		send := func(s *service, form url.Values) func() { return func() { s.load("/staff", form) } }
-		together(send(f.a, forms[0]), send(f.b, forms[0]))
-		assert.Contains(t, f.a.load("/staff", forms[0]), "the order is paid, and has no spare payment")
+		assert.Contains(t, f.a.load(order, nil), "You were charged more than once")
+		found := reviews(f.a, "refund")
+		require.Len(t, found, 1)
+		together(func() { found[0].send(f.a) }, func() { found[0].send(f.b) })
+		assert.Contains(t, found[0].send(f.a), pageStale)
 		refunds := f.mock.Account().Refunds()
 		require.Len(t, refunds, 1)
 		assert.Equal(t, first, refunds[0].PaymentID, "the order keeps the payment that was captured in good time")

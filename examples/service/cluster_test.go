@@ -38,7 +38,8 @@ func program(t *testing.T, key, apiURL string, args ...string) *exec.Cmd {
 	self, err := os.Executable()
 	require.NoError(t, err)
 	cmd := exec.Command(self, args...)
-	cmd.Env = append(os.Environ(), "RUN_SERVICE=1", "GOVUK_PAY_API_KEY="+key, "GOVUK_PAY_BASE_URL="+apiURL, "STAFF_PASSWORD="+staffPassword)
+	cmd.Env = append(os.Environ(), "RUN_SERVICE=1",
+		"GOVUK_PAY_API_KEY="+key, "GOVUK_PAY_BASE_URL="+apiURL, "STAFF_PASSWORD="+staffPassword)
 	_, err = cmd.StdinPipe()
 	require.NoError(t, err)
 	return cmd

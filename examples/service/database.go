@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	_ "embed"
 	"fmt"
+	"log/slog"
 	"net/url"
 	"strings"
 
@@ -35,44 +36,27 @@ func (s *service) open(ctx context.Context, database string) (err error) {
 	if err := s.db.QueryRowContext(ctx, `SELECT MAX(version) FROM schema_version`).Scan(&version); err != nil {
 		return err
 	} else if version != 2 {
-		return fmt.Errorf("the database has version %d: finish its work with the program that made it, and give this one a new database", version)
+		return fmt.Errorf("the database has version %d: finish its work with the program that made it, "+
+			"and give this one a new database", version)
 	}
 	store, err := journal.NewSQLStore(ctx, s.db)
 	s.journal = journal.New(s.client, store)
 	return err
 }
 
-// status is a row of the table statuses.
-type status struct {
-	ID, RefundKey, State, Detail string
-	Revision                     int
-}
-
-// record is the sweep's callback. It can hear of a change twice, so it overwrites.
+// record is the sweep's callback, and the place to act on a change. It can hear of one twice, so it overwrites.
 func (s *service) record(ctx context.Context, change journal.Change) (err error) {
+	// It compares revisions because a slow replica's report can come late.
 	const upsert = `INSERT INTO statuses VALUES ($1, $2, $3, $4, $5) ON CONFLICT (id, refund_key)
-		DO UPDATE SET state = $3, detail = $4, revision = $5 WHERE statuses.revision <= $5` // a slow replica's report can come late
-	if o, r := change.Order, change.Refund; o != nil {
-		_, err = s.db.ExecContext(ctx, upsert, o.Key, "", o.State, strings.Join(o.PaidBy, " and "), o.Revision)
-	} else {
-		_, err = s.db.ExecContext(ctx, upsert, r.PaymentID, r.Key, r.State, fmt.Sprintf("%s: %s", r.Amount, r.Reason), r.Revision)
+		DO UPDATE SET state = $3, detail = $4, revision = $5 WHERE statuses.revision <= $5`
+	if o := change.Order; o != nil {
+		_, err = s.db.ExecContext(ctx, upsert, o.Key, "", o.State, o.Code, o.Revision)
+		return err
 	}
+	r := change.Refund
+	if r.State == journal.RefundRefused { // which is final, so the pages for staff do not list it
+		slog.Warn("a refund will not be made", "payment", r.PaymentID, "refund", r.Key, "reason", r.Code)
+	}
+	_, err = s.db.ExecContext(ctx, upsert, r.PaymentID, r.Key, r.State, r.Code, r.Revision)
 	return err
-}
-
-// unsettled returns the orders and refunds that staff should see, reviews first.
-func (s *service) unsettled(ctx context.Context) (list []status, err error) {
-	rows, err := s.db.QueryContext(ctx, `SELECT * FROM statuses WHERE state IN ('review', 'refused') ORDER BY state DESC, id`)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	for rows.Next() {
-		var row status
-		if err := rows.Scan(&row.ID, &row.RefundKey, &row.State, &row.Detail, &row.Revision); err != nil {
-			return nil, err
-		}
-		list = append(list, row)
-	}
-	return list, rows.Err()
 }

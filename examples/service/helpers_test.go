@@ -48,7 +48,7 @@ func onBothDatabases(t *testing.T, test func(*testing.T, *fixture), opts ...mock
 }
 
 func (f *fixture) newReplica() *service {
-	s := &service{client: f.mock.Client(), url: "https://service.example.org", password: staffPassword}
+	s := &service{client: f.mock.Client(), url: "https://service.example.org", signedIn: password(staffPassword)}
 	assert.NoError(f.t, s.open(f.t.Context(), f.database))
 	f.t.Cleanup(func() { assert.NoError(f.t, s.db.Close()) })
 	return s
@@ -116,7 +116,9 @@ func (f *fixture) states() (states []string) {
 }
 
 func (f *fixture) seedPayment() string {
-	ids, err := f.mock.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: seededAmount, CreatedDate: f.mock.Now().Add(-time.Hour)})
+	ids, err := f.mock.Seed(mockserver.SeedPayment{
+		Status: govukpay.StatusSuccess, Amount: seededAmount, CreatedDate: f.mock.Now().Add(-time.Hour),
+	})
 	require.NoError(f.t, err)
 	return ids[0]
 }

@@ -36,16 +36,18 @@ func (c *cluster) apply(ctx context.Context, declines bool) {
 				_ = c.mock.Pay(id, mockserver.CardVisa)
 			}
 		}
-		if strings.Contains(strings.Join(c.onBoth(func(r replica) string { return press(r, order, "submit") }), ""), pageSubmitted) {
+		pages := c.onBoth(func(r replica) string { return press(r, order, "submit") })
+		if strings.Contains(strings.Join(pages, ""), pageSubmitted) {
 			return
 		}
 	}
 }
 
-// refund is a member of staff who sends a form until it is accepted.
+// refund is a member of staff who sends a form until told that they have sent it before.
 func (c *cluster) refund(ctx context.Context, paymentID, key string) {
 	for ; ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
-		if strings.Contains(strings.Join(c.onBoth(func(r replica) string { return askForRefund(r, paymentID, key, "10") }), ""), "<h1>Refund: ") {
+		pages := c.onBoth(func(r replica) string { return askForRefund(r, paymentID, key, "10") })
+		if strings.Contains(strings.Join(pages, ""), pageRepeated) {
 			return
 		}
 	}
@@ -63,7 +65,7 @@ func TestNoMoneyMovesTwiceWhileReplicasAreKilled(t *testing.T) {
 			f.addFault(mockserver.Fault{Kind: kind, Probability: 0.02})
 		}
 		f.addFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: lag, Probability: 0.1})
-		f.addFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpCreateRefund, Latency: 50 * time.Millisecond})
+		f.addFault(mockserver.Fault{Kind: mockserver.FaultRace, Operation: mockserver.OpCreateRefund, Latency: lag / 2})
 		c := &cluster{fixture: f}
 		c.waitFor("both replicas are up", func() bool { return true })
 
@@ -109,9 +111,9 @@ func TestNoMoneyMovesTwiceWhileReplicasAreKilled(t *testing.T) {
 		reviewed := map[string]bool{}
 		c.waitFor("all the work has ended", func() bool {
 			f.mock.Advance(time.Second)
-			for _, form := range reviews(c.processes[0].Load(), "not_made") {
-				reviewed[form.Encode()] = true
-				c.onBoth(func(r replica) string { return r.load("/staff", form) })
+			for _, decision := range reviews(c.processes[0].Load(), "not_made") {
+				reviewed[decision.address+decision.form.Encode()] = true
+				c.onBoth(decision.send)
 			}
 			return slices.Equal(slices.Sorted(slices.Values(f.states())),
 				append(slices.Repeat([]string{"done"}, 2*len(traps)), slices.Repeat([]string{"paid"}, len(traps))...))

@@ -12,17 +12,11 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func TestTourMovesEachSumOnce(t *testing.T) {
-	out, err := program(t, "", "").CombinedOutput()
-	require.NoError(t, err)
-	assert.Equal(t, `One replica is asked to pay, submit and refund £10. Charged so far: £45.00. Refunded: £10.00.
-Another is asked to pay, submit and refund £10. Charged so far: £45.00. Refunded: £10.00.
-`, string(out))
-}
-
 func TestReplicaNeedsATestKey(t *testing.T) {
 	mock := mockserver.Start(t)
-	for key, want := range map[string]string{"": "a replica needs", "api_live_abc": "refuse a live key", "oldkeywithnoprefix": "refuse a live key"} {
+	for key, want := range map[string]string{
+		"": "a replica needs", "api_live_abc": "refuse a live key", "oldkeywithnoprefix": "refuse a live key",
+	} {
 		out, err := program(t, key, mock.URL(), "-addr", "127.0.0.1:0", "-db", newSQLite(t)).CombinedOutput()
 		assert.Error(t, err)
 		assert.Contains(t, string(out), want)

@@ -13,13 +13,17 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-// The applicant's pages.
+// The applicant's pages, and some of the staff's.
 const (
 	pageStart      = "<h1>Apply for a garden waste permit"
 	pageUnfinished = "<h1>You have not finished paying"
 	pageSubmit     = "<h1>Submit your application"
 	pageSubmitted  = "<h1>Application submitted"
 	pageUnknown    = "<h1>We cannot check your application"
+
+	pageRefunded = "<h1>The refund has been made"
+	pageRepeated = "<h1>This refund has already been asked for"
+	pageStale    = "That form was out of date"
 )
 
 // newRequest is a GET if there is no form. Only the staff's address gets their password.
@@ -31,7 +35,7 @@ func newRequest(address string, form url.Values) *http.Request {
 	request := httptest.NewRequest(method, address, strings.NewReader(form.Encode()))
 	request.RequestURI = ""
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	if request.URL.Path == "/staff" {
+	if strings.HasPrefix(request.URL.Path, "/staff") {
 		request.SetBasicAuth("anyone", staffPassword)
 	}
 	return request
@@ -68,23 +72,45 @@ func press(r replica, order, action string) string {
 	return r.load(order, url.Values{"action": {action}})
 }
 
-func askForRefund(r replica, paymentID, key, pounds string) string {
-	return r.load("/staff", url.Values{"action": {"refund"}, "id": {paymentID}, "key": {key}, "pounds": {pounds}})
+func refundForm(paymentID, key, pounds string) url.Values {
+	return url.Values{"id": {paymentID}, "case": {key}, "pounds": {pounds}}
 }
 
-// reviews returns the forms on the staff's page that have a button for action, ready to send.
-func reviews(r replica, action string) (forms []url.Values) {
-	for _, markup := range strings.Split(r.load("/staff", nil), "<form") {
-		if !strings.Contains(markup, `name="action" value="`+action+`"`) {
-			continue
-		}
-		form := url.Values{"action": {action}}
-		for _, field := range regexp.MustCompile(`type="hidden" name="(.*?)" value="(.*?)"`).FindAllStringSubmatch(markup, -1) {
-			form.Set(field[1], html.UnescapeString(field[2]))
-		}
-		forms = append(forms, form)
+// checkRefund fills in the refund form, and returns the page that follows.
+func checkRefund(r replica, paymentID, key, pounds string) string {
+	return r.load("/staff/refund?check&"+refundForm(paymentID, key, pounds).Encode(), nil)
+}
+
+// askForRefund sends the form of a refund's confirmation page, and returns the page that it leads to.
+func askForRefund(r replica, paymentID, key, pounds string) string {
+	page := r.load("/staff/refund", refundForm(paymentID, key, pounds))
+	if strings.HasPrefix(page, reviewsPath) {
+		return r.load(page, nil)
 	}
-	return forms
+	return page
+}
+
+const reviewsPath = "/staff/reviews"
+
+// decision is the form of a confirmation page of package staff.
+type decision struct {
+	address string
+	form    url.Values
+}
+
+func (d decision) send(r replica) string { return r.load(d.address, d.form) }
+
+// reviews opens everything on the staff's list, and returns the choices that start with prefix, ready to send.
+func reviews(r replica, prefix string) (decisions []decision) {
+	links := regexp.MustCompile(`href="(\?(?:order|payment)=.*?)"`)
+	fields := regexp.MustCompile(`(?s)name="seen" value="(.*?)".*name="choice" value="(` + prefix + `.*?)"`)
+	for _, link := range links.FindAllStringSubmatch(r.load(reviewsPath, nil), -1) {
+		address := reviewsPath + html.UnescapeString(link[1])
+		if found := fields.FindStringSubmatch(r.load(address, nil)); found != nil {
+			decisions = append(decisions, decision{address, url.Values{"seen": {found[1]}, "choice": {found[2]}}})
+		}
+	}
+	return decisions
 }
 
 // follow opens a link to the payment pages, and returns the ID of its payment if it still works.
