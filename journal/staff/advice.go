@@ -175,8 +175,7 @@ var advices = map[journal.ReasonCode]advice{
 			checkEvents,
 			"If one of this amount is successful, and was not for something else, the payer has the money.",
 			"If there is none, it was almost certainly not made. But the admin tool can fall behind, " +
-				"so first check GOV.UK Pay’s " +
-				"status page for an incident.",
+				"so first check GOV.UK Pay’s status page for an incident.",
 		},
 	},
 	journal.ReasonProviderSilent: {

@@ -112,14 +112,12 @@ var (
 	bannerSaved = banner{Success: true, Title: "Your decision has been saved", Text: "This page shows how things stand now."}
 	bannerStale = banner{Title: "That form was out of date, so it did nothing",
 		Text: "This has moved on since you opened the form. If you sent it twice, only the first counted. " +
-			"Otherwise a colleague " +
-			"decided first, or GOV.UK Pay sent news. This page shows how things stand now."}
+			"Otherwise a colleague decided first, or GOV.UK Pay sent news. This page shows how things stand now."}
 	bannerOffline = banner{Title: "Nothing was changed",
 		Text: "This service has to check with GOV.UK Pay first, and it is not answering. Try again in a few minutes."}
 	bannerUnsure = banner{Title: "Your decision may not have been saved",
 		Text: "GOV.UK Pay or this service’s records did not answer. Check this page in a few minutes. " +
-			"If it still offers your choice, " +
-			"it is safe to make it again here. Do not refund by hand instead."}
+			"If it still offers your choice, it is safe to make it again here. Do not refund by hand instead."}
 )
 
 // showItem shows an order or a refund. Its form comes back here, for the confirmation page.

@@ -52,8 +52,7 @@ func (v visit) loadOrder(ctx context.Context, at subject) (item, error) {
 	case liveErr != nil:
 		it.offline = true
 		it.Undecided = "This service cannot check the payments with GOV.UK Pay at the moment, " +
-			"so there is nothing to choose yet. " +
-			"Try again in a few minutes."
+			"so there is nothing to choose yet. Try again in a few minutes."
 	case overpaid(order):
 		err = v.offerToGiveBack(ctx, &it, order)
 	default:
@@ -151,8 +150,7 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 			"ask your payment provider to refund it. Then record that below."
 	case done > summary.AmountSubmitted:
 		it.Undecided = "This service has a refund marked as done that GOV.UK Pay does not show. " +
-			"If the payer has had the whole " +
-			"payment back, record that below."
+			"If the payer has had the whole payment back, record that below."
 	case summary.AmountSubmitted < spare.Total():
 		it.Choices = []choice{v.refundSpare(spare.ID, freeKey(refunds), spare.Total()-summary.AmountSubmitted)}
 	}

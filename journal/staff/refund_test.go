@@ -71,6 +71,28 @@ func TestEachChoiceClearsEachReviewOfARefund(t *testing.T) {
 			r.sweepAfter(time.Hour)
 			return payment
 		}},
+		{journal.ReasonMayExceed, []string{done, send, drop}, func(r *rig) string {
+			payment := r.seedPayment()
+			r.fault(mockserver.Fault{Kind: mockserver.FaultTransferFailure, Times: 1})
+			_, _ = r.j.Refund(r.t.Context(), payment, "item-2", 1500)
+			r.sweepAfter(time.Minute)
+			_, err := r.j.Resolve(r.t.Context(), r.stored(payment), journal.Made)
+			require.NoError(r.t, err)
+			r.refundByHand(payment, 1200)
+			_, _ = r.j.Refund(r.t.Context(), payment, "item-3", 2000)
+			r.sweepAfter(time.Minute)
+			return payment
+		}},
+		{journal.ReasonOrderLeftShort, []string{done, send, drop}, func(r *rig) string {
+			spare, kept := r.paidTwice("order-17")
+			r.refundByHand(spare, fee-2000)
+			r.fault(mockserver.Fault{Kind: mockserver.FaultBadGateway})
+			_, _ = r.j.Refund(r.t.Context(), spare, spareKey, 2000)
+			r.mock.ClearFaults()
+			r.refundByHand(kept, fee)
+			r.sweepAfter(48 * time.Hour)
+			return spare
+		}},
 		{journal.ReasonPaymentUnreadable, []string{done, keep, drop}, func(r *rig) string {
 			payment := r.heldUp()
 			r.sweepAfter(time.Hour)
