@@ -1,11 +1,13 @@
 package journal_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -29,6 +31,7 @@ type rig struct {
 	store *hookedStore
 	// onRequest runs before each request leaves, and its error stands for a lost connection.
 	onRequest func(*http.Request) error
+	onAnswer  func(*http.Response)
 	edit      *strings.Replacer // of each answer's body
 }
 
@@ -53,6 +56,9 @@ func (r *rig) process(options ...journal.Option) *journal.Journal {
 			}
 		}
 		resp, err := r.srv.HTTPClient().Transport.RoundTrip(req)
+		if err == nil && r.onAnswer != nil {
+			r.onAnswer(resp)
+		}
 		if err == nil && r.edit != nil {
 			defer resp.Body.Close()
 			body, _ := io.ReadAll(resp.Body)
@@ -60,7 +66,8 @@ func (r *rig) process(options ...journal.Option) *journal.Journal {
 		}
 		return resp, err
 	})
-	return journal.New(r.srv.Client(govukpay.WithHTTPClient(&http.Client{Transport: transport})), r.store, options...)
+	client := r.srv.Client(govukpay.WithHTTPClient(&http.Client{Transport: transport}))
+	return journal.New(client, r.store, append([]journal.Option{journal.WithSweepRate(0)}, options...)...)
 }
 
 type roundTripper func(*http.Request) (*http.Response, error)
@@ -201,3 +208,83 @@ func (r *rig) requests(op mockserver.Operation) (n int) {
 	}
 	return n
 }
+
+// rewrite makes the mock's answers say what it cannot stage.
+func (r *rig) rewrite(oldAndNew ...string) { r.edit = strings.NewReplacer(oldAndNew...) }
+
+// fail makes every request for op fail until the faults are cleared. An empty op means all of them.
+func (r *rig) fail(kind mockserver.FaultKind, op mockserver.Operation) {
+	r.Helper()
+	require.NoError(r, r.srv.AddFault(mockserver.Fault{Kind: kind, Operation: op}))
+}
+
+// withKey returns a journal on the same store and account name, with another API key.
+func (r *rig) withKey(apiKey string) *journal.Journal {
+	r.Helper()
+	client, err := govukpay.NewClient(apiKey, govukpay.WithBaseURL(r.srv.URL()), govukpay.WithHTTPClient(r.srv.HTTPClient()))
+	require.NoError(r, err)
+	return journal.New(client, r.store, journal.WithSweepRate(0))
+}
+
+// stranger returns a journal that has been given the key of another account.
+func (r *rig) stranger() *journal.Journal {
+	r.Helper()
+	other, err := r.srv.AddAccount(mockserver.AccountConfig{})
+	require.NoError(r, err)
+	return r.withKey(other.APIKey())
+}
+
+// outside makes a payment as a service's older code would.
+func (r *rig) outside(request govukpay.CreatePaymentRequest) string {
+	r.Helper()
+	payment, err := r.srv.Client().Payments.Create(r.Context(), request)
+	require.NoError(r, err)
+	return payment.ID
+}
+
+// complete pays a payment with a card that works.
+func (r *rig) complete(paymentID string) string {
+	r.Helper()
+	require.NoError(r, r.srv.Pay(paymentID, mockserver.CardVisa))
+	return paymentID
+}
+
+// kept returns what the account has taken from cards and not given back.
+func (r *rig) kept() (sum govukpay.Pence) {
+	r.Helper()
+	for _, payment := range r.srv.Account().Payments() {
+		card, err := r.srv.CardRecord(payment.ID)
+		require.NoError(r, err)
+		sum += card.Charged - card.Refunded
+	}
+	return sum
+}
+
+// stored returns a refund as the store has it, without advancing it.
+func (r *rig) stored(paymentID, key string) journal.Refund {
+	r.Helper()
+	refunds, err := r.Refunds(r.Context(), paymentID)
+	require.NoError(r, err)
+	i := slices.IndexFunc(refunds, func(refund journal.Refund) bool { return refund.Key == key })
+	require.GreaterOrEqual(r, i, 0, "the journal has no refund %q", key)
+	return refunds[i]
+}
+
+func (r *rig) record(key string) journal.Record {
+	r.Helper()
+	record, err := r.store.Load(r.Context(), "default", key)
+	require.NoError(r, err)
+	return record
+}
+
+// problems returns each as "key kind code".
+func (r *rig) problems() (found []string) {
+	r.Helper()
+	for p, err := range r.Problems(r.Context()) {
+		require.NoError(r, err)
+		found = append(found, fmt.Sprint(cmp.Or(p.OrderKey, p.RefundKey, "refunds"), " ", p.Kind, " ", p.Code))
+	}
+	return found
+}
+
+func ignore(context.Context, journal.Change) error { return nil }

@@ -260,9 +260,6 @@ func TestAnOrdersLinkAndPayerStayOutOfLogsAndRecords(t *testing.T) {
 	}
 }
 
-// rewrite makes the mock's answers say what it cannot stage.
-func (r *rig) rewrite(oldAndNew ...string) { r.edit = strings.NewReplacer(oldAndNew...) }
-
 func TestALateCaptureNeedsNoDate(t *testing.T) {
 	r := newRig(t, account(govukpay.ProviderWorldpay))
 	require.NoError(t, r.srv.ConfirmCapture(r.failLate()))
@@ -341,4 +338,33 @@ func TestTheSpareStaysTheSameWhenItIsCaptured(t *testing.T) {
 		assert.Equal(t, []string{first, second}, []string{order.Payment.ID, order.Spare.ID})
 		r.srv.Advance(2 * time.Hour)
 	}
+}
+
+func TestALateCaptureReleasesASecondTryThatHoldsMoney(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderWorldpay))
+	first := r.failLate()
+	second := r.complete(r.pay(held()).Payment.ID)
+	require.Equal(t, journal.OrderCapturable, r.order().State)
+	require.NoError(t, r.srv.ConfirmCapture(first))
+	assert.Equal(t, journal.OrderPaid, r.order().State)
+	assert.Equal(t, govukpay.StatusCancelled, r.status(second))
+}
+
+func TestAStoredOrderIsReadWithoutGOVUKPay(t *testing.T) {
+	r := newRig(t)
+	id := r.complete(r.pay(request).Payment.ID)
+	revision := r.order().Revision
+	r.srv.ClearRequests()
+
+	for key, want := range map[string]journal.Order{
+		"17": {Key: "17", State: journal.OrderPaid, PaidBy: []string{id}, Revision: revision},
+		"18": {Key: "18", State: journal.OrderUnpaid},
+	} {
+		order, err := r.StoredOrder(t.Context(), key)
+		require.NoError(t, err)
+		assert.Equal(t, want, order)
+	}
+	assert.Empty(t, r.srv.Requests())
+	_, err := r.StoredOrder(t.Context(), "")
+	assert.ErrorIs(t, err, govukpay.ErrInvalid)
 }

@@ -40,7 +40,7 @@ func (j *Journal) Resolve(ctx context.Context, reviewed Refund, finding Finding)
 			if refund == nil || !refund.hasBeen(reviewed) {
 				return fmt.Errorf("%w: the journal has no refund with that key and revision", govukpay.ErrInvalid)
 			}
-			if len(refund.Attempts) > 0 { // one of which may have turned up since the person looked
+			if refund.Revision == reviewed.Revision && len(refund.Attempts) > 0 { // one may have turned up since
 				if _, err := s.readRefunds(ctx, r); err != nil && !refund.unsent() {
 					return err
 				}

@@ -15,8 +15,6 @@ import (
 	"github.com/govukpay/govukpay/mockserver"
 )
 
-func ignore(context.Context, journal.Change) error { return nil }
-
 func TestSweepFindsAUserWhoNeverCameBackAndInTheEndRests(t *testing.T) {
 	r := newRig(t)
 	id := r.pay(request).Payment.ID

@@ -1,0 +1,199 @@
+package journal_test
+
+import (
+	"net/http"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+// waits holds ways to ask for refund "a" so that it has to wait. Each returns what ends the wait.
+var waits = map[string]func(r *rig, id string) (end func()){
+	"a revoked key": func(r *rig, id string) func() {
+		_, err := r.withKey("api_test_revoked").Refund(r.Context(), id, "a", ten)
+		require.ErrorIs(r, err, govukpay.ErrUnauthorised)
+		return func() {}
+	},
+	"a proxy's errors": func(r *rig, id string) func() { return r.askDuring(mockserver.FaultBadGateway, id) },
+	"no answer at all": func(r *rig, id string) func() {
+		r.sweep(0) // from which the journal knows the time
+		return r.askDuring(mockserver.FaultDropBefore, id)
+	},
+	"a review": func(r *rig, id string) func() {
+		r.fault(mockserver.FaultDropBefore, mockserver.OpCreateRefund)
+		r.refund(id, "other", 1)
+		r.sweep(2 * time.Hour)
+		assert.Equal(r, journal.ReasonBehindAnother, r.refund(id, "a", ten).Code)
+		return func() { r.resolve(r.stored(id, "other"), journal.Dropped) }
+	},
+	"a disabled account": func(r *rig, id string) func() {
+		require.NoError(r, r.srv.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultError, Operation: mockserver.OpCreateRefund, Code: govukpay.CodeAccountDisabled, Times: 1,
+		}))
+		_, err := r.Refund(r.Context(), id, "a", ten)
+		require.Error(r, err)
+		return func() {}
+	},
+}
+
+func (r *rig) askDuring(outage mockserver.FaultKind, id string) (end func()) {
+	r.fail(outage, "")
+	defer r.srv.ClearFaults()
+	_, err := r.Refund(r.Context(), id, "a", ten)
+	require.Error(r, err)
+	return func() {}
+}
+
+func TestARefundThatStaffMakeWhileOneWaitsMeansReview(t *testing.T) {
+	for name, wait := range waits {
+		for _, after := range []time.Duration{0, time.Hour} {
+			r := newRig(t)
+			id := r.paid(day)
+			end := wait(r, id)
+			r.srv.Advance(after)
+			theirs := r.staffRefund(id, ten)
+			end()
+
+			assert.Contains(t, r.sweep(time.Minute), "a review", name)
+			assert.Empty(t, r.sweep(10*day), name)
+			review := r.stored(id, "a")
+			assert.Equal(t, journal.ReasonEqualRefund, review.Code, name)
+			assert.Contains(t, review.Reason, theirs.ID, name)
+			assert.Equal(t, journal.RefundDone, r.resolve(review, journal.Made).State, name)
+			assert.Equal(t, ten, r.refunded(id), name)
+		}
+	}
+}
+
+func TestARefundMadeEarlierOrOfAnotherAmountIsSeparate(t *testing.T) {
+	for name, wait := range waits {
+		r := newRig(t)
+		id := r.paid(day)
+		r.staffRefund(id, ten)
+		r.srv.Advance(10 * time.Minute)
+		end := wait(r, id)
+		r.staffRefund(id, 999)
+		end()
+		assert.Contains(t, r.sweep(time.Minute), "a done", name)
+	}
+}
+
+func TestTheSameInstantIsToldApartByWhatWasThereWhenAsking(t *testing.T) {
+	for _, lag := range []time.Duration{0, time.Minute} {
+		r := newRig(t, mockserver.WithSearchLag(lag))
+		id := r.paid(day)
+		r.staffRefund(id, ten)
+		waits["a disabled account"](r, id)
+		assert.Equal(t, []string{"a done"}, r.sweep(time.Hour), lag)
+	}
+}
+
+func TestARefundThatWaitsForTheCaptureIsNotPaidTwice(t *testing.T) {
+	r := newRig(t, mockserver.WithCaptureDelay(time.Hour))
+	id := r.complete(r.outside(request))
+	asked := r.refund(id, "a", ten)
+	assert.Equal(t, r.srv.Now().UTC(), asked.AskedAt)
+	r.srv.Advance(2 * time.Hour)
+	r.staffRefund(id, ten)
+	assert.Equal(t, []string{"a review"}, r.sweep(0))
+	assert.Equal(t, asked.AskedAt, r.stored(id, "a").AskedAt)
+}
+
+func TestARestoredBackupDoesNotRepeatARefund(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	waits["a revoked key"](r, id)
+	backup := r.record("refunds/" + id)
+	require.Equal(t, []string{"a done"}, r.sweep(time.Minute))
+
+	r.store.Store, backup.Version = journal.NewMemoryStore(), 1
+	_, err := r.store.Save(t.Context(), backup)
+	require.NoError(t, err)
+	assert.Equal(t, []string{"a review"}, r.sweep(time.Hour))
+	assert.Equal(t, ten, r.refunded(id))
+}
+
+func TestARefundByStaffThatIsNotListedYetHoldsOneBack(t *testing.T) {
+	r := newRig(t, mockserver.WithSearchLag(3*time.Hour))
+	id := r.paid(day)
+	waits["a disabled account"](r, id)
+	r.staffRefund(id, ten)
+	assert.Empty(t, r.sweep(time.Minute))
+	assert.Equal(t, journal.ReasonUnlistedRefund, r.stored(id, "a").Code)
+	assert.Contains(t, r.record("refunds/"+id).Data, `"format":2`, "the first release would send it")
+	assert.Equal(t, []string{"a review"}, r.sweep(time.Hour))
+	assert.Equal(t, []string{"a review"}, r.sweep(3*time.Hour), "it can now name the refund")
+	assert.Equal(t, ten, r.refunded(id))
+}
+
+func TestAReviewOfAnEqualRefundLastsUntilItsCauseHasReallyGone(t *testing.T) {
+	stage := func() (*rig, string, *govukpay.Refund) {
+		r := newRig(t)
+		id := r.paid(day)
+		waits["a revoked key"](r, id)
+		r.srv.Advance(time.Hour)
+		theirs := r.staffRefund(id, ten)
+		require.Equal(t, []string{"a review"}, r.sweep(0))
+		return r, id, theirs
+	}
+	t.Run("a lagging list or a failed read changes nothing", func(t *testing.T) {
+		r, id, _ := stage()
+		review := r.stored(id, "a")
+		for _, fault := range []mockserver.Fault{{Kind: mockserver.FaultStaleRead, Lag: time.Minute}, {Kind: mockserver.FaultError}} {
+			require.NoError(t, r.srv.AddFault(fault))
+			assert.Equal(t, review, r.refund(id, "a", ten))
+			r.srv.ClearFaults()
+		}
+	})
+	t.Run("another key accounts for the refund", func(t *testing.T) {
+		r, id, theirs := stage()
+		_, err := r.AdoptRefund(t.Context(), id, "b", theirs.ID)
+		require.NoError(t, err)
+		assert.Contains(t, r.sweep(0), "a done")
+		assert.Equal(t, 2*ten, r.refunded(id))
+	})
+	t.Run("a person overrules that refund, and not the next", func(t *testing.T) {
+		r, id, theirs := stage()
+		r.resolve(r.stored(id, "a"), journal.NotMade)
+		next := r.staffRefund(id, ten)
+		review := r.refund(id, "a", ten)
+		assert.Contains(t, review.Reason, next.ID)
+		assert.NotContains(t, review.Reason, theirs.ID)
+		r.resolve(review, journal.NotMade)
+		assert.Equal(t, journal.RefundDone, r.refund(id, "a", ten).State)
+	})
+	t.Run("and it holds back later refunds meanwhile", func(t *testing.T) {
+		r, id, _ := stage()
+		assert.Equal(t, journal.ReasonBehindAnother, r.refund(id, "b", 1).Code)
+	})
+}
+
+func TestAWrongDateAtTheAskingDoesNotMakeStaffsRefundSeemEarlier(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.onAnswer = func(resp *http.Response) {
+		resp.Header.Set("Date", r.srv.Now().AddDate(1, 0, 0).Format(http.TimeFormat))
+	}
+	waits["a proxy's errors"](r, id)
+	r.onAnswer = nil
+	r.staffRefund(id, ten)
+	assert.Equal(t, []string{"a review"}, r.sweep(time.Minute))
+}
+
+func TestAnEstimateOfTheAskingIsGivenAMargin(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.onAnswer = func(resp *http.Response) {
+		resp.Header.Set("Date", r.srv.Now().Add(time.Minute).Format(http.TimeFormat))
+	}
+	waits["no answer at all"](r, id)
+	r.onAnswer = nil
+	r.staffRefund(id, ten)
+	assert.Equal(t, []string{"a review"}, r.sweep(time.Minute))
+}
