@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal/internal/receipt"
 )
 
 // ResolveOrder records that a person has dealt with one payment of an order, which
@@ -37,6 +38,7 @@ func (s *session) setAside(ctx context.Context, r *record, paymentID string) err
 	if p == nil {
 		return fmt.Errorf("%w: the order has no such payment", govukpay.ErrInvalid)
 	}
+	receipt.For(ctx).Ignored = p.SetAside
 	if o.state() == OrderReview {
 		// Staff may have refunded the other payment since the person looked, leaving this one
 		// to pay for the order. If GOV.UK Pay cannot say, the person's word stands.

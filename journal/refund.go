@@ -121,11 +121,15 @@ func (j *Journal) Refunds(ctx context.Context, paymentID string) ([]Refund, erro
 	return refunds, nil
 }
 
+func checkRefundName(paymentID, key string) error {
+	return cmp.Or(checkID("payment_id", paymentID), checkKey("key", key))
+}
+
 // workOnRefund runs do on the record of a payment's refunds, and describes the one named key.
 func (j *Journal) workOnRefund(
 	ctx context.Context, paymentID, key string, do func(context.Context, *session) (*record, error),
 ) (Refund, error) {
-	if err := cmp.Or(checkID("payment_id", paymentID), checkKey("key", key)); err != nil {
+	if err := checkRefundName(paymentID, key); err != nil {
 		return Refund{}, err
 	}
 	var r *record

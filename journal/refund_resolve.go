@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal/internal/receipt"
 )
 
 // Finding is what a person found out about a refund.
@@ -33,24 +34,36 @@ func (j *Journal) Resolve(ctx context.Context, reviewed Refund, finding Finding)
 	if finding != Made && finding != NotMade && finding != Dropped {
 		return Refund{}, invalid("finding", "must be one of made, not_made, dropped")
 	}
-	return j.workOnRefund(ctx, reviewed.PaymentID, reviewed.Key, func(ctx context.Context, s *session) (*record, error) {
-		// A sweep may be about to send the refund. Only one of the two saves can win.
-		return s.update(ctx, func(r *record) error {
-			refund := r.refund(reviewed.Key)
-			if refund == nil || !refund.hasBeen(reviewed) {
-				return fmt.Errorf("%w: the journal has no refund with that key and revision", govukpay.ErrInvalid)
-			}
-			if refund.Revision == reviewed.Revision && len(refund.Attempts) > 0 { // one may have turned up since
-				if _, err := s.readRefunds(ctx, r); err != nil && !refund.unsent() {
-					return err
-				}
-			}
-			if refund.Revision != reviewed.Revision {
-				return nil
-			}
-			return refund.resolve(finding)
-		})
-	})
+	if err := checkRefundName(reviewed.PaymentID, reviewed.Key); err != nil {
+		return Refund{}, err
+	}
+	// It does not wait its turn, since a call in this process may be stuck on GOV.UK Pay. That
+	// call, or a sweep, may be about to send the refund. Only one of the two saves can win.
+	s := &session{Journal: j, key: refundsPrefix + reviewed.PaymentID}
+	ctx = govukpay.RecordResponse(ctx, &s.answer)
+	r, err := s.update(ctx, func(r *record) error { return s.resolve(ctx, r, reviewed, finding) })
+	if err != nil {
+		return Refund{}, s.named(err)
+	}
+	return r.refund(reviewed.Key).describe(reviewed.PaymentID), nil
+}
+
+func (s *session) resolve(ctx context.Context, r *record, reviewed Refund, finding Finding) error {
+	refund := r.refund(reviewed.Key)
+	if refund == nil || !refund.hasBeen(reviewed) {
+		return fmt.Errorf("%w: the journal has no refund with that key and revision", govukpay.ErrInvalid)
+	}
+	if refund.Revision == reviewed.Revision && len(refund.Attempts) > 0 { // one may have turned up since the person looked
+		if _, err := s.readRefunds(ctx, r); err != nil && !refund.unsent() {
+			return err
+		}
+	}
+	stale := refund.Revision != reviewed.Revision
+	receipt.For(ctx).Ignored = stale
+	if stale {
+		return nil
+	}
+	return refund.resolve(finding)
 }
 
 // hasBeen reports whether the refund was ever as described. Every refund starts as pending

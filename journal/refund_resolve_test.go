@@ -1,6 +1,7 @@
 package journal_test
 
 import (
+	"net/http"
 	"testing"
 	"time"
 
@@ -78,4 +79,16 @@ func TestADropThatRacesTheSendWins(t *testing.T) {
 	})
 	assert.Equal(t, journal.RefundRefused, r.refund(id, "a", ten).State)
 	assert.Zero(t, r.requests(mockserver.OpCreateRefund))
+}
+
+func TestADropDoesNotWaitForACallThatIsStuckOnGOVUKPay(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.onRequest = func(*http.Request) error {
+		r.onRequest = nil
+		r.resolve(r.stored(id, "a"), journal.Dropped)
+		return nil
+	}
+	assert.Equal(t, journal.RefundRefused, r.refund(id, "a", ten).State)
+	assert.Zero(t, r.refunded(id))
 }

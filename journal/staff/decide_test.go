@@ -80,6 +80,8 @@ func TestOfTwoFormsAtOnceOneIsSavedAndTheOtherToldWhy(t *testing.T) {
 		oneReplica            bool
 	}{
 		"a double click":                 {notAppeared, "No, send", "No, send", true},
+		"the same finding":               {notAppeared, "No, send", "No, send", false},
+		"the same payment set aside":     {paidTwice, "Send nothing", "Send nothing", false},
 		"opposite findings":              {notAppeared, "Yes", "No, send", false},
 		"a double click on the spare":    {paidTwice, "Refund", "Refund", true},
 		"opposite choices for the spare": {paidTwice, "Refund", "Send nothing", true},

@@ -9,6 +9,7 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/journal"
+	"github.com/govukpay/govukpay/journal/internal/receipt"
 )
 
 const (
@@ -203,7 +204,11 @@ func (v visit) setAside(order journal.Order, paymentID string) choice {
 		c.amount, money = p.Total(), "the "+p.Total().String()
 	}
 	c.apply = func(ctx context.Context) error {
+		ctx, decision := receipt.Ask(ctx)
 		_, err := v.journal.ResolveOrder(ctx, order.Key, paymentID)
+		if decision.Ignored {
+			return errOvertaken
+		}
 		if err != nil && !errors.Is(err, govukpay.ErrInvalid) {
 			// It saves before it reads the order's other payments, which can fail.
 			now, loadErr := v.journal.StoredOrder(ctx, order.Key)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/govukpay/govukpay/journal"
+	"github.com/govukpay/govukpay/journal/internal/receipt"
 )
 
 var refundTags = map[journal.RefundState]tag{
@@ -171,25 +172,12 @@ func (v visit) drop(r journal.Refund, label string) choice {
 func (v visit) finding(r journal.Refund, finding journal.Finding, c choice) choice {
 	c.ID, c.decision, c.Payment, c.amount = string(finding), string(finding), r.PaymentID, r.Amount
 	c.apply = func(ctx context.Context) error {
-		now, err := v.journal.Resolve(ctx, r, finding)
-		if err == nil && !took(finding, r, now) {
+		ctx, decision := receipt.Ask(ctx)
+		_, err := v.journal.Resolve(ctx, r, finding)
+		if err == nil && decision.Ignored {
 			return errOvertaken
 		}
 		return err
 	}
 	return c
-}
-
-// took reports whether a refund has changed as a finding would change it. Resolve does not say if it ignored one.
-func took(finding journal.Finding, before, now journal.Refund) bool {
-	switch {
-	case now.Revision != before.Revision+1, now.State == journal.RefundReview:
-		return false
-	case now.Unsent:
-		return finding == journal.NotMade
-	case now.State == journal.RefundRefused:
-		return finding == journal.Dropped
-	default: // after an attempt is overturned, a later one can stand whatever the finding
-		return finding == journal.Made || before.Code == journal.ReasonOverturned
-	}
 }
