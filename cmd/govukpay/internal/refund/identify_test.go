@@ -55,6 +55,7 @@ func TestKeysThatCountNoRowsAreFurtherRefunds(t *testing.T) {
 		"a batch's key":    {"<0>,10,week-52\n<1>,10,week-52", "<0>,10,week-1\n<1>,10,week-1"},
 		"another series":   {"<0>,10,A5\n<1>,10,A6", "<0>,10,B1\n<1>,10,B2"},
 		"each one's items": {"<0>,10,item-1", "<0>,10,item-2\n<1>,20,item-1\n<2>,5,item-1"},
+		"a shared old key": {"<0>,10,item-2", "<0>,10,item-1\n<1>,20,item-2\n<2>,5,item-2"},
 		"both listed":      {"<0>,10,1\n<1>,10,2", "<1>,10,1\n<0>,10,2\n<0>,10,1\n<1>,10,2"},
 	} {
 		d := newDesk(t, 3)
@@ -62,4 +63,10 @@ func TestKeysThatCountNoRowsAreFurtherRefunds(t *testing.T) {
 		assert.NoError(t, d.run(head+files[1], "-yes").err, name)
 		assert.Equal(t, pence{2000, 2000}, d.cards()[:2], name)
 	}
+}
+
+func TestADroppedRowCanBeTriedAgainUnderAKey(t *testing.T) {
+	d, first := held(t, 1)
+	require.NoError(t, d.run(d.everyPayment(), "-yes", first.resolve("drop")).err)
+	assert.Equal(t, "review", d.run(head+"<0>,10,again", "-yes").outcomes())
 }

@@ -104,6 +104,7 @@ func TestAPreviewFailsRatherThanTrustWhatIsStored(t *testing.T) {
 		for _, row := range []string{"<0>,10,", "<1>,10,"} {
 			got := d.run(head + row)
 			assert.ErrorIs(t, got.err, govukpay.ErrUnavailable)
+			assert.ErrorContains(t, got.err, "nothing was sent")
 			assert.Empty(t, got.out)
 		}
 	}
@@ -116,4 +117,29 @@ func TestARefundThatIsNotYetListedIsStillTheFilesOwn(t *testing.T) {
 	got := d.run(head + "<0>,10,\n<0>,5,")
 	assert.Contains(t, got.out, "an earlier run made this refund (first asked for on")
 	assert.NotContains(t, got.out, "refunded already")
+}
+
+func TestARowInDoubtIsNotInTheTotalAndIsDatedOnceFound(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Now()), mockserver.WithSearchLag(time.Minute))
+	d.mock.Advance(time.Hour)
+	d.fault(mockserver.FaultDropAfter, 1)
+	require.Equal(t, "pending", d.run(d.everyPayment(), "-yes").outcomes())
+	assert.Contains(t, d.run(d.everyPayment()).out, "up to £0.00")
+	d.mock.Advance(time.Minute)
+	assert.Contains(t, d.run(d.everyPayment(), "-yes").out, "an earlier run made this refund on")
+}
+
+func TestARefundInErrorIsNotCountedAsGone(t *testing.T) {
+	d := newDesk(t, 0, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe})).
+		with(mockserver.SeedPayment{Amount: 5000, Refunds: pence{300}})
+	d.fault(mockserver.FaultTransferFailure, 1)
+	require.Equal(t, "review", d.run(d.everyPayment(), "-yes").outcomes())
+	assert.Contains(t, oneLine(d.run(head+"<0>,10,\n<0>,5,").out), "£3.00 of this payment has been refunded already")
+}
+
+func TestAPreviewNeverSaysDoneOfARefundThatItCouldNotRead(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+	require.NoError(t, d.mock.FailRefund(d.run(d.everyPayment(), "-yes").column("refund_id")[0]))
+	require.NoError(t, d.mock.AddFault(mockserver.Fault{Kind: mockserver.FaultBadGateway, Operation: mockserver.OpListRefunds}))
+	assert.ErrorContains(t, d.run(d.everyPayment()).err, "nothing was sent")
 }

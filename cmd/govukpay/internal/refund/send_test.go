@@ -2,6 +2,7 @@ package refund
 
 import (
 	"net/http"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -78,4 +79,16 @@ func TestAPauseHoldsUpNoNewsOfOtherRows(t *testing.T) {
 	assert.NoError(t, d.mock.ConfirmRefund(first.column("refund_id")[0]))
 	d.fault(mockserver.FaultBadGateway, 0)
 	assert.Equal(t, "done", d.run(d.everyPayment(), "-yes").column("outcome")[last])
+}
+
+func TestScatteredRefusalsDoNotStopARun(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, 8*maxFailures)
+	d = d.behind(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost && slices.Index(d.ids, path.Base(path.Dir(r.URL.Path)))%6 == 0 {
+			r.Header.Set("Authorization", "Bearer revoked")
+		}
+		d.mock.Handler().ServeHTTP(w, r)
+	})
+	assert.ErrorContains(t, d.run(d.everyPayment(), "-yes").err, "not every row is finished (line 2: ")
 }

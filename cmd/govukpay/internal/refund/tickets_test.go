@@ -155,3 +155,13 @@ func TestARefundThatSucceededCanOnlyBeMade(t *testing.T) {
 	assert.ErrorIs(t, d.run(d.everyPayment(), "-yes", twice.resolve("send")).err, errFinding)
 	assert.Equal(t, "done", d.run(d.everyPayment(), "-yes", twice.resolve("made")).outcomes())
 }
+
+func TestARefundSentAgainAfterAnErrorIsInTheTotalAndIsThisRunsOwn(t *testing.T) {
+	for finding, total := range map[string]string{"send": "£10.00", "made": "£0.00"} {
+		d := newDesk(t, 1, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+		d.fault(mockserver.FaultTransferFailure, 1)
+		got := d.run(d.everyPayment(), "-yes", d.run(d.everyPayment(), "-yes").resolve(finding))
+		assert.Contains(t, got.progress, "up to "+total)
+		assert.Equal(t, []string{""}, got.column("note"))
+	}
+}

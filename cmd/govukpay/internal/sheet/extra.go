@@ -187,8 +187,6 @@ func (w words) asksToGoAhead() bool {
 func (l refundList) doubt(e *extra) error {
 	asks := !e.described() && e.heading.have(questionWord)
 	switch {
-	case e.rows == 0:
-		return nil
 	case e.unitLine > 0:
 		return fmt.Errorf("%s may give another unit than pounds, as on line %d: if it does not, add %s",
 			l.label(e.column), e.unitLine, l.flag("-ignore-column", e.column))

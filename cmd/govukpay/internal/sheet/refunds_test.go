@@ -107,7 +107,7 @@ the amount to refund could be in column B ("Amount") or in column C ("Refund amo
 	assert.Equal(t, "£5,000.00 £500.00", amounts(t, file, Choices{Amount: "B"}))
 	assert.Equal(t, "£5,000.00 £500.00", amounts(t, file, Choices{Ignore: []string{"C"}}))
 
-	assert.Contains(t, amounts(t, "payment_id,Amount,Give back\n<A>,,10\n", Choices{}), "could be in")
+	assert.Regexp(t, `(?s)could be in.+"Give back"$`, amounts(t, "payment_id,Amount,Give back\n<A>,,75\n", Choices{}))
 	assert.Contains(t, amounts(t, "payment_id,Amount,Amount\n<A>,50,10\n", Choices{}),
 		"\n  -amount-column B\n  -amount-column C")
 	assert.Contains(t, amounts(t, ownList("$(me)", "1.50", ""), Choices{}), "\n  -amount-column C")
@@ -144,6 +144,7 @@ func TestAnyAddedColumnOfYesAndNoStopsTheFile(t *testing.T) {
 		{"Ad-dalu", "Ie", "Na"}, {"Ad-dalu?", "Peidio", "Peidio"}, {"Decision", "Uphold", "Dismiss"}, {"Status", "approved", ""},
 		{"Status", "open", "rejected"}, {"Status", "on hold", "on hold"}, {"Approved by", "Finance", ""},
 		{"Notes", "", "DO NOT REFUND, see email"}, {"Notes", "already refunded by cheque", ""}, {"Notes", "", "no"},
+		{"Pay this customer?", "Gwnewch", "Peidiwch"}, {"Refund withheld", "Y", "Y"},
 		{"Notes", "", "No - used the ticket"}, {"Refund", "10", "no"}, {"Result", "Dispute won in your favour", ""},
 	} {
 		for _, choices := range []Choices{{}, {Amount: "amount"}} {
@@ -181,7 +182,9 @@ func TestHarmlessColumnsNeedNoFlag(t *testing.T) {
 		{"Reason for refund", "No show", "Declined"}, {"Refund reason", "Duplicate", ""}, {"Approved by", "Finance", "Audit"},
 		{"Team", "Parking", "Waste"}, {"Refund?", "Y", "yes"}, {"Approved (Y/N)", "1", "1"}, {"Action", "Refund", "refund"},
 		{"Refunded?", "", ""}, {"Currency", "GBP", "gbp"}, {"Scheme", "Permits", "permits"}, {"Slot", "1 June", "2 June"},
-		{"Why", "The event was called off by the venue", "-"}, {"Spare", "-", "n/a"}, {"card_last4", "4242", "1111"},
+		{"Why", "The event was called off by the venue", "-"}, {"Spare", "-", "n/a"},
+		{"Officer", "K", "P"}, {"Country code", "EUR", "EUR"},
+		{"card_last4", "4242", "1111"},
 	} {
 		assert.Equal(t, "£50.00 £20.00 skip", amounts(t, export(column[0], column[1], column[2]), Choices{}), column)
 		assert.Equal(t, "£50.00 £20.00", amounts(t, ownList(column[0], column[1], column[2]), Choices{}), column)
@@ -206,6 +209,9 @@ func TestChoicesPickRows(t *testing.T) {
 		{ownList("1=yes", "0", "1"), Choices{Only: "1=yes"}, "skip £20.00"},
 		{export("Give back", "", "5"), Choices{Amount: "Give back"}, "skip £5.00 skip"},
 		{export("Give back", "0", " £-  "), Choices{Amount: "Give back"}, "skip skip skip"},
+		{"payment_id,amount,\n<A>,5,1\n<B>,5,0\n", Choices{Only: "C"}, "£5.00 skip"},
+		{"payment_id,amount,\n<A>,5,17\n", Choices{Ignore: []string{"C"}}, "£5.00"},
+		{"payment_id,amount,note\n<A>,5,\"the same as\n<B>\nwas\"\n", Choices{}, "£5.00"},
 		{"payment_id,amount,Go,Part\n<A>,tbc,N,1.50\n<B>,5,Y,5\n", Choices{Only: "Go"}, "skip £5.00"},
 	} {
 		assert.Equal(t, c.want, amounts(t, c.text, c.choices), c.choices)
