@@ -16,6 +16,9 @@ const (
 	nextSweep = 55 * time.Second
 	// payingTime is how long an open order is read at every sweep. Most users finish well within it.
 	payingTime = 15 * time.Minute
+	// slowPayingTime is how long it is read at every other sweep. That leaves only a few reads for
+	// the rest of its 90 minutes, since so many orders are abandoned.
+	slowPayingTime = 30 * time.Minute
 	// unfinishedFor is longer than any payment can stay open or capturable. One that has not
 	// been captured by then is only watched.
 	unfinishedFor = 7 * day
@@ -142,8 +145,10 @@ func (r *record) nextLook(now time.Time) time.Time {
 		return after(quiet/8, time.Hour)
 	case len(r.Order.unfinished()) > 0 && quiet < payingTime:
 		return after(0, time.Hour)
+	case len(r.Order.unfinished()) > 0 && quiet < slowPayingTime:
+		return after(2*nextSweep, time.Hour)
 	case len(r.Order.unfinished()) > 0 && quiet < unfinishedFor:
-		return after(quiet/4, time.Hour)
+		return after(quiet/2, time.Hour)
 	case r.inReview(): // which may clear by itself, however old it is
 		return after(quiet/8, day)
 	case r.Order.has(stageApproved) && quiet < unfinishedFor:
