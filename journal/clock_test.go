@@ -17,7 +17,9 @@ import (
 
 func TestASweepWorksWhenOnlySearchesDoNot(t *testing.T) {
 	for _, fault := range []mockserver.Fault{
-		{Kind: mockserver.FaultLatency, Latency: time.Hour}, {Kind: mockserver.FaultBadGateway}, {Kind: mockserver.FaultDropBefore},
+		{Kind: mockserver.FaultLatency, Latency: time.Hour},
+		{Kind: mockserver.FaultBadGateway},
+		{Kind: mockserver.FaultDropBefore},
 	} {
 		for _, deadline := range []time.Duration{2 * time.Second, time.Hour} {
 			synctest.Test(t, func(t *testing.T) {
@@ -64,7 +66,8 @@ func TestOneWrongDateDoesNotParkAnOrder(t *testing.T) {
 				}
 				r.onAnswer = nil
 				r.complete(id)
-				assert.Equal(t, []string{"17 paid"}, r.sweep(time.Minute), "answer %d was a %d, %d years out", wrong, status, years)
+				assert.Equal(t, []string{"17 paid"}, r.sweep(time.Minute),
+					"answer %d was a %d, %d years out", wrong, status, years)
 			}
 		}
 	}

@@ -21,7 +21,9 @@ import (
 
 const day = 24 * time.Hour
 
-var request = govukpay.CreatePaymentRequest{Amount: 4500, Reference: "ORDER-17", Description: "Garden waste", ReturnURL: "https://service.example.org/orders/17"}
+var request = govukpay.CreatePaymentRequest{
+	Amount: 4500, Reference: "ORDER-17", Description: "Garden waste", ReturnURL: "https://service.example.org/orders/17",
+}
 
 // rig is a journal on a mock whose clock is frozen years away from this machine's.
 type rig struct {
@@ -38,7 +40,8 @@ type rig struct {
 func newRig(t *testing.T, options ...mockserver.Option) *rig {
 	t.Helper()
 	start := mockserver.WithFrozenClock(time.Date(2031, time.March, 3, 9, 0, 0, 0, time.UTC))
-	r := &rig{T: t, srv: mockserver.Start(t, append([]mockserver.Option{start}, options...)...), store: &hookedStore{Store: journal.NewMemoryStore()}}
+	srv := mockserver.Start(t, append([]mockserver.Option{start}, options...)...)
+	r := &rig{T: t, srv: srv, store: &hookedStore{Store: journal.NewMemoryStore()}}
 	r.Journal = r.process()
 	return r
 }
@@ -128,7 +131,8 @@ func (r *rig) fault(kind mockserver.FaultKind, op mockserver.Operation) {
 // paid returns a captured payment of £50, made age ago.
 func (r *rig) paid(age time.Duration) string {
 	r.Helper()
-	ids, err := r.srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 5000, CreatedDate: r.srv.Now().Add(-age)})
+	payment := mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: 5000, CreatedDate: r.srv.Now().Add(-age)}
+	ids, err := r.srv.Seed(payment)
 	require.NoError(r, err)
 	return ids[0]
 }

@@ -62,7 +62,8 @@ func TestAPayThatRacesClosingGivesNoLink(t *testing.T) {
 		require.NoError(t, r.srv.Pay(r.pay(request).Payment.ID, mockserver.CardDeclined))
 		r.beforeNextPost(func() {
 			if cancelFails { // so that the order is only partly closed
-				require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpGetPayment, Times: 4}))
+				fault := mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpGetPayment, Times: 4}
+				require.NoError(t, r.srv.AddFault(fault))
 			}
 			_, _ = r.process().CloseOrder(t.Context(), "17")
 		})

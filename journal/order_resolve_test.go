@@ -76,3 +76,54 @@ func TestAPaymentThatCannotBeReadIsNotSetAside(t *testing.T) {
 	r.srv.ClearFaults()
 	assert.Equal(t, id, r.pay(request).Payment.ID)
 }
+
+func TestAnOrderPaidTwiceIsInReviewUntilASpareIsSetAside(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderWorldpay))
+	first := r.failLate()
+	second := r.pay(request).Payment.ID
+	require.NoError(t, r.srv.Pay(second, mockserver.CardVisa))
+	assert.Equal(t, []string{"17 paid"}, r.sweep(time.Minute))
+	assert.Empty(t, r.sweep(20*day))
+
+	require.NoError(t, r.srv.ConfirmCapture(first))
+	assert.Equal(t, []string{"17 review"}, r.sweep(2*day))
+	twice := r.pay(request)
+	assert.Equal(t, []string{first, second}, twice.PaidBy)
+	assert.Equal(t, []string{first, second}, []string{twice.Spare.ID, twice.Payment.ID},
+		"the order keeps the payment that it may have been refunded from")
+
+	for range 2 {
+		order, err := r.ResolveOrder(t.Context(), "17", first)
+		require.NoError(t, err)
+		assert.Equal(t, journal.OrderPaid, order.State)
+		assert.Equal(t, second, order.Payment.ID)
+	}
+	for _, id := range []string{second, "unknown"} {
+		_, err := r.ResolveOrder(t.Context(), "17", id)
+		assert.ErrorIs(t, err, govukpay.ErrInvalid)
+	}
+	assert.Equal(t, []string{"17 paid"}, r.sweep(0))
+}
+
+func TestAPersonCanSetAsideAPaymentThatDoesNotExist(t *testing.T) {
+	r := newRig(t)
+	id := r.pay(request).Payment.ID
+	_, err := r.ResolveOrder(t.Context(), "17", id)
+	require.ErrorIs(t, err, govukpay.ErrInvalid)
+
+	r.srv.Reset()
+	_, err = r.Pay(t.Context(), "17", request)
+	require.ErrorIs(t, err, govukpay.ErrNotFound)
+	_, err = r.ResolveOrder(t.Context(), "17", id)
+	require.NoError(t, err)
+	assert.Equal(t, journal.OrderOpen, r.pay(request).State)
+}
+
+func TestAPaymentThatOnlyTheLedgerLacksIsCancelledNotSetAside(t *testing.T) {
+	r := newRig(t)
+	id := r.pay(request).Payment.ID
+	r.fault(mockserver.FaultStaleRead, mockserver.OpGetPayment)
+	_, err := r.ResolveOrder(t.Context(), "17", id)
+	require.NoError(t, err)
+	assert.Equal(t, govukpay.StatusCancelled, r.status(id))
+}

@@ -26,7 +26,9 @@ func (r *rig) fullRequest() paymentRequest {
 	}
 	full.PrefilledCardholderDetails = govukpay.CardholderDetails{
 		CardholderName: "A Payer",
-		BillingAddress: govukpay.Address{Line1: "1 High Street", Line2: "Old Town", Postcode: "AB1 2DE", City: "Leeds", Country: "GB"},
+		BillingAddress: govukpay.Address{
+			Line1: "1 High Street", Line2: "Old Town", Postcode: "AB1 2DE", City: "Leeds", Country: "GB",
+		},
 	}
 	full.SetUpAgreement, full.AgreementPaymentType = r.agreement(), govukpay.AgreementPaymentInstalment
 	return full
@@ -34,7 +36,8 @@ func (r *rig) fullRequest() paymentRequest {
 
 func (r *rig) agreement() string {
 	r.Helper()
-	agreement, err := r.srv.Client().Agreements.Create(r.Context(), govukpay.CreateAgreementRequest{Reference: "R", Description: "D"})
+	asked := govukpay.CreateAgreementRequest{Reference: "R", Description: "D"}
+	agreement, err := r.srv.Client().Agreements.Create(r.Context(), asked)
 	require.NoError(r, err)
 	return agreement.ID
 }
@@ -61,7 +64,8 @@ func TestARequestThatDiffersInAnyFieldReplacesThePayment(t *testing.T) {
 		},
 	}
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[paymentRequest]()) {
-		if field.Name != "AuthorisationMode" && field.Name != "AgreementID" && field.Name != "IdempotencyKey" { // none is for the web
+		// None of these is for the web.
+		if field.Name != "AuthorisationMode" && field.Name != "AgreementID" && field.Name != "IdempotencyKey" {
 			assert.Contains(t, changes, field.Name)
 		}
 	}
@@ -70,7 +74,9 @@ func TestARequestThatDiffersInAnyFieldReplacesThePayment(t *testing.T) {
 			r := newRig(t)
 			first := r.fullRequest()
 			second := first
-			second.Metadata = govukpay.Metadata{"ledger": first.Metadata["ledger"], "bins": first.Metadata["bins"], "rate": first.Metadata["rate"]}
+			second.Metadata = govukpay.Metadata{
+				"ledger": first.Metadata["ledger"], "bins": first.Metadata["bins"], "rate": first.Metadata["rate"],
+			}
 			change(r, &second)
 			if reversed {
 				first, second = second, first
@@ -89,14 +95,17 @@ func TestARequestThatOnlySpellsThingsDifferentlyIsResumed(t *testing.T) {
 	plain.SetUpAgreement, plain.Metadata = r.agreement(), govukpay.Metadata{"rate": govukpay.NumberValue("97.5")}
 	spelt := plain
 	spelt.Language, spelt.AuthorisationMode = govukpay.LanguageEnglish, govukpay.ModeWeb
-	spelt.AgreementPaymentType, spelt.Metadata = govukpay.AgreementPaymentRecurring, govukpay.Metadata{"rate": govukpay.NumberValue("97.50")}
+	spelt.AgreementPaymentType = govukpay.AgreementPaymentRecurring
+	spelt.Metadata = govukpay.Metadata{"rate": govukpay.NumberValue("97.50")}
 	spelt.PrefilledCardholderDetails.BillingAddress.Country = "GBR" // which GOV.UK Pay drops
 	assert.Equal(t, r.pay(plain).Payment.ID, r.pay(spelt).Payment.ID)
 }
 
 func TestASecondPayerNeverGetsALinkToTheFirstPayersCard(t *testing.T) {
 	for name, stop := range map[string]func(r *rig, id string) error{
-		"on the confirm page": func(r *rig, id string) error { return r.srv.EnterCard(id, mockserver.CardVisa, mockserver.Payer{}) },
+		"on the confirm page": func(r *rig, id string) error {
+			return r.srv.EnterCard(id, mockserver.CardVisa, mockserver.Payer{})
+		},
 		"in a challenge": func(r *rig, id string) error {
 			return r.srv.EnterCard(id, mockserver.CardThreeDSecure, mockserver.Payer{StopAtChallenge: true})
 		},

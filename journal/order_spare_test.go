@@ -237,7 +237,8 @@ func TestAReviewIsNotReportedWithoutItsSpareOverAStaleRead(t *testing.T) {
 	r.srv.Advance(time.Hour)
 	require.NoError(t, r.srv.ConfirmCapture(first))
 	r.order()
-	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, PaymentID: first, Lag: time.Minute, Times: 1}))
+	stale := mockserver.Fault{Kind: mockserver.FaultStaleRead, PaymentID: first, Lag: time.Minute, Times: 1}
+	require.NoError(t, r.srv.AddFault(stale))
 
 	var spares []*govukpay.Payment
 	collect := func(_ context.Context, change journal.Change) error {
@@ -258,16 +259,6 @@ func TestAReviewIsReportedAgainWhenItGainsASpare(t *testing.T) {
 	assert.Equal(t, []string{"17 review"}, r.sweep(2*time.Hour))
 	assert.NotNil(t, r.order().Spare)
 	assert.Empty(t, r.sweep(day))
-}
-
-func TestTheNewestIsKeptOfTwoPaymentsThatAreFirstSeenCapturedTogether(t *testing.T) {
-	r := newRig(t)
-	first := r.pay(request).Payment.ID
-	require.NoError(t, r.srv.Pay(first, mockserver.CardProviderError))
-	second := r.complete(r.pay(request).Payment.ID)
-	require.NoError(t, r.srv.ConfirmCapture(first))
-	order := r.order()
-	assert.Equal(t, []string{second, first}, []string{order.Payment.ID, order.Spare.ID})
 }
 
 func TestASpareThatWasCapturedAfterArchivingIsSaidToBeBeyondRefund(t *testing.T) {

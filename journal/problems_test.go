@@ -40,7 +40,8 @@ func TestProblemsAreListedOldestFirstWhileGOVUKPayIsDown(t *testing.T) {
 	assert.Equal(t, []string{"a review never_appeared", "b waiting behind_another", "17 review paid_twice"}, r.problems())
 	for problem := range r.Problems(t.Context()) {
 		assert.Equal(t, journal.Problem{
-			Kind: journal.ProblemReview, Since: since, Code: review.Code, Reason: review.Reason, PaymentID: reviewed, RefundKey: "a", Amount: ten,
+			Kind: journal.ProblemReview, Since: since, Code: review.Code, Reason: review.Reason,
+			PaymentID: reviewed, RefundKey: "a", Amount: ten,
 		}, problem)
 		break
 	}
@@ -97,7 +98,8 @@ func TestARecordThatKeepsFailingIsListedUntilItWorks(t *testing.T) {
 
 func TestAnUnreadableRecordIsListedAndDoesNotAgeTheBacklog(t *testing.T) {
 	r := newRig(t)
-	_, err := r.store.Save(t.Context(), journal.Record{Account: "default", Key: "order/17", Version: 1, Due: r.srv.Now(), Data: "?"})
+	damaged := journal.Record{Account: "default", Key: "order/17", Version: 1, Due: r.srv.Now(), Data: "?"}
+	_, err := r.store.Save(t.Context(), damaged)
 	require.NoError(t, err)
 	require.ErrorIs(t, r.Sweep(t.Context(), ignore), journal.ErrUnreadable)
 	r.srv.Advance(day)

@@ -145,7 +145,9 @@ func TestAReviewOfAnEqualRefundLastsUntilItsCauseHasReallyGone(t *testing.T) {
 	t.Run("a lagging list or a failed read changes nothing", func(t *testing.T) {
 		r, id, _ := stage()
 		review := r.stored(id, "a")
-		for _, fault := range []mockserver.Fault{{Kind: mockserver.FaultStaleRead, Lag: time.Minute}, {Kind: mockserver.FaultError}} {
+		for _, fault := range []mockserver.Fault{
+			{Kind: mockserver.FaultStaleRead, Lag: time.Minute}, {Kind: mockserver.FaultError},
+		} {
 			require.NoError(t, r.srv.AddFault(fault))
 			assert.Equal(t, review, r.refund(id, "a", ten))
 			r.srv.ClearFaults()
@@ -196,4 +198,38 @@ func TestAnEstimateOfTheAskingIsGivenAMargin(t *testing.T) {
 	r.onAnswer = nil
 	r.staffRefund(id, ten)
 	assert.Equal(t, []string{"a review"}, r.sweep(time.Minute))
+}
+
+func TestDuplicateReviewHoldsARefundThatSomeoneElseMayHaveMade(t *testing.T) {
+	r := newRig(t, mockserver.WithSearchLag(time.Minute))
+	r.Journal = r.process(journal.WithDuplicateReview())
+	id := r.paid(day)
+	r.refund(id, "own", ten)
+	assert.Equal(t, journal.RefundDone, r.refund(id, "own too", ten).State)
+
+	theirs := r.staffRefund(id, ten)
+	assert.Equal(t, journal.RefundPending, r.refund(id, "a", ten).State, "the figures show a refund that the list does not")
+	r.srv.Advance(2 * time.Minute)
+	held := r.refund(id, "a", ten)
+	assert.Equal(t, journal.RefundReview, held.State)
+	assert.Contains(t, held.Reason, theirs.ID)
+	assert.Equal(t, 3*ten, r.refunded(id))
+
+	r.resolve(held, journal.NotMade)
+	assert.Equal(t, journal.RefundDone, r.refund(id, "a", ten).State)
+	assert.Equal(t, 4*ten, r.refunded(id))
+}
+
+func TestAFindingMadeFromALaggingListDoesNotRefundTwice(t *testing.T) {
+	for _, age := range []time.Duration{25 * time.Hour, 7 * day} {
+		r := newRig(t, account(govukpay.ProviderStripe), mockserver.WithSearchLag(12*time.Hour))
+		id := r.paid(age)
+		r.fault(mockserver.FaultDropAfter, mockserver.OpCreateRefund)
+		r.refund(id, "a", ten)
+		r.sweep(2 * time.Hour)
+		r.resolve(r.refund(id, "a", ten), journal.NotMade)
+		r.sweep(0)
+		r.sweep(day)
+		assert.Equal(t, ten, r.refunded(id))
+	}
 }

@@ -20,7 +20,8 @@ func TestAShortOutageNeedsAPersonForAtMostFiveRefunds(t *testing.T) {
 	for _, begins := range []time.Duration{0, 3 * time.Second} {
 		synctest.Test(t, func(t *testing.T) {
 			r := newRig(t, mockserver.WithoutListener())
-			ids, err := r.srv.Seed(slices.Repeat([]mockserver.SeedPayment{{Status: govukpay.StatusSuccess, Amount: 5000}}, 200)...)
+			one := []mockserver.SeedPayment{{Status: govukpay.StatusSuccess, Amount: 5000}}
+			ids, err := r.srv.Seed(slices.Repeat(one, 200)...)
 			require.NoError(t, err)
 			r.onRequest = func(*http.Request) error {
 				time.Sleep(150 * time.Millisecond)

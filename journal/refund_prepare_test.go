@@ -44,15 +44,6 @@ func TestAReviewOfAnUncapturedPaymentClearsWithTheCapture(t *testing.T) {
 	assert.Equal(t, []string{"a done"}, r.sweep(day))
 }
 
-func TestASurchargeCanBeRefundedToo(t *testing.T) {
-	r := newRig(t, mockserver.WithAccount(mockserver.AccountConfig{Surcharges: mockserver.Surcharges{Credit: 250}}))
-	id := r.outside(request)
-	require.NoError(t, r.srv.Pay(id, mockserver.CardCorporateCredit))
-	assert.Equal(t, journal.RefundDone, r.refund(id, "a", fee).State)
-	assert.Equal(t, journal.RefundDone, r.refund(id, "b", 250).State)
-	assert.Equal(t, journal.ReasonTooLittleLeft, r.refund(id, "c", 1).Code)
-}
-
 func TestARefundWaitsForAQueuedCapture(t *testing.T) {
 	r := newRig(t, mockserver.WithCaptureDelay(time.Minute))
 	client := r.srv.Client()
@@ -61,7 +52,8 @@ func TestARefundWaitsForAQueuedCapture(t *testing.T) {
 	})
 	require.NoError(t, err)
 	require.NoError(t, client.Payments.Authorise(t.Context(), govukpay.AuthoriseRequest{
-		OneTimeToken: payment.OneTimeToken(), CardNumber: string(mockserver.CardVisa), CVC: "123", ExpiryDate: "12/35", CardholderName: "A Payer",
+		OneTimeToken: payment.OneTimeToken(),
+		CardNumber:   string(mockserver.CardVisa), CVC: "123", ExpiryDate: "12/35", CardholderName: "A Payer",
 	}))
 	payment, err = r.srv.Payment(payment.ID)
 	require.NoError(t, err)
@@ -98,4 +90,57 @@ func TestAReversedRefundThatStaffHaveRepaidIsNotSentAgain(t *testing.T) {
 	r.sweep(0)
 	r.sweep(day)
 	assert.Equal(t, ten, r.refunded(id))
+}
+
+func TestAReviewHoldsBackThePaymentUntilItIsResolved(t *testing.T) {
+	for finding, c := range map[journal.Finding]struct {
+		report   string
+		refunded govukpay.Pence
+	}{
+		journal.Made: {"a done", 500}, journal.NotMade: {"a done", 1500}, journal.Dropped: {"a refused", 500},
+	} {
+		r := newRig(t)
+		id := r.paid(day)
+		review := r.inReview(id)
+		assert.Equal(t, journal.RefundPending, r.refund(id, "b", 500).State)
+		assert.Empty(t, r.sweep(10*day))
+
+		r.resolve(review, finding)
+		assert.Zero(t, r.refunded(id))
+		assert.Equal(t, []string{c.report, "b done"}, r.sweep(0), finding)
+		assert.Equal(t, c.refunded, r.refunded(id), finding)
+	}
+}
+
+func TestWhatWaitsTooLongGoesToAPerson(t *testing.T) {
+	t.Run("a mistyped payment ID", func(t *testing.T) {
+		r := newRig(t)
+		_, err := r.Refund(t.Context(), "mistyped", "a", ten)
+		require.ErrorIs(t, err, govukpay.ErrNotFound)
+		r.srv.Advance(61 * time.Minute)
+		assert.Contains(t, r.refund("mistyped", "a", ten).Reason, "does not know the payment")
+		assert.Equal(t, []string{"a review"}, r.sweep(0))
+		assert.Empty(t, r.sweep(day), "it is no longer an error, and the review stays as it is")
+	})
+	t.Run("a provider that never answers", func(t *testing.T) {
+		r := newRig(t, mockserver.WithRefundDelay(9*day))
+		r.refund(r.paid(day), "a", ten)
+		assert.Empty(t, r.sweep(6*day))
+		assert.Equal(t, []string{"a review"}, r.sweep(2*day))
+		assert.Equal(t, []string{"a done"}, r.sweep(2*day))
+	})
+}
+
+func TestNothingIsSentWhileARequestIsInFlight(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.beforeNextPost(func() {
+		for _, key := range []string{"a", "b"} {
+			refund, err := r.process().Refund(t.Context(), id, key, ten)
+			require.NoError(t, err)
+			assert.Equal(t, journal.RefundPending, refund.State)
+		}
+	})
+	r.refund(id, "a", ten)
+	assert.Equal(t, 1, r.requests(mockserver.OpCreateRefund))
 }

@@ -92,3 +92,63 @@ func TestADropDoesNotWaitForACallThatIsStuckOnGOVUKPay(t *testing.T) {
 	assert.Equal(t, journal.RefundRefused, r.refund(id, "a", ten).State)
 	assert.Zero(t, r.refunded(id))
 }
+
+// inReview returns a refund that never reached GOV.UK Pay.
+func (r *rig) inReview(id string) journal.Refund {
+	r.Helper()
+	r.fault(mockserver.FaultDropBefore, mockserver.OpCreateRefund)
+	r.refund(id, "a", ten)
+	require.Equal(r, []string{"a review"}, r.sweep(2*time.Hour))
+	return r.refund(id, "a", ten)
+}
+
+func TestAFindingAppliesOnlyToTheReviewThatItWasAbout(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe))
+	id := r.paid(day)
+	review := r.inReview(id)
+	r.resolve(review, journal.NotMade)
+	r.fault(mockserver.FaultTransferFailure, "")
+	assert.Empty(t, r.refund(id, "a", ten).ID)
+	assert.Equal(t, []string{"a review"}, r.sweep(time.Minute))
+
+	assert.Equal(t, journal.RefundReview, r.resolve(review, journal.NotMade).State)
+	r.sweep(day)
+	assert.Equal(t, ten, r.refunded(id))
+
+	for _, bad := range []journal.Refund{
+		{PaymentID: id, Key: "a"}, {PaymentID: id, Key: "b", Revision: 1}, {PaymentID: id, Key: "a", Revision: 99},
+	} {
+		_, err := r.Resolve(t.Context(), bad, journal.Made)
+		assert.ErrorIs(t, err, govukpay.ErrInvalid)
+	}
+	_, err := r.Resolve(t.Context(), review, "yes")
+	assert.ErrorIs(t, err, govukpay.ErrInvalid)
+}
+
+func TestAFindingIsIgnoredIfTheRefundHasTurnedUp(t *testing.T) {
+	r := newRig(t, mockserver.WithSearchLag(3*time.Hour))
+	id := r.paid(day)
+	r.fault(mockserver.FaultDropAfter, mockserver.OpCreateRefund)
+	r.refund(id, "a", ten)
+	r.sweep(2 * time.Hour)
+	review := r.refund(id, "a", ten)
+	r.srv.Advance(2 * time.Hour)
+	done := r.resolve(review, journal.NotMade)
+	assert.Equal(t, journal.RefundDone, done.State)
+	_, err := r.Resolve(t.Context(), done, journal.NotMade)
+	assert.ErrorIs(t, err, govukpay.ErrInvalid)
+}
+
+func TestAPersonOutranksAnAdoptedRefund(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe), mockserver.WithSearchLag(12*time.Hour))
+	id := r.paid(7 * day)
+	r.beforeNextPost(func() { r.staffRefund(id, ten) })
+	r.refund(id, "a", ten)
+	r.sweep(2 * time.Hour)
+	r.resolve(r.refund(id, "a", ten), journal.Dropped)
+
+	assert.Equal(t, []string{"a review"}, r.sweep(day), "the refund by staff has appeared, and looks like the journal's")
+	r.resolve(r.refund(id, "a", ten), journal.NotMade)
+	assert.Equal(t, []string{"a done"}, r.sweep(0))
+	assert.Equal(t, 2*ten, r.refunded(id))
+}

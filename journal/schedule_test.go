@@ -87,3 +87,17 @@ func TestAWorldpayOrderOfNothingIsSettledAtOnce(t *testing.T) {
 	assert.Equal(t, journal.OrderPaid, r.order().State)
 	assert.Equal(t, journal.ReasonTooLittleLeft, r.refund(id, "a", 1).Code)
 }
+
+func TestLateChangesAreLookedForLessAndLessOftenForThirtyDays(t *testing.T) {
+	r := newRig(t)
+	require.NoError(t, r.srv.Pay(r.pay(request).Payment.ID, mockserver.CardProviderError))
+	r.sweep(0)
+	reads := func(days int) int {
+		r.srv.ClearRequests()
+		for range days * 24 {
+			r.sweep(time.Hour)
+		}
+		return r.requests(mockserver.OpGetPayment)
+	}
+	assert.Equal(t, []int{1, 7, 0}, []int{reads(1), reads(31), reads(10)})
+}

@@ -59,7 +59,9 @@ func TestStoredRecordsOpenWhole(t *testing.T) {
 		"testdata/format1.txt": {
 			"review capture_contested", "paid", "done", "review payment_unreadable", "refused too_little_left",
 		},
-		"testdata/format2.txt": {"closed", "review paid_twice", "review paid_twice", "pending unlisted_refund", "refused dropped"},
+		"testdata/format2.txt": {
+			"closed", "review paid_twice", "review paid_twice", "pending unlisted_refund", "refused dropped",
+		},
 	} {
 		records, data := storedRecords(t, path)
 		assert.Equal(t, want, states(records))

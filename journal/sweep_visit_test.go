@@ -2,6 +2,7 @@ package journal_test
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"slices"
 	"strconv"
@@ -83,7 +84,8 @@ func TestSweepersShareTheWorkAndTheRate(t *testing.T) {
 		began := time.Now()
 		for range 4 {
 			sweepers.Go(func() {
-				assert.NoError(t, r.process(journal.WithSweepRate(10)).Sweep(t.Context(), func(context.Context, journal.Change) error {
+				sweeper := r.process(journal.WithSweepRate(10))
+				assert.NoError(t, sweeper.Sweep(t.Context(), func(context.Context, journal.Change) error {
 					reports.Add(1)
 					return nil
 				}))
@@ -167,7 +169,8 @@ func TestARecordThatHangsHoldsUpNoOther(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, mockserver.WithoutListener())
 		for _, id := range r.paidOrders("hangs ", 8) {
-			require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultLatency, Latency: time.Hour, PaymentID: id}))
+			hang := mockserver.Fault{Kind: mockserver.FaultLatency, Latency: time.Hour, PaymentID: id}
+			require.NoError(t, r.srv.AddFault(hang))
 		}
 		r.paidOrders("well ", 1)
 		var reports []string
@@ -208,4 +211,50 @@ func TestARefundIsReportedWhileOnlyTheLedgerLacksItsPayment(t *testing.T) {
 	r := newRig(t, mockserver.WithSearchLag(day))
 	r.refund(r.complete(r.outside(request)), "a", ten)
 	assert.Equal(t, []string{"a done"}, r.sweep(0))
+}
+
+func TestAChangeIsReportedUntilTheCallbackSucceeds(t *testing.T) {
+	r := newRig(t)
+	require.NoError(t, r.srv.Pay(r.pay(request).Payment.ID, mockserver.CardVisa))
+	r.order()
+	r.refund(r.paid(day), "a", ten)
+
+	broken := errors.New("the back office is down")
+	err := r.Sweep(t.Context(), func(_ context.Context, change journal.Change) error {
+		if change.Order != nil {
+			return broken
+		}
+		return nil
+	})
+	require.ErrorIs(t, err, broken)
+	assert.Equal(t, []string{"17 paid"}, r.sweep(0))
+	assert.Empty(t, r.sweep(0))
+}
+
+func TestAReportThatArrivesLateIsFollowedByTheLatest(t *testing.T) {
+	r := newRig(t)
+	id := r.pay(request).Payment.ID
+	require.NoError(t, r.Sweep(t.Context(), func(context.Context, journal.Change) error {
+		require.NoError(t, r.srv.Pay(id, mockserver.CardVisa))
+		// The claim has run out, so "open" is the last to be delivered.
+		assert.Equal(t, []string{"17 paid"}, r.sweep(2*time.Minute))
+		return nil
+	}))
+	assert.Equal(t, []string{"17 paid"}, r.sweep(0))
+}
+
+func TestARecordThatUsesUpTheTimeDoesNotStarveTheRest(t *testing.T) {
+	r := newRig(t)
+	r.pay(request)
+	r.refund(r.paid(day), "a", ten)
+	var reports []string
+	for range 2 {
+		ctx, timeUp := context.WithCancel(t.Context())
+		require.Error(t, r.Sweep(ctx, func(ctx context.Context, change journal.Change) error {
+			reports = append(reports, describe(change))
+			timeUp()
+			return ctx.Err()
+		}))
+	}
+	assert.ElementsMatch(t, []string{"17 open", "a done"}, reports)
 }
