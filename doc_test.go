@@ -19,14 +19,14 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// The guide's samples are the files of one package, each named on its fence. The
+// The guide's samples of the client are the files of one package, each named on its fence. The
 // fake is what the guide's go:generate line writes.
 func TestTheSwitchingGuidesSamplesPass(t *testing.T) {
 	const pkg = "./testdata/permits"
 	guide, err := os.ReadFile("docs/switching.md")
 	require.NoError(t, err)
 	dir, files := t.TempDir(), map[string]string{}
-	for _, sample := range regexp.MustCompile("(?ms)^```go (\\S+)\r?\n(.*?)^```").FindAllSubmatch(guide, -1) {
+	for _, sample := range regexp.MustCompile("(?ms)^```go (\\S+\\.go)\r?\n(.*?)^```").FindAllSubmatch(guide, -1) {
 		path := filepath.Join(dir, string(sample[1]))
 		require.NoError(t, os.WriteFile(path, sample[2], 0o600))
 		files[filepath.Join(pkg, string(sample[1]))] = path
