@@ -38,7 +38,8 @@ func TestManualShowsTheTestedSamples(t *testing.T) {
 // openDatabase returns the service's database, with the page's tables.
 func openDatabase(t *testing.T) *sql.DB {
 	t.Helper()
-	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "service.db")+"?_pragma=synchronous(OFF)&_pragma=journal_mode(MEMORY)")
+	const quick = "?_pragma=synchronous(OFF)&_pragma=journal_mode(MEMORY)"
+	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "service.db")+quick)
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, db.Close()) })
 	db.SetMaxOpenConns(1)

@@ -106,7 +106,8 @@ func (o oldCode) refund(ctx context.Context, paymentID, item string) error {
 }
 
 func saveRefundID(ctx context.Context, db *sql.DB, paymentID, item, refundID string) error {
-	_, err := db.ExecContext(ctx, `UPDATE refunds SET refund_id = $1 WHERE payment_id = $2 AND item = $3`, refundID, paymentID, item)
+	_, err := db.ExecContext(ctx, `UPDATE refunds SET refund_id = $1 WHERE payment_id = $2 AND item = $3`,
+		refundID, paymentID, item)
 	return err
 }
 
