@@ -107,7 +107,7 @@ the amount to refund could be in column B ("Amount") or in column C ("Refund amo
 	assert.Equal(t, "£5,000.00 £500.00", amounts(t, file, Choices{Amount: "B"}))
 	assert.Equal(t, "£5,000.00 £500.00", amounts(t, file, Choices{Ignore: []string{"C"}}))
 
-	assert.Regexp(t, `(?s)could be in.+"Give back"$`, amounts(t, "payment_id,Amount,Give back\n<A>,,75\n", Choices{}))
+	assert.Contains(t, amounts(t, "payment_id,Amount,Mine\n<A>,,75\n", Choices{}), "cannot be used:\nthe amount to refund")
 	assert.Contains(t, amounts(t, "payment_id,Amount,Amount\n<A>,50,10\n", Choices{}),
 		"\n  -amount-column B\n  -amount-column C")
 	assert.Contains(t, amounts(t, ownList("$(me)", "1.50", ""), Choices{}), "\n  -amount-column C")
@@ -145,6 +145,7 @@ func TestAnyAddedColumnOfYesAndNoStopsTheFile(t *testing.T) {
 		{"Status", "open", "rejected"}, {"Status", "on hold", "on hold"}, {"Approved by", "Finance", ""},
 		{"Notes", "", "DO NOT REFUND, see email"}, {"Notes", "already refunded by cheque", ""}, {"Notes", "", "no"},
 		{"Pay this customer?", "Gwnewch", "Peidiwch"}, {"Refund withheld", "Y", "Y"},
+		{"Skip? 1 or no", "1", "0"},
 		{"Notes", "", "No - used the ticket"}, {"Refund", "10", "no"}, {"Result", "Dispute won in your favour", ""},
 	} {
 		for _, choices := range []Choices{{}, {Amount: "amount"}} {
