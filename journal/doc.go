@@ -21,8 +21,9 @@
 // [Journal.Resolve] or [Journal.ResolveOrder]. [Journal.Problems] lists what needs
 // them, and package [github.com/govukpay/govukpay/journal/staff] has pages for it.
 //
-// A service that already takes payments hands them over with [Journal.AdoptPayment]
-// and [Journal.AdoptRefund]. [Journal.CloseOrder] stops an order from being paid.
+// A service that already takes payments first shuts its older code out of an order, and
+// then hands it over with [Journal.AdoptPayment] and [Journal.AdoptRefund].
+// [Journal.CloseOrder] stops an order from being paid.
 //
 // # Time
 //

@@ -9,12 +9,17 @@ import (
 )
 
 // AdoptPayment makes a payment from outside the journal part of the order named key, and
-// returns the order. Use it for what your older code has started, before you call
-// [Journal.Pay] for that order. The payment can be unfinished, failed or paid long ago,
-// and adopting it again does no harm.
+// returns the order. The payment can be unfinished, failed or paid long ago, and adopting
+// it again does no harm.
 //
-// The order then treats the payment as its own. If it is paid, so is the order, and
-// [Journal.Sweep] reports that as a change. If the order is now paid twice, it is in review.
+// To move an order from your older code, first stop that code from giving out links for
+// it. Then adopt every payment that it made, and only then call [Journal.Pay]. The
+// manual's page on switching has the steps.
+//
+// The order treats the payment as its own. If it is paid, so is the order, even if it has
+// since been refunded. [Journal.Sweep] reports that as a change however old it is, so
+// take care not to fulfil it again. If the order is now paid twice, it is in review.
+//
 // When AdoptPayment returns, at most one of the order's payments can still take money: it
 // keeps the one that the user has got furthest with, or else the newest, and cancels the rest.
 //

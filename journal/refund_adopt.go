@@ -8,13 +8,13 @@ import (
 )
 
 // AdoptRefund ties a refund that was made outside the journal to key, and returns it.
-// Asking [Journal.Refund] for that key then sends nothing. Use it for what your older code
-// has refunded, before anything can ask for the key. Adopting it again does no harm.
+// Asking [Journal.Refund] for that key then sends nothing. Adopt all that your older code
+// has refunded of a payment before you ask for any of its keys. Adopting again does no harm.
 //
 // The journal follows the refund as if it were its own, so one that shows an error is
 // in review. If the key has been asked for but not sent, the refund takes its place.
 //
-// A refund cannot have two keys, nor a key two refunds or two amounts. Each of those is an
+// A refund cannot have two keys, nor a key two refunds or two amounts. Each of those is a lasting
 // error that matches both [govukpay.ErrInvalid] and [govukpay.ErrConflict]. An ID that
 // GOV.UK Pay does not know gives [govukpay.ErrNotFound], and nothing is recorded.
 func (j *Journal) AdoptRefund(ctx context.Context, paymentID, key, refundID string) (Refund, error) {

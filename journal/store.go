@@ -31,7 +31,8 @@ type Store interface {
 // journal also keeps some small records of its own.
 type Record struct {
 	// Account is the name given to [WithAccount], perhaps with an ending of up to 20 bytes
-	// such as "#problems". Key is up to 255 bytes of UTF-8.
+	// such as "#problems". Key is "order/" and an order's key, or "refunds/" and a payment's
+	// ID, in up to 255 bytes of UTF-8.
 	Account, Key string
 	// Version is 1 for a new record, and goes up by one with each save.
 	Version int64
