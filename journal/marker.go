@@ -14,10 +14,10 @@ const (
 	markerData          = `{"format":1}`
 )
 
-// markTime returns the time for the record's marker, which is zero if it needs none. An
-// unsent refund is marked early, since no sweep can run if GOV.UK Pay then stays down.
+// markTime returns the time for the record's marker, which is zero if it needs none. A refund
+// that is unsent or in doubt is marked early, since no sweep can run if GOV.UK Pay then stays down.
 func (r *record) markTime(now time.Time) time.Time {
-	if !r.anyUnsent() && len(r.problems(now)) == 0 {
+	if !r.anyUnsent() && !r.anyInDoubt() && len(r.problems(now)) == 0 {
 		return time.Time{}
 	}
 	if r.trouble.Code != "" {

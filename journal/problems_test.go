@@ -25,8 +25,8 @@ func (r *rig) stats() journal.Stats {
 func TestProblemsAreListedOldestFirstWhileGOVUKPayIsDown(t *testing.T) {
 	r := newRig(t)
 	reviewed := r.paid(day)
-	review := r.inReview(reviewed)
 	since := r.srv.Now().UTC()
+	review := r.inReview(reviewed)
 	r.srv.Advance(time.Minute)
 	first, _ := r.payTwice()
 	r.order()

@@ -76,6 +76,10 @@ func (f *facts) anyRefund(state RefundState) bool {
 
 func (f *facts) anyUnsent() bool { return slices.ContainsFunc(f.Refunds, (*refundFacts).unsent) }
 
+func (f *facts) anyInDoubt() bool {
+	return slices.ContainsFunc(f.Refunds, func(refund *refundFacts) bool { return refund.anyAttempt((*attempt).inDoubt) })
+}
+
 func (f *facts) inReview() bool { return f.Order.state() == OrderReview || f.anyRefund(RefundReview) }
 
 func (f *facts) unreported() bool {
