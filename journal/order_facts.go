@@ -96,6 +96,20 @@ func (o *orderFacts) has(s stage) bool {
 
 func (o *orderFacts) unfinished() []*paymentFacts { return o.where((*paymentFacts).unfinished) }
 
+// holds returns the payments that are capturable.
+func (o *orderFacts) holds() []*paymentFacts {
+	return o.where(func(p *paymentFacts) bool { return p.Stage == stageCapturable })
+}
+
+// noteEndedHolds counts a revision if one of the earlier holds has ended and another is
+// left. The state is the same, but the service may have been told to capture the wrong one.
+func (o *orderFacts) noteEndedHolds(earlier []*paymentFacts) {
+	ended := slices.ContainsFunc(earlier, func(p *paymentFacts) bool { return p.Stage != stageCapturable })
+	if ended && o.state() == OrderCapturable {
+		o.Revision++
+	}
+}
+
 func (o *orderFacts) paidBy() (ids []string) {
 	for _, p := range o.where((*paymentFacts).holdsMoney) {
 		ids = append(ids, p.ID)

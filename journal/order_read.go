@@ -43,6 +43,9 @@ func (s *session) readOrder(ctx context.Context) (Order, *record, error) {
 // refreshOrder reads the order's payments, notes what has happened to their money, and
 // cancels any that should not be completed. It fails if the order's state is not certain.
 func (s *session) refreshOrder(ctx context.Context, o *orderFacts) (paymentReads, error) {
+	holds := o.holds()
+	defer o.noteEndedHolds(holds) // what has been learnt is saved after a failure too
+
 	read, readErr := s.readPayments(ctx, o)
 	moneyKnown := !slices.ContainsFunc(o.paidBy(), func(id string) bool { return read[id] == nil })
 	if moneyKnown {
@@ -55,7 +58,7 @@ func (s *session) refreshOrder(ctx context.Context, o *orderFacts) (paymentReads
 
 	var cancelErr error
 	for _, p := range o.surplus(read) {
-		cancelErr = cmp.Or(cancelErr, s.cancelSurplus(ctx, o, p, read))
+		cancelErr = cmp.Or(cancelErr, s.cancelSurplus(ctx, p, read))
 	}
 	if moneyKnown && o.paying() != nil {
 		// The order has its money, so no link is at stake, and the others can wait for a sweep.
@@ -114,13 +117,9 @@ func (o *orderFacts) surplus(read paymentReads) []*paymentFacts {
 }
 
 // cancelSurplus cancels a payment, and keeps what the caller will be told up to date.
-func (s *session) cancelSurplus(ctx context.Context, o *orderFacts, p *paymentFacts, read paymentReads) error {
-	held := p.Stage == stageCapturable
+func (s *session) cancelSurplus(ctx context.Context, p *paymentFacts, read paymentReads) error {
 	if err := s.cancel(ctx, p); err != nil {
 		return err
-	}
-	if held && o.state() == OrderCapturable { // the service may have been told to capture this one
-		o.Revision++
 	}
 	if cancelled, err := s.getPayment(ctx, p.ID); err == nil {
 		read[p.ID] = cancelled

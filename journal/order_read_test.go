@@ -56,3 +56,16 @@ func TestAnUnreadablePaymentStopsALinkButDoesNotHideAPaidOne(t *testing.T) {
 	require.NoError(t, r.srv.Pay(second, mockserver.CardVisa))
 	assert.Equal(t, []string{"17 paid"}, r.sweep(0))
 }
+
+func TestTheHoldThatStaysIsReportedThoughTheOthersCancellationWasNotSaved(t *testing.T) {
+	r := newRig(t)
+	first := r.complete(r.pay(held()).Payment.ID)
+	require.Equal(t, []string{"17 capturable"}, r.sweep(0))
+	r.atSave("unpaid", func(func() (bool, error)) (bool, error) { return false, errStoreDown })
+	_, err := r.AdoptPayment(t.Context(), "17", r.complete(r.outside(held())))
+	require.ErrorIs(t, err, errStoreDown)
+	require.Equal(t, govukpay.StatusCancelled, r.status(first))
+
+	assert.Equal(t, []string{"17 capturable"}, r.sweep(0), "the service was last told to capture the first")
+	assert.Empty(t, r.sweep(time.Hour))
+}
