@@ -45,6 +45,10 @@ func (s *session) setAside(ctx context.Context, r *record, paymentID string) err
 		_, _ = s.refreshOrder(ctx, o)
 	}
 	if p.SetAside || p.GivenBack || (p.tookMoney() && o.state() == OrderReview) {
+		// This is saved first, so a crash between the two costs only a review.
+		if err := s.withdrawSpares(ctx, o, p.ID); err != nil {
+			return err
+		}
 		p.SetAside = true
 		return nil
 	}

@@ -95,36 +95,60 @@ func (s *session) weigh(ctx context.Context, payment *govukpay.Payment) (keptPay
 
 func (k keptPayment) refundedByOthers() bool { return k.RefundSummary.AmountSubmitted > k.sent }
 
+func (k keptPayment) disputed() bool {
+	return captured(k.Payment) && k.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable
+}
+
 // covers reports whether the payment would still pay for its order if spare were given
 // back. A smaller refund that the service asked for, as for one item, leaves nothing short.
 func (k keptPayment) covers(spare *govukpay.Payment, now time.Time) bool {
 	hasMoney := stageOf(k.Payment, now) == stageCaptured
-	disputed := captured(k.Payment) && k.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable
 	feeHasRisen := spare.Amount > k.Amount && !spare.CreatedDate.Before(k.CreatedDate)
 	mayBeReturned := k.refundedByOthers() || (k.asked > 0 && k.asked >= min(k.Amount, spare.Amount))
-	return hasMoney && !disputed && !feeHasRisen && !mayBeReturned
+	return hasMoney && !k.disputed() && !feeHasRisen && !mayBeReturned
 }
 
 // guardSpare tells the spare's record of refunds which payment the order is keeping,
 // before anyone is offered the spare. Days can pass before its refund is sent, and
-// staff may refund the other payment meanwhile: see [session.leavesOrderShort].
+// staff may refund the other payment meanwhile: see [session.checkSpare].
 func (s *session) guardSpare(ctx context.Context, o *orderFacts) error {
 	if o.Spare == "" || o.Closed {
 		return nil
 	}
 	refunds := &session{Journal: s.Journal, key: refundsPrefix + o.Spare}
 	_, err := refunds.update(ctx, func(r *record) error {
-		r.SpareOf = o.paying().ID
+		if kept := o.paying().ID; r.SpareOf != kept {
+			r.SpareOf, r.SpareNeeded = kept, false
+		}
 		return nil
 	})
 	return err
 }
 
-// leavesOrderShort reports whether a refund would empty a payment that was offered as
-// a spare, though the payment that its order meant to keep no longer covers it.
-func (s *session) leavesOrderShort(ctx context.Context, r *record, refund *refundFacts, spare *govukpay.Payment) (bool, error) {
+// withdrawSpares tells each payment that was offered as the spare of kept that it is needed
+// after all. A refund of one may be waiting, and GOV.UK Pay may show nothing wrong with kept.
+func (s *session) withdrawSpares(ctx context.Context, o *orderFacts, kept string) error {
+	for _, id := range o.paidBy() {
+		refunds := &session{Journal: s.Journal, key: refundsPrefix + id}
+		_, err := refunds.update(ctx, func(r *record) error {
+			r.SpareNeeded = r.SpareNeeded || r.SpareOf == kept
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkSpare finds out whether a refund would empty a payment that was offered as a spare,
+// though the payment that its order meant to keep no longer covers it. It notes lasting causes in r.
+func (s *session) checkSpare(ctx context.Context, r *record, refund *refundFacts, spare *govukpay.Payment) (bool, error) {
 	if r.SpareOf == "" || refund.Amount < spare.RefundSummary.AmountAvailable {
 		return false, nil
+	}
+	if r.SpareNeeded {
+		return true, nil
 	}
 	payment, err := s.getPayment(ctx, r.SpareOf)
 	if err != nil {
@@ -134,5 +158,6 @@ func (s *session) leavesOrderShort(ctx context.Context, r *record, refund *refun
 	if err != nil {
 		return false, err
 	}
+	r.SpareNeeded = kept.refundedByOthers() || kept.disputed()
 	return !kept.covers(spare, s.now()), nil
 }

@@ -272,3 +272,62 @@ func TestASpareThatWasCapturedAfterArchivingIsSaidToBeBeyondRefund(t *testing.T)
 	assert.Equal(t, journal.RefundRefused, refund.State)
 	assert.Equal(t, journal.ReasonCapturedLate, refund.Code)
 }
+
+func TestALaggingReadDoesNotReleaseTheRefundOfASpareThatIsNeeded(t *testing.T) {
+	for name, lose := range map[string]func(r *rig, id string){
+		"refunded by staff": func(r *rig, id string) { r.staffRefund(id, fee) },
+		"disputed": func(r *rig, id string) {
+			_, err := r.srv.OpenDispute(id, "")
+			require.NoError(r, err)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			first, second := r.payTwice()
+			r.order()
+			r.srv.Advance(time.Hour)
+			lose(r, second)
+			review := r.refund(first, "paid-twice", fee)
+			require.Equal(t, journal.ReasonOrderLeftShort, review.Code)
+
+			require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, PaymentID: second}))
+			assert.Equal(t, review, r.refund(first, "paid-twice", fee))
+			assert.Zero(t, r.refunded(first))
+		})
+	}
+}
+
+func TestASpareIsNotRefundedOnceAPersonHasSetAsideTheOtherPayment(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payTwice()
+	_, err := r.withKey("api_test_revoked").Refund(t.Context(), r.order().Spare.ID, "paid-twice", fee)
+	require.ErrorIs(t, err, govukpay.ErrUnauthorised)
+
+	order, err := r.ResolveOrder(t.Context(), "17", second) // it was given back by bank transfer
+	require.NoError(t, err)
+	require.Equal(t, []string{first}, order.PaidBy)
+	assert.Contains(t, r.record("refunds/"+first).Data, `"format":2`, "the first release would send it")
+	assert.Contains(t, r.sweep(time.Minute), "paid-twice review")
+	assert.Zero(t, r.refunded(first))
+}
+
+func TestASpareThatWasNeededCanBeTheSpareOfAThirdPayment(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payTwice()
+	r.order()
+	r.adopt(r.complete(r.outside(request)))
+	_, err := r.ResolveOrder(t.Context(), "17", second)
+	require.NoError(t, err)
+	require.Equal(t, first, r.order().Spare.ID)
+	assert.Equal(t, journal.RefundDone, r.refund(first, "paid-twice", fee).State)
+}
+
+func TestTheFirstReleaseCannotSaveAwayWhatHoldsBackASparesRefund(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payTwice()
+	r.order()
+	r.refund(second, "by hand", fee)
+	require.Equal(t, journal.ReasonOrderLeftShort, r.refund(first, "paid-twice", fee).Code)
+	assert.Contains(t, r.record("refunds/"+first).Data, `"format":2`,
+		"without spare_of, the review's cause would seem to have gone")
+}

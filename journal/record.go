@@ -44,6 +44,9 @@ type facts struct {
 	// SpareOf is set if the refunded payment was offered as an order's spare. It is the
 	// ID of the payment that the order meant to keep.
 	SpareOf string `json:"spare_of,omitempty"`
+	// SpareNeeded is set once that payment has been seen refunded by others or disputed, or
+	// a person has set it aside. A lagging read cannot clear it.
+	SpareNeeded bool `json:"spare_needed,omitempty"`
 }
 
 // format returns the format that the facts need.
@@ -53,13 +56,16 @@ func (f *facts) format() int {
 	case o.Closing: // a format 1 release would give out a link
 	case slices.ContainsFunc(o.counted(), func(p *paymentFacts) bool { return p.GivenBack }),
 		len(o.paidBy()) > 1 && o.Spare == "": // it would offer a spare that leaves the order short
-	case slices.ContainsFunc(f.Refunds, func(refund *refundFacts) bool {
-		return refund.unsent() && refund.Held.Code == ReasonUnlistedRefund // it would send what staff may have refunded
-	}):
+	case f.anyHeldFor(ReasonUnlistedRefund): // it would send what staff may have refunded
+	case f.anyHeldFor(ReasonOrderLeftShort), f.SpareNeeded && f.anyUnsent(): // it would drop the spare's guard
 	default:
 		return firstFormat
 	}
 	return latestFormat
+}
+
+func (f *facts) anyHeldFor(code ReasonCode) bool {
+	return slices.ContainsFunc(f.Refunds, func(refund *refundFacts) bool { return refund.unsent() && refund.Held.Code == code })
 }
 
 // entries names the payments or refunds, none of which is ever removed.

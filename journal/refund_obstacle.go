@@ -15,7 +15,7 @@ type view struct {
 	payment *govukpay.Payment
 	listed  []govukpay.Refund
 	now     time.Time
-	// reviewAnyEqual is [WithDuplicateReview], and leavesOrderShort is from [session.leavesOrderShort].
+	// reviewAnyEqual is [WithDuplicateReview], and leavesOrderShort is from [session.checkSpare].
 	reviewAnyEqual, leavesOrderShort bool
 	// reversed is from [session.reversedButCounted].
 	reversed govukpay.Pence

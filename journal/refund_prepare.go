@@ -55,7 +55,7 @@ func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, a
 	}
 	if err == nil {
 		r.Provider = v.payment.Provider
-		v.leavesOrderShort, err = s.leavesOrderShort(ctx, r, refund, v.payment)
+		v.leavesOrderShort, err = s.checkSpare(ctx, r, refund, v.payment)
 	}
 	if err == nil {
 		v.reversed, err = s.reversedButCounted(ctx, v)
