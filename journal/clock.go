@@ -3,6 +3,7 @@ package journal
 import (
 	"context"
 	"net/http"
+	"strings"
 	"sync"
 	"time"
 
@@ -62,16 +63,19 @@ func (s *session) noteTime() {
 	s.answer = govukpay.Response{}
 	date, err := http.ParseTime(answer.Header.Get("Date"))
 	switch {
-	case answer.StatusCode == 0, !date.Before(endOfTime):
-		return
-	case answer.StatusCode > http.StatusInternalServerError: // from a proxy, whose page can be of any age
-		s.proxyDate = date
+	case answer.StatusCode == 0, !date.Before(endOfTime), fromProxy(answer):
 		return
 	case err != nil: // only a stub sends no date, and it runs on this machine's clock
 		date = machineTime()
 	}
 	s.heard = reading{date: date, taken: time.Now()}
 	s.clock.set(s.heard)
+}
+
+// fromProxy reports whether an answer is a proxy's error page, whose date can be anything.
+// GOV.UK Pay's API has no status above 500, and never answers in HTML.
+func fromProxy(answer govukpay.Response) bool {
+	return answer.StatusCode > http.StatusInternalServerError || strings.HasPrefix(answer.Header.Get("Content-Type"), "text/html")
 }
 
 // now returns GOV.UK Pay's time. It is zero until GOV.UK Pay has answered this session.

@@ -1,7 +1,6 @@
 package journal
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -13,15 +12,18 @@ import (
 // restored forgets what the journal itself has sent since. Either way the payment has gained
 // a refund of the same amount that no key accounts for, and a person must say whose it is.
 
+// sameMoment is too short for dates to say what came first: they are to the second, and rounded twice.
+const sameMoment = 2 * time.Second
+
 // dateAsking improves on the estimate of when a refund was asked for, if this is the call
 // that asked, and it began at asking. Otherwise it withdraws a time that has proved wrong.
-func (s *session) dateAsking(v view, asking time.Time) {
-	refund, date := v.refund, cmp.Or(v.now, s.proxyDate)
+func (v view) dateAsking(asking time.Time) {
+	refund := v.refund
 	switch {
-	case !asking.IsZero() && !date.IsZero():
+	case !asking.IsZero() && !v.now.IsZero():
 		elapsed := time.Since(asking).Truncate(time.Second)
-		refund.Asked, refund.AskedRoughly = moment{At: date.Add(-elapsed)}, false
-		if v.payment != nil && elapsed < time.Minute {
+		refund.Asked, refund.AskedRoughly = moment{At: v.now.Add(-elapsed)}, false
+		if v.payment != nil && elapsed < sameMoment { // or what it read may have been made since
 			refund.Asked = v.moment(refund.Asked.At)
 		}
 	case !v.now.IsZero() && refund.Asked.At.After(v.now.Add(clockTolerance)):
@@ -85,7 +87,6 @@ func (v view) separate(other govukpay.Refund) bool {
 	if v.refund.AskedRoughly {
 		return other.CreatedDate.Before(asked.At.Add(-clockTolerance))
 	}
-	// The time is only to the second, and was rounded twice.
-	tooCloseToCall := other.CreatedDate.Before(asked.At.Add(2 * time.Second))
+	tooCloseToCall := other.CreatedDate.Before(asked.At.Add(sameMoment))
 	return other.CreatedDate.Before(asked.At) || (tooCloseToCall && slices.Contains(asked.preceded(v.listed), other.ID))
 }

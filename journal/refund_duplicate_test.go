@@ -21,10 +21,7 @@ var waits = map[string]func(r *rig, id string) (end func()){
 		return func() {}
 	},
 	"a proxy's errors": func(r *rig, id string) func() { return r.askDuring(mockserver.FaultBadGateway, id) },
-	"no answer at all": func(r *rig, id string) func() {
-		r.sweep(0) // from which the journal knows the time
-		return r.askDuring(mockserver.FaultDropBefore, id)
-	},
+	"no answer at all": func(r *rig, id string) func() { return r.askDuring(mockserver.FaultDropBefore, id) },
 	"a review": func(r *rig, id string) func() {
 		r.fault(mockserver.FaultDropBefore, mockserver.OpCreateRefund)
 		r.refund(id, "other", 1)
@@ -43,6 +40,7 @@ var waits = map[string]func(r *rig, id string) (end func()){
 }
 
 func (r *rig) askDuring(outage mockserver.FaultKind, id string) (end func()) {
+	r.sweep(0) // from which the journal knows the time
 	r.fail(outage, "")
 	defer r.srv.ClearFaults()
 	_, err := r.Refund(r.Context(), id, "a", ten)

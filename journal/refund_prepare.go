@@ -61,7 +61,7 @@ func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, a
 		v.reversed, err = s.reversedButCounted(ctx, v)
 	}
 	v.now = s.now()
-	s.dateAsking(v, asking)
+	v.dateAsking(asking)
 
 	if blocked := r.blocks(refund); blocked || err != nil {
 		return nil, r.holdUnexamined(refund, blocked, err, v.now)

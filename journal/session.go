@@ -20,8 +20,6 @@ type session struct {
 	// answer is GOV.UK Pay's latest, until [session.now] has taken the time from it.
 	answer govukpay.Response
 	heard  reading
-	// proxyDate is the date on the latest error page from a proxy.
-	proxyDate time.Time
 
 	// entries lists what the record held when the session last loaded or saved it.
 	entries []string
