@@ -139,6 +139,20 @@ func (o *orderFacts) chooseKept() {
 	}
 }
 
+// recallSpare puts back the spare that the first release offers but does not store. Otherwise
+// the review would count as new each time that the two releases took turns. It is offered
+// only if the next read bears it out.
+func (o *orderFacts) recallSpare() {
+	if o.Spare != "" || o.reviewReason().Code != ReasonPaidTwice {
+		return
+	}
+	for _, id := range o.paidBy() {
+		if id != o.paying().ID {
+			o.Spare = id
+		}
+	}
+}
+
 // reviewReason says why a person must look at the order, if they must.
 func (o *orderFacts) reviewReason() reason {
 	contested := o.where(func(p *paymentFacts) bool { return p.Contested })

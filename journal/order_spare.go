@@ -112,7 +112,16 @@ func (k keptPayment) covers(spare *govukpay.Payment, now time.Time) bool {
 // before anyone is offered the spare. Days can pass before its refund is sent, and
 // staff may refund the other payment meanwhile: see [session.checkSpare].
 func (s *session) guardSpare(ctx context.Context, o *orderFacts) error {
-	if o.Spare == "" || o.Closed {
+	if o.Closed {
+		return nil
+	}
+	// What the order has seen must hold even if the refund's own read lags.
+	for _, p := range o.where(func(p *paymentFacts) bool { return p.RefundedByOthers || p.GivenBack }) {
+		if err := s.withdrawSpares(ctx, o, p.ID); err != nil {
+			return err
+		}
+	}
+	if o.Spare == "" {
 		return nil
 	}
 	refunds := &session{Journal: s.Journal, key: refundsPrefix + o.Spare}

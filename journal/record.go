@@ -128,6 +128,9 @@ func decode(key string, stored Record) (*record, error) {
 		return nil, fmt.Errorf("%w: it is damaged", ErrUnreadable)
 	}
 	r.changed, r.swept, r.trouble = e.Changed, e.Swept, e.Trouble
+	if e.Format == firstFormat {
+		r.Order.recallSpare()
+	}
 	r.Order.countedSpare = r.Order.Spare
 	for _, refund := range r.Refunds {
 		refund.readSentences()
