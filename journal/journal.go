@@ -42,7 +42,7 @@ func WithAccount(name string) Option { return func(j *Journal) { j.account = nam
 func WithDuplicateReview() Option { return func(j *Journal) { j.reviewAnyEqualRefund = true } }
 
 // WithSweepRate sets how many reads a second [Journal.Sweep] may make. Sweeps that
-// run at the same time share the rate between them. The default is 30, which leaves
+// are on the same records share the rate, so several read little faster than one. The default is 30, which leaves
 // your service most of the 75 that GOV.UK Pay's source allows an account. Zero or less
 // means no limit, which suits a test with many records.
 func WithSweepRate(readsPerSecond int) Option {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
 	"sync"
 	"time"
 
@@ -135,48 +134,6 @@ func (j *Journal) dueKeys(ctx context.Context, now time.Time) ([]string, error) 
 		return nil, fmt.Errorf("listing the records that are due: %w", err)
 	}
 	return keys, nil
-}
-
-// listBesides lists what is due, except for known records that have not changed since.
-func (w *sweep) listBesides(ctx context.Context, known []string) ([]string, error) {
-	changed, err := w.dueKeys(ctx, atOnce)
-	if err != nil {
-		return nil, err
-	}
-	keys, err := w.list(ctx)
-	skip := map[string]bool{}
-	for _, key := range slices.Concat(known, changed) {
-		skip[key] = true
-	}
-	return append(changed, slices.DeleteFunc(keys, func(key string) bool { return skip[key] })...), err
-}
-
-// visitUrgent visits the urgent records, and returns the keys of the rest in order of urgency.
-func (w *sweep) visitUrgent(ctx context.Context, keys []string) (later []string) {
-	found := make([]urgency, len(keys))
-	w.inParallel(ctx, len(keys), func(ctx context.Context, i int, report reporter) {
-		found[i] = w.visit(ctx, keys[i], urgent, report)
-	})
-	for _, level := range []urgency{retrying, routine} {
-		for i, key := range keys {
-			if found[i] == level {
-				later = append(later, key)
-			}
-		}
-	}
-	return later
-}
-
-// visitForAStint visits records for one stint, and returns the keys that it did not reach.
-func (w *sweep) visitForAStint(ctx context.Context, keys []string) []string {
-	left, began := slices.Clone(keys), time.Now()
-	w.inParallel(ctx, len(keys), func(ctx context.Context, i int, report reporter) {
-		if time.Since(began) < stint {
-			w.visit(ctx, keys[i], routine, report)
-			left[i] = ""
-		}
-	})
-	return slices.DeleteFunc(left, func(key string) bool { return key == "" })
 }
 
 // joinSome keeps an outage from making an error with a line for every record.
