@@ -63,7 +63,7 @@ func (job *orderJob) refundAsStaff() {
 // An order that was read before a restore is thrown away.
 func (job *orderJob) refundSpare(order journal.Order, restores int) {
 	spare, amount := order.Spare, order.Spare.Total()
-	if !job.releasedRecipe {
+	if !job.releasedRecipe && job.seed%4 == 0 { // as the pages for staff do
 		amount -= spare.RefundSummary.AmountSubmitted
 	}
 	job.locked(func() {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -25,6 +26,7 @@ import (
 var (
 	jobs     = flag.Int("jobs", 500, "how many jobs each simulation runs")
 	firstJob = flag.Int("first-job", 0, "the seed of the first job")
+	runFor   = flag.Duration("for", 0, "if set, start no job after this long")
 )
 
 // What the simulation counts, to show that each actor got to act.
@@ -73,7 +75,11 @@ func simulate(
 ) (counts map[string]int, breaches []string) {
 	t.Helper()
 	counts = map[string]int{}
+	began := time.Now()
 	for seed := *firstJob; seed < *firstJob+n && !enough(breaches); seed++ {
+		if *runFor > 0 && time.Since(began) > *runFor {
+			break
+		}
 		synctest.Test(t, func(t *testing.T) {
 			w := newWorld(t, seed, calm, newStore)
 			kind := "orders: "
@@ -88,7 +94,7 @@ func simulate(
 				counts[kind+what] += n
 			}
 			breaches = append(breaches, w.breaches...)
-			if len(w.breaches) > 0 && *jobs <= 1000 {
+			if len(w.breaches) > 0 && len(breaches) < 20 {
 				w.logStory()
 			}
 		})

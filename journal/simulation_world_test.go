@@ -358,9 +358,9 @@ func (w *world) play(job simulatedJob, start func()) {
 	if w.mishap(0.15) {
 		w.after(w.upTo(day), w.backUpAndRestore)
 	}
-	for growth, act := range map[time.Duration]func(){3: w.sweep, 5: w.sweep, 4: w.beOnCall} {
+	for growth, act := range map[int]func(){3: w.sweep, 5: w.sweep, 4: w.beOnCall} {
 		w.actors.Go(func() {
-			for pause := w.upTo(time.Minute); pause < 3*day; pause *= growth {
+			for pause := w.upTo(time.Minute); pause < 3*day; pause *= time.Duration(growth) {
 				time.Sleep(pause)
 				act()
 			}
