@@ -17,18 +17,20 @@ import (
 
 // BenchmarkBusyHour sweeps an hour of orders, starting from an empty store.
 func BenchmarkBusyHour(b *testing.B) {
-	hour := traffic{perMinute: 120, period: time.Hour, sweepers: 1}
-	compareSweepers(b, hour)
+	compareSweepers(b, traffic{perMinute: 120, period: time.Hour})
 }
 
 // BenchmarkBusyHourOnPostgreSQL has ten times the records: the hour's own, those of the two hours
 // before, and seven hours' worth that come due for a second look. That is all the work that the
 // hour would bring if orders had come at this rate, day and night, for a month.
 func BenchmarkBusyHourOnPostgreSQL(b *testing.B) {
-	address := newPostgres(b)
-	hour := traffic{perMinute: 120, warmUp: 2 * time.Hour, period: time.Hour, history: true, sweepers: 1}
-	hour.move = func(records []journal.Record) (journal.Store, func()) { return fillPostgres(b, address, records) }
-	compareSweepers(b, hour)
+	t := traffic{perMinute: 120, warmUp: 2 * time.Hour, period: time.Hour, history: true, sweepers: 1}
+	measureReads(b, onPostgres(b, t))
+}
+
+// BenchmarkOverlapOnPostgreSQL gives sweepers more than a minute's work, so that their sweeps overlap.
+func BenchmarkOverlapOnPostgreSQL(b *testing.B) {
+	compareSweepers(b, onPostgres(b, traffic{perMinute: 120, outage: 8 * time.Minute, period: 5 * time.Minute, history: true}))
 }
 
 // compareSweepers runs the traffic with one sweeper, and then with four.
@@ -37,16 +39,12 @@ func compareSweepers(b *testing.B, t traffic) {
 	var readsByOne int
 	for _, name := range []string{"one", "four_in_step", "four_staggered"} {
 		b.Run(name, func(b *testing.B) {
+			t.sweepers, t.staggered = 1, false
 			if name != "one" {
 				t.sweepers, t.staggered = 4, name == "four_staggered"
 			}
-			r := measure(b, t)
+			r := measureReads(b, t)
 			reads := len(r.sweepReads())
-			b.ReportMetric(float64(len(r.store.keys)), "records")
-			b.ReportMetric(float64(reads), "reads")
-			b.ReportMetric(float64(r.busiestSecond()), "reads-in-busiest-second")
-			b.ReportMetric(float64(r.limited), "429s")
-			b.ReportMetric(r.reportsForEachPaidOrder(), "reports/paid-order")
 			if name == "one" {
 				readsByOne = reads
 				return
@@ -59,6 +57,17 @@ func compareSweepers(b *testing.B, t traffic) {
 			}
 		})
 	}
+}
+
+func measureReads(b *testing.B, t traffic) *run {
+	b.Helper()
+	r := measure(b, t)
+	b.ReportMetric(float64(len(r.store.keys)), "orders")
+	b.ReportMetric(float64(len(r.sweepReads())), "reads")
+	b.ReportMetric(float64(r.busiestSecond()), "reads-in-busiest-second")
+	b.ReportMetric(float64(r.limited), "429s")
+	b.ReportMetric(r.reportsForEachPaidOrder(), "reports/paid-order")
+	return r
 }
 
 func measure(b *testing.B, t traffic) (r *run) {
@@ -74,7 +83,16 @@ func measure(b *testing.B, t traffic) (r *run) {
 	return r
 }
 
-// fillPostgres replaces the database's records. Its pool belongs to the caller's synctest bubble.
+// onPostgres makes the traffic's period run on PostgreSQL.
+func onPostgres(b *testing.B, t traffic) traffic {
+	b.Helper()
+	address := newPostgres(b)
+	t.move = func(records []journal.Record) (journal.Store, func()) { return fillPostgres(b, address, records) }
+	return t
+}
+
+// fillPostgres replaces the database's records, and makes them up to 72,000 with some that are due
+// next week. Its pool belongs to the caller's synctest bubble.
 func fillPostgres(tb testing.TB, address string, records []journal.Record) (store journal.Store, release func()) {
 	tb.Helper()
 	ctx := context.Background()
@@ -82,6 +100,9 @@ func fillPostgres(tb testing.TB, address string, records []journal.Record) (stor
 	require.NoError(tb, err)
 	store, err = journal.NewSQLStore(ctx, db)
 	require.NoError(tb, err)
+	for filler := records[0]; len(records) < 72_000; records = append(records, filler) {
+		filler.Key, filler.Due = fmt.Sprint("order/filler-", len(records)), time.Now().Add(7*day)
+	}
 	var (
 		accounts, keys, data []string
 		versions             []int64
