@@ -120,14 +120,16 @@ func BenchmarkSweep(b *testing.B) {
 		}
 		require.NoError(b, j.Sweep(b.Context(), ignore))
 
-		count := func(name string, work func(b *testing.B)) {
+		count := func(name string, want int, work func() (found int, err error)) {
 			b.Run(name, func(b *testing.B) {
 				counted.calls.Store(0)
 				for b.Loop() {
 					b.StopTimer()
 					makeDue(b, store, orders, srv.Now().Add(-time.Second))
 					b.StartTimer()
-					work(b)
+					found, err := work()
+					require.NoError(b, err)
+					require.Equal(b, want, found)
 				}
 				b.ReportMetric(float64(counted.calls.Load())/float64(b.N), "store-calls/op")
 			})
@@ -136,19 +138,20 @@ func BenchmarkSweep(b *testing.B) {
 		for _, settled := range []int{10_000, 100_000} {
 			addSettled(b, store, filled, settled, srv.Now())
 			filled = settled
-			count(fmt.Sprint("Sweep/", settled), func(b *testing.B) { require.NoError(b, j.Sweep(b.Context(), ignore)) })
-			count(fmt.Sprint("Stats/", settled), func(b *testing.B) {
-				stats, err := j.Stats(b.Context())
-				require.NoError(b, err)
-				require.Equal(b, []int{orders, reviews}, []int{stats.Backlog, stats.Reviews})
+			count(fmt.Sprint("Sweep/", settled), orders, func() (int, error) {
+				srv.ClearRequests()
+				err := j.Sweep(b.Context(), ignore)
+				return len(srv.Requests()) - 1, err // less the search for the time
 			})
-			count(fmt.Sprint("Problems/", settled), func(b *testing.B) {
-				found := 0
-				for _, err := range j.Problems(b.Context()) {
-					require.NoError(b, err)
+			count(fmt.Sprint("Stats/", settled), orders+reviews, func() (int, error) {
+				stats, err := j.Stats(b.Context())
+				return stats.Backlog + stats.Reviews, err
+			})
+			count(fmt.Sprint("Problems/", settled), reviews, func() (found int, err error) {
+				for _, err = range j.Problems(b.Context()) {
 					found++
 				}
-				require.Equal(b, reviews, found)
+				return found, err
 			})
 		}
 	})

@@ -1,4 +1,5 @@
 // Package databases tests the journal's SQL store on real SQLite, PostgreSQL and MariaDB.
+// It also measures the sweep in simulated time, and holds it to its targets.
 // To try MySQL itself, put its address in GOVUKPAY_TEST_MYSQL_DSN.
 package databases
 
@@ -36,7 +37,8 @@ func onEach(t *testing.T, test func(t *testing.T, address string)) {
 
 func newSQLite(tb testing.TB) string {
 	tb.Helper()
-	address := url.URL{Scheme: "file", Path: filepath.Join(tb.TempDir(), "journal.db"), RawQuery: "_pragma=busy_timeout(10000)&_pragma=journal_mode(WAL)"}
+	const settings = "_pragma=busy_timeout(10000)&_pragma=journal_mode(WAL)"
+	address := url.URL{Scheme: "file", Path: filepath.Join(tb.TempDir(), "journal.db"), RawQuery: settings}
 	return address.String()
 }
 
@@ -136,7 +138,8 @@ func TestATeamThatRunsItsOwnMigrationsNeedsNoRightToCreate(t *testing.T) {
 	owner, role := open(t, u.String()), "service_"+strings.ToLower(rand.Text())
 	execute(t, owner, "CREATE ROLE "+role+" LOGIN PASSWORD 'test'")
 	t.Cleanup(func() { execute(t, owner, "DROP OWNED BY "+role+"; DROP ROLE "+role) })
-	execute(t, owner, "REVOKE CREATE ON SCHEMA public FROM PUBLIC;"+journal.SQLSchema+"GRANT SELECT, INSERT, UPDATE ON govukpay_journal TO "+role)
+	execute(t, owner, "REVOKE CREATE ON SCHEMA public FROM PUBLIC;"+journal.SQLSchema)
+	execute(t, owner, "GRANT SELECT, INSERT, UPDATE ON govukpay_journal TO "+role)
 
 	u.User = url.UserPassword(role, "test")
 	assert.NoError(t, journaltest.TestStore(t.Context(), newStore(t, open(t, u.String()))))
@@ -170,5 +173,10 @@ func TestNothingIsSentWhileTheDatabaseIsDown(t *testing.T) {
 }
 
 func orderRequest(key string) govukpay.CreatePaymentRequest {
-	return govukpay.CreatePaymentRequest{Amount: 4500, Reference: key, Description: "Garden waste", ReturnURL: "https://service.example.org/orders/" + key}
+	return govukpay.CreatePaymentRequest{
+		Amount:      4500,
+		Reference:   key,
+		Description: "Garden waste",
+		ReturnURL:   "https://service.example.org/orders/" + key,
+	}
 }

@@ -168,7 +168,8 @@ func TestKilledProcessesMoveMoneyOnce(t *testing.T) {
 			refunds, err := j.Refunds(t.Context(), payment.ID)
 			require.NoError(t, err)
 			require.Len(t, refunds, 2)
-			assert.Equal(t, []journal.RefundState{journal.RefundDone, journal.RefundDone}, []journal.RefundState{refunds[0].State, refunds[1].State})
+			assert.Equal(t, journal.RefundDone, refunds[0].State)
+			assert.Equal(t, journal.RefundDone, refunds[1].State)
 			assert.ElementsMatch(t, card.RefundIDs, []string{refunds[0].ID, refunds[1].ID})
 		}
 		assert.Len(t, charges, payments)

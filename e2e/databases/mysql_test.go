@@ -46,7 +46,10 @@ func TestMySQLPassesTheStoreTestHoweverItIsOpened(t *testing.T) {
 func TestMySQLNeverCutsANameToFit(t *testing.T) {
 	store := newStore(t, open(t, newMySQL(t)+"?sql_mode=''"))
 	fits := strings.Repeat("n", 255)
-	for _, record := range []journal.Record{{Account: fits + "1", Key: fits, Version: 1}, {Account: fits, Key: fits + "1", Version: 1}} {
+	for _, record := range []journal.Record{
+		{Account: fits + "1", Key: fits, Version: 1},
+		{Account: fits, Key: fits + "1", Version: 1},
+	} {
 		_, err := store.Save(t.Context(), record)
 		assert.ErrorContains(t, err, "the table takes up to 255 of each")
 	}
@@ -62,7 +65,8 @@ func TestMySQLWithoutAutocommitIsRefused(t *testing.T) {
 }
 
 func TestAMySQLTableThatWouldLoseRecordsIsRefused(t *testing.T) {
-	const key, wrongKey = "PRIMARY KEY (account, record_key)", "(account, record_key) must be the only unique key on these columns"
+	const key = "PRIMARY KEY (account, record_key)"
+	const wrongKey = "(account, record_key) must be the only unique key on these columns"
 	for _, c := range []struct{ right, wrong, want string }{
 		{"account    VARBINARY(255)", "account VARCHAR(255)", "account must be VARBINARY(255)"},
 		{"record_key VARBINARY(255)", "record_key VARCHAR(255) COLLATE utf8mb4_bin", "record_key must be VARBINARY(255)"},

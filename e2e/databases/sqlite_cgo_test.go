@@ -31,6 +31,7 @@ func TestASettingMadeOnOneConnectionIsNotEnough(t *testing.T) {
 }
 
 func TestMattnPassesTheStoreTest(t *testing.T) {
-	db := openWith(t, "sqlite3", "file:"+filepath.Join(t.TempDir(), "journal.db")+"?_busy_timeout=10000&_journal_mode=WAL&_synchronous=FULL")
+	const settings = "?_busy_timeout=10000&_journal_mode=WAL&_synchronous=FULL"
+	db := openWith(t, "sqlite3", "file:"+filepath.Join(t.TempDir(), "journal.db")+settings)
 	assert.NoError(t, journaltest.TestStore(t.Context(), newStore(t, db)))
 }

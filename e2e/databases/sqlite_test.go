@@ -34,7 +34,8 @@ func (c sqliteCase) run(t *testing.T, driver string) {
 			require.NoError(t, err)
 			record, err := store.Load(t.Context(), "default", "order/1")
 			require.NoError(t, err)
-			saved, err := store.Save(t.Context(), journal.Record{Account: "default", Key: "order/1", Version: record.Version + 1})
+			next := journal.Record{Account: "default", Key: "order/1", Version: record.Version + 1}
+			saved, err := store.Save(t.Context(), next)
 			require.NoError(t, err)
 			assert.True(t, saved)
 		}

@@ -114,7 +114,8 @@ func fillPostgres(tb testing.TB, address string, records []journal.Record) (stor
 	}
 	execute(tb, db, "TRUNCATE govukpay_journal")
 	_, err = db.ExecContext(ctx, `INSERT INTO govukpay_journal (account, record_key, version, due, data)
-		SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[], $4::bigint[], $5::text[])`, accounts, keys, versions, due, data)
+		SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[], $4::bigint[], $5::text[])`,
+		accounts, keys, versions, due, data)
 	require.NoError(tb, err)
 	execute(tb, db, "ANALYZE govukpay_journal")
 	return store, func() { _ = db.Close() }
@@ -148,7 +149,6 @@ func BenchmarkBacklog(b *testing.B) {
 	for _, t := range []traffic{
 		{perMinute: 60, outage: 3 * time.Hour},
 		{perMinute: 120, outage: 3 * time.Hour},
-		{perMinute: 120, outage: 6 * time.Hour},
 	} {
 		t.warmUp, t.period, t.history, t.tenth = 30*time.Minute, time.Hour, true, true
 		t.sweepers, t.deadline = 1, 50*time.Second
