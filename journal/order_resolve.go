@@ -45,7 +45,8 @@ func (s *session) setAside(ctx context.Context, r *record, paymentID string) err
 		_, _ = s.refreshOrder(ctx, o)
 	}
 	if p.SetAside || p.GivenBack || (p.tookMoney() && o.state() == OrderReview) {
-		// This is saved first, so a crash between the two costs only a review.
+		// GOV.UK Pay may show nothing wrong with this payment, while a refund of its spare is
+		// waiting. That is told first, so a crash between the two saves costs only a review.
 		if err := s.withdrawSpares(ctx, o, p.ID); err != nil {
 			return err
 		}

@@ -2,6 +2,8 @@ package journal
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -124,28 +126,33 @@ func (s *session) guardSpare(ctx context.Context, o *orderFacts) error {
 	if o.Spare == "" {
 		return nil
 	}
-	refunds := &session{Journal: s.Journal, key: refundsPrefix + o.Spare}
-	_, err := refunds.update(ctx, func(r *record) error {
+	return s.updateRefundsOf(ctx, o.Spare, func(r *record) {
 		if kept := o.paying().ID; r.SpareOf != kept {
 			r.SpareOf, r.SpareNeeded = kept, false
 		}
-		return nil
 	})
-	return err
 }
 
-// withdrawSpares tells each payment that was offered as the spare of kept that it is needed
-// after all. A refund of one may be waiting, and GOV.UK Pay may show nothing wrong with kept.
+// withdrawSpares tells each payment that was offered as the spare of kept that it is needed after all.
 func (s *session) withdrawSpares(ctx context.Context, o *orderFacts, kept string) error {
 	for _, id := range o.paidBy() {
-		refunds := &session{Journal: s.Journal, key: refundsPrefix + id}
-		_, err := refunds.update(ctx, func(r *record) error {
-			r.SpareNeeded = r.SpareNeeded || r.SpareOf == kept
-			return nil
-		})
-		if err != nil {
+		err := s.updateRefundsOf(ctx, id, func(r *record) { r.SpareNeeded = r.SpareNeeded || r.SpareOf == kept })
+		if err != nil && !errors.Is(err, ErrUnreadable) { // nothing is sent from an unreadable record
 			return err
 		}
+	}
+	return nil
+}
+
+// updateRefundsOf changes the record of a payment's refunds, on behalf of its order.
+func (s *session) updateRefundsOf(ctx context.Context, paymentID string, change func(*record)) error {
+	refunds := &session{Journal: s.Journal, key: refundsPrefix + paymentID}
+	_, err := refunds.update(ctx, func(r *record) error {
+		change(r)
+		return nil
+	})
+	if err != nil {
+		return fmt.Errorf("%s: %w", refunds.key, err)
 	}
 	return nil
 }

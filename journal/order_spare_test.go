@@ -174,6 +174,11 @@ func TestNoSpareIsOfferedThatCouldLeaveTheOrderShort(t *testing.T) {
 			r.adopt(r.complete(r.outside(request)))
 			r.adopt(r.complete(r.outside(dearer())))
 		},
+		"the service has refunded as much of the other as the spare is worth": func(r *rig) {
+			kept := r.adopt(r.complete(r.outside(dearer()))).Payment.ID
+			r.adopt(r.complete(r.outside(request)))
+			r.refund(kept, "by hand", fee)
+		},
 		"neither has been captured": func(r *rig) {
 			require.NoError(r, r.srv.Account().Update(func(c *mockserver.AccountConfig) { c.AwaitProvider = true }))
 			r.adopt(r.complete(r.outside(request)))
@@ -330,4 +335,49 @@ func TestTheFirstReleaseCannotSaveAwayWhatHoldsBackASparesRefund(t *testing.T) {
 	require.Equal(t, journal.ReasonOrderLeftShort, r.refund(first, "paid-twice", fee).Code)
 	assert.Contains(t, r.record("refunds/"+first).Data, `"format":2`,
 		"without spare_of, the review's cause would seem to have gone")
+}
+
+func TestWhatAnOrderHasSeenOfItsOtherPaymentOutranksALaggingRead(t *testing.T) {
+	for _, amount := range []govukpay.Pence{fee, ten} {
+		r := newRig(t)
+		first, second := r.payTwice()
+		r.order()
+		r.srv.Advance(time.Hour)
+		r.staffRefund(second, amount)
+		r.order()
+		require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, PaymentID: second}))
+		assert.Equal(t, journal.ReasonOrderLeftShort, r.refund(first, "paid-twice", fee).Code, amount)
+	}
+}
+
+func TestADamagedRecordOfRefundsIsNamedAndDoesNotHideAPaidOrder(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payTwice()
+	_, err := r.store.Save(t.Context(), journal.Record{Account: "default", Key: "refunds/" + second, Version: 1, Data: "?"})
+	require.NoError(t, err)
+	_, err = r.Order(t.Context(), "17")
+	require.ErrorIs(t, err, journal.ErrUnreadable)
+	assert.ErrorContains(t, err, "refunds/"+second)
+
+	r.staffRefund(first, fee)
+	assert.Equal(t, journal.OrderPaid, r.order().State)
+}
+
+func TestARefundIsNotTakenToBeAloneWhileTheOtherPaymentCannotBeRead(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payTwice()
+	r.staffRefund(second, fee)
+	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultError, PaymentID: first}))
+	r.order()
+	r.srv.ClearFaults()
+	assert.Equal(t, []string{first}, r.order().PaidBy)
+}
+
+func TestTheRestOfAPartlyRefundedSpareIsGuardedToo(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payTwice()
+	r.staffRefund(first, ten)
+	require.Equal(t, first, r.order().Spare.ID)
+	r.staffRefund(second, fee)
+	assert.Equal(t, journal.ReasonOrderLeftShort, r.refund(first, "paid-twice", fee-ten).Code)
 }

@@ -44,8 +44,8 @@ type facts struct {
 	// SpareOf is set if the refunded payment was offered as an order's spare. It is the
 	// ID of the payment that the order meant to keep.
 	SpareOf string `json:"spare_of,omitempty"`
-	// SpareNeeded is set once that payment has been seen refunded by others or disputed, or
-	// a person has set it aside. A lagging read cannot clear it.
+	// SpareNeeded is set once that payment has been seen given back, refunded by others or
+	// disputed, or a person has set it aside. A lagging read cannot clear it.
 	SpareNeeded bool `json:"spare_needed,omitempty"`
 }
 

@@ -109,7 +109,11 @@ func (s *session) load(ctx context.Context) (*record, error) {
 
 // loadOther returns another record of the same account.
 func (j *Journal) loadOther(ctx context.Context, key string) (*record, error) {
-	return (&session{Journal: j, key: key}).load(ctx)
+	r, err := (&session{Journal: j, key: key}).load(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", key, err)
+	}
+	return r, nil
 }
 
 // save stores r if its facts have changed. It returns errOvertaken if the store
