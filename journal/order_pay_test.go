@@ -177,3 +177,17 @@ func TestALostCreateOnlyMeansCallAgain(t *testing.T) {
 	assert.NotErrorIs(t, err, govukpay.ErrOutcomeUnknown)
 	assert.NotEmpty(t, r.pay(request).NextURL)
 }
+
+func TestAPaymentIsNotAddedToAnOrderThatGainedItsMoneyMeanwhile(t *testing.T) {
+	for state, asked := range map[journal.OrderState]govukpay.CreatePaymentRequest{
+		journal.OrderPaid: request, journal.OrderCapturable: held(),
+	} {
+		r := newRig(t)
+		id := r.complete(r.outside(asked))
+		r.beforeNextPost(func() { _, _ = r.process().AdoptPayment(t.Context(), "17", id) })
+		order := r.pay(request)
+		assert.Equal(t, state, order.State)
+		assert.Equal(t, id, order.Payment.ID)
+		assert.Empty(t, order.Payment.NextURL())
+	}
+}

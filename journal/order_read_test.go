@@ -69,3 +69,13 @@ func TestTheHoldThatStaysIsReportedThoughTheOthersCancellationWasNotSaved(t *tes
 	assert.Equal(t, []string{"17 capturable"}, r.sweep(0), "the service was last told to capture the first")
 	assert.Empty(t, r.sweep(time.Hour))
 }
+
+func TestAHoldOutranksANewerPaymentWithACard(t *testing.T) {
+	r := newRig(t)
+	hold := r.complete(r.pay(held()).Payment.ID)
+	newer := r.outside(request)
+	require.NoError(t, r.srv.OpenPage(newer))
+	require.NoError(t, r.srv.EnterCard(newer, mockserver.CardVisa, mockserver.Payer{}))
+	assert.Equal(t, journal.OrderCapturable, r.adopt(newer).State)
+	assert.Equal(t, []string{hold}, r.unfinished())
+}

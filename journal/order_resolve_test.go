@@ -127,3 +127,12 @@ func TestAPaymentThatOnlyTheLedgerLacksIsCancelledNotSetAside(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, govukpay.StatusCancelled, r.status(id))
 }
+
+func TestAPaidPaymentThatOnlyTheLedgerLacksIsNotSetAside(t *testing.T) {
+	r := newRig(t)
+	id := r.complete(r.pay(request).Payment.ID) // which the journal has yet to see
+	r.fault(mockserver.FaultStaleRead, mockserver.OpGetPayment)
+	_, err := r.ResolveOrder(t.Context(), "17", id)
+	require.Error(t, err)
+	assert.Equal(t, journal.OrderPaid, r.pay(request).State)
+}

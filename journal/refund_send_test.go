@@ -126,3 +126,36 @@ func TestAnAttemptIsNotSentAfterTheStoreHasStalled(t *testing.T) {
 		assert.Zero(t, r.requests(mockserver.OpCreateRefund))
 	})
 }
+
+func TestTheAnswerReplacesARefundThatWasAdoptedWhileItWasAwaited(t *testing.T) {
+	r := newRig(t, mockserver.WithRefundDelay(time.Hour))
+	id := r.paid(day)
+	var theirs *govukpay.Refund
+	r.beforeNextPost(func() {
+		theirs = r.staffRefund(id, ten)
+		require.NoError(t, r.srv.FailRefund(theirs.ID))
+		adopted, err := r.process().Refund(t.Context(), id, "a", ten)
+		require.NoError(t, err)
+		require.Equal(t, theirs.ID, adopted.ID)
+	})
+	refund := r.refund(id, "a", ten)
+	assert.NotEqual(t, theirs.ID, refund.ID)
+	assert.Equal(t, journal.ReasonWithProvider, refund.Code, "the error was the other refund's")
+}
+
+func TestALateRefusalDoesNotUndoAFindingOfMade(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.beforeNextPost(func() {
+		r.srv.Advance(2 * time.Hour)
+		review, err := r.process().Refund(t.Context(), id, "a", ten)
+		require.NoError(t, err)
+		r.resolve(review, journal.Made) // by bank transfer
+		require.NoError(t, r.srv.AddFault(mockserver.Fault{
+			Kind: mockserver.FaultError, Operation: mockserver.OpCreateRefund, Code: govukpay.CodeAccountDisabled, Times: 1,
+		}))
+	})
+	assert.Equal(t, journal.RefundDone, r.refund(id, "a", ten).State)
+	r.sweep(time.Hour)
+	assert.Zero(t, r.refunded(id))
+}
