@@ -110,3 +110,21 @@ func TestAnAdoptionThatRacesTheSendWins(t *testing.T) {
 	assert.Equal(t, theirs.ID, r.refund(id, "a", ten).ID)
 	assert.Equal(t, ten, r.refunded(id))
 }
+
+func TestAnAdoptedRefundThatFailedIsNotSentAgainIfStaffHadRepaidIt(t *testing.T) {
+	r := newRig(t, mockserver.WithRefundDelay(time.Minute))
+	id := r.paid(day)
+	earlier := r.staffRefund(id, ten)
+	r.srv.Advance(time.Hour)
+	failed := r.staffRefund(id, ten)
+	require.NoError(t, r.srv.FailRefund(failed.ID))
+	r.srv.Advance(time.Hour)
+	repaid := r.staffRefund(id, ten)
+	r.srv.Advance(time.Hour)
+
+	r.resolve(r.adoptRefund(id, "a", failed.ID), journal.NotMade)
+	review := r.refund(id, "a", ten)
+	assert.Equal(t, journal.ReasonEqualRefund, review.Code)
+	assert.Contains(t, review.Reason, repaid.ID)
+	assert.NotContains(t, review.Reason, earlier.ID)
+}

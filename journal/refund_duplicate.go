@@ -75,15 +75,19 @@ func equalRefundsIn(reasons ...reason) (ids []string) {
 
 // separate reports whether someone else's refund came too early to be this one.
 func (v view) separate(other govukpay.Refund) bool {
+	asked := v.refund.Asked
 	if n := len(v.refund.Attempts); n > 0 {
-		// The person who released it may have judged by a list that lagged, so only what
-		// was allowed for last time is allowed for now.
-		return slices.Contains(v.refund.Attempts[n-1].Earlier, other.ID)
+		// The person who released it may have judged by a list that lagged, so it must have
+		// been known of last time. That is not enough if there is a date to go by: an adopted
+		// refund's attempt knows of everything up to its adoption.
+		known := slices.Contains(v.refund.Attempts[n-1].Earlier, other.ID)
+		if !known || asked.At.IsZero() {
+			return known
+		}
 	}
 	if v.reviewAnyEqual {
 		return false
 	}
-	asked := v.refund.Asked
 	if v.refund.AskedRoughly {
 		return other.CreatedDate.Before(asked.At.Add(-clockTolerance))
 	}
