@@ -231,3 +231,23 @@ func TestAFindingMadeFromALaggingListDoesNotRefundTwice(t *testing.T) {
 		assert.Equal(t, ten, r.refunded(id))
 	}
 }
+
+func TestAnEqualRefundCanBeHiddenInALargerSumThatIsNotListed(t *testing.T) {
+	r := newRig(t, mockserver.WithSearchLag(time.Hour))
+	id := r.paid(day)
+	waits["a disabled account"](r, id)
+	r.staffRefund(id, ten)
+	r.staffRefund(id, 1)
+	assert.Equal(t, journal.ReasonUnlistedRefund, r.refund(id, "a", ten).Code)
+}
+
+func TestASecondAttemptAllowsOnlyForRefundsThatTheFirstSaw(t *testing.T) {
+	for lag, want := range map[time.Duration]journal.RefundState{0: journal.RefundDone, time.Hour: journal.RefundReview} {
+		r := newRig(t, mockserver.WithSearchLag(lag))
+		id := r.paid(day)
+		r.staffRefund(id, ten)
+		r.srv.Advance(time.Minute)
+		r.resolve(r.inReview(id), journal.NotMade)
+		assert.Equal(t, want, r.refund(id, "a", ten).State, lag)
+	}
+}

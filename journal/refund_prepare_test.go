@@ -144,3 +144,40 @@ func TestNothingIsSentWhileARequestIsInFlight(t *testing.T) {
 	r.refund(id, "a", ten)
 	assert.Equal(t, 1, r.requests(mockserver.OpCreateRefund))
 }
+
+func TestALaterRefundThatShowsAnErrorHoldsBackAnEarlierOne(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe))
+	id := r.paid(day)
+	waits["a revoked key"](r, id)
+	r.fault(mockserver.FaultTransferFailure, "")
+	r.refund(id, "b", 4500)
+	assert.Equal(t, []string{"b review"}, r.sweep(time.Minute))
+	assert.Equal(t, journal.ReasonBehindAnother, r.stored(id, "a").Code)
+	assert.Equal(t, govukpay.Pence(4500), r.refunded(id))
+}
+
+func TestARefundByStaffIsNotMistakenForARecentFailureThatIsStillCounted(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe), mockserver.WithSearchLag(time.Hour))
+	id := r.paid(day)
+	r.fault(mockserver.FaultTransferFailure, "")
+	r.refund(id, "a", ten)
+	require.Equal(t, []string{"a review"}, r.sweep(2*time.Hour))
+	r.staffRefund(id, ten)
+	r.resolve(r.stored(id, "a"), journal.NotMade)
+	r.srv.ClearRequests()
+	assert.Equal(t, journal.ReasonUnlistedRefund, r.refund(id, "a", ten).Code)
+	assert.Zero(t, r.requests(mockserver.OpCreateRefund))
+}
+
+func TestAReversedRefundIsNotSentAgainWhileItsPaymentHasYetToBeArchived(t *testing.T) {
+	r := newRig(t, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+	id := r.paid(day)
+	first := r.refund(id, "a", ten)
+	r.sweep(5 * day)
+	require.NoError(t, r.srv.FailRefund(first.ID))
+	require.Equal(t, []string{"a review"}, r.sweep(2*day))
+
+	r.resolve(r.stored(id, "a"), journal.NotMade)
+	assert.True(t, r.refund(id, "a", ten).Unsent, "its guard would be refused, and leave it in doubt")
+	assert.Equal(t, 1, r.requests(mockserver.OpCreateRefund))
+}

@@ -73,8 +73,10 @@ func TestTheJournalNoticesWhenOneRequestRefundsTwice(t *testing.T) {
 	assert.Equal(t, []string{"a review"}, r.sweep(time.Minute))
 
 	review := r.refund(id, "a", ten)
-	_, err := r.Resolve(t.Context(), review, journal.NotMade)
-	assert.ErrorIs(t, err, govukpay.ErrInvalid)
+	for _, finding := range []journal.Finding{journal.NotMade, journal.Dropped} {
+		_, err := r.Resolve(t.Context(), review, finding)
+		assert.ErrorIs(t, err, govukpay.ErrInvalid, finding)
+	}
 	assert.Equal(t, journal.RefundDone, r.resolve(review, journal.Made).State)
 }
 

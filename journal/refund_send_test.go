@@ -159,3 +159,19 @@ func TestALateRefusalDoesNotUndoAFindingOfMade(t *testing.T) {
 	r.sweep(time.Hour)
 	assert.Zero(t, r.refunded(id))
 }
+
+func TestTheAnswerProvesThatAnAdoptedRefundIsTheJournals(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe))
+	id := r.paid(day)
+	r.fault(mockserver.FaultTransferFailure, "")
+	r.fault(mockserver.FaultRepeat, mockserver.OpCreateRefund)
+	r.onAnswer = func(resp *http.Response) {
+		if resp.Request.Method == http.MethodPost {
+			adopted, err := r.process().Refund(t.Context(), id, "a", ten)
+			require.NoError(t, err)
+			require.Equal(t, journal.ReasonRefundedTwice, adopted.Code)
+			require.False(t, adopted.Succeeded)
+		}
+	}
+	assert.True(t, r.refund(id, "a", ten).Succeeded)
+}

@@ -258,3 +258,15 @@ func TestARecordThatUsesUpTheTimeDoesNotStarveTheRest(t *testing.T) {
 	}
 	assert.ElementsMatch(t, []string{"17 open", "a done"}, reports)
 }
+
+func TestARefundThatChangesWhileItIsBeingReportedIsReportedAgain(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe))
+	id := r.paid(day)
+	done := r.refund(id, "a", ten)
+	require.NoError(t, r.Sweep(t.Context(), func(context.Context, journal.Change) error {
+		require.NoError(t, r.srv.FailRefund(done.ID))
+		require.Equal(t, journal.RefundReview, r.refund(id, "a", ten).State)
+		return nil
+	}))
+	assert.Equal(t, []string{"a review"}, r.sweep(0))
+}
