@@ -95,10 +95,20 @@ func (j *job) check(ctx context.Context, payments [][]*row) error {
 	return j.badRows()
 }
 
-func (j *job) checkPayment(ctx context.Context, rows []*row) error {
-	payment, err := j.account.ReadOnly.Payments.Get(ctx, rows[0].PaymentID)
+var errNoPayment = errors.New("GOV.UK Pay cannot find the payment")
+
+func (j *job) getPayment(ctx context.Context, id string) (*govukpay.Payment, error) {
+	payment, err := j.account.ReadOnly.Payments.Get(ctx, id)
 	if errors.Is(err, govukpay.CodeGetPaymentNotFound) {
-		rows[0].err = fmt.Errorf("GOV.UK Pay cannot find the payment in this %s account", j.account.Mode)
+		return nil, fmt.Errorf("%w in this %s account", errNoPayment, j.account.Mode)
+	}
+	return payment, err
+}
+
+func (j *job) checkPayment(ctx context.Context, rows []*row) error {
+	payment, err := j.getPayment(ctx, rows[0].PaymentID)
+	if errors.Is(err, errNoPayment) {
+		rows[0].err = err
 		return nil
 	} else if err != nil {
 		return err
@@ -144,6 +154,9 @@ func (r *row) fit(left govukpay.Pence, known []journal.Refund) (govukpay.Pence, 
 			r.Amount, r.Joined)
 	case r.mayBeDuplicate(known): // so that a row which a colleague has refunded goes to review, and is not bad
 		return left, nil
+	case slices.Contains([]outcome{done, submitted, review}, outcome(r.Outcome)): // so it was edited, or is another journal's
+		return left, fmt.Errorf("its outcome is %s, but this journal has no such row, so it would be sent as a new refund: "+
+			"delete the row, or empty its outcome if that is meant", r.Outcome)
 	case payment.State.Status != govukpay.StatusSuccess:
 		return left, fmt.Errorf("the payment's status is %s, so there is nothing to refund", payment.State.Status)
 	case payment.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable:

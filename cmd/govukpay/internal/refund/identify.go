@@ -24,6 +24,7 @@ func (r *row) key() string {
 
 var (
 	plainKey     = regexp.MustCompile(`^key:[a-z0-9][ -~]*$`)
+	punctuation  = regexp.MustCompile(`[^a-z0-9]`)
 	wholeNumber  = regexp.MustCompile(`^key:[1-9]\d{0,10}$`)
 	numberOrDate = regexp.MustCompile(`^key:([^a-z]|e|[ap]m|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)+$`)
 )
@@ -32,7 +33,13 @@ var (
 // A row can gain or lose its key, a spreadsheet rewrites 007 and 1-2, and accents
 // change with the encoding.
 func steady(key string) bool {
-	return wholeNumber.MatchString(key) || plainKey.MatchString(key) && !numberOrDate.MatchString(key)
+	rewritable := numberOrDate.MatchString(key) && strings.ContainsAny(key, "0123456789")
+	return wholeNumber.MatchString(key) || plainKey.MatchString(key) && !rewritable
+}
+
+// respelt reports whether two keys differ only in their spaces and punctuation.
+func respelt(was, now string) bool {
+	return punctuation.ReplaceAllString(was, "") == punctuation.ReplaceAllString(now, "")
 }
 
 // index finds the rows of the file by their keys.
@@ -74,13 +81,13 @@ func (x index) identify(r *row, known []journal.Refund) error {
 		if key, keyed := strings.CutPrefix(other.Key, "key:"); keyed {
 			earlier = fmt.Sprintf("an earlier run had a row for %s of this payment with the key %q", other.Amount, key)
 		}
-		const advice = "if this is the same refund, match that; if it is another, list both"
+		const advice = "if this is the same refund, put its key back as it was; if it is another, list both"
 		switch {
 		case x.rows[rowName{r.PaymentID, other.Key}] != nil || other.State == journal.RefundRefused:
 		case other.State == journal.RefundReview:
 			return fmt.Errorf("%s, which is in review: add that row, and resolve it", earlier)
 		case other.Amount != r.Amount:
-		case !steady(other.Key) || !steady(r.key()):
+		case !steady(other.Key) || !steady(r.key()) || respelt(other.Key, r.key()):
 			return fmt.Errorf("%s: %s", earlier, advice)
 		case x.renumbered(other.Key, r.key()):
 			return fmt.Errorf("%s, so the rows may have been renumbered: %s", earlier, advice)

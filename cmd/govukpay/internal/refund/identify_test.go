@@ -10,7 +10,7 @@ import (
 func TestAKeyThatMayHaveChangedStopsTheFile(t *testing.T) {
 	for _, keys := range [][2]string{
 		{"", "item-1"}, {"item-1", ""}, {"007", "7"}, {"7", "007"}, {"1-2", "01-Feb"}, {"mar-1", "Mar-01"},
-		{"123456789012", "1.23457E+11"}, {"café", "caf?"},
+		{"123456789012", "1.23457E+11"}, {"café", "caf?"}, {"CAS 77", "cas-77"},
 	} {
 		d := newDesk(t, 1)
 		before, after := "<0>,10,"+keys[0]+"\n", "<0>,10,"+keys[1]+"\n"
@@ -26,11 +26,11 @@ func TestAKeyThatMayHaveChangedStopsTheFile(t *testing.T) {
 
 func TestANewKeyIsAFurtherRefund(t *testing.T) {
 	d := newDesk(t, 1)
-	for _, key := range []string{"item-1", "item-2", "1001"} {
+	for _, key := range []string{"item-1", "item-2", "1001", "Sept", "Oct"} {
 		assert.Contains(t, d.run(head+"<0>,10,"+key).out, "  send\n")
 		require.NoError(t, d.run(head+"<0>,10,"+key, "-yes").err)
 	}
-	assert.Equal(t, pence{3000}, d.cards())
+	assert.Equal(t, pence{5000}, d.cards())
 }
 
 func TestRenumberedRowsStopTheFile(t *testing.T) {

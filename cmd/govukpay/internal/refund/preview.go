@@ -33,6 +33,9 @@ func (j *job) summary() string {
 	if len(j.columns.Unread) > 0 {
 		lines = append(lines, "Not used: "+strings.Join(j.columns.Unread, ", ")+".")
 	}
+	if line := j.columns.TotalLine; line > 0 {
+		lines = append(lines, fmt.Sprintf("Line %d is taken for a total, and agrees with the rows above it.", line))
+	}
 	var sum govukpay.Pence
 	var sending, sentBefore int
 	for _, r := range j.plans() {

@@ -61,7 +61,7 @@ func (j *job) run(ctx context.Context, args []string) (err error) {
 		return err
 	}
 	defer j.account.Close()
-	payments, err := j.read()
+	payments, err := j.read(ctx)
 	if err != nil {
 		return err
 	}
@@ -90,11 +90,9 @@ func (j *job) parse(args []string) error {
 	flags.StringVar(&j.findingsPath, "resolve-file", "",
 		"settle many reviews from a CSV `file` with the columns ticket and finding")
 	flags.StringVar(&j.choices.Amount, "amount-column", "", "the `COLUMN` of pounds to refund, by its heading or its letter")
-	flags.Func("only", "refund only the rows that say yes in `COLUMN`, or with COLUMN=WORD, those that say WORD", j.chooseOnly)
-	flags.Func("ignore-column", "a `COLUMN` that has no bearing on the refunds; can be repeated", func(column string) error {
-		j.choices.Ignore = append(j.choices.Ignore, column)
-		return nil
-	})
+	flags.Func("only", "refund only the rows that say yes in `COLUMN`, or with COLUMN=WORD, those that say WORD; "+
+		"can be repeated, and a row must pass them all", addColumn(&j.choices.Only))
+	flags.Func("ignore-column", "a `COLUMN` that has no bearing on the refunds; can be repeated", addColumn(&j.choices.Ignore))
 	err := flags.Parse(j.env, args, 1)
 	j.path, j.demo = flags.Arg(0), flags.Demo
 	switch {
@@ -108,35 +106,64 @@ func (j *job) parse(args []string) error {
 	return nil
 }
 
-// chooseOnly refuses a second column, which a person would expect to narrow the first and not to replace it.
-func (j *job) chooseOnly(choice string) error {
-	if j.choices.Only != "" || choice == "" {
-		return errors.New("name one column, once")
+func addColumn(columns *[]string) func(string) error {
+	return func(column string) error {
+		if column == "" {
+			return errors.New("name a column")
+		}
+		*columns = append(*columns, column)
+		return nil
 	}
-	j.choices.Only = choice
-	return nil
 }
 
 // read reads the files, and returns the rows to refund by payment.
-func (j *job) read() (payments [][]*row, err error) {
+func (j *job) read(ctx context.Context) (payments [][]*row, err error) {
 	j.index = index{map[rowName]*row{}, map[string]int{}}
 	if j.path == "" {
 		j.columns, err = readSample(j.add)
 	} else {
-		j.columns, err = sheet.ReadRefunds(j.path, j.choices, j.add)
+		j.columns, err = j.readFile(ctx)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if j.columns.Findings && j.findingsPath == "" {
+		return nil, fmt.Errorf("%s has findings, which are read only from the file that -resolve-file names: "+
+			"name it there too, or delete that column", sheet.Name(j.path))
 	}
 	if j.findingsPath != "" {
 		if err := j.findings.addFile(j.findingsPath); err != nil {
 			return nil, err
 		}
 	}
-	if payments = j.byPayment(); len(payments) == 0 {
+	if len(j.rows) == 0 {
 		return nil, fmt.Errorf("%s has no payments to refund", sheet.Name(j.path))
 	}
+	if payments = j.byPayment(); len(payments) == 0 {
+		return nil, fmt.Errorf("%s has no payments to refund: every row is skipped, line %d because %s",
+			sheet.Name(j.path), j.rows[0].Line, j.rows[0].Skip)
+	}
 	return payments, j.findings.match(j.rows)
+}
+
+// spotCheckEvery is how many rows are taken in for each payment that is looked up while reading.
+const spotCheckEvery = 1000
+
+// readFile looks up a payment now and then, so that a long file for another account is not all held in memory first.
+func (j *job) readFile(ctx context.Context) (sheet.Columns, error) {
+	var stopped error
+	columns, err := sheet.ReadRefunds(j.path, j.choices, func(listed sheet.Row) error {
+		if stopped == nil && !j.demo && listed.Skip == "" && (len(j.index.rows)+1)%spotCheckEvery == 0 {
+			if _, err := j.getPayment(ctx, listed.PaymentID); err != nil {
+				stopped = fmt.Errorf("nothing was sent, and reading stopped at line %d: %w", listed.Line, err)
+			}
+		}
+		if stopped != nil {
+			return stopped
+		}
+		return j.add(listed)
+	})
+	return columns, cmp.Or(stopped, err)
 }
 
 func (j *job) openJournal() (err error) {

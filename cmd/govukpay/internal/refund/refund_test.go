@@ -126,6 +126,71 @@ func TestAFileOfBadRowsIsGivenUpEarly(t *testing.T) {
 	assert.Less(t, len(d.mock.Requests()), 100)
 }
 
+func unknownPayments(n int) string {
+	var rows strings.Builder
+	for i := range n {
+		fmt.Fprintf(&rows, "a%025d,1,\n", i)
+	}
+	return rows.String()
+}
+
+func TestALongFileForAnotherAccountIsNotReadToItsEnd(t *testing.T) {
+	d := newDesk(t, 1)
+	got := d.run(head+"<0>,10,\n"+unknownPayments(3*spotCheckEvery), "-yes")
+	assert.EqualError(t, got.err,
+		"nothing was sent, and reading stopped at line 1001: GOV.UK Pay cannot find the payment in this test account")
+	assert.Len(t, d.mock.Requests(), 1)
+
+	got = d.run(head+unknownPayments(spotCheckEvery-1)+"<0>,10,\n", "-yes")
+	assert.ErrorContains(t, got.err, "line 2: GOV.UK Pay cannot find the payment")
+	assert.Equal(t, pence{0}, d.cards())
+}
+
+func BenchmarkSevenMegabytesOfUnknownPayments(b *testing.B) {
+	d, file := newDesk(b, 1), head+unknownPayments(7<<20/30)
+	b.ReportAllocs()
+	for b.Loop() {
+		require.Error(b, d.run(file).err)
+	}
+}
+
+func TestAFileWhoseRowsAreAllSkippedSaysWhy(t *testing.T) {
+	got := newDesk(t, 1).run("payment_id,amount,Decision\n<0>,10,Repay", "-only", "Decision=Rpay")
+	assert.ErrorContains(t, got.err, `every row is skipped, line 2 because it is not picked in column C ("Decision")`)
+}
+
+func TestEveryOnlyFlagCountsAndATotalIsNotARefund(t *testing.T) {
+	d := newDesk(t, 3)
+	got := d.run("payment_id,amount,Agreed,Cheque\n<0>,10,Y,\n<1>,10,Y,Y\n<2>,10,N,\nTotal,30,,",
+		"-yes", "-only", "Agreed", "-only", "Cheque=")
+	require.NoError(t, got.err)
+	assert.Contains(t, got.progress, "Line 5 is taken for a total")
+	assert.Equal(t, pence{1000, 0, 0}, d.cards())
+}
+
+func TestAnOutcomeThatIsEditedIsNotSentAgain(t *testing.T) {
+	d := newDesk(t, 1)
+	edited := strings.Replace(d.run(d.everyPayment(), "-yes").out, ",10.00,", ",12.00,", 1)
+	for _, outcome := range []string{"done", "Submitted", "review"} {
+		got := d.run(strings.Replace(edited, ",done,", ","+outcome+",", 1), "-yes")
+		assert.ErrorContains(t, got.err, "line 2: its outcome is "+strings.ToLower(outcome)+", but this journal has no such row")
+	}
+	assert.Equal(t, pence{1000}, d.cards())
+	require.NoError(t, d.run(strings.Replace(edited, ",done,", ",,", 1), "-yes").err)
+	assert.Equal(t, pence{2200}, d.cards())
+}
+
+func TestAColleagueDoesNotSendWhatTheOutcomesSayWasRepaidAnotherWay(t *testing.T) {
+	d := newDesk(t, 1)
+	d.fault(mockserver.FaultDropBefore, 1)
+	d.run(d.everyPayment(), "-yes")
+	d.mock.Advance(2 * time.Hour)
+	made := d.run(d.everyPayment(), "-yes", d.run(d.everyPayment(), "-yes").resolve("made"))
+	require.Equal(t, "done", made.outcomes())
+	assert.ErrorContains(t, d.colleague().run(made.out, "-yes").err, "its outcome is done")
+	assert.Equal(t, pence{0}, d.cards())
+}
+
 func TestAColleaguesRefundIsHeldUntilAPersonDecides(t *testing.T) {
 	const file = head + "<0>,10,\n<1>,50,\n"
 	for finding, want := range map[string]struct {
@@ -293,7 +358,7 @@ func TestNothingIsSentWithoutASoundJournal(t *testing.T) {
 func TestBadFlagsAreBadUsage(t *testing.T) {
 	d := newDesk(t, 1)
 	for _, flags := range []string{
-		"-resolve r1=yes", "-resolve =send", "-resolve r1=send -resolve R1=drop", "-only A -only B", "-only=", "other.csv",
+		"-resolve r1=yes", "-resolve =send", "-resolve r1=send -resolve R1=drop", "-only=", "other.csv",
 	} {
 		got := d.run(d.everyPayment(), strings.Fields("-yes "+flags)...)
 		assert.Equal(t, 2, got.status, flags)

@@ -60,7 +60,8 @@ func (r *row) note() string {
 }
 
 func (r *row) goneNote() string {
-	return fmt.Sprintf("%s of this payment has been refunded already, apart from this file's rows", r.gone)
+	return fmt.Sprintf("%s of this payment has been refunded already, apart from this file's rows, so this is a further refund",
+		r.gone)
 }
 
 // sentBefore reports whether the row's money went before this run.

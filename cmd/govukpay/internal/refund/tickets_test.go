@@ -76,6 +76,7 @@ func TestManyReviewsAreSettledFromOneFile(t *testing.T) {
 		lines[i] += "," + finding
 	}
 	edited := strings.Join(lines, "\r\n")
+	assert.ErrorContains(t, d.run(edited, "-yes").err, "has findings, which are read only from the file that -resolve-file names")
 	assert.Equal(t, "done done skipped review", d.run(d.everyPayment(), "-yes", "-resolve-file", d.file(edited)).outcomes())
 	assert.Equal(t, "done done skipped review", d.run(edited, "-yes", "-resolve-file", d.file(edited)).outcomes())
 	assert.Equal(t, pence{1000, 2000, 1000, 1000}, d.cards())

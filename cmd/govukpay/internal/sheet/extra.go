@@ -42,8 +42,18 @@ var (
 	// A yes under these words can only mean "refund it".
 	goAheadWord = anyOf("refund|approved?|authori[sz]ed?|agreed|checked|confirmed|eligible|include|send|process|ok")
 	fillerWord  = anyOf(`\?|to|for|is|due|or|y|n|yes|no`)
-	signOffWord = anyOf("approv.*|authori[sz].*|agreed|checked|signed")
-	currency    = anyOf("currency|ccy")
+	// signOffWord heads a column that is filled in as each row is approved, or dealt with.
+	signOffWord = anyOf("approv.*|authori[sz].*|agreed|checked|sign(ed|off)?",
+		"refunded|repaid|reimbursed|processed|actioned|completed|done|cheque|bacs")
+	// neutralWord ends a heading that says nothing of its subject, as in "Case status" or a spreadsheet's "Column1".
+	neutralWord = anyOf(`status|state|result|outcome|verdict|finding|flag|check|review|mark|column|col|\d+`)
+	// kindWord ends a heading under which a few words are expected to recur.
+	kindWord = anyOf("type|kind|class|group|band|tier|level|size|colou?r|plan|package|scheme|programme|project|fund|budget",
+		"source|channel|origin|platform|system|provider|brand|card|language|locale|gender|frequency|term|season|session",
+		"region|country|county|city|town|district|borough|parish|zone|street|branch|office|division|directorate|unit",
+		"council|authority|organi[sz]ation|company|school|venue|facility|activity|sport|subject|licen[cs]e|vehicle",
+		"owner|agent|handler|manager|staff|initials|why|cause|purpose")
+	currency = anyOf("currency|ccy")
 )
 
 func (w words) content() content {
@@ -77,11 +87,17 @@ var (
 	// goAhead needs no heading to explain it.
 	goAhead = anyOf("(full |to )?refund( due| in full)?|full|approved?|authori[sz]ed|agreed|ok(ay)?")
 	// forbids is heeded even in a note, where "declined" may be only the reason for the refund.
-	forbids = anyOf(`(yes|no) ?[-–,:(].*`, `.*\b(do not|don['’]?t|no|not to|not for|already) (refund|repa[yi]).*`,
-		`.*\brefunded already.*`)
-	verdict = anyOf("not? .*|keep|skip|ignore|omit|leave|excluded?|(on )?hold|held|wait|pending|query|tbc|maybe",
-		"part(ial)?( refund)?|half",
+	forbids = anyOf(`(yes|no) ?[-–,:(].*`, `(keep|(on )?hold|ignore|omit|exclude|wait)( ?[-–,:;(] .*)?`,
+		`.*\b(no|not to|not for) (refund|repa[yi]).*`)
+	// veto is heeded even in the export's own columns, where "no refunds" may be part of a description.
+	veto = regexp.MustCompile(`(?i)\b((do not|don['’]?t|already) (refund|repa[yi])|refunded already)`)
+	// notedAmount finds the sum in a note such as "refund £20 only".
+	notedAmount = regexp.MustCompile(`(?i)\b(?:refund|repay)(?: only| just| of)? (£[\d,.]*\d)|(£[\d,.]*\d) only\b`)
+	verdict     = anyOf("not? .*|keep|skip|ignore|omit|leave|excluded?|(on )?hold|held|wait|pending|query|tbc|maybe",
+		"part(ial)?( refund)?|half|upheld|dismissed|granted|withdrawn|deferred|unsuccessful|#n/a",
 		"reject(ed)?|declined?|refused?|den(y|ied)|ineligible|refunded|done|dispute .+|refund (success|submitted|error)")
+	// stage is where an order has got to, as a service's own list gives it.
+	stage  = anyOf("paid|captured|settled|success(ful)?|succeeded|completed?|closed|cancell?ed|returned|expired")
 	figure = regexp.MustCompile(`(?i)^[-(]?\s*(\p{Sc}|gbp)?\s*-?(\d[\d,]*(\.\d+)?|\.\d+)\s*(%|p|gbp|\p{Sc})?\)?$`)
 	whole  = regexp.MustCompile(`^\d+$`)
 	dotted = regexp.MustCompile(`^[\d.]+$`)
@@ -99,14 +115,20 @@ type extra struct {
 	paid bool
 	// money and currency are whether the heading mentions them, and code whether its labels may hold full stops.
 	money, currency, code bool
+	// own is whether it is one of the export's columns, which matter only if someone has typed a veto over them.
+	own bool
 
-	rows  int
-	first string
+	rows int
+	// values are the first few different cells, in lower case.
+	values []string
 	// Each of these is set if it is true of any row.
-	filled, gaps, varies, differs, notYes, notGoAhead, notShort, notBit bool
+	filled, gaps, differs, notYes, notYesOrNo, notGoAhead, notShort, notBit, notStage bool
 	// Each of these is the first line with such a cell.
-	figureLine, answerLine, unitLine int
+	figureLine, answerLine, unitLine, noteLine int
 }
+
+// maxChoices is the most values that a column of choices is taken to have: yes, no and undecided.
+const maxChoices = 3
 
 func newExtra(column int, heading words) *extra {
 	e := &extra{column: column, heading: heading, holds: heading.content(), currency: heading.have(currency)}
@@ -116,14 +138,19 @@ func newExtra(column int, heading words) *extra {
 }
 
 func (e *extra) see(t table, r record, amount govukpay.Pence) {
+	if e.own {
+		if cell := r.cell(e.column); e.answerLine == 0 && strings.Contains(cell, " ") && veto.MatchString(cell) {
+			e.answerLine = r.line
+		}
+		return
+	}
 	cell := poundSigns.Replace(r.cell(e.column))
 	if blank.MatchString(cell) {
 		cell = ""
 	}
-	if e.rows++; e.rows == 1 {
-		e.first = cell
+	if e.rows++; len(e.values) <= maxChoices && !slices.Contains(e.values, strings.ToLower(cell)) {
+		e.values = append(e.values, strings.ToLower(cell))
 	}
-	e.varies = e.varies || !strings.EqualFold(cell, e.first)
 	e.notYes = e.notYes || !yes.MatchString(cell)
 	e.notGoAhead = e.notGoAhead || !goAhead.MatchString(cell)
 	if cell == "" {
@@ -131,6 +158,8 @@ func (e *extra) see(t table, r record, amount govukpay.Pence) {
 		return
 	}
 	e.filled = true
+	e.notYesOrNo = e.notYesOrNo || !yes.MatchString(cell) && !no.MatchString(cell)
+	e.notStage = e.notStage || !stage.MatchString(cell)
 	e.notShort = e.notShort || !fewWords.MatchString(cell)
 	e.notBit = e.notBit || cell != "0" && cell != "1"
 	if figure.MatchString(cell) {
@@ -144,6 +173,11 @@ func (e *extra) see(t table, r record, amount govukpay.Pence) {
 	e.differs = true
 	if e.answers(cell) {
 		e.answerLine = cmp.Or(e.answerLine, r.line)
+	}
+	if noted := notedAmount.FindStringSubmatch(cell); noted != nil {
+		if value, _ := t.pounds(noted[1] + noted[2]); value != amount {
+			e.noteLine = cmp.Or(e.noteLine, r.line)
+		}
 	}
 	isUnit := e.holds != labels && len(cell) > 1 && otherUnit.MatchString(cell) || cell == "%" // a lone p or k is an initial
 	if isUnit || e.currency && !poundsWord.MatchString(cell) {
@@ -171,7 +205,7 @@ func (e *extra) harmless(cell string, value, amount govukpay.Pence) bool {
 
 // answers reports whether a cell of text may say whether to refund its row.
 func (e *extra) answers(cell string) bool {
-	if yes.MatchString(cell) || no.MatchString(cell) || forbids.MatchString(cell) {
+	if yes.MatchString(cell) || no.MatchString(cell) || forbids.MatchString(cell) || veto.MatchString(cell) {
 		return true
 	}
 	return !e.described() && (mark.MatchString(cell) || goAhead.MatchString(cell) || verdict.MatchString(cell))
@@ -183,24 +217,53 @@ func (w words) asksToGoAhead() bool {
 	return w.have(goAheadWord) && !slices.ContainsFunc(w, other)
 }
 
+// sortsRows reports whether a column of short words, in any language, may part the rows to refund from the rest.
+func (e *extra) sortsRows(export bool) bool {
+	var last string
+	if len(e.heading) > 0 {
+		last = e.heading[len(e.heading)-1]
+	}
+	switch {
+	case e.described(), e.notShort, len(e.values) < 2:
+		return false
+	case export: // whose amounts are whole payments, so more is at stake
+		return true
+	case !e.notStage && !e.gaps:
+		return false
+	case last == "", neutralWord.MatchString(last):
+		return true
+	}
+	return !kindWord.MatchString(last) && len(e.values) <= maxChoices && (e.gaps || len(e.values) < e.rows)
+}
+
+// ticksOff reports whether only some rows have something under a heading such as "Approved by" or "Refund date".
+func (e *extra) ticksOff() bool {
+	return e.filled && e.gaps && (e.heading.have(signOffWord) || e.holds == labels && slices.Contains(e.heading, "refund"))
+}
+
 // doubt says why an extra column stops the file, if it does.
 func (l refundList) doubt(e *extra) error {
 	asks := !e.described() && e.heading.have(questionWord)
 	switch {
+	case e.own && e.answerLine == 0:
+		return nil
+	case e.own:
+		return fmt.Errorf("%s may say not to refund line %d: delete the row, or add %s",
+			l.label(e.column), e.answerLine, l.flag("-ignore-column", e.column, ""))
 	case e.unitLine > 0:
 		return fmt.Errorf("%s may give another unit than pounds, as on line %d: if it does not, add %s",
-			l.label(e.column), e.unitLine, l.flag("-ignore-column", e.column))
+			l.label(e.column), e.unitLine, l.flag("-ignore-column", e.column, ""))
+	case e.noteLine > 0:
+		return fmt.Errorf("%s gives another amount on line %d: correct the row, or add %s",
+			l.label(e.column), e.noteLine, l.flag("-ignore-column", e.column, ""))
 	case !e.differs:
 		return nil
 	case e.heading.sayAmount(), e.heading.sayRefund(), e.figureLine > 0 && e.notBit && e.answerLine == 0:
 		return l.whichAmount(e)
 	case !e.notYes && e.heading.asksToGoAhead(), !e.notGoAhead:
 		return nil
-	case e.answerLine > 0, e.figureLine > 0,
-		e.filled && e.gaps && e.heading.have(signOffWord), // "Approved by", with some rows left empty
-		asks && (e.filled || e.heading.asksToGoAhead()),
-		// The export's amounts are whole payments, so there a column of short words in any language is heeded.
-		l.export && !e.described() && e.varies && !e.notShort:
+	case e.answerLine > 0, e.figureLine > 0, e.ticksOff(), e.sortsRows(l.export),
+		asks && (e.filled || e.heading.asksToGoAhead()):
 		return l.whichRows(e)
 	}
 	return nil
@@ -211,7 +274,7 @@ func (l refundList) whichAmount(e *extra) error {
 		return nil
 	}
 	return fmt.Errorf("the amount to refund could be in %s or in %s. Choose with one of:\n  %s\n  %s",
-		l.label(l.amount), l.label(e.column), l.flag("-amount-column", l.amount), l.flag("-amount-column", e.column))
+		l.label(l.amount), l.label(e.column), l.flag("-amount-column", l.amount, ""), l.flag("-amount-column", e.column, ""))
 }
 
 func (l refundList) whichRows(e *extra) error {
@@ -219,18 +282,26 @@ func (l refundList) whichRows(e *extra) error {
 	if line := cmp.Or(e.answerLine, e.figureLine); line > 0 {
 		where = fmt.Sprintf(", as on line %d", line)
 	}
-	return fmt.Errorf("%s may say which rows to refund%s. Choose with one of:\n"+
-		"  %s, to refund the rows that say yes (for another word, end it with =WORD)\n  %s, if it makes no difference",
-		l.label(e.column), where, l.flag("-only", e.column), l.flag("-ignore-column", e.column))
+	var flags []string
+	if !e.notYesOrNo {
+		flags = append(flags, l.flag("-only", e.column, "")+", to refund the rows that say yes")
+	}
+	flags = append(flags, l.flag("-only", e.column, "=WORD")+", to refund the rows that say WORD")
+	if e.filled && e.gaps {
+		flags = append(flags, l.flag("-only", e.column, "=")+", to refund the rows where it is empty")
+	}
+	flags = append(flags, l.flag("-ignore-column", e.column, "")+", if it makes no difference")
+	return fmt.Errorf("%s may say which rows to refund%s. Choose with one of:\n  %s",
+		l.label(e.column), where, strings.Join(flags, "\n  "))
 }
 
 // safeInQuotes matches a heading that every shell leaves alone between quotation marks.
 var safeInQuotes = regexp.MustCompile(`^[\w ()?/.£'-]{1,40}$`)
 
-// flag writes a flag that names a column, ready to be pasted.
-func (t table) flag(name string, column int) string {
+// flag writes a flag whose value is a column and then an ending, ready to be pasted.
+func (t table) flag(name string, column int, ending string) string {
 	if found, _ := t.chosen(t.heading(column)); found == column && safeInQuotes.MatchString(t.heading(column)) {
-		return fmt.Sprintf("%s %q", name, t.heading(column))
+		return fmt.Sprintf("%s %q", name, t.heading(column)+ending)
 	}
-	return name + " " + letters(column)
+	return name + " " + letters(column) + ending
 }

@@ -22,6 +22,8 @@ type Row struct {
 	// It is zero if the cells cannot be read that way.
 	Joined govukpay.Pence
 	Key    string
+	// Outcome is set, in lower case, in a row of the refund command's own outcomes.
+	Outcome string
 	// Skip says why the row is to be left out, if it is.
 	Skip string
 }
@@ -50,7 +52,7 @@ func Read(path string) ([]Row, error) {
 		return nil, fmt.Errorf("%s: %w", Name(path), err)
 	}
 	var rows []Row
-	bad := l.each(func(r record) error {
+	_, bad := l.eachPayment(func(r record) error {
 		row, err := l.row(r)
 		if err == nil && row.Skip == "" && r.cell(l.amount) != "" {
 			row.Amount, err = l.positive(r.cell(l.amount), l.export)

@@ -12,8 +12,8 @@ import (
 type Choices struct {
 	// Amount is the column of pounds to refund. A row with nothing or zero in it is skipped.
 	Amount string
-	// Only is a column of yes and no, or is COLUMN=VALUE. Rows that say otherwise are skipped.
-	Only string
+	// Only lists columns of yes and no, or COLUMN=VALUE. A row that says otherwise in any of them is skipped.
+	Only []string
 	// Ignore lists columns that have no bearing on the refunds.
 	Ignore []string
 }
@@ -24,6 +24,10 @@ type Columns struct {
 	Amount string
 	// Unread names the columns that people have added and filled in, and that were taken to be harmless.
 	Unread []string
+	// TotalLine is the line of a closing total, which agrees with the rows, or zero.
+	TotalLine int
+	// Findings is whether the file is the command's outcomes with findings filled in.
+	Findings bool
 }
 
 // ReadRefunds reads a file with the columns payment_id, amount and perhaps key, or the admin
@@ -41,7 +45,9 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 		return Columns{}, fmt.Errorf("%s: %w", Name(path), err)
 	}
 	columns := Columns{Amount: l.label(l.amount)}
-	bad := l.each(func(r record) error {
+	var bad []error
+	columns.TotalLine, bad = l.eachPayment(func(r record) error {
+		columns.Findings = columns.Findings || r.cell(l.finding) != ""
 		row, err := l.refund(r)
 		if err != nil {
 			return err
@@ -66,26 +72,36 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 type refundList struct {
 	list
 	amountChosen bool
-	// only is the column that picks rows, or -1. They say yes in it, unless onlyValue is set.
-	only      int
-	onlyValue *string
-	// outcome is that column of the command's own outcomes, or -1.
-	outcome int
-	extras  []*extra
+	picks        []pick
+	// outcome and finding are those columns of the command's own outcomes, or -1.
+	outcome, finding int
+	extras           []*extra
+}
+
+// pick is a column that picks rows. They say yes in it, unless word is set.
+type pick struct {
+	column int
+	word   *string
+}
+
+func (l refundList) picksBy(column int) bool {
+	return slices.ContainsFunc(l.picks, func(p pick) bool { return p.column == column })
 }
 
 func findRefunds(text string, choices Choices) (l refundList, err error) {
 	t, found := findTable(text, ownID, exportID)
-	if !found {
+	if text == "" {
+		return l, errors.New("it is empty, as a file is if the command's output is sent to it")
+	} else if !found {
 		return l, errNoHeadings
 	}
-	l = refundList{amountChosen: choices.Amount != "", only: -1, outcome: -1}
+	l = refundList{amountChosen: choices.Amount != "", outcome: -1, finding: -1}
 	if l.list, err = newList(t); err != nil {
 		return l, err
 	}
 	l.refunding = true
 	if t.isOutcomes() {
-		l.outcome = t.column("outcome")
+		l.outcome, l.finding = t.column("outcome"), t.column("finding")
 	}
 	ignored := make([]int, len(choices.Ignore))
 	for i, choice := range choices.Ignore {
@@ -101,10 +117,12 @@ func findRefunds(text string, choices Choices) (l refundList, err error) {
 	}
 	for column := range t.names {
 		if !slices.Contains(ignored, column) && !l.understands(column) {
-			l.extras = append(l.extras, newExtra(column, t.words(column)))
+			e := newExtra(column, t.words(column))
+			e.own = l.export && exportColumn.MatchString(t.names[column]) && t.column(t.names[column]) == column
+			l.extras = append(l.extras, e)
 		}
 	}
-	if next := l.amount + 1; next == l.only || slices.Contains(ignored, next) {
+	if next := l.amount + 1; l.picksBy(next) || slices.Contains(ignored, next) {
 		l.nextHolds = figures // or whatever else the person has seen there
 	}
 	return l, nil
@@ -156,24 +174,30 @@ func (l *refundList) chooseAmount(choice string, ignored []int) error {
 		`give it to the pounds to refund, or name their column with -amount-column`)
 }
 
-func (l *refundList) chooseOnly(choice string) (err error) {
-	if choice == "" {
-		return nil
+func (l *refundList) chooseOnly(choices []string) (err error) {
+	for _, choice := range choices {
+		var p pick
+		p.column, err = l.chosen(choice)
+		if i := strings.LastIndex(choice, "="); err != nil && i >= 0 { // a heading may have an equals sign of its own
+			word := strings.TrimSpace(choice[i+1:])
+			p.word = &word
+			p.column, err = l.chosen(choice[:i])
+		}
+		if err != nil {
+			return err
+		}
+		if l.picksBy(p.column) {
+			return fmt.Errorf("-only names %s twice: run the file once for each word", l.label(p.column))
+		}
+		l.picks = append(l.picks, p)
 	}
-	l.only, err = l.chosen(choice)
-	if i := strings.LastIndex(choice, "="); err != nil && i >= 0 { // a heading may have an equals sign of its own
-		value := strings.TrimSpace(choice[i+1:])
-		l.onlyValue = &value
-		l.only, err = l.chosen(choice[:i])
-	}
-	return err
+	return nil
 }
 
 // understands reports whether a column's meaning is known without looking at its cells.
 func (l refundList) understands(column int) bool {
 	name := l.names[column]
-	return slices.Contains([]int{l.id, l.amount, l.key, l.only}, column) ||
-		l.export && exportColumn.MatchString(name) && l.column(name) == column ||
+	return slices.Contains([]int{l.id, l.amount, l.key}, column) || l.picksBy(column) ||
 		l.outcome >= 0 && (slices.Contains(outcomeColumns, name) || name == "note" || name == "finding")
 }
 
@@ -183,6 +207,7 @@ func (l refundList) refund(r record) (Row, error) {
 	if err != nil || row.Skip != "" {
 		return row, err
 	}
+	row.Outcome = strings.ToLower(r.cell(l.outcome))
 	if row.Skip, err = l.passedOver(r); err != nil || row.Skip != "" {
 		return row, err
 	}
@@ -206,14 +231,18 @@ func (l refundList) refund(r record) (Row, error) {
 
 // passedOver says why a row has not been picked, if it has not.
 func (l refundList) passedOver(r record) (string, error) {
-	switch cell := r.cell(l.only); {
-	case strings.EqualFold(r.cell(l.outcome), "skipped"): // which a journal that never saw it dropped would send
+	if strings.EqualFold(r.cell(l.outcome), "skipped") { // which a journal that never saw it dropped would send
 		return "its outcome is skipped", nil
-	case l.only < 0, l.onlyValue == nil && yes.MatchString(cell), l.onlyValue != nil && strings.EqualFold(cell, *l.onlyValue):
-		return "", nil
-	case l.onlyValue == nil && !no.MatchString(cell) && !blank.MatchString(cell):
-		return "", fmt.Errorf("%s says neither yes nor no: correct it, or give the word for yes as -only %s=WORD",
-			l.label(l.only), letters(l.only))
 	}
-	return "it is not picked in " + l.label(l.only), nil
+	for _, p := range l.picks {
+		switch cell := r.cell(p.column); {
+		case p.word == nil && yes.MatchString(cell), p.word != nil && strings.EqualFold(cell, *p.word):
+		case p.word == nil && !no.MatchString(cell) && !blank.MatchString(cell):
+			return "", fmt.Errorf("%s says neither yes nor no: correct it, or give the word for yes as %s",
+				l.label(p.column), l.flag("-only", p.column, "=WORD"))
+		default:
+			return "it is not picked in " + l.label(p.column), nil
+		}
+	}
+	return "", nil
 }

@@ -145,7 +145,10 @@ func TestAnyAddedColumnOfYesAndNoStopsTheFile(t *testing.T) {
 		{"Status", "open", "rejected"}, {"Status", "on hold", "on hold"}, {"Approved by", "Finance", ""},
 		{"Notes", "", "DO NOT REFUND, see email"}, {"Notes", "already refunded by cheque", ""}, {"Notes", "", "no"},
 		{"Pay this customer?", "Gwnewch", "Peidiwch"}, {"Refund withheld", "Y", "Y"},
-		{"Skip? 1 or no", "1", "0"},
+		{"Skip? 1 or no", "1", "0"}, {"Sign off", "JB", ""}, {"Refunded on", "03/09/2026", ""}, {"Refund ref", "", "CHQ-17"},
+		{"Lookup", "GW-1", "#N/A"}, {"Notes", "moved house", "keep - still has the bin"}, {"Comments", "", "On hold"},
+		{"Panel", "Upheld", "Dismissed"}, {"Case result", "Won", "Lost"}, {"", "Green", "Red"}, {"Column1", "Oui", "Non"},
+		{"Sam", "go", ""},
 		{"Notes", "", "No - used the ticket"}, {"Refund", "10", "no"}, {"Result", "Dispute won in your favour", ""},
 	} {
 		for _, choices := range []Choices{{}, {Amount: "amount"}} {
@@ -163,12 +166,48 @@ func TestAnyAddedColumnOfYesAndNoStopsTheFile(t *testing.T) {
 		amounts(t, export("Refund?", "", "N"), Choices{}),
 		`column AG ("Refund?") may say which rows to refund, as on line 3.`+
 			` Choose with one of:
-  -only "Refund?", to refund the rows that say yes (for another word, end it with =WORD)
+  -only "Refund?", to refund the rows that say yes
+  -only "Refund?=WORD", to refund the rows that say WORD
+  -only "Refund?=", to refund the rows where it is empty
   -ignore-column "Refund?", if it makes no difference`,
 	)
 
 	assert.Contains(t, amounts(t, export("Penderfyniad", "Ad-dalu", "Cadw"), Choices{}), "may say which rows")
 	assert.Equal(t, "£50.00 £20.00", amounts(t, ownList("Sport", "Tennis", "Squash"), Choices{}))
+}
+
+func TestAFewWordsThatRecurStopTheFileUnlessTheHeadingExplainsThem(t *testing.T) {
+	for column, stops := range map[string]bool{
+		"Panel,Won,Lost,Won,won": true, "Bwrdd,Talu,Cadw,Aros,Talu": true, "Sam,go,go,,go": true,
+		"Region,North,South,North,": false, "Permit type,Resident,Visitor,Resident,Visitor": false,
+		"Ward,East,West,East,West": false, "Pet,Cat,Dog,Fish,Bird,Cat": false, "Panel,Won,Won,Won": false,
+		"Pet,Cat,Dog,Fish": false, "Status,closed,cancelled,closed": false, "Status,paid,": true, "Slot,9am,10am,9am,9am": false,
+	} {
+		cells := strings.Split(column, ",")
+		text := "payment_id,amount," + cells[0] + "\n<A>,5," + strings.Join(cells[1:], "\n<A>,5,")
+		assert.Equal(t, stops, strings.Contains(amounts(t, text, Choices{}), "may say which rows"), column)
+	}
+}
+
+func TestOnlyFlagsThatWouldWorkAreOffered(t *testing.T) {
+	assert.Contains(t, amounts(t, ownList("", "x", ""), Choices{}), `Choose with one of:
+  -only C=WORD, to refund the rows that say WORD
+  -only C=, to refund the rows where it is empty
+  -ignore-column C, if`)
+	assert.NotContains(t, amounts(t, ownList("Go", "Y", "N"), Choices{}), "where it is empty")
+}
+
+func TestANoteThatGivesAnotherAmountStopsTheFile(t *testing.T) {
+	for _, note := range []string{"refund £10 only", "Moved. Repay just £19.99.", "£5 only"} {
+		assert.Contains(t, amounts(t, export("Notes", "", note), Choices{}), `("Notes") gives another amount on line 3`, note)
+	}
+}
+
+func TestAVetoTypedOverTheExportsOwnColumnStopsTheFile(t *testing.T) {
+	described := func(text string) string { return strings.Replace(export("", "", ""), ",Hold,", ","+text+",", 1) }
+	assert.Contains(t, amounts(t, described("DO NOT REFUND"), Choices{}), `("Description") may say not to refund line 3`)
+	assert.Equal(t, "£50.00 £20.00 skip", amounts(t, described("DO NOT REFUND"), Choices{Ignore: []string{"Description"}}))
+	assert.Equal(t, "£50.00 £20.00 skip", amounts(t, described("Permit (no refunds)"), Choices{}))
 }
 
 func TestHarmlessColumnsNeedNoFlag(t *testing.T) {
@@ -185,7 +224,8 @@ func TestHarmlessColumnsNeedNoFlag(t *testing.T) {
 		{"Refunded?", "", ""}, {"Currency", "GBP", "gbp"}, {"Scheme", "Permits", "permits"}, {"Slot", "1 June", "2 June"},
 		{"Why", "The event was called off by the venue", "-"}, {"Spare", "-", "n/a"},
 		{"Officer", "K", "P"}, {"Country code", "EUR", "EUR"},
-		{"card_last4", "4242", "1111"},
+		{"card_last4", "4242", "1111"}, {"Notes", "refund £50 only", "Refund of £20.00 agreed"},
+		{"Notes", "keep-fit class", "Holding deposit"}, {"Processed by", "JB", "KL"}, {"Status", "paid", "Paid"},
 	} {
 		assert.Equal(t, "£50.00 £20.00 skip", amounts(t, export(column[0], column[1], column[2]), Choices{}), column)
 		assert.Equal(t, "£50.00 £20.00", amounts(t, ownList(column[0], column[1], column[2]), Choices{}), column)
@@ -203,17 +243,19 @@ func TestChoicesPickRows(t *testing.T) {
 		choices Choices
 		want    string
 	}{
-		{export("Refund?", "Y", "N"), Choices{Only: "refund?"}, "£50.00 skip skip"},
-		{export("Refund?", "", "TRUE"), Choices{Only: "AG"}, "skip £20.00 skip"},
-		{export("Decision", "Keep", "Repay"), Choices{Only: "Decision = repay"}, "skip £20.00 skip"},
-		{export("Exclude", "", "x"), Choices{Only: "Exclude="}, "£50.00 skip skip"},
-		{ownList("1=yes", "0", "1"), Choices{Only: "1=yes"}, "skip £20.00"},
+		{export("Refund?", "Y", "N"), Choices{Only: []string{"refund?"}}, "£50.00 skip skip"},
+		{export("Refund?", "", "TRUE"), Choices{Only: []string{"AG"}}, "skip £20.00 skip"},
+		{export("Decision", "Keep", "Repay"), Choices{Only: []string{"Decision = repay"}}, "skip £20.00 skip"},
+		{export("Exclude", "", "x"), Choices{Only: []string{"Exclude="}}, "£50.00 skip skip"},
+		{ownList("Go,Cheque", "Y,Y", "Y,"), Choices{Only: []string{"Go", "Cheque="}}, "skip £20.00"},
+		{ownList("Go,Cheque", "Y,", "N,"), Choices{Only: []string{"Go", "Cheque="}}, "£50.00 skip"},
+		{ownList("1=yes", "0", "1"), Choices{Only: []string{"1=yes"}}, "skip £20.00"},
 		{export("Give back", "", "5"), Choices{Amount: "Give back"}, "skip £5.00 skip"},
 		{export("Give back", "0", " £-  "), Choices{Amount: "Give back"}, "skip skip skip"},
-		{"payment_id,amount,\n<A>,5,1\n<B>,5,0\n", Choices{Only: "C"}, "£5.00 skip"},
+		{"payment_id,amount,\n<A>,5,1\n<B>,5,0\n", Choices{Only: []string{"C"}}, "£5.00 skip"},
 		{"payment_id,amount,\n<A>,5,17\n", Choices{Ignore: []string{"C"}}, "£5.00"},
 		{"payment_id,amount,note\n<A>,5,\"the same as\n<B>\nwas\"\n", Choices{}, "£5.00"},
-		{"payment_id,amount,Go,Part\n<A>,tbc,N,1.50\n<B>,5,Y,5\n", Choices{Only: "Go"}, "skip £5.00"},
+		{"payment_id,amount,Go,Part\n<A>,tbc,N,1.50\n<B>,5,Y,5\n", Choices{Only: []string{"Go"}}, "skip £5.00"},
 	} {
 		assert.Equal(t, c.want, amounts(t, c.text, c.choices), c.choices)
 	}
@@ -222,19 +264,21 @@ func TestChoicesPickRows(t *testing.T) {
 func TestBadChoicesAreRefused(t *testing.T) {
 	const file = "payment_id,amount,key,Go,note,Note\n<A>,5,a,x,,\n"
 	for want, choices := range map[string]Choices{
-		`no column has the heading "Og", or that letter`:  {Only: "Og"},
+		`no column has the heading "Og", or that letter`:  {Only: []string{"Og"}},
 		`no column has the heading "G", or that letter`:   {Ignore: []string{"G"}},
 		`no column has the heading "b", or that letter`:   {Amount: "b"},
 		`share a heading: name one by its letter`:         {Ignore: []string{"note"}},
 		`column C ("key") cannot be ignored`:              {Ignore: []string{"key"}},
 		`column C ("key") cannot be the amount`:           {Amount: "key"},
 		`column B ("amount") cannot be the amount`:        {Amount: "amount", Ignore: []string{"B"}},
-		`line 2: column D ("Go") says neither yes nor no`: {Only: "Go"},
+		`line 2: column D ("Go") says neither yes nor no`: {Only: []string{"Go"}},
 		`no column has the heading "amount": give it`:     {Ignore: []string{"amount"}},
 	} {
 		assert.Contains(t, amounts(t, file, choices), want)
 	}
 	assert.Contains(t, amounts(t, export("", "", ""), Choices{Ignore: []string{"State"}}), "cannot be ignored")
+	assert.Contains(t, amounts(t, file, Choices{Only: []string{"Go=x", "D=y"}}), `-only names column D ("Go") twice`)
+	assert.Contains(t, amounts(t, "", Choices{}), "it is empty")
 	assert.Contains(t, amounts(t, "reference,amount\nR1,5\n", Choices{}), `no line has the heading "payment_id"`)
 	assert.Contains(t, amounts(t, "payment_id,amount,key,Key\n", Choices{}), "means the same as")
 	assert.Contains(t, amounts(t, ownList("Give", "-5", "5"), Choices{Amount: "Give"}), "line 2: the amount is -£5.00")

@@ -135,7 +135,7 @@ func TestDoubtfulFilesAreRefusedWithTheirCause(t *testing.T) {
 		head + "<A>,10.000,\n":                      "line 2: the amount cannot be read: more than two decimal places",
 		head + "<A>,10.0010,\n":                     "line 2: the amount cannot be read: more than two decimal places",
 		head + "<A>,5,\n,5,\n":                      "line 3: there is no payment ID",
-		head + "<A>,5,\nTotal,5,\n":                 "line 3: there is no payment ID: if this is a total",
+		head + "<A>,5,\nTotal,6,\n":                 "line 3: there is no payment ID, and if this is a total",
 		head + "1.23457E+25,5,\n":                   "line 2: a spreadsheet has turned the payment ID into 1.23457E+25",
 		head + "12345678901234500000000000,5,\n":    "line 2: a spreadsheet has turned the payment ID into 1234567890",
 		head + "#NAME?,5,\n":                        "line 2: a spreadsheet has turned the payment ID into #NAME?",

@@ -1,0 +1,45 @@
+package sheet
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/govukpay/govukpay"
+)
+
+// eachPayment is like each, but passes over a closing total, and returns its line. The total must
+// agree with the rows, since one that does not may leave out those that a filter has hidden.
+// Nothing may follow it, since the rows below a total may be the ones that are not meant.
+func (l list) eachPayment(read func(record) error) (totalLine int, bad []error) {
+	var sum govukpay.Pence
+	var rows int
+	bad = l.each(func(r record) error {
+		if line := totalLine; line > 0 {
+			totalLine = 0
+			return fmt.Errorf("it comes after the total on line %d: delete the total, and any rows that are not meant", line)
+		}
+		amount, err := l.pounds(r.cell(l.amount))
+		switch {
+		case err != nil || rows == 0 || !l.looksLikeTotal(r, rows):
+			sum, rows = sum+amount, rows+1
+			return read(r)
+		case amount != sum:
+			return fmt.Errorf("there is no payment ID, and if this is a total, the rows above come to %s and not %s: "+
+				"look for rows that a filter hides, or delete this one", sum, amount)
+		}
+		totalLine = r.line
+		return nil
+	})
+	return totalLine, bad
+}
+
+// looksLikeTotal reports whether a row names no payment, and either says "Total" or has only figures below several rows.
+func (l list) looksLikeTotal(r record, rowsAbove int) bool {
+	names := func(column int) bool { return r.cell(column) != "" && !totalRow.MatchString(r.cell(column)) }
+	if names(l.id) || names(l.reference) || len(r.cells) > len(l.names) {
+		return false
+	}
+	labelled := slices.ContainsFunc(r.cells, func(cell string) bool { return totalRow.MatchString(trim(cell)) })
+	worded := slices.ContainsFunc(r.cells, func(cell string) bool { return trim(cell) != "" && !figure.MatchString(trim(cell)) })
+	return labelled || !worded && r.cell(l.key) == "" && rowsAbove > 1
+}

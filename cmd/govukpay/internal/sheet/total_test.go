@@ -1,0 +1,37 @@
+package sheet
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+const twoRows = "note,payment_id,amount,key\n,<A>,50,\n,<B>,20,\n"
+
+func TestAClosingTotalThatAgreesIsPassedOver(t *testing.T) {
+	for _, total := range []string{",Total,70,", "TOTAL:,,£70.00,", ",,70,\n,,,"} {
+		refunds, err := readRefunds(save(t, twoRows+total), Choices{})
+		require.NoError(t, err, total)
+		assert.Len(t, refunds.Rows, 2, total)
+		assert.Equal(t, 4, refunds.TotalLine, total)
+	}
+	records, err := Read(save(t, "reference,amount\n1,5\n2,5\n3,10\nTotal,20\n"))
+	require.NoError(t, err)
+	assert.Len(t, records, 3)
+	assert.Equal(t, "£50.00 £20.00 £70.00", amounts(t, twoRows+"Total,<A>,70,", Choices{}))
+}
+
+func TestAnyOtherRowWithNoPaymentStopsTheFile(t *testing.T) {
+	for rows, want := range map[string]string{
+		",Total,50,":           "if this is a total, the rows above come to £70.00 and not £50.00",
+		",Total,70,\n,<A>,5,":  "line 5: it comes after the total on line 4",
+		"Mrs Jones,,70,":       "line 4: there is no payment ID",
+		",,70,3":               "line 4: there is no payment ID",
+		",Total,,":             "line 4: there is no payment ID",
+		",Total,70,,and a bit": "line 4: there is no payment ID",
+	} {
+		assert.Contains(t, amounts(t, twoRows+rows, Choices{}), want)
+	}
+	assert.Contains(t, amounts(t, "payment_id,amount\n<A>,5\n,5\n", Choices{}), "line 3: there is no payment ID")
+}
