@@ -38,7 +38,8 @@ func TestProblemsAreListedOldestFirstWhileGOVUKPayIsDown(t *testing.T) {
 	r.fail(mockserver.FaultDropBefore, "")
 	r.Journal = r.process() // which has never heard the time
 	assert.Equal(t, []string{"a review never_appeared", "b waiting behind_another", "17 review paid_twice"}, r.problems())
-	for problem := range r.Problems(t.Context()) {
+	for problem, err := range r.Problems(t.Context()) {
+		require.NoError(t, err)
 		assert.Equal(t, journal.Problem{
 			Kind: journal.ProblemReview, Since: since, Code: review.Code, Reason: review.Reason,
 			PaymentID: reviewed, RefundKey: "a", Amount: ten,

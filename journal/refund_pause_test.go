@@ -74,8 +74,9 @@ func TestAPauseCoversEveryProcessAndEndsWithOneTrialAtATime(t *testing.T) {
 	require.NoError(t, err)
 	assert.WithinDuration(t, r.srv.Now().Add(10*time.Second), stats.PausedUntil, 5*time.Second)
 
-	for _, pause := range []time.Duration{2, 4, 8, 15, 15} {
-		assert.Equal(t, []int{1, 0}, []int{sends(time.Minute), sends(pause*time.Minute - 30*time.Second)}, pause)
+	for _, minutes := range []int{2, 4, 8, 15, 15} {
+		pause := time.Duration(minutes) * time.Minute
+		assert.Equal(t, []int{1, 0}, []int{sends(time.Minute), sends(pause - 30*time.Second)}, pause)
 	}
 	r.srv.ClearFaults()
 	assert.Equal(t, 2, sends(time.Minute))

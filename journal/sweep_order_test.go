@@ -42,7 +42,8 @@ func TestABacklogTooLongToLoadBeforeTheDeadlineStarvesNothing(t *testing.T) {
 		open("last")
 
 		const backlog = 60_000 // which takes a minute to load
-		facts := fmt.Sprintf(`{"order":{"payments":[{"id":%q,"stage":"captured"}],"kept":%[1]q,"verdict":"paid [%[1]s]"}}`, r.paid(day))
+		facts := fmt.Sprintf(`{"order":{"payments":[{"id":%q,"stage":"captured"}],"kept":%[1]q,"verdict":"paid [%[1]s]"}}`,
+			r.paid(day))
 		for i := range backlog {
 			key := fmt.Sprintf("order/old %05d", i)
 			data := fmt.Sprintf(`{"format":1,"checksum":"%08x","facts":%s}`, crc32.ChecksumIEEE([]byte(key+facts)), facts)
