@@ -42,9 +42,9 @@ func WithAccount(name string) Option { return func(j *Journal) { j.account = nam
 func WithDuplicateReview() Option { return func(j *Journal) { j.reviewAnyEqualRefund = true } }
 
 // WithSweepRate sets how many reads a second [Journal.Sweep] may make. Sweeps that
-// are on the same records share the rate, so several read little faster than one. The default is 30, which leaves
-// your service most of the 75 that GOV.UK Pay's source allows an account. Zero or less
-// means no limit, which suits a test with many records.
+// are on the same records share the rate, so several read little faster than one. The
+// default is 30, which leaves your service most of the 75 that GOV.UK Pay's source allows
+// an account. Zero or less means no limit, which suits a test with many records.
 func WithSweepRate(readsPerSecond int) Option {
 	return func(j *Journal) { j.sweepRate = readsPerSecond }
 }

@@ -60,6 +60,7 @@ func (s *session) flagProblems(ctx context.Context, r *record, callErr error) {
 	}
 	// The first release stopped sweeping some reviews. And a lost payment may have been found.
 	if (!since.IsZero() && r.due.IsZero()) || (r.lostPayment() != "" && callErr == nil) {
+		r.changed = s.roughly()
 		_ = s.write(ctx, r, atOnce)
 	}
 }

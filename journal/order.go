@@ -50,6 +50,12 @@ type Order struct {
 	// Resolvable holds the IDs of the payments in question, any of which a person may
 	// name to [Journal.ResolveOrder].
 	Resolvable []string
+	// Payments holds each of the order's payments that was read, oldest first. It leaves
+	// out any that a person has set aside.
+	Payments []*govukpay.Payment
+	// CloseRequested is set once [Journal.CloseOrder] has been called, whatever the state.
+	// If the order is paid, you may owe the user a refund.
+	CloseRequested bool
 }
 
 // LogValue keeps the order's link and the payer's details out of package slog.
@@ -75,8 +81,8 @@ func (j *Journal) Order(ctx context.Context, key string) (Order, error) {
 }
 
 // StoredOrder returns the order named key as the journal last saw it. It reads only the
-// store, so it works while GOV.UK Pay is down, and its NextURL, Payment and Spare are
-// empty. Use it to show an order, and [Journal.Order] to learn whether a user has just paid.
+// store, so it works while GOV.UK Pay is down, and it has no link and no payments
+// but their IDs. Use it to show an order, and [Journal.Order] to learn whether a user has just paid.
 //
 // If GOV.UK Pay has not known one of the order's payments for a day, the Code is
 // [ReasonPaymentUnknown] whatever the state, and Resolvable names the payment.
@@ -90,7 +96,7 @@ func (j *Journal) StoredOrder(ctx context.Context, key string) (Order, error) {
 		return Order{}, s.named(err)
 	}
 	order := r.Order.describe(key)
-	if lost := r.Order.find(r.lostPayment()); lost != nil && !lost.SetAside && order.State != OrderReview {
+	if lost := r.Order.find(r.lostPayment()); lost != nil && !lost.SetAside {
 		why := reason{Code: ReasonPaymentUnknown}
 		order.Code, order.Reason, order.Resolvable = why.Code, why.String(), []string{lost.ID}
 	}
@@ -116,7 +122,10 @@ func (j *Journal) workOnOrder(ctx context.Context, key string, do func(context.C
 // describe returns what the facts alone say of the order.
 func (o *orderFacts) describe(key string) Order {
 	why := o.reviewReason()
-	order := Order{Key: key, State: o.state(), PaidBy: o.paidBy(), Revision: o.Revision, Code: why.Code, Reason: why.String()}
+	order := Order{
+		Key: key, State: o.state(), PaidBy: o.paidBy(), Revision: o.Revision,
+		Code: why.Code, Reason: why.String(), CloseRequested: o.Closing,
+	}
 	switch why.Code {
 	case "":
 	case ReasonCaptureContested:
@@ -134,6 +143,9 @@ func (s *session) describeOrder(o *orderFacts, read paymentReads) Order {
 		if p != nil && read[p.ID] != nil {
 			order.Payment = read[p.ID]
 		}
+	}
+	for _, p := range o.where(func(p *paymentFacts) bool { return read[p.ID] != nil }) {
+		order.Payments = append(order.Payments, read[p.ID])
 	}
 	order.Spare = read[o.Spare]
 	if order.Spare != nil && capturedLate(order.Spare, s.now()) {

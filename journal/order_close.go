@@ -8,11 +8,12 @@ import "context"
 // Closing is final: to take payment after all, use a new key.
 //
 // The state is [OrderClosed], unless the user got there first. It is then paid or in
-// review, and any refund is for you to ask for. If a provider takes money after
+// review, and a refund of each payment in PaidBy is for you to ask for. If a provider takes money after
 // CloseOrder has returned closed, the order goes to review with that payment as its Spare.
 //
-// After an error the order may be partly closed: it gives no link, but the user may
-// still be able to finish a payment. Call again. [Journal.Sweep] also finishes the job.
+// After an error, call again until you have an answer. The order may be partly closed: it
+// gives no link, but the user may still finish a payment. [Journal.Sweep] then reports it
+// as paid, with CloseRequested set.
 func (j *Journal) CloseOrder(ctx context.Context, key string) (Order, error) {
 	return j.workOnOrder(ctx, key, func(ctx context.Context, s *session) (Order, error) {
 		// Saving comes before cancelling, so a Pay on another replica either loses its own

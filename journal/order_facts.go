@@ -40,8 +40,8 @@ type paymentFacts struct {
 
 	// GivenBack is set while it is an extra payment that shows as refunded in full.
 	GivenBack bool `json:"given_back,omitempty"`
-	// RefundedAlone is set if it was refunded in full while no other payment had taken
-	// money. That refund was not the return of an extra payment, whatever is paid later.
+	// RefundedAlone is set if it was refunded in full before another payment took money, or as
+	// the payment of an order being closed. That refund was not the return of an extra payment.
 	RefundedAlone bool `json:"refunded_alone,omitempty"`
 	// RefundedByOthers is set if, as the kept payment of an order that was paid twice, it
 	// has ever shown a refund that the journal did not make. A lagging read cannot clear it.
@@ -78,6 +78,11 @@ func (o *orderFacts) find(paymentID string) *paymentFacts {
 		}
 	}
 	return nil
+}
+
+// newer reports whether p was started after other.
+func (o *orderFacts) newer(p, other *paymentFacts) bool {
+	return slices.Index(o.Payments, p) > slices.Index(o.Payments, other)
 }
 
 // counted returns the payments that no person has set aside.

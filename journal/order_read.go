@@ -49,7 +49,7 @@ func (s *session) refreshOrder(ctx context.Context, o *orderFacts) (paymentReads
 	read, readErr := s.readPayments(ctx, o)
 	moneyKnown := !slices.ContainsFunc(o.paidBy(), func(id string) bool { return read[id] == nil })
 	if moneyKnown {
-		o.noteRefunds(read, readErr == nil)
+		s.noteRefunds(ctx, o, read, readErr == nil)
 		o.chooseKept()
 		if err := s.chooseSpare(ctx, o, read); err != nil {
 			return nil, err

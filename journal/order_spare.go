@@ -4,118 +4,110 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/govukpay/govukpay"
 )
 
-// An order with too much money is judged by what has happened to that money, whoever
-// did it. Staff who see two payments in the admin tool refund one, and not always the
-// one that the journal would have.
-
-// noteRefunds works out which extra payments have been given back. complete says that
-// every payment of the order was read.
-func (o *orderFacts) noteRefunds(read paymentReads, complete bool) {
-	paid := o.where(func(p *paymentFacts) bool { return p.tookMoney() && !p.Contested })
-	refunded := func(p *paymentFacts) bool {
-		if read[p.ID] == nil {
-			return p.GivenBack
-		}
-		return read[p.ID].Total() > 0 && refundedInFull(read[p.ID])
-	}
-	if complete && len(paid) == 1 && o.has(stageUnpaid) && !o.Closed {
-		paid[0].RefundedAlone = refunded(paid[0]) && !paid[0].GivenBack
-	}
-
-	// A refunded payment was an extra one only if another is left to pay for the order. If
-	// none is, a paid order stays paid and an order in review stays in review.
-	mayBeExtra := func(p *paymentFacts) bool { return refunded(p) && !p.RefundedAlone }
-	anotherPays := slices.ContainsFunc(paid, func(p *paymentFacts) bool { return !mayBeExtra(p) })
-	for _, p := range paid {
-		switch {
-		case !refunded(p): // which undoes a refund that has since failed
-			p.GivenBack = false
-		case o.Closed, anotherPays && mayBeExtra(p):
-			p.GivenBack = true
-		}
-	}
-}
-
 // chooseSpare finds a payment that can be given back without leaving the order short.
 // Every payment that holds money has been read.
 func (s *session) chooseSpare(ctx context.Context, o *orderFacts, read paymentReads) error {
-	paid := o.paidBy()
-	switch o.reviewReason().Code {
-	case ReasonPaidAfterClosing:
-		o.Spare = paid[len(paid)-1]
-		return nil
-	case ReasonPaidTwice:
-	default:
+	paid, why := o.where((*paymentFacts).holdsMoney), o.reviewReason().Code
+	if why != ReasonPaidTwice {
 		o.Spare = ""
+		if why == ReasonPaidAfterClosing {
+			o.Spare = paid[len(paid)-1].ID
+		}
 		return nil
 	}
 
 	keptFacts := o.paying()
-	kept, err := s.weigh(ctx, read[keptFacts.ID])
+	refunds, err := s.loadOther(ctx, refundsPrefix+keptFacts.ID)
 	if err != nil {
 		return err
 	}
-	keptFacts.RefundedByOthers = keptFacts.RefundedByOthers || kept.refundedByOthers()
+	// If the lists cannot be read, the review is reported without a spare, and again with one.
+	kept, err := s.weigh(ctx, read[keptFacts.ID], refunds)
+	keptFacts.RefundedByOthers = keptFacts.RefundedByOthers || kept.refundedByOthers
+	sound := err == nil && !keptFacts.RefundedByOthers
 	o.Spare = ""
-	for _, id := range paid {
-		if id != keptFacts.ID && !keptFacts.RefundedByOthers && kept.covers(read[id], s.now()) {
-			o.Spare = id
+	for _, p := range paid {
+		// The later of two payments for different amounts has the fee that the service now wants.
+		forNewerFee := o.newer(p, keptFacts) && read[p.ID].Amount != kept.Amount
+		if sound && p != keptFacts && !forNewerFee && kept.covers(read[p.ID], s.now()) {
+			o.Spare = p.ID
 		}
 	}
 	return nil
 }
 
-// keptPayment is the payment that an order means to keep, and what the service has had
-// refunded of it through the journal.
+// keptPayment is the payment that an order means to keep, and what has become of its money.
 type keptPayment struct {
 	*govukpay.Payment
-	// asked includes refunds that are yet to be sent, and sent does not.
-	asked, sent govukpay.Pence
+	// asked is what the service has asked the journal to refund of it, whether or not that has been sent.
+	asked govukpay.Pence
+	// refundedByOthers includes a refund in error, which may have reached the card.
+	refundedByOthers, disputed bool
 }
 
-// weigh loads the journal's refunds of a payment. It comes after the payment's read, so
-// it has every refund of the journal's that the payment's figures can include.
-func (s *session) weigh(ctx context.Context, payment *govukpay.Payment) (keptPayment, error) {
-	r, err := s.loadOther(ctx, refundsPrefix+payment.ID)
-	if err != nil {
-		return keptPayment{}, err
-	}
-	kept := keptPayment{Payment: payment, sent: r.committed()}
+// weigh looks into a payment. r is the journal's record of its refunds. That must have been loaded
+// after the payment was read, so that it has every one that the payment's figures can include.
+func (s *session) weigh(ctx context.Context, payment *govukpay.Payment, r *record) (keptPayment, error) {
+	kept := keptPayment{Payment: payment, refundedByOthers: payment.RefundSummary.AmountSubmitted > r.committed()}
+	var unidentified govukpay.Pence // the journal's own, but with no ID to tell them by
 	for _, refund := range r.Refunds {
 		if refund.State != RefundRefused {
 			kept.asked += refund.Amount
 		}
+		if refund.anyAttempt(func(a *attempt) bool { return a.stands() && a.RefundID == "" }) {
+			unidentified += refund.Amount
+		}
 	}
-	return kept, nil
+	listed, err := s.listRefunds(ctx, payment.ID)
+	if err != nil {
+		return kept, err
+	}
+	for _, refund := range listed {
+		if r.owner(refund.ID) == nil {
+			unidentified -= refund.Amount
+		}
+	}
+	kept.refundedByOthers = kept.refundedByOthers || unidentified < 0
+	kept.disputed, err = s.disputed(ctx, payment)
+	return kept, err
 }
 
-func (k keptPayment) refundedByOthers() bool { return k.RefundSummary.AmountSubmitted > k.sent }
-
-func (k keptPayment) disputed() bool {
-	return captured(k.Payment) && k.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable
+// disputed reports whether the user's bank has taken a payment back, or may.
+func (s *session) disputed(ctx context.Context, payment *govukpay.Payment) (bool, error) {
+	shown := captured(payment) && payment.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable
+	// A payment does not show its dispute until it has been archived, which can be late.
+	if shown || s.now().Sub(payment.CreatedDate) > unfinishedFor {
+		return shown, nil
+	}
+	for dispute, err := range s.client.Disputes.All(ctx, govukpay.DisputeFilter{From: payment.CreatedDate.Add(-time.Minute)}) {
+		if err != nil {
+			return false, notYet("searching the disputes", err)
+		}
+		if dispute.PaymentID == payment.ID && dispute.Status != govukpay.DisputeWon {
+			return true, nil
+		}
+	}
+	return false, nil
 }
 
 // covers reports whether the payment would still pay for its order if spare were given
 // back. A smaller refund that the service asked for, as for one item, leaves nothing short.
 func (k keptPayment) covers(spare *govukpay.Payment, now time.Time) bool {
-	hasMoney := stageOf(k.Payment, now) == stageCaptured
-	feeHasRisen := spare.Amount > k.Amount && !spare.CreatedDate.Before(k.CreatedDate)
-	mayBeReturned := k.refundedByOthers() || (k.asked > 0 && k.asked >= min(k.Amount, spare.Amount))
-	return hasMoney && !k.disputed() && !feeHasRisen && !mayBeReturned
+	mayBeReturned := k.refundedByOthers || (k.asked > 0 && k.asked >= min(k.Amount, spare.Amount))
+	return stageOf(k.Payment, now) == stageCaptured && !k.disputed && !mayBeReturned
 }
 
 // guardSpare tells the spare's record of refunds which payment the order is keeping,
 // before anyone is offered the spare. Days can pass before its refund is sent, and
 // staff may refund the other payment meanwhile: see [session.checkSpare].
 func (s *session) guardSpare(ctx context.Context, o *orderFacts) error {
-	if o.Closed {
-		return nil
+	if o.Closing { // so the service may mean to give back every payment
+		return s.liftGuards(ctx, o)
 	}
 	// What the order has seen must hold even if the refund's own read lags.
 	for _, p := range o.where(func(p *paymentFacts) bool { return p.RefundedByOthers || p.GivenBack }) {
@@ -131,6 +123,19 @@ func (s *session) guardSpare(ctx context.Context, o *orderFacts) error {
 			r.SpareOf, r.SpareNeeded = kept, false
 		}
 	})
+}
+
+// liftGuards lets each of the order's payments be refunded without regard to the others.
+func (s *session) liftGuards(ctx context.Context, o *orderFacts) error {
+	if len(o.Payments) < 2 {
+		return nil
+	}
+	for _, id := range o.paidBy() {
+		if err := s.updateRefundsOf(ctx, id, func(r *record) { r.SpareOf, r.SpareNeeded = "", false }); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // withdrawSpares tells each payment that was offered as the spare of kept that it is needed after all.
@@ -170,10 +175,14 @@ func (s *session) checkSpare(ctx context.Context, r *record, refund *refundFacts
 	if err != nil {
 		return false, err
 	}
-	kept, err := s.weigh(ctx, payment)
+	refunds, err := s.loadOther(ctx, refundsPrefix+payment.ID)
 	if err != nil {
 		return false, err
 	}
-	r.SpareNeeded = kept.refundedByOthers() || kept.disputed()
+	kept, err := s.weigh(ctx, payment, refunds)
+	if err != nil {
+		return false, err
+	}
+	r.SpareNeeded = kept.refundedByOthers || kept.disputed
 	return !kept.covers(spare, s.now()), nil
 }

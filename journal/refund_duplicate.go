@@ -34,7 +34,12 @@ func (v view) dateAsking(asking time.Time) {
 // duplicate returns the reason to think that the refund has been made already, if there is one.
 func (v view) duplicate() reason {
 	if ids := v.suspects(); len(ids) > 0 {
-		return reason{Code: ReasonEqualRefund, About: strings.Join(ids, idSeparator)}
+		why := reason{Code: ReasonEqualRefund, About: strings.Join(ids, idSeparator)}
+		failed := slices.ContainsFunc(v.listed, func(r govukpay.Refund) bool { return r.ID == why.About && r.Status == govukpay.RefundError })
+		if failed || (why.About == v.refund.Held.About && v.refund.Held.Detail != "") {
+			why.Detail = string(govukpay.RefundError) // which makes it a new review
+		}
+		return why
 	}
 	// The payment's figures show a refund before the list does.
 	submitted := v.payment.RefundSummary.AmountSubmitted
@@ -51,12 +56,20 @@ func (v view) duplicate() reason {
 
 const idSeparator = ", "
 
-// suspects returns the IDs of other people's refunds that may be this one. That includes
-// any in error, which can have reached the card.
+// suspects returns the IDs of other people's refunds that may be this one, each by itself
+// or as its parts. That includes any in error, which can have reached the card.
 func (v view) suspects() []string {
 	ids := equalRefundsIn(v.refund.Held) // a list that lags must not clear a review
-	for _, other := range v.others() {
-		if other.Amount == v.refund.Amount && !v.separate(other) && !slices.Contains(ids, other.ID) {
+	recent := slices.DeleteFunc(v.others(), v.separate)
+	var parts govukpay.Pence
+	for _, other := range recent {
+		if other.Amount < v.refund.Amount {
+			parts += other.Amount
+		}
+	}
+	for _, other := range recent {
+		isPart := other.Amount < v.refund.Amount && parts == v.refund.Amount
+		if (other.Amount == v.refund.Amount || isPart) && !slices.Contains(ids, other.ID) {
 			ids = append(ids, other.ID)
 		}
 	}

@@ -251,3 +251,42 @@ func TestASecondAttemptAllowsOnlyForRefundsThatTheFirstSaw(t *testing.T) {
 		assert.Equal(t, want, r.refund(id, "a", ten).State, lag)
 	}
 }
+
+func TestARefundThatStaffMakeInPartsMeansReview(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	waits["a revoked key"](r, id)
+	r.staffRefund(id, 400)
+	r.staffRefund(id, 600)
+	assert.Equal(t, []string{"a review"}, r.sweep(time.Minute))
+	assert.Equal(t, ten, r.refunded(id))
+}
+
+func TestAnEarlierRefundInErrorByStaffCountsAgainstWhatIsLeft(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe))
+	id := r.paid(day)
+	r.staffRefundInError(id, 4000)
+	r.srv.Advance(time.Minute)
+	assert.Equal(t, journal.RefundDone, r.refund(id, "a", ten).State)
+	assert.Equal(t, journal.ReasonMayExceed, r.refund(id, "b", 1).Code)
+}
+
+func TestARefundThatWasFoundToBeStaffsGoesBackToReviewIfTheirsFails(t *testing.T) {
+	for _, failsFirst := range []bool{false, true} {
+		r := newRig(t, mockserver.WithRefundDelay(day))
+		id := r.paid(day)
+		waits["a revoked key"](r, id)
+		theirs := r.staffRefund(id, ten)
+		require.Equal(t, []string{"a review"}, r.sweep(time.Minute))
+		if failsFirst {
+			require.NoError(t, r.srv.FailRefund(theirs.ID))
+			require.Equal(t, []string{"a review"}, r.sweep(time.Minute), "the person must look again")
+		}
+		assert.Equal(t, theirs.ID, r.resolve(r.stored(id, "a"), journal.Made).ID)
+		assert.Equal(t, []string{"a done"}, r.sweep(0))
+		if !failsFirst {
+			require.NoError(t, r.srv.FailRefund(theirs.ID))
+			assert.Equal(t, []string{"a review"}, r.sweep(time.Hour))
+		}
+	}
+}

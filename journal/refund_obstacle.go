@@ -71,11 +71,16 @@ func (v view) others() []govukpay.Refund {
 }
 
 // refunded sums the refunds that are known of. The payment's figures should count
-// the first sum. The second is of refunds in error that a person found to be made.
+// the first sum. The second is of refunds in error that have reached the card, or may.
 func (v view) refunded() (counted, uncounted govukpay.Pence) {
+	// Stripe can pay a refund that shows an error, and Adyen can pay one later.
+	provider := v.payment.Provider
+	errorsMayPay := provider == govukpay.ProviderStripe || provider == govukpay.ProviderAdyen || v.record.SpareOf != ""
 	for _, refund := range v.others() {
 		if refund.Status != govukpay.RefundError {
 			counted += refund.Amount
+		} else if errorsMayPay {
+			uncounted += refund.Amount
 		}
 	}
 	for _, refund := range v.record.Refunds {

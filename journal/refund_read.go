@@ -21,12 +21,7 @@ const (
 // readRefunds finds out what became of the record's attempts, and returns the payment's
 // refunds as GOV.UK Pay lists them. The list lags, so it proves nothing absent.
 func (s *session) readRefunds(ctx context.Context, r *record) ([]govukpay.Refund, error) {
-	listed, err := s.client.Refunds.List(ctx, s.paymentID())
-	s.noteTime()
-	s.paymentFound = s.paymentFound || err == nil
-	if errors.Is(err, govukpay.CodeListRefundsPaymentNotFound) { // the ledger may not have the payment yet
-		err = nil
-	}
+	listed, err := s.listRefunds(ctx, s.paymentID())
 	for _, refund := range r.Refunds {
 		for _, a := range slices.Backward(refund.Attempts) {
 			wasInDoubt := a.inDoubt()
@@ -42,6 +37,17 @@ func (s *session) readRefunds(ctx context.Context, r *record) ([]govukpay.Refund
 		refund.updateState()
 	}
 	if err != nil {
+		return nil, err
+	}
+	return listed, nil
+}
+
+// listRefunds returns a payment's refunds, or none if the ledger does not have the payment yet.
+func (s *session) listRefunds(ctx context.Context, paymentID string) ([]govukpay.Refund, error) {
+	listed, err := s.client.Refunds.List(ctx, paymentID)
+	s.noteTime()
+	s.paymentFound = s.paymentFound || err == nil
+	if err != nil && !errors.Is(err, govukpay.CodeListRefundsPaymentNotFound) {
 		return nil, notYet("reading the refunds", err)
 	}
 	return listed, nil
@@ -58,10 +64,11 @@ func (s *session) reread(ctx context.Context, r *record, a *attempt) error {
 	if errors.Is(err, govukpay.ErrNotFound) { // the ledger answered, and is behind
 		return nil
 	}
-	if err == nil {
-		r.observe(a, *refund)
+	if err != nil {
+		return notYet("refund "+a.RefundID, err)
 	}
-	return err
+	r.observe(a, *refund)
+	return nil
 }
 
 // match updates an attempt from the list, adopting a refund if it has none.

@@ -63,7 +63,17 @@ func (s *session) resolve(ctx context.Context, r *record, reviewed Refund, findi
 	if stale {
 		return nil
 	}
-	return refund.resolve(finding)
+	suspects := equalRefundsIn(refund.Held)
+	inQuestion := refund.Stuck && len(suspects) == 1 && r.owner(suspects[0]) == nil
+	status := govukpay.RefundStatus(refund.Held.Detail)
+	if err := refund.resolve(finding); err != nil {
+		return err
+	}
+	if finding == Made && inQuestion { // so it is this key's refund, and the journal must notice if it fails
+		made := refund.Attempts[len(refund.Attempts)-1]
+		made.RefundID, made.Status, made.Adopted = suspects[0], status, true
+	}
+	return nil
 }
 
 // hasBeen reports whether the refund was ever as described. Every refund starts as pending

@@ -153,7 +153,9 @@ func (r *record) nextLook(now time.Time) time.Time {
 		return after(2*nextSweep, time.Hour)
 	case len(r.Order.unfinished()) > 0 && quiet < unfinishedFor:
 		return after(quiet/2, time.Hour)
-	case r.inReview(): // which may clear by itself, however old it is
+	case r.inReview() && quiet < watchFor: // which may clear by itself
+		return after(quiet/8, time.Hour)
+	case r.inReview():
 		return after(quiet/8, day)
 	case r.Order.has(stageApproved) && quiet < unfinishedFor:
 		return after(2*quiet, time.Hour)

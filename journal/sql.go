@@ -135,7 +135,7 @@ type sqlDialect struct {
 var standardSQL = sqlDialect{
 	schema: SQLSchema,
 	load:   `SELECT version, due, data FROM govukpay_journal WHERE account = $1 AND record_key = $2`,
-	due:    `SELECT record_key FROM govukpay_journal WHERE account = $1 AND due <= $2 ORDER BY due`,
+	due:    `SELECT record_key FROM govukpay_journal WHERE account = $1 AND due <= $2 ORDER BY due, record_key`,
 	insert: `INSERT INTO govukpay_journal (due, data, account, record_key, version)
 		VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING`,
 	update: `UPDATE govukpay_journal SET version = version + 1, due = $1, data = $2

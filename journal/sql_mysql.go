@@ -33,7 +33,7 @@ const MySQLSchema = `CREATE TABLE IF NOT EXISTS govukpay_journal (
 var mySQL = sqlDialect{
 	schema: MySQLSchema,
 	load:   `SELECT version, due, data FROM govukpay_journal WHERE account = UNHEX(?) AND record_key = UNHEX(?)`,
-	due:    `SELECT record_key FROM govukpay_journal WHERE account = UNHEX(?) AND due <= ? ORDER BY due`,
+	due:    `SELECT record_key FROM govukpay_journal WHERE account = UNHEX(?) AND due <= ? ORDER BY due, record_key`,
 	insert: `INSERT IGNORE INTO govukpay_journal (due, data, account, record_key, version)
 		VALUES (?, UNHEX(?), UNHEX(?), UNHEX(?), ?)`,
 	update: `UPDATE govukpay_journal SET version = version + 1, due = ?, data = UNHEX(?)

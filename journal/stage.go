@@ -59,4 +59,6 @@ func capturedLate(p *govukpay.Payment, now time.Time) bool {
 }
 
 // refundedInFull counts refunds that the provider has yet to answer.
-func refundedInFull(p *govukpay.Payment) bool { return p.RefundSummary.AmountSubmitted >= p.Total() }
+func refundedInFull(p *govukpay.Payment) bool {
+	return p.Total() > 0 && p.RefundSummary.AmountSubmitted >= p.Total()
+}

@@ -23,7 +23,8 @@ type Store interface {
 	// Due returns the keys of the account's records that are due at or before now,
 	// earliest first. It should use an index, since most records are not due. It may
 	// stop after 1,000 or more, which leaves the rest for the next sweep, and it may lag
-	// a little behind Save.
+	// a little behind Save. If it always puts ties in the same order, several sweepers
+	// keep to one rate of reads between them.
 	Due(ctx context.Context, account string, now time.Time) (keys []string, err error)
 }
 
