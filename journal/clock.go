@@ -11,8 +11,8 @@ import (
 )
 
 // The journal keeps GOV.UK Pay's time, which it reads from the Date header of each
-// answer. So it does not matter if a machine's clock is wrong, and a test that moves
-// the mock's clock moves the journal's too.
+// answer. So a machine's clock matters only to a process that has had no answer yet, and
+// a test that moves the mock's clock moves the journal's too.
 
 // clockTolerance is how far apart two clocks can be and still agree.
 const clockTolerance = 5 * time.Minute

@@ -24,12 +24,17 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 	}
 
 	var refunded, others []*paymentFacts
+	returns := map[*paymentFacts]returned{}
 	for _, p := range paid {
-		inFull, err := s.examineRefunds(ctx, o, p, read[p.ID])
+		r, err := s.readReturned(ctx, p, read[p.ID])
+		if err == nil && r.inFull && !p.GivenBack && !p.RefundedAlone && !o.Closed {
+			p.RefundedAlone, err = s.refundedAlone(ctx, o, p, r)
+		}
 		if err != nil {
 			return
 		}
-		if inFull && (o.Closed || !p.RefundedAlone) {
+		returns[p] = r
+		if r.inFull && (o.Closed || !p.RefundedAlone) {
 			refunded = append(refunded, p)
 		} else {
 			others = append(others, p)
@@ -38,50 +43,66 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 	for _, p := range others {
 		p.GivenBack = false // which undoes a refund that has since failed
 	}
+
 	// A refunded payment was an extra one only if another is left to pay for the order, and
 	// is not for an older, lower fee. Otherwise a paid order stays paid, and a review stays.
+	paying := o.paying()
 	for _, p := range refunded {
 		paysInstead := func(other *paymentFacts) bool {
 			return read[p.ID] != nil && read[other.ID] != nil && (o.newer(other, p) || read[other.ID].Amount >= read[p.ID].Amount)
 		}
-		p.GivenBack = p.GivenBack || o.Closed || slices.ContainsFunc(others, paysInstead)
+		// A lagging read can have hidden that staff had emptied the paying one first.
+		leftNothing := slices.Contains(refunded, paying) && returns[paying].before(returns[p])
+		p.GivenBack = o.Closed || (p.GivenBack && !leftNothing) || slices.ContainsFunc(others, paysInstead)
 	}
 }
 
-// examineRefunds reports whether a payment has been refunded in full. It notes if that
-// cannot have been the return of an extra payment. payment is nil if it was not read.
-func (s *session) examineRefunds(ctx context.Context, o *orderFacts, p *paymentFacts, payment *govukpay.Payment) (bool, error) {
+// returned says whether a payment has been refunded in full.
+type returned struct {
+	inFull bool
+	// at is when the last of its refunds was made. It is zero if they are too new to be listed.
+	at time.Time
+}
+
+func (r returned) before(other returned) bool { return !r.at.IsZero() && r.at.Before(other.at) }
+
+// readReturned looks into the refunds of a payment, which is nil if it could not be read.
+func (s *session) readReturned(ctx context.Context, p *paymentFacts, payment *govukpay.Payment) (returned, error) {
 	if payment == nil {
-		return p.GivenBack, nil
+		return returned{inFull: p.GivenBack}, nil
 	}
 	if !refundedInFull(payment) {
-		return false, nil
+		return returned{}, nil
 	}
 	listed, err := s.listRefunds(ctx, p.ID)
 	if err != nil {
-		return false, err
+		return returned{}, err
 	}
-	var working govukpay.Pence
-	var lastMade time.Time
-	anyFailed := false
+	left, anyFailed := payment.Total(), false
 	for _, refund := range listed {
 		if refund.Status == govukpay.RefundError {
 			anyFailed = true
-		} else {
-			working, lastMade = working+refund.Amount, refund.CreatedDate
+			continue
+		}
+		left -= refund.Amount
+		if left <= 0 {
+			return returned{inFull: true, at: refund.CreatedDate}, nil
 		}
 	}
-	allListed := working >= payment.Total()
+	// The figures go on counting a refund that Stripe has reversed.
+	return returned{inFull: !anyFailed || payment.Provider != govukpay.ProviderStripe}, nil
+}
+
+// refundedAlone reports whether a payment's refund cannot have been the return of an extra payment.
+func (s *session) refundedAlone(ctx context.Context, o *orderFacts, p *paymentFacts, r returned) (bool, error) {
 	switch {
-	case !allListed && anyFailed && payment.Provider == govukpay.ProviderStripe:
-		return false, nil // the figures go on counting a refund that Stripe has reversed
-	case p.GivenBack, p.RefundedAlone, o.Closed:
 	case o.Closing && p.ID == o.Kept: // the service is giving back the order itself
-		p.RefundedAlone = true
-	case allListed: // or else it was refunded only just now
-		p.RefundedAlone, err = s.anyRevivedAfter(ctx, o, p, lastMade)
+		return true, nil
+	case r.at.IsZero():
+		return false, nil
+	default:
+		return s.anyRevivedAfter(ctx, o, p, r.at)
 	}
-	return true, err
 }
 
 // anyRevivedAfter reports whether another of the order's payments went from failed to

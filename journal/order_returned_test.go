@@ -84,6 +84,9 @@ func TestAnOrderThatIsWithdrawnInReviewStaysThereUntilBothPaymentsAreGivenBack(t
 	assert.True(t, order.CloseRequested)
 	r.refund(order.Payment.ID, "withdrawn", fee)
 	assert.Equal(t, journal.OrderReview, r.order().State)
+	last := r.refund(first, "withdrawn", fee)
+	require.Equal(t, journal.ReasonOrderLeftShort, last.Code, "a person confirms that nothing is to be kept")
+	r.resolve(last, journal.NotMade)
 	r.refund(first, "withdrawn", fee)
 	assert.Equal(t, journal.OrderPaid, r.order().State)
 }
@@ -138,4 +141,21 @@ func TestAReviewIsReportedWithoutASpareWhileSearchesAreDown(t *testing.T) {
 	r.srv.ClearFaults()
 	assert.Equal(t, []string{"17 review"}, r.sweep(time.Minute))
 	assert.NotNil(t, r.order().Spare)
+}
+
+func TestAnOrderThatALaggingReadLeftWithNothingGoesBackToReview(t *testing.T) {
+	r := newRig(t)
+	spare, kept := r.payTwice()
+	r.order()
+	r.srv.Advance(time.Hour)
+	r.staffRefund(kept, fee)
+	r.srv.Advance(time.Second)
+	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, PaymentID: kept, Lag: time.Minute}))
+	require.Equal(t, journal.RefundDone, r.refund(spare, "paid-twice", fee).State)
+	require.Equal(t, journal.OrderPaid, r.order().State)
+
+	r.srv.ClearFaults()
+	for range 2 {
+		assert.Equal(t, journal.OrderReview, r.order().State)
+	}
 }

@@ -106,8 +106,8 @@ func (k keptPayment) covers(spare *govukpay.Payment, now time.Time) bool {
 // before anyone is offered the spare. Days can pass before its refund is sent, and
 // staff may refund the other payment meanwhile: see [session.checkSpare].
 func (s *session) guardSpare(ctx context.Context, o *orderFacts) error {
-	if o.Closing { // so the service may mean to give back every payment
-		return s.liftGuards(ctx, o)
+	if o.Closed {
+		return nil
 	}
 	// What the order has seen must hold even if the refund's own read lags.
 	for _, p := range o.where(func(p *paymentFacts) bool { return p.RefundedByOthers || p.GivenBack }) {
@@ -123,19 +123,6 @@ func (s *session) guardSpare(ctx context.Context, o *orderFacts) error {
 			r.SpareOf, r.SpareNeeded = kept, false
 		}
 	})
-}
-
-// liftGuards lets each of the order's payments be refunded without regard to the others.
-func (s *session) liftGuards(ctx context.Context, o *orderFacts) error {
-	if len(o.Payments) < 2 {
-		return nil
-	}
-	for _, id := range o.paidBy() {
-		if err := s.updateRefundsOf(ctx, id, func(r *record) { r.SpareOf, r.SpareNeeded = "", false }); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // withdrawSpares tells each payment that was offered as the spare of kept that it is needed after all.
