@@ -12,23 +12,24 @@ import (
 // A store lists keys by due time alone, so a sweep must load a record to learn how urgent it
 // is. After an outage there can be too many to load before a deadline.
 
-// searchEnds is how many records at each end of the list are always loaded. Most that are
-// urgent are there: those that have changed come first, and open orders are due last.
-const searchEnds = 5000
+// shortList is how many records can always be loaded in good time.
+const shortList = 5000
 
-// searchOrder returns the order in which to load n records: both ends, and then the middle.
-// It enters that at a random place, so that sweeps which each see a part of it cover it all.
-func searchOrder(n int) []int {
-	order := make([]int, n)
+// searchOrder returns the order in which to load n records, and how many of them must be loaded.
+// In a long list, those are at both ends: what has changed comes first, and open orders are
+// due last. It enters the middle at a random place, so that sweeps which each see a part cover it all.
+func searchOrder(n int) (order []int, always int) {
+	order = make([]int, n)
 	for i := range order {
 		order[i] = i
 	}
-	if n <= 2*searchEnds {
-		return order
+	if n <= shortList {
+		return order, n
 	}
-	middle := order[searchEnds : n-searchEnds]
+	end := min(n/10, shortList)
+	middle := order[end : n-end]
 	entry := rand.IntN(len(middle))
-	return slices.Concat(order[:searchEnds], order[n-searchEnds:], middle[entry:], middle[:entry])
+	return slices.Concat(order[:end], order[n-end:], middle[entry:], middle[:entry]), 2 * end
 }
 
 // search says when to stop looking for urgent records, so that some time is left for the others.
@@ -54,10 +55,11 @@ func (s *search) fruitless() bool {
 
 // visitUrgent visits the urgent records, and returns the keys of the rest in order of urgency.
 func (w *sweep) visitUrgent(ctx context.Context, keys []string) (later []string) {
-	found, order, search := make([]urgency, len(keys)), searchOrder(len(keys)), newSearch(ctx)
+	order, always := searchOrder(len(keys))
+	found, search := make([]urgency, len(keys)), newSearch(ctx)
 	w.inParallel(ctx, len(keys), func(ctx context.Context, step int, report reporter) {
 		i := order[step]
-		if step >= 2*searchEnds && search.fruitless() {
+		if step >= always && search.fruitless() {
 			found[i] = routine
 			return
 		}
