@@ -1,8 +1,9 @@
 package cutover
 
 import (
-	"context"
+	"bytes"
 	"database/sql"
+	"log/slog"
 	"testing"
 	"time"
 
@@ -21,6 +22,9 @@ type service struct {
 	db  *sql.DB
 	j   *journal.Journal
 	old oldCode
+	// log writes to logged, which no restore touches.
+	log    *slog.Logger
+	logged *bytes.Buffer
 }
 
 func newService(t *testing.T) *service {
@@ -29,9 +33,11 @@ func newService(t *testing.T) *service {
 		mockserver.WithSearchLag(10*time.Minute), mockserver.WithAccount(mockserver.AccountConfig{Archive: true}))
 	db := openDatabase(t)
 	execute(t, db, `INSERT INTO orders (id) VALUES ($1)`, orderKey)
+	logged := new(bytes.Buffer)
 	return &service{
 		T: t, srv: srv, db: db, j: newJournal(srv.Client(), journal.NewMemoryStore()),
 		old: oldCode{db: db, srv: srv, http: srv.HTTPClient()},
+		log: slog.New(slog.NewJSONHandler(logged, nil)), logged: logged,
 	}
 }
 
@@ -79,6 +85,55 @@ func (s *service) refunded(paymentID string) govukpay.Pence {
 	return card.Refunded
 }
 
+func (s *service) addOrder(key string) {
+	execute(s.T, s.db, `INSERT INTO orders (id) VALUES ($1)`, key)
+}
+
+func (s *service) pay(key string) (journal.Order, error) {
+	return pay(s.Context(), s.db, s.j, key, requestFor(key))
+}
+
+func (s *service) payElsewhere(to *journal.Journal, key string, request govukpay.CreatePaymentRequest) (journal.Order, error) {
+	return payElsewhere(s.Context(), s.db, s.log, s.j, to, key, request)
+}
+
+// payIfAsked is a user who pays whenever they are given a link.
+func (s *service) payIfAsked(order journal.Order, err error) {
+	s.Helper()
+	if s.order(order, err).State == journal.OrderOpen {
+		s.complete(order, nil)
+	}
+}
+
+func (s *service) sweep() {
+	s.Helper()
+	require.NoError(s, sweep(s.Context(), s.db, s.j))
+}
+
+func (s *service) storedID(key string) (id string) {
+	s.Helper()
+	require.NoError(s, s.db.QueryRowContext(s.Context(), `SELECT payment_id FROM orders WHERE id = $1`, key).Scan(&id))
+	return id
+}
+
+func (s *service) owe(paymentID, item string, amount govukpay.Pence) {
+	execute(s.T, s.db, `INSERT INTO refunds (payment_id, item, amount) VALUES ($1, $2, $3)`, paymentID, item, int64(amount))
+}
+
+// refundStoredID refunds £46 of whichever payment the service's own table names.
+func (s *service) refundStoredID(key string) {
+	s.Helper()
+	s.owe(s.storedID(key), "permit", 4600)
+	s.refund(refund(s.Context(), s.db, s.j, s.storedID(key), "permit"))
+}
+
+// staffRefund is a refund in the admin tool.
+func (s *service) staffRefund(paymentID string, amount govukpay.Pence) {
+	s.Helper()
+	_, err := s.old.call(s.Context(), "POST", "/"+paymentID+"/refunds", map[string]any{"amount": int64(amount)})
+	require.NoError(s, err)
+}
+
 func TestJustDeployingChargesAndRefundsTwice(t *testing.T) {
 	s, ctx := newService(t), t.Context()
 	j := journal.New(s.srv.Client(), journal.NewMemoryStore())
@@ -96,10 +151,10 @@ func TestJustDeployingChargesAndRefundsTwice(t *testing.T) {
 
 func TestATeamThatKeptNoIDsFindsEachOrdersOwnPayments(t *testing.T) {
 	s, ctx := newService(t), t.Context()
-	seedOldOrder(t, s.srv, s.db, nil) // whose reference differs only in case
+	lastMonths := seedOldOrder(t, s.srv, s.db, nil) // whose reference differs only in case
 	paid := s.oldLink()
 	require.NoError(t, s.srv.Pay(paid, mockserver.CardVisa))
-	s.oldLink()
+	unused := s.oldLink()
 	execute(t, s.db, `UPDATE orders SET payment_id = NULL`)
 	s.srv.Advance(day)
 
@@ -113,7 +168,11 @@ func TestATeamThatKeptNoIDsFindsEachOrdersOwnPayments(t *testing.T) {
 	assert.Equal(t, journal.OrderPaid, s.order(check(ctx, s.db, s.j, oldOrderKey)).State)
 	require.NoError(t, sweep(ctx, s.db, s.j))
 	assert.Equal(t, 2, count(t, s.db, "deliveries"), "the old order's, and one for the payment that the old code missed")
-	assert.Zero(t, count(t, s.db, "orders WHERE to_adopt <> ''"))
+	assert.Equal(t, 1, count(t, s.db, "orders WHERE to_adopt = ' "+paid+" "+unused+"' OR to_adopt = ' "+unused+" "+paid+"'"))
+	for key, paymentID := range map[string]string{orderKey: paid, oldOrderKey: lastMonths} {
+		s.refundStoredID(key)
+		assert.EqualValues(t, 4600, s.refunded(paymentID), key)
+	}
 }
 
 func TestAUserOnTheCardPageCarriesOn(t *testing.T) {
@@ -196,6 +255,173 @@ func TestHandBackWaitsUntilTheJournalsLinkIsDead(t *testing.T) {
 	assert.Equal(t, fee, s.charged())
 }
 
+func TestARefundLostBeforeStep1IsNotRepeated(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	paymentID := seedOldOrder(t, s.srv, s.db, items)
+	require.NoError(t, s.srv.AddFault(mockserver.Fault{
+		Kind: mockserver.FaultDropAfter, Operation: mockserver.OpCreateRefund, Times: 1,
+	}))
+	require.Error(t, s.old.refund(ctx, paymentID, "permit"))
+	s.old.claimsRefunds = true
+	execute(t, s.db, samples(t, "sql claim"))
+
+	assert.ErrorIs(t, s.old.refund(ctx, paymentID, "permit"), sql.ErrNoRows)
+	_, err := refund(ctx, s.db, s.j, paymentID, "permit")
+	assert.ErrorIs(t, err, errOldRefund)
+	assert.EqualValues(t, 4600, s.refunded(paymentID))
+}
+
+func TestARefundMadeInTheAdminToolIsNotRepeated(t *testing.T) {
+	for want, reviews := range map[govukpay.Pence]bool{4600: true, 9200: false} {
+		s := newService(t)
+		if !reviews {
+			s.j = journal.New(s.srv.Client(), journal.NewMemoryStore())
+		}
+		paymentID := seedOldOrder(t, s.srv, s.db, items)
+		s.staffRefund(paymentID, 4600)
+		s.srv.Advance(day)
+		s.refund(refund(t.Context(), s.db, s.j, paymentID, "permit"))
+		assert.Equal(t, want, s.refunded(paymentID))
+	}
+}
+
+func TestAnOrderPaidTwiceIsFulfilledOnceAndRefundedFromThePaymentItKeeps(t *testing.T) {
+	for name, cameBack := range map[string]bool{"the old code fulfilled it": true, "the old code missed both": false} {
+		t.Run(name, func(t *testing.T) {
+			s, ctx := newService(t), t.Context()
+			s.old.savesEveryID = true
+			first := s.oldLink()
+			s.srv.Advance(time.Minute)
+			stored := s.oldLink()
+			require.NoError(t, s.srv.Pay(first, mockserver.CardVisa))
+			require.NoError(t, s.srv.Pay(stored, mockserver.CardVisa))
+			if cameBack {
+				require.NoError(t, s.old.comeBack(ctx, orderKey))
+			}
+			s.srv.Advance(day)
+
+			require.Equal(t, stored, s.order(check(ctx, s.db, s.j, orderKey)).Spare.ID)
+			s.sweep()
+			assert.Equal(t, 1, count(t, s.db, "deliveries"))
+			s.refund(s.j.Refund(ctx, stored, "paid-twice", fee))
+			s.refundStoredID(orderKey)
+			assert.Equal(t, fee, s.refunded(stored))
+			assert.EqualValues(t, 4600, s.refunded(first))
+		})
+	}
+}
+
+func TestAMissedPaymentThatStaffGaveBack(t *testing.T) {
+	missed := func(t *testing.T) (*service, string) {
+		t.Helper()
+		s := newService(t)
+		s.old.savesEveryID = true
+		id := s.oldLink()
+		require.NoError(t, s.srv.Pay(id, mockserver.CardVisa))
+		s.srv.Advance(day)
+		return s, id
+	}
+	t.Run("before step 2", func(t *testing.T) {
+		s, id := missed(t)
+		s.staffRefund(id, fee)
+		s.srv.Advance(day)
+		for range 2 {
+			require.NoError(t, findOldPayments(t.Context(), s.db, s.srv.Client()))
+		}
+		s.order(check(t.Context(), s.db, s.j, orderKey))
+		s.sweep()
+		assert.Zero(t, count(t, s.db, "deliveries"))
+		s.complete(s.pay(orderKey))
+		s.sweep()
+		assert.Equal(t, 1, count(t, s.db, "deliveries"))
+		assert.Equal(t, fee, s.charged()-s.refunded(id))
+	})
+	t.Run("after step 2", func(t *testing.T) {
+		s, id := missed(t)
+		require.NoError(t, findOldPayments(t.Context(), s.db, s.srv.Client()))
+		s.staffRefund(id, fee)
+		assert.Equal(t, journal.OrderPaid, s.order(s.pay(orderKey)).State)
+		s.sweep()
+		assert.Zero(t, count(t, s.db, "deliveries"))
+		assert.Equal(t, s.charged(), s.refunded(id))
+	})
+}
+
+func TestAPaidKeyWithNoOrderFailsTheSweep(t *testing.T) {
+	s := newService(t)
+	s.complete(s.j.Pay(t.Context(), "no-row", requestFor("no-row")))
+	require.ErrorIs(t, sweep(t.Context(), s.db, s.j), sql.ErrNoRows)
+	s.addOrder("no-row")
+	s.srv.Advance(time.Hour)
+	s.sweep()
+	assert.Equal(t, 1, count(t, s.db, "deliveries"))
+}
+
+func TestDelayedCapture(t *testing.T) {
+	delayed := requestFor(orderKey)
+	delayed.DelayedCapture = true
+	oldCodeCaptures := func(s *service) {
+		s.Helper()
+		_ = s.srv.Client().Payments.Capture(s.Context(), s.storedID(orderKey))
+		assert.NoError(s, s.old.comeBack(s.Context(), orderKey))
+		assert.Equal(s, fee, s.charged())
+		assert.Equal(s, 1, count(s.T, s.db, "deliveries"))
+	}
+	t.Run("the journal's hold, after a rollback", func(t *testing.T) {
+		s := newService(t)
+		s.complete(pay(t.Context(), s.db, s.j, orderKey, delayed))
+		s.sweep()
+		require.NoError(t, handBack(t.Context(), s.db, s.j, orderKey))
+		oldCodeCaptures(s)
+	})
+	t.Run("the journal keeps a hold other than the stored one", func(t *testing.T) {
+		s := newService(t)
+		var ids []string
+		for range 2 {
+			payment, err := s.srv.Client().Payments.Create(t.Context(), delayed)
+			require.NoError(t, err)
+			require.NoError(t, savePayment(t.Context(), s.db, orderKey, payment.ID))
+			ids = append(ids, payment.ID)
+		}
+		require.NoError(t, s.srv.Pay(ids[0], mockserver.CardVisa))
+		require.NotEqual(t, s.storedID(orderKey), s.order(check(t.Context(), s.db, s.j, orderKey)).Payment.ID)
+		s.sweep()
+		oldCodeCaptures(s)
+	})
+	t.Run("a hold stays on the old account", func(t *testing.T) {
+		s, account, next, _ := twoAccounts(t)
+		s.complete(pay(t.Context(), s.db, s.j, orderKey, delayed))
+		assert.Equal(t, journal.OrderCapturable, s.order(s.payElsewhere(next, orderKey, delayed)).State)
+		assert.Empty(t, account.Payments())
+		s.sweep()
+		oldCodeCaptures(s)
+	})
+}
+
+func TestTheRollbackJobSeesEachRefundToItsEnd(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	s.old.claimsRefunds = true
+	owed := map[string]govukpay.Pence{"claimed": 4600, "lost": 1100, "too much": 11 * fee}
+	paymentID := seedOldOrder(t, s.srv, s.db, owed)
+	s.srv.Advance(day)
+	execute(t, s.db, `UPDATE refunds SET sender = 'journal'`) // and the replica stopped before it told the journal
+	require.NoError(t, s.srv.AddFault(mockserver.Fault{
+		Kind: mockserver.FaultDropAfter, Operation: mockserver.OpCreateRefund, Times: 1,
+	}))
+	require.NoError(t, finishRefund(ctx, s.db, s.j, paymentID, "lost"))
+	require.Equal(t, 3, count(t, s.db, "refunds WHERE sender = 'journal'"))
+
+	for range 3 {
+		s.srv.Advance(15 * time.Minute)
+		for item := range owed {
+			require.NoError(t, finishRefund(ctx, s.db, s.j, paymentID, item))
+			assert.ErrorIs(t, s.old.refund(ctx, paymentID, item), sql.ErrNoRows)
+		}
+	}
+	assert.Zero(t, count(t, s.db, "refunds WHERE sender = 'journal'"))
+	assert.EqualValues(t, 5700, s.refunded(paymentID))
+}
+
 // twoAccounts gives the service a second account, whose journal shares the first's store.
 func twoAccounts(t *testing.T) (s *service, account *mockserver.Account, second *journal.Journal, store journal.Store) {
 	t.Helper()
@@ -213,8 +439,8 @@ func TestTakingAnOrderByPhone(t *testing.T) {
 	t.Run("the user has the card page open", func(t *testing.T) {
 		s, account, phone, _ := twoAccounts(t)
 		online := s.order(s.j.Pay(t.Context(), orderKey, requestFor(orderKey)))
-		s.order(payElsewhere(t.Context(), s.j, phone, orderKey, byPhone))
-		s.complete(payElsewhere(t.Context(), s.j, phone, orderKey, byPhone))
+		s.order(s.payElsewhere(phone, orderKey, byPhone))
+		s.complete(s.payElsewhere(phone, orderKey, byPhone))
 
 		assert.Error(t, s.srv.Pay(online.Payment.ID, mockserver.CardVisa))
 		assert.Equal(t, journal.OrderClosed, s.order(s.j.Pay(t.Context(), orderKey, requestFor(orderKey))).State)
@@ -223,15 +449,38 @@ func TestTakingAnOrderByPhone(t *testing.T) {
 	t.Run("the user has just paid", func(t *testing.T) {
 		s, account, phone, _ := twoAccounts(t)
 		s.complete(s.j.Pay(t.Context(), orderKey, requestFor(orderKey)))
-		assert.Equal(t, journal.OrderPaid, s.order(payElsewhere(t.Context(), s.j, phone, orderKey, byPhone)).State)
+		assert.Equal(t, journal.OrderPaid, s.order(s.payElsewhere(phone, orderKey, byPhone)).State)
 		assert.Empty(t, account.Payments())
 	})
 	t.Run("the user pays online after all", func(t *testing.T) {
 		s, account, phone, _ := twoAccounts(t)
-		call := s.order(payElsewhere(t.Context(), s.j, phone, orderKey, byPhone))
+		call := s.order(s.payElsewhere(phone, orderKey, byPhone))
 		require.Equal(t, journal.OrderClosed, s.order(phone.CloseOrder(t.Context(), orderKey)).State)
-		s.complete(s.j.Pay(t.Context(), orderKey+"/2", requestFor(orderKey)))
+		_, err := s.pay("again")
+		require.ErrorIs(t, err, sql.ErrNoRows, "a new key needs a new order")
+		s.addOrder("again")
+		card, err := s.srv.CardRecord(s.complete(s.pay("again")))
+		require.NoError(t, err)
 		assert.Error(t, s.srv.Pay(call.Payment.ID, mockserver.CardVisa))
+		assert.Equal(t, fee, card.Charged+s.charged(account))
+		s.sweep()
+		assert.Equal(t, 1, count(t, s.db, "deliveries"))
+	})
+	t.Run("the old code has given out a link", func(t *testing.T) {
+		s, account, phone, _ := twoAccounts(t)
+		s.old.savesEveryID = true
+		link := s.oldLink()
+		s.complete(s.payElsewhere(phone, orderKey, byPhone))
+		assert.Error(t, s.srv.Pay(link, mockserver.CardVisa))
+		assert.Equal(t, fee, s.charged(account))
+	})
+	t.Run("step 2 is repeated", func(t *testing.T) {
+		s, account, phone, _ := twoAccounts(t)
+		paid := s.complete(s.payElsewhere(phone, orderKey, byPhone))
+		require.NoError(t, sweep(t.Context(), s.db, phone))
+		require.Equal(t, paid, s.storedID(orderKey))
+		require.NoError(t, findOldPayments(t.Context(), s.db, s.srv.Client()))
+		s.payIfAsked(s.pay(orderKey))
 		assert.Equal(t, fee, s.charged(account))
 	})
 }
@@ -239,11 +488,12 @@ func TestTakingAnOrderByPhone(t *testing.T) {
 func TestMovingToANewAccount(t *testing.T) {
 	s, account, next, store := twoAccounts(t)
 	ctx := t.Context()
+	s.addOrder(oldOrderKey)
 	earlier := s.complete(s.j.Pay(ctx, oldOrderKey, requestFor(oldOrderKey)))
 	s.order(s.j.Pay(ctx, orderKey, requestFor(orderKey)))
 
-	assert.Equal(t, journal.OrderPaid, s.order(payElsewhere(ctx, s.j, next, oldOrderKey, requestFor(oldOrderKey))).State)
-	later := s.complete(payElsewhere(ctx, s.j, next, orderKey, requestFor(orderKey)))
+	assert.Equal(t, journal.OrderPaid, s.order(s.payElsewhere(next, oldOrderKey, requestFor(oldOrderKey))).State)
+	later := s.complete(s.payElsewhere(next, orderKey, requestFor(orderKey)))
 	assert.Equal(t, journal.OrderClosed, s.order(s.j.Pay(ctx, orderKey, requestFor(orderKey))).State)
 	assert.Equal(t, journal.OrderPaid, s.order(next.Order(ctx, orderKey)).State)
 	assert.Equal(t, fee, s.charged(account))
@@ -255,82 +505,4 @@ func TestMovingToANewAccount(t *testing.T) {
 
 	_, err := journal.New(account.Client(), store).Order(ctx, oldOrderKey)
 	assert.ErrorIs(t, err, govukpay.ErrNotFound, "the new key under the old name")
-}
-
-// openStore keeps the journal's records in the service's database.
-func (s *service) openStore() {
-	s.Helper()
-	execute(s.T, s.db, `PRAGMA synchronous = FULL; PRAGMA journal_mode = DELETE`)
-	store, err := journal.NewSQLStore(s.Context(), s.db)
-	require.NoError(s, err)
-	s.j = newJournal(s.srv.Client(), store)
-}
-
-func TestRestoringABackup(t *testing.T) {
-	s, ctx := newService(t), t.Context()
-	s.openStore()
-	// This refund is waiting when the backup is taken, and is sent afterwards.
-	waiting := s.order(s.j.Pay(ctx, "waiting", requestFor("waiting")))
-	require.True(t, s.refund(s.j.Refund(ctx, waiting.Payment.ID, "permit", 4600)).Unsent)
-	backup := s.srv.Now()
-	execute(t, s.db, `CREATE TABLE backup AS SELECT * FROM govukpay_journal`)
-
-	s.srv.Advance(time.Minute)
-	refunded := []string{s.complete(waiting, nil), s.complete(s.j.Pay(ctx, orderKey, requestFor(orderKey)))}
-	for _, id := range refunded {
-		s.refund(s.j.Refund(ctx, id, "permit", 4600))
-	}
-	open := s.order(s.j.Pay(ctx, "open", requestFor("open")))
-	require.NoError(t, sweep(ctx, s.db, s.j))
-
-	execute(t, s.db, `DELETE FROM govukpay_journal; INSERT INTO govukpay_journal SELECT * FROM backup`)
-	s.openStore()
-	require.Equal(t, journal.OrderUnpaid, s.order(s.j.Order(ctx, orderKey)).State, "so it could be paid again")
-	s.srv.Advance(15 * time.Minute)
-	require.NoError(t, adoptSince(ctx, s.srv.Client(), s.j, backup))
-	require.NoError(t, sweep(ctx, s.db, s.j))
-
-	assert.Equal(t, journal.OrderPaid, s.order(s.j.Pay(ctx, orderKey, requestFor(orderKey))).State)
-	assert.Equal(t, open.Payment.ID, s.order(s.j.Pay(ctx, "open", requestFor("open"))).Payment.ID)
-	for _, id := range refunded {
-		assert.Equal(t, journal.ReasonEqualRefund, s.refund(s.j.Refund(ctx, id, "permit", 4600)).Code)
-		assert.EqualValues(t, 4600, s.refunded(id))
-	}
-	assert.Equal(t, 1, count(t, s.db, "deliveries"))
-}
-
-func TestDeletingARecord(t *testing.T) {
-	s, ctx := newService(t), t.Context()
-	s.openStore()
-	payment := s.complete(s.j.Pay(ctx, orderKey, requestFor(orderKey)))
-	s.complete(s.j.Pay(ctx, "another", requestFor("another")))
-	// A refund that is turned away at first leaves a record under #problems.
-	require.NoError(t, s.srv.AddFault(mockserver.Fault{
-		Kind: mockserver.FaultError, Code: govukpay.CodeTooManyRequests, Operation: mockserver.OpCreateRefund,
-	}))
-	_, _ = s.j.Refund(ctx, payment, "permit", 4600)
-	s.srv.ClearFaults()
-	require.Equal(t, 1, count(t, s.db, "govukpay_journal WHERE account = 'default#problems'"))
-
-	records := []string{"order/" + orderKey, "refunds/" + payment}
-	sweepAndDelete := func(days int) {
-		for range days {
-			s.srv.Advance(day)
-			require.NoError(t, s.j.Sweep(ctx, func(context.Context, journal.Change) error { return nil }))
-		}
-		for _, name := range records {
-			execute(t, s.db, samples(t, "sql delete"), "default", name)
-		}
-	}
-	require.Equal(t, 4, count(t, s.db, "govukpay_journal"))
-	sweepAndDelete(0)
-	assert.Equal(t, 4, count(t, s.db, "govukpay_journal"), "the sweep is still following them")
-	sweepAndDelete(40)
-	assert.Equal(t, 1, count(t, s.db, "govukpay_journal"))
-
-	stats, err := s.j.Stats(ctx)
-	require.NoError(t, err)
-	assert.Zero(t, stats)
-	assert.Equal(t, journal.OrderPaid, s.order(s.j.Order(ctx, "another")).State)
-	assert.Equal(t, journal.OrderOpen, s.order(s.j.Pay(ctx, orderKey, requestFor(orderKey))).State, "it can be paid again")
 }

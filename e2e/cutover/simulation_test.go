@@ -39,7 +39,7 @@ const (
 type shortcut struct {
 	// adopt takes the place of takeOver.
 	adopt                                      func(context.Context, *process) error
-	noSavePayment, noSearch                    bool
+	noSavePayment, noSearch, noClaim           bool
 	noSender, noAdoptRefund, noDuplicateReview bool
 	fulfilEveryReport, rollBackTooFar          bool
 }
@@ -103,7 +103,8 @@ func adoptBySearch(ctx context.Context, p *process) error {
 	return adoptStoredID(ctx, p)
 }
 
-// These are the rows of the page's table of shorter ways.
+// These are the rows of the page's table of shorter ways, but for the one that needs staff: see
+// TestARefundMadeInTheAdminToolIsNotRepeated.
 func TestTheSimulationCatchesEachShortcut(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it needs enough runs for each to go wrong")
@@ -121,7 +122,7 @@ func TestTheSimulationCatchesEachShortcut(t *testing.T) {
 		{"adopt the stored ID", shortcut{adopt: adoptStoredID, noSavePayment: true}, paidTwice},
 		{"search at each click", shortcut{adopt: adoptBySearch, noSavePayment: true}, paidTwice},
 		{"skip step 2", shortcut{noSearch: true}, paidTwice},
-		{"no duplicate review", shortcut{noDuplicateReview: true}, refundedTwice},
+		{"no claim of earlier refunds", shortcut{noClaim: true}, refundedTwice},
 		{"no sender", shortcut{noSender: true}, refundedTwice},
 		{"fulfil every report", shortcut{fulfilEveryReport: true}, oldOrderKey + " was fulfilled 2 times"},
 		{"roll back too far", shortcut{rollBackTooFar: true}, paidTwice},

@@ -57,10 +57,12 @@ type world struct {
 	replicas []release
 	running  map[release]int
 	calm     bool
+	// stepOneDone is set once the earlier refunds are claimed. The old code has no excuse for a repeat after that.
+	stepOneDone bool
 	// unguarded holds the old code's links that the journal has had no chance to stop, and
 	// paidUnguarded those that were paid while that was so.
 	unguarded, paidUnguarded map[string]bool
-	refundsByOriginal        map[string]int // by item, as is refundsByPrepared
+	refundsByOriginal        map[string]int // by item, as is refundsByPrepared, which counts only during step 1
 	refundsByPrepared        map[string]int
 	counts                   map[string]int
 	breaches                 []string
@@ -79,7 +81,7 @@ func newWorld(t *testing.T, seed int, s shortcut) *world {
 		mockserver.WithSearchLag(oneOf(w, time.Second, time.Minute, 10*time.Minute, 6*time.Hour)))
 	require.NoError(t, w.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Probability: 0.03}))
 	w.reckless = w.unlucky(0.1)
-	w.oldPayment = seedOldOrder(t, w.srv, w.db, items)
+	w.oldPayment = seedOldOrder(t, w.srv, w.db, nil)
 	execute(t, w.db, `INSERT INTO orders (id) VALUES ($1)`, orderKey)
 	return w
 }
@@ -182,6 +184,11 @@ func (w *world) operate() {
 	runs(original, prepared)
 	until(prepareAt + rolling)
 	runs(prepared)
+	drain(original)
+	if !w.noClaim && !w.noSender {
+		execute(w.t, w.db, samples(w.t, "sql claim"))
+	}
+	w.locked(func() { w.stepOneDone = true })
 
 	until(deployAt - rolling)
 	if !w.noSearch {
@@ -203,6 +210,11 @@ func (w *world) operate() {
 	runs(earlier)
 	drain(withJournal)
 	sweepUntil(forwardAt, func(ctx context.Context, p *process) {
+		for _, item := range slices.Sorted(maps.Keys(items)) {
+			if count(w.t, w.db, "refunds WHERE sender = 'journal' AND item = '"+item+"'") > 0 {
+				_ = finishRefund(ctx, w.db, p.j, w.oldPayment, item)
+			}
+		}
 		if count(w.t, w.db, "orders WHERE moved AND NOT paid") == 0 {
 			return
 		}
@@ -294,6 +306,8 @@ func (w *world) useLink(id string, from release) {
 }
 
 func (w *world) askForRefund(item string) {
+	execute(w.t, w.db, `INSERT OR IGNORE INTO refunds (payment_id, item, amount) VALUES ($1, $2, $3)`,
+		w.oldPayment, item, int64(items[item]))
 	w.serve(func(ctx context.Context, p *process) {
 		switch p.release {
 		case withJournal:
@@ -302,7 +316,11 @@ func (w *world) askForRefund(item string) {
 		case original:
 			p.posted = func() { w.locked(func() { w.refundsByOriginal[item]++ }) }
 		case prepared:
-			p.posted = func() { w.locked(func() { w.refundsByPrepared[item]++ }) }
+			w.locked(func() {
+				if !w.stepOneDone {
+					p.posted = func() { w.locked(func() { w.refundsByPrepared[item]++ }) }
+				}
+			})
 		}
 		_ = p.old.refund(ctx, w.oldPayment, item)
 	})
@@ -335,7 +353,11 @@ func (w *world) seeThrough(ctx context.Context, p *process, item string) (done b
 	made := w.refundsOnCard(item)
 	switch {
 	case errors.Is(err, errOldRefund) && len(made) > 0:
-		w.count(lostAfterPreparing)
+		if w.refundsByOriginal[item] > 0 {
+			w.count(lostBeforePreparing)
+		} else {
+			w.count(lostAfterPreparing)
+		}
 		assert.NoError(w.t, saveRefundID(ctx, w.db, w.oldPayment, item, made[0]))
 	case errors.Is(err, errOldRefund):
 		execute(w.t, w.db, `UPDATE refunds SET sender = NULL WHERE item = $1`, item)
@@ -343,9 +365,6 @@ func (w *world) seeThrough(ctx context.Context, p *process, item string) (done b
 		finding := journal.NotMade
 		if len(made) > 0 {
 			finding = journal.Made
-		}
-		if asked.Code == journal.ReasonEqualRefund {
-			w.count(lostBeforePreparing)
 		}
 		_, err := p.j.Resolve(ctx, asked, finding)
 		assert.NoError(w.t, err)
@@ -402,9 +421,12 @@ func (w *world) audit() {
 		breach("the order ended %s", order.State)
 	}
 
+	if len(order.PaidBy) == 1 && count(w.t, w.db, "orders WHERE payment_id = '"+order.PaidBy[0]+"'") != 1 {
+		breach("the stored ID is not the one that paid")
+	}
+
 	for _, key := range []string{orderKey, oldOrderKey} {
-		n := count(w.t, w.db, "deliveries WHERE order_id = '"+key+"'")
-		if awaitsReview := key == orderKey && total > fee; n > 1 || (n == 0 && !awaitsReview) {
+		if n := count(w.t, w.db, "deliveries WHERE order_id = '"+key+"'"); n != 1 {
 			breach("%s was fulfilled %d times", key, n)
 		}
 	}
