@@ -75,7 +75,8 @@ func (s *session) noteTime() {
 // fromProxy reports whether an answer is a proxy's error page, whose date can be anything.
 // GOV.UK Pay's API has no status above 500, and never answers in HTML.
 func fromProxy(answer govukpay.Response) bool {
-	return answer.StatusCode > http.StatusInternalServerError || strings.HasPrefix(answer.Header.Get("Content-Type"), "text/html")
+	isPage := strings.HasPrefix(answer.Header.Get("Content-Type"), "text/html")
+	return answer.StatusCode > http.StatusInternalServerError || isPage
 }
 
 // now returns GOV.UK Pay's time. It is zero until GOV.UK Pay has answered this session.

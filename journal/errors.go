@@ -51,7 +51,8 @@ func checkID(field, id string) error {
 }
 
 func invalid(field, message string) error {
-	return fmt.Errorf("journal: %w", &govukpay.ValidationError{Fields: []govukpay.InvalidField{{Field: field, Message: message}}})
+	fields := []govukpay.InvalidField{{Field: field, Message: message}}
+	return fmt.Errorf("journal: %w", &govukpay.ValidationError{Fields: fields})
 }
 
 // conflict reports a request that contradicts what the journal has recorded.

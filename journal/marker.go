@@ -42,7 +42,8 @@ func (s *session) mark(ctx context.Context, since time.Time) error {
 	if err != nil || marker.Due.IsZero() == since.IsZero() {
 		return err
 	}
-	next := Record{Account: s.account + markerAccountSuffix, Key: s.key, Version: marker.Version + 1, Due: since, Data: markerData}
+	account := s.account + markerAccountSuffix
+	next := Record{Account: account, Key: s.key, Version: marker.Version + 1, Due: since, Data: markerData}
 	if _, err := s.store.Save(ctx, next); err != nil {
 		return fmt.Errorf("saving the record's marker: %w", err)
 	}

@@ -104,7 +104,9 @@ func (j *Journal) StoredOrder(ctx context.Context, key string) (Order, error) {
 }
 
 // workOnOrder runs do on the record of the order named key.
-func (j *Journal) workOnOrder(ctx context.Context, key string, do func(context.Context, *session) (Order, error)) (Order, error) {
+func (j *Journal) workOnOrder(
+	ctx context.Context, key string, do func(context.Context, *session) (Order, error),
+) (Order, error) {
 	if err := checkKey("key", key); err != nil {
 		return Order{}, err
 	}

@@ -49,7 +49,8 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 	paying := o.paying()
 	for _, p := range refunded {
 		paysInstead := func(other *paymentFacts) bool {
-			return read[p.ID] != nil && read[other.ID] != nil && (o.newer(other, p) || read[other.ID].Amount >= read[p.ID].Amount)
+			bothRead := read[p.ID] != nil && read[other.ID] != nil
+			return bothRead && (o.newer(other, p) || read[other.ID].Amount >= read[p.ID].Amount)
 		}
 		// A lagging read can have hidden that staff had emptied the paying one first.
 		leftNothing := slices.Contains(refunded, paying) && returns[paying].before(returns[p])

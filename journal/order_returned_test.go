@@ -33,7 +33,10 @@ func TestARefundThatCameBeforeALateCaptureIsNotTheReturnOfAnExtraPayment(t *test
 	for refundFirst, want := range map[bool]journal.OrderState{true: journal.OrderReview, false: journal.OrderPaid} {
 		r := newRig(t)
 		first, second := r.payAfterAnError()
-		steps := []func(){func() { require.NoError(t, r.srv.ConfirmCapture(first)) }, func() { r.refund(second, "withdrawn", fee) }}
+		steps := []func(){
+			func() { require.NoError(t, r.srv.ConfirmCapture(first)) },
+			func() { r.refund(second, "withdrawn", fee) },
+		}
 		if refundFirst {
 			steps[0], steps[1] = steps[1], steps[0]
 		}

@@ -49,7 +49,7 @@ const (
 const (
 	ReasonNotPaid       ReasonCode = "not_paid"        // the payment took no money
 	ReasonNotRefundable ReasonCode = "not_refundable"  // the payment is disputed, or was not taken through GOV.UK Pay
-	ReasonCapturedLate  ReasonCode = "captured_late"   // it was captured after being archived, so only the provider can refund it
+	ReasonCapturedLate  ReasonCode = "captured_late"   // it was captured after archiving, so only the provider can refund it
 	ReasonTooLittleLeft ReasonCode = "too_little_left" // the amount is more than is left of the payment
 	ReasonRejected      ReasonCode = "rejected"        // GOV.UK Pay refused the request for good
 	ReasonDropped       ReasonCode = "dropped"         // a person gave the finding [Dropped]

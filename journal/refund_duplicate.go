@@ -35,7 +35,9 @@ func (v view) dateAsking(asking time.Time) {
 func (v view) duplicate() reason {
 	if ids := v.suspects(); len(ids) > 0 {
 		why := reason{Code: ReasonEqualRefund, About: strings.Join(ids, idSeparator)}
-		failed := slices.ContainsFunc(v.listed, func(r govukpay.Refund) bool { return r.ID == why.About && r.Status == govukpay.RefundError })
+		failed := slices.ContainsFunc(v.listed, func(r govukpay.Refund) bool {
+			return r.ID == why.About && r.Status == govukpay.RefundError
+		})
 		if failed || (why.About == v.refund.Held.About && v.refund.Held.Detail != "") {
 			why.Detail = string(govukpay.RefundError) // which makes it a new review
 		}

@@ -31,7 +31,9 @@ func (v view) obstacle() reason {
 	}
 	amount, summary := v.refund.Amount, v.payment.RefundSummary
 	counted, uncounted := v.refunded()
-	othersUnderWay := slices.ContainsFunc(v.others(), func(r govukpay.Refund) bool { return r.Status == govukpay.RefundSubmitted })
+	othersUnderWay := slices.ContainsFunc(v.others(), func(r govukpay.Refund) bool {
+		return r.Status == govukpay.RefundSubmitted
+	})
 	mayExceed := reason{Code: ReasonMayExceed}
 	leftShort := reason{Code: ReasonOrderLeftShort, About: v.record.SpareOf}
 

@@ -61,7 +61,8 @@ func (j *Journal) loadPause(ctx context.Context) pause {
 // savePause reports whether another process saved first.
 func (j *Journal) savePause(ctx context.Context, p pause) (overtaken bool) {
 	p.Format = pauseFormat
-	record := Record{Account: j.account + pauseAccountSuffix, Key: pauseKey, Version: p.version + 1, Data: string(mustMarshal(p))}
+	account := j.account + pauseAccountSuffix
+	record := Record{Account: account, Key: pauseKey, Version: p.version + 1, Data: string(mustMarshal(p))}
 	saved, err := j.store.Save(ctx, record)
 	return !saved && err == nil
 }

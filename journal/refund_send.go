@@ -121,7 +121,8 @@ func provesNothingHappened(err error) bool {
 	}
 	var refusal *govukpay.APIError
 	return !errors.As(err, &refusal) || isFinal(err) ||
-		isAny(err, govukpay.ErrRateLimited, govukpay.ErrUnauthorised, govukpay.ErrRefundTooEarly, govukpay.CodeRefundPaymentNotFound)
+		isAny(err, govukpay.ErrRateLimited, govukpay.ErrUnauthorised,
+			govukpay.ErrRefundTooEarly, govukpay.CodeRefundPaymentNotFound)
 }
 
 func isFinal(err error) bool {

@@ -73,7 +73,8 @@ func prepareSQLStore(ctx context.Context, db *sql.DB) (Store, error) {
 	}
 	if err := s.ensureTable(ctx); err != nil {
 		if product == productUnknown {
-			err = fmt.Errorf("the database is not PostgreSQL, MySQL, MariaDB or SQLite, so it needs a Store of your own: %w", err)
+			err = fmt.Errorf("the database is not PostgreSQL, MySQL, MariaDB or SQLite, "+
+				"so it needs a Store of your own: %w", err)
 		}
 		return nil, err
 	}

@@ -59,7 +59,8 @@ var mySQLRules = []struct{ rule, query string }{
 	{"account must be VARBINARY(255)", mySQLColumns + ` AND column_name = 'account'` + mySQLName},
 	{"record_key must be VARBINARY(255)", mySQLColumns + ` AND column_name = 'record_key'` + mySQLName},
 	{"version must be BIGINT", mySQLColumns + ` AND column_name = 'version' AND data_type = 'bigint'`},
-	{"due must be BIGINT and allow NULL", mySQLColumns + ` AND column_name = 'due' AND data_type = 'bigint' AND is_nullable = 'YES'`},
+	{"due must be BIGINT and allow NULL",
+		mySQLColumns + ` AND column_name = 'due' AND data_type = 'bigint' AND is_nullable = 'YES'`},
 	{"data must be LONGBLOB", mySQLColumns + ` AND column_name = 'data' AND data_type = 'longblob'`},
 	{"(account, record_key) must be the only unique key on these columns", `SELECT COALESCE(MIN(exact), 0) FROM ` + mySQLUnique},
 	{"the engine must be InnoDB", `SELECT COUNT(*) FROM information_schema.tables` + mySQLTable + ` AND engine = 'InnoDB'`},
@@ -74,7 +75,8 @@ func checkMySQL(ctx context.Context, db *sql.DB) error {
 	if on, err := holds(`SELECT @@autocommit = 1`); err != nil {
 		return err
 	} else if !on {
-		return fmt.Errorf("%w: autocommit is off, so no save would be committed: add autocommit=1 to the address", errUnsafeDatabase)
+		return fmt.Errorf("%w: autocommit is off, so no save would be committed: add autocommit=1 to the address",
+			errUnsafeDatabase)
 	}
 	var broken []string
 	for _, r := range mySQLRules {

@@ -34,7 +34,8 @@ func TestABacklogTooLongToLoadBeforeTheDeadlineStarvesNothing(t *testing.T) {
 		r.complete(id)
 
 		const backlog = 20_000 // which takes a minute to load
-		facts := fmt.Sprintf(`{"order":{"payments":[{"id":%q,"stage":"captured"}],"kept":%[1]q,"verdict":"paid [%[1]s]"}}`, r.paid(day))
+		facts := fmt.Sprintf(`{"order":{"payments":[{"id":%q,"stage":"captured"}],"kept":%[1]q,"verdict":"paid [%[1]s]"}}`,
+			r.paid(day))
 		for i := range backlog {
 			key := fmt.Sprintf("order/old %05d", i)
 			data := fmt.Sprintf(`{"format":1,"checksum":"%08x","facts":%s}`, crc32.ChecksumIEEE([]byte(key+facts)), facts)

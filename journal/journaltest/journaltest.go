@@ -79,10 +79,18 @@ func longest(start, end string) string {
 func (s suite) versions(ctx context.Context) error {
 	var stored journal.Record
 	for i, version := range []int64{2, 1, 1, 3, 2, 2, 1, 4, 3} {
-		record := journal.Record{Account: s.account, Key: "order/1", Version: version, Data: strconv.Itoa(i), Due: noon.Add(time.Duration(i) * time.Second)}
+		record := journal.Record{
+			Account: s.account,
+			Key:     "order/1",
+			Version: version,
+			Data:    strconv.Itoa(i),
+			Due:     noon.Add(time.Duration(i) * time.Second),
+		}
 		saved, err := s.store.Save(ctx, record)
 		if want := version == stored.Version+1; err != nil || saved != want {
-			return fmt.Errorf("saving version %d over version %d gave (%t, %v), want (%t, nil)", version, stored.Version, saved, err, want) //nolint:errorlint // it may be nil
+			//nolint:errorlint // it may be nil
+			return fmt.Errorf("saving version %d over version %d gave (%t, %v), want (%t, nil)",
+				version, stored.Version, saved, err, want)
 		}
 		if saved {
 			stored = record
@@ -124,7 +132,12 @@ func (s suite) races(ctx context.Context) error {
 			failure error
 		)
 		for writer := range writers {
-			record := journal.Record{Account: s.account, Key: strconv.Itoa(round / 2), Version: int64(round%2 + 1), Data: strconv.Itoa(writer)}
+			record := journal.Record{
+				Account: s.account,
+				Key:     strconv.Itoa(round / 2),
+				Version: int64(round%2 + 1),
+				Data:    strconv.Itoa(writer),
+			}
 			wg.Go(func() {
 				saved, err := s.store.Save(ctx, record)
 				mu.Lock()
@@ -171,7 +184,10 @@ func (s suite) callers(ctx context.Context) error {
 func (s suite) save(ctx context.Context, records ...journal.Record) error {
 	for _, record := range records {
 		if saved, err := s.store.Save(ctx, record); err != nil || !saved {
-			return errors.Join(fmt.Errorf("version %d of %q in account %q was not saved", record.Version, record.Key, record.Account), err)
+			return errors.Join(
+				fmt.Errorf("version %d of %q in account %q was not saved", record.Version, record.Key, record.Account),
+				err,
+			)
 		}
 	}
 	return nil

@@ -36,7 +36,8 @@ var (
 	}
 
 	// fresh matches the values that are new in every run. A group's name stands in for its value.
-	fresh = regexp.MustCompile(`(?P<time>^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3}Z$)|(?P<date>^\d{4}-\d\d-\d\d$)|(?P<uuid>` + uuid + `)|(?P<id>\b[0-9a-v]{24,26}\b)`)
+	fresh = regexp.MustCompile(`(?P<time>^\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3}Z$)|(?P<date>^\d{4}-\d\d-\d\d$)|` +
+		`(?P<uuid>` + uuid + `)|(?P<id>\b[0-9a-v]{24,26}\b)`)
 )
 
 const uuid = `[[:xdigit:]]{8}-(?:[[:xdigit:]]{4}-){3}[[:xdigit:]]{12}`

@@ -30,7 +30,11 @@ func Run(ctx context.Context, env cli.Env, args []string) error {
 
 func run(ctx context.Context, env cli.Env, demo bool, network http.RoundTripper) error {
 	account := newSide(network, "check-"+rand.Text()[:8])
-	connection, err := cli.Connect(env, cli.Config{Demo: demo, Mock: []mockserver.Option{mockserver.Realistic()}, Client: account.options()})
+	connection, err := cli.Connect(env, cli.Config{
+		Demo:   demo,
+		Mock:   []mockserver.Option{mockserver.Realistic()},
+		Client: account.options(),
+	})
 	if err != nil {
 		return err
 	}
@@ -124,7 +128,9 @@ func (c *checker) askMock(ctx context.Context, st step) (_ answer, err error) {
 		c.model.Client = c.twin.Client(c.model.options()...)
 	}
 	err = c.twin.Update(func(config *mockserver.AccountConfig) {
-		config.EmailCollection, config.NoBillingAddress, config.SkipOutcomePages = seen.EmailCollection, seen.NoBillingAddress, seen.SkipOutcomePages
+		config.EmailCollection = seen.EmailCollection
+		config.NoBillingAddress = seen.NoBillingAddress
+		config.SkipOutcomePages = seen.SkipOutcomePages
 	})
 	if err != nil {
 		return answer{}, err

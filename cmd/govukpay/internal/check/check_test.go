@@ -140,11 +140,20 @@ func TestAnyOneAlteredAnswerIsReported(t *testing.T) {
 
 func TestADifferenceNamesTheFieldAndBothValues(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
-		{`"amount_available":1050`, `"amount_available":1250`, "refund_summary.amount_available: the account gave 1250, and the mock 1050"},
+		{
+			`"amount_available":1050`, `"amount_available":1250`,
+			"refund_summary.amount_available: the account gave 1250, and the mock 1050",
+		},
 		{`"P0604"`, `"P0603"`, "outcome: the account gave status 412 P0603, and the mock status 412 P0604"},
 		{`"moto":true,`, ``, "moto: the account gave nothing, and the mock true"},
-		{`"wallet_type":null`, `"wallet_type":{"a":1}`, "outcome: the account gave status 200, which the client could not read, and the mock status 200"},
-		{`"settlement_summary":{}`, `"settlement_summary":null`, "settlement_summary: the account gave null, and the mock an object"},
+		{
+			`"wallet_type":null`, `"wallet_type":{"a":1}`,
+			"outcome: the account gave status 200, which the client could not read, and the mock status 200",
+		},
+		{
+			`"settlement_summary":{}`, `"settlement_summary":null`,
+			"settlement_summary: the account gave null, and the mock an object",
+		},
 		{`/events"`, `/history"`, "_links.events.href: the two values differ, and are not shown"},
 		{`"Testbury"`, `"Elsewhere"`, "card_details.billing_address.city: the two values differ, and are not shown"},
 	} {
@@ -156,7 +165,8 @@ func TestADifferenceNamesTheFieldAndBothValues(t *testing.T) {
 func TestOtherUsersRefundsAreLeftOut(t *testing.T) {
 	o := trial{alter: func(e *exchange) {
 		if e.is("GET", "^/v1/refunds$") {
-			e.body = strings.Replace(e.body, `"results":[`, `"results":[{"refund_id":"r","payment_id":"p","amount":1,"status":"success"},`, 1)
+			e.body = strings.Replace(e.body, `"results":[`,
+				`"results":[{"refund_id":"r","payment_id":"p","amount":1,"status":"success"},`, 1)
 			e.edit(func(body map[string]any) { body["count"], body["total"] = 2, 2 })
 		}
 	}}.run(t)
@@ -231,7 +241,10 @@ func TestOnlyATestKeyIsUsed(t *testing.T) {
 
 func TestTheReportHoldsNoSecrets(t *testing.T) {
 	const token = "0b5e1c1a-7d52-4c0e-9a41-3f2f6a1d8e77"
-	private := []string{testKey, "5ecret", token, payer["email"], payer["cardholderName"], payer["addressLine1"], payer["addressPostcode"], string(mockserver.CardVisaDebit)}
+	private := []string{
+		testKey, "5ecret", token, payer["email"], payer["cardholderName"],
+		payer["addressLine1"], payer["addressPostcode"], string(mockserver.CardVisaDebit),
+	}
 	quoted := strings.Join(slices.Delete(slices.Clone(private), 1, 2), " ")
 	for name, alter := range map[string]func(*exchange){
 		"quoted in messages": func(e *exchange) {
@@ -243,7 +256,10 @@ func TestTheReportHoldsNoSecrets(t *testing.T) {
 		"in fields that differ": func(e *exchange) {
 			e.edit(func(body map[string]any) {
 				body["email"], body["phone"], body["one_time_token"] = "Stranger", 7700900123, "Stranger"
-				body["card_details"] = map[string]any{"cardholder_name": "Stranger", "billing_address": map[string]any{"line1": "Stranger"}}
+				body["card_details"] = map[string]any{
+					"cardholder_name": "Stranger",
+					"billing_address": map[string]any{"line1": "Stranger"},
+				}
 			})
 		},
 		"in a link of a new shape": func(e *exchange) { e.body = strings.ReplaceAll(e.body, "/secure/", "/secure/Stranger/") },
@@ -268,7 +284,8 @@ func TestTheReportHoldsNoSecrets(t *testing.T) {
 func TestACardGoesOnlyWhereTheAPISaid(t *testing.T) {
 	action := regexp.MustCompile(`(<form id="card-details"[^>]* action=")[^"]*`)
 	for _, elsewhere := range []string{
-		"https://other.example/card", "//other.example/card", "http://" + pagesHost + "/card", "https://" + pagesHost + ":8443/card",
+		"https://other.example/card", "//other.example/card",
+		"http://" + pagesHost + "/card", "https://" + pagesHost + ":8443/card",
 		"https://sub." + pagesHost + "/card", "https://" + pagesHost + "@other.example/card", "https://" + apiHost + "/card",
 	} {
 		for name, alter := range map[string]func(*exchange){
@@ -311,7 +328,8 @@ func TestThePagesGetNoKeyAndTheReturnURLNoVisit(t *testing.T) {
 func TestPagesInGOVUKPaysOwnStyleAreFollowed(t *testing.T) {
 	waits := 0
 	o := trial{alter: func(e *exchange) {
-		e.body = strings.Replace(e.body, `<form id="card-details"`, `<form novalidate><input type="hidden" name="payment-method" value="Apple Pay"/></form><form id="card-details"`, 1)
+		e.body = strings.Replace(e.body, `<form id="card-details"`,
+			`<form novalidate><input type="hidden" name="payment-method" value="Apple Pay"/></form><form id="card-details"`, 1)
 		e.body = strings.ReplaceAll(e.body, `" name="`, "\"\n    data-name=\"decoy\"\n    name=\"")
 		switch {
 		case e.sendsCard():

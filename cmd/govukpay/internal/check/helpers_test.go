@@ -87,7 +87,9 @@ func (p *proxy) RoundTrip(req *http.Request) (*http.Response, error) {
 		return nil, io.ErrUnexpectedEOF
 	}
 	e.header.Del("Content-Length")
-	return &http.Response{StatusCode: e.status, Header: e.header, Body: io.NopCloser(strings.NewReader(e.body)), ContentLength: -1, Request: req}, nil
+	return &http.Response{
+		StatusCode: e.status, Header: e.header, Body: io.NopCloser(strings.NewReader(e.body)), ContentLength: -1, Request: req,
+	}, nil
 }
 
 // trial is one run of the check, on a fake clock.
@@ -110,7 +112,8 @@ func (tr trial) run(t *testing.T) (o outcome) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		tr.account.APIKey = testKey
-		mock := mockserver.Start(t, append(tr.mock, mockserver.WithAccount(tr.account), mockserver.WithoutListener(), mockserver.WithPublicURL("https://"+pagesHost))...)
+		mock := mockserver.Start(t, append(tr.mock, mockserver.WithAccount(tr.account),
+			mockserver.WithoutListener(), mockserver.WithPublicURL("https://"+pagesHost))...)
 		ctx, interrupt := context.WithCancel(t.Context())
 		defer interrupt()
 		network := &proxy{account: mock.Handler()}

@@ -30,7 +30,8 @@ type result struct {
 func (c *checker) report(mode string) string {
 	version := cli.Version()
 	var b strings.Builder
-	fmt.Fprintf(&b, "govukpay check %s, on a %s account with the provider %s\n\n", version, mode, cmp.Or(c.account.settings.Provider, "sandbox"))
+	provider := cmp.Or(c.account.settings.Provider, "sandbox")
+	fmt.Fprintf(&b, "govukpay check %s, on a %s account with the provider %s\n\n", version, mode, provider)
 	for _, v := range []verdict{agrees, notAllowed, notTried, unfinished, differs} {
 		if len(c.results[v]) == 0 {
 			continue

@@ -98,7 +98,8 @@ func (s *side) take(ctx context.Context, st step) (answer, error) {
 		a, err := s.ask(ctx, st)
 		shown := a.fields[st.until.path].value == st.until.value
 		if err == nil && shown && st.lagOf != "" {
-			s.lags = append(s.lags, fmt.Sprintf("%s took between %.1f and %.1f s to show", st.lagOf, missed, time.Since(start).Seconds()))
+			s.lags = append(s.lags, fmt.Sprintf("%s took between %.1f and %.1f s to show",
+				st.lagOf, missed, time.Since(start).Seconds()))
 		}
 		// A ledger that is behind may not know the payment at all.
 		if shown || a.outcome != "status 200" && !strings.HasPrefix(a.outcome, "status 404") {

@@ -48,12 +48,20 @@ var journeys = [][]step{
 		{name: "create a payment", call: create("cancel", request{ReturnURL: returnURL})},
 		{name: "read a new payment", call: read},
 		{name: "cancel a payment", call: cancel},
-		{name: "search for a cancelled payment", call: search, until: fact{"results.0.state.status", `"cancelled"`}, lagOf: "a cancellation"},
+		{
+			name:  "search for a cancelled payment",
+			call:  search,
+			until: fact{"results.0.state.status", `"cancelled"`},
+			lagOf: "a cancellation",
+		},
 		{name: "read a cancelled payment", call: read},
 		{name: "refuse to cancel twice", call: cancel},
 	},
 	{
-		{name: "create a payment with metadata", call: create("pay", request{ReturnURL: returnURL, Metadata: govukpay.Metadata{"ledger_code": govukpay.StringValue("AB100")}})},
+		{name: "create a payment with metadata", call: create("pay", request{
+			ReturnURL: returnURL,
+			Metadata:  govukpay.Metadata{"ledger_code": govukpay.StringValue("AB100")},
+		})},
 		{name: "pay on the card pages", card: mockserver.CardVisaDebit},
 		{name: "read a paid payment", call: read, ignore: captureFields},
 		{name: "list a paid payment's events", call: events},
@@ -62,21 +70,38 @@ var journeys = [][]step{
 		{name: "refuse to refund too much", call: refund(amount+1, amount)},
 		{name: "refuse a refund with a stale amount available", call: refund(refundAmount, amount-1)},
 		{name: "refund part of a payment", call: refund(refundAmount, amount), ignore: []string{"status"}},
-		{name: "list a payment's refunds", call: listRefunds, until: fact{"_embedded.refunds.0.amount", "200"}, ignore: []string{"_embedded.refunds.0.status"}, lagOf: "a refund"},
+		{
+			name:   "list a payment's refunds",
+			call:   listRefunds,
+			until:  fact{"_embedded.refunds.0.amount", "200"},
+			ignore: []string{"_embedded.refunds.0.status"},
+			lagOf:  "a refund",
+		},
 		{name: "read a refund", call: readRefund, until: fact{"status", `"success"`}},
 		{name: "read a refunded payment", call: read},
 		{name: "search for a refunded payment", call: search, until: fact{"results.0.refund_summary.amount_submitted", "200"}},
-		{name: "search for a refund", call: searchRefunds, until: fact{"results.0.status", `"success"`}, ignore: []string{"count", "total", "_links"}},
+		{
+			name:   "search for a refund",
+			call:   searchRefunds,
+			until:  fact{"results.0.status", `"success"`},
+			ignore: []string{"count", "total", "_links"},
+		},
 	},
 	{
-		{name: "create a payment in Welsh", call: create("decline", request{ReturnURL: returnURL, Language: govukpay.LanguageWelsh})},
+		{
+			name: "create a payment in Welsh",
+			call: create("decline", request{ReturnURL: returnURL, Language: govukpay.LanguageWelsh}),
+		},
 		{name: "be declined on the card pages", card: mockserver.CardDeclined},
 		{name: "read a declined payment", call: read},
 		{name: "list a declined payment's events", call: events},
 		{name: "refuse to refund a declined payment", call: refund(refundAmount, amount)},
 	},
 	{
-		{name: "create a payment with delayed capture", call: create("capture", request{ReturnURL: returnURL, DelayedCapture: true})},
+		{
+			name: "create a payment with delayed capture",
+			call: create("capture", request{ReturnURL: returnURL, DelayedCapture: true}),
+		},
 		{name: "refuse to capture an unpaid payment", call: capture},
 		{name: "authorise on the card pages", card: mockserver.CardVisaDebit},
 		{name: "read a capturable payment", call: read},
@@ -101,7 +126,10 @@ var journeys = [][]step{
 	{{name: "firewall: | in a description", call: describe(`a | b`)}},
 	{{name: `firewall: " in a description`, call: describe(`a \" b`)}},
 	{{name: `firewall: \ in a description`, call: describe(`a \\ b`)}},
-	{{name: "firewall: < > | in metadata", call: postWith(`"amount":1250,"description":"Check","metadata":{"note":"a < b > c | d"}`)}},
+	{{
+		name: "firewall: < > | in metadata",
+		call: postWith(`"amount":1250,"description":"Check","metadata":{"note":"a < b > c | d"}`),
+	}},
 }
 
 func create(name string, req request) call {
@@ -121,7 +149,10 @@ func create(name string, req request) call {
 
 func refund(amount, available govukpay.Pence) call {
 	return func(ctx context.Context, s *side) (any, error) {
-		refund, err := s.Refunds.Create(ctx, s.payment.ID, govukpay.CreateRefundRequest{Amount: amount, AmountAvailable: available})
+		refund, err := s.Refunds.Create(ctx, s.payment.ID, govukpay.CreateRefundRequest{
+			Amount:          amount,
+			AmountAvailable: available,
+		})
 		if err == nil {
 			s.refund = *refund
 		}
