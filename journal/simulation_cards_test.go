@@ -19,6 +19,9 @@ import (
 type cards struct {
 	origins map[string]*origin // by refund ID
 	wishes  map[refundName]*wish
+	// taken has the IDs of refunds that the journal has put under another key, even if a restore
+	// has since undone that. Each then stands for that key: see [world.auditTaking].
+	taken map[string]bool
 	// delivering counts the requests for refunds that GOV.UK Pay has yet to answer.
 	delivering int
 }
@@ -174,6 +177,7 @@ type storedAttempt struct {
 	Token    string
 	At       time.Time
 	RefundID string `json:"refund_id"`
+	Finding  journal.Finding
 	key      string
 }
 
@@ -239,13 +243,14 @@ func (w *world) auditRefunds() {
 			continue
 		}
 		w.counts["refunds that ended "+string(refund.State)]++
-		w.auditDoubles(name, record)
+		w.auditDoubles(name)
 		w.auditDrop(name)
 
 		paid := w.madeFor(name, w.onCard)
 		ours := slices.ContainsFunc(paid, func(from *origin) bool { return from.byJournal })
 		untracked := w.madeFor(name, func(from *origin) bool {
-			return !from.changed.IsZero() && !strings.Contains(record, `"refund_id":"`+from.id)
+			tracks := func(a storedAttempt) bool { return a.RefundID == from.id && a.key == name.key }
+			return !from.changed.IsZero() && !slices.ContainsFunc(attemptsIn(record), tracks)
 		})
 		if ours && wish.partlyByHand {
 			w.counts[excusedOtherAmount]++
@@ -271,10 +276,9 @@ func (w *world) forgotten(from *origin) bool {
 }
 
 // auditDoubles excuses a second refund for one key only if the journal could not have prevented it.
-func (w *world) auditDoubles(name refundName, record string) {
+func (w *world) auditDoubles(name refundName) {
 	paid := w.madeFor(name, func(from *origin) bool {
-		takenByAnother := func(a storedAttempt) bool { return a.RefundID == from.id && a.key != name.key }
-		return w.onCard(from) && !slices.ContainsFunc(attemptsIn(record), takenByAnother) // which auditTaking judges
+		return w.onCard(from) && !w.taken[from.id]
 	})
 	if len(paid) < 2 {
 		return
@@ -336,7 +340,8 @@ func (w *world) auditDrop(name refundName) {
 }
 
 // auditTaking excuses taking another's refund only within the limit that Refund documents:
-// it is of the same amount, and was made in the ten minutes of an attempt.
+// it is of the same amount, and was made in the ten minutes of an attempt. Or else a
+// person found the refund made, in a review that named this one.
 func (w *world) auditTaking(name refundName, from *origin, record string) {
 	refunds := w.srv.Account().Refunds()
 	theirs := refunds[slices.IndexFunc(refunds, func(r govukpay.Refund) bool { return r.ID == from.id })]
@@ -344,9 +349,15 @@ func (w *world) auditTaking(name refundName, from *origin, record string) {
 		age := theirs.CreatedDate.Sub(a.At)
 		return a.key == name.key && age >= 0 && age <= 10*time.Minute
 	})
-	if inWindow && theirs.Amount == w.stored(name).Amount && (!from.byJournal || w.forgotten(from)) {
+	onAPersonsWord := slices.ContainsFunc(attemptsIn(record), func(a storedAttempt) bool {
+		return a.key == name.key && a.RefundID == from.id && a.Token == "" && a.Finding == journal.Made
+	})
+	switch plausible := theirs.Amount == w.stored(name).Amount && (!from.byJournal || w.forgotten(from)); {
+	case plausible && inWindow:
 		w.counts[excusedTaken]++
-	} else {
+	case plausible && onAPersonsWord:
+		w.counts[excusedTied]++
+	default:
 		w.breach("refund %s took the refund of %s for its own", name, from.refundName)
 	}
 }

@@ -257,6 +257,9 @@ func (p *process) save(ctx context.Context, record journal.Record) (saved bool, 
 			}
 		}
 		for _, attempt := range attemptsIn(record.Data) {
+			if from := w.origins[attempt.RefundID]; from != nil && from.key != attempt.key {
+				w.taken[from.id] = true
+			}
 			if attempt.Token != "" && !strings.Contains(old.Data, attempt.Token) {
 				p.sending[paymentID] = origin{
 					refundName: refundName{paymentID, attempt.key}, byJournal: true, restores: p.restores, decided: time.Now(),

@@ -228,7 +228,8 @@ func (job *orderJob) audit() {
 
 	switch fault := job.fault(); {
 	case fault == "":
-	case fault == faultShort && job.closingForgotten && len(job.holding()) == 0: // which is right for a closed order
+	case fault == faultShort && job.closingForgotten && (len(job.holding()) == 0 || !job.refundedSinceRestore()):
+		// The money went back because the order had been closed.
 	case fault == faultShort && job.shortUnawares():
 		job.counts[excusedUnseenRefund]++
 	case fault == faultMisnamed && job.setAsideInVain(job.holding()[0]):
@@ -238,6 +239,15 @@ func (job *orderJob) audit() {
 	default:
 		job.breach("%s", fault)
 	}
+}
+
+func (job *orderJob) refundedSinceRestore() bool {
+	for _, from := range job.origins {
+		if from.byJournal && from.restores == job.restores {
+			return true
+		}
+	}
+	return false
 }
 
 // setAsideInVain reports whether the released recipe took a payment off the order, and the

@@ -55,6 +55,7 @@ const (
 	excusedUnnoticed     = "excused: of those second refunds, not sent to review"
 	excusedLostTrack     = "excused: a late change to a refund that was settled without its ID"
 	excusedTaken         = "excused: someone else's equal refund was taken for a request in doubt"
+	excusedTied          = "excused: the finding Made was tied to an equal refund that the person did not mean"
 	excusedOtherAmount   = "excused: staff refunded part of a waiting refund, which was then sent in full"
 	excusedSameMoment    = "excused: staff made a refund within three seconds of its being asked for, and it was sent too"
 	excusedWrongDate     = "excused: staff's refund seemed earlier than the asking, because GOV.UK Pay's own date was ahead"

@@ -146,7 +146,7 @@ func newWorld(t *testing.T, seed int, calm bool, newStore func() journal.Store) 
 		t: t, seed: seed, calm: calm, newStore: newStore, store: newStore(),
 		rng:     rand.New(&lockedSource{Source: rand.NewPCG(uint64(seed), 1)}),
 		records: map[recordName]bool{}, reports: map[string]journal.Change{}, spells: map[spell]int{}, counts: map[string]int{},
-		cards: cards{origins: map[string]*origin{}, wishes: map[refundName]*wish{}},
+		cards: cards{origins: map[string]*origin{}, wishes: map[refundName]*wish{}, taken: map[string]bool{}},
 	}
 	provider := oneOf(w, govukpay.ProviderStripe, govukpay.ProviderStripe, govukpay.ProviderWorldpay, govukpay.ProviderAdyen)
 	lag := oneOf(w, 0, time.Second, time.Minute, 10*time.Minute, 6*time.Hour, day)
