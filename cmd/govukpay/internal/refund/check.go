@@ -155,7 +155,7 @@ func (r *row) fit(left govukpay.Pence, known []journal.Refund) (govukpay.Pence, 
 	case r.mayBeDuplicate(known): // so that a row which a colleague has refunded goes to review, and is not bad
 		return left, nil
 	case slices.Contains([]outcome{done, submitted, review}, outcome(r.Outcome)): // so it was edited, or is another journal's
-		return left, fmt.Errorf("its outcome is %s, but this journal has no such row, so it would be sent as a new refund: "+
+		return left, fmt.Errorf("its outcome is %s, but this journal has no such row, so it could be sent as a new refund: "+
 			"delete the row, or empty its outcome if that is meant", r.Outcome)
 	case payment.State.Status != govukpay.StatusSuccess:
 		return left, fmt.Errorf("the payment's status is %s, so there is nothing to refund", payment.State.Status)

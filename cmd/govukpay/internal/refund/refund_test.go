@@ -14,6 +14,7 @@ import (
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/mockserver"
 )
@@ -144,6 +145,18 @@ func TestALongFileForAnotherAccountIsNotReadToItsEnd(t *testing.T) {
 	got = d.run(head+unknownPayments(spotCheckEvery-1)+"<0>,10,\n", "-yes")
 	assert.ErrorContains(t, got.err, "line 2: GOV.UK Pay cannot find the payment")
 	assert.Equal(t, pence{0}, d.cards())
+}
+
+func TestNeitherASkippedRowNorADemosIsLookedUpWhileReading(t *testing.T) {
+	d := newDesk(t, 0)
+	for _, j := range []*job{ // which have no account to look in
+		{path: d.file(head + unknownPayments(spotCheckEvery)), demo: true},
+		{path: d.file(head + unknownPayments(spotCheckEvery-1) + "other,,\n"), choices: sheet.Choices{Amount: "amount"}},
+	} {
+		_, err := j.read(t.Context())
+		require.NoError(t, err)
+		assert.Len(t, j.rows, spotCheckEvery)
+	}
 }
 
 func BenchmarkSevenMegabytesOfUnknownPayments(b *testing.B) {

@@ -1,6 +1,12 @@
 package refund
 
 import (
+	"encoding/json"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -98,6 +104,49 @@ func TestABadFindingStopsEverything(t *testing.T) {
 	assert.Equal(t, 2, d.run(d.everyPayment(), "-yes", "-resolve", "r12=send").status)
 	assert.Equal(t, 2, d.run(head+"<1>,10,", "-yes", first.resolve("send")).status)
 	assert.Equal(t, pence{1000, 0}, d.cards())
+}
+
+func TestATicketForARowThatIsSkippedStopsEverything(t *testing.T) {
+	d := newDesk(t, 1).with(mockserver.SeedPayment{Amount: 5000, Refunds: pence{1000}})
+	send := d.run(head+"<1>,10,a", "-yes").resolve("send")
+	assert.Equal(t, 2, d.run("payment_id,amount,key,Go\n<0>,10,,Y\n<1>,10,a,N", "-yes", "-only=Go", send).status)
+	assert.Equal(t, pence{0, 1000}, d.cards())
+}
+
+func TestTheCurrentTicketOutranksAnOldOneForItsRow(t *testing.T) {
+	d, first := held(t, 1)
+	old := "-resolve=" + first.column("ticket")[0][:rowPartLength] + "000000=drop"
+	assert.Equal(t, "done", d.run(d.everyPayment(), "-yes", old, first.resolve("send")).outcomes())
+	assert.Equal(t, pence{2000}, d.cards())
+}
+
+func TestATicketDoesNotDependOnTheOrderOfThePaymentsRefunds(t *testing.T) {
+	d := newDesk(t, 0).with(mockserver.SeedPayment{Amount: 5000, Refunds: pence{1000, 300}})
+	mock, err := url.Parse(d.address)
+	require.NoError(t, err)
+	proxy := httputil.NewSingleHostReverseProxy(mock)
+	reversing := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !strings.HasSuffix(r.URL.Path, "/refunds") {
+			proxy.ServeHTTP(w, r)
+			return
+		}
+		var list struct {
+			PaymentID string                       `json:"payment_id"`
+			Embedded  map[string][]json.RawMessage `json:"_embedded"`
+		}
+		answer := httptest.NewRecorder()
+		proxy.ServeHTTP(answer, r)
+		assert.NoError(t, json.Unmarshal(answer.Body.Bytes(), &list))
+		slices.Reverse(list.Embedded["refunds"])
+		w.Header().Set("Content-Type", "application/json")
+		assert.NoError(t, json.NewEncoder(w).Encode(list))
+	}))
+	defer reversing.Close()
+
+	ticket := d.run(d.everyPayment(), "-yes").column("ticket")[0]
+	require.NotEmpty(t, ticket)
+	d.address = reversing.URL
+	assert.Equal(t, []string{ticket}, d.run(d.everyPayment(), "-yes").column("ticket"))
 }
 
 func TestATicketFollowsTheFactsAndNotTheirWording(t *testing.T) {

@@ -282,6 +282,10 @@ func (l refundList) whichRows(e *extra) error {
 	if line := cmp.Or(e.answerLine, e.figureLine); line > 0 {
 		where = fmt.Sprintf(", as on line %d", line)
 	}
+	choose := "Choose"
+	if e.holds == prose && e.answerLine > 0 {
+		choose = "Delete that row if it is not meant, or choose"
+	}
 	var flags []string
 	if !e.notYesOrNo {
 		flags = append(flags, l.flag("-only", e.column, "")+", to refund the rows that say yes")
@@ -291,8 +295,8 @@ func (l refundList) whichRows(e *extra) error {
 		flags = append(flags, l.flag("-only", e.column, "=")+", to refund the rows where it is empty")
 	}
 	flags = append(flags, l.flag("-ignore-column", e.column, "")+", if it makes no difference")
-	return fmt.Errorf("%s may say which rows to refund%s. Choose with one of:\n  %s",
-		l.label(e.column), where, strings.Join(flags, "\n  "))
+	return fmt.Errorf("%s may say which rows to refund%s. %s with one of:\n  %s",
+		l.label(e.column), where, choose, strings.Join(flags, "\n  "))
 }
 
 // safeInQuotes matches a heading that every shell leaves alone between quotation marks.

@@ -194,6 +194,8 @@ func TestOnlyFlagsThatWouldWorkAreOffered(t *testing.T) {
   -only C=WORD, to refund the rows that say WORD
   -only C=, to refund the rows where it is empty
   -ignore-column C, if`)
+	assert.Contains(t, amounts(t, ownList("Notes", "", "do not refund"), Choices{}),
+		"as on line 3. Delete that row if it is not meant, or choose with one of:")
 	assert.NotContains(t, amounts(t, ownList("Go", "Y", "N"), Choices{}), "where it is empty")
 }
 
@@ -278,6 +280,8 @@ func TestBadChoicesAreRefused(t *testing.T) {
 	}
 	assert.Contains(t, amounts(t, export("", "", ""), Choices{Ignore: []string{"State"}}), "cannot be ignored")
 	assert.Contains(t, amounts(t, file, Choices{Only: []string{"Go=x", "D=y"}}), `-only names column D ("Go") twice`)
+	assert.Contains(t, amounts(t, "line,payment_id,amount,outcome,refund_id,ticket\n", Choices{Ignore: []string{"outcome"}}),
+		"cannot be ignored")
 	assert.Contains(t, amounts(t, "", Choices{}), "it is empty")
 	assert.Contains(t, amounts(t, "reference,amount\nR1,5\n", Choices{}), `no line has the heading "payment_id"`)
 	assert.Contains(t, amounts(t, "payment_id,amount,key,Key\n", Choices{}), "means the same as")
