@@ -16,7 +16,7 @@ func TestARefundInErrorIsDatedThoughThePaymentCountsNoRefunds(t *testing.T) {
 		mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
 	d.fault(mockserver.FaultTransferFailure, 1)
 	require.NoError(t, d.run(d.everyPayment(), "-yes", d.run(d.everyPayment(), "-yes").resolve("made")).err)
-	assert.Contains(t, oneLine(d.run(d.everyPayment()).out), "an earlier run made this refund on 2027-06-08")
+	assert.Contains(t, oneLine(d.run(d.everyPayment()).out), "this refund was made on 2027-06-08")
 }
 
 func TestACommaMayMarkThousandsEvenIfLessIsLeft(t *testing.T) {

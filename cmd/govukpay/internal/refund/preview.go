@@ -55,7 +55,7 @@ func (j *job) summary() string {
 		}
 	}
 	if sentBefore > 0 {
-		lines = append(lines, fmt.Sprintf("Rows that earlier runs refunded: %d. If one is meant as a further refund, "+
+		lines = append(lines, fmt.Sprintf("Rows refunded before this run: %d. If one is meant as a further refund, "+
 			"list it twice, and give the second a new key.", sentBefore))
 	}
 	lines = append(lines, fmt.Sprintf("%s account: up to %s to refund, in %d of %d rows.",

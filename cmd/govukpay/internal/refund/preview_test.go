@@ -49,24 +49,34 @@ func TestARowThatWasRefundedSaysWhen(t *testing.T) {
 	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Date(2027, 6, 8, 23, 30, 0, 0, time.UTC)))
 	first := d.run(d.everyPayment(), "-yes")
 	assert.Equal(t, []string{""}, first.column("note"))
-	assert.NotContains(t, first.progress, "earlier runs")
+	assert.NotContains(t, first.progress, "before this run")
 	d.mock.Advance(30 * 24 * time.Hour)
 
-	const note = "an earlier run made this refund on 2027-06-09, so it is not sent again"
+	const note = "this refund was made on 2027-06-09, so it is not sent again"
 	assert.Contains(t, d.run(d.everyPayment()).out, note)
 	got := d.run(d.everyPayment(), "-yes")
 	require.NoError(t, got.err)
 	assert.Equal(t, []string{note}, got.column("note"))
-	assert.Contains(t, got.progress, "Rows that earlier runs refunded: 1.")
+	assert.Contains(t, got.progress, "Rows refunded before this run: 1.")
 	assert.Contains(t, got.progress, "up to £0.00 to refund, in 0 of 1 rows")
 }
 
-func TestARowThatWasMadeByHandSaysWhenItWasAskedFor(t *testing.T) {
+func TestARowThatWasMadeByHandSaysWhen(t *testing.T) {
 	d := newDesk(t, 0, mockserver.WithFrozenClock(time.Date(2027, 6, 8, 12, 0, 0, 0, time.UTC))).
 		with(mockserver.SeedPayment{Amount: 5000, Refunds: pence{1000}})
 	made := d.run(d.everyPayment(), "-yes", d.run(d.everyPayment(), "-yes").resolve("made"))
 	assert.Equal(t, []string{""}, made.column("note"))
 	d.mock.Advance(48 * time.Hour)
+	assert.Equal(t, []string{"this refund was made on 2027-06-08, so it is not sent again"},
+		d.run(d.everyPayment(), "-yes").column("note"))
+}
+
+func TestARowThatWasRepaidAnotherWaySaysWhenItWasAskedFor(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Date(2027, 6, 8, 12, 0, 0, 0, time.UTC)))
+	d.fault(mockserver.FaultDropBefore, 1)
+	d.run(d.everyPayment(), "-yes")
+	d.mock.Advance(48 * time.Hour)
+	require.NoError(t, d.run(d.everyPayment(), "-yes", d.run(d.everyPayment(), "-yes").resolve("made")).err)
 	assert.Contains(t, d.run(d.everyPayment(), "-yes").out,
 		"was told that this refund had been made (first asked for on 2027-06-08)")
 }
@@ -115,7 +125,7 @@ func TestARefundThatIsNotYetListedIsStillTheFilesOwn(t *testing.T) {
 	d.mock.Advance(time.Hour)
 	require.NoError(t, d.run(head+"<0>,10,", "-yes").err)
 	got := d.run(head + "<0>,10,\n<0>,5,")
-	assert.Contains(t, got.out, "an earlier run made this refund (first asked for on")
+	assert.Contains(t, got.out, "this refund was made (first asked for on")
 	assert.NotContains(t, got.out, "refunded already")
 }
 
@@ -126,7 +136,7 @@ func TestARowInDoubtIsNotInTheTotalAndIsDatedOnceFound(t *testing.T) {
 	require.Equal(t, "pending", d.run(d.everyPayment(), "-yes").outcomes())
 	assert.Contains(t, d.run(d.everyPayment()).out, "up to £0.00")
 	d.mock.Advance(time.Minute)
-	assert.Contains(t, d.run(d.everyPayment(), "-yes").out, "an earlier run made this refund on")
+	assert.Contains(t, d.run(d.everyPayment(), "-yes").out, "this refund was made on")
 }
 
 func TestARefundInErrorIsNotCountedAsGone(t *testing.T) {

@@ -52,7 +52,7 @@ func (r *row) note() string {
 		parts = append(parts, r.refund.Reason)
 	}
 	if r.sentBefore() {
-		parts = append(parts, "an earlier run "+r.deed()+", so it is not sent again")
+		parts = append(parts, r.deed()+", so it is not sent again")
 	} else if r.gone > 0 && (r.unsent() || r.refund.ID != "") {
 		parts = append(parts, r.goneNote())
 	}
@@ -73,11 +73,11 @@ func (r *row) sentBefore() bool {
 	return listed || r.accepted
 }
 
-// deed says what an earlier run did for the row, and when.
+// deed says when the row was refunded. It does not say by whom, since the journal follows a refund that staff made as its own.
 func (r *row) deed() string {
-	deed := "made this refund"
+	deed := "this refund was made"
 	if r.refund.ID == "" {
-		deed = "was told that this refund had been made"
+		deed = "an earlier run was told that this refund had been made"
 	}
 	if refund, ok := r.listedRefund(); ok {
 		return deed + " on " + ukDate(refund.CreatedDate)

@@ -88,7 +88,7 @@ func TestAReleasedJournalOpensAndNothingIsRefundedAgain(t *testing.T) {
 			cli.ErrAttention)
 		got := result{out: out.String()}
 		assert.Equal(t, "done done done skipped done done review review", got.outcomes())
-		assert.Contains(t, got.column("note")[0], "made this refund on 2026-06-02")
+		assert.Contains(t, got.column("note")[0], "this refund was made on 2026-06-02")
 		assert.Contains(t, progress.String(), "up to £0.00 to refund")
 	}
 }
