@@ -22,6 +22,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/journal/staff"
 	"github.com/govukpay/govukpay/mockserver"
@@ -220,4 +221,29 @@ func TestStaffPagesCopeWithLongListsAndAwkwardKeysUnderAStrippedPath(t *testing.
 	c.enter("Drop the refund")
 	assert.Equal(t, "The refund was dropped", c.text("h1"))
 	assert.Equal(t, key, c.text("bdi"))
+}
+
+func TestStaffSeeTheFiguresAndRefundsOfAnOrderWithNoSpare(t *testing.T) {
+	c := startClerk(t)
+	mock := mockserver.Start(t)
+	j := journal.New(mock.Client(), journal.NewMemoryStore())
+	pay := func(fee govukpay.Pence, card mockserver.Card) string {
+		order, err := j.Pay(t.Context(), "order-17", govukpay.CreatePaymentRequest{
+			Amount: fee, Reference: "order-17", Description: "Permit", ReturnURL: "https://service.example.org/paid",
+		})
+		require.NoError(t, err)
+		require.NoError(t, mock.Pay(order.Payment.ID, card))
+		return order.Payment.ID
+	}
+	older, newer := pay(4500, mockserver.CardProviderError), pay(6000, mockserver.CardVisa)
+	require.NoError(t, mock.ConfirmCapture(older))
+	_, err := j.Refund(t.Context(), newer, "case-7", 6000)
+	require.NoError(t, err)
+
+	server := httptest.NewServer(staff.Handler(j, func(*http.Request) (string, bool) { return "sam", true }))
+	t.Cleanup(server.Close)
+	c.open(server.URL + "?order=order-17")
+	c.see("staff-no-spare", "The order was paid more than once, but now holds too little")
+	c.enter("The refund has been made")
+	assert.Contains(t, c.text("main"), "case-7")
 }

@@ -9,7 +9,9 @@ type advice struct {
 	Checks          []string
 	// risk is set if a person can overrule the cause and have a refund sent. It says what a mistake costs.
 	risk string
-	code journal.ReasonCode
+	// sendIf says when to overrule it, if there is more to that than making the checks.
+	sendIf string
+	code   journal.ReasonCode
 }
 
 // adviceOn returns the advice for a cause. A record from a later release may have a cause that this one does not know.
@@ -35,6 +37,11 @@ const (
 	checkAccount = "Ask your developers whether this service’s API key is still active, and is for the right account."
 	checkStatus  = "Look at GOV.UK Pay’s status page for an incident."
 	checkOwed    = "If the payer is still owed the money, it needs a new refund. This one will not be tried again."
+
+	checkUnfinished = "A refund that is listed on this page has not finished, and the figures may leave it out. " +
+		"Open it before you refund anything by hand, or the payer could get the money twice."
+	checkWhyClosed = "Look in your own records for why the order was closed. If it was withdrawn, or paid for another way, " +
+		"the payer should normally get back everything that they paid by card."
 )
 
 var unknownCause = advice{
@@ -129,31 +136,42 @@ var advices = map[journal.ReasonCode]advice{
 		risk:     "If the unlisted refund was for the same thing, the payer gets the money twice.",
 	},
 	journal.ReasonEqualRefund: {
-		Title:    "Someone else has refunded the same amount",
-		Happened: "This payment has a refund of the same amount that this service did not make. It may be for the same thing.",
+		Title: "Someone else has refunded the same amount",
+		Happened: "This payment has a refund of the same amount that this service did not make, " +
+			"or several smaller ones that add up to it. That may be for the same thing.",
 		Checks: []string{
 			checkEvents + " A refund made in the admin tool also shows who made it.",
 			"Ask them what it was for. If it was for the same thing, mark this one as done. " +
-				"Send this one only if the payer is owed both.",
+				"Send this one if the payer is owed both.",
+			"If theirs is a single refund that still shows as “Refund submitted”, you need not wait to mark this one as done. " +
+				"It comes back to the list if theirs fails. If there are several, wait until each is successful.",
+			"If theirs shows “Refund error”, it may have been paid even so. " + askProvider +
+				" Mark this one as done if it did, and send it if it did not.",
 		},
-		risk: "If the other refund was for the same thing, the payer gets the money twice.",
+		risk: "If the other refund was for the same thing, and reaches the card, the payer gets the money twice.",
 	},
 	journal.ReasonMayExceed: {
 		Title: "This could refund more than was paid",
-		Happened: "An earlier refund of this payment shows an error. If it reached the card even so, " +
-			"too little is left for this one.",
+		Happened: "An earlier refund of this payment shows an error. This service or someone else may have made it. " +
+			"If it reached the card even so, too little is left for this one.",
 		Checks: []string{checkEvents + " Look for “Refund error”.", askProvider},
 		risk:   "If the earlier refund did reach the card, the payer gets back more than they paid.",
 	},
 	journal.ReasonOrderLeftShort: {
-		Title:    "This could leave an order unpaid",
-		Happened: "This refund gives back an order’s extra payment. But the order’s other payment has now been refunded too.",
+		Title: "This could leave an order unpaid",
+		Happened: "This refund gives back an order’s extra payment, but its other payment may no longer pay for it. " +
+			"Some or all of that one has been refunded or is due to be, or it is disputed, " +
+			"or someone has recorded it as dealt with.",
 		Checks: []string{
 			"Open the payment in the admin tool and copy its reference number. Search the transactions for it, " +
-				"to find the other payment.",
-			"Add up what the payer has paid and had back. If they have now paid only once, drop this refund.",
+				"to find the other payment. Look at its refunds, including any that show an error, and for a dispute.",
+			"Look in your own records for whether the order was withdrawn. If it was, and the payer should get " +
+				"both payments back, send this refund.",
+			"Otherwise add up what the payer has paid and had back. If they are owed nothing, drop this refund. " +
+				"If they are owed only part of it, drop it and refund that part in the admin tool.",
 		},
-		risk: "The payer may end up paying nothing for the order.",
+		risk:   "The payer may end up paying too little for the order, or nothing.",
+		sendIf: "Only if the order was withdrawn, or its other payment still pays for it in full.",
 	},
 
 	// A refund that has been sent.
@@ -317,6 +335,40 @@ var orderAdvices = map[journal.ReasonCode]advice{
 				"and whether it took real money.",
 		},
 	},
+}
+
+// An order that the service asked to close after a payment had taken money.
+var (
+	closedButPaid = advice{
+		Title:    "The order was paid before it could be closed",
+		Happened: "This service asked to close the order, but a payment had already taken money. The payer may be owed a refund.",
+		Checks:   []string{checkWhyClosed, "Closing an order refunds nothing. " + checkEvents},
+	}
+	closedAndRefunded = advice{
+		Title:    "The order was closed and refunded",
+		Happened: "This service asked to close the order after it was paid. GOV.UK Pay shows that all the money has been refunded.",
+	}
+	closedAndPaidTwice = advice{
+		Title:    "The order was closed, and was paid more than once",
+		Happened: "This service asked to close the order, for example because it was withdrawn. More than one payment took money.",
+		Checks: []string{
+			checkWhyClosed,
+			"Ask your finance team whether the payer has had any of it back another way.",
+		},
+	}
+)
+
+// checksIfShort is for an order that was paid more than once, and has had too much refunded.
+var checksIfShort = []string{
+	"Do not refund any more yet. Look in your own records for whether the payer should still pay.",
+	"If they should, ask your finance team to collect the difference. This order cannot take another payment.",
+}
+
+// checksOfFigures covers what GOV.UK Pay's figures for a payment leave out.
+var checksOfFigures = []string{
+	"In the admin tool, look for “Refund error” in each payment’s transaction events. " +
+		"The figures on this page may be wrong about such a refund, so ask your payment provider whether it reached the card.",
+	"Look there for a dispute too. The payer’s bank can take back a disputed payment, and these figures do not allow for that.",
 }
 
 // orderStates describes an order that needs nobody, as the journal last saw it.

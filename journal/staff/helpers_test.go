@@ -93,9 +93,11 @@ func (r *rig) seedPayment() string {
 }
 
 // pay starts a payment for an order, and enters a card.
-func (r *rig) pay(key string, card mockserver.Card) string {
+func (r *rig) pay(key string, card mockserver.Card) string { return r.payFee(key, fee, card) }
+
+func (r *rig) payFee(key string, amount govukpay.Pence, card mockserver.Card) string {
 	order, err := r.j.Pay(r.t.Context(), key, govukpay.CreatePaymentRequest{
-		Amount: fee, Reference: "personal-reference", Description: "personal-description",
+		Amount: amount, Reference: "personal-reference", Description: "personal-description",
 		ReturnURL: "https://service.example.org/personal", Email: "personal@example.org",
 	})
 	require.NoError(r.t, err)
@@ -308,6 +310,8 @@ const (
 	allClear    = "Nothing needs attention"
 	notAppeared = "The refund was sent, but has not appeared"
 	paidTwice   = "The order was paid more than once"
+
+	unknownPayment = "GOV.UK Pay does not know one of the order’s payments"
 )
 
 var worldpay = mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay})

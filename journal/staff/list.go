@@ -75,7 +75,8 @@ func (v visit) showList(ctx context.Context) {
 		case strings.TrimSpace(l.Find) == "":
 			l.FindError = "Enter an order key or a payment ID"
 		default:
-			l.FindError = "No order has that key, and this service has not been asked to refund a payment with that ID"
+			l.FindError = "No order has that key. If it is a payment’s ID, the payment may still exist: " +
+				"this search finds one only if this service has been asked to refund it"
 		}
 	}
 	if n, err := strconv.Atoi(v.form.Get("page")); err == nil {

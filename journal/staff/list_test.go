@@ -55,6 +55,7 @@ func TestFindTakesAnOrderKeyOrAPaymentID(t *testing.T) {
 		for _, text := range []string{"ORDER-17", "item-3", "\x00", `"><b>`} {
 			page := front.find(text)
 			assert.Contains(t, page.text(), "No order has that key")
+			assert.Contains(t, page.text(), "the payment may still exist")
 			assert.NotContains(t, page.markup, "<b>")
 		}
 

@@ -19,47 +19,45 @@ const (
 	spareKey = "paid-twice"
 )
 
-func orderKey(key string) fact { return fact{Name: "Order key", Value: key, Literal: true} }
-
-// loadOrder asks GOV.UK Pay only about an order in review, whose choices depend on its payments' amounts.
+// loadOrder asks GOV.UK Pay, since the store has no amounts, nor the IDs of payments that were given back.
 func (v visit) loadOrder(ctx context.Context, at subject) (item, error) {
-	order, err := v.journal.StoredOrder(ctx, at.Order)
+	stored, err := v.journal.StoredOrder(ctx, at.Order)
 	if err != nil {
 		return item{}, err
 	}
-	if order.Revision == 0 {
+	if stored.Revision == 0 {
 		return item{}, errNoRecord
 	}
-	var liveErr error
-	if order.State == journal.OrderReview {
-		order, liveErr = v.refresh(ctx, order)
+	order, liveErr := v.refresh(ctx, stored)
+	it := item{
+		Subject: at, Caption: "Order", Advice: orderAdvice(at, order), Tag: orderStates[order.State].tag, Facts: orderFacts(order),
+		Seen: fmt.Sprintf("%s-%d", order.State, order.Revision),
+	}
+	if order.Code != "" {
+		it.Tag, it.Detail, it.Question = tagReview, order.Reason, "What should happen to this order?"
+		it.Undecided = "If you are not sure, do not guess. This stays on the list until it is settled."
 	}
 
-	state := orderStates[order.State]
-	it := item{
-		Subject: at, Caption: "Order", Advice: state.advice, Tag: state.tag, Facts: []fact{orderKey(order.Key)},
-		Payments: v.orderPayments(order), Seen: fmt.Sprintf("%s-%d", order.State, order.Revision),
-	}
-	if order.Code == "" {
-		return it, nil
-	}
-	it.Advice, it.Tag, it.Detail = adviceOn(at, order.Code), tagReview, order.Reason
-	it.Question = "What should happen to this order?"
-	it.Undecided = "If you are not sure, do not guess. This stays on the list until it is settled."
+	unknown := errors.Is(liveErr, govukpay.ErrNotFound)
 	switch {
-	case errors.Is(liveErr, govukpay.ErrNotFound): // which waiting may never put right
-		it.Undecided = "GOV.UK Pay does not know one of these payments, so this service cannot refund anything. " + checkAccount
-		it.Choices = v.setAsides(order, order.Resolvable)
-	case liveErr != nil:
+	case unknown && order.Code != journal.ReasonPaymentUnknown:
+		// The likely cause is a wrong API key, and a payment that is set aside cannot be brought back.
+		it.Facts = append(it.Facts, fact{Name: "Last known", Value: it.Advice.Title})
+		it.Advice, it.Tag, it.Detail = adviceOn(at, journal.ReasonPaymentUnknown), tagFault, ""
+		it.Undecided = "There is nothing to choose until this service’s regular checks have failed to find the payment for a day."
+	case liveErr != nil && !unknown:
 		it.offline = true
-		it.Undecided = "This service cannot check the payments with GOV.UK Pay at the moment, " +
-			"so there is nothing to choose yet. Try again in a few minutes."
+		it.Undecided = "This service cannot check the payments with GOV.UK Pay at the moment, so this page may be out of date " +
+			"or leave some out, and there is nothing to choose. Try again in a few minutes."
 	case overpaid(order):
 		err = v.offerToGiveBack(ctx, &it, order)
 	default:
 		it.Choices = v.setAsides(order, order.Resolvable)
 	}
-	return it, err
+	if err != nil {
+		return item{}, err
+	}
+	return it, v.addPayments(ctx, &it, order)
 }
 
 // refresh returns the stored order if GOV.UK Pay cannot bring it up to date.
@@ -78,53 +76,26 @@ func overpaid(order journal.Order) bool {
 	return order.Code == journal.ReasonPaidTwice || order.Code == journal.ReasonPaidAfterClosing
 }
 
-// orderPayments summarises the payments that matter to an order, in as much detail as is known.
-func (v visit) orderPayments(order journal.Order) (payments []payment) {
-	ids := slices.Clone(order.PaidBy)
-	for _, id := range order.Resolvable {
-		if !slices.Contains(ids, id) {
-			ids = append(ids, id)
-		}
+// toGiveBack returns the payment that these pages can refund, if there is one. The journal names no spare if
+// the order would keep nothing. That can be right for one that was closed, so staff get to judge its last payment.
+func toGiveBack(order journal.Order) *govukpay.Payment {
+	if order.Spare != nil || !order.CloseRequested || !overpaid(order) {
+		return order.Spare
 	}
-	for i, id := range ids {
-		title := "Payment"
-		switch {
-		case order.Spare != nil && order.Spare.ID == id:
-			title = "Payment to give back"
-		case order.Spare != nil && order.Payment != nil && order.Payment.ID == id:
-			title = "Payment to keep"
-		case len(ids) > 1:
-			title = fmt.Sprintf("Payment %d", i+1)
-		}
-		var facts []fact
-		if p := paymentOf(order, id); p != nil {
-			facts = []fact{{Name: "Amount", Value: p.Total().String()}, {Name: "Started", Value: when(p.CreatedDate)}}
-			if refunded := p.RefundSummary.AmountSubmitted; refunded > 0 {
-				facts = append(facts, fact{Name: "Refunded", Value: refunded.String()})
-			}
-		}
-		payments = append(payments, v.payment(title, id, facts...))
+	holding := slices.DeleteFunc(paidBy(order), func(p *govukpay.Payment) bool { return left(p) == 0 })
+	if len(holding) != 1 {
+		return nil
 	}
-	return payments
+	return holding[0]
 }
 
-// paymentOf returns one of an order's payments, if it was read.
-func paymentOf(order journal.Order, id string) *govukpay.Payment {
-	for _, p := range []*govukpay.Payment{order.Spare, order.Payment} {
-		if p != nil && p.ID == id {
-			return p
-		}
-	}
-	return nil
-}
-
-// offerToGiveBack adds the choices for an order that has too much money.
+// offerToGiveBack adds the choices for an order that has taken too much money.
 func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Order) error {
-	spare := order.Spare
+	spare := toGiveBack(order)
 	if spare == nil {
-		it.Undecided = "This service cannot tell what is safe to give back, " +
-			"for example because part has been refunded already. " +
-			"Refund what the payer is owed in the admin tool. If this review is still here afterwards, record that below."
+		it.Undecided = "This service cannot tell what is safe to give back. " +
+			"If your checks show that the payer is owed money, refund that in the admin tool. " +
+			"If this review is still here once the money is right, record that below. The order will then count as paid."
 		it.Choices = v.setAsides(order, order.Resolvable)
 		return nil
 	}
@@ -132,7 +103,6 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 	if err != nil {
 		return err
 	}
-	it.Refunds = refundRows(refunds)
 	var done govukpay.Pence
 	for _, r := range refunds {
 		switch r.State {
@@ -152,8 +122,13 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 	case done > summary.AmountSubmitted:
 		it.Undecided = "This service has a refund marked as done that GOV.UK Pay does not show. " +
 			"If the payer has had the whole payment back, record that below."
-	case summary.AmountSubmitted < spare.Total():
-		it.Choices = []choice{v.refundSpare(spare.ID, freeKey(refunds), spare.Total()-summary.AmountSubmitted)}
+	case left(spare) > 0:
+		refund := v.refundSpare(spare.ID, freeKey(refunds), left(spare))
+		if order.Spare == nil {
+			refund.Hint = "Only if the payer should end up paying nothing for this order, as when it was withdrawn."
+			refund.Effect += " The order will then hold nothing."
+		}
+		it.Choices = []choice{refund}
 	}
 	// The payment to keep is not offered: a colleague might refund the spare at the same moment.
 	it.Choices = append(it.Choices, v.setAside(order, spare.ID))
@@ -184,9 +159,21 @@ func (v visit) refundSpare(paymentID, key string, amount govukpay.Pence) choice 
 		Payment: paymentID, decision: "refund_spare", amount: amount, outcome: subject{Payment: paymentID, Refund: key},
 		apply: func(ctx context.Context) error {
 			_, err := v.journal.Refund(ctx, paymentID, key, amount)
+			if err != nil && !errors.Is(err, govukpay.ErrInvalid) && v.recorded(ctx, paymentID, key, amount) {
+				v.log.WarnContext(ctx, "staff: refund left for the sweep", "payment", paymentID, "refund", key, "error", err)
+				return nil
+			}
 			return err
 		},
 	}
+}
+
+// recorded reports whether the journal has a refund, which it saves before it tries to send it.
+func (v visit) recorded(ctx context.Context, paymentID, key string, amount govukpay.Pence) bool {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), liveLimit) // trying may have used up the request's time
+	defer cancel()
+	refunds, _ := v.journal.Refunds(ctx, paymentID)
+	return slices.ContainsFunc(refunds, func(r journal.Refund) bool { return r.Key == key && r.Amount == amount })
 }
 
 func (v visit) setAsides(order journal.Order, paymentIDs []string) (choices []choice) {
@@ -199,9 +186,9 @@ func (v visit) setAsides(order journal.Order, paymentIDs []string) (choices []ch
 // setAside is the choice that has an order stop counting a payment.
 func (v visit) setAside(order journal.Order, paymentID string) choice {
 	c := choice{ID: "set-aside." + paymentID, Payment: paymentID, decision: "set_aside"}
-	money := "the money"
-	if p := paymentOf(order, paymentID); p != nil {
-		c.amount, money = p.Total(), "the "+p.Total().String()
+	money := "any money"
+	if p := paymentOf(order, paymentID); p != nil && left(p) > 0 {
+		c.amount, money = left(p), "the "+left(p).String()
 	}
 	c.apply = func(ctx context.Context) error {
 		ctx, decision := receipt.Ask(ctx)
@@ -212,7 +199,7 @@ func (v visit) setAside(order journal.Order, paymentID string) choice {
 		if err != nil && !errors.Is(err, govukpay.ErrInvalid) {
 			// It saves before it reads the order's other payments, which can fail.
 			now, loadErr := v.journal.StoredOrder(ctx, order.Key)
-			if loadErr == nil && !slices.Contains(now.Resolvable, paymentID) {
+			if loadErr == nil && !slices.Contains(slices.Concat(now.PaidBy, now.Resolvable), paymentID) {
 				return nil
 			}
 		}

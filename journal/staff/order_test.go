@@ -82,7 +82,7 @@ func TestOrderWithNoSafeSpareSendsStaffToTheAdminTool(t *testing.T) {
 		r.refundByHand(kept, 1000)
 		r.refundByHand(spare, 3500)
 		page := r.replica("sam").follow(paidTwice)
-		assert.Contains(t, page.text(), "Refund what the payer is owed in the admin tool")
+		assert.Contains(t, page.text(), "the payer is owed money, refund that in the admin tool")
 		assert.Equal(t, []string{dealtWith(spare), dealtWith(kept)}, page.choices())
 		assert.Equal(t, "The order has been paid", page.choose(dealtWith(spare)).confirm().heading())
 	})
@@ -184,15 +184,123 @@ func TestOrderIsNotDecidedWhileItsPaymentsCannotBeRead(t *testing.T) {
 	})
 }
 
-func TestReviewWhosePaymentsAreUnknownHasAWayOut(t *testing.T) {
+func TestNothingIsOfferedForAnUnknownPaymentUntilItHasBeenUnknownForADay(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		r.paidTwice("order-17")
+		confirmation := r.replica("sam").follow(paidTwice).choose("Send nothing")
+		r.mock.Account().Reset()
+		for range 3 {
+			r.sweepAfter(time.Hour)
+		}
+		page := r.replica("sam").follow(paidTwice)
+		assert.Equal(t, unknownPayment, page.heading())
+		assert.Empty(t, page.choices())
+		assert.Equal(t, http.StatusConflict, confirmation.confirm().status)
+
+		r.sweepAfter(25 * time.Hour)
+		page = page.open("?order=order-17")
+		require.Len(t, page.choices(), 1)
+		assert.Contains(t, page.choose("Payment").confirm().text(), saved)
+		order, err := r.j.StoredOrder(t.Context(), "order-17")
+		require.NoError(t, err)
+		assert.Len(t, order.PaidBy, 1)
+	})
+}
+
+func TestPaidOrderSaysWhenItsPaymentIsUnknown(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		r.pay("order-17", mockserver.CardVisa)
+		r.sweepAfter(time.Minute)
+		r.mock.Account().Reset()
+		page := r.replica("sam").find("order-17")
+		assert.Contains(t, page.text(), "Technical fault")
+		assert.Contains(t, page.text(), "Last knownThe order has been paid")
+		for range 72 {
+			r.sweepAfter(time.Hour)
+			require.Equal(t, unknownPayment, page.open("?order=order-17").heading())
+		}
+	})
+}
+
+func TestLateCaptureOfAWithdrawnAndRefundedOrderCanBeRefunded(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		late, paid := r.pay("order-17", mockserver.CardProviderError), r.pay("order-17", mockserver.CardVisa)
+		r.sweepAfter(time.Minute)
+		_, err := r.j.CloseOrder(t.Context(), "order-17")
+		require.NoError(t, err)
+		page := r.replica("sam").find("order-17")
+		assert.Equal(t, "The order was paid before it could be closed", page.heading())
+		_, err = r.j.Refund(t.Context(), paid, "withdrawn", fee)
+		require.NoError(t, err)
+		assert.Equal(t, "The order was closed and refunded", page.open("?order=order-17").heading())
+
+		r.mock.Advance(time.Hour)
+		require.NoError(t, r.mock.ConfirmCapture(late))
+		page = page.open("?order=order-17")
+		assert.Equal(t, "The order was closed, and was paid more than once", page.heading())
+		assert.NotContains(t, page.text(), "paying once")
+		assert.Equal(t, []string{"Refund £45.00 to the payer", dealtWith(late)}, page.choices())
+		page.choose("Refund").confirm()
+		r.sweepAfter(time.Minute)
+		assert.Equal(t, fee, r.refunded(late))
+		assert.Equal(t, "The order was closed and refunded", page.open("?order=order-17").heading())
+		assert.Contains(t, page.open("?").text(), allClear)
+	})
+}
+
+func TestSecondRefundOfAWithdrawnOrderCanBeSent(t *testing.T) {
 	withRig(t, func(t *testing.T, r *rig) {
 		spare, kept := r.paidTwice("order-17")
-		r.mock.Account().Reset()
-		page := r.replica("sam").follow(paidTwice)
-		assert.Contains(t, page.text(), "GOV.UK Pay does not know one of these payments")
-		assert.Equal(t, []string{dealtWith(spare), dealtWith(kept)}, page.choices())
-		page = page.choose(dealtWith(spare)).confirm()
-		assert.Equal(t, "The order has been paid", page.heading())
+		_, err := r.j.CloseOrder(t.Context(), "order-17")
+		require.NoError(t, err)
+		for _, id := range []string{kept, spare} {
+			_, err := r.j.Refund(t.Context(), id, "withdrawn", fee)
+			require.NoError(t, err)
+		}
+		page := r.replica("sam").find("order-17")
+		assert.Empty(t, page.choices())
+		page = page.follow("This could leave an order unpaid")
+		assert.Contains(t, page.text(), "whether the order was withdrawn")
+		page.choose("Send it").confirm()
+		r.sweepAfter(time.Minute)
+		assert.Equal(t, fee, r.refunded(spare))
+	})
+}
+
+func TestSpareRefundAfterAPartRefundOfTheOtherPaymentClaimsNoMoreThanIsKnown(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, kept := r.paidTwice("order-17")
+		r.refundByHand(kept, 1000)
+		_, err := r.j.Refund(t.Context(), spare, spareKey, fee)
+		require.NoError(t, err)
+		page := r.replica("sam").find("order-17").follow("This could leave an order unpaid")
+		assert.Contains(t, page.text(), "Some or all of that one")
+		assert.Contains(t, page.text(), "drop it and refund that part")
+		assert.NotContains(t, page.text(), "still owed")
+	})
+}
+
+func TestSpareRefundThatIsSavedButNotAcceptedIsShownAsSaved(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, _ := r.paidTwice("order-17")
+		require.NoError(t, r.mock.Account().Update(func(c *mockserver.AccountConfig) { c.Disabled = true }))
+		page := r.replica("sam").follow(paidTwice).choose("Refund").confirm()
+		assert.Equal(t, "GOV.UK Pay is not accepting the refund", page.heading())
 		assert.Contains(t, page.text(), saved)
+		assert.Contains(t, page.text(), "be refused for good if too little")
+		assert.NotContains(t, r.log.String(), "may not have been saved")
+
+		require.NoError(t, r.mock.Account().Update(func(c *mockserver.AccountConfig) { c.Disabled = false }))
+		r.sweepAfter(time.Hour)
+		assert.Equal(t, fee, r.refunded(spare))
+	})
+}
+
+func TestSpareRefundThatCouldNotBeSavedSaysSo(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		r.paidTwice("order-17")
+		confirmation := r.replica("sam").follow(paidTwice).choose("Refund")
+		r.store.readOnly.Store(true)
+		assert.Contains(t, confirmation.confirm().text(), "Your decision may not have been saved")
 	})
 }

@@ -1,6 +1,7 @@
 package staff
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -88,7 +89,9 @@ func (v visit) loadRefund(ctx context.Context, at subject) (item, error) {
 		it.Question, it.Choices = "What should happen to this refund?", v.unsentChoices(r)
 		it.Undecided = "This refund has not been sent. If you do nothing, " +
 			"this service sends it as soon as nothing stands in its way. " +
-			"To refund it another way, record that here first, or the payer could get it twice."
+			"To refund it another way, record that here first, or the payer could get it twice. " +
+			"Refunding a different amount by hand does not replace it. It would still be sent, " +
+			"or be refused for good if too little of the payment were left."
 	case r.State == journal.RefundReview:
 		it.Question, it.Choices = fmt.Sprintf("Does the payer have this %s?", r.Amount), v.sentChoices(r)
 		it.Undecided = "If you are not sure, do not guess. Until someone decides, " +
@@ -141,13 +144,13 @@ func (v visit) unsentChoices(r journal.Refund) []choice {
 			Warning:  "Do not refund it another way as well, or the payer could get it twice.",
 			Button:   "Keep trying",
 		}
-		if risk := refundAdvice(r).risk; risk != "" {
+		if a := refundAdvice(r); a.risk != "" {
 			send = choice{
-				Label:    fmt.Sprintf("Send it: the payer is still owed %s", r.Amount),
-				Hint:     "Only if you have made the checks on this page.",
+				Label:    fmt.Sprintf("Send it: the payer should get the whole %s", r.Amount),
+				Hint:     cmp.Or(a.sendIf, "Only if you have made the checks on this page."),
 				Question: fmt.Sprintf("Send the refund of %s?", r.Amount),
 				Effect:   fmt.Sprintf("This service will send %s to the payer’s card, usually within a few minutes.", r.Amount),
-				Warning:  risk + " You cannot take a refund back.",
+				Warning:  a.risk + " You cannot take a refund back.",
 				Button:   fmt.Sprintf("Send %s", r.Amount),
 				Costly:   true,
 			}

@@ -36,7 +36,7 @@ func TestEachChoiceClearsEachReviewOfARefund(t *testing.T) {
 	const (
 		yes, again, no = "Yes, the payer has the money", "No, send £20.00 again", "No, and they should not get it"
 		done, drop     = "Mark it as done: it is being refunded another way", "Drop it: the payer should not get it"
-		send, keep     = "Send it: the payer is still owed £20.00", "Keep trying to send it"
+		send, keep     = "Send it: the payer should get the whole £20.00", "Keep trying to send it"
 	)
 	for _, c := range []struct {
 		code    journal.ReasonCode
@@ -194,4 +194,23 @@ func TestRefundOfAMistypedPaymentCanBeDropped(t *testing.T) {
 		r.sweepAfter(time.Hour)
 		assert.Contains(t, page.open("?").text(), allClear)
 	})
+}
+
+func TestRefundMarkedAsDoneComesBackIfTheColleaguesRefundFails(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		payment := r.seedPayment()
+		r.fault(mockserver.Fault{Kind: mockserver.FaultBadGateway})
+		_, _ = r.j.Refund(t.Context(), payment, "item-3", 2000)
+		r.mock.ClearFaults()
+		r.mock.Advance(time.Minute)
+		r.refundByHand(payment, 2000)
+		r.sweepAfter(time.Minute)
+
+		page := r.replica("sam").follow("Someone else has refunded the same amount")
+		assert.Contains(t, page.text(), "It comes back to the list if theirs fails")
+		page.choose("Mark it as done").confirm()
+		require.NoError(t, r.mock.FailRefund(r.mock.Account().Refunds()[0].ID))
+		r.sweepAfter(48 * time.Hour)
+		assert.Contains(t, page.open("?").text(), "The refund shows an error")
+	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay, AwaitProvider: true}))
 }

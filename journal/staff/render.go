@@ -110,6 +110,7 @@ var (
 	}}
 	notFound = message{Title: "Page not found", back: backToList, Paragraphs: []string{
 		"This service has no record of that order or refund. If you pasted the address, check that you copied all of it.",
+		"A payment has a page here only if this service has been asked to refund it.",
 	}}
 	storeDown = message{Title: "Sorry, this page is not available", back: backToList, Paragraphs: []string{
 		"This service cannot read its records at the moment, and has changed nothing.",

@@ -147,7 +147,7 @@ func TestAddressThatNamesNothingIsNotFound(t *testing.T) {
 	})
 }
 
-func TestStoredPagesDoNotWaitForGOVUKPay(t *testing.T) {
+func TestOnlyAnOrdersPageWaitsForGOVUKPayAndNotForLong(t *testing.T) {
 	for name, fault := range map[string]mockserver.Fault{
 		"down":    {Kind: mockserver.FaultBadGateway},
 		"hanging": {Kind: mockserver.FaultLatency, Latency: time.Hour},
@@ -172,9 +172,11 @@ func TestStoredPagesDoNotWaitForGOVUKPay(t *testing.T) {
 				start = time.Now()
 				confirmation := front.find(payment).follow(notAppeared).choose("No, send")
 				assert.Equal(t, "Send the refund of £20.00 again?", confirmation.heading())
-				assert.Equal(t, "The order has been paid", front.find("once").heading())
 				assert.Zero(t, time.Since(start))
 
+				assert.Equal(t, "The order has been paid", front.find("once").heading())
+				assert.LessOrEqual(t, time.Since(start), liveLimit)
+				start = time.Now()
 				order := front.follow(paidTwice)
 				assert.LessOrEqual(t, time.Since(start), liveLimit)
 				assert.Contains(t, order.text(), spare)
