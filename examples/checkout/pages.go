@@ -44,6 +44,7 @@ func home(w http.ResponseWriter, r *http.Request) {
 }
 
 // order serves an order's address. That is its return URL too, so it needs no cookie.
+// The address is one payer's own. If you give it to two, make their requests differ, as docs/payments.md shows.
 func (s *shop) order(w http.ResponseWriter, r *http.Request) {
 	secret := r.PathValue("secret")
 	sum := sha256.Sum256([]byte(secret))

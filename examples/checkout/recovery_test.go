@@ -166,9 +166,52 @@ func TestCapturedPaymentThatShowsAsFailedIsLeftToAPerson(t *testing.T) {
 	f.sweepAfter(0)
 	payment := f.payment(0)
 	payment.State.Status = govukpay.StatusError
-	review := journal.Order{Key: payment.Reference, State: journal.OrderReview, Payment: &payment, PaidBy: []string{payment.ID}}
+	review := journal.Order{
+		Key: payment.Reference, State: journal.OrderReview, Code: journal.ReasonCaptureContested,
+		Payment: &payment, PaidBy: []string{payment.ID},
+	}
 	require.NoError(t, f.shop.changed(t.Context(), journal.Change{Order: &review}))
 	assert.Equal(t, 1, f.log.count("an order needs a person"))
 	assert.Len(t, f.shop.bookings, 1)
 	assert.Equal(t, pricePerBin, f.taken())
+}
+
+func TestOrderPaidTwiceWithNoSpareIsBookedAndLeftToAPerson(t *testing.T) {
+	f := failedLate(t)
+	f.pay().finish()
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(1).ID))
+	_, err := f.mock.Client().Refunds.Create(t.Context(), f.payment(1).ID, govukpay.CreateRefundRequest{Amount: 100})
+	require.NoError(t, err)
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(0).ID))
+
+	assert.Equal(t, 1, f.sweepAfter(time.Minute))
+	assert.Equal(t, 1, f.log.count("an order needs a person"))
+	assert.Len(t, f.mock.Account().Refunds(), 1)
+}
+
+func TestOrderPaidAfterClosingIsRefundedAndNotBooked(t *testing.T) {
+	f := failedLate(t)
+	_, err := f.shop.journal.CloseOrder(t.Context(), f.payment(0).Reference)
+	require.NoError(t, err)
+	require.NoError(t, f.mock.ConfirmCapture(f.payment(0).ID))
+	assert.Zero(t, f.sweepAfter(time.Minute))
+	assert.Len(t, f.mock.Account().Refunds(), 1)
+}
+
+func TestOrderPaidBeforeItCouldBeClosedIsNotBooked(t *testing.T) {
+	f := newFixture(t)
+	f.pay().finish()
+	_, err := f.shop.journal.CloseOrder(t.Context(), f.payment(0).Reference)
+	require.NoError(t, err)
+	assert.Zero(t, f.sweepAfter(0))
+	assert.Equal(t, 1, f.log.count("an order needs a person"))
+}
+
+func TestRefusedRefundIsLoggedAsAnError(t *testing.T) {
+	f := newFixture(t)
+	f.pay().finish()
+	_, err := f.shop.journal.Refund(t.Context(), f.payment(0).ID, "too-much", 2*pricePerBin)
+	require.NoError(t, err)
+	f.sweepAfter(time.Minute)
+	assert.Equal(t, 1, f.log.count(`level=ERROR msg="a refund needs a person"`))
 }

@@ -65,19 +65,31 @@ func (s *shop) notified(ctx context.Context, event *webhook.Event) error {
 // changed is the one place that acts on an order. It can hear of a change twice.
 func (s *shop) changed(ctx context.Context, change journal.Change) error {
 	order := change.Order
+	if order == nil {
+		// Alert on these errors. examples/service has pages on which staff clear reviews.
+		if state := change.Refund.State; state == journal.RefundRefused || state == journal.RefundReview {
+			s.logger.Error("a refund needs a person", "refund", change.Refund)
+		}
+		return nil
+	}
+
+	// This shop never closes an order. If yours does, a payment can still get there first, or come late.
+	switch paid := order.State == journal.OrderPaid || order.Code == journal.ReasonPaidTwice; {
+	case paid && !order.CloseRequested:
+		s.book(order) // the user has paid, whatever becomes of an extra payment
+	case order.Code == journal.ReasonCaptureContested: // any booking stands until a person decides
+	case s.bookings[order.Key] != 0:
+		delete(s.bookings, order.Key)
+		s.logger.Warn("collection withdrawn: the payment failed late, or the order was closed", "reference", order.Key)
+	}
+
 	switch {
-	case order == nil:
-		s.logger.Warn("refund changed", "refund", change.Refund) // examples/service has a page for these
 	case order.Spare != nil:
-		s.book(order) // the user has paid, whatever becomes of the refund
 		return s.refundSpare(ctx, order)
 	case order.State == journal.OrderReview:
 		s.logger.Error("an order needs a person", "reference", order.Key, "reason", order.Reason)
-	case order.State == journal.OrderPaid:
-		s.book(order)
-	case s.bookings[order.Key] != 0:
-		delete(s.bookings, order.Key)
-		s.logger.Warn("collection withdrawn: the payment failed late", "reference", order.Key)
+	case order.State == journal.OrderPaid && order.CloseRequested:
+		s.logger.Error("an order needs a person", "reference", order.Key, "reason", "it was paid before it could be closed")
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 const fee govukpay.Pence = 4500
 
 // application serves an order's address. That is its return URL too, so it needs no cookie.
+// The address is one payer's own. If you give it to two, make their requests differ, as docs/payments.md shows.
 func (s *service) application(w http.ResponseWriter, r *http.Request) {
 	secret, action := r.PathValue("secret"), r.PostFormValue("action")
 	if len(secret) < 26 {
@@ -35,6 +36,8 @@ func (s *service) application(w http.ResponseWriter, r *http.Request) {
 // pageFor names the template for an order. It offers to pay only when no payment has taken or is holding the fee.
 func pageFor(order journal.Order) string {
 	switch {
+	case order.CloseRequested: // this service closes no orders, but yours may
+		return "closed"
 	case order.State == journal.OrderPaid, order.Code == journal.ReasonPaidTwice:
 		return "submitted"
 	case holdsFee(order):

@@ -202,3 +202,19 @@ func TestStaffClearAnOrderThatWasPaidTwice(t *testing.T) {
 		assert.Equal(t, fee, f.taken())
 	}, worldpay)
 }
+
+func TestOrderPaidBeforeItCouldBeClosedIsNotTakenAsSubmitted(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, f *fixture) {
+		order := newOrder(f.a)
+		require.NoError(t, f.mock.Pay(f.startPaying(order), mockserver.CardVisa))
+		require.Contains(t, press(f.a, order, "submit"), pageSubmitted)
+		_, err := f.a.journal.CloseOrder(t.Context(), f.mock.Account().Payments()[0].Reference)
+		require.NoError(t, err)
+		f.sweepAfter(time.Minute)
+
+		assert.Contains(t, f.b.load(order, nil), "<h1>This application has been closed")
+		var detail string
+		require.NoError(t, f.a.db.QueryRow(`SELECT detail FROM statuses WHERE state = 'paid'`).Scan(&detail))
+		assert.Equal(t, "close_requested", detail)
+	})
+}

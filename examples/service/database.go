@@ -50,12 +50,16 @@ func (s *service) record(ctx context.Context, change journal.Change) (err error)
 	const upsert = `INSERT INTO statuses VALUES ($1, $2, $3, $4, $5) ON CONFLICT (id, refund_key)
 		DO UPDATE SET state = $3, detail = $4, revision = $5 WHERE statuses.revision <= $5`
 	if o := change.Order; o != nil {
-		_, err = s.db.ExecContext(ctx, upsert, o.Key, "", o.State, o.Code, o.Revision)
+		detail := string(o.Code)
+		if o.CloseRequested { // so nothing is provided for it, even if it is paid
+			detail = "close_requested"
+		}
+		_, err = s.db.ExecContext(ctx, upsert, o.Key, "", o.State, detail, o.Revision)
 		return err
 	}
 	r := change.Refund
 	if r.State == journal.RefundRefused { // which is final, so the pages for staff do not list it
-		slog.Warn("a refund will not be made", "payment", r.PaymentID, "refund", r.Key, "reason", r.Code)
+		slog.Error("a refund will not be made: tell whoever asked for it", "payment", r.PaymentID, "refund", r.Key, "reason", r.Code)
 	}
 	_, err = s.db.ExecContext(ctx, upsert, r.PaymentID, r.Key, r.State, r.Code, r.Revision)
 	return err
