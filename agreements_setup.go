@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// NeedsAnotherSetUp reports whether to ask the user for another set-up payment. Call it
-// after [ErrAgreementInactive], which does not tell a dead card from one still being saved.
+// NeedsAnotherSetUp reports whether only another set-up payment can make an agreement active.
+// Call it after [ErrAgreementInactive], which does not tell a dead card from one still being saved.
 // Nor does the status: with Adyen, an agreement stays created, inactive or cancelled for
 // minutes after its set-up payment succeeds.
 //
@@ -15,6 +15,9 @@ import (
 // payment for it ended unpaid. It is false if the agreement is active, or if a newer set-up
 // payment has succeeded or can still be paid: charge again later. It is also false for an
 // agreement that has had no set-up payment at all, since a search cannot prove that.
+//
+// Only your own service cancels an agreement. So before you ask the user to pay, check that
+// the status is not [AgreementCancelled], unless they have asked to start again.
 //
 // It searches the agreement's payments, and searches lag. So it looks twice, two seconds
 // apart, before it answers true. A longer lag can still hide a new set-up payment.

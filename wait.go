@@ -47,14 +47,14 @@ func (s *RefundsService) Wait(ctx context.Context, paymentID, refundID string) (
 	})
 }
 
-// Wait reads an agreement until it is active or needs another card, as
-// [PaymentsService.Wait] does a payment. Call it once a set-up payment has succeeded:
-// with Adyen the agreement becomes active some minutes later. Check the status of the result.
+// Wait reads an agreement until it is active, or is inactive or cancelled with no new card
+// on its way. Call it once a set-up payment has succeeded: with Adyen the agreement becomes
+// active some minutes later. It polls as [PaymentsService.Wait] does. Check the status of the result.
 //
-// It carries on while the agreement is created, even if no set-up payment succeeds, so give
-// ctx a deadline. It returns an inactive or cancelled agreement only when
-// [AgreementsService.NeedsAnotherSetUp] would say so. An agreement that is already
-// active is returned at once, though it may still hold the card that is being replaced.
+// Give ctx a deadline. An agreement whose first set-up payment was declined or abandoned
+// stays created, and Wait then runs until ctx ends: [AgreementsService.NeedsAnotherSetUp]
+// tells you of that case. An agreement that is already active is returned at once, though
+// it may still hold the card that is being replaced.
 func (s *AgreementsService) Wait(ctx context.Context, id string) (*Agreement, error) {
 	var dead bool
 	get := func() (*Agreement, error) {

@@ -17,7 +17,9 @@ type bill struct {
 	payment *govukpay.Payment
 	// needsCard says to ask the user for a set-up payment. Nothing else does.
 	needsCard bool
-	// err leaves the outcome open: run the bill again, under the same reference.
+	// cancelled says to stop billing the agreement, which your service has ended.
+	cancelled bool
+	// err leaves the outcome open: unless it is cancelled, run the bill again under the same reference.
 	err error
 }
 
@@ -28,6 +30,21 @@ func (b *bill) lacksCard() bool {
 	}
 	canRetry := b.payment.State.CanRetry
 	return canRetry != nil && !*canRetry
+}
+
+// findOutWhy sets needsCard or cancelled. It sets neither if a new card is on its way, which takes Adyen minutes.
+func (b *bill) findOutWhy(ctx context.Context, client *govukpay.Client) error {
+	needed, err := client.Agreements.NeedsAnotherSetUp(ctx, b.agreementID)
+	if err != nil || !needed {
+		return err
+	}
+	agreement, err := client.Agreements.Get(ctx, b.agreementID)
+	if err != nil {
+		return err
+	}
+	b.cancelled = agreement.Status == govukpay.AgreementCancelled
+	b.needsCard = !b.cancelled
+	return nil
 }
 
 // billingLimiter paces reads as well as charges, since a run makes thousands.
@@ -48,11 +65,9 @@ func collect(ctx context.Context, client *govukpay.Client, bills []bill) {
 			defer func() { <-slots }()
 			b := &bills[i]
 			b.payment, b.err = charge(ctx, client, *b)
-			b.needsCard = false
+			b.needsCard, b.cancelled = false, false
 			if b.lacksCard() {
-				// With Adyen, a card that the user gave minutes ago may be on its way.
-				needed, err := client.Agreements.NeedsAnotherSetUp(ctx, b.agreementID)
-				b.needsCard, b.err = needed, errors.Join(b.err, err)
+				b.err = errors.Join(b.err, b.findOutWhy(ctx, client))
 			}
 		})
 	}

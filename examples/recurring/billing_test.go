@@ -105,3 +105,15 @@ func TestAUserWhoseCardIsStillBeingSavedIsNotAskedForAnother(t *testing.T) {
 		assert.Equal(t, govukpay.StatusSuccess, bills[0].payment.State.Status)
 	})
 }
+
+func TestAUserWhoseAgreementWasCancelledIsNotAskedForACard(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		srv := mockserver.Start(t, mockserver.WithoutListener())
+		bills := seedBills(t, srv, 1)
+		require.NoError(t, srv.Client().Agreements.Cancel(t.Context(), bills[0].agreementID))
+		collect(t.Context(), srv.Client(), bills)
+		assert.True(t, bills[0].cancelled)
+		assert.False(t, bills[0].needsCard)
+		assert.Empty(t, srv.Account().Payments())
+	})
+}
