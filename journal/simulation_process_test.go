@@ -252,7 +252,8 @@ func (p *process) save(ctx context.Context, record journal.Record) (saved bool, 
 		w.tell("saved %s with a skew of %s: %s", record.Key, p.skew, facts)
 		paymentID := strings.TrimPrefix(record.Key, "refunds/")
 		for name, wish := range w.wishes {
-			if key := `"key":"` + name.key + `"`; name.paymentID == paymentID && strings.Contains(facts, key) && !strings.Contains(was, key) {
+			key := `"key":"` + name.key + `"`
+			if name.paymentID == paymentID && strings.Contains(facts, key) && !strings.Contains(was, key) {
 				wish.recorded, wish.skew = time.Now(), max(p.skew, 0)
 			}
 		}
