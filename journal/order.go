@@ -54,7 +54,8 @@ type Order struct {
 	// out any that a person has set aside.
 	Payments []*govukpay.Payment
 	// CloseRequested is set once [Journal.CloseOrder] has been called, whatever the state.
-	// If the order is paid, you may owe the user a refund.
+	// If the order is paid, you may owe the user a refund. Setting it is not by itself a
+	// change that [Journal.Sweep] reports.
 	CloseRequested bool
 }
 
