@@ -1,5 +1,5 @@
-// Package cutover runs the recipes in docs/switching.md, with a hand-written service
-// that moves onto the journal.
+// Package cutover runs the recipes in docs/switching.md, accounts.md and restore.md, with a
+// hand-written service that moves onto the journal.
 package cutover
 
 import (
@@ -15,11 +15,15 @@ import (
 	_ "modernc.org/sqlite"
 )
 
-// samples returns the page's code blocks that have the given words on their fence.
+// samples returns the pages' code blocks that have the given words on their fence.
 func samples(t *testing.T, fence string) string {
 	t.Helper()
-	page, err := os.ReadFile("../../docs/switching.md")
-	require.NoError(t, err)
+	var page []byte
+	for _, name := range []string{"switching.md", "accounts.md", "restore.md"} {
+		text, err := os.ReadFile("../../docs/" + name)
+		require.NoError(t, err)
+		page = append(page, text...)
+	}
 	var blocks []string
 	for _, m := range regexp.MustCompile("(?ms)^```"+fence+"\n(.*?)^```").FindAllSubmatch(page, -1) {
 		blocks = append(blocks, string(m[1]))

@@ -28,7 +28,7 @@ type process struct {
 	release release
 	old     oldCode
 	client  *govukpay.Client
-	j       *journal.Journal
+	j       account
 	kill    context.CancelFunc
 	// posted is called for each change that GOV.UK Pay accepts, whether or not the process hears of it.
 	posted func()
@@ -54,9 +54,9 @@ func (w *world) run(r release, work func(context.Context, *process)) {
 		savesEveryID: r == prepared && !w.noSavePayment, claimsRefunds: r == prepared && !w.noSender,
 	}
 	p.client = w.srv.Client(govukpay.WithHTTPClient(transport))
-	p.j = newJournal(p.client, p)
+	p.j = newAccount("default", p.client, p)
 	if w.noDuplicateReview {
-		p.j = journal.New(p.client, p)
+		p.j.Journal = journal.New(p.client, p)
 	}
 	work(ctx, p)
 }

@@ -3,6 +3,7 @@ package cutover
 import (
 	"bytes"
 	"database/sql"
+	"errors"
 	"log/slog"
 	"testing"
 	"time"
@@ -20,8 +21,12 @@ type service struct {
 	*testing.T
 	srv *mockserver.Server
 	db  *sql.DB
-	j   *journal.Journal
+	j   account
 	old oldCode
+	// store is shared by the accounts, of which j is the default. mocks has them as GOV.UK Pay sees them.
+	store    journal.Store
+	accounts map[string]account
+	mocks    map[string]*mockserver.Account
 	// log writes to logged, which no restore touches.
 	log    *slog.Logger
 	logged *bytes.Buffer
@@ -34,11 +39,27 @@ func newService(t *testing.T) *service {
 	db := openDatabase(t)
 	execute(t, db, `INSERT INTO orders (id) VALUES ($1)`, orderKey)
 	logged := new(bytes.Buffer)
-	return &service{
-		T: t, srv: srv, db: db, j: newJournal(srv.Client(), journal.NewMemoryStore()),
+	s := &service{
+		T: t, srv: srv, db: db, mocks: map[string]*mockserver.Account{"default": srv.Account()},
 		old: oldCode{db: db, srv: srv, http: srv.HTTPClient()},
 		log: slog.New(slog.NewJSONHandler(logged, nil)), logged: logged,
 	}
+	for _, name := range []string{"phone", "next"} {
+		added, err := srv.AddAccount(mockserver.AccountConfig{})
+		require.NoError(t, err)
+		s.mocks[name] = added
+	}
+	s.start(journal.NewMemoryStore())
+	return s
+}
+
+// start makes each account's journal afresh.
+func (s *service) start(store journal.Store) {
+	s.store, s.accounts = store, map[string]account{}
+	for name, mock := range s.mocks {
+		s.accounts[name] = newAccount(name, mock.Client(), store)
+	}
+	s.j = s.accounts["default"]
 }
 
 // order and refund return a result that must have come without an error.
@@ -69,8 +90,8 @@ func (s *service) oldLink() string {
 	return id
 }
 
-func (s *service) charged(accounts ...*mockserver.Account) (total govukpay.Pence) {
-	for _, account := range append(accounts, s.srv.Account()) {
+func (s *service) charged() (total govukpay.Pence) {
+	for _, account := range s.mocks {
 		for _, amount := range charges(s.T, s.srv, account, orderKey) {
 			total += amount
 		}
@@ -93,21 +114,25 @@ func (s *service) pay(key string) (journal.Order, error) {
 	return pay(s.Context(), s.db, s.j, key, requestFor(key))
 }
 
-func (s *service) payElsewhere(to *journal.Journal, key string, request govukpay.CreatePaymentRequest) (journal.Order, error) {
-	return payElsewhere(s.Context(), s.db, s.log, s.j, to, key, request)
+func (s *service) payOn(to string) (journal.Order, error) {
+	request := requestFor(orderKey)
+	request.MOTO = to == "phone"
+	return payOn(s.Context(), s.db, s.log, s.accounts, to, orderKey, request)
 }
 
 // payIfAsked is a user who pays whenever they are given a link.
 func (s *service) payIfAsked(order journal.Order, err error) {
 	s.Helper()
-	if s.order(order, err).State == journal.OrderOpen {
+	if !errors.Is(err, errNotHere) && s.order(order, err).State == journal.OrderOpen {
 		s.complete(order, nil)
 	}
 }
 
 func (s *service) sweep() {
 	s.Helper()
-	require.NoError(s, sweep(s.Context(), s.db, s.j))
+	for _, j := range s.accounts {
+		require.NoError(s, sweep(s.Context(), s.db, j))
+	}
 }
 
 func (s *service) storedID(key string) (id string) {
@@ -275,7 +300,7 @@ func TestARefundMadeInTheAdminToolIsNotRepeated(t *testing.T) {
 	for want, reviews := range map[govukpay.Pence]bool{4600: true, 9200: false} {
 		s := newService(t)
 		if !reviews {
-			s.j = journal.New(s.srv.Client(), journal.NewMemoryStore())
+			s.j.Journal = journal.New(s.srv.Client(), journal.NewMemoryStore())
 		}
 		paymentID := seedOldOrder(t, s.srv, s.db, items)
 		s.staffRefund(paymentID, 4600)
@@ -388,11 +413,30 @@ func TestDelayedCapture(t *testing.T) {
 		s.sweep()
 		oldCodeCaptures(s)
 	})
+	for name, sweepsFirst := range map[string]bool{"the sweep sees a hold expire": true, "handBack sees a hold expire": false} {
+		t.Run(name, func(t *testing.T) {
+			s := newService(t)
+			s.old.savesEveryID = true
+			s.complete(pay(t.Context(), s.db, s.j, orderKey, delayed))
+			s.sweep()
+			require.Equal(t, 1, count(t, s.db, "orders WHERE held"))
+			s.srv.Advance(6 * day)
+			if sweepsFirst {
+				s.sweep()
+				assert.Zero(t, count(t, s.db, "orders WHERE held"))
+			}
+			require.NoError(t, handBack(t.Context(), s.db, s.j, orderKey))
+			s.sweep()
+			assert.Zero(t, count(t, s.db, "orders WHERE held"))
+			require.NoError(t, s.srv.Pay(s.oldLink(), mockserver.CardVisa))
+			assert.Equal(t, fee, s.charged())
+		})
+	}
 	t.Run("a hold stays on the old account", func(t *testing.T) {
-		s, account, next, _ := twoAccounts(t)
+		s := newService(t)
 		s.complete(pay(t.Context(), s.db, s.j, orderKey, delayed))
-		assert.Equal(t, journal.OrderCapturable, s.order(s.payElsewhere(next, orderKey, delayed)).State)
-		assert.Empty(t, account.Payments())
+		assert.Equal(t, journal.OrderCapturable, s.order(s.payOn("next")).State)
+		assert.Empty(t, s.mocks["next"].Payments())
 		s.sweep()
 		oldCodeCaptures(s)
 	})
@@ -422,87 +466,59 @@ func TestTheRollbackJobSeesEachRefundToItsEnd(t *testing.T) {
 	assert.EqualValues(t, 5700, s.refunded(paymentID))
 }
 
-// twoAccounts gives the service a second account, whose journal shares the first's store.
-func twoAccounts(t *testing.T) (s *service, account *mockserver.Account, second *journal.Journal, store journal.Store) {
-	t.Helper()
-	s, store = newService(t), journal.NewMemoryStore()
-	account, err := s.srv.AddAccount(mockserver.AccountConfig{})
-	require.NoError(t, err)
-	s.j = journal.New(s.srv.Client(), store)
-	return s, account, journal.New(account.Client(), store, journal.WithAccount("second")), store
+// declined returns a payment that has failed, and that a provider can yet capture.
+func (s *service) declined() string {
+	s.Helper()
+	id := s.order(s.pay(orderKey)).Payment.ID
+	require.NoError(s, s.srv.Pay(id, mockserver.CardDeclined))
+	s.sweepFor(1)
+	return id
 }
 
-func TestTakingAnOrderByPhone(t *testing.T) {
-	byPhone := requestFor(orderKey)
-	byPhone.MOTO = true
-
-	t.Run("the user has the card page open", func(t *testing.T) {
-		s, account, phone, _ := twoAccounts(t)
-		online := s.order(s.j.Pay(t.Context(), orderKey, requestFor(orderKey)))
-		s.order(s.payElsewhere(phone, orderKey, byPhone))
-		s.complete(s.payElsewhere(phone, orderKey, byPhone))
-
-		assert.Error(t, s.srv.Pay(online.Payment.ID, mockserver.CardVisa))
-		assert.Equal(t, journal.OrderClosed, s.order(s.j.Pay(t.Context(), orderKey, requestFor(orderKey))).State)
-		assert.Equal(t, fee, s.charged(account))
-	})
-	t.Run("the user has just paid", func(t *testing.T) {
-		s, account, phone, _ := twoAccounts(t)
-		s.complete(s.j.Pay(t.Context(), orderKey, requestFor(orderKey)))
-		assert.Equal(t, journal.OrderPaid, s.order(s.payElsewhere(phone, orderKey, byPhone)).State)
-		assert.Empty(t, account.Payments())
-	})
-	t.Run("the user pays online after all", func(t *testing.T) {
-		s, account, phone, _ := twoAccounts(t)
-		call := s.order(s.payElsewhere(phone, orderKey, byPhone))
-		require.Equal(t, journal.OrderClosed, s.order(phone.CloseOrder(t.Context(), orderKey)).State)
-		_, err := s.pay("again")
-		require.ErrorIs(t, err, sql.ErrNoRows, "a new key needs a new order")
-		s.addOrder("again")
-		card, err := s.srv.CardRecord(s.complete(s.pay("again")))
-		require.NoError(t, err)
-		assert.Error(t, s.srv.Pay(call.Payment.ID, mockserver.CardVisa))
-		assert.Equal(t, fee, card.Charged+s.charged(account))
+func (s *service) sweepFor(hours int) {
+	s.Helper()
+	for range hours {
+		s.srv.Advance(time.Hour)
 		s.sweep()
-		assert.Equal(t, 1, count(t, s.db, "deliveries"))
-	})
-	t.Run("the old code has given out a link", func(t *testing.T) {
-		s, account, phone, _ := twoAccounts(t)
-		s.old.savesEveryID = true
-		link := s.oldLink()
-		s.complete(s.payElsewhere(phone, orderKey, byPhone))
-		assert.Error(t, s.srv.Pay(link, mockserver.CardVisa))
-		assert.Equal(t, fee, s.charged(account))
-	})
-	t.Run("step 2 is repeated", func(t *testing.T) {
-		s, account, phone, _ := twoAccounts(t)
-		paid := s.complete(s.payElsewhere(phone, orderKey, byPhone))
-		require.NoError(t, sweep(t.Context(), s.db, phone))
-		require.Equal(t, paid, s.storedID(orderKey))
-		require.NoError(t, findOldPayments(t.Context(), s.db, s.srv.Client()))
-		s.payIfAsked(s.pay(orderKey))
-		assert.Equal(t, fee, s.charged(account))
-	})
+	}
 }
 
-func TestMovingToANewAccount(t *testing.T) {
-	s, account, next, store := twoAccounts(t)
-	ctx := t.Context()
-	s.addOrder(oldOrderKey)
-	earlier := s.complete(s.j.Pay(ctx, oldOrderKey, requestFor(oldOrderKey)))
-	s.order(s.j.Pay(ctx, orderKey, requestFor(orderKey)))
+func TestALateCaptureAfterHandBackGoesToReview(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	s.old.savesEveryID = true
+	late := s.declined()
+	require.NoError(t, handBack(ctx, s.db, s.j, orderKey))
+	require.NoError(t, s.srv.Pay(s.oldLink(), mockserver.CardVisa))
+	require.NoError(t, s.old.comeBack(ctx, orderKey))
+	require.NoError(t, s.srv.ConfirmCapture(late))
+	s.sweepFor(48)
 
-	assert.Equal(t, journal.OrderPaid, s.order(s.payElsewhere(next, oldOrderKey, requestFor(oldOrderKey))).State)
-	later := s.complete(s.payElsewhere(next, orderKey, requestFor(orderKey)))
-	assert.Equal(t, journal.OrderClosed, s.order(s.j.Pay(ctx, orderKey, requestFor(orderKey))).State)
-	assert.Equal(t, journal.OrderPaid, s.order(next.Order(ctx, orderKey)).State)
-	assert.Equal(t, fee, s.charged(account))
+	stats, err := s.j.Stats(ctx)
+	require.NoError(t, err)
+	require.Equal(t, 1, stats.Reviews)
+	spare := s.order(s.j.Order(ctx, orderKey)).Spare.ID
+	s.refund(s.j.Refund(ctx, spare, "paid-twice", fee))
+	s.sweepFor(2)
+	assert.Equal(t, fee, s.charged()-s.refunded(spare))
+	assert.Zero(t, s.refunded(s.storedID(orderKey)))
+	assert.Equal(t, 1, count(t, s.db, "deliveries"))
+}
 
-	for id, j := range map[string]*journal.Journal{earlier: s.j, later: next} {
-		s.refund(j.Refund(ctx, id, "permit", 4600))
-		assert.EqualValues(t, 4600, s.refunded(id))
-	}
+func TestAFulfilledOrderWhoseCaptureFailsIsListed(t *testing.T) {
+	s := newService(t)
+	require.NoError(t, s.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultCaptureFailure, Times: 1}))
+	failed := s.complete(s.pay(orderKey))
+	s.order(check(t.Context(), s.db, s.j, orderKey))
+	s.sweep()
+	require.Equal(t, 1, count(t, s.db, "deliveries"))
+	s.sweepFor(2)
+	require.Zero(t, s.charged())
+	assert.Equal(t, 1, count(t, s.db, "to_check WHERE why = 'unpaid' AND payment_id = '"+failed+"'"))
 
-	_, err := journal.New(account.Client(), store).Order(ctx, oldOrderKey)
-	assert.ErrorIs(t, err, govukpay.ErrNotFound, "the new key under the old name")
+	again := s.complete(s.pay(orderKey))
+	s.sweepFor(2)
+	assert.Equal(t, fee, s.charged())
+	assert.Equal(t, again, s.storedID(orderKey))
+	assert.Equal(t, 1, count(t, s.db, "deliveries"))
+	assert.Equal(t, 1, count(t, s.db, "to_check"))
 }

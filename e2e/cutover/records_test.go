@@ -19,7 +19,6 @@ import (
 // stored is a service that keeps the journal's records in its own database.
 type stored struct {
 	*service
-	store    journal.Store
 	backedUp time.Time
 	tables   []string
 }
@@ -32,7 +31,7 @@ func newStored(t *testing.T) *stored {
 	store, err := journal.NewSQLStore(t.Context(), s.db)
 	require.NoError(t, err)
 	execute(t, s.db, `PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY`) // for speed, now that it has been checked
-	s.store, s.j = store, newJournal(s.srv.Client(), store)
+	s.start(store)
 	return s
 }
 
@@ -45,11 +44,11 @@ func (s *stored) backUp(others ...string) {
 	s.srv.Advance(time.Minute)
 }
 
-// logLine has the fields that closeOrder and the pages for staff log.
+// logLine has the fields that setAccount and the pages for staff log.
 type logLine struct {
-	Msg, Order, Payment, Refund string
-	Decision                    journal.Finding
-	Amount                      govukpay.Pence
+	Msg, Account, Order, Payment, Refund string
+	Decision                             journal.Finding
+	Amount                               govukpay.Pence
 }
 
 // decide records a finding, and logs it as the pages for staff do.
@@ -61,52 +60,60 @@ func (s *stored) decide(paymentID string, finding journal.Finding) {
 	s.log.Info("decided", "payment", paymentID, "refund", decided.Key, "decision", finding, "amount", int64(decided.Amount))
 }
 
-// restore follows the page's steps, up to the restart.
-func (s *stored) restore() {
+// restore follows the page's steps, up to the restart. Staff's decisions are all on the default account.
+// putBack is SQL for step 3.
+func (s *stored) restore(putBack ...string) {
 	s.Helper()
 	ctx := s.Context()
 	for _, table := range s.tables {
 		execute(s.T, s.db, `DELETE FROM `+table+`; INSERT INTO `+table+` SELECT * FROM backup_`+table)
 	}
-	s.j = newJournal(s.srv.Client(), s.store)
+	s.start(s.store)
 	s.srv.Advance(15 * time.Minute)
-	if len(s.tables) > 1 {
-		require.NoError(s, findOldPayments(ctx, s.db, s.srv.Client()))
-		execute(s.T, s.db, samples(s.T, "sql restored"))
-	}
 
-	var setAside []logLine
+	var moves, setAside []logLine
 	last := map[[2]string]logLine{}
-	for text := range bytes.Lines(bytes.Clone(s.logged.Bytes())) {
+	for text := range bytes.Lines(s.logged.Bytes()) {
 		var line logLine
 		require.NoError(s, json.Unmarshal(text, &line))
 		switch {
-		case line.Msg == "order closed":
-			require.Equal(s, journal.OrderClosed, s.order(closeOrder(ctx, s.log, s.j, line.Order)).State)
+		case line.Msg == "account set":
+			moves = append(moves, line)
 		case line.Decision == "set_aside":
 			setAside = append(setAside, line)
 		default:
 			last[[2]string{line.Payment, line.Refund}] = line
 		}
 	}
-	require.NoError(s, adoptSince(ctx, s.srv.Client(), s.j, s.backedUp))
-	for _, line := range setAside {
-		require.NoError(s, takeOver(ctx, s.db, s.j, line.Order))
-		s.order(s.j.ResolveOrder(ctx, line.Order, line.Payment))
+	if len(s.tables) > 1 {
+		for _, statement := range putBack {
+			execute(s.T, s.db, statement)
+		}
+		execute(s.T, s.db, `UPDATE orders SET paid = TRUE WHERE id IN (SELECT order_id FROM deliveries)`)
+		for _, line := range moves {
+			execute(s.T, s.db, `UPDATE orders SET account = $1 WHERE id = $2`, line.Account, line.Order)
+		}
+		require.NoError(s, findOldPayments(ctx, s.db, s.srv.Client()))
+		execute(s.T, s.db, samples(s.T, "sql restored"))
 	}
-	for _, line := range last {
-		for range 2 { // as someone would after an interruption
+	for range 2 { // as someone would after an interruption
+		for name, j := range s.accounts {
+			require.NoError(s, adoptSince(ctx, s.db, s.mocks[name].Client(), j, s.backedUp))
+		}
+		for _, line := range setAside {
+			require.NoError(s, setAsideAgain(ctx, s.db, s.j, line.Order, line.Payment))
+		}
+		for _, line := range last {
 			require.NoError(s, settleAgain(ctx, s.store, "default", line.Payment, line.Refund, line.Amount, line.Decision))
 		}
 	}
 }
 
-func (s *stored) sweepFor(hours int) {
-	s.Helper()
-	for range hours {
-		s.srv.Advance(time.Hour)
-		s.sweep()
-	}
+// eachBackup runs a test with a backup of the journal alone, and with one of the service's tables too.
+func eachBackup(t *testing.T, test func(s *stored, tables ...string)) {
+	t.Helper()
+	t.Run("the journal alone", func(t *testing.T) { test(newStored(t)) })
+	t.Run("every table", func(t *testing.T) { test(newStored(t), "orders", "refunds", "to_check") })
 }
 
 func TestRestoringABackup(t *testing.T) {
@@ -181,6 +188,15 @@ func TestARestoreSendsNoRefundThatStaffHadSettled(t *testing.T) {
 				s.refund(s.j.Refund(t.Context(), paymentID, "permit", 4600))
 				s.sweepFor(2)
 				assert.Equal(t, want, s.refunded(paymentID))
+
+				// Step 7: staff answer a review that has come back as the log says that they did before.
+				again := s.refund(s.j.Refund(t.Context(), paymentID, "permit", 4600))
+				if again.State == journal.RefundReview && finding != journal.NotMade {
+					s.decide(paymentID, finding)
+					s.sweepFor(2)
+					assert.Zero(t, s.refunded(paymentID))
+					assert.NotEqual(t, journal.RefundReview, s.refund(s.j.Refund(t.Context(), paymentID, "permit", 4600)).State)
+				}
 			})
 		}
 	}
@@ -190,7 +206,7 @@ func TestARestoreKeepsANewKeyApartFromTheClosedOne(t *testing.T) {
 	s, ctx := newStored(t), t.Context()
 	s.addOrder("again")
 	s.backUp()
-	s.order(closeOrder(ctx, s.log, s.j, orderKey))
+	s.withdraw()
 	payAgain := func() (journal.Order, error) { return pay(ctx, s.db, s.j, "again", requestFor(orderKey)) }
 	s.complete(payAgain())
 
@@ -201,19 +217,76 @@ func TestARestoreKeepsANewKeyApartFromTheClosedOne(t *testing.T) {
 	assert.Len(t, charges(t, s.srv, s.srv.Account(), "again"), 1)
 }
 
-func TestARestoreKeepsAnOrderPaidByPhoneClosed(t *testing.T) {
-	s := newStored(t)
-	account, err := s.srv.AddAccount(mockserver.AccountConfig{})
-	require.NoError(t, err)
-	phone := journal.New(account.Client(), s.store, journal.WithAccount("phone"))
-	s.backUp()
-	s.complete(s.payElsewhere(phone, orderKey, requestFor(orderKey)))
+func TestARestoreKeepsAnOrderOnTheAccountThatTookIt(t *testing.T) {
+	eachBackup(t, func(s *stored, tables ...string) {
+		s.backUp(tables...)
+		paid := s.complete(s.payOn("phone"))
+		s.sweep()
 
-	s.restore()
-	require.NoError(t, adoptSince(t.Context(), account.Client(), phone, s.backedUp))
-	s.payIfAsked(s.pay(orderKey))
-	s.payIfAsked(s.payElsewhere(phone, orderKey, requestFor(orderKey)))
-	assert.Equal(t, fee, s.charged(account))
+		s.restore(`UPDATE orders SET payment_id = '` + paid + `'`) // as reconcile lists it
+		s.order(check(s.Context(), s.db, s.j, orderKey))
+		s.payIfAsked(s.pay(orderKey))
+		for name := range s.accounts {
+			s.payIfAsked(s.payOn(name))
+		}
+		s.sweepFor(1)
+		s.judge(fee, 1)
+		assert.Zero(s, count(s.T, s.db, "to_check"))
+	})
+}
+
+func TestARestoreListsMoneyThatCameAfterAMove(t *testing.T) {
+	eachBackup(t, func(s *stored, tables ...string) {
+		late := s.declined()
+		s.backUp(tables...)
+		byPhone := s.complete(s.payOn("phone"))
+		require.NoError(s, s.srv.ConfirmCapture(late))
+		s.sweepFor(48)
+		require.Equal(s, journal.ReasonPaidAfterClosing, s.order(s.j.Order(s.Context(), orderKey)).Code)
+
+		s.restore()
+		s.sweepFor(2)
+		_, err := s.payOn("default")
+		assert.ErrorIs(s, err, errNotHere)
+		s.giveBackUnwanted()
+		s.judge(fee, 1)
+		assert.Equal(s, byPhone, s.storedID(orderKey))
+		assert.Zero(s, s.refunded(byPhone))
+	})
+}
+
+func TestARestoreNeitherFulfilsNorRepaysAWithdrawnOrderThatStaffRepaid(t *testing.T) {
+	eachBackup(t, func(s *stored, tables ...string) {
+		late := s.declined()
+		s.backUp(tables...)
+		s.withdraw()
+		require.NoError(s, s.srv.ConfirmCapture(late))
+		s.sweepFor(48)
+		s.order(s.j.ResolveOrder(s.Context(), orderKey, late)) // they sent a cheque
+		s.log.Info("decided", "order", orderKey, "payment", late, "decision", "set_aside")
+
+		s.restore()
+		s.sweepFor(2)
+		s.giveBackUnwanted()
+		s.judge(fee, 0)
+	})
+}
+
+func TestARestoreLeavesAnOrderPayableIfStaffGaveItsPaymentBack(t *testing.T) {
+	eachBackup(t, func(s *stored, tables ...string) {
+		s.backUp(tables...)
+		missed := s.oldLink()
+		require.NoError(s, s.srv.Pay(missed, mockserver.CardVisa))
+		s.srv.Advance(day)
+		s.staffRefund(missed, fee)
+		s.srv.Advance(day)
+		require.NoError(s, findOldPayments(s.Context(), s.db, s.srv.Client()))
+
+		s.restore()
+		s.payIfAsked(s.pay(orderKey))
+		s.sweepFor(1)
+		s.judge(fee, 1)
+	})
 }
 
 func TestARestoreKeepsOldPaymentsThatWereAdoptedSince(t *testing.T) {

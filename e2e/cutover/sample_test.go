@@ -1,9 +1,11 @@
 package cutover
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"slices"
@@ -14,13 +16,13 @@ import (
 	"github.com/govukpay/govukpay/journal"
 )
 
-// docs/switching.md shows everything below this line.
+// The manual shows everything below this line.
 
-// savePayment fails if the order is paid or has moved. Give out the link only if it succeeds.
+// savePayment fails if the order is paid, withdrawn or has moved. Give out the link only if it succeeds.
 func savePayment(ctx context.Context, db *sql.DB, key, paymentID string) error {
 	return db.QueryRowContext(ctx, `
 		UPDATE orders SET payment_id = $1, to_adopt = to_adopt || ' ' || $1
-		WHERE id = $2 AND NOT paid AND NOT moved RETURNING id`, paymentID, key).Scan(&key)
+		WHERE id = $2 AND NOT paid AND NOT moved AND account = 'default' RETURNING id`, paymentID, key).Scan(&key)
 }
 
 // claimRefund fails if the refund has been claimed before. Send it only if this succeeds.
@@ -38,8 +40,9 @@ func fulfilOnce(ctx context.Context, db *sql.DB, key, paymentID string) error {
 	}
 	defer func() { _ = tx.Rollback() }()
 	err = tx.QueryRowContext(ctx, `
-		UPDATE orders SET paid = TRUE, payment_id = $1 WHERE id = $2 AND NOT paid RETURNING id`, paymentID, key).Scan(&key)
-	if errors.Is(err, sql.ErrNoRows) { // it is fulfilled already, or else there is no such order
+		UPDATE orders SET paid = TRUE, payment_id = $1
+		WHERE id = $2 AND NOT paid AND account <> '' RETURNING id`, paymentID, key).Scan(&key)
+	if errors.Is(err, sql.ErrNoRows) { // it is fulfilled already or withdrawn, or else there is no such order
 		return tx.QueryRowContext(ctx, `SELECT id FROM orders WHERE id = $1`, key).Scan(&key)
 	}
 	if err != nil {
@@ -55,7 +58,7 @@ func findOldPayments(ctx context.Context, db *sql.DB, client *govukpay.Client) e
 	// Once an order has moved, its payment_id can be another account's.
 	_, err := db.ExecContext(ctx, `
 		UPDATE orders SET to_adopt = REPLACE(to_adopt, ' ' || payment_id, '') || ' ' || payment_id
-		WHERE payment_id <> '' AND NOT moved`)
+		WHERE payment_id <> '' AND NOT moved AND account = 'default'`)
 	if err != nil {
 		return err
 	}
@@ -78,16 +81,22 @@ func givenBack(payment *govukpay.Payment) bool {
 	return payment.Total() > 0 && payment.RefundSummary.AmountSubmitted >= payment.Total()
 }
 
-func newJournal(client *govukpay.Client, store journal.Store) *journal.Journal {
-	return journal.New(client, store, journal.WithDuplicateReview())
+// account is the journal of one GOV.UK Pay account. The old code's is named "default".
+type account struct {
+	*journal.Journal
+	name string
+}
+
+func newAccount(name string, client *govukpay.Client, store journal.Store) account {
+	return account{journal.New(client, store, journal.WithAccount(name), journal.WithDuplicateReview()), name}
 }
 
 // takeOver shuts the old code out of an order, and then gives its payments to the journal.
 // It does so every time, since a journal that is restored from a backup may have forgotten them.
-func takeOver(ctx context.Context, db *sql.DB, j *journal.Journal, key string) error {
+func takeOver(ctx context.Context, db *sql.DB, j account, key string) error {
 	var ids string
 	err := db.QueryRowContext(ctx, `UPDATE orders SET moved = TRUE WHERE id = $1 RETURNING to_adopt`, key).Scan(&ids)
-	if err != nil {
+	if err != nil || j.name != "default" {
 		return err
 	}
 	for id := range strings.FieldsSeq(ids) {
@@ -98,9 +107,16 @@ func takeOver(ctx context.Context, db *sql.DB, j *journal.Journal, key string) e
 	return nil
 }
 
-func pay(
-	ctx context.Context, db *sql.DB, j *journal.Journal, key string, request govukpay.CreatePaymentRequest,
-) (journal.Order, error) {
+var errNotHere = errors.New("the order is withdrawn, or another account is taking it")
+
+func pay(ctx context.Context, db *sql.DB, j account, key string, request govukpay.CreatePaymentRequest) (journal.Order, error) {
+	var ours bool
+	if err := db.QueryRowContext(ctx, `SELECT account = $1 FROM orders WHERE id = $2`, j.name, key).Scan(&ours); err != nil {
+		return journal.Order{}, err
+	}
+	if !ours {
+		return journal.Order{}, errNotHere
+	}
 	if err := takeOver(ctx, db, j, key); err != nil {
 		return journal.Order{}, err
 	}
@@ -109,37 +125,67 @@ func pay(
 }
 
 // check is for your return page and your webhook.
-func check(ctx context.Context, db *sql.DB, j *journal.Journal, key string) (journal.Order, error) {
+func check(ctx context.Context, db *sql.DB, j account, key string) (journal.Order, error) {
 	if err := takeOver(ctx, db, j, key); err != nil {
 		return journal.Order{}, err
 	}
 	return j.Order(ctx, key)
 }
 
-func sweep(ctx context.Context, db *sql.DB, j *journal.Journal) error {
+func sweep(ctx context.Context, db *sql.DB, j account) error {
 	return j.Sweep(ctx, func(ctx context.Context, change journal.Change) error {
-		order := change.Order
-		if order == nil {
+		if change.Order == nil {
 			return nil
 		}
-		paid := order.State == journal.OrderPaid || order.Code == journal.ReasonPaidTwice
-		if !paid && order.State != journal.OrderCapturable {
-			return nil
-		}
-		if paid && !givenBack(order.Payment) {
-			if err := fulfilOnce(ctx, db, order.Key, order.Payment.ID); err != nil {
-				return err
-			}
-		}
-		// This is the payment to capture or refund, and it may not be the one that you stored.
-		_, err := db.ExecContext(ctx, `UPDATE orders SET payment_id = $1 WHERE id = $2`, order.Payment.ID, order.Key)
-		return err
+		return actOn(ctx, db, j, *change.Order)
 	})
+}
+
+// actOn compares what the journal says was paid with what your table says was wanted.
+func actOn(ctx context.Context, db *sql.DB, j account, order journal.Order) error {
+	var ours, fulfilled bool
+	var storedID string
+	err := db.QueryRowContext(ctx, `SELECT account = $1, paid, COALESCE(payment_id, '') FROM orders WHERE id = $2`,
+		j.name, order.Key).Scan(&ours, &fulfilled, &storedID)
+	if err == nil && (fulfilled || len(order.PaidBy) > 0) {
+		order, err = check(ctx, db, j, order.Key) // after a rollback, the old code may have taken a payment too
+	}
+	if err != nil {
+		return err
+	}
+	paid := order.State == journal.OrderPaid || order.Code == journal.ReasonPaidTwice
+	held := order.State == journal.OrderCapturable
+	switch {
+	case paid && givenBack(order.Payment):
+	case paid && ours:
+		err = fulfilOnce(ctx, db, order.Key, order.Payment.ID)
+	case paid:
+		err = askStaff(ctx, db, order.Key, order.Payment.ID, "unwanted")
+	case fulfilled && ours && len(order.PaidBy) == 0:
+		err = askStaff(ctx, db, order.Key, storedID, "unpaid")
+	}
+	if err != nil {
+		return err
+	}
+	var id *string
+	if paid || held {
+		id = &order.Payment.ID // the payment to capture or refund, which may not be the one that you stored
+	}
+	_, err = db.ExecContext(ctx, `
+		UPDATE orders SET held = $1, payment_id = COALESCE($2, payment_id)
+		WHERE id = $3 AND account = $4 AND moved`, held, id, order.Key, j.name)
+	return err
+}
+
+func askStaff(ctx context.Context, db *sql.DB, key, paymentID, why string) error {
+	_, err := db.ExecContext(ctx, `
+		INSERT INTO to_check (order_id, payment_id, why) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, key, paymentID, why)
+	return err
 }
 
 var errOldRefund = errors.New("the old code may have sent this refund")
 
-func refund(ctx context.Context, db *sql.DB, j *journal.Journal, paymentID, item string) (journal.Refund, error) {
+func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) (journal.Refund, error) {
 	var amount govukpay.Pence
 	var inDoubt bool
 	err := db.QueryRowContext(ctx, `
@@ -182,16 +228,16 @@ func oldRefunds(ctx context.Context, db *sql.DB, paymentID string) (map[string]s
 	return made, rows.Err()
 }
 
-func handBack(ctx context.Context, db *sql.DB, j *journal.Journal, key string) error {
+func handBack(ctx context.Context, db *sql.DB, j account, key string) error {
 	order, err := check(ctx, db, j, key)
 	if err != nil || order.State != journal.OrderUnpaid {
 		return err
 	}
-	_, err = db.ExecContext(ctx, `UPDATE orders SET moved = FALSE WHERE id = $1`, key)
+	_, err = db.ExecContext(ctx, `UPDATE orders SET moved = FALSE, held = FALSE WHERE id = $1`, key)
 	return err
 }
 
-func finishRefund(ctx context.Context, db *sql.DB, j *journal.Journal, paymentID, item string) error {
+func finishRefund(ctx context.Context, db *sql.DB, j account, paymentID, item string) error {
 	result, err := refund(ctx, db, j, paymentID, item)
 	if err != nil || (result.State != journal.RefundDone && result.State != journal.RefundRefused) {
 		return err
@@ -200,35 +246,85 @@ func finishRefund(ctx context.Context, db *sql.DB, j *journal.Journal, paymentID
 	return err
 }
 
-func payElsewhere(
-	ctx context.Context, db *sql.DB, log *slog.Logger, from, to *journal.Journal,
-	key string, request govukpay.CreatePaymentRequest,
+func payOn(
+	ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[string]account,
+	to, key string, request govukpay.CreatePaymentRequest,
 ) (journal.Order, error) {
-	order, err := check(ctx, db, from, key)
-	if err != nil || order.State == journal.OrderCapturable {
-		return order, err // closing would release the money
+	var from string
+	if err := db.QueryRowContext(ctx, `SELECT account FROM orders WHERE id = $1`, key).Scan(&from); err != nil {
+		return journal.Order{}, err
 	}
-	order, err = closeOrder(ctx, log, from, key)
-	if err != nil || order.State != journal.OrderClosed {
-		return order, err // the user may have paid already
+	if from != to && from != "" {
+		if order, err := accounts[to].StoredOrder(ctx, key); err != nil || order.CloseRequested || len(order.PaidBy) > 0 {
+			return journal.Order{}, cmp.Or(err, errNotHere) // it has left that account, and cannot go back
+		}
+		order, err := check(ctx, db, accounts[from], key)
+		if err != nil || order.State == journal.OrderCapturable {
+			return order, err // closing would release the money
+		}
+		order, err = accounts[from].CloseOrder(ctx, key)
+		if err != nil || order.State != journal.OrderClosed {
+			return order, err // the user got there first, so the order stays and is fulfilled
+		}
+		if err := setAccount(ctx, db, log, key, from, to); err != nil {
+			return journal.Order{}, err
+		}
 	}
-	request.Reference = key
-	return to.Pay(ctx, key, request)
+	return pay(ctx, db, accounts[to], key, request)
 }
 
-// closeOrder leaves the line that a restore needs. Give each account's log that account's name.
-func closeOrder(ctx context.Context, log *slog.Logger, j *journal.Journal, key string) (journal.Order, error) {
-	order, err := j.CloseOrder(ctx, key)
-	if err == nil && order.State == journal.OrderClosed {
-		log.InfoContext(ctx, "order closed", "order", key)
+// setAccount gives sql.ErrNoRows if the order has gone elsewhere. A withdrawal always wins.
+func setAccount(ctx context.Context, db *sql.DB, log *slog.Logger, key, from, to string) error {
+	tx, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
 	}
-	return order, err
+	defer func() { _ = tx.Rollback() }()
+	err = tx.QueryRowContext(ctx, `
+		UPDATE orders SET account = $1, held = FALSE
+		WHERE id = $2 AND (account IN ($1, $3) OR $1 = '') RETURNING id`, to, key, from).Scan(&key)
+	if err != nil {
+		return err
+	}
+	// A restore needs this line. Writing it while the row is locked keeps an order's lines in order.
+	log.InfoContext(ctx, "account set", "order", key, "account", to)
+	return tx.Commit()
 }
 
-func adoptSince(ctx context.Context, client *govukpay.Client, j *journal.Journal, backup time.Time) error {
+// withdraw returns the IDs of the payments that took money, by account. After an error, call it again.
+func withdraw(
+	ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[string]account, key string,
+) (map[string][]string, error) {
+	if err := setAccount(ctx, db, log, key, "", ""); err != nil {
+		return nil, err
+	}
+	paidBy := map[string][]string{}
+	for name, j := range accounts {
+		if err := takeOver(ctx, db, j, key); err != nil {
+			return nil, err
+		}
+		order, err := j.CloseOrder(ctx, key)
+		if err != nil {
+			return nil, err
+		}
+		if len(order.PaidBy) > 0 {
+			paidBy[name] = order.PaidBy
+		}
+	}
+	return paidBy, nil
+}
+
+func adoptSince(ctx context.Context, db *sql.DB, client *govukpay.Client, j account, backup time.Time) error {
 	for payment, err := range client.Payments.All(ctx, govukpay.PaymentFilter{From: backup.Add(-time.Hour)}) {
 		if err != nil {
 			return err
+		}
+		var fulfilled bool
+		if err := db.QueryRowContext(ctx, `SELECT paid FROM orders WHERE id = $1`, payment.Reference).Scan(&fulfilled); err != nil {
+			return fmt.Errorf("the order of payment %s: %w", payment.ID, err)
+		}
+		if givenBack(&payment) && !fulfilled {
+			continue // the order has yet to be paid
 		}
 		if _, err := j.AdoptPayment(ctx, payment.Reference, payment.ID); err != nil {
 			return err
@@ -237,10 +333,25 @@ func adoptSince(ctx context.Context, client *govukpay.Client, j *journal.Journal
 	return nil
 }
 
+// setAsideAgain stops staff from being asked about a payment that they had dealt with.
+func setAsideAgain(ctx context.Context, db *sql.DB, j account, key, paymentID string) error {
+	_, err := db.ExecContext(ctx, `
+		INSERT INTO to_check (order_id, payment_id, why, done) VALUES ($1, $2, 'unwanted', TRUE)
+		ON CONFLICT DO NOTHING`, key, paymentID)
+	if err != nil {
+		return err
+	}
+	order, err := check(ctx, db, j, key)
+	if err == nil && slices.Contains(order.Resolvable, paymentID) {
+		_, err = j.ResolveOrder(ctx, key, paymentID)
+	}
+	return err
+}
+
 // settleAgain stops a refund that staff had dropped or made another way. Its journal cannot
 // reach GOV.UK Pay, so it can record a refund that the backup lacks without sending it.
 func settleAgain(
-	ctx context.Context, store journal.Store, account, paymentID, item string, amount govukpay.Pence, decision journal.Finding,
+	ctx context.Context, store journal.Store, name, paymentID, item string, amount govukpay.Pence, decision journal.Finding,
 ) error {
 	if decision != journal.Made && decision != journal.Dropped {
 		return nil // "not made" may no longer be true
@@ -250,7 +361,7 @@ func settleAgain(
 	if err != nil {
 		return err
 	}
-	j := journal.New(client, store, journal.WithAccount(account))
+	j := journal.New(client, store, journal.WithAccount(name))
 	_, askErr := j.Refund(ctx, paymentID, item, amount)
 	refunds, err := j.Refunds(ctx, paymentID)
 	i := slices.IndexFunc(refunds, func(r journal.Refund) bool { return r.Key == item })

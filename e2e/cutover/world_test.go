@@ -425,6 +425,10 @@ func (w *world) audit() {
 		breach("the stored ID is not the one that paid")
 	}
 
+	if count(w.t, w.db, "to_check") > 0 {
+		breach("staff were asked to check an order for nothing")
+	}
+
 	for _, key := range []string{orderKey, oldOrderKey} {
 		if n := count(w.t, w.db, "deliveries WHERE order_id = '"+key+"'"); n != 1 {
 			breach("%s was fulfilled %d times", key, n)
