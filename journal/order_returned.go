@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -22,6 +23,9 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 		}
 		return
 	}
+	if !slices.ContainsFunc(paid, func(p *paymentFacts) bool { return p.GivenBack || refundedInFull(read[p.ID]) }) {
+		return
+	}
 
 	var refunded, others []*paymentFacts
 	returns := map[*paymentFacts]returned{}
@@ -40,70 +44,83 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 			others = append(others, p)
 		}
 	}
-	for _, p := range others {
-		p.GivenBack = false // which undoes a refund that has since failed
-	}
 
-	// A refunded payment was an extra one only if another is left to pay for the order, and
-	// is not for an older, lower fee. Otherwise a paid order stays paid, and a review stays.
+	// A refunded payment was an extra one only if another is left to pay for the order.
+	// Otherwise a paid order stays paid, and a review stays.
 	paying := o.paying()
 	for _, p := range refunded {
 		paysInstead := func(other *paymentFacts) bool {
-			bothRead := read[p.ID] != nil && read[other.ID] != nil
-			return bothRead && (o.newer(other, p) || read[other.ID].Amount >= read[p.ID].Amount)
+			rightFee := o.newer(other, p) || returns[other].amount == returns[p].amount
+			return rightFee && read[other.ID] != nil && !returns[other].erredBefore(returns[p])
 		}
 		// A lagging read can have hidden that staff had emptied the paying one first.
-		leftNothing := slices.Contains(refunded, paying) && returns[paying].before(returns[p])
-		p.GivenBack = o.Closed || (p.GivenBack && !leftNothing) || slices.ContainsFunc(others, paysInstead)
+		kept := returns[paying]
+		leftNothing := kept.erredBefore(returns[p]) || (kept.emptiedBefore(returns[p]) && !paying.RefundedAlone)
+		p.GivenBack = o.Closed || (p.GivenBack && !leftNothing) || (!p.GivenBack && slices.ContainsFunc(others, paysInstead))
+	}
+	for _, p := range others {
+		p.GivenBack = false // which undoes a refund that has since failed
 	}
 }
 
-// returned says whether a payment has been refunded in full.
+// returned says what has been refunded of a payment.
 type returned struct {
+	amount govukpay.Pence
 	inFull bool
-	// at is when the last of its refunds was made. It is zero if they are too new to be listed.
+	// at is when the refund that completed it was made. It is zero if that is too new to be listed.
 	at time.Time
+	// firstError is when the first of its refunds that show an error was made. Any may have reached the card.
+	firstError time.Time
 }
 
-func (r returned) before(other returned) bool { return !r.at.IsZero() && r.at.Before(other.at) }
+func (r returned) emptiedBefore(other returned) bool { return !r.at.IsZero() && r.at.Before(other.at) }
+
+func (r returned) erredBefore(other returned) bool {
+	return !r.firstError.IsZero() && (other.at.IsZero() || !r.firstError.After(other.at))
+}
 
 // readReturned looks into the refunds of a payment, which is nil if it could not be read.
 func (s *session) readReturned(ctx context.Context, p *paymentFacts, payment *govukpay.Payment) (returned, error) {
 	if payment == nil {
 		return returned{inFull: p.GivenBack}, nil
 	}
-	if !refundedInFull(payment) {
-		return returned{}, nil
-	}
 	listed, err := s.listRefunds(ctx, p.ID)
 	if err != nil {
 		return returned{}, err
 	}
-	left, anyFailed := payment.Total(), false
+	r, left := returned{amount: payment.Amount, inFull: refundedInFull(payment)}, payment.Total()
 	for _, refund := range listed {
 		if refund.Status == govukpay.RefundError {
-			anyFailed = true
+			r.firstError = cmp.Or(r.firstError, refund.CreatedDate)
 			continue
 		}
 		left -= refund.Amount
-		if left <= 0 {
-			return returned{inFull: true, at: refund.CreatedDate}, nil
+		if left <= 0 && r.inFull {
+			r.at = refund.CreatedDate
 		}
 	}
-	// The figures go on counting a refund that Stripe has reversed.
-	return returned{inFull: !anyFailed || payment.Provider != govukpay.ProviderStripe}, nil
+	if left > 0 && !r.firstError.IsZero() && payment.Provider == govukpay.ProviderStripe {
+		r.inFull = false // the figures go on counting a refund that Stripe has reversed
+	}
+	return r, nil
 }
 
-// refundedAlone reports whether a payment's refund cannot have been the return of an extra payment.
+// refundedAlone reports whether a payment's refunds cannot have been the return of an extra payment.
 func (s *session) refundedAlone(ctx context.Context, o *orderFacts, p *paymentFacts, r returned) (bool, error) {
-	switch {
-	case o.Closing && p.ID == o.Kept: // the service is giving back the order itself
-		return true, nil
-	case r.at.IsZero():
-		return false, nil
-	default:
-		return s.anyRevivedAfter(ctx, o, p, r.at)
+	if p.ID == o.Kept {
+		refunds, err := s.loadOther(ctx, refundsPrefix+p.ID)
+		if err != nil {
+			return false, err
+		}
+		// The service is giving back the order itself, or had given back part of it.
+		if own := refunds.committed(); o.Closing || (own > 0 && own < r.amount) {
+			return true, nil
+		}
 	}
+	if r.at.IsZero() {
+		return false, nil
+	}
+	return s.anyRevivedAfter(ctx, o, p, r.at)
 }
 
 // anyRevivedAfter reports whether another of the order's payments went from failed to

@@ -162,3 +162,48 @@ func TestAnOrderThatALaggingReadLeftWithNothingGoesBackToReview(t *testing.T) {
 		assert.Equal(t, journal.OrderReview, r.order().State)
 	}
 }
+
+func TestAReviewStaysIfTheRefundWouldLeaveTheOrderWrong(t *testing.T) {
+	for name, stage := range map[string]func(r *rig){
+		"the newer, lower fee is refunded": func(r *rig) {
+			_, newer := r.adoptTwo(dearer(), request)
+			r.staffRefund(newer, fee)
+		},
+		"staff refund the rest of a payment that the service had refunded in part": func(r *rig) {
+			first, second := r.payAfterAnError()
+			r.refund(second, "appeal", ten)
+			require.NoError(r, r.srv.ConfirmCapture(first))
+			r.staffRefund(second, fee-ten)
+		},
+		"a refund of the other shows an error": func(r *rig) {
+			first, second := r.payTwice()
+			r.staffRefundInError(first, fee)
+			r.staffRefund(second, fee)
+		},
+		"which the list shows only afterwards": func(r *rig) {
+			first, second := r.payTwice()
+			r.order()
+			r.srv.Advance(time.Hour)
+			r.staffRefundInError(second, fee)
+			require.NoError(r, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, PaymentID: second, Lag: time.Minute}))
+			r.refund(first, "paid-twice", fee)
+			require.Equal(r, journal.OrderPaid, r.order().State)
+			r.srv.ClearFaults()
+		},
+	} {
+		r := newRig(t)
+		stage(r)
+		for range 2 {
+			assert.Equal(t, journal.OrderReview, r.order().State, name)
+		}
+	}
+}
+
+func TestALaterRefundInErrorDoesNotReopenAnOrder(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payTwice()
+	r.staffRefund(first, fee)
+	r.srv.Advance(time.Hour)
+	r.staffRefundInError(second, ten)
+	assert.Equal(t, journal.OrderPaid, r.order().State)
+}

@@ -66,7 +66,18 @@ func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, a
 	if blocked := r.blocks(refund); blocked || err != nil {
 		return nil, r.holdUnexamined(refund, blocked, err, v.now)
 	}
-	if why := v.obstacle(); why.Code != "" {
+	why := v.obstacle()
+	// The user may have gone to their bank while the refund waited, or over being charged twice.
+	if why.Code == "" && (r.SpareOf != "" || v.now.Sub(refund.Asked.At) >= shortPatience) {
+		disputed, err := s.disputed(ctx, v.payment)
+		if err != nil {
+			return nil, r.holdUnexamined(refund, false, err, v.now)
+		}
+		if disputed {
+			why = reason{Code: ReasonNotRefundable}
+		}
+	}
+	if why.Code != "" {
 		refund.stop(why, v.now)
 		return nil, nil
 	}

@@ -181,3 +181,26 @@ func TestAReversedRefundIsNotSentAgainWhileItsPaymentHasYetToBeArchived(t *testi
 	assert.True(t, r.refund(id, "a", ten).Unsent, "its guard would be refused, and leave it in doubt")
 	assert.Equal(t, 1, r.requests(mockserver.OpCreateRefund))
 }
+
+func TestARefundIsNotSentOverADisputeThatOpenedWhileItWaited(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderAdyen))
+	id := r.paid(0)
+	waits["a revoked key"](r, id)
+	_, err := r.srv.OpenDispute(id, "")
+	require.NoError(t, err)
+
+	r.srv.Advance(2 * time.Hour)
+	r.fail(mockserver.FaultError, mockserver.OpSearchDisputes)
+	require.Error(t, r.Sweep(t.Context(), ignore))
+	r.srv.ClearFaults()
+	assert.Equal(t, []string{"a refused"}, r.sweep(time.Minute))
+	assert.Zero(t, r.refunded(id))
+}
+
+func TestADisputedSpareIsNotRefundedAsWell(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderAdyen))
+	_, spare := r.adoptTwo(request, request)
+	_, err := r.srv.OpenDispute(spare, "")
+	require.NoError(t, err)
+	assert.Equal(t, journal.ReasonNotRefundable, r.refund(spare, "paid-twice", fee).Code)
+}

@@ -34,6 +34,7 @@ func (s *session) readRefunds(ctx context.Context, r *record) ([]govukpay.Refund
 			}
 			a.Overdue = a.Overdue || a.overdueAt(s.now())
 		}
+		r.noteFailedRepayment(refund, listed)
 		refund.updateState()
 	}
 	if err != nil {
@@ -51,6 +52,37 @@ func (s *session) listRefunds(ctx context.Context, paymentID string) ([]govukpay
 		return nil, notYet("reading the refunds", err)
 	}
 	return listed, nil
+}
+
+// noteFailedRepayment reopens a refund that a person found to be made some other way, if that
+// seems to have been a refund by hand which now shows an error.
+func (r *record) noteFailedRepayment(refund *refundFacts, listed []govukpay.Refund) {
+	working := refund.anyAttempt(func(a *attempt) bool {
+		return a.stands() && a.Status != "" && a.Status != govukpay.RefundError
+	})
+	if state, _ := refund.verdict(); state != RefundDone || working || refund.Asked.At.IsZero() {
+		return
+	}
+	asked := view{record: r, refund: &refundFacts{Asked: refund.Asked, AskedRoughly: refund.AskedRoughly}, listed: listed}
+	failed := ""
+	for _, other := range listed {
+		switch owner := r.owner(other.ID); {
+		case owner == refund: // the person has answered for this one, and for any before it
+			failed = ""
+		case owner != nil, other.Amount != refund.Amount, asked.separate(other):
+		case other.Status != govukpay.RefundError:
+			return
+		default:
+			failed = other.ID
+		}
+	}
+	if failed == "" {
+		return
+	}
+	for _, a := range refund.Attempts {
+		a.Finding = NotMade
+	}
+	refund.Attempts = append(refund.Attempts, &attempt{RefundID: failed, Status: govukpay.RefundError, Adopted: true})
 }
 
 func (a *attempt) overdueAt(now time.Time) bool {

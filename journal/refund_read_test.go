@@ -151,3 +151,35 @@ func TestALaggingReadDoesNotMakeADoneRefundPending(t *testing.T) {
 	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: 90 * time.Second}))
 	assert.Equal(t, journal.RefundDone, r.refund(id, "a", ten).State)
 }
+
+func TestARefundThatWasMarkedAsMadeIsReopenedIfTheRefundByHandFails(t *testing.T) {
+	for name, mark := range map[string]func(r *rig, id string){
+		"while it waited": func(r *rig, id string) {
+			waits["a revoked key"](r, id)
+			r.resolve(r.stored(id, "a"), journal.Made)
+		},
+		"in review": func(r *rig, id string) { r.resolve(r.inReview(id), journal.Made) },
+	} {
+		for finding, want := range map[journal.Finding]govukpay.Pence{journal.Made: 0, journal.NotMade: ten} {
+			r := newRig(t, mockserver.WithRefundDelay(time.Hour))
+			id := r.paid(day)
+			require.NoError(t, r.srv.FailRefund(r.staffRefund(id, ten).ID), "an earlier failure is not this refund's")
+			r.srv.Advance(time.Minute)
+			mark(r, id)
+			r.srv.Advance(time.Minute)
+			theirs := r.staffRefund(id, ten)
+			require.Equal(t, []string{"a done"}, r.sweep(0), name)
+
+			require.NoError(t, r.srv.FailRefund(theirs.ID))
+			require.Equal(t, []string{"a review"}, r.sweep(time.Minute), name)
+			r.resolve(r.stored(id, "a"), finding)
+			if review := r.refund(id, "a", ten); review.Code == journal.ReasonEqualRefund { // the earlier failure
+				r.resolve(review, finding)
+			}
+			r.sweep(0)
+			r.sweep(2 * time.Hour)
+			assert.Equal(t, journal.RefundDone, r.stored(id, "a").State, name)
+			assert.Equal(t, want, r.refunded(id), name)
+		}
+	}
+}

@@ -133,7 +133,8 @@ func TestSimulationCatchesAClientThatRetriesEverything(t *testing.T) {
 			maxPatience: time.Second,
 			options:     []govukpay.Option{over(eager(srv.HTTPClient().Transport))},
 		}.on(t, srv)
-		assert.Contains(t, strings.Join(found.breaches, "\n"), "create web acted 2 times")
+		// Which kind of payment meets a broken answer varies with the scheduler.
+		assert.Regexp(t, "create .* acted 2 times", strings.Join(found.breaches, "\n"))
 	})
 }
 

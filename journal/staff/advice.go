@@ -211,6 +211,7 @@ var advices = map[journal.ReasonCode]advice{
 			"Do not go by the admin tool alone. It shows “Refund error” whether or not the money moved.",
 			askProvider,
 			checkByHand,
+			"Look for a dispute too. A refund of a disputed payment can fail, and should not be sent again.",
 		},
 	},
 	journal.ReasonOverturned: {
@@ -279,6 +280,7 @@ var advices = map[journal.ReasonCode]advice{
 			"and then it went through.",
 		Checks: []string{
 			"Open each payment in the admin tool. Check that it is successful, and whether anyone has refunded it.",
+			"Look for a “Refund error” or a dispute on either payment. If you find one, ask your payment provider first.",
 			"The payer should end up paying once. Ask your finance team whether the payer has had the extra back another way.",
 		},
 	},
@@ -368,6 +370,7 @@ var checksIfShort = []string{
 var checksOfFigures = []string{
 	"In the admin tool, look for “Refund error” in each payment’s transaction events. " +
 		"The figures on this page may be wrong about such a refund, so ask your payment provider whether it reached the card.",
+	"“Refund submitted” counts in these figures too, but can still fail. Wait for its result before you record anything.",
 	"Look there for a dispute too. The payer’s bank can take back a disputed payment, and these figures do not allow for that.",
 }
 

@@ -95,7 +95,8 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 	if spare == nil {
 		it.Undecided = "This service cannot tell what is safe to give back. " +
 			"If your checks show that the payer is owed money, refund that in the admin tool. " +
-			"If this review is still here once the money is right, record that below. The order will then count as paid."
+			"If this review is still here once the money is right, record that below. The order will then count as paid, " +
+			"and its figures will leave out the payment that you name."
 		it.Choices = v.setAsides(order, order.Resolvable)
 		return nil
 	}

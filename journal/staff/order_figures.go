@@ -87,7 +87,8 @@ func orderAdvice(at subject, order journal.Order) advice {
 		a.Happened = fmt.Sprintf("After refunds it holds %s, which is %s less than its latest fee of %s.",
 			sum, latest.Amount-sum, latest.Amount)
 	case sum <= latest.Total():
-		a.Happened = fmt.Sprintf("After refunds it holds %s, which is its latest fee, so the payer seems to be owed nothing.", sum)
+		a.Happened = fmt.Sprintf("After refunds it holds %s, which is its latest fee. The payer is owed nothing more, "+
+			"unless a refund was meant to cancel or reduce the fee, or has failed. Find out why each was made.", sum)
 	default:
 		a.Happened += fmt.Sprintf(" After refunds, the order holds %s, and its latest fee was %s.", sum, latest.Amount)
 	}

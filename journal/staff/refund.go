@@ -90,6 +90,7 @@ func (v visit) loadRefund(ctx context.Context, at subject) (item, error) {
 		it.Undecided = "This refund has not been sent. If you do nothing, " +
 			"this service sends it as soon as nothing stands in its way. " +
 			"To refund it another way, record that here first, or the payer could get it twice. " +
+			"Then check that your own refund goes through. " +
 			"Refunding a different amount by hand does not replace it. It would still be sent, " +
 			"or be refused for good if too little of the payment were left."
 	case r.State == journal.RefundReview:
