@@ -352,10 +352,12 @@ func (w *world) auditTaking(name refundName, from *origin, record string) {
 	onAPersonsWord := slices.ContainsFunc(attemptsIn(record), func(a storedAttempt) bool {
 		return a.key == name.key && a.RefundID == from.id && a.Token == "" && a.Finding == journal.Made
 	})
+	// The key that made it had already taken another for its own, which is judged by itself.
+	swapped := from.byJournal && theirs.Amount == w.stored(name).Amount && w.stored(from.refundName).ID != from.id
 	switch plausible := theirs.Amount == w.stored(name).Amount && (!from.byJournal || w.forgotten(from)); {
 	case plausible && inWindow:
 		w.counts[excusedTaken]++
-	case plausible && onAPersonsWord:
+	case plausible && onAPersonsWord, swapped && onAPersonsWord:
 		w.counts[excusedTied]++
 	default:
 		w.breach("refund %s took the refund of %s for its own", name, from.refundName)

@@ -19,7 +19,7 @@ func TestOrderWithNoSpareShowsItsFiguresAndWhatTheyComeTo(t *testing.T) {
 	}{
 		"both refunded":       {fee, fee, fee, ", but now holds nothing", "the payer has paid nothing", "£0.00"},
 		"higher fee refunded": {6000, 0, 6000, ", but now holds too little", "£15.00 less than its latest fee of £60.00", "£45.00"},
-		"one fee left":        {fee, 3500, 1000, "", "seems to be owed nothing", "£45.00"},
+		"one fee left":        {fee, 3500, 1000, "", "is owed nothing more", "£45.00"},
 		"part refunded":       {fee, 0, 1000, "", "holds £80.00, and its latest fee was £45.00", "£80.00"},
 	} {
 		t.Run(name, func(t *testing.T) {
