@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/govukpay/govukpay"
@@ -32,6 +33,10 @@ type row struct {
 	plan *row
 	// gone is what had been refunded of the payment, apart from this file's rows.
 	gone govukpay.Pence
+	// recorded holds the journal's refunds of the payment before this run, and missing is one that holds
+	// up the rest and has no row in this file.
+	recorded []journal.Refund
+	missing  *journal.Refund
 	// err is why the row is bad, or why the last try at it failed.
 	err error
 }
@@ -92,7 +97,27 @@ func (j *job) check(ctx context.Context, payments [][]*row) error {
 	if err != nil && !errors.Is(err, errEnoughBadRows) {
 		return fmt.Errorf("nothing was sent: %w", err)
 	}
+	j.checkReferences()
 	return j.badRows()
+}
+
+// checkReferences finds rows that give another row's reference, as when one column has been sorted alone.
+// Any other reference may be the service's own, so it proves nothing.
+func (j *job) checkReferences() {
+	plain := func(reference string) string { return strings.ToLower(strings.TrimSpace(reference)) }
+	lines := map[string]int{}
+	for _, r := range j.rows {
+		if r.payment != nil {
+			lines[plain(r.payment.Reference)] = r.Line
+		}
+	}
+	for _, r := range j.rows {
+		given := plain(r.Reference)
+		if line := lines[given]; line > 0 && given != "" && r.payment != nil && given != plain(r.payment.Reference) {
+			r.err = fmt.Errorf("its reference is that of the payment on line %d, so the columns may be out of step: "+
+				"put them right, or add %s", line, j.columns.IgnoreReference)
+		}
+	}
 }
 
 var errNoPayment = errors.New("GOV.UK Pay cannot find the payment")
@@ -126,8 +151,9 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 		}
 	}
 	left := payment.RefundSummary.AmountAvailable
+	missing := j.index.missing(payment.ID, known)
 	for _, r := range rows {
-		r.payment, r.listed = payment, listed
+		r.payment, r.listed, r.recorded, r.missing = payment, listed, known, missing
 		r.err = j.index.identify(r, known)
 		r.known, r.accepted = r.refund.State != "", r.refund.State == journal.RefundDone || r.refund.ID != ""
 		if r.err == nil && !r.known {

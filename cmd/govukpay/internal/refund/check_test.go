@@ -54,3 +54,29 @@ func TestAColleaguesWordToDropStopsARowThatThisJournalNeverSaw(t *testing.T) {
 	assert.ErrorContains(t, d.run(d.everyPayment(), "-yes", drop).err, "would be sent, though a ticket says")
 	assert.Equal(t, pence{0}, d.cards())
 }
+
+func TestAnotherRowsReferenceStopsTheFile(t *testing.T) {
+	d := newDesk(t, 2)
+	const swapped = "payment_id,amount,Reference\n<0>,5,order-1\n<1>,8,ORDER-0"
+	got := d.run(swapped, "-yes")
+	assert.ErrorContains(t, got.err, "line 2: its reference is that of the payment on line 3")
+	assert.ErrorContains(t, got.err, `-ignore-column "Reference"`)
+	assert.Equal(t, pence{0, 0}, d.cards())
+	assert.NoError(t, d.run(swapped, "-ignore-column=Reference").err)
+	assert.NoError(t, d.run("payment_id,amount,Reference\n<0>,5,ORDER-0\n<1>,8,CASE-9").err)
+}
+
+func TestARowBehindOneThatHasLeftTheFileSaysWhatToDo(t *testing.T) {
+	d := newDesk(t, 1)
+	d.fault(mockserver.FaultDropBefore, 1)
+	d.run(head+"<0>,10,", "-yes")
+	d.mock.Advance(2 * time.Hour)
+	got := d.run(head+"<0>,11,", "-yes")
+	assert.ErrorContains(t, got.err, "no longer in the file")
+	assert.Regexp(t, "a row for £10.00 of this payment with no key.+put that row back", got.column("note")[0])
+	assert.ErrorContains(t, d.run(got.out, "-yes").err, "no longer in the file", "its own note is no objection")
+
+	const both = head + "<0>,10,\n<0>,11,"
+	assert.Equal(t, "skipped done", d.run(both, "-yes", d.run(both, "-yes").resolve("drop")).outcomes())
+	assert.Equal(t, pence{1100}, d.cards())
+}

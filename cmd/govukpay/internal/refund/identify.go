@@ -77,10 +77,7 @@ func (x index) identify(r *row, known []journal.Refund) error {
 		return nil
 	}
 	for _, other := range known {
-		earlier := fmt.Sprintf("an earlier run had a row for %s of this payment with no key", other.Amount)
-		if key, keyed := strings.CutPrefix(other.Key, "key:"); keyed {
-			earlier = fmt.Sprintf("an earlier run had a row for %s of this payment with the key %q", other.Amount, key)
-		}
+		earlier := earlierRow(other)
 		const advice = "if this is the same refund, put its key back as it was; if it is another, list both"
 		switch {
 		case x.rows[rowName{r.PaymentID, other.Key}] != nil || other.State == journal.RefundRefused:
@@ -94,6 +91,25 @@ func (x index) identify(r *row, known []journal.Refund) error {
 		}
 	}
 	return govukpay.CreateRefundRequest{Amount: r.Amount}.Validate()
+}
+
+func earlierRow(refund journal.Refund) string {
+	if key, keyed := strings.CutPrefix(refund.Key, "key:"); keyed {
+		return fmt.Sprintf("an earlier run had a row for %s of this payment with the key %q", refund.Amount, key)
+	}
+	return fmt.Sprintf("an earlier run had a row for %s of this payment with no key", refund.Amount)
+}
+
+// missing returns a refund that is in doubt or in review and has no row in the file, so that no run of it would settle it.
+func (x index) missing(paymentID string, known []journal.Refund) *journal.Refund {
+	for _, other := range known {
+		unsettled := other.State == journal.RefundReview ||
+			other.State == journal.RefundPending && !other.Unsent && other.ID == ""
+		if unsettled && x.rows[rowName{paymentID, other.Key}] == nil {
+			return &other
+		}
+	}
+	return nil
 }
 
 var counter = regexp.MustCompile(`^(.*?)(\d{1,18})$`)

@@ -54,6 +54,11 @@ func (j *job) summary() string {
 			}
 		}
 	}
+	for _, rows := range j.byPayment() {
+		if remark := repeated(rows); remark != "" {
+			lines = append(lines, remark)
+		}
+	}
 	if sentBefore > 0 {
 		lines = append(lines, fmt.Sprintf("Rows refunded before this run: %d. If one is meant as a further refund, "+
 			"list it twice, and give the second a new key.", sentBefore))
@@ -65,6 +70,32 @@ func (j *job) summary() string {
 		text.WriteString(cli.Wrap("", line))
 	}
 	return text.String()
+}
+
+// repeated remarks on a payment that has rows of different amounts, one of which may have been meant as a correction.
+func repeated(rows []*row) string {
+	var lines []string
+	var sum, gone govukpay.Pence
+	var sending, differ bool
+	for _, r := range rows {
+		if r = cmp.Or(r.plan, r); r.outcome() == skipped || r.outcome() == refused {
+			continue
+		}
+		differ = differ || sum != r.Amount*govukpay.Pence(len(lines))
+		lines, sum, sending = append(lines, fmt.Sprint(r.Line)), sum+r.Amount, sending || r.unsent()
+		if r.sentBefore() {
+			gone += r.Amount
+		}
+	}
+	if !sending || !differ {
+		return ""
+	}
+	remark := fmt.Sprintf("Lines %s and %s are for the same payment. Each is a refund of its own, not a correction: %s in all",
+		strings.Join(lines[:len(lines)-1], ", "), lines[len(lines)-1], sum)
+	if gone > 0 {
+		remark += fmt.Sprintf(", of which %s has gone already", gone)
+	}
+	return remark + "."
 }
 
 // preview shows each row on one line, with its reference and any note below, to fit [cli.Width].

@@ -153,3 +153,25 @@ func TestAPreviewNeverSaysDoneOfARefundThatItCouldNotRead(t *testing.T) {
 	require.NoError(t, d.mock.AddFault(mockserver.Fault{Kind: mockserver.FaultBadGateway, Operation: mockserver.OpListRefunds}))
 	assert.ErrorContains(t, d.run(d.everyPayment()).err, "nothing was sent")
 }
+
+func TestAPaymentThatIsListedWithTwoAmountsIsRemarkedOn(t *testing.T) {
+	d := newDesk(t, 2)
+	const file = head + "<0>,7,\n<1>,5,a\n<1>,5,b\n<0>,9,"
+	assert.Contains(t, oneLine(d.run(file).out), "Lines 2 and 5 are for the same payment.")
+	assert.NotContains(t, d.run(file).out, "Lines 3")
+	require.NoError(t, d.run(head+"<0>,7,", "-yes").err)
+	assert.Contains(t, oneLine(d.run(file, "-yes").progress), "£16.00 in all, of which £7.00 has gone already.")
+	assert.NotContains(t, d.run(file).out, "Lines 2")
+}
+
+func TestAReviewNamesAnEqualRefundThatWasMadeSince(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Now()))
+	d.fault(mockserver.FaultDropBefore, 1)
+	d.run(d.everyPayment(), "-yes")
+	d.mock.Advance(2 * time.Hour)
+	require.Contains(t, d.run(d.everyPayment(), "-yes").out, "no refund has appeared")
+	id := d.colleague().run(d.everyPayment(), "-yes").column("refund_id")[0]
+	got := d.run(d.everyPayment(), "-yes")
+	assert.Equal(t, "review", got.outcomes())
+	assert.Contains(t, got.column("note")[0], "refund "+id+" of the same amount was made on")
+}

@@ -18,9 +18,9 @@ import (
 
 const about = `Refunds the rows of a CSV file of up to 64 MB, or standard input if FILE is -.
 The columns are payment_id, amount in pounds, and a key if a payment has equal
-refunds. Rows from the admin tool's export work too. Another column of amounts,
-or of yes and no, stops the file until a flag says what it means. Running a file
-again finishes the work and repeats nothing.`
+refunds. Rows from the admin tool's export work too. An added column that may say
+which rows to refund, or how much, stops the file until a flag explains it.
+Running a file again finishes the work and repeats nothing.`
 
 // reads is a second's worth: each row needs four, and 15 rows a second can be sent.
 const reads = 60
@@ -132,7 +132,7 @@ func (j *job) read(ctx context.Context) (payments [][]*row, err error) {
 			"name it there too, or delete that column", sheet.Name(j.path))
 	}
 	if j.findingsPath != "" {
-		if err := j.findings.addFile(j.findingsPath); err != nil {
+		if err := j.findings.addFile(j.findingsPath, j.rows); err != nil {
 			return nil, err
 		}
 	}

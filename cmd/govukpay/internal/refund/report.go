@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 	"github.com/govukpay/govukpay/journal"
@@ -48,6 +49,13 @@ func (r *row) note() string {
 		parts = append(parts, r.err.Error())
 	case r.refund.State == "":
 		parts = append(parts, "the refund has not been sent")
+	case r.stuck():
+		parts = append(parts, earlierRow(*r.missing)+", which may have been sent and holds this one up: "+
+			"put that row back, preview the file to see what became of it, and resolve it if it is in review")
+	case r.refund.Code == journal.ReasonNeverAppeared && r.lookalike() != nil:
+		since := r.lookalike()
+		parts = append(parts, fmt.Sprintf("the request had no clear answer, and refund %s of the same amount was made on %s, "+
+			"perhaps by a colleague: if it is this one, the finding is made", since.ID, ukDate(since.CreatedDate)))
 	case r.refund.Reason != "":
 		parts = append(parts, r.refund.Reason)
 	}
@@ -57,6 +65,21 @@ func (r *row) note() string {
 		parts = append(parts, r.goneNote())
 	}
 	return strings.Join(parts, "; ")
+}
+
+// stuck reports whether the row waits for one that is no longer in the file.
+func (r *row) stuck() bool { return r.refund.Code == journal.ReasonBehindAnother && r.missing != nil }
+
+// lookalike returns a refund of the row's amount, made since the row was asked for, that the journal does not count as its own.
+func (r *row) lookalike() *govukpay.Refund {
+	for _, refund := range r.listed {
+		ours := slices.ContainsFunc(r.recorded, func(k journal.Refund) bool { return k.ID == refund.ID })
+		if !ours && refund.Amount == r.Amount && refund.Status != govukpay.RefundError &&
+			!refund.CreatedDate.Before(r.refund.AskedAt) {
+			return &refund
+		}
+	}
+	return nil
 }
 
 func (r *row) goneNote() string {
@@ -120,6 +143,9 @@ func (j *job) report(ctx context.Context, stopped error) error {
 	case failed >= 0:
 		return fmt.Errorf("not every row is finished (line %d: %w): see the notes, and run the file again later",
 			j.rows[failed].Line, j.rows[failed].err)
+	case slices.ContainsFunc(j.rows, (*row).stuck):
+		return errors.New("not every row is finished, and some wait for a row that is no longer in the file: " +
+			"their notes say what to do")
 	case count(j.rows, pending) > 0:
 		return errors.New("not every row is finished: see the notes, and run the file again later")
 	case count(j.rows, refused) > 0:

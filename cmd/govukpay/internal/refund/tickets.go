@@ -98,13 +98,23 @@ func (f findings) addFlag(value string) error {
 }
 
 // addFile reads the columns ticket and finding. A row with no finding is left in review.
-func (f findings) addFile(path string) error {
+// An amount beside a ticket must be that of its row, since a finding cannot change it.
+func (f findings) addFile(path string, rows []*row) error {
 	before := len(f)
-	err := sheet.ReadColumns(path, "ticket", "finding", func(ticket, word string) error {
-		if word == "" {
-			return nil
+	byPart := map[string][]*row{}
+	for _, r := range rows {
+		if r.Skip == "" {
+			byPart[r.rowPart()] = append(byPart[r.rowPart()], r)
 		}
-		return f.add(ticket, word)
+	}
+	err := sheet.ReadFindings(path, func(found sheet.Finding) error {
+		named := byPart[strings.ToLower(found.Ticket[:min(len(found.Ticket), rowPartLength)])]
+		agrees := func(r *row) bool { return found.Amount == nil || *found.Amount == r.Amount }
+		if len(named) > 0 && !slices.ContainsFunc(named, agrees) {
+			return fmt.Errorf("the amount is %s, but the ticket is for %s, and a finding cannot change that: "+
+				"put it back, or drop this refund and add a row for the new amount", *found.Amount, named[0].Amount)
+		}
+		return f.add(found.Ticket, found.Word)
 	})
 	if err == nil && len(f) == before {
 		return fmt.Errorf(`%s has nothing under the heading "finding": write made, send or drop beside each ticket`,

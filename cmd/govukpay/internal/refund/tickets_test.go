@@ -215,3 +215,11 @@ func TestARefundSentAgainAfterAnErrorIsInTheTotalAndIsThisRunsOwn(t *testing.T) 
 		assert.Equal(t, []string{""}, got.column("note"))
 	}
 }
+
+func TestAFindingCannotChangeTheAmount(t *testing.T) {
+	d, first := held(t, 1)
+	edited := d.file("ticket,amount,finding\n" + first.column("ticket")[0] + ",6.00,send")
+	assert.ErrorContains(t, d.run(d.everyPayment(), "-yes", "-resolve-file", edited).err,
+		"line 2: the amount is £6.00, but the ticket is for £10.00")
+	assert.Equal(t, pence{1000}, d.cards())
+}

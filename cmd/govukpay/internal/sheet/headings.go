@@ -6,7 +6,10 @@ import (
 	"strings"
 )
 
-const ownID, exportID = "paymentid", "govukpaymentid"
+const exportID = "govukpaymentid"
+
+// idNames are the names of a column of payment IDs.
+var idNames = []string{"paymentid", exportID, "govukpayid", "govukpaypaymentid"}
 
 // exportColumn matches the names of the columns that the admin tool's export has, as pay-ledger's
 // CsvTransactionFactory writes them. Amount and Total Amount are left out, since people type over them.

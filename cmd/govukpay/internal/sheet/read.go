@@ -14,7 +14,7 @@ import (
 type Row struct {
 	Line      int
 	PaymentID string
-	// Reference is set only by [Read], in a row that has no payment ID.
+	// Reference is set by [Read] only in a row that has no payment ID, and by [ReadRefunds] wherever the file gives one.
 	Reference string
 	// Amount is zero if the row gives none, or is a payment of nothing in the admin tool's export.
 	Amount govukpay.Pence
@@ -64,7 +64,7 @@ func Read(path string) ([]Row, error) {
 }
 
 func findRecords(text string) (list, error) {
-	t, found := findTable(text, ownID, exportID)
+	t, found := findTable(text, idNames...)
 	if !found {
 		if t, found = findTable(text, "reference"); !found {
 			return list{}, fmt.Errorf(`%w, or "reference"`, errNoHeadings)
@@ -91,7 +91,7 @@ type list struct {
 }
 
 func newList(t table) (list, error) {
-	l := list{table: t, id: t.column(ownID, exportID), reference: -1, amount: -1, key: t.column("key"), state: -1}
+	l := list{table: t, id: t.column(idNames...), reference: -1, amount: -1, key: t.column("key"), state: -1}
 	if l.export = t.isExport(); l.export {
 		l.state = t.column("state")
 	}
@@ -100,7 +100,7 @@ func newList(t table) (list, error) {
 		return l, fmt.Errorf("line %d has a payment ID, but the headings are on line %d: move them to the top",
 			line, t.headings.line)
 	}
-	return l, cmp.Or(t.once(ownID, exportID), t.once("key"), t.once("state"))
+	return l, cmp.Or(t.once(idNames...), t.once("key"), t.once("state"))
 }
 
 func (l *list) useAmount(column int) error {

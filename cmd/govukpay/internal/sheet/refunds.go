@@ -24,6 +24,8 @@ type Columns struct {
 	Amount string
 	// Unread names the columns that people have added and filled in, and that were taken to be harmless.
 	Unread []string
+	// IgnoreReference is the flag that dismisses the column of references, if rows have them.
+	IgnoreReference string
 	// TotalLine is the line of a closing total, which agrees with the rows, or zero.
 	TotalLine int
 	// Findings is whether the file is the command's outcomes with findings filled in.
@@ -44,7 +46,7 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 	if err != nil {
 		return Columns{}, fmt.Errorf("%s: %w", Name(path), err)
 	}
-	columns := Columns{Amount: l.label(l.amount)}
+	columns := Columns{Amount: l.label(l.amount), IgnoreReference: l.flag("-ignore-column", l.claimed, "")}
 	var bad []error
 	columns.TotalLine, bad = l.eachPayment(func(r record) error {
 		columns.Findings = columns.Findings || r.cell(l.finding) != ""
@@ -58,7 +60,7 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 	for _, e := range l.extras {
 		if err := l.doubt(e); err != nil {
 			doubts = append(doubts, err)
-		} else if e.filled && l.names[e.column] != "totalamount" {
+		} else if e.filled > 0 && l.names[e.column] != "totalamount" {
 			columns.Unread = append(columns.Unread, l.label(e.column))
 		}
 	}
@@ -73,9 +75,11 @@ type refundList struct {
 	list
 	amountChosen bool
 	picks        []pick
-	// outcome and finding are those columns of the command's own outcomes, or -1.
-	outcome, finding int
-	extras           []*extra
+	// outcome, finding and note are those columns of the command's own outcomes, or -1.
+	outcome, finding, note int
+	// claimed is the column that gives each payment's reference, or -1.
+	claimed int
+	extras  []*extra
 }
 
 // pick is a column that picks rows. They say yes in it, unless word is set.
@@ -89,13 +93,13 @@ func (l refundList) picksBy(column int) bool {
 }
 
 func findRefunds(text string, choices Choices) (l refundList, err error) {
-	t, found := findTable(text, ownID, exportID)
+	t, found := findTable(text, idNames...)
 	if text == "" {
 		return l, errors.New("it is empty, as a file is if the command's output is sent to it")
 	} else if !found {
 		return l, errNoHeadings
 	}
-	l = refundList{amountChosen: choices.Amount != "", outcome: -1, finding: -1}
+	l = refundList{amountChosen: choices.Amount != "", outcome: -1, finding: -1, note: -1}
 	if l.list, err = newList(t); err != nil {
 		return l, err
 	}
@@ -112,12 +116,21 @@ func findRefunds(text string, choices Choices) (l refundList, err error) {
 			return l, fmt.Errorf("%s cannot be ignored, because it tells the rows apart", t.label(ignored[i]))
 		}
 	}
+	heeded := func(names ...string) int {
+		if column := t.column(names...); !slices.Contains(ignored, column) {
+			return column
+		}
+		return -1
+	}
+	if l.claimed = heeded("reference", "ref", "paymentreference", "paymentref"); l.outcome >= 0 {
+		l.note = heeded("note")
+	}
 	if err := errors.Join(l.chooseAmount(choices.Amount, ignored), l.chooseOnly(choices.Only)); err != nil {
 		return l, err
 	}
 	for column := range t.names {
 		if !slices.Contains(ignored, column) && !l.understands(column) {
-			e := newExtra(column, t.words(column))
+			e := newExtra(column, t.words(column), l.export)
 			e.own = l.export && exportColumn.MatchString(t.names[column]) && t.column(t.names[column]) == column
 			l.extras = append(l.extras, e)
 		}
@@ -207,8 +220,11 @@ func (l refundList) refund(r record) (Row, error) {
 	if err != nil || row.Skip != "" {
 		return row, err
 	}
-	row.Outcome = strings.ToLower(r.cell(l.outcome))
+	row.Outcome, row.Reference = strings.ToLower(r.cell(l.outcome)), r.cell(l.claimed)
 	if row.Skip, err = l.passedOver(r); err != nil || row.Skip != "" {
+		return row, err
+	}
+	if err := l.edited(r); err != nil {
 		return row, err
 	}
 	switch cell := r.cell(l.amount); {
@@ -223,7 +239,7 @@ func (l refundList) refund(r record) (Row, error) {
 	}
 	if err == nil || r.cell(l.amount) == "" { // a missing amount may be in another column
 		for _, e := range l.extras {
-			e.see(l.table, r, row.Amount)
+			e.see(l.list, r, row.Amount)
 		}
 	}
 	return row, err
@@ -245,4 +261,19 @@ func (l refundList) passedOver(r record) (string, error) {
 		}
 	}
 	return "", nil
+}
+
+// edited fails if someone may have typed over a row of the outcomes to hold it back.
+func (l refundList) edited(r record) error {
+	const advice = `to hold the row back, delete it or make its outcome "skipped"`
+	switch strings.ToLower(r.cell(l.outcome)) {
+	case "done", "submitted", "review", "refused":
+	case "pending", "":
+		if overtyped(r.cell(l.note)) {
+			return fmt.Errorf("its note may say not to refund it: %s, or else empty the note", advice)
+		}
+	default:
+		return fmt.Errorf("its outcome is not one that the command writes: %s", advice)
+	}
+	return nil
 }

@@ -118,7 +118,7 @@ func TestAnyAddedColumnOfAmountsStopsTheFile(t *testing.T) {
 		{"Refund amount", "", ""}, {"Refund amount", "60", "70"}, {"Refund", "50.00", ""}, {"Give back", "10", "5"},
 		{"Ad-daliad", "£10", "£5"}, {"Should be", "60.00", "25.00"}, {"Corrected total", "60.00", "25.00"},
 		{"Share", "75", "100"},
-		{"%", "75", "100"}, {"Total %", "75", "100"}, {"Part", "50%", ""}, {"Pence", "1000", "500"},
+		{"%", "75", "100"}, {"Total %", "75", "100"}, {"Pence", "1000", "500"},
 		{"Adjustment", "-10.00", "(5.00)"},
 		{"Overpaid by", "60", "30"}, {"Owed to customer", "10", "5"}, {"Refund per item", "10", "5"}, {"Notes", "", "£5"},
 		{"Notes", "", "5"}, {"order_total", "50.00", "19.99"}, {"Invoice", "9.99", "9.99"}, {"Net", "10.00", "5.00"},
@@ -332,22 +332,4 @@ func TestReadingStopsAtTheLimitOfBadRows(t *testing.T) {
 	})
 	assert.ErrorContains(t, err, "and more: only the first 50 are shown")
 	assert.Equal(t, MaxBadRows+1, seen)
-}
-
-func TestAnyTwoColumnsCanBeRead(t *testing.T) {
-	var got []string
-	collect := func(ticket, finding string) error {
-		got = append(got, ticket+"="+finding)
-		return nil
-	}
-	require.NoError(t, ReadColumns(save(t, "Reviews\nFinding;note;Ticket\n made;;r1\n;;r2\n"), "ticket", "finding", collect))
-	assert.Equal(t, []string{"r1=made", "r2="}, got)
-	for text, want := range map[string]string{
-		"ticket\nr1\n":                   `no line has the headings "ticket" and "finding"`,
-		"finding\nmade\n":                `no line has the headings "ticket" and "finding"`,
-		"ticket,finding,Finding\n":       "means the same as",
-		"ticket,finding\nr1,send,drop\n": "line 2: it has more cells than there are headings",
-	} {
-		assert.ErrorContains(t, ReadColumns(save(t, text), "ticket", "finding", collect), want)
-	}
 }

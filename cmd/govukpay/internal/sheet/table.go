@@ -119,28 +119,6 @@ func (t table) each(read func(record) error) (bad []error) {
 	return bad
 }
 
-// ReadColumns calls read with each row's cells under two headings, in a file of any kind.
-// Its error names the lines for which read failed.
-func ReadColumns(path, first, second string, read func(first, second string) error) error {
-	text, err := ReadText(path)
-	if err != nil {
-		return err
-	}
-	t, _ := findTable(text, name(first))
-	if t.column(name(second)) < 0 {
-		return fmt.Errorf("%s: no line has the headings %q and %q", Name(path), first, second)
-	}
-	if err := errors.Join(t.once(name(first)), t.once(name(second))); err != nil {
-		return fmt.Errorf("%s: %w", Name(path), err)
-	}
-	return BadRows(path, t.each(func(r record) error {
-		if len(r.cells) > len(t.names) {
-			return errors.New("it has more cells than there are headings")
-		}
-		return read(r.cell(t.column(name(first))), r.cell(t.column(name(second))))
-	}))
-}
-
 // anyOf matches the whole of a text that is one of the alternatives, in any case.
 func anyOf(alternatives ...string) *regexp.Regexp {
 	return regexp.MustCompile(`(?i)^(` + strings.Join(alternatives, "|") + `)$`)

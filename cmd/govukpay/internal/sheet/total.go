@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -15,11 +16,17 @@ func (l list) eachPayment(read func(record) error) (totalLine int, bad []error) 
 	var rows int
 	bad = l.each(func(r record) error {
 		if line := totalLine; line > 0 {
+			if r.cell(l.amount) == "" && !slices.ContainsFunc(r.cells, realID.MatchString) {
+				return fmt.Errorf("it is a sign-off or a note under the total on line %d, and cannot be understood: delete it",
+					line)
+			}
 			totalLine = 0
 			return fmt.Errorf("it comes after the total on line %d: delete the total, and any rows that are not meant", line)
 		}
 		amount, err := l.pounds(r.cell(l.amount))
 		switch {
+		case err == nil && l.looksLikeSubtotal(r):
+			return errors.New("it is a subtotal: delete the subtotals, and leave at most one total, as the last row")
 		case err != nil || rows == 0 || !l.looksLikeTotal(r, rows):
 			sum, rows = sum+amount, rows+1
 			return read(r)
@@ -42,4 +49,13 @@ func (l list) looksLikeTotal(r record, rowsAbove int) bool {
 	labelled := slices.ContainsFunc(r.cells, func(cell string) bool { return totalRow.MatchString(trim(cell)) })
 	worded := slices.ContainsFunc(r.cells, func(cell string) bool { return trim(cell) != "" && !figure.MatchString(trim(cell)) })
 	return labelled || !worded && r.cell(l.key) == "" && rowsAbove > 1
+}
+
+// groupTotal is how a spreadsheet labels a subtotal, as in "Parking Total".
+var groupTotal = anyOf(`.+ (sub-?)?total:?`, `(sub-?)?total (for|-) .+`)
+
+func (l list) looksLikeSubtotal(r record) bool {
+	labels := func(cell string) bool { return groupTotal.MatchString(trim(cell)) && !totalRow.MatchString(trim(cell)) }
+	namesNone := func(column int) bool { return r.cell(column) == "" || labels(r.cell(column)) }
+	return namesNone(l.id) && r.cell(l.reference) == "" && slices.ContainsFunc(r.cells, labels)
 }

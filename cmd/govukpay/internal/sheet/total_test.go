@@ -35,3 +35,12 @@ func TestAnyOtherRowWithNoPaymentStopsTheFile(t *testing.T) {
 	}
 	assert.Contains(t, amounts(t, "payment_id,amount\n<A>,5\n,5\n", Choices{}), "line 3: there is no payment ID")
 }
+
+func TestSubtotalsAndSignOffsAreNamedForWhatTheyAre(t *testing.T) {
+	const grouped = "Team,payment_id,amount\nRoads,<A>,5\nRoads Total,,5\nParks,<B>,7\nParks Total,,7\nGrand Total,,12"
+	got := amounts(t, grouped, Choices{})
+	assert.Regexp(t, `used:\nline 3: it is a subtotal[^\n]+\nline 5: it is a subtotal[^\n]+$`, got)
+	got = amounts(t, twoRows+",Total,70,\nSigned for Finance,,,\n,<A>,5,", Choices{})
+	assert.Contains(t, got, "line 5: it is a sign-off or a note under the total on line 4")
+	assert.Contains(t, got, "line 6: it comes after the total")
+}
