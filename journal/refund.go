@@ -17,7 +17,7 @@ type RefundState string
 // can go to review, and one in review can become done. [Journal.Sweep] reports both.
 const (
 	RefundPending RefundState = "pending" // it is waiting to be sent, or for its result
-	RefundDone    RefundState = "done"    // the provider has paid it
+	RefundDone    RefundState = "done"    // the provider has paid it, or a person has found that it was made
 	RefundRefused RefundState = "refused" // no money moved, and it will not be tried again
 	RefundReview  RefundState = "review"  // a person must look: see [Journal.Resolve]
 )

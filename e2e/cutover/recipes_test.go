@@ -392,6 +392,16 @@ func TestDelayedCapture(t *testing.T) {
 		assert.Equal(s, fee, s.charged())
 		assert.Equal(s, 1, count(s.T, s.db, "deliveries"))
 	}
+	t.Run("the journal's hold on an order that the old code withdrew", func(t *testing.T) {
+		s := newService(t)
+		order := s.order(pay(t.Context(), s.db, s.j, orderKey, delayed))
+		require.NoError(t, setAccount(t.Context(), s.db, slog.New(slog.DiscardHandler), orderKey, "", ""))
+		require.NoError(t, s.srv.Pay(order.Payment.ID, mockserver.CardVisa))
+		s.sweep()
+		payment, err := s.srv.Payment(order.Payment.ID)
+		require.NoError(t, err)
+		assert.Equal(t, govukpay.StatusCancelled, payment.State.Status)
+	})
 	t.Run("the journal's hold, after a rollback", func(t *testing.T) {
 		s := newService(t)
 		s.complete(pay(t.Context(), s.db, s.j, orderKey, delayed))

@@ -143,10 +143,13 @@ func sweep(ctx context.Context, db *sql.DB, j account) error {
 
 // actOn compares what the journal says was paid with what your table says was wanted.
 func actOn(ctx context.Context, db *sql.DB, j account, order journal.Order) error {
-	var ours, fulfilled bool
+	var ours, withdrawn, fulfilled bool
 	var storedID string
-	err := db.QueryRowContext(ctx, `SELECT account = $1, paid, COALESCE(payment_id, '') FROM orders WHERE id = $2`,
-		j.name, order.Key).Scan(&ours, &fulfilled, &storedID)
+	err := db.QueryRowContext(ctx, `SELECT account = $1, account = '', paid, COALESCE(payment_id, '') FROM orders WHERE id = $2`,
+		j.name, order.Key).Scan(&ours, &withdrawn, &fulfilled, &storedID)
+	if err == nil && withdrawn && order.State == journal.OrderCapturable {
+		order, err = j.CloseOrder(ctx, order.Key) // the old code withdrew it, and could not cancel the journal's payment
+	}
 	if err == nil && (fulfilled || len(order.PaidBy) > 0) {
 		order, err = check(ctx, db, j, order.Key) // after a rollback, the old code may have taken a payment too
 	}

@@ -123,7 +123,11 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 	case done > summary.AmountSubmitted:
 		it.Undecided = "This service has a refund marked as done that GOV.UK Pay does not show. " +
 			"If the payer has had the whole payment back, record that below."
-	case left(spare) > 0:
+	case left(spare) == 0: // the journal would count it as given back, unless its list of refunds said otherwise
+		it.Undecided = "The figures count the payment to give back as refunded, " +
+			"but a refund of it shows an error or cannot be checked. " +
+			"The payer may not have the money. Ask GOV.UK Pay’s support team, and record that below only once they do."
+	default:
 		refund := v.refundSpare(spare.ID, freeKey(refunds), left(spare))
 		if order.Spare == nil {
 			refund.Hint = "Only if the payer should end up paying nothing for this order, as when it was withdrawn."

@@ -304,3 +304,17 @@ func TestSpareRefundThatCouldNotBeSavedSaysSo(t *testing.T) {
 		assert.Contains(t, confirmation.confirm().text(), "Your decision may not have been saved")
 	})
 }
+
+func TestReversedRefundOfTheExtraPaymentIsExplained(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, _ := r.paidTwice("order-17")
+		r.refundByHand(spare, fee)
+		r.sweepAfter(time.Hour)
+		require.NoError(t, r.mock.FailRefund(r.mock.Account().Refunds()[0].ID))
+		r.sweepAfter(time.Hour)
+
+		page := r.replica("sam").follow(paidTwice)
+		assert.Contains(t, page.text(), "The payer may not have the money")
+		assert.Equal(t, []string{dealtWith(spare)}, page.choices())
+	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+}

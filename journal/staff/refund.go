@@ -104,8 +104,9 @@ func (v visit) loadRefund(ctx context.Context, at subject) (item, error) {
 // sentChoices are for a refund in review that may have reached the card.
 func (v visit) sentChoices(r journal.Refund) []choice {
 	made := v.finding(r, journal.Made, choice{
-		Label:    "Yes, the payer has the money",
-		Hint:     "It reached their card, or they have been refunded another way. Nothing more is sent.",
+		Label: "Yes, the payer has the money",
+		Hint: "It reached their card, or this payment has been refunded another way. Nothing more is sent. " +
+			"If someone refunded a different payment instead, drop this refund.",
 		Question: fmt.Sprintf("Mark the refund of %s as done?", r.Amount),
 		Effect:   "No money moves. This service will treat the refund as made.",
 		Warning:  fmt.Sprintf("If the payer does not have the %s, this service will not send it.", r.Amount),
