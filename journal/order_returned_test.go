@@ -207,3 +207,17 @@ func TestALaterRefundInErrorDoesNotReopenAnOrder(t *testing.T) {
 	r.staffRefundInError(second, ten)
 	assert.Equal(t, journal.OrderPaid, r.order().State)
 }
+
+func TestAPaymentWithNothingLeftIsNeverTheSpare(t *testing.T) {
+	r := newRig(t)
+	older := r.complete(r.outside(request))
+	r.staffRefund(older, fee)
+	r.srv.Advance(time.Minute)
+	late, _ := r.payTwice()
+	r.order()
+	r.adopt(older)
+	order, err := r.ResolveOrder(t.Context(), "17", late)
+	require.NoError(t, err)
+	assert.Equal(t, journal.OrderReview, order.State)
+	assert.Nil(t, order.Spare)
+}

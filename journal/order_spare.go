@@ -34,7 +34,8 @@ func (s *session) chooseSpare(ctx context.Context, o *orderFacts, read paymentRe
 	for _, p := range paid {
 		// The later of two payments for different amounts has the fee that the service now wants.
 		forNewerFee := o.newer(p, keptFacts) && read[p.ID].Amount != kept.Amount
-		if sound && p != keptFacts && !forNewerFee && kept.covers(read[p.ID], s.now()) {
+		emptied := p.RefundedAlone && refundedInFull(read[p.ID]) // so it still counts, but has nothing to give back
+		if sound && p != keptFacts && !forNewerFee && !emptied && kept.covers(read[p.ID], s.now()) {
 			o.Spare = p.ID
 		}
 	}

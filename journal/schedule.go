@@ -86,6 +86,10 @@ func (f *facts) unreported() bool {
 	return f.Order.unreported() || slices.ContainsFunc(f.Refunds, (*refundFacts).unreported)
 }
 
+func (f *facts) unfinished() bool {
+	return len(f.Order.unfinished()) > 0 || f.Order.has(stageApproved) || f.anyRefund(RefundPending) || f.anyUnsent()
+}
+
 // urgency puts the records that are due in order.
 type urgency int
 
@@ -96,7 +100,6 @@ const (
 )
 
 func (r *record) urgency() urgency {
-	unfinished := len(r.Order.unfinished()) > 0 || r.Order.has(stageApproved) || r.anyRefund(RefundPending) || r.anyUnsent()
 	switch {
 	case r.awaitsSweep():
 		return urgent
@@ -104,7 +107,7 @@ func (r *record) urgency() urgency {
 		return routine
 	case r.trouble.Code != "":
 		return retrying
-	case unfinished, r.unreported():
+	case r.unfinished(), r.unreported():
 		return urgent
 	default:
 		return routine
@@ -134,7 +137,9 @@ func (r *record) nextLook(now time.Time) time.Time {
 	after := func(wait, longest time.Duration) time.Time {
 		return now.Add(min(max(wait, nextSweep), longest)).Truncate(time.Second)
 	}
-	if r.lostPayment() != "" && !r.anyUnsent() && !r.inReview() {
+	// The API key may yet be mended, and whatever is unreported or unfinished must not be forgotten by then.
+	hoping := (r.unreported() || r.unfinished()) && now.Sub(r.trouble.UnknownSince) < watchFor
+	if r.lostPayment() != "" && !hoping && !r.anyUnsent() && !r.inReview() {
 		return r.nextWatch(now)
 	}
 	switch t := r.trouble; {

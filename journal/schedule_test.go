@@ -101,3 +101,15 @@ func TestLateChangesAreLookedForLessAndLessOftenForThirtyDays(t *testing.T) {
 	}
 	assert.Equal(t, []int{1, 7, 0}, []int{reads(1), reads(31), reads(10)})
 }
+
+func TestNothingIsForgottenOverDaysOnTheWrongKey(t *testing.T) {
+	r := newRig(t)
+	require.Equal(t, journal.RefundRefused, r.refund(r.paid(day), "a", 9999).State)
+	r.complete(r.pay(request).Payment.ID)
+	stranger := r.stranger()
+	for range 3 {
+		r.srv.Advance(day)
+		_ = stranger.Sweep(t.Context(), ignore)
+	}
+	assert.ElementsMatch(t, []string{"a refused", "17 paid"}, r.sweep(time.Hour))
+}
