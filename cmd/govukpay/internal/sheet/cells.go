@@ -20,9 +20,11 @@ var (
 		`.*\b(no|not to|not for) (refund|repa[yi]).*`)
 	// veto is heeded even in the export's own columns, where "no refunds" may be part of a description.
 	veto = regexp.MustCompile(`(?i)\b((do not|don['’]?t|already) (refund|repa[yi])|refunded already)`)
-	// notedAmount finds the sum in a note such as "refund £20 only".
-	notedAmount = regexp.MustCompile(`(?i)\b(?:refund|repay)(?: only| just| of)? (£[\d,.]*\d)|(£[\d,.]*\d) only\b`)
-	verdict     = anyOf("not? .*|keep|skip|ignore|omit|leave|excluded?|(on )?hold|held|wait|pending|query|tbc|maybe",
+	// notedAmount finds the sum in a note such as "refund £20 only" or "should be 12.50".
+	notedAmount = regexp.MustCompile(`(?i)\b(?:refund|repay)(?: only| just| of)? (£[\d,.]*\d)|(£[\d,.]*\d) only\b|` +
+		`\b(?:should (?:be|read)|correct(?:ed)?|amend(?:ed)?|change(?:d)?|reduced?|actually)(?: amount)?(?: is| to|:)? ` +
+		`(£[\d,.]*\d|\d+\.\d\d\b)`)
+	verdict = anyOf("not? .*|keep|skip|ignore|omit|leave|excluded?|(on )?hold|held|wait|pending|query|tbc|maybe",
 		"upheld|dismissed|granted|withdrawn|deferred|unsuccessful|#n/a",
 		"reject(ed)?|declined?|refused?|den(y|ied)|ineligible|refunded|done|dispute .+|refund (success|submitted|error)")
 	// stage is where an order has got to, as a service's own list gives it.
@@ -43,7 +45,8 @@ var (
 	anySum     = regexp.MustCompile(`(?i)(\b(?:by|paid|charged|cost) )?£ ?(\d(?:[\d,.]*\d)?)`)
 
 	// warning finds a sign that a refund is refused, undecided, partial or made in another way.
-	warning = regexp.MustCompile(`(?i)^(rejected|refused|denied|pending|query)\b|\b(ineligible|awaiting|tb[acd]|on hold|` +
+	warning = regexp.MustCompile(`(?i)^(rejected|refused|denied|pending|query|done|processed)\b|\b(ignore|by hand|manually|` +
+		`ineligible|awaiting|tb[acd]|on hold|` +
 		`charge ?back|charged back|disputed?|cheque|chq|bacs|bank transfer|paid back|already paid|paid already|` +
 		`writ(e|ten)[- ]off|` +
 		`part(ial)?[- ]refund|(not|cannot|never) (refund|pay|send|process|agreed))\b|n['’]t (refund|pay|send|process)\b`)

@@ -112,7 +112,7 @@ func (e *extra) see(l list, r record, amount govukpay.Pence) {
 // the export, whose amounts are whole payments and not what someone has worked out.
 func (e *extra) sumIn(cell string, export bool) string {
 	if noted := notedAmount.FindStringSubmatch(cell); noted != nil {
-		return noted[1] + noted[2]
+		return noted[1] + noted[2] + noted[3]
 	}
 	if e.purpose == addresses || e.purpose == describes || date.MatchString(cell) {
 		return ""

@@ -45,7 +45,7 @@ func TestANoteAboutTheRefundItselfStopsTheFile(t *testing.T) {
 		"Not approved", "Refunded by cheque", "Paid back by BACS", "Not eligible", "Rejected", "Already paid",
 		"Awaiting approval",
 		"Chargeback received", "Refund of half", "Refund once the bin is back", "Needs authorising", "Reimbursed at the desk",
-		"We can't refund",
+		"We can't refund", "Duplicate - ignore", "Done", "Done 3/12", "Processed manually", "Did this one by hand",
 	} {
 		assert.Contains(t, withColumn(t, "Comments|Moved away|"+note), "may say which rows to refund, as on line 3", note)
 	}

@@ -200,7 +200,9 @@ func TestOnlyFlagsThatWouldWorkAreOffered(t *testing.T) {
 }
 
 func TestANoteThatGivesAnotherAmountStopsTheFile(t *testing.T) {
-	for _, note := range []string{"refund £10 only", "Moved. Repay just £19.99.", "£5 only"} {
+	for _, note := range []string{
+		"refund £10 only", "Moved. Repay just £19.99.", "£5 only", "should be £12.50", "Correct amount is £12.50", "should be 12.50",
+	} {
 		assert.Contains(t, amounts(t, export("Notes", "", note), Choices{}), `("Notes") gives another amount on line 3`, note)
 	}
 }
