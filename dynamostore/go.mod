@@ -6,7 +6,7 @@ require (
 	github.com/aws/aws-sdk-go-v2 v1.51.1
 	github.com/aws/aws-sdk-go-v2/service/dynamodb v1.76.1
 	github.com/aws/smithy-go v1.31.2
-	github.com/govukpay/govukpay v0.0.0-20261221064118-c8b3eabe458e
+	github.com/govukpay/govukpay v0.0.0-20261224190113-ae972846736a
 	github.com/stretchr/testify v1.12.1
 )
 
