@@ -116,6 +116,11 @@ func (s *session) refundedAlone(ctx context.Context, o *orderFacts, p *paymentFa
 		if own := refunds.committed(); o.Closing || (own > 0 && own < r.amount) {
 			return true, nil
 		}
+		for _, refund := range refunds.Refunds { // one that had to wait dates from when it was asked for
+			if refund.Amount >= r.amount && refund.anyAttempt((*attempt).stands) && !refund.AskedRoughly {
+				r.at = cmp.Or(refund.Asked.after(), r.at)
+			}
+		}
 	}
 	if r.at.IsZero() {
 		return false, nil

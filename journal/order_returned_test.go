@@ -221,3 +221,15 @@ func TestAPaymentWithNothingLeftIsNeverTheSpare(t *testing.T) {
 	assert.Equal(t, journal.OrderReview, order.State)
 	assert.Nil(t, order.Spare)
 }
+
+func TestARefundThatWasAskedForBeforeALateCaptureIsNotTheReturnOfAnExtraPayment(t *testing.T) {
+	r := newRig(t)
+	first, second := r.payAfterAnError()
+	_, err := r.withKey("api_test_revoked").Refund(t.Context(), second, "appeal", fee)
+	require.Error(t, err)
+	r.srv.Advance(time.Minute)
+	require.NoError(t, r.srv.ConfirmCapture(first))
+	r.srv.Advance(time.Minute)
+	require.Equal(t, journal.RefundDone, r.refund(second, "appeal", fee).State)
+	assert.Equal(t, journal.OrderReview, r.order().State)
+}

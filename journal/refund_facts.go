@@ -48,6 +48,14 @@ type moment struct {
 	Submitted govukpay.Pence `json:"submitted,omitempty"`
 }
 
+// after returns a time that is certainly not before the moment, or zero if it has none.
+func (m moment) after() time.Time {
+	if m.At.IsZero() {
+		return time.Time{}
+	}
+	return m.At.Add(sameMoment)
+}
+
 // preceded returns the IDs of the listed refunds that are known to have existed at the moment.
 func (m moment) preceded(listed []govukpay.Refund) []string {
 	ids, unexplained := slices.Clone(m.Earlier), m.Submitted

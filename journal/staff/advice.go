@@ -371,7 +371,8 @@ var checksOfFigures = []string{
 	"In the admin tool, look for “Refund error” in each payment’s transaction events. " +
 		"The figures on this page may be wrong about such a refund, so ask your payment provider whether it reached the card.",
 	"“Refund submitted” counts in these figures too, but can still fail. Wait for its result before you record anything.",
-	"Look there for a dispute too. The payer’s bank can take back a disputed payment, and these figures do not allow for that.",
+	"The figures leave out anything that was repaid another way, and any payment that was recorded as dealt with.",
+	"Look in the admin tool for a dispute too. The payer’s bank can take back a disputed payment, and these figures do not allow for that.",
 }
 
 // orderStates describes an order that needs nobody, as the journal last saw it.

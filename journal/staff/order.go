@@ -216,7 +216,8 @@ func (v visit) setAside(order journal.Order, paymentID string) choice {
 		c.Hint = "For example, the payer has had it back by bank transfer, or it has been put towards something else."
 		c.Question = "Record that this payment has been dealt with?"
 		c.Effect = "No money moves. The order will stop counting this payment."
-		c.Warning = fmt.Sprintf("You cannot undo this. If the payer is still owed %s, nothing will remind you.", money)
+		c.Warning = fmt.Sprintf("You cannot undo this. If the payer is still owed %s, now or if the order is later withdrawn, "+
+			"nothing will remind you.", money)
 		c.Button = "Record it as dealt with"
 		return c
 	}

@@ -60,7 +60,9 @@ func orderAdvice(at subject, order journal.Order) advice {
 		if known && sum == 0 {
 			return closedAndRefunded
 		}
-		return closedButPaid
+		a := closedButPaid
+		a.Checks = slices.Concat(a.Checks, checksOfFigures)
+		return a
 	case order.Code == "":
 		return orderStates[order.State].advice
 	case order.Code != journal.ReasonPaidTwice:
