@@ -116,7 +116,6 @@ func jobsToRun() int {
 func tooManyBreaches(breaches []string) bool { return len(breaches) >= 100 }
 
 func TestSimulatedJobsMoveMoneyOnce(t *testing.T) {
-	t.Parallel()
 	counts, breaches := simulate(t, jobsToRun(), false, journal.NewMemoryStore, tooManyBreaches)
 	if len(breaches) > 0 {
 		t.Error("\n" + strings.Join(breaches, "\n"))
@@ -136,7 +135,6 @@ func TestSimulatedJobsMoveMoneyOnce(t *testing.T) {
 }
 
 func TestSimulatedJobsNeedNoPersonWithoutFaults(t *testing.T) {
-	t.Parallel()
 	counts, breaches := simulate(t, jobsToRun()/3, true, journal.NewMemoryStore, tooManyBreaches)
 	assert.Empty(t, breaches)
 	assert.Zero(t, counts["orders: "+seenReview]+counts["refunds: "+seenReview])
@@ -162,7 +160,6 @@ func TestTheSimulationCatchesAJournalWithoutCompareAndSwap(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it needs enough jobs for processes to collide")
 	}
-	t.Parallel()
 	caught := func(breaches []string) bool {
 		all := strings.Join(breaches, "\n")
 		return strings.Contains(all, "two payments could take money") && strings.Contains(all, "refunded twice")

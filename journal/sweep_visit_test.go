@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -269,4 +270,19 @@ func TestARefundThatChangesWhileItIsBeingReportedIsReportedAgain(t *testing.T) {
 		return nil
 	}))
 	assert.Equal(t, []string{"a review"}, r.sweep(0))
+}
+
+func TestACallbackThatEndsItsGoroutineLeavesNoWorkerBehind(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) { // which fails if any goroutine is left waiting
+		r := newRig(t, mockserver.WithoutListener())
+		r.paidOrders("", 20)
+		go func() {
+			_ = r.Sweep(t.Context(), func(context.Context, journal.Change) error {
+				runtime.Goexit()
+				return nil
+			})
+		}()
+		synctest.Wait()
+		assert.Len(t, r.sweep(0), 20)
+	})
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -39,24 +38,31 @@ func (w *sweep) inParallel(ctx context.Context, n int, work func(ctx context.Con
 		}
 	}
 
-	var workers sync.WaitGroup
+	// A sync.WaitGroup would do, but in Go 1.25.0 one can hang a test that uses testing/synctest.
 	var taken atomic.Int64
-	for range min(n, sweepWorkers) {
-		workers.Go(func() {
+	running, finished := min(n, sweepWorkers), make(chan struct{})
+	for range running {
+		go func() {
+			defer func() { finished <- struct{}{} }()
 			for i := taken.Add(1) - 1; i < int64(n) && workCtx.Err() == nil; i = taken.Add(1) - 1 {
 				work(workCtx, int(i), report)
 			}
-		})
+		}()
 	}
-	go func() {
-		workers.Wait()
-		close(deliveries)
-	}()
 	// A callback can end this goroutine, as a failing test does. The workers must end with it.
-	defer workers.Wait()
-	defer stop()
-	for d := range deliveries {
-		w.deliver(ctx, d)
+	defer func() {
+		stop()
+		for range running {
+			<-finished
+		}
+	}()
+	for running > 0 {
+		select {
+		case d := <-deliveries:
+			w.deliver(ctx, d)
+		case <-finished:
+			running--
+		}
 	}
 }
 
