@@ -33,6 +33,8 @@ type row struct {
 	plan *row
 	// gone is what had been refunded of the payment, apart from this file's rows.
 	gone govukpay.Pence
+	// inError is the sum of other refunds of the payment that show an error.
+	inError govukpay.Pence
 	// recorded holds the journal's refunds of the payment before this run, and missing is one that holds
 	// up the rest and has no row in this file.
 	recorded []journal.Refund
@@ -145,7 +147,7 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 	}
 	var listed []govukpay.Refund
 	refunded := payment.RefundSummary.AmountSubmitted > 0
-	if refunded || len(known) > 0 {
+	if refunded || len(known) > 0 || !j.yes { // a preview also looks for refunds in error, which no figure shows
 		if listed, err = j.listRefunds(ctx, payment.ID); err != nil {
 			return err
 		}
@@ -203,14 +205,38 @@ func (j *job) makePlans(ctx context.Context, rows []*row) error {
 			gone -= plan.Amount
 		}
 	}
+	made, inError := uncounted(rows)
+	gone += made
 	for i, plan := range plans {
-		plan.gone = gone
+		plan.gone, plan.inError, rows[i].inError = gone, inError, inError
 		if plan.unsent() && plan.usedTicket == "" && slices.ContainsFunc(plan.tickets, j.findings.holdsBack) {
 			plan.err = errors.New("it would be sent, though a ticket says made or drop: remove the row or the ticket")
 		}
 		rows[i].plan, rows[i].gone, rows[i].err = plan, gone, plan.err
 	}
 	return err
+}
+
+// uncounted sums what may have left a payment, though neither its figures nor the file's rows show it.
+// made is of earlier rows that a person found to be made, and inError is of other people's refunds in error.
+func uncounted(rows []*row) (made, inError govukpay.Pence) {
+	failed := map[string]govukpay.Pence{}
+	for _, refund := range rows[0].listed {
+		if refund.Status == govukpay.RefundError {
+			failed[refund.ID] = refund.Amount
+		}
+	}
+	for _, known := range rows[0].recorded {
+		inFile := slices.ContainsFunc(rows, func(r *row) bool { return r.key() == known.Key })
+		if known.State == journal.RefundDone && !inFile && (known.ID == "" || failed[known.ID] > 0) {
+			made += known.Amount
+		}
+		delete(failed, known.ID)
+	}
+	for _, amount := range failed {
+		inError += amount
+	}
+	return made, inError
 }
 
 // listedRefund finds the row's refund among those that the payment had before this run.

@@ -175,3 +175,17 @@ func TestAReviewNamesAnEqualRefundThatWasMadeSince(t *testing.T) {
 	assert.Equal(t, "review", got.outcomes())
 	assert.Contains(t, got.column("note")[0], "refund "+id+" of the same amount was made on")
 }
+
+func TestARefundInErrorIsMentionedBeforeAFurtherOne(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+	require.NoError(t, d.mock.AddFault(mockserver.Fault{Kind: mockserver.FaultTransferFailure, Times: 1}))
+	first := d.run(head+"<0>,10.00,", "-yes")
+	require.Equal(t, "review", first.outcomes())
+	words := func(r result) string { return strings.Join(strings.Fields(r.out), " ") }
+	assert.Contains(t, words(d.run(head+"<0>,12.00,", "-journal", t.TempDir())), "for £10.00, show an error")
+
+	require.Equal(t, "done", d.run(head+"<0>,10.00,", "-yes", first.resolve("made")).outcomes())
+	corrected := words(d.run(head + "<0>,12.00,"))
+	assert.Contains(t, corrected, "£10.00 of this payment has been refunded already")
+	assert.NotContains(t, corrected, "show an error")
+}

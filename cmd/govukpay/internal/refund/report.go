@@ -64,6 +64,9 @@ func (r *row) note() string {
 	} else if r.gone > 0 && (r.unsent() || r.refund.ID != "") {
 		parts = append(parts, r.goneNote())
 	}
+	if r.inError > 0 && r.unsent() {
+		parts = append(parts, fmt.Sprintf("other refunds of this payment, for %s, show an error but may have reached the card", r.inError))
+	}
 	return strings.Join(parts, "; ")
 }
 

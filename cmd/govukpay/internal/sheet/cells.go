@@ -45,11 +45,11 @@ var (
 	anySum     = regexp.MustCompile(`(?i)(\b(?:by|paid|charged|cost) )?£ ?(\d(?:[\d,.]*\d)?)`)
 
 	// warning finds a sign that a refund is refused, undecided, partial or made in another way.
-	warning = regexp.MustCompile(`(?i)^(rejected|refused|denied|pending|query|done|processed)\b|\b(ignore|by hand|manually|` +
+	warning = regexp.MustCompile(`(?i)^(rejected|refused|denied|pending|query|done|processed|partial)\b|\b(ignore|by hand|manually|` +
 		`ineligible|awaiting|tb[acd]|on hold|` +
 		`charge ?back|charged back|disputed?|cheque|chq|bacs|bank transfer|paid back|already paid|paid already|` +
 		`writ(e|ten)[- ]off|` +
-		`part(ial)?[- ]refund|(not|cannot|never) (refund|pay|send|process|agreed))\b|n['’]t (refund|pay|send|process)\b`)
+		`pro[- ]?rata|part(ial)?[- ]refund|(not|cannot|never) (refund|pay|send|process|agreed))\b|n['’]t (refund|pay|send|process)\b`)
 	// topic finds any talk of the refund itself, and assent the few ways of talking about it that mean "go ahead".
 	topic  = regexp.MustCompile(`(?i)\b((refund|reimburs|(un)?approv|authori[sz])\w*|repa(y|id)|eligible|half)\b`)
 	assent = regexp.MustCompile(`(?i)(^|[-.,;:] )((full )?refund (of|for|due|in full|requested|agreed|approved)\b|refund( -|:)|` +

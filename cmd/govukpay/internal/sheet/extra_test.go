@@ -46,6 +46,7 @@ func TestANoteAboutTheRefundItselfStopsTheFile(t *testing.T) {
 		"Awaiting approval",
 		"Chargeback received", "Refund of half", "Refund once the bin is back", "Needs authorising", "Reimbursed at the desk",
 		"We can't refund", "Duplicate - ignore", "Done", "Done 3/12", "Processed manually", "Did this one by hand",
+		"Pro-rata refund", "Partial - see email",
 	} {
 		assert.Contains(t, withColumn(t, "Comments|Moved away|"+note), "may say which rows to refund, as on line 3", note)
 	}
