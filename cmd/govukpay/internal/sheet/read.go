@@ -36,7 +36,8 @@ var (
 	totalRow   = anyOf("(sub-?|grand )?totals?:?")
 
 	errNoHeadings = errors.New(`no line has the heading "payment_id" or "GOV.UK Payment ID"`)
-	errNoID       = errors.New("there is no payment ID: if this is a total or a note, delete the row")
+	errNoID       = errors.New("there is no payment ID: if this is a total or a note, delete the row, " +
+		"but first check any total against all the rows, since a filter may be hiding some")
 )
 
 // Read returns the rows of a list of payments that were made: the admin tool's export, or a

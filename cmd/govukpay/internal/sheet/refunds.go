@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/govukpay/govukpay"
 )
 
 // Choices are what a person has said about a file's columns, with the refund command's
@@ -48,7 +50,11 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 	}
 	columns := Columns{Amount: l.label(l.amount), IgnoreReference: l.flag("-ignore-column", l.claimed, "")}
 	var bad []error
+	var sum govukpay.Pence
+	var rows int
 	columns.TotalLine, bad = l.eachPayment(func(r record) error {
+		amount, _ := l.pounds(r.cell(l.amount)) // a bad one is reported below
+		sum, rows = sum+amount, rows+1
 		columns.Findings = columns.Findings || r.cell(l.finding) != ""
 		row, err := l.refund(r)
 		if err != nil {
@@ -56,6 +62,9 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 		}
 		return add(row)
 	})
+	if err := l.checkTotalAbove(sum, rows); err != nil && len(bad) == 0 {
+		bad = append(bad, err)
+	}
 	var doubts []error
 	for _, e := range l.extras {
 		if err := l.doubt(e); err != nil {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/govukpay/govukpay"
 )
@@ -38,6 +39,27 @@ func (l list) eachPayment(read func(record) error) (totalLine int, bad []error) 
 		return nil
 	})
 	return totalLine, bad
+}
+
+// checkTotalAbove holds a total above the headings to the rows, as a closing one is. It may be their number.
+func (l list) checkTotalAbove(sum govukpay.Pence, rows int) error {
+	for i, line := range strings.Split(l.above, "\n") {
+		cells, _, _ := split(line, l.separator)
+		if !slices.ContainsFunc(cells, func(cell string) bool { return totalRow.MatchString(trim(cell)) }) {
+			continue
+		}
+		var totals []govukpay.Pence
+		for _, cell := range cells {
+			if amount, err := l.pounds(trim(cell)); err == nil && trim(cell) != "" {
+				totals = append(totals, amount)
+			}
+		}
+		if len(totals) > 0 && !slices.Contains(totals, sum) && !slices.Contains(totals, govukpay.Pence(100*rows)) {
+			return fmt.Errorf("line %d: it gives a total, but the rows come to %s: look for rows that a filter hides, "+
+				"or delete this line", i+1, sum)
+		}
+	}
+	return nil
 }
 
 // looksLikeTotal reports whether a row names no payment, and either says "Total" or has only figures below several rows.

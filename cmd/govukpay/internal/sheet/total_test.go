@@ -44,3 +44,11 @@ func TestSubtotalsAndSignOffsAreNamedForWhatTheyAre(t *testing.T) {
 	assert.Contains(t, got, "line 5: it is a sign-off or a note under the total on line 4")
 	assert.Contains(t, got, "line 6: it comes after the total")
 }
+
+func TestATotalAboveTheHeadingsMustAgreeToo(t *testing.T) {
+	for _, title := range []string{"Total,70", "Refunds for May\nTotal:,,£70.00", "Total,2", "Total refunds due"} {
+		assert.Equal(t, "£50.00 £20.00", amounts(t, title+"\n"+twoRows, Choices{}), title)
+	}
+	assert.Contains(t, amounts(t, "May\nTotal,,50\n"+twoRows, Choices{}), "line 2: it gives a total, but the rows come to £70.00")
+	assert.Contains(t, amounts(t, twoRows+"70,,,", Choices{}), "a filter may be hiding some")
+}
