@@ -3,6 +3,7 @@ package sheet
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -41,15 +42,20 @@ func (l list) eachPayment(read func(record) error) (totalLine int, bad []error) 
 	return totalLine, bad
 }
 
+var totalWord = regexp.MustCompile(`(?i)\b(sub-?)?totals?\b`)
+
 // checkTotalAbove holds a total above the headings to the rows, as a closing one is. It may be their number.
 func (l list) checkTotalAbove(sum govukpay.Pence, rows int) error {
 	for i, line := range strings.Split(l.above, "\n") {
 		cells, _, _ := split(line, l.separator)
-		if !slices.ContainsFunc(cells, func(cell string) bool { return totalRow.MatchString(trim(cell)) }) {
+		if !totalWord.MatchString(line) {
 			continue
 		}
 		var totals []govukpay.Pence
 		for _, cell := range cells {
+			if within := anySum.FindStringSubmatch(cell); within != nil {
+				cell = within[2]
+			}
 			if amount, err := l.pounds(trim(cell)); err == nil && trim(cell) != "" {
 				totals = append(totals, amount)
 			}

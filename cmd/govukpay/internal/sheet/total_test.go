@@ -46,9 +46,12 @@ func TestSubtotalsAndSignOffsAreNamedForWhatTheyAre(t *testing.T) {
 }
 
 func TestATotalAboveTheHeadingsMustAgreeToo(t *testing.T) {
-	for _, title := range []string{"Total,70", "Refunds for May\nTotal:,,£70.00", "Total,2", "Total refunds due"} {
+	for _, title := range []string{"Total,70", "Refunds for May\nTotal:,,£70.00", "Total,2", "Total refunds due", "May (total £70)"} {
 		assert.Equal(t, "£50.00 £20.00", amounts(t, title+"\n"+twoRows, Choices{}), title)
 	}
-	assert.Contains(t, amounts(t, "May\nTotal,,50\n"+twoRows, Choices{}), "line 2: it gives a total, but the rows come to £70.00")
+	for _, title := range []string{"Total,,50", "Total to refund,£50.00", "Batch total,50", "Total (£),50", "May (total £50.00),"} {
+		got := amounts(t, "May\n"+title+"\n"+twoRows, Choices{})
+		assert.Contains(t, got, "line 2: it gives a total, but the rows come to £70.00", title)
+	}
 	assert.Contains(t, amounts(t, twoRows+"70,,,", Choices{}), "a filter may be hiding some")
 }
