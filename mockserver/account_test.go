@@ -38,3 +38,10 @@ func TestAnAccountsClientsKeepToOneRateHoweverItIsFound(t *testing.T) {
 		assert.Len(t, srv.Requests(), 6, "a request was refused and sent again")
 	})
 }
+
+func TestOneAccountOptionCanServeSeveralMocks(t *testing.T) {
+	shared := mockserver.WithAccount(mockserver.AccountConfig{})
+	for _, key := range []string{"api_test_first", "api_test_second"} {
+		assert.Equal(t, key, mockserver.Start(t, mockserver.WithAPIKey(key), shared).APIKey())
+	}
+}

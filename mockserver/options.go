@@ -73,8 +73,9 @@ func WithoutListener() Option {
 // WithAccount describes the default account.
 func WithAccount(config AccountConfig) Option {
 	return func(s *settings) error {
-		config.APIKey = cmp.Or(config.APIKey, s.account.APIKey)
-		s.account = config
+		account := config // a copy, since one option can be given to several mocks at once
+		account.APIKey = cmp.Or(config.APIKey, s.account.APIKey)
+		s.account = account
 		return nil
 	}
 }
