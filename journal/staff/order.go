@@ -133,6 +133,10 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 			refund.Hint = "Only if the payer should end up paying nothing for this order, as when it was withdrawn."
 			refund.Effect += " The order will then hold nothing."
 		}
+		if summary.AmountSubmitted > 0 && order.Spare != nil && !order.CloseRequested {
+			refund.Hint = fmt.Sprintf("%s of this payment has been refunded already. Find out why. If that reduced the fee, "+
+				"the payer is still owed it after this, so refund it from the other payment too.", summary.AmountSubmitted)
+		}
 		it.Choices = []choice{refund}
 	}
 	// The payment to keep is not offered: a colleague might refund the spare at the same moment.

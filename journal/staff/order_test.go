@@ -318,3 +318,12 @@ func TestReversedRefundOfTheExtraPaymentIsExplained(t *testing.T) {
 		assert.Equal(t, []string{dealtWith(spare)}, page.choices())
 	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
 }
+
+func TestSpareThatWasPartlyRefundedAsksWhy(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		spare, _ := r.paidTwice("order-17")
+		r.refundByHand(spare, 2000)
+		page := r.replica("sam").follow(paidTwice)
+		assert.Contains(t, page.text(), "£20.00 of this payment has been refunded already. Find out why.")
+	})
+}
