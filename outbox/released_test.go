@@ -83,6 +83,7 @@ func TestTheFirstReleasesDatabaseOpensWholeAndIsDeliveredOnce(t *testing.T) {
 		}
 		r.service.mock.Advance(3 * day)
 		r.start().enqueue("delivered")
+		r.settle() // or the clock could jump past the lease of an attempt that is under way
 		r.advance(time.Hour)
 		assert.Empty(t, expired.all(), "the expiry had been reported")
 		require.NoError(t, r.box.Requeue(t.Context(), 1))
