@@ -17,17 +17,16 @@ const sameMoment = 2 * time.Second
 
 // dateAsking improves on the estimate of when a refund was asked for, if this is the call
 // that asked, and it began at asking. Otherwise it withdraws a time that has proved wrong.
-func (v view) dateAsking(asking time.Time) {
-	refund := v.refund
+func (f *refundFacts) dateAsking(asking time.Time, v view) {
 	switch {
 	case !asking.IsZero() && !v.now.IsZero():
 		elapsed := time.Since(asking).Truncate(time.Second)
-		refund.Asked, refund.AskedRoughly = moment{At: v.now.Add(-elapsed)}, false
+		f.Asked, f.AskedRoughly = moment{At: v.now.Add(-elapsed)}, false
 		if v.payment != nil && elapsed < sameMoment { // or what it read may have been made since
-			refund.Asked = v.moment(refund.Asked.At)
+			f.Asked = v.moment(f.Asked.At)
 		}
-	case !v.now.IsZero() && refund.Asked.At.After(v.now.Add(clockTolerance)):
-		refund.Asked.At = time.Time{} // so every equal refund is suspect
+	case !v.now.IsZero() && f.Asked.At.After(v.now.Add(clockTolerance)):
+		f.Asked.At = time.Time{} // so every equal refund is suspect
 	}
 }
 
@@ -90,22 +89,23 @@ func equalRefundsIn(reasons ...reason) (ids []string) {
 
 // separate reports whether someone else's refund came too early to be this one.
 func (v view) separate(other govukpay.Refund) bool {
-	asked := v.refund.Asked
 	if n := len(v.refund.Attempts); n > 0 {
 		// The person who released it may have judged by a list that lagged, so it must have
 		// been known of last time. That is not enough if there is a date to go by: an adopted
 		// refund's attempt knows of everything up to its adoption.
 		known := slices.Contains(v.refund.Attempts[n-1].Earlier, other.ID)
-		if !known || asked.At.IsZero() {
+		if !known || v.refund.Asked.At.IsZero() {
 			return known
 		}
 	}
-	if v.reviewAnyEqual {
-		return false
+	return !v.reviewAnyEqual && v.refund.askedAfter(other, v.listed)
+}
+
+// askedAfter reports whether the refund was asked for after other, one of the listed refunds, was made.
+func (f *refundFacts) askedAfter(other govukpay.Refund, listed []govukpay.Refund) bool {
+	if f.AskedRoughly {
+		return other.CreatedDate.Before(f.Asked.At.Add(-clockTolerance))
 	}
-	if v.refund.AskedRoughly {
-		return other.CreatedDate.Before(asked.At.Add(-clockTolerance))
-	}
-	tooCloseToCall := other.CreatedDate.Before(asked.At.Add(sameMoment))
-	return other.CreatedDate.Before(asked.At) || (tooCloseToCall && slices.Contains(asked.preceded(v.listed), other.ID))
+	tooCloseToCall := other.CreatedDate.Before(f.Asked.At.Add(sameMoment))
+	return other.CreatedDate.Before(f.Asked.At) || (tooCloseToCall && slices.Contains(f.Asked.preceded(listed), other.ID))
 }

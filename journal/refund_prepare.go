@@ -61,7 +61,7 @@ func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, a
 		v.reversed, err = s.reversedButCounted(ctx, v)
 	}
 	v.now = s.now()
-	v.dateAsking(asking)
+	refund.dateAsking(asking, v)
 
 	if blocked := r.blocks(refund); blocked || err != nil {
 		return nil, r.holdUnexamined(refund, blocked, err, v.now)
@@ -116,9 +116,8 @@ func (s *session) reversedButCounted(ctx context.Context, v view) (reversed govu
 func (r *record) blocks(refund *refundFacts) bool {
 	earlier := r.Refunds[:slices.Index(r.Refunds, refund)]
 	return slices.ContainsFunc(earlier, func(f *refundFacts) bool { return f.State == RefundReview }) ||
-		slices.ContainsFunc(r.Refunds, func(f *refundFacts) bool {
-			return f.anyAttempt((*attempt).inDoubt) || f.anyAttempt((*attempt).inQuestion)
-		})
+		r.anyInDoubt() ||
+		slices.ContainsFunc(r.Refunds, func(f *refundFacts) bool { return f.anyAttempt((*attempt).inQuestion) })
 }
 
 // holdUnexamined holds a refund that is blocked, or whose payment could not be read. It

@@ -63,13 +63,12 @@ func (r *record) noteFailedRepayment(refund *refundFacts, listed []govukpay.Refu
 	if state, _ := refund.verdict(); state != RefundDone || working || refund.Asked.At.IsZero() {
 		return
 	}
-	asked := view{record: r, refund: &refundFacts{Asked: refund.Asked, AskedRoughly: refund.AskedRoughly}, listed: listed}
 	failed := ""
 	for _, other := range listed {
 		switch owner := r.owner(other.ID); {
 		case owner == refund: // the person has answered for this one, and for any before it
 			failed = ""
-		case owner != nil, other.Amount != refund.Amount, asked.separate(other):
+		case owner != nil, other.Amount != refund.Amount, refund.askedAfter(other, listed):
 		case other.Status != govukpay.RefundError:
 			return
 		default:

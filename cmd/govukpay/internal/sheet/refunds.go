@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/govukpay/govukpay"
 )
 
 // Choices are what a person has said about a file's columns, with the refund command's
@@ -49,12 +47,7 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 		return Columns{}, fmt.Errorf("%s: %w", Name(path), err)
 	}
 	columns := Columns{Amount: l.label(l.amount), IgnoreReference: l.flag("-ignore-column", l.claimed, "")}
-	var bad []error
-	var sum govukpay.Pence
-	var rows int
-	columns.TotalLine, bad = l.eachPayment(func(r record) error {
-		amount, _ := l.pounds(r.cell(l.amount)) // a bad one is reported below
-		sum, rows = sum+amount, rows+1
+	tallied, bad := l.eachPayment(func(r record) error {
 		columns.Findings = columns.Findings || r.cell(l.finding) != ""
 		row, err := l.refund(r)
 		if err != nil {
@@ -62,7 +55,8 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 		}
 		return add(row)
 	})
-	if err := l.checkTotalAbove(sum, rows); err != nil && len(bad) == 0 {
+	columns.TotalLine = tallied.totalLine
+	if err := l.checkTotalAbove(tallied); err != nil && len(bad) == 0 {
 		bad = append(bad, err)
 	}
 	var doubts []error

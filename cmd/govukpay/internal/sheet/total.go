@@ -10,47 +10,51 @@ import (
 	"github.com/govukpay/govukpay"
 )
 
-// eachPayment is like each, but passes over a closing total, and returns its line. The total must
+// summed is what a list's payments come to, and the line of its closing total, if it has one.
+type summed struct {
+	sum             govukpay.Pence
+	rows, totalLine int
+}
+
+// eachPayment is like each, but adds up the payments, and passes over a closing total. That must
 // agree with the rows, since one that does not may leave out those that a filter has hidden.
 // Nothing may follow it, since the rows below a total may be the ones that are not meant.
-func (l list) eachPayment(read func(record) error) (totalLine int, bad []error) {
-	var sum govukpay.Pence
-	var rows int
+func (l list) eachPayment(read func(record) error) (t summed, bad []error) {
 	bad = l.each(func(r record) error {
-		if line := totalLine; line > 0 {
+		if line := t.totalLine; line > 0 {
 			if r.cell(l.amount) == "" && !slices.ContainsFunc(r.cells, realID.MatchString) {
 				return fmt.Errorf("it is a sign-off or a note under the total on line %d, and cannot be understood: delete it",
 					line)
 			}
-			totalLine = 0
+			t.totalLine = 0
 			return fmt.Errorf("it comes after the total on line %d: delete the total, and any rows that are not meant", line)
 		}
 		amount, err := l.pounds(r.cell(l.amount))
 		switch {
 		case err == nil && l.looksLikeSubtotal(r):
 			return errors.New("it is a subtotal: delete the subtotals, and leave at most one total, as the last row")
-		case err != nil || rows == 0 || !l.looksLikeTotal(r, rows):
-			sum, rows = sum+amount, rows+1
+		case err != nil || t.rows == 0 || !l.looksLikeTotal(r, t.rows):
+			t.sum, t.rows = t.sum+amount, t.rows+1
 			return read(r)
-		case amount != sum:
+		case amount != t.sum:
 			return fmt.Errorf("there is no payment ID, and if this is a total, the rows above come to %s and not %s: "+
-				"look for rows that a filter hides, or delete this one", sum, amount)
+				"look for rows that a filter hides, or delete this one", t.sum, amount)
 		}
-		totalLine = r.line
+		t.totalLine = r.line
 		return nil
 	})
-	return totalLine, bad
+	return t, bad
 }
 
 var totalWord = regexp.MustCompile(`(?i)\b(sub-?)?totals?\b`)
 
 // checkTotalAbove holds a total above the headings to the rows, as a closing one is. It may be their number.
-func (l list) checkTotalAbove(sum govukpay.Pence, rows int) error {
+func (l list) checkTotalAbove(t summed) error {
 	for i, line := range strings.Split(l.above, "\n") {
-		cells, _, _ := split(line, l.separator)
 		if !totalWord.MatchString(line) {
 			continue
 		}
+		cells, _, _ := split(line, l.separator)
 		var totals []govukpay.Pence
 		for _, cell := range cells {
 			if within := anySum.FindStringSubmatch(cell); within != nil {
@@ -60,9 +64,9 @@ func (l list) checkTotalAbove(sum govukpay.Pence, rows int) error {
 				totals = append(totals, amount)
 			}
 		}
-		if len(totals) > 0 && !slices.Contains(totals, sum) && !slices.Contains(totals, govukpay.Pence(100*rows)) {
+		if len(totals) > 0 && !slices.Contains(totals, t.sum) && !slices.Contains(totals, govukpay.Pence(100*t.rows)) {
 			return fmt.Errorf("line %d: it gives a total, but the rows come to %s: look for rows that a filter hides, "+
-				"or delete this line", i+1, sum)
+				"or delete this line", i+1, t.sum)
 		}
 	}
 	return nil
