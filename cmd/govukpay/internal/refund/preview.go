@@ -90,8 +90,8 @@ func repeated(rows []*row) string {
 	if !sending || !differ {
 		return ""
 	}
-	remark := fmt.Sprintf("Lines %s and %s are for the same payment. Each is a refund of its own, not a correction: %s in all",
-		strings.Join(lines[:len(lines)-1], ", "), lines[len(lines)-1], sum)
+	remark := fmt.Sprintf("Lines %s are for the same payment. Each is a refund of its own, not a correction: %s in all",
+		inWords(lines), sum)
 	if gone > 0 {
 		remark += fmt.Sprintf(", of which %s has gone already", gone)
 	}
@@ -126,7 +126,8 @@ func (j *job) preview(ctx context.Context) error {
 			fmt.Fprint(w, cli.Wrap(indent, detail))
 		}
 	}
-	fmt.Fprintf(w, "\n%s%sNothing was sent: add -yes to send.\n", whenToRunAgain(plans, pausedUntil), j.summary())
+	fmt.Fprintf(w, "\n%s%s%sNothing was sent: add -yes to send.\n",
+		remarks(j.columns.Titles, plans), whenToRunAgain(plans, pausedUntil), j.summary())
 	if err := w.Flush(); err != nil || held == 0 {
 		return err
 	}

@@ -18,6 +18,7 @@ import (
 // extra is a column that the command does not use, and what has been seen of it in the rows to refund.
 type extra struct {
 	column  int
+	label   string
 	heading words
 	holds   content
 	purpose purpose
@@ -29,6 +30,8 @@ type extra struct {
 	counts bool
 	// own is whether it is one of the export's columns, which matter only if someone has typed a veto over them.
 	own bool
+	// dismissed is whether a person has said that it makes no difference.
+	dismissed bool
 
 	// These count the rows, and the cells of each shape. A figure is not counted as a code.
 	rows, filled, figures, small, bits, dates, codes, lowerCase int
@@ -47,11 +50,14 @@ const (
 	maxCount = 12
 )
 
-func newExtra(column int, heading words, export bool) *extra {
-	e := &extra{column: column, heading: heading, holds: heading.content(), purpose: heading.purpose(), values: map[string]bool{}}
+func (l list) newExtra(column int) *extra {
+	heading := l.words(column)
+	e := &extra{column: column, label: l.label(column), heading: heading, values: map[string]bool{}}
+	e.holds, e.purpose = heading.content(), heading.purpose()
+	e.own = l.export && exportColumn.MatchString(l.names[column]) && l.column(l.names[column]) == column
 	e.paid = heading.have(paidWord) && !heading.have(meantWord) && !heading.have(otherUnit)
 	e.money, e.currency, e.code = heading.mentionMoney(), heading.have(currency), heading.have(labelWord)
-	e.counts = heading.have(countWord) && !e.money && !export
+	e.counts = heading.have(countWord) && !e.money && !l.export
 	return e
 }
 
@@ -183,8 +189,10 @@ func (e *extra) descriptive(export bool) bool {
 
 // doubt says why an extra column stops the file, if it does.
 func (l refundList) doubt(e *extra) error {
-	label, ignore := l.label(e.column), l.flag("-ignore-column", e.column, "")
+	label, ignore := e.label, l.flag("-ignore-column", e.column, "")
 	switch {
+	case e.dismissed:
+		return nil
 	case e.own && e.answerLine > 0:
 		return fmt.Errorf("%s may say not to refund line %d: delete the row, or add %s", label, e.answerLine, ignore)
 	case e.own, e.repeats == e.rows:
@@ -209,7 +217,7 @@ func (l refundList) doubt(e *extra) error {
 func (l refundList) editAmounts(e *extra, problem string, line int) error {
 	return fmt.Errorf("%s %s on line %d. The command works out no amounts: "+
 		"edit those in %s if they are not the pounds to refund, then add %s",
-		l.label(e.column), problem, line, l.label(l.amount), l.flag("-ignore-column", e.column, ""))
+		e.label, problem, line, l.label(l.amount), l.flag("-ignore-column", e.column, ""))
 }
 
 func (l refundList) whichAmount(e *extra) error {
@@ -220,7 +228,7 @@ func (l refundList) whichAmount(e *extra) error {
 		return l.editAmounts(e, "has a small number, which may bear on the amount,", e.figureLine)
 	}
 	return fmt.Errorf("the amount to refund could be in %s or in %s. Choose with one of:\n  %s\n  %s",
-		l.label(l.amount), l.label(e.column), l.flag("-amount-column", l.amount, ""), l.flag("-amount-column", e.column, ""))
+		l.label(l.amount), e.label, l.flag("-amount-column", l.amount, ""), l.flag("-amount-column", e.column, ""))
 }
 
 func (l refundList) whichRows(e *extra) error {
@@ -242,7 +250,7 @@ func (l refundList) whichRows(e *extra) error {
 	}
 	flags = append(flags, l.flag("-ignore-column", e.column, "")+", if it makes no difference")
 	return fmt.Errorf("%s may say which rows to refund%s. %s with one of:\n  %s",
-		l.label(e.column), where, choose, strings.Join(flags, "\n  "))
+		e.label, where, choose, strings.Join(flags, "\n  "))
 }
 
 // safeInQuotes matches a heading that every shell leaves alone between quotation marks.

@@ -24,6 +24,8 @@ type Row struct {
 	Key    string
 	// Outcome is set, in lower case, in a row of the refund command's own outcomes.
 	Outcome string
+	// Remarks are set by [ReadRefunds] in a row that is to be refunded.
+	Remarks []Remark
 	// Skip says why the row is to be left out, if it is.
 	Skip string
 }

@@ -24,6 +24,8 @@ type Columns struct {
 	Amount string
 	// Unread names the columns that people have added and filled in, and that were taken to be harmless.
 	Unread []string
+	// Titles are the lines above the headings. Like a [Remark], they may hold personal details.
+	Titles []string
 	// IgnoreReference is the flag that dismisses the column of references, if rows have them.
 	IgnoreReference string
 	// TotalLine is the line of a closing total, which agrees with the rows, or zero.
@@ -46,7 +48,7 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 	if err != nil {
 		return Columns{}, fmt.Errorf("%s: %w", Name(path), err)
 	}
-	columns := Columns{Amount: l.label(l.amount), IgnoreReference: l.flag("-ignore-column", l.claimed, "")}
+	columns := Columns{Amount: l.label(l.amount), Titles: l.titles(), IgnoreReference: l.flag("-ignore-column", l.claimed, "")}
 	tallied, bad := l.eachPayment(func(r record) error {
 		columns.Findings = columns.Findings || r.cell(l.finding) != ""
 		row, err := l.refund(r)
@@ -63,8 +65,8 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 	for _, e := range l.extras {
 		if err := l.doubt(e); err != nil {
 			doubts = append(doubts, err)
-		} else if e.filled > 0 && l.names[e.column] != "totalamount" {
-			columns.Unread = append(columns.Unread, l.label(e.column))
+		} else if e.filled > 0 && !e.dismissed && l.names[e.column] != "totalamount" {
+			columns.Unread = append(columns.Unread, e.label)
 		}
 	}
 	if len(doubts) > 0 { // which may well be why rows look bad
@@ -132,9 +134,9 @@ func findRefunds(text string, choices Choices) (l refundList, err error) {
 		return l, err
 	}
 	for column := range t.names {
-		if !slices.Contains(ignored, column) && !l.understands(column) {
-			e := newExtra(column, t.words(column), l.export)
-			e.own = l.export && exportColumn.MatchString(t.names[column]) && t.column(t.names[column]) == column
+		if !l.understands(column) {
+			e := l.newExtra(column)
+			e.dismissed = slices.Contains(ignored, column)
 			l.extras = append(l.extras, e)
 		}
 	}
@@ -245,6 +247,7 @@ func (l refundList) refund(r record) (Row, error) {
 			e.see(l.list, r, row.Amount)
 		}
 	}
+	row.Remarks = l.remarks(r)
 	return row, err
 }
 

@@ -70,6 +70,9 @@ func TestFilesAsPeopleSaveThemGiveTheSameRows(t *testing.T) {
 			require.NoError(t, err)
 			refunds, err := readRefunds(save(t, text), Choices{})
 			require.NoError(t, err)
+			for i := range refunds.Rows {
+				refunds.Rows[i].Remarks = nil
+			}
 			assert.Equal(t, rows, refunds.Rows)
 			for i := range rows {
 				rows[i].Line = 0

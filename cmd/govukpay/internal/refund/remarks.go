@@ -1,0 +1,78 @@
+package refund
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/cli"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
+)
+
+// remarks repeats what people have written about the rows that would be sent. Each wording is given once,
+// with the rarest last, so that one objection stands out from a thousand routine notes, just above the total.
+// It is only for the preview, since it may hold personal details.
+func remarks(titles []string, plans []*row) string {
+	var written []sheet.Remark
+	about := map[sheet.Remark][]*row{}
+	for _, r := range plans {
+		if !r.unsent() {
+			continue
+		}
+		for _, remark := range r.Remarks {
+			if about[remark] == nil {
+				written = append(written, remark)
+			}
+			about[remark] = append(about[remark], r)
+		}
+	}
+	if len(written)+len(titles) == 0 || !slices.ContainsFunc(plans, (*row).unsent) {
+		return ""
+	}
+	// Likewise a column that few rows fill comes after one that they all do.
+	filled := map[string]int{}
+	for remark, rows := range about {
+		filled[remark.Column] += len(rows)
+	}
+	slices.SortStableFunc(written, func(a, b sheet.Remark) int {
+		return cmp.Or(filled[b.Column]-filled[a.Column], strings.Compare(a.Column, b.Column), len(about[b])-len(about[a]))
+	})
+
+	var text strings.Builder
+	text.WriteString(cli.Wrap("", "Read these before you send. The command does not act on them, whatever they say."))
+	if len(titles) > 0 {
+		text.WriteString("  Above the headings:\n")
+	}
+	for _, title := range titles {
+		text.WriteString(cli.Wrap("    ", fmt.Sprintf("%q", title)))
+	}
+	for i, remark := range written {
+		if i == 0 || remark.Column != written[i-1].Column {
+			text.WriteString(cli.Wrap("  ", "In "+remark.Column+":"))
+		}
+		text.WriteString(cli.Wrap("    ", fmt.Sprintf("%s: %q", someLines(about[remark]), remark.Text)))
+	}
+	return text.String() + "\n"
+}
+
+// someLines names the first few rows. One that stands alone is given with its amount, which its remark may contradict.
+func someLines(rows []*row) string {
+	const few = 4
+	if len(rows) == 1 {
+		return fmt.Sprintf("line %d, which refunds %s", rows[0].Line, rows[0].Amount)
+	}
+	var lines []string
+	for _, r := range rows[:min(len(rows), few)] {
+		lines = append(lines, fmt.Sprint(r.Line))
+	}
+	if len(rows) > few {
+		lines = append(lines, fmt.Sprintf("%d more", len(rows)-few))
+	}
+	return "lines " + inWords(lines)
+}
+
+// inWords joins two or more items as a sentence would.
+func inWords(items []string) string {
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
