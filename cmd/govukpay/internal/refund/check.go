@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/govukpay/govukpay"
@@ -35,6 +34,10 @@ type row struct {
 	gone govukpay.Pence
 	// inError is the sum of other refunds of the payment that show an error.
 	inError govukpay.Pence
+	// twins are set in the first row of a payment that the file would empty: see [job.findTwins].
+	// noneLeft is set if each of them has been emptied too, or would be.
+	twins    []govukpay.Payment
+	noneLeft bool
 	// recorded holds the journal's refunds of the payment before this run, and missing is one that holds
 	// up the rest and has no row in this file.
 	recorded []journal.Refund
@@ -100,26 +103,8 @@ func (j *job) check(ctx context.Context, payments [][]*row) error {
 		return fmt.Errorf("nothing was sent: %w", err)
 	}
 	j.checkReferences()
+	j.noteTwins()
 	return j.badRows()
-}
-
-// checkReferences finds rows that give another row's reference, as when one column has been sorted alone.
-// Any other reference may be the service's own, so it proves nothing.
-func (j *job) checkReferences() {
-	plain := func(reference string) string { return strings.ToLower(strings.TrimSpace(reference)) }
-	lines := map[string]int{}
-	for _, r := range j.rows {
-		if r.payment != nil {
-			lines[plain(r.payment.Reference)] = r.Line
-		}
-	}
-	for _, r := range j.rows {
-		given := plain(r.Reference)
-		if line := lines[given]; line > 0 && given != "" && r.payment != nil && given != plain(r.payment.Reference) {
-			r.err = fmt.Errorf("its reference is that of the payment on line %d, so the columns may be out of step: "+
-				"put them right, or add %s", line, j.columns.IgnoreReference)
-		}
-	}
 }
 
 var errNoPayment = errors.New("GOV.UK Pay cannot find the payment")
@@ -147,7 +132,7 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 	}
 	var listed []govukpay.Refund
 	refunded := payment.RefundSummary.AmountSubmitted > 0
-	if refunded || len(known) > 0 || !j.yes { // a preview also looks for refunds in error, which no figure shows
+	if refunded || len(known) > 0 || j.thorough() { // a preview also looks for refunds in error, which no figure shows
 		if listed, err = j.listRefunds(ctx, payment.ID); err != nil {
 			return err
 		}
@@ -165,12 +150,20 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 	if slices.ContainsFunc(rows, (*row).failed) {
 		return nil
 	}
-	// A run that sends needs no rehearsal of plain new rows, which would double its reads.
-	if !j.yes || refunded || slices.ContainsFunc(rows, (*row).hasHistory) {
+	if j.thorough() && left == 0 && slices.ContainsFunc(rows, func(r *row) bool { return !r.known }) {
+		if rows[0].twins, err = j.findTwins(ctx, payment); err != nil {
+			return err
+		}
+	}
+	if j.thorough() || refunded || slices.ContainsFunc(rows, (*row).hasHistory) {
 		return j.makePlans(ctx, rows)
 	}
 	return nil
 }
+
+// thorough reports whether to find out all that a preview shows. Otherwise plain new rows get no
+// rehearsal, which would double a run's reads.
+func (j *job) thorough() bool { return !j.yes || j.previewed != "" }
 
 func (r *row) failed() bool { return r.err != nil }
 

@@ -55,17 +55,6 @@ func TestAColleaguesWordToDropStopsARowThatThisJournalNeverSaw(t *testing.T) {
 	assert.Equal(t, pence{0}, d.cards())
 }
 
-func TestAnotherRowsReferenceStopsTheFile(t *testing.T) {
-	d := newDesk(t, 2)
-	const swapped = "payment_id,amount,Reference\n<0>,5,order-1\n<1>,8,ORDER-0"
-	got := d.run(swapped, "-yes")
-	assert.ErrorContains(t, got.err, "line 2: its reference is that of the payment on line 3")
-	assert.ErrorContains(t, got.err, `-ignore-column "Reference"`)
-	assert.Equal(t, pence{0, 0}, d.cards())
-	assert.NoError(t, d.run(swapped, "-ignore-column=Reference").err)
-	assert.NoError(t, d.run("payment_id,amount,Reference\n<0>,5,ORDER-0\n<1>,8,CASE-9").err)
-}
-
 func TestARowBehindOneThatHasLeftTheFileSaysWhatToDo(t *testing.T) {
 	d := newDesk(t, 1)
 	d.fault(mockserver.FaultDropBefore, 1)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -55,6 +56,10 @@ func (j *job) summary() string {
 		}
 	}
 	for _, rows := range j.byPayment() {
+		if r := rows[0]; r.noneLeft {
+			lines = append(lines, fmt.Sprintf("Line %d: its reference was paid %d times for this amount, "+
+				"and after this run every one of those payments would be refunded in full.", r.Line, len(r.twins)+1))
+		}
 		if remark := repeated(rows); remark != "" {
 			lines = append(lines, remark)
 		}
@@ -72,25 +77,24 @@ func (j *job) summary() string {
 	return text.String()
 }
 
-// repeated remarks on a payment that has rows of different amounts, one of which may have been meant as a correction.
+// repeated remarks on a payment that has several rows, one of which may be a correction, or the same request again.
 func repeated(rows []*row) string {
 	var lines []string
 	var sum, gone govukpay.Pence
-	var sending, differ bool
+	var sending bool
 	for _, r := range rows {
 		if r = cmp.Or(r.plan, r); r.outcome() == skipped || r.outcome() == refused {
 			continue
 		}
-		differ = differ || sum != r.Amount*govukpay.Pence(len(lines))
 		lines, sum, sending = append(lines, fmt.Sprint(r.Line)), sum+r.Amount, sending || r.unsent()
 		if r.sentBefore() {
 			gone += r.Amount
 		}
 	}
-	if !sending || !differ {
+	if !sending || len(lines) < 2 {
 		return ""
 	}
-	remark := fmt.Sprintf("Lines %s are for the same payment. Each is a refund of its own, not a correction: %s in all",
+	remark := fmt.Sprintf("Lines %s are for the same payment. Each is a refund of its own, not a correction or a repeat: %s in all",
 		inWords(lines), sum)
 	if gone > 0 {
 		remark += fmt.Sprintf(", of which %s has gone already", gone)
@@ -128,6 +132,9 @@ func (j *job) preview(ctx context.Context) error {
 	}
 	fmt.Fprintf(w, "\n%s%s%sNothing was sent: add -yes to send.\n",
 		remarks(j.columns.Titles, plans), whenToRunAgain(plans, pausedUntil), j.summary())
+	if slices.ContainsFunc(plans, (*row).unsent) {
+		fmt.Fprintf(w, "Add -as-previewed %s too, and it will stop if any of this has changed.\n", j.fingerprint())
+	}
 	if err := w.Flush(); err != nil || held == 0 {
 		return err
 	}

@@ -29,7 +29,8 @@ Amounts are from column B ("Refund (£)").
 Not used: column C ("Team").
 LIVE account: up to £17.50 to refund, in 2 of 2 rows.
 Nothing was sent: add -yes to send.
-`, d.ids[0], d.ids[1]), got.out)
+Add -as-previewed %s too, and it will stop if any of this has changed.
+`, d.ids[0], d.ids[1], got.previewCode()), got.out)
 	assert.Equal(t, pence{0, 0}, d.cards())
 	assert.NoDirExists(t, filepath.Join(d.state, "govukpay"))
 }
@@ -154,11 +155,11 @@ func TestAPreviewNeverSaysDoneOfARefundThatItCouldNotRead(t *testing.T) {
 	assert.ErrorContains(t, d.run(d.everyPayment()).err, "nothing was sent")
 }
 
-func TestAPaymentThatIsListedWithTwoAmountsIsRemarkedOn(t *testing.T) {
+func TestAPaymentThatIsListedTwiceIsRemarkedOn(t *testing.T) {
 	d := newDesk(t, 2)
 	const file = head + "<0>,7,\n<1>,5,a\n<1>,5,b\n<0>,9,"
 	assert.Contains(t, oneLine(d.run(file).out), "Lines 2 and 5 are for the same payment.")
-	assert.NotContains(t, d.run(file).out, "Lines 3")
+	assert.Contains(t, oneLine(d.run(file).out), "Lines 3 and 4 are for the same payment.")
 	require.NoError(t, d.run(head+"<0>,7,", "-yes").err)
 	assert.Contains(t, oneLine(d.run(file, "-yes").progress), "£16.00 in all, of which £7.00 has gone already.")
 	assert.NotContains(t, d.run(file).out, "Lines 2")
@@ -188,4 +189,13 @@ func TestARefundInErrorIsMentionedBeforeAFurtherOne(t *testing.T) {
 	corrected := words(d.run(head + "<0>,12.00,"))
 	assert.Contains(t, corrected, "£10.00 of this payment has been refunded already")
 	assert.NotContains(t, corrected, "show an error")
+}
+
+func TestAPreviewShowsTheRowThatAFindingOnALaterOneFrees(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Now()))
+	d.fault(mockserver.FaultDropBefore, 1)
+	d.run(d.everyPayment(), "-yes")
+	d.mock.Advance(2 * time.Hour)
+	drop := d.run(d.everyPayment(), "-yes").resolve("drop")
+	assert.Regexp(t, `(?s)\n2 [^\n]+ send\n.+\n3 [^\n]+ skipped\n`, d.run(head+"<0>,12,\n<0>,10,", drop).out)
 }

@@ -36,6 +36,7 @@ type job struct {
 	// These come from the flags. The job sends only if yes is set.
 	yes, demo                  bool
 	path, folder, findingsPath string
+	previewed                  string
 	choices                    sheet.Choices
 	findings                   findings
 
@@ -74,6 +75,9 @@ func (j *job) run(ctx context.Context, args []string) (err error) {
 	if !j.yes {
 		return j.preview(ctx)
 	}
+	if j.previewed != "" && !strings.EqualFold(j.previewed, j.fingerprint()) {
+		return errChanged
+	}
 	fmt.Fprint(j.env.Stderr, j.summary())
 	return j.report(ctx, j.send(ctx, payments))
 }
@@ -81,6 +85,13 @@ func (j *job) run(ctx context.Context, args []string) (err error) {
 func (j *job) parse(args []string) error {
 	flags := cli.NewFlags("refund [-yes] [flags] FILE", about)
 	flags.BoolVar(&j.yes, "yes", false, "send the refunds, and write each row's outcome as CSV; without it, only show them")
+	flags.Func("as-previewed", "with -yes, send nothing unless all is as it was in the preview that gave this `CODE`",
+		func(code string) error {
+			if j.previewed = code; !fingerprintForm.MatchString(code) {
+				return errors.New("give the code from the preview's last line")
+			}
+			return nil
+		})
 	flags.StringVar(&j.folder, "journal", "",
 		"the `folder` that remembers what was sent (default govukpay/journal in your state folder)")
 	j.findings = findings{}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -22,7 +23,12 @@ func (j *job) rehearse(ctx context.Context, rows []*row) ([]*row, error) {
 		copies[i] = new(row)
 		*copies[i] = *r
 	}
-	j.advance(ctx, j.scratchJournal(), copies)
+	book := j.scratchJournal()
+	j.advance(ctx, book, copies)
+	// A finding on a later row can free an earlier one, as a run discovers at its second look.
+	j.advance(ctx, book, slices.DeleteFunc(slices.Clone(copies), func(r *row) bool {
+		return r.err != nil || r.refund.Code != journal.ReasonBehindAnother
+	}))
 	for _, r := range copies {
 		if r.err != nil && !errors.Is(r.err, errFinding) {
 			return nil, fmt.Errorf("line %d: %w", r.Line, r.err)

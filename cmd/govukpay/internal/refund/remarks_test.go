@@ -7,6 +7,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay/mockserver"
 )
 
 func TestAnObjectionInAnyWordsStandsJustAboveTheTotal(t *testing.T) {
@@ -23,10 +25,10 @@ func TestAnObjectionInAnyWordsStandsJustAboveTheTotal(t *testing.T) {
 Read these before you send. The command does not act on them, whatever they say.
   Above the headings:
     "Bins in May"
-  In column D ("Reason"):
+  In column D ("Reason"), beside 8 of the 8 rows to send:
     lines 4, 5, 6, 7 and 3 more: "Missed bin"
     line 3, which refunds £10.00: "Bin lost"
-  In column C ("Comments"):
+  In column C ("Comments"), beside 1 of the 8 rows to send:
     line 3, which refunds £10.00: "Ask Parks first"
 
 Amounts are from`)
@@ -51,4 +53,15 @@ func TestRemarksStayTextAndOutOfWhatMayBeLogged(t *testing.T) {
 	sent := d.run(file, "-yes")
 	require.NoError(t, sent.err)
 	assert.NotContains(t, sent.out+sent.progress, "Mair")
+}
+
+func TestCellsThatOnlyRepeatThePaymentAreNotRemarkedOn(t *testing.T) {
+	d := newDesk(t, 0).with(mockserver.SeedPayment{Amount: 5000, Reference: "Bins for May", Description: "Garden waste"})
+	const export = "Reference,Description,Amount,State,GOV.UK Payment ID,Total Amount,Give back\nBins for May,%s,50,Success,<0>,50,5"
+	assert.NotContains(t, d.run(fmt.Sprintf(export, "Garden waste"), "-amount-column", "Give back").out, "Read these")
+	assert.Contains(t, d.run(fmt.Sprintf(export, "Garden waste wait"), "-amount-column", "Give back").out, `"Garden waste wait"`)
+
+	assert.NotContains(t, d.run("payment_id,amount,Total\n<0>,7.50,50.00").out, "Read these")
+	assert.Contains(t, d.run("payment_id,amount,Total\n<0>,7.50,22.50").out, `which refunds £7.50: "22.50"`)
+	assert.Contains(t, d.run("payment_id,amount,Refunded so far\n<0>,25,25.00", "-amount-column", "amount").out, `"25.00"`)
 }

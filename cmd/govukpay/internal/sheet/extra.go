@@ -17,8 +17,8 @@ import (
 
 // extra is a column that the command does not use, and what has been seen of it in the rows to refund.
 type extra struct {
+	*Column
 	column  int
-	label   string
 	heading words
 	holds   content
 	purpose purpose
@@ -52,10 +52,10 @@ const (
 
 func (l list) newExtra(column int) *extra {
 	heading := l.words(column)
-	e := &extra{column: column, label: l.label(column), heading: heading, values: map[string]bool{}}
+	e := &extra{Column: l.describe(column), column: column, heading: heading, values: map[string]bool{}}
 	e.holds, e.purpose = heading.content(), heading.purpose()
 	e.own = l.export && exportColumn.MatchString(l.names[column]) && l.column(l.names[column]) == column
-	e.paid = heading.have(paidWord) && !heading.have(meantWord) && !heading.have(otherUnit)
+	e.paid = heading.sayPaid()
 	e.money, e.currency, e.code = heading.mentionMoney(), heading.have(currency), heading.have(labelWord)
 	e.counts = heading.have(countWord) && !e.money && !l.export
 	return e
@@ -170,6 +170,8 @@ func (e *extra) descriptive(export bool) bool {
 	switch {
 	case e.filled == 0:
 		return !e.heading.asksToGoAhead()
+	case export && some(e.filled) && e.heading.have(reasonWord): // the rows with no reason may not be meant
+		return false
 	case e.purpose == notes, e.purpose == addresses, e.paid && e.figures == e.filled && e.larger > 0:
 		return true
 	case some(e.filled), e.dates > 0 && some(e.codes+e.figures), e.purpose == instructs:
@@ -189,17 +191,16 @@ func (e *extra) descriptive(export bool) bool {
 
 // doubt says why an extra column stops the file, if it does.
 func (l refundList) doubt(e *extra) error {
-	label, ignore := e.label, l.flag("-ignore-column", e.column, "")
 	switch {
 	case e.dismissed:
 		return nil
 	case e.own && e.answerLine > 0:
-		return fmt.Errorf("%s may say not to refund line %d: delete the row, or add %s", label, e.answerLine, ignore)
+		return fmt.Errorf("%s may say not to refund line %d: delete the row, or add %s", e.Label, e.answerLine, e.Ignore)
 	case e.own, e.repeats == e.rows:
 		return nil
 	case e.unitLine > 0:
 		return fmt.Errorf("%s may give another unit than pounds, as on line %d: if it does not, add %s",
-			label, e.unitLine, ignore)
+			e.Label, e.unitLine, e.Ignore)
 	case e.sumLine > 0:
 		return l.editAmounts(e, "gives another amount", e.sumLine)
 	case e.shareLine > 0 && (!l.amountChosen || e.figures < e.filled):
@@ -217,7 +218,7 @@ func (l refundList) doubt(e *extra) error {
 func (l refundList) editAmounts(e *extra, problem string, line int) error {
 	return fmt.Errorf("%s %s on line %d. The command works out no amounts: "+
 		"edit those in %s if they are not the pounds to refund, then add %s",
-		e.label, problem, line, l.label(l.amount), l.flag("-ignore-column", e.column, ""))
+		e.Label, problem, line, l.label(l.amount), e.Ignore)
 }
 
 func (l refundList) whichAmount(e *extra) error {
@@ -228,7 +229,7 @@ func (l refundList) whichAmount(e *extra) error {
 		return l.editAmounts(e, "has a small number, which may bear on the amount,", e.figureLine)
 	}
 	return fmt.Errorf("the amount to refund could be in %s or in %s. Choose with one of:\n  %s\n  %s",
-		l.label(l.amount), e.label, l.flag("-amount-column", l.amount, ""), l.flag("-amount-column", e.column, ""))
+		l.label(l.amount), e.Label, l.flag("-amount-column", l.amount, ""), l.flag("-amount-column", e.column, ""))
 }
 
 func (l refundList) whichRows(e *extra) error {
@@ -248,9 +249,9 @@ func (l refundList) whichRows(e *extra) error {
 	if 0 < e.filled && e.filled < e.rows {
 		flags = append(flags, l.flag("-only", e.column, "=")+", to refund the rows where it is empty")
 	}
-	flags = append(flags, l.flag("-ignore-column", e.column, "")+", if it makes no difference")
+	flags = append(flags, e.Ignore+", if it makes no difference")
 	return fmt.Errorf("%s may say which rows to refund%s. %s with one of:\n  %s",
-		e.label, where, choose, strings.Join(flags, "\n  "))
+		e.Label, where, choose, strings.Join(flags, "\n  "))
 }
 
 // safeInQuotes matches a heading that every shell leaves alone between quotation marks.

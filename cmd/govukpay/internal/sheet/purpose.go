@@ -17,8 +17,9 @@ const (
 
 var (
 	// noteWord can start a heading as well as end one, as in "Reason for refund".
-	noteWord  = anyOf("notes?|comments?|reasons?|why|description|details?|remarks?|memo|narrative|nodiadau|rheswm")
-	proseWord = anyOf("(sur|fore)?name|enw|title|e?mail|address|contact|customer|payer|applicant|user",
+	noteWord   = anyOf("notes?|comments?|reasons?|why|description|details?|remarks?|memo|narrative|nodiadau|rheswm")
+	reasonWord = anyOf("reasons?|why|rheswm")
+	proseWord  = anyOf("(sur|fore)?name|enw|title|e?mail|address|contact|customer|payer|applicant|user",
 		"team|department|dept|service|ward|area|site|location|category|product|event|course")
 	staffWord = anyOf("by|officer|owner|agent|handler|manager|staff|initials|approver|authori[sz]er")
 	// addressWord is any word of a heading that says who or where. All its words must be such, unlike those of "Manager name".
@@ -73,6 +74,8 @@ func (w words) content() content {
 func (w words) mentionMoney() bool {
 	return w.have(meantWord) || w.have(amountName) || w.have(poundsWord) || w.have(otherUnit)
 }
+
+func (w words) sayPaid() bool { return w.have(paidWord) && !w.have(meantWord) && !w.have(otherUnit) }
 
 // asksToGoAhead reports whether the heading is one such as "Refund?" or "Approved (Y/N)".
 func (w words) asksToGoAhead() bool {

@@ -14,7 +14,7 @@ import (
 type Row struct {
 	Line      int
 	PaymentID string
-	// Reference is set by [Read] only in a row that has no payment ID, and by [ReadRefunds] wherever the file gives one.
+	// Reference is set only by [Read], in a row that has no payment ID.
 	Reference string
 	// Amount is zero if the row gives none, or is a payment of nothing in the admin tool's export.
 	Amount govukpay.Pence
@@ -24,8 +24,9 @@ type Row struct {
 	Key    string
 	// Outcome is set, in lower case, in a row of the refund command's own outcomes.
 	Outcome string
-	// Remarks are set by [ReadRefunds] in a row that is to be refunded.
-	Remarks []Remark
+	// Remarks are the cells that could mean something to a person, and References are those that could
+	// be a payment's reference. [ReadRefunds] sets them in a row that is to be refunded.
+	Remarks, References []Entry
 	// Skip says why the row is to be left out, if it is.
 	Skip string
 }
@@ -39,7 +40,8 @@ var (
 
 	errNoHeadings = errors.New(`no line has the heading "payment_id" or "GOV.UK Payment ID"`)
 	errNoID       = errors.New("there is no payment ID: if this is a total or a note, delete the row, " +
-		"but first check any total against all the rows, since a filter may be hiding some")
+		"but first check any total against all the rows, since a filter may be hiding some. " +
+		"If it heads a group of rows, also delete those unless they are meant")
 )
 
 // Read returns the rows of a list of payments that were made: the admin tool's export, or a

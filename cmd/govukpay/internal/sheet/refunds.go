@@ -22,12 +22,10 @@ type Choices struct {
 type Columns struct {
 	// Amount names the column that the amounts came from.
 	Amount string
-	// Unread names the columns that people have added and filled in, and that were taken to be harmless.
+	// Unread names the columns that people have added and filled in, and that were dismissed or taken to be harmless.
 	Unread []string
-	// Titles are the lines above the headings. Like a [Remark], they may hold personal details.
+	// Titles are the lines above the headings. Like an [Entry], they may hold personal details.
 	Titles []string
-	// IgnoreReference is the flag that dismisses the column of references, if rows have them.
-	IgnoreReference string
 	// TotalLine is the line of a closing total, which agrees with the rows, or zero.
 	TotalLine int
 	// Findings is whether the file is the command's outcomes with findings filled in.
@@ -48,7 +46,7 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 	if err != nil {
 		return Columns{}, fmt.Errorf("%s: %w", Name(path), err)
 	}
-	columns := Columns{Amount: l.label(l.amount), Titles: l.titles(), IgnoreReference: l.flag("-ignore-column", l.claimed, "")}
+	columns := Columns{Amount: l.label(l.amount), Titles: l.titles()}
 	tallied, bad := l.eachPayment(func(r record) error {
 		columns.Findings = columns.Findings || r.cell(l.finding) != ""
 		row, err := l.refund(r)
@@ -65,8 +63,8 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 	for _, e := range l.extras {
 		if err := l.doubt(e); err != nil {
 			doubts = append(doubts, err)
-		} else if e.filled > 0 && !e.dismissed && l.names[e.column] != "totalamount" {
-			columns.Unread = append(columns.Unread, e.label)
+		} else if e.filled > 0 && l.names[e.column] != "totalamount" {
+			columns.Unread = append(columns.Unread, e.Label)
 		}
 	}
 	if len(doubts) > 0 { // which may well be why rows look bad
@@ -82,6 +80,7 @@ type refundList struct {
 	picks        []pick
 	// outcome, finding and note are those columns of the command's own outcomes, or -1.
 	outcome, finding, note int
+	noteColumn             *Column
 	// claimed is the column that gives each payment's reference, or -1.
 	claimed int
 	extras  []*extra
@@ -128,7 +127,7 @@ func findRefunds(text string, choices Choices) (l refundList, err error) {
 		return -1
 	}
 	if l.claimed = heeded("reference", "ref", "paymentreference", "paymentref"); l.outcome >= 0 {
-		l.note = heeded("note")
+		l.note, l.noteColumn = heeded("note"), t.describe(t.column("note"))
 	}
 	if err := errors.Join(l.chooseAmount(choices.Amount, ignored), l.chooseOnly(choices.Only)); err != nil {
 		return l, err
@@ -225,7 +224,7 @@ func (l refundList) refund(r record) (Row, error) {
 	if err != nil || row.Skip != "" {
 		return row, err
 	}
-	row.Outcome, row.Reference = strings.ToLower(r.cell(l.outcome)), r.cell(l.claimed)
+	row.Outcome = strings.ToLower(r.cell(l.outcome))
 	if row.Skip, err = l.passedOver(r); err != nil || row.Skip != "" {
 		return row, err
 	}
@@ -247,7 +246,7 @@ func (l refundList) refund(r record) (Row, error) {
 			e.see(l.list, r, row.Amount)
 		}
 	}
-	row.Remarks = l.remarks(r)
+	row.Remarks, row.References = l.entries(r)
 	return row, err
 }
 

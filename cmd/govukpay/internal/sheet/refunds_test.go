@@ -223,10 +223,10 @@ func TestHarmlessColumnsNeedNoFlag(t *testing.T) {
 		{"Credit note", "7", "8"}, {"Ffon", "07700900123", "012"}, {"Rhif", "1002345", "123456789012345678901"},
 		{"Year", "2027", "2027"},
 		{"Date of refund", "01/06/2027", "20270601"}, {"Notes", `32" TV`, "overcharged by £5"}, {"Notes", "4711", "n/a"},
-		{"Reason for refund", "No show", "Declined"}, {"Refund reason", "Duplicate", ""}, {"Approved by", "Finance", "Audit"},
+		{"Reason for refund", "No show", "Declined"}, {"Refund reason", "Duplicate", "Moved"}, {"Approved by", "Finance", "Audit"},
 		{"Team", "Parking", "Waste"}, {"Refund?", "Y", "yes"}, {"Approved (Y/N)", "1", "1"}, {"Action", "Refund", "refund"},
 		{"Refunded?", "", ""}, {"Currency", "GBP", "gbp"}, {"Scheme", "Permits", "permits"}, {"Slot", "1 June", "2 June"},
-		{"Why", "The event was called off by the venue", "-"}, {"Spare", "-", "n/a"},
+		{"Why", "The event was called off by the venue", "Rain"}, {"Spare", "-", "n/a"},
 		{"Officer", "K", "P"}, {"Country code", "EUR", "EUR"},
 		{"card_last4", "4242", "1111"}, {"Notes", "refund £50 only", "Refund of £20.00 agreed"},
 		{"Notes", "keep-fit class", "Holding deposit"}, {"Processed by", "JB", "KL"}, {"Status", "paid", "Paid"},
@@ -239,6 +239,13 @@ func TestHarmlessColumnsNeedNoFlag(t *testing.T) {
 	assert.Equal(t, []string{`column AH ("Team")`}, refunds.Unread)
 	assert.Contains(t, amounts(t, ownList("Net", "10.00", "5.00"), Choices{}), "could be in",
 		"it is the export's own only in an export")
+}
+
+func TestAReasonBesideOnlySomeOfTheExportsRowsMayPickThem(t *testing.T) {
+	for _, heading := range []string{"Reason", "Refund reason", "Why"} {
+		assert.Contains(t, amounts(t, export(heading, "Duplicate", "-"), Choices{}), "may say which rows to refund", heading)
+		assert.Equal(t, "£50.00 £20.00", amounts(t, ownList(heading, "Duplicate", ""), Choices{}), heading)
+	}
 }
 
 func TestChoicesPickRows(t *testing.T) {

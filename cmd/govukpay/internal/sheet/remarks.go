@@ -8,25 +8,44 @@ import (
 // No list of words knows every way to object to a refund. So whatever people have written
 // that the command does not act on is handed back, for the person who sends the file to read.
 
-// Remark is a cell that the command does not act on, and that could mean something to a person.
-// It may hold personal details, so it must not reach a log or an error.
-type Remark struct {
-	Column, Text string
+// Entry is a cell that the command does not act on. It may hold personal details, so it must not reach a log or an error.
+type Entry struct {
+	Column *Column
+	Text   string
 }
+
+// Column is one that the command does not act on.
+type Column struct {
+	// Label names it in a message, and Ignore is the flag that dismisses it.
+	Label, Ignore string
+	// Paid is whether its heading may name what was paid, as "Order total" does, and not what has been refunded.
+	Paid bool
+}
+
+func (t table) describe(column int) *Column {
+	heading := t.words(column)
+	return &Column{
+		Label: t.label(column), Ignore: t.flag("-ignore-column", column, ""), Paid: heading.sayPaid() || heading.sayAmount(),
+	}
+}
+
+// aside finds where words have been added to a name or an address, as in "Mair Hughes (moved)".
+var aside = regexp.MustCompile(`[(\[:*!?]|\s[-–—]\s|[-–—]\s*\p{Lu}{3}`)
 
 var month = regexp.MustCompile(`(?i)\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|` +
 	`sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)\b`)
 
-// remarkable reports whether a cell may say more than who paid, when, how much, or under what number.
+// remarkable reports whether a cell may say more than who paid, when, or under what number.
 func (e *extra) remarkable(cell string) bool {
+	isFigure := figure.MatchString(poundSigns.Replace(cell))
 	switch {
-	case e.own, e.purpose == addresses, blank.MatchString(cell):
-		return false
-	case e.paid && e.holds != labels, e.heading.sayAmount():
-		return !figure.MatchString(poundSigns.Replace(cell))
-	case e.purpose == notes, e.purpose == instructs, e.holds == figures:
+	case e.own && e.purpose == notes: // its Description, which the caller can compare with the payment's
 		return true
-	case figure.MatchString(poundSigns.Replace(cell)):
+	case e.own, e.purpose == addresses:
+		return !isFigure && !code.MatchString(cell) && (aside.MatchString(cell) || objects(cell))
+	case e.purpose == notes, e.purpose == instructs:
+		return true
+	case isFigure:
 		return e.holds != labels
 	case date.MatchString(cell):
 		cell = month.ReplaceAllString(cell, "1")
@@ -34,17 +53,27 @@ func (e *extra) remarkable(cell string) bool {
 	return !code.MatchString(cell)
 }
 
-// remarks returns those of a row that is to be refunded.
-func (l refundList) remarks(r record) (remarks []Remark) {
+// shortestReference keeps a count or a row's number from being taken for a payment's reference.
+const shortestReference = 4
+
+// entries sorts the unused cells of a row that is to be refunded. A cell can be of both kinds.
+func (l refundList) entries(r record) (remarks, references []Entry) {
 	for _, e := range l.extras {
-		if cell := r.cell(e.column); e.column != l.claimed && e.remarkable(cell) {
-			remarks = append(remarks, Remark{e.label, cell})
+		entry := Entry{e.Column, r.cell(e.column)}
+		if blank.MatchString(entry.Text) {
+			continue
+		}
+		if e.remarkable(entry.Text) {
+			remarks = append(remarks, entry)
+		}
+		if !e.dismissed && (e.column == l.claimed || !e.own && len(entry.Text) >= shortestReference) {
+			references = append(references, entry)
 		}
 	}
 	if outcome := strings.ToLower(r.cell(l.outcome)); r.cell(l.note) != "" && (outcome == "" || outcome == "pending") {
-		remarks = append(remarks, Remark{l.label(l.note), r.cell(l.note)})
+		remarks = append(remarks, Entry{l.noteColumn, r.cell(l.note)})
 	}
-	return remarks
+	return remarks, references
 }
 
 // titles returns the lines above the headings.

@@ -22,22 +22,23 @@ func TestWhatCouldMeanSomethingIsHandedBackEvenIfItsColumnIsDismissed(t *testing
 		{"Notes", "Settled at the desk"}, {"Nodiadau", "Aros am y rheolwr"}, {"Notes", "x2"}, {"Manager", "Off sick"},
 		{"Case no", "C-17 reopened"}, {"Date paid", "4 May, then again"}, {"Amount refunded", "12.00"}, {"Share", "50%"},
 		{"Sessions missed", "3"}, {"Total paid", "see email"}, {"Refund?", "N"}, {"", "???"},
+		{"Name", "Mair Hughes (had a voucher)"}, {"Customer", "Mair Hughes - moved"}, {"Name", "Mair Hughes had a cheque"},
 	} {
 		file := ownList(column[0], `"`+column[1]+`"`, "")
 		assert.Equal(t, column[1:], remarksOnFirstRow(t, file, Choices{Ignore: []string{"C"}}))
 	}
-	assert.Equal(t, []string{"Deposit only"}, remarksOnFirstRow(t, export("Notes", "Deposit only", ""), Choices{}))
+	// The caller drops the Description and the Total Amount if they are as GOV.UK Pay has them.
+	assert.Equal(t, []string{"No", "52.50", "Deposit only"}, remarksOnFirstRow(t, export("Notes", "Deposit only", ""), Choices{}))
 }
 
 func TestWhoWhenAndWhichNumberAreNotRemarks(t *testing.T) {
 	for _, column := range [][2]string{
-		{"Name", "Mair Hughes"}, {"Email", "a@example.org"}, {"Address 1", "2 High Street"}, {"Reference", "Bins for May"},
+		{"Name", "Mair Hughes"}, {"Email", "a@example.org"}, {"Address 1", "2 High Street"}, {"Surname", "Hughes-Parry"},
 		{"Case no", "C-17"}, {"Invoice number", "1042"}, {"Date paid", "04/05/2027"}, {"Date paid", "4th May 2027"},
-		{"Total paid", "£90.00"}, {"Notes", "n/a"},
+		{"Notes", "n/a"},
 	} {
 		assert.Empty(t, remarksOnFirstRow(t, ownList(column[0], column[1], column[1]), Choices{}), column)
 	}
-	assert.Empty(t, remarksOnFirstRow(t, export("Give back", "5", "5"), Choices{Amount: "Give back"}))
 }
 
 func TestTheNoteOfAnOutcomeThatCanStillBeSentIsARemark(t *testing.T) {
