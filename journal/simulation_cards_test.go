@@ -298,20 +298,26 @@ func (w *world) auditDoubles(name refundName) {
 			w.counts[excusedUnnoticed]++
 		}
 	}
-	if len(asked) < 2 {
-		return
+	for i, repeat := range asked {
+		for _, earlier := range asked[:i] {
+			w.auditRepeat(earlier, repeat)
+		}
 	}
-	backup := w.backup[recordName{"default", "refunds/" + name.paymentID}].Data
-	keyLost := asked[0].restores < asked[1].restores && !strings.Contains(backup, `"key":"`+name.key+`"`)
+}
+
+// auditRepeat needs an excuse for a refund that was made though an earlier one for its key had reached the card.
+func (w *world) auditRepeat(earlier, repeat *origin) {
+	backup := w.backup[recordName{"default", "refunds/" + repeat.paymentID}].Data
+	keyLost := earlier.restores < repeat.restores && !strings.Contains(backup, `"key":"`+repeat.key+`"`)
 	switch {
-	case len(asked) == 2 && keyLost && len(w.options) == 0:
+	case keyLost && len(w.options) == 0:
 		w.counts[excusedForgotten]++
-	case len(asked) == 2 && w.forgotten(asked[0]) && w.hiddenFrom(asked[0], asked[1]):
+	case w.forgotten(earlier) && w.hiddenFrom(earlier, repeat):
 		w.counts[excusedUnlisted]++
-	case len(asked) == 2 && asked[0].excuse != "":
-		w.counts[asked[0].excuse]++
+	case earlier.excuse != "":
+		w.counts[earlier.excuse]++
 	default:
-		w.breach("refund %s was refunded twice", name)
+		w.breach("refund %s was refunded twice", repeat.refundName)
 	}
 }
 
