@@ -23,7 +23,8 @@
 //
 // A service that already takes payments first shuts its older code out of an order, and
 // then hands it over with [Journal.AdoptPayment] and [Journal.AdoptRefund].
-// [Journal.CloseOrder] stops an order from being paid.
+// [Journal.CloseOrder] stops an order from being paid, and [Journal.RefundOrder] also
+// gives back all that was paid for it.
 //
 // # Time
 //

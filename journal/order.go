@@ -19,7 +19,7 @@ const (
 	OrderOpen       OrderState = "open"       // the user has yet to finish paying
 	OrderCapturable OrderState = "capturable" // the money is held until you call [govukpay.PaymentsService.Capture]
 	OrderPaid       OrderState = "paid"       // one payment took the money, and any other has been given back
-	OrderClosed     OrderState = "closed"     // it is unpaid, and can no longer be paid: see [Journal.CloseOrder]
+	OrderClosed     OrderState = "closed"     // it can no longer be paid, and keeps no money: see [Journal.CloseOrder]
 	OrderReview     OrderState = "review"     // a person must look, and the order's Code says why: see [Journal.ResolveOrder]
 )
 
@@ -36,7 +36,8 @@ type Order struct {
 	// payment replaces it only if this one is refunded in full and that one is not.
 	Payment *govukpay.Payment
 	// PaidBy holds the IDs of the payments that took money, oldest first. It leaves out
-	// an extra one that has been given back, so there is more than one only in review.
+	// an extra one that has been given back, so a paid order has one. A closed order has any
+	// that [Journal.RefundOrder] has yet to give back.
 	PaidBy []string
 	// Spare is a payment to give back, if the order was paid more than once or after it
 	// was closed. It is nil if refunding it might leave the order short.
@@ -53,9 +54,9 @@ type Order struct {
 	// Payments holds each of the order's payments that was read, oldest first. It leaves
 	// out any that a person has set aside.
 	Payments []*govukpay.Payment
-	// CloseRequested is set once [Journal.CloseOrder] has been called, whatever the state.
-	// If the order is paid, you may owe the user a refund. Setting it is not by itself a
-	// change that [Journal.Sweep] reports.
+	// CloseRequested is set once [Journal.CloseOrder] or [Journal.RefundOrder] has been called,
+	// whatever the state. If the order is paid, you may owe the user a refund. Setting it is
+	// not by itself a change that [Journal.Sweep] reports.
 	CloseRequested bool
 }
 
@@ -133,6 +134,8 @@ func (o *orderFacts) describe(key string) Order {
 	case "":
 	case ReasonCaptureContested:
 		order.Resolvable = []string{why.About}
+	case ReasonNotGivenBack:
+		order.Resolvable = o.notGivenBack()
 	default:
 		order.Resolvable = o.paidBy()
 	}

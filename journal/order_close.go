@@ -8,8 +8,8 @@ import "context"
 // Closing is final: to take payment after all, use a new key.
 //
 // The state is [OrderClosed], unless the user got there first. It is then paid or in
-// review, and a refund of each payment in PaidBy is for you to ask for. If a provider takes money after
-// CloseOrder has returned closed, the order goes to review with that payment as its Spare.
+// review, and nothing is refunded: to give the money back, use [Journal.RefundOrder]. If a provider
+// takes money after CloseOrder has returned closed, the order goes to review with that payment as its Spare.
 //
 // After an error, call again until you have an answer. The order may be partly closed: it
 // gives no link, but the user may still finish a payment. [Journal.Sweep] then reports it

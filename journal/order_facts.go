@@ -19,6 +19,8 @@ type orderFacts struct {
 	// every payment has been seen to end unpaid, so money that comes later is unwanted.
 	Closing bool `json:"closing,omitempty"`
 	Closed  bool `json:"closed,omitempty"`
+	// Refunding is set, with both of those, once the service wants all of the order's money given back.
+	Refunding bool `json:"refunding,omitempty"`
 
 	// Verdict is the state and the paying payments as of the latest revision, and
 	// countedSpare is the spare.
@@ -38,8 +40,10 @@ type paymentFacts struct {
 	// SetAside is set once a person has dealt with it. It is not read again.
 	SetAside bool `json:"set_aside,omitempty"`
 
-	// GivenBack is set while it is an extra payment that shows as refunded in full.
-	GivenBack bool `json:"given_back,omitempty"`
+	// GivenBack is set while it is an extra payment that shows as refunded in full. In an order that
+	// is being refunded, it is set while nothing is left of it, and NotGivenBack while that needs a person.
+	GivenBack    bool `json:"given_back,omitempty"`
+	NotGivenBack bool `json:"not_given_back,omitempty"`
 	// RefundedAlone is set if it was refunded in full before another payment took money, or as
 	// the payment of an order being closed. That refund was not the return of an extra payment.
 	RefundedAlone bool `json:"refunded_alone,omitempty"`
@@ -122,6 +126,16 @@ func (o *orderFacts) paidBy() (ids []string) {
 	return ids
 }
 
+func (o *orderFacts) notGivenBack() (ids []string) {
+	for _, p := range o.where(func(p *paymentFacts) bool { return p.holdsMoney() && p.NotGivenBack }) {
+		ids = append(ids, p.ID)
+	}
+	return ids
+}
+
+// givingBack reports whether the journal has yet to send back some of the order's money.
+func (o *orderFacts) givingBack() bool { return o.Refunding && len(o.paidBy()) > len(o.notGivenBack()) }
+
 // paying returns the payment that counts as having paid the order, if any.
 func (o *orderFacts) paying() *paymentFacts {
 	paid := o.paidBy()
@@ -165,6 +179,10 @@ func (o *orderFacts) reviewReason() reason {
 	switch {
 	case len(contested) > 0:
 		return reason{Code: ReasonCaptureContested, About: contested[0].ID}
+	case len(o.notGivenBack()) > 0:
+		return reason{Code: ReasonNotGivenBack}
+	case o.Refunding:
+		return reason{}
 	case paid > 0 && o.Closed:
 		return reason{Code: ReasonPaidAfterClosing}
 	case paid > 1:
@@ -178,10 +196,10 @@ func (o *orderFacts) state() OrderState {
 	switch {
 	case o.reviewReason().Code != "":
 		return OrderReview
-	case o.paying() != nil:
-		return OrderPaid
 	case o.Closed:
 		return OrderClosed
+	case o.paying() != nil:
+		return OrderPaid
 	case o.has(stageCapturable):
 		return OrderCapturable
 	case o.has(stageOpen):

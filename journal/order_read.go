@@ -47,6 +47,10 @@ func (s *session) refreshOrder(ctx context.Context, o *orderFacts) (paymentReads
 	defer o.noteEndedHolds(holds) // what has been learnt is saved after a failure too
 
 	read, readErr := s.readPayments(ctx, o)
+	if o.Refunding {
+		cancelErr := s.cancelSurplus(ctx, o, read)
+		return read, cmp.Or(s.giveBack(ctx, o, read), readErr, cancelErr)
+	}
 	moneyKnown := !slices.ContainsFunc(o.paidBy(), func(id string) bool { return read[id] == nil })
 	if moneyKnown {
 		s.noteRefunds(ctx, o, read, readErr == nil)
@@ -56,10 +60,7 @@ func (s *session) refreshOrder(ctx context.Context, o *orderFacts) (paymentReads
 		}
 	}
 
-	var cancelErr error
-	for _, p := range o.surplus(read) {
-		cancelErr = cmp.Or(cancelErr, s.cancelSurplus(ctx, p, read))
-	}
+	cancelErr := s.cancelSurplus(ctx, o, read)
 	if moneyKnown && o.paying() != nil {
 		// The order has its money, so no link is at stake, and the others can wait for a sweep.
 		return read, nil
@@ -116,15 +117,16 @@ func (o *orderFacts) surplus(read paymentReads) []*paymentFacts {
 	return slices.DeleteFunc(unfinished, func(p *paymentFacts) bool { return p == stays })
 }
 
-// cancelSurplus cancels a payment, and keeps what the caller will be told up to date.
-func (s *session) cancelSurplus(ctx context.Context, p *paymentFacts, read paymentReads) error {
-	if err := s.cancel(ctx, p); err != nil {
-		return err
+// cancelSurplus cancels those payments, and keeps what the caller will be told up to date.
+func (s *session) cancelSurplus(ctx context.Context, o *orderFacts, read paymentReads) (failure error) {
+	for _, p := range o.surplus(read) {
+		if err := s.cancel(ctx, p); err != nil {
+			failure = cmp.Or(failure, err)
+		} else if cancelled, err := s.getPayment(ctx, p.ID); err == nil {
+			read[p.ID] = cancelled
+		}
 	}
-	if cancelled, err := s.getPayment(ctx, p.ID); err == nil {
-		read[p.ID] = cancelled
-	}
-	return nil
+	return failure
 }
 
 // cancel makes sure that a payment cannot be completed. The user may be confirming it

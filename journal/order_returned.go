@@ -32,7 +32,11 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 	for _, p := range paid {
 		r, err := s.readReturned(ctx, p, read[p.ID])
 		if err == nil && r.inFull && !p.GivenBack && !p.RefundedAlone && !o.Closed {
-			p.RefundedAlone, err = s.refundedAlone(ctx, o, p, r)
+			var refunds *record
+			if refunds, err = s.loadOther(ctx, refundsPrefix+p.ID); err == nil {
+				r.byOthers = refunds.committed() == 0
+				p.RefundedAlone, err = s.refundedAlone(ctx, o, p, r, refunds)
+			}
 		}
 		if err != nil {
 			return
@@ -53,9 +57,11 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 			rightFee := o.newer(other, p) || returns[other].amount == returns[p].amount
 			return rightFee && read[other.ID] != nil && !returns[other].erredBefore(returns[p])
 		}
-		// A lagging read can have hidden that staff had emptied the paying one first.
+		// A lagging read can have hidden that staff had emptied the paying one first. Or they
+		// can have done so afterwards, not knowing that the extra payment had gone back.
 		kept := returns[paying]
-		leftNothing := kept.erredBefore(returns[p]) || (kept.emptiedBefore(returns[p]) && !paying.RefundedAlone)
+		emptied := kept.emptiedBefore(returns[p].at) || (kept.byOthers && kept.emptiedBefore(returns[p].at.Add(longPatience)))
+		leftNothing := kept.erredBefore(returns[p]) || (emptied && !paying.RefundedAlone)
 		p.GivenBack = o.Closed || (p.GivenBack && !leftNothing) || (!p.GivenBack && slices.ContainsFunc(others, paysInstead))
 	}
 	for _, p := range others {
@@ -66,14 +72,15 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 // returned says what has been refunded of a payment.
 type returned struct {
 	amount govukpay.Pence
-	inFull bool
+	// byOthers is set if it is refunded in full, and none of that was through the journal.
+	inFull, byOthers bool
 	// at is when the refund that completed it was made. It is zero if that is too new to be listed.
 	at time.Time
 	// firstError is when the first of its refunds that show an error was made. Any may have reached the card.
 	firstError time.Time
 }
 
-func (r returned) emptiedBefore(other returned) bool { return !r.at.IsZero() && r.at.Before(other.at) }
+func (r returned) emptiedBefore(when time.Time) bool { return !r.at.IsZero() && r.at.Before(when) }
 
 func (r returned) erredBefore(other returned) bool {
 	return !r.firstError.IsZero() && (other.at.IsZero() || !r.firstError.After(other.at))
@@ -106,12 +113,8 @@ func (s *session) readReturned(ctx context.Context, p *paymentFacts, payment *go
 }
 
 // refundedAlone reports whether a payment's refunds cannot have been the return of an extra payment.
-func (s *session) refundedAlone(ctx context.Context, o *orderFacts, p *paymentFacts, r returned) (bool, error) {
+func (s *session) refundedAlone(ctx context.Context, o *orderFacts, p *paymentFacts, r returned, refunds *record) (bool, error) {
 	if p.ID == o.Kept {
-		refunds, err := s.loadOther(ctx, refundsPrefix+p.ID)
-		if err != nil {
-			return false, err
-		}
 		// The service is giving back the order itself, or had given back part of it.
 		if own := refunds.committed(); o.Closing || (own > 0 && own < r.amount) {
 			return true, nil

@@ -153,7 +153,7 @@ func (s *session) updateRefundsOf(ctx context.Context, paymentID string, change 
 // checkSpare finds out whether a refund would empty a payment that was offered as a spare,
 // though the payment that its order meant to keep no longer covers it. It notes lasting causes in r.
 func (s *session) checkSpare(ctx context.Context, r *record, refund *refundFacts, spare *govukpay.Payment) (bool, error) {
-	if r.SpareOf == "" || refund.Amount < spare.RefundSummary.AmountAvailable {
+	if r.SpareOf == "" || r.OrderRefunded || refund.Amount < spare.RefundSummary.AmountAvailable {
 		return false, nil
 	}
 	if r.SpareNeeded {

@@ -69,9 +69,24 @@ func TestAnOrderIsPaidOnceAnyoneHasRefundedEitherPayment(t *testing.T) {
 				assert.Nil(t, order.Spare, name)
 				assert.Contains(t, r.record("order/17").Data, `"format":2`, "the first release would offer a spare")
 
-				r.staffRefund(left, fee)
+				r.refund(left, "appeal", fee)
 				assert.Equal(t, journal.OrderPaid, r.order().State, "a paid order stays paid when it is refunded")
 			}
+		}
+	}
+}
+
+func TestStaffWhoRefundTheOtherPaymentTooBringTheReviewBack(t *testing.T) {
+	for wait, want := range map[time.Duration]journal.OrderState{5 * time.Minute: journal.OrderReview, 8 * day: journal.OrderPaid} {
+		r := newRig(t)
+		spare, kept := r.payTwice()
+		r.refund(spare, "paid-twice", fee)
+		require.Equal(t, journal.OrderPaid, r.order().State)
+		r.srv.Advance(wait)
+		r.staffRefund(kept, fee)
+		for range 2 {
+			assert.Equal(t, want, r.order().State, wait)
+			assert.Nil(t, r.order().Spare, wait)
 		}
 	}
 }

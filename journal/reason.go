@@ -29,6 +29,7 @@ const (
 // Why a refund went to review in place of being sent.
 const (
 	ReasonEqualRefund    ReasonCode = "equal_refund"     // someone else has refunded the same amount
+	ReasonOtherRefund    ReasonCode = "other_refund"     // someone else refunded another amount while it waited
 	ReasonMayExceed      ReasonCode = "may_exceed"       // too little is left, if refunds that show an error reached the card
 	ReasonOrderLeftShort ReasonCode = "order_left_short" // it is for an order's spare payment, and the other is no longer whole
 )
@@ -60,6 +61,7 @@ const (
 	ReasonPaidTwice        ReasonCode = "paid_twice"         // more than one payment took money
 	ReasonPaidAfterClosing ReasonCode = "paid_after_closing" // a payment took money after the order was closed
 	ReasonCaptureContested ReasonCode = "capture_contested"  // a payment was captured, and now shows as failed
+	ReasonNotGivenBack     ReasonCode = "not_given_back"     // [Journal.RefundOrder] needs a person to give a payment back
 )
 
 // Why the sweep keeps failing on a record. The cause can also be [ReasonPaymentUnknown],
@@ -91,6 +93,7 @@ var wording = map[ReasonCode]string{
 	ReasonOtherRefundUnderWay: "too little is left unless someone else's refund fails",
 
 	ReasonEqualRefund:    "the payment already has a refund of that amount, which the journal cannot account for: {about}",
+	ReasonOtherRefund:    "someone else has refunded another amount since it was asked for, perhaps in its place: {about}",
 	ReasonMayExceed:      "too little is left if the refunds that show an error did reach the card",
 	ReasonOrderLeftShort: "it would leave an order short, since that order's other payment {about} is refunded or in question",
 
@@ -111,6 +114,7 @@ var wording = map[ReasonCode]string{
 
 	ReasonPaidTwice:        "the order was paid more than once",
 	ReasonPaidAfterClosing: "a payment took money after the order was closed",
+	ReasonNotGivenBack:     "the order is to be refunded, but a refund of it was refused or dropped, or it is not clear what is left",
 	ReasonCaptureContested: "payment {about} was captured, and now shows as failed",
 
 	ReasonRecordUnreadable: "the journal's record is damaged, or was written by a later release",

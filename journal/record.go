@@ -47,6 +47,8 @@ type facts struct {
 	// SpareNeeded is set once that payment has been seen given back, refunded by others or
 	// disputed, or a person has set it aside. A lagging read cannot clear it.
 	SpareNeeded bool `json:"spare_needed,omitempty"`
+	// OrderRefunded is set if all of the payment's order is being given back, so that no refund can leave that short.
+	OrderRefunded bool `json:"order_refunded,omitempty"`
 }
 
 // format returns the format that the facts need.

@@ -58,13 +58,17 @@ type Refund struct {
 // to be captured, or another of its refunds is in doubt. Leave the rest to
 // [Journal.Sweep], or call Refund again. A refusal is final for its key.
 //
+// To give back all that was paid for an order, use [Journal.RefundOrder], whose keys start
+// with "rest-of-order".
+//
 // After an error, the refund may still be made. Unless the request was invalid, it
 // may have been recorded, and a sweep will then send it. To stop one that is waiting,
 // drop it with [Journal.Resolve].
 //
 // If someone else refunds the same amount of the payment while this refund is waiting, it
-// goes to review unsent. A refund that they made before it was asked for is taken to be a
-// separate one, unless you use [WithDuplicateReview] or [Journal.AdoptRefund].
+// goes to review unsent. So it does if they refund any amount once it has waited five minutes.
+// A refund that they made before it was asked for is taken to be a separate one, unless you
+// use [WithDuplicateReview] or [Journal.AdoptRefund].
 //
 // A request that may have reached GOV.UK Pay is never sent again. If its answer is
 // lost, the journal looks for a new refund of that amount, and asks for a review if

@@ -52,7 +52,28 @@ func (v view) duplicate() reason {
 	if why := (reason{Code: ReasonUnlistedRefund, About: unlisted.String()}); unlisted >= v.refund.Amount && !v.overruled(why) {
 		return why
 	}
+	if ids := v.substitutes(); len(ids) > 0 {
+		return reason{Code: ReasonOtherRefund, About: strings.Join(ids, idSeparator)}
+	}
 	return reason{}
+}
+
+// substitutes returns the IDs of refunds of any amount that other people have made while this one was kept
+// waiting. Staff who answer a complaint may round the amount, add to it or give part. If all of the
+// order is to go back, that makes no difference: what is left is simply worked out again.
+func (v view) substitutes() []string {
+	if v.record.OrderRefunded {
+		return nil
+	}
+	ids := refundsIn(ReasonOtherRefund, v.refund.Held)
+	for _, other := range v.others() {
+		asked := v.refund.Asked.At
+		if !asked.IsZero() && other.CreatedDate.After(asked.Add(clockTolerance)) && !slices.Contains(ids, other.ID) {
+			ids = append(ids, other.ID)
+		}
+	}
+	dismissed := slices.Concat(refundsIn(ReasonOtherRefund, v.refund.Overruled...), refundsIn(ReasonEqualRefund, v.refund.Overruled...))
+	return slices.DeleteFunc(ids, func(id string) bool { return v.record.owner(id) != nil || slices.Contains(dismissed, id) })
 }
 
 const idSeparator = ", "
@@ -60,7 +81,7 @@ const idSeparator = ", "
 // suspects returns the IDs of other people's refunds that may be this one, each by itself
 // or as its parts. That includes any in error, which can have reached the card.
 func (v view) suspects() []string {
-	ids := equalRefundsIn(v.refund.Held) // a list that lags must not clear a review
+	ids := refundsIn(ReasonEqualRefund, v.refund.Held) // a list that lags must not clear a review
 	recent := slices.DeleteFunc(v.others(), v.separate)
 	var parts govukpay.Pence
 	for _, other := range recent {
@@ -74,13 +95,14 @@ func (v view) suspects() []string {
 			ids = append(ids, other.ID)
 		}
 	}
-	dismissed := equalRefundsIn(v.refund.Overruled...)
+	dismissed := refundsIn(ReasonEqualRefund, v.refund.Overruled...)
 	return slices.DeleteFunc(ids, func(id string) bool { return v.record.owner(id) != nil || slices.Contains(dismissed, id) })
 }
 
-func equalRefundsIn(reasons ...reason) (ids []string) {
+// refundsIn returns the IDs that are named by those of the reasons that have the code.
+func refundsIn(code ReasonCode, reasons ...reason) (ids []string) {
 	for _, why := range reasons {
-		if why.Code == ReasonEqualRefund {
+		if why.Code == code {
 			ids = append(ids, strings.Split(why.About, idSeparator)...)
 		}
 	}

@@ -69,7 +69,7 @@ func TestARefundThatStaffMakeWhileOneWaitsMeansReview(t *testing.T) {
 	}
 }
 
-func TestARefundMadeEarlierOrOfAnotherAmountIsSeparate(t *testing.T) {
+func TestARefundMadeEarlierOrOfAnotherAmountAtOnceIsSeparate(t *testing.T) {
 	for name, wait := range waits {
 		r := newRig(t)
 		id := r.paid(day)
@@ -288,5 +288,35 @@ func TestARefundThatWasFoundToBeStaffsGoesBackToReviewIfTheirsFails(t *testing.T
 			require.NoError(t, r.srv.FailRefund(theirs.ID))
 			assert.Equal(t, []string{"a review"}, r.sweep(time.Hour))
 		}
+	}
+}
+
+func TestARefundOfAnyAmountAfterALongWaitMeansReview(t *testing.T) {
+	for _, byHand := range []govukpay.Pence{300, 1500, 4500} {
+		r := newRig(t)
+		id := r.paid(day)
+		r.askDuring(mockserver.FaultBadGateway, id)()
+		r.srv.Advance(10 * time.Minute)
+		r.staffRefund(id, byHand)
+		r.sweep(0)
+		r.sweep(9 * day)
+		assert.Equal(t, []string{"a review other_refund"}, r.problems(), byHand)
+		assert.Equal(t, byHand, r.refunded(id))
+	}
+}
+
+func TestARefundOfAnotherAmountIsAskedAboutOnceAndNeverTakenForTheJournals(t *testing.T) {
+	for finding, want := range map[journal.Finding]govukpay.Pence{journal.NotMade: 2500, journal.Made: 1500, journal.Dropped: 1500} {
+		r := newRig(t)
+		id := r.paid(day)
+		r.askDuring(mockserver.FaultBadGateway, id)()
+		r.srv.Advance(10 * time.Minute)
+		theirs := r.staffRefund(id, 1500)
+		r.sweep(0)
+		r.resolve(r.stored(id, "a"), finding)
+		r.sweep(time.Minute)
+		assert.Empty(t, r.problems(), finding)
+		assert.Equal(t, want, r.refunded(id), finding)
+		assert.NotEqual(t, theirs.ID, r.stored(id, "a").ID, finding)
 	}
 }

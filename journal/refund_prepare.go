@@ -68,7 +68,7 @@ func (s *session) prepare(ctx context.Context, r *record, refund *refundFacts, a
 	}
 	why := v.obstacle()
 	// The user may have gone to their bank while the refund waited, or over being charged twice.
-	if why.Code == "" && (r.SpareOf != "" || v.now.Sub(refund.Asked.At) >= shortPatience) {
+	if why.Code == "" && (r.SpareOf != "" || r.OrderRefunded || v.now.Sub(refund.Asked.At) >= shortPatience) {
 		disputed, err := s.disputed(ctx, v.payment)
 		if err != nil {
 			return nil, r.holdUnexamined(refund, false, err, v.now)
@@ -143,12 +143,13 @@ func (r *record) holdUnexamined(refund *refundFacts, blocked bool, readErr error
 var refusals = []ReasonCode{ReasonNotPaid, ReasonNotRefundable, ReasonCapturedLate, ReasonTooLittleLeft, ReasonRejected}
 
 // doubts are the reasons not to send that a person can overrule, with the finding [NotMade].
-var doubts = []ReasonCode{ReasonEqualRefund, ReasonUnlistedRefund, ReasonMayExceed, ReasonOrderLeftShort}
+var doubts = []ReasonCode{ReasonEqualRefund, ReasonOtherRefund, ReasonUnlistedRefund, ReasonMayExceed, ReasonOrderLeftShort}
 
 // patience says how long a refund may be held before it goes to review. One that is held
 // for any other reason is only listed as waiting, since sending it is the way to find out.
 var patience = map[ReasonCode]time.Duration{
 	ReasonEqualRefund:         0,
+	ReasonOtherRefund:         0,
 	ReasonMayExceed:           0,
 	ReasonOrderLeftShort:      0,
 	ReasonPaymentUnknown:      shortPatience,

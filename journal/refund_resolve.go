@@ -63,7 +63,7 @@ func (s *session) resolve(ctx context.Context, r *record, reviewed Refund, findi
 	if stale {
 		return nil
 	}
-	suspects := equalRefundsIn(refund.Held)
+	suspects := refundsIn(ReasonEqualRefund, refund.Held)
 	inQuestion := refund.Stuck && len(suspects) == 1 && r.owner(suspects[0]) == nil
 	status := govukpay.RefundStatus(refund.Held.Detail)
 	if err := refund.resolve(finding); err != nil {

@@ -87,7 +87,8 @@ func (f *facts) unreported() bool {
 }
 
 func (f *facts) unfinished() bool {
-	return len(f.Order.unfinished()) > 0 || f.Order.has(stageApproved) || f.anyRefund(RefundPending) || f.anyUnsent()
+	return len(f.Order.unfinished()) > 0 || f.Order.has(stageApproved) || f.Order.givingBack() ||
+		f.anyRefund(RefundPending) || f.anyUnsent()
 }
 
 // urgency puts the records that are due in order.
@@ -117,6 +118,9 @@ func (r *record) urgency() urgency {
 // reads estimates how many reads a look at the record takes.
 func (r *record) reads() int {
 	n := len(r.Order.counted())
+	if r.Order.Refunding {
+		n += len(r.Order.where((*paymentFacts).tookMoney))
+	}
 	for _, refund := range r.Refunds {
 		if refund.unsent() {
 			n += 2
@@ -142,6 +146,7 @@ func (r *record) nextLook(now time.Time) time.Time {
 	if r.lostPayment() != "" && !hoping && !r.anyUnsent() && !r.inReview() {
 		return r.nextWatch(now)
 	}
+	waiting := r.inReview() || r.Order.givingBack() // either of which may end by itself
 	switch t := r.trouble; {
 	case t.Code == ReasonPaymentUnknown && now.Sub(t.UnknownSince) < shortPatience:
 		// This sweeper may have another account's key, and must not take the others' turns.
@@ -158,9 +163,9 @@ func (r *record) nextLook(now time.Time) time.Time {
 		return after(2*nextSweep, time.Hour)
 	case len(r.Order.unfinished()) > 0 && quiet < unfinishedFor:
 		return after(quiet/2, time.Hour)
-	case r.inReview() && quiet < watchFor: // which may clear by itself
+	case waiting && quiet < watchFor:
 		return after(quiet/8, time.Hour)
-	case r.inReview():
+	case waiting:
 		return after(quiet/8, day)
 	case r.Order.has(stageApproved) && quiet < unfinishedFor:
 		return after(2*quiet, time.Hour)
@@ -178,7 +183,7 @@ func (r *record) nextWatch(now time.Time) time.Time {
 	switch {
 	case quiet >= watchFor, payments == 0 && !sent:
 		return time.Time{}
-	case sent, payments > 1: // these are few, and a late change can mean that money moved twice
+	case sent, payments > 1, r.Order.Refunding: // these are few, and a late change can mean that money moved twice
 		return now.Add(min(max(quiet, nextSweep), twoDays))
 	case quiet < time.Hour && r.Order.paying() == nil: // a provider usually corrects an error soon
 		return now.Add(time.Hour)

@@ -59,7 +59,8 @@ func TestStoredRecordsOpenWhole(t *testing.T) {
 		"testdata/format1.txt": {
 			"review capture_contested", "paid", "done", "review payment_unreadable", "refused too_little_left",
 		},
-		"testdata/format2-spare.txt": {"review order_left_short"},
+		"testdata/format2-spare.txt":     {"review order_left_short"},
+		"testdata/format2-refunding.txt": {"review not_given_back", "pending queued"},
 		"testdata/format2.txt": {
 			"closed", "review paid_twice", "review paid_twice", "pending unlisted_refund", "refused dropped",
 		},

@@ -73,7 +73,8 @@ var advices = map[journal.ReasonCode]advice{
 		Title:    "The refund is waiting for another one",
 		Happened: "It is not clear what became of another refund of this payment. This one will be sent once that is settled.",
 		Checks: []string{
-			"Open the other refunds that are listed on this page. If one needs a decision, deal with that first.",
+			"Open the other refunds that are listed on this page. If this one was asked for in place of one of those, drop it.",
+			"Then deal with any that needs a decision.",
 		},
 	},
 	journal.ReasonPaused: {
@@ -150,6 +151,19 @@ var advices = map[journal.ReasonCode]advice{
 		},
 		risk: "If the other refund was for the same thing, and reaches the card, the payer gets the money twice.",
 	},
+	journal.ReasonOtherRefund: {
+		Title: "Someone else has refunded this payment meanwhile",
+		Happened: "While this refund was waiting, someone refunded a different amount of the same payment. " +
+			"That may have been in place of this one.",
+		Checks: []string{
+			checkEvents + " A refund made in the admin tool also shows who made it.",
+			"Ask them what it was for. If it covers this refund, mark this one as done. Send this one if the payer is owed both.",
+			"If it covers only part, drop this one and refund the difference.",
+			"Wait until theirs is successful before you decide. If it shows “Refund error”, it may have been paid even so. " +
+				askProvider,
+		},
+		risk: "If the other refund was for the same thing, the payer gets too much.",
+	},
 	journal.ReasonMayExceed: {
 		Title: "This could refund more than was paid",
 		Happened: "An earlier refund of this payment shows an error. This service or someone else may have made it. " +
@@ -165,13 +179,12 @@ var advices = map[journal.ReasonCode]advice{
 		Checks: []string{
 			"Open the payment in the admin tool and copy its reference number. Search the transactions for it, " +
 				"to find the other payment. Look at its refunds, including any that show an error, and for a dispute.",
-			"Look in your own records for whether the order was withdrawn. If it was, and the payer should get " +
-				"both payments back, send this refund.",
-			"Otherwise add up what the payer has paid and had back. If they are owed nothing, drop this refund. " +
-				"If they are owed only part of it, drop it and refund that part in the admin tool.",
+			"Look in your own records for what the order should cost now. It may have been withdrawn or reduced.",
+			"Add up what the payer has paid and had back. If they are owed all of this refund, send it. " +
+				"If they are owed nothing, drop it. If they are owed only part, drop it and refund that part in the admin tool.",
 		},
 		risk:   "The payer may end up paying too little for the order, or nothing.",
-		sendIf: "Only if the order was withdrawn, or its other payment still pays for it in full.",
+		sendIf: "Only if what is left of the other payment covers what the order should cost now.",
 	},
 
 	// A refund that has been sent.
@@ -281,7 +294,10 @@ var advices = map[journal.ReasonCode]advice{
 		Checks: []string{
 			"Open each payment in the admin tool. Check that it is successful, and whether anyone has refunded it.",
 			"Look for a “Refund error” or a dispute on either payment. If you find one, ask your payment provider first.",
-			"The payer should end up paying once. Ask your finance team whether the payer has had the extra back another way.",
+			"Look in your own records for an appeal, a cancellation or a reduction. " +
+				"This page gives back only the extra payment, so anything else that is owed needs a refund of its own.",
+			"The order should end up paid once, though two people may have paid. " +
+				"Ask your finance team whether the extra has been given back another way.",
 		},
 	},
 	journal.ReasonPaidAfterClosing: {
@@ -290,6 +306,17 @@ var advices = map[journal.ReasonCode]advice{
 		Checks: []string{
 			"Open the payment in the admin tool. Check that it is successful, and whether anyone has refunded it.",
 			"Look in your own records for why the order was closed, and whether the payer still owes anything.",
+		},
+	},
+	journal.ReasonNotGivenBack: {
+		Title: "The order should be refunded, but still holds money",
+		Happened: "This service was asked to give back everything that was paid for the order. " +
+			"Its refund was refused or dropped, or it cannot tell how much the payer has had back already.",
+		Checks: []string{
+			"Open each refund that is listed on this page, to see what became of it. " + checkEvents,
+			"A refund that was marked as done may have been made in the admin tool, or repaid another way. Find out which, " +
+				"and work out what the payer is still owed.",
+			"Look in the admin tool for a dispute. Do not refund a disputed payment: the payer’s bank may give the money back.",
 		},
 	},
 	journal.ReasonCaptureContested: {
@@ -345,6 +372,12 @@ var (
 		Title:    "The order was paid before it could be closed",
 		Happened: "This service asked to close the order, but a payment had already taken money. The payer may be owed a refund.",
 		Checks:   []string{checkWhyClosed, "Closing an order refunds nothing. " + checkEvents},
+	}
+	beingRefunded = advice{
+		Title: "The order is being refunded",
+		Happened: "This service was asked to give back everything that was paid for the order, and has not finished. " +
+			"It will work out what is left of each payment, and send that.",
+		Checks: []string{"Do not refund it in the admin tool."},
 	}
 	closedAndRefunded = advice{
 		Title:    "The order was closed and refunded",

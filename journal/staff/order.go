@@ -73,7 +73,8 @@ func (v visit) refresh(ctx context.Context, stored journal.Order) (journal.Order
 }
 
 func overpaid(order journal.Order) bool {
-	return order.Code == journal.ReasonPaidTwice || order.Code == journal.ReasonPaidAfterClosing
+	return order.Code == journal.ReasonPaidTwice || order.Code == journal.ReasonPaidAfterClosing ||
+		order.Code == journal.ReasonNotGivenBack
 }
 
 // toGiveBack returns the payment that these pages can refund, if there is one. The journal names no spare if
@@ -95,8 +96,8 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 	if spare == nil {
 		it.Undecided = "This service cannot tell what is safe to give back. " +
 			"If your checks show that the payer is owed money, refund that in the admin tool. " +
-			"If this review is still here once the money is right, record that below. The order will then count as paid, " +
-			"and its figures will leave out the payment that you name."
+			"If this review is still here once the money is right, record that below. " +
+			"The order and its figures will then leave out the payment that you name."
 		it.Choices = v.setAsides(order, order.Resolvable)
 		return nil
 	}
@@ -123,6 +124,10 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 	case done > summary.AmountSubmitted:
 		it.Undecided = "This service has a refund marked as done that GOV.UK Pay does not show. " +
 			"If the payer has had the whole payment back, record that below."
+	case order.Code == journal.ReasonNotGivenBack:
+		// The journal has worked out all that the figures can say, so the amount is for a person to find.
+		it.Undecided = "If your checks show that the payer is still owed money, refund that in the admin tool. " +
+			"This review clears by itself once nothing is left of the payment. If some should stay, record that below."
 	case left(spare) == 0: // the journal would count it as given back, unless its list of refunds said otherwise
 		it.Undecided = "The figures count the payment to give back as refunded, " +
 			"but a refund of it shows an error or cannot be checked. " +

@@ -63,6 +63,8 @@ func orderAdvice(at subject, order journal.Order) advice {
 		a := closedButPaid
 		a.Checks = slices.Concat(a.Checks, checksOfFigures)
 		return a
+	case order.State == journal.OrderClosed && len(order.PaidBy) > 0:
+		return beingRefunded
 	case order.Code == "":
 		return orderStates[order.State].advice
 	case order.Code != journal.ReasonPaidTwice:
@@ -164,7 +166,7 @@ func paymentFacts(p *govukpay.Payment) []fact {
 	case p.State.Status != govukpay.StatusSuccess:
 		facts = append(facts, fact{Name: "Note", Value: "GOV.UK Pay does not show it as successful"})
 	case p.RefundSummary.Status == govukpay.RefundAvailabilityUnavailable:
-		facts = append(facts, fact{Name: "Note", Value: "GOV.UK Pay cannot refund it. It may be disputed."})
+		facts = append(facts, fact{Name: "Note", Value: "GOV.UK Pay cannot refund it. It may be disputed, or collected late."})
 	}
 	return facts
 }

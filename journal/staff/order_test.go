@@ -260,7 +260,7 @@ func TestSecondRefundOfAWithdrawnOrderCanBeSent(t *testing.T) {
 		page := r.replica("sam").find("order-17")
 		assert.Empty(t, page.choices())
 		page = page.follow("This could leave an order unpaid")
-		assert.Contains(t, page.text(), "whether the order was withdrawn")
+		assert.Contains(t, page.text(), "It may have been withdrawn")
 		page.choose("Send it").confirm()
 		r.sweepAfter(time.Minute)
 		assert.Equal(t, fee, r.refunded(spare))
@@ -287,7 +287,7 @@ func TestSpareRefundThatIsSavedButNotAcceptedIsShownAsSaved(t *testing.T) {
 		page := r.replica("sam").follow(paidTwice).choose("Refund").confirm()
 		assert.Equal(t, "GOV.UK Pay is not accepting the refund", page.heading())
 		assert.Contains(t, page.text(), saved)
-		assert.Contains(t, page.text(), "be refused for good if too little")
+		assert.Contains(t, page.text(), "record that here first")
 		assert.NotContains(t, r.log.String(), "may not have been saved")
 
 		require.NoError(t, r.mock.Account().Update(func(c *mockserver.AccountConfig) { c.Disabled = false }))
@@ -325,5 +325,25 @@ func TestSpareThatWasPartlyRefundedAsksWhy(t *testing.T) {
 		r.refundByHand(spare, 2000)
 		page := r.replica("sam").follow(paidTwice)
 		assert.Contains(t, page.text(), "£20.00 of this payment has been refunded already. Find out why.")
+	})
+}
+
+func TestAnOrderThatIsBeingRefundedSaysSoAndNeedsAPersonOnlyIfThatFails(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		id := r.pay("order-17", mockserver.CardVisa)
+		r.fault(mockserver.Fault{Kind: mockserver.FaultError, Operation: mockserver.OpCreateRefund, Code: govukpay.CodeTooManyRequests})
+		_, err := r.journal().RefundOrder(t.Context(), "order-17")
+		require.Error(t, err)
+		page := r.replica("sam").find("order-17")
+		assert.Equal(t, "The order is being refunded", page.heading())
+		assert.Empty(t, page.choices())
+
+		page.follow("GOV.UK Pay is not accepting the refund").choose("Drop").confirm()
+		r.mock.ClearFaults()
+		r.sweepAfter(time.Hour)
+		page = r.replica("sam").follow("The order should be refunded, but still holds money")
+		assert.Equal(t, []string{dealtWith(id)}, page.choices())
+		assert.Equal(t, "The order is closed", page.choose("Send nothing").confirm().heading())
+		assert.Zero(t, r.refunded(id))
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/journal"
 	"github.com/govukpay/govukpay/journal/internal/receipt"
 )
@@ -67,11 +68,12 @@ func (v visit) loadRefund(ctx context.Context, at subject) (item, error) {
 		return item{}, errNoRecord
 	}
 	r := refunds[i]
+	others := slices.Delete(refunds, i, i+1)
 	it := item{
 		Subject: at, Caption: "Refund of " + r.Amount.String(), Advice: refundAdvice(r), Tag: refundTags[r.State],
 		Facts:    []fact{{Name: "Amount", Value: r.Amount.String()}, {Name: "Refund key", Value: r.Key, Literal: true}},
 		Payments: []payment{v.payment("Payment", r.PaymentID)},
-		Refunds:  refundRows(slices.Delete(refunds, i, i+1)),
+		Refunds:  refundRows(others),
 		Seen:     fmt.Sprintf("%s-%d", r.State, r.Revision),
 	}
 	if !r.AskedAt.IsZero() {
@@ -87,18 +89,45 @@ func (v visit) loadRefund(ctx context.Context, at subject) (item, error) {
 	switch {
 	case r.Unsent:
 		it.Question, it.Choices = "What should happen to this refund?", v.unsentChoices(r)
-		it.Undecided = "This refund has not been sent. If you do nothing, " +
-			"this service sends it as soon as nothing stands in its way. " +
+		next := "If you do nothing, this service sends it as soon as nothing stands in its way. "
+		if r.State == journal.RefundReview && it.Advice.risk != "" {
+			next = "It waits for your decision, unless the doubt clears by itself, in which case this service sends it. "
+		}
+		it.Undecided = "This refund has not been sent. " + next +
 			"To refund it another way, record that here first, or the payer could get it twice. " +
-			"Then check that your own refund goes through. " +
-			"Refunding a different amount by hand does not replace it. It would still be sent, " +
-			"or be refused for good if too little of the payment were left."
+			"Then check that your own refund goes through."
 	case r.State == journal.RefundReview:
 		it.Question, it.Choices = fmt.Sprintf("Does the payer have this %s?", r.Amount), v.sentChoices(r)
 		it.Undecided = "If you are not sure, do not guess. Until someone decides, " +
 			"this service sends no more refunds of this payment."
 	}
+	if r.State == journal.RefundReview {
+		warnOfWaiting(&it, others)
+	}
 	return it, nil
+}
+
+// warnOfWaiting points out refunds that a decision will let go, and that the admin tool cannot show. When
+// a refund fails and the payer complains, a colleague asks for it again under another key.
+func warnOfWaiting(it *item, others []journal.Refund) {
+	var waiting govukpay.Pence
+	for _, other := range others {
+		if other.Unsent {
+			waiting += other.Amount
+		}
+	}
+	if waiting == 0 {
+		return
+	}
+	warning := fmt.Sprintf("Another %s of this payment is waiting to be sent, and can go once you have decided. "+
+		"If it was asked for in place of this refund, open it and drop it first.", waiting)
+	it.Advice.Checks = slices.Concat([]string{warning}, it.Advice.Checks)
+	for i := range it.Choices {
+		if c := &it.Choices[i]; c.decision != string(journal.Dropped) {
+			c.Warning += " " + warning
+		}
+	}
+	it.Seen += fmt.Sprintf("-%d", waiting) // so that a form which did not warn of it is out of date
 }
 
 // sentChoices are for a refund in review that may have reached the card.

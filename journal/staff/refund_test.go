@@ -214,3 +214,20 @@ func TestRefundMarkedAsDoneComesBackIfTheColleaguesRefundFails(t *testing.T) {
 		assert.Contains(t, page.open("?").text(), "The refund shows an error")
 	}, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderWorldpay, AwaitProvider: true}))
 }
+
+func TestAReviewWarnsOfARefundThatItsDecisionWillLetGo(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		id := r.neverAppeared("AP-1")
+		const title, warning = "The refund was sent, but has not appeared", "Another £7.00 of this payment is waiting to be sent"
+		unwarned := r.replica("sam").follow(title).choose("No, send")
+		assert.NotContains(t, unwarned.text(), "is waiting to be sent")
+
+		_, err := r.journal().Refund(t.Context(), id, "CMP-9", 700)
+		require.NoError(t, err)
+		page := unwarned.confirm()
+		assert.Contains(t, page.text(), stale)
+		assert.Contains(t, page.text(), warning)
+		assert.Contains(t, page.choose("No, send").text(), warning)
+		assert.Contains(t, page.choose("Yes").text(), warning)
+	})
+}
