@@ -40,7 +40,8 @@ func (s *service) open(ctx context.Context, database string) (err error) {
 			"and give this one a new database", version)
 	}
 	store, err := journal.NewSQLStore(ctx, s.db)
-	s.journal = journal.New(s.client, store)
+	// Staff also refund in the admin tool, where a refund that shows an error may have reached the card.
+	s.journal = journal.New(s.client, store, journal.WithDuplicateReview())
 	return err
 }
 

@@ -43,11 +43,11 @@ func (c *cluster) apply(ctx context.Context, declines bool) {
 	}
 }
 
-// refund is a member of staff who sends a form until told that they have sent it before.
+// refund is a member of staff who sends a form until told that they have sent it before, or must wait for another refund.
 func (c *cluster) refund(ctx context.Context, paymentID, key string) {
 	for ; ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
-		pages := c.onBoth(func(r replica) string { return askForRefund(r, paymentID, key, "10") })
-		if strings.Contains(strings.Join(pages, ""), pageRepeated) {
+		pages := strings.Join(c.onBoth(func(r replica) string { return askForRefund(r, paymentID, key, "10") }), "")
+		if strings.Contains(pages, pageRepeated) || strings.Contains(pages, pageUnsettled) {
 			return
 		}
 	}
@@ -109,12 +109,17 @@ func TestNoMoneyMovesTwiceWhileReplicasAreKilled(t *testing.T) {
 		c.processes[1].Load().kill()
 		f.mock.Advance(61 * time.Minute)
 		reviewed := map[string]bool{}
+		toAsk := slices.Clone(refunded) // by those who had to wait
 		c.waitFor("all the work has ended", func() bool {
 			f.mock.Advance(time.Second)
 			for _, decision := range reviews(c.processes[0].Load(), "not_made") {
 				reviewed[decision.address+decision.form.Encode()] = true
 				c.onBoth(decision.send)
 			}
+			toAsk = slices.DeleteFunc(toAsk, func(payment string) bool {
+				r := c.processes[0].Load()
+				return strings.Count(askForRefund(r, payment, "a", "10")+askForRefund(r, payment, "b", "10"), pageRepeated) == 2
+			})
 			return slices.Equal(slices.Sorted(slices.Values(f.states())),
 				append(slices.Repeat([]string{"done"}, 2*len(traps)), slices.Repeat([]string{"paid"}, len(traps))...))
 		})

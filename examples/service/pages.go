@@ -13,7 +13,9 @@ import (
 //go:embed templates
 var files embed.FS
 
-var pages = template.Must(template.New("").Funcs(template.FuncMap{"fee": fee.String}).ParseFS(files, "templates/*.html"))
+var pages = template.Must(template.New("").
+	Funcs(template.FuncMap{"fee": fee.String, "refundURL": refundURL}).
+	ParseFS(files, "templates/*.html"))
 
 func (s *service) handler() http.Handler {
 	mux := http.NewServeMux()

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -11,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
 )
 
 // refundRequest is the form on which staff ask for a refund. The case number is the
@@ -18,10 +21,29 @@ import (
 type refundRequest struct {
 	ID, Case, Pounds field
 	Amount           govukpay.Pence
-	// Payment is set for the confirmation page.
-	Payment *govukpay.Payment
+	history
+	// Seen is the summary of the history on the page that was confirmed, and Changed is set if that is out of date.
+	Seen    string
+	Changed bool
+	// Repeats is the journal's refund for this case and amount. Unsettled is another, which must be dealt with first.
+	Repeats, Unsettled *journal.Refund
 	// Trouble is a failure that is not the fault of any field.
 	Trouble string
+}
+
+// history is what a confirmation page shows of a payment.
+type history struct {
+	Payment *govukpay.Payment
+	Refunds []journal.Refund
+}
+
+// Summary changes whenever the history does. A form carries it, and does nothing if it has changed.
+func (h history) Summary() string {
+	summary := fmt.Sprintf("%s:%d", h.Payment.ID, h.Payment.RefundSummary.AmountSubmitted)
+	for _, refund := range h.Refunds {
+		summary += fmt.Sprintf(",%d", refund.Revision)
+	}
+	return summary
 }
 
 type field struct{ Name, Label, Hint, Value, Error string }
@@ -30,12 +52,18 @@ func newRefundRequest(form url.Values) *refundRequest {
 	read := func(name, label, hint string) field {
 		return field{Name: name, Label: label, Hint: hint, Value: strings.TrimSpace(form.Get(name))}
 	}
-	return &refundRequest{
+	q := &refundRequest{
 		ID:     read("id", "Payment ID", "The admin tool calls this the GOV.UK Pay ID."),
 		Case:   read("case", "Case number", "A payment is refunded only once for each case."),
 		Pounds: read("pounds", "Amount in pounds", "For example, 12.50"),
+		Seen:   form.Get("seen"),
 	}
+	q.Case.Value = caseNumber(q.Case.Value)
+	return q
 }
+
+// caseNumber gives one key for the ways in which a case number gets typed. Fit it to your own numbers.
+func caseNumber(typed string) string { return strings.ToUpper(strings.Join(strings.Fields(typed), "")) }
 
 // Fields returns the form's fields in the order of the page.
 func (q *refundRequest) Fields() []field { return []field{q.ID, q.Case, q.Pounds} }
@@ -43,9 +71,9 @@ func (q *refundRequest) Fields() []field { return []field{q.ID, q.Case, q.Pounds
 // Invalid reports whether the form has to be shown again.
 func (q *refundRequest) Invalid() bool { return q.ID.Error+q.Case.Error+q.Pounds.Error+q.Trouble != "" }
 
-// URL is the refund's page among those of package staff.
-func (q *refundRequest) URL() string {
-	return "/staff/reviews?" + url.Values{"payment": {q.ID.Value}, "refund": {q.Case.Value}}.Encode()
+// refundURL is a refund's page among those of package staff.
+func refundURL(refund journal.Refund) string {
+	return "/staff/reviews?" + url.Values{"payment": {refund.PaymentID}, "refund": {refund.Key}}.Encode()
 }
 
 func (q *refundRequest) parse() {
@@ -55,7 +83,7 @@ func (q *refundRequest) parse() {
 	switch key := q.Case.Value; {
 	case key == "":
 		q.Case.Error = "Enter the case number"
-	case utf8.RuneCountInString(key) > 50, !utf8.ValidString(key), strings.ContainsFunc(key, unicode.IsControl):
+	case utf8.RuneCountInString(key) > 50, strings.ContainsRune(key, utf8.RuneError), strings.ContainsFunc(key, unicode.IsControl):
 		q.Case.Error = "Enter a case number of up to 50 letters, numbers and symbols"
 	}
 	var err error
@@ -69,37 +97,43 @@ const (
 	notChecked     = "The payment cannot be checked at the moment, and this form has sent nothing. Try again in a few minutes."
 )
 
-// check parses the form, and reports whether the journal has been asked for this refund before.
-func (s *service) check(ctx context.Context, q *refundRequest) (repeated bool) {
+// check reads the payment's history, and returns the page that stops the refund, if any does.
+func (s *service) check(ctx context.Context, q *refundRequest) (page string) {
 	if q.parse(); q.Invalid() {
-		return false
+		return "refund"
 	}
+	// The journal is read last, so that it has each refund of its own that the payment shows.
+	payment, paymentErr := s.client.Payments.Get(ctx, q.ID.Value)
 	refunds, err := s.journal.Refunds(ctx, q.ID.Value)
-	if errors.Is(err, govukpay.ErrInvalid) {
-		q.ID.Error = unknownPayment
-	} else if err != nil {
-		slog.Warn("refunds not read", "error", err)
-		q.Trouble = notChecked
-	}
+	q.history = history{payment, refunds}
 	for _, refund := range refunds {
-		if refund.Key == q.Case.Value && refund.Amount != q.Amount {
+		switch sameCase := caseNumber(refund.Key) == q.Case.Value; {
+		case sameCase && refund.Amount == q.Amount:
+			q.Repeats = &refund
+			return "repeated"
+		case sameCase:
 			q.Case.Error = "This payment already has a refund of " + refund.Amount.String() + " for that case"
-		} else if refund.Key == q.Case.Value {
-			return true
+		case q.Unsettled == nil && (refund.Unsent || refund.State == journal.RefundReview):
+			q.Unsettled = &refund
 		}
 	}
-	return false
+	if q.Unsettled != nil {
+		return "unsettled"
+	}
+	if q.checkPayment(errors.Join(paymentErr, err)); q.Invalid() {
+		return "refund"
+	}
+	return ""
 }
 
-// readPayment catches a mistyped ID or amount while it can still be corrected. The journal would try an
+// checkPayment catches a mistyped ID or amount while it can still be corrected. The journal would try an
 // unknown ID for an hour, in case of lag, and its refusal of too large an amount would use up the case number.
-func (s *service) readPayment(ctx context.Context, q *refundRequest) {
-	var err error
-	switch q.Payment, err = s.client.Payments.Get(ctx, q.ID.Value); {
-	case errors.Is(err, govukpay.ErrNotFound):
+func (q *refundRequest) checkPayment(readErr error) {
+	switch {
+	case errors.Is(readErr, govukpay.ErrNotFound), errors.Is(readErr, govukpay.ErrInvalid):
 		q.ID.Error = unknownPayment
-	case err != nil:
-		slog.Warn("payment not read", "error", err)
+	case readErr != nil:
+		slog.Warn("payment not read", "error", readErr)
 		q.Trouble = notChecked
 	case q.Payment.State.Status != govukpay.StatusSuccess:
 		q.ID.Error = "That payment has not taken any money"
@@ -110,42 +144,29 @@ func (s *service) readPayment(ctx context.Context, q *refundRequest) {
 	}
 }
 
-// refundForm shows the form, and then its confirmation page. It changes nothing.
+// refundForm shows the form, and then its confirmation page. It moves no money.
 func (s *service) refundForm(w http.ResponseWriter, r *http.Request) {
 	q := newRefundRequest(r.URL.Query())
 	if !r.URL.Query().Has("check") {
 		show(w, http.StatusOK, "refund", q)
 		return
 	}
-	if s.check(r.Context(), q) {
-		show(w, http.StatusOK, "repeated", q)
-		return
-	}
-	if !q.Invalid() {
-		s.readPayment(r.Context(), q)
-	}
-	if q.Invalid() {
-		show(w, http.StatusOK, "refund", q)
-		return
-	}
-	show(w, http.StatusOK, "confirm", q)
+	show(w, http.StatusOK, cmp.Or(s.check(r.Context(), q), "confirm"), q)
 }
 
 // makeRefund takes the confirmation page's form.
 func (s *service) makeRefund(w http.ResponseWriter, r *http.Request) {
 	_ = r.ParseForm() // a form that cannot be read has empty fields, which are refused
 	q := newRefundRequest(r.PostForm)
-	if s.check(r.Context(), q) {
-		show(w, http.StatusOK, "repeated", q)
-		return
-	}
-	if q.Invalid() {
-		show(w, http.StatusOK, "refund", q)
+	page := s.check(r.Context(), q)
+	q.Changed = q.Payment != nil && q.Seen != q.Summary()
+	if page != "" || q.Changed {
+		show(w, http.StatusOK, cmp.Or(page, "confirm"), q)
 		return
 	}
 	user, _ := s.signedIn(r)
 	slog.Info("refund asked for", "user", user, "payment", q.ID.Value, "refund", q.Case.Value, "amount", int64(q.Amount))
-	_, err := s.journal.Refund(r.Context(), q.ID.Value, q.Case.Value, q.Amount)
+	refund, err := s.journal.Refund(r.Context(), q.ID.Value, q.Case.Value, q.Amount)
 	switch {
 	case errors.Is(err, govukpay.ErrInvalid):
 		slog.Warn("refund not accepted", "error", err)
@@ -155,6 +176,6 @@ func (s *service) makeRefund(w http.ResponseWriter, r *http.Request) {
 		slog.Warn("refund not finished", "error", err)
 		show(w, http.StatusServiceUnavailable, "unsure", q)
 	default:
-		http.Redirect(w, r, q.URL(), http.StatusSeeOther)
+		http.Redirect(w, r, refundURL(refund), http.StatusSeeOther)
 	}
 }

@@ -21,9 +21,11 @@ const (
 	pageSubmitted  = "<h1>Application submitted"
 	pageUnknown    = "<h1>We cannot check your application"
 
-	pageRefunded = "<h1>The refund has been made"
-	pageRepeated = "<h1>This refund has already been asked for"
-	pageStale    = "That form was out of date"
+	pageChanged   = "The figures have changed since you opened the page"
+	pageUnsettled = "<h1>Deal with an earlier refund first"
+	pageRefunded  = "<h1>The refund has been made"
+	pageRepeated  = "<h1>This refund has already been asked for"
+	pageStale     = "That form was out of date"
 )
 
 // newRequest is a GET if there is no form. Only the staff's address gets their password.
@@ -81,13 +83,24 @@ func checkRefund(r replica, paymentID, key, pounds string) string {
 	return r.load("/staff/refund?check&"+refundForm(paymentID, key, pounds).Encode(), nil)
 }
 
-// askForRefund sends the form of a refund's confirmation page, and returns the page that it leads to.
-func askForRefund(r replica, paymentID, key, pounds string) string {
-	page := r.load("/staff/refund", refundForm(paymentID, key, pounds))
-	if strings.HasPrefix(page, reviewsPath) {
+// confirm sends the form of a confirmation page, and returns the page that it leads to. It returns any other page as it is.
+func confirm(r replica, page string) string {
+	action := regexp.MustCompile(`method="post" action="(.*?)"`).FindStringSubmatch(page)
+	if action == nil {
+		return page
+	}
+	form := url.Values{}
+	for _, input := range regexp.MustCompile(`type="hidden" name="(.*?)" value="(.*?)"`).FindAllStringSubmatch(page, -1) {
+		form.Set(input[1], html.UnescapeString(input[2]))
+	}
+	if page = r.load(action[1], form); strings.HasPrefix(page, reviewsPath) {
 		return r.load(page, nil)
 	}
 	return page
+}
+
+func askForRefund(r replica, paymentID, key, pounds string) string {
+	return confirm(r, checkRefund(r, paymentID, key, pounds))
 }
 
 const reviewsPath = "/staff/reviews"
