@@ -135,6 +135,14 @@ func (s *service) sweep() {
 	}
 }
 
+func (s *service) finish() {
+	s.Helper()
+	require.NoError(s, finish(s.Context(), s.db, s.log, s.accounts))
+}
+
+// listed counts the refunds that staff are shown.
+func (s *service) listed() int { return count(s.T, s.db, "("+samples(s.T, "sql listed")+")") }
+
 func (s *service) storedID(key string) (id string) {
 	s.Helper()
 	require.NoError(s, s.db.QueryRowContext(s.Context(), `SELECT payment_id FROM orders WHERE id = $1`, key).Scan(&id))
@@ -337,39 +345,34 @@ func TestAnOrderPaidTwiceIsFulfilledOnceAndRefundedFromThePaymentItKeeps(t *test
 }
 
 func TestAMissedPaymentThatStaffGaveBack(t *testing.T) {
-	missed := func(t *testing.T) (*service, string) {
-		t.Helper()
-		s := newService(t)
-		s.old.savesEveryID = true
-		id := s.oldLink()
-		require.NoError(t, s.srv.Pay(id, mockserver.CardVisa))
-		s.srv.Advance(day)
-		return s, id
-	}
-	t.Run("before step 2", func(t *testing.T) {
-		s, id := missed(t)
-		s.staffRefund(id, fee)
-		s.srv.Advance(day)
-		for range 2 {
+	for name, refundedFirst := range map[string]bool{"before step 2": true, "after step 2": false} {
+		t.Run(name, func(t *testing.T) {
+			s := newService(t)
+			s.old.savesEveryID = true
+			id := s.oldLink()
+			require.NoError(t, s.srv.Pay(id, mockserver.CardVisa))
+			s.srv.Advance(day)
+			if refundedFirst {
+				s.staffRefund(id, fee)
+				s.srv.Advance(day)
+			}
 			require.NoError(t, findOldPayments(t.Context(), s.db, s.srv.Client()))
-		}
-		s.order(check(t.Context(), s.db, s.j, orderKey))
-		s.sweep()
-		assert.Zero(t, count(t, s.db, "deliveries"))
-		s.complete(s.pay(orderKey))
-		s.sweep()
-		assert.Equal(t, 1, count(t, s.db, "deliveries"))
-		assert.Equal(t, fee, s.charged()-s.refunded(id))
-	})
-	t.Run("after step 2", func(t *testing.T) {
-		s, id := missed(t)
-		require.NoError(t, findOldPayments(t.Context(), s.db, s.srv.Client()))
-		s.staffRefund(id, fee)
-		assert.Equal(t, journal.OrderPaid, s.order(s.pay(orderKey)).State)
-		s.sweep()
-		assert.Zero(t, count(t, s.db, "deliveries"))
-		assert.Equal(t, s.charged(), s.refunded(id))
-	})
+			if !refundedFirst {
+				s.staffRefund(id, fee)
+			}
+			s.order(check(t.Context(), s.db, s.j, orderKey))
+			s.sweep()
+			s.judge(0, 0)
+
+			again := s.complete(s.pay(orderKey))
+			s.sweepFor(1)
+			order := s.order(check(t.Context(), s.db, s.j, orderKey))
+			s.sweepFor(1)
+			s.judge(fee, 1)
+			assert.Equal(t, journal.OrderPaid, order.State)
+			assert.Equal(t, again, s.storedID(orderKey))
+		})
+	}
 }
 
 func TestAPaidKeyWithNoOrderFailsTheSweep(t *testing.T) {
@@ -452,28 +455,44 @@ func TestDelayedCapture(t *testing.T) {
 	})
 }
 
-func TestTheRollbackJobSeesEachRefundToItsEnd(t *testing.T) {
-	s, ctx := newService(t), t.Context()
-	s.old.claimsRefunds = true
-	owed := map[string]govukpay.Pence{"claimed": 4600, "lost": 1100, "too much": 11 * fee}
-	paymentID := seedOldOrder(t, s.srv, s.db, owed)
-	s.srv.Advance(day)
-	execute(t, s.db, `UPDATE refunds SET sender = 'journal'`) // and the replica stopped before it told the journal
-	require.NoError(t, s.srv.AddFault(mockserver.Fault{
-		Kind: mockserver.FaultDropAfter, Operation: mockserver.OpCreateRefund, Times: 1,
-	}))
-	require.NoError(t, finishRefund(ctx, s.db, s.j, paymentID, "lost"))
-	require.Equal(t, 3, count(t, s.db, "refunds WHERE sender = 'journal'"))
+func TestAnOrderPaidByChequeBeforeTheSwitch(t *testing.T) {
+	for name, card := range map[string]mockserver.Card{"after a decline": mockserver.CardDeclined, "and by card": mockserver.CardVisa} {
+		t.Run(name, func(t *testing.T) {
+			s := newService(t)
+			require.NoError(t, s.srv.Pay(s.oldLink(), card))
+			execute(t, s.db, `UPDATE orders SET paid = TRUE, outcome = 'paid by cheque'`)
+			execute(t, s.db, samples(t, "sql claim"))
+			s.srv.Advance(day)
+			require.NoError(t, findOldPayments(t.Context(), s.db, s.srv.Client()))
+			require.NoError(t, takeOver(t.Context(), s.db, s.j, orderKey))
+			s.sweepFor(1)
 
-	for range 3 {
-		s.srv.Advance(15 * time.Minute)
-		for item := range owed {
-			require.NoError(t, finishRefund(ctx, s.db, s.j, paymentID, item))
-			assert.ErrorIs(t, s.old.refund(ctx, paymentID, item), sql.ErrNoRows)
-		}
+			s.payIfAsked(s.pay(orderKey))
+			if count(t, s.db, "to_check WHERE why = 'unwanted'") > 0 {
+				s.order(s.j.RefundOrder(t.Context(), orderKey))
+			}
+			s.sweepFor(1)
+			s.judge(0, 0)
+			assert.Zero(t, count(t, s.db, "to_check WHERE why = 'unpaid'"))
+		})
 	}
-	assert.Zero(t, count(t, s.db, "refunds WHERE sender = 'journal'"))
-	assert.EqualValues(t, 5700, s.refunded(paymentID))
+}
+
+func TestARollbackFindsAPaymentThatTheOldCodeMissed(t *testing.T) {
+	s := newService(t)
+	s.old.savesEveryID = true
+	missed, _ := s.oldLink(), s.oldLink()
+	require.NoError(t, s.srv.Pay(missed, mockserver.CardVisa))
+
+	execute(t, s.db, samples(t, "sql rollback"))
+	if count(t, s.db, "orders WHERE moved AND NOT paid") > 0 {
+		require.NoError(t, handBack(t.Context(), s.db, s.j, orderKey))
+	}
+	s.sweepFor(1)
+	if link, err := s.old.pay(t.Context(), orderKey); err == nil {
+		require.NoError(t, s.srv.Pay(link, mockserver.CardVisa))
+	}
+	s.judge(fee, 1)
 }
 
 // declined returns a payment that has failed, and that a provider can yet capture.
@@ -489,6 +508,7 @@ func (s *service) sweepFor(hours int) {
 	s.Helper()
 	for range hours {
 		s.srv.Advance(time.Hour)
+		s.finish()
 		s.sweep()
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"slices"
 	"testing"
 	"time"
 
@@ -71,7 +72,7 @@ func (s *stored) restore(putBack ...string) {
 	s.start(s.store)
 	s.srv.Advance(15 * time.Minute)
 
-	var moves, setAside []logLine
+	var moves, refunded, setAside []logLine
 	last := map[[2]string]logLine{}
 	for text := range bytes.Lines(s.logged.Bytes()) {
 		var line logLine
@@ -79,6 +80,8 @@ func (s *stored) restore(putBack ...string) {
 		switch {
 		case line.Msg == "account set":
 			moves = append(moves, line)
+		case line.Msg == "order refunded":
+			refunded = append(refunded, line)
 		case line.Decision == "set_aside":
 			setAside = append(setAside, line)
 		default:
@@ -100,12 +103,16 @@ func (s *stored) restore(putBack ...string) {
 		for name, j := range s.accounts {
 			require.NoError(s, adoptSince(ctx, s.db, s.mocks[name].Client(), j, s.backedUp))
 		}
-		for _, line := range setAside {
-			require.NoError(s, setAsideAgain(ctx, s.db, s.j, line.Order, line.Payment))
-		}
 		for _, line := range last {
 			require.NoError(s, settleAgain(ctx, s.store, "default", line.Payment, line.Refund, line.Amount, line.Decision))
 		}
+		for _, line := range setAside {
+			require.NoError(s, setAsideAgain(ctx, s.db, s.j, line.Order, line.Payment))
+		}
+	}
+	for _, line := range refunded {
+		forStaff := slices.ContainsFunc(setAside, func(other logLine) bool { return other.Order == line.Order })
+		execute(s.T, s.db, `UPDATE orders SET to_refund = $1, account = '' WHERE id = $2`, !forStaff, line.Order)
 	}
 }
 
@@ -189,7 +196,7 @@ func TestARestoreSendsNoRefundThatStaffHadSettled(t *testing.T) {
 				s.sweepFor(2)
 				assert.Equal(t, want, s.refunded(paymentID))
 
-				// Step 7: staff answer a review that has come back as the log says that they did before.
+				// Step 8: staff answer a review that has come back as the log says that they did before.
 				again := s.refund(s.j.Refund(t.Context(), paymentID, "permit", 4600))
 				if again.State == journal.RefundReview && finding != journal.NotMade {
 					s.decide(paymentID, finding)
@@ -272,6 +279,55 @@ func TestARestoreNeitherFulfilsNorRepaysAWithdrawnOrderThatStaffRepaid(t *testin
 	})
 }
 
+func TestARestoreRefundsAWholeOrderOnce(t *testing.T) {
+	unsent := func(s *stored) {
+		s.inject(mockserver.Fault{Kind: mockserver.FaultError, Code: govukpay.CodeTooManyRequests, Operation: mockserver.OpCreateRefund})
+		_ = s.withdrawAndRefund()
+		s.srv.ClearFaults()
+	}
+	for name, c := range map[string]struct {
+		since func(s *stored, paymentID string)
+		kept  govukpay.Pence
+	}{
+		"sent":             {func(s *stored, _ string) { require.NoError(s, s.withdrawAndRefund()) }, 0},
+		"waiting":          {func(s *stored, _ string) { unsent(s) }, 0},
+		"repaid by cheque": {func(s *stored, id string) { unsent(s); s.decide(id, journal.Made) }, fee},
+		"dropped":          {func(s *stored, id string) { unsent(s); s.decide(id, journal.Dropped) }, fee},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			eachBackup(t, func(s *stored, tables ...string) {
+				paid := s.complete(s.pay(orderKey))
+				s.sweepFor(1)
+				s.backUp(tables...)
+				c.since(s, paid)
+
+				s.restore()
+				s.sweepFor(3)
+				s.payIfAsked(s.pay(orderKey))
+				s.judge(c.kept, 1)
+			})
+		})
+	}
+}
+
+func TestARestoreDoesNotRefundWhatStaffSetAsideOfARefundedOrder(t *testing.T) {
+	eachBackup(t, func(s *stored, tables ...string) {
+		late := s.declined()
+		s.backUp(tables...)
+		s.withdraw()
+		require.NoError(s, s.srv.ConfirmCapture(late))
+		s.sweepFor(48)
+		s.order(s.j.ResolveOrder(s.Context(), orderKey, late)) // they sent a cheque
+		s.log.Info("decided", "order", orderKey, "payment", late, "decision", "set_aside")
+		require.NoError(s, s.withdrawAndRefund())
+
+		s.restore()
+		s.sweepFor(2)
+		s.judge(fee, 0)
+	})
+}
+
 func TestARestoreLeavesAnOrderPayableIfStaffGaveItsPaymentBack(t *testing.T) {
 	eachBackup(t, func(s *stored, tables ...string) {
 		s.backUp(tables...)
@@ -332,7 +388,6 @@ func TestRestoringTheWholeDatabaseShutsTheOldCodeOut(t *testing.T) {
 	}
 	s.complete(open, nil)
 	_ = s.old.refund(ctx, paymentID, "permit")
-	require.NoError(t, finishRefund(ctx, s.db, s.j, paymentID, "permit"))
 	s.sweepFor(1)
 	assert.Equal(t, fee, s.charged())
 	assert.EqualValues(t, 4600, s.refunded(paymentID))

@@ -66,11 +66,47 @@ func findOldPayments(ctx context.Context, db *sql.DB, client *govukpay.Client) e
 		if err != nil {
 			return err
 		}
-		// If the old code missed a payment and staff gave it back, the order has yet to be paid.
-		_, err = db.ExecContext(ctx, `
-			UPDATE orders SET to_adopt = REPLACE(to_adopt, $1, '') || CASE WHEN $2 AND NOT paid THEN '' ELSE $1 END
-			WHERE id = $3`, " "+payment.ID, givenBack(&payment), payment.Reference)
+		_, err = db.ExecContext(ctx, `UPDATE orders SET to_adopt = REPLACE(to_adopt, $1, '') || $1 WHERE id = $2`,
+			" "+payment.ID, payment.Reference)
 		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// account is the journal of one GOV.UK Pay account. The old code's is named "default".
+type account struct {
+	*journal.Journal
+	name   string
+	client *govukpay.Client
+}
+
+func newAccount(name string, client *govukpay.Client, store journal.Store) account {
+	return account{journal.New(client, store, journal.WithAccount(name), journal.WithDuplicateReview()), name, client}
+}
+
+// takeOver shuts the old code out of an order, and then gives its payments to the journal.
+// It does so every time, since a journal that is restored from a backup may have forgotten them.
+func takeOver(ctx context.Context, db *sql.DB, j account, key string) error {
+	var ids string
+	var fulfilled bool
+	err := db.QueryRowContext(ctx, `
+		UPDATE orders SET moved = TRUE WHERE id = $1 RETURNING to_adopt, paid`, key).Scan(&ids, &fulfilled)
+	if err != nil || j.name != "default" {
+		return err
+	}
+	for id := range strings.FieldsSeq(ids) {
+		if !fulfilled {
+			payment, err := j.client.Payments.Get(ctx, id)
+			if err != nil {
+				return err
+			}
+			if givenBack(payment) {
+				continue // the old code missed it and staff gave it back, so the order has yet to be paid
+			}
+		}
+		if _, err := j.AdoptPayment(ctx, key, id); err != nil {
 			return err
 		}
 	}
@@ -79,32 +115,6 @@ func findOldPayments(ctx context.Context, db *sql.DB, client *govukpay.Client) e
 
 func givenBack(payment *govukpay.Payment) bool {
 	return payment.Total() > 0 && payment.RefundSummary.AmountSubmitted >= payment.Total()
-}
-
-// account is the journal of one GOV.UK Pay account. The old code's is named "default".
-type account struct {
-	*journal.Journal
-	name string
-}
-
-func newAccount(name string, client *govukpay.Client, store journal.Store) account {
-	return account{journal.New(client, store, journal.WithAccount(name), journal.WithDuplicateReview()), name}
-}
-
-// takeOver shuts the old code out of an order, and then gives its payments to the journal.
-// It does so every time, since a journal that is restored from a backup may have forgotten them.
-func takeOver(ctx context.Context, db *sql.DB, j account, key string) error {
-	var ids string
-	err := db.QueryRowContext(ctx, `UPDATE orders SET moved = TRUE WHERE id = $1 RETURNING to_adopt`, key).Scan(&ids)
-	if err != nil || j.name != "default" {
-		return err
-	}
-	for id := range strings.FieldsSeq(ids) {
-		if _, err := j.AdoptPayment(ctx, key, id); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 var errNotHere = errors.New("the order is withdrawn, or another account is taking it")
@@ -192,43 +202,73 @@ func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) 
 	var amount govukpay.Pence
 	var inDoubt bool
 	err := db.QueryRowContext(ctx, `
-		UPDATE refunds SET sender = COALESCE(sender, 'journal') WHERE payment_id = $1 AND item = $2
-		RETURNING amount, sender = 'old' AND refund_id IS NULL`, paymentID, item).Scan(&amount, &inDoubt)
+		UPDATE refunds SET sender = COALESCE(sender, $1) WHERE payment_id = $2 AND item = $3
+		RETURNING amount, sender = 'old' AND refund_id IS NULL`, j.name, paymentID, item).Scan(&amount, &inDoubt)
 	if err != nil {
 		return journal.Refund{}, err
 	}
 	if inDoubt {
 		return journal.Refund{}, errOldRefund
 	}
-	made, err := oldRefunds(ctx, db, paymentID)
+	made, err := pairs(ctx, db, `SELECT item, refund_id FROM refunds WHERE payment_id = $1 AND refund_id IS NOT NULL`, paymentID)
 	if err != nil {
 		return journal.Refund{}, err
 	}
-	for key, refundID := range made {
-		if _, err := j.AdoptRefund(ctx, paymentID, key, refundID); err != nil {
+	for _, old := range made {
+		if _, err := j.AdoptRefund(ctx, paymentID, old[0], old[1]); err != nil {
 			return journal.Refund{}, err
+		}
+	}
+	payment, readErr := j.client.Payments.Get(ctx, paymentID) // first, so that asked has any refund that this counts
+	asked, err := j.Refunds(ctx, paymentID)
+	if !slices.ContainsFunc(asked, func(r journal.Refund) bool { return r.Key == item }) {
+		if err := cmp.Or(err, readErr); err != nil {
+			return journal.Refund{}, err
+		}
+		if payment.RefundSummary.AmountSubmitted+amount >= payment.Amount {
+			return journal.Refund{State: journal.RefundRefused, Reason: "it would leave nothing of the payment"}, nil
 		}
 	}
 	return j.Refund(ctx, paymentID, item, amount)
 }
 
-// oldRefunds returns the refund IDs that the old code saved for a payment, by item.
-func oldRefunds(ctx context.Context, db *sql.DB, paymentID string) (map[string]string, error) {
-	rows, err := db.QueryContext(ctx, `
-		SELECT item, refund_id FROM refunds WHERE payment_id = $1 AND refund_id IS NOT NULL`, paymentID)
+func finish(ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[string]account) error {
+	orders, failed := pairs(ctx, db, `SELECT id, account FROM orders WHERE to_refund`)
+	for _, order := range orders {
+		failed = errors.Join(failed, withdrawAndRefund(ctx, db, log, accounts, order[0]))
+	}
+	for name, j := range accounts {
+		rows, err := pairs(ctx, db, `
+			SELECT payment_id, item FROM refunds
+			WHERE sender = $1 OR ($1 = 'default' AND sender = 'old' AND refund_id IS NOT NULL)`, name)
+		failed = errors.Join(failed, err)
+		for _, row := range rows {
+			result, err := refund(ctx, db, j, row[0], row[1])
+			if result.State == journal.RefundDone || result.State == journal.RefundRefused {
+				_, err = db.ExecContext(ctx, `UPDATE refunds SET sender = $1 WHERE payment_id = $2 AND item = $3`,
+					string(result.State), row[0], row[1])
+			}
+			failed = errors.Join(failed, err)
+		}
+	}
+	return failed
+}
+
+// pairs returns the rows of a query that selects two columns.
+func pairs(ctx context.Context, db *sql.DB, query string, args ...any) (all [][2]string, err error) {
+	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	made := map[string]string{}
 	for rows.Next() {
-		var item, refundID string
-		if err := rows.Scan(&item, &refundID); err != nil {
+		var pair [2]string
+		if err := rows.Scan(&pair[0], &pair[1]); err != nil {
 			return nil, err
 		}
-		made[item] = refundID
+		all = append(all, pair)
 	}
-	return made, rows.Err()
+	return all, rows.Err()
 }
 
 func handBack(ctx context.Context, db *sql.DB, j account, key string) error {
@@ -237,15 +277,6 @@ func handBack(ctx context.Context, db *sql.DB, j account, key string) error {
 		return err
 	}
 	_, err = db.ExecContext(ctx, `UPDATE orders SET moved = FALSE, held = FALSE WHERE id = $1`, key)
-	return err
-}
-
-func finishRefund(ctx context.Context, db *sql.DB, j account, paymentID, item string) error {
-	result, err := refund(ctx, db, j, paymentID, item)
-	if err != nil || (result.State != journal.RefundDone && result.State != journal.RefundRefused) {
-		return err
-	}
-	_, err = db.ExecContext(ctx, `UPDATE refunds SET sender = 'ended' WHERE payment_id = $1 AND item = $2`, paymentID, item)
 	return err
 }
 
@@ -315,6 +346,25 @@ func withdraw(
 		}
 	}
 	return paidBy, nil
+}
+
+// withdrawAndRefund gives back what is left of every payment. Once its first statement has run, finish sees it through.
+func withdrawAndRefund(ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[string]account, key string) error {
+	err := db.QueryRowContext(ctx, `UPDATE orders SET to_refund = TRUE, account = '' WHERE id = $1 RETURNING id`, key).Scan(&key)
+	if err != nil {
+		return err
+	}
+	log.InfoContext(ctx, "order refunded", "order", key) // a restore needs this line
+	for _, j := range accounts {
+		if _, err := j.RefundOrder(ctx, key); err != nil {
+			return err
+		}
+	}
+	if _, err := withdraw(ctx, db, log, accounts, key); err != nil { // which adopts the old payments, so they go back too
+		return err
+	}
+	_, err = db.ExecContext(ctx, `UPDATE orders SET to_refund = FALSE WHERE id = $1`, key)
+	return err
 }
 
 func adoptSince(ctx context.Context, db *sql.DB, client *govukpay.Client, j account, backup time.Time) error {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -168,6 +169,7 @@ func (w *world) operate() {
 		for ; time.Since(began) < at; time.Sleep(10 * time.Minute) {
 			w.run(withJournal, func(ctx context.Context, p *process) {
 				_ = p.sweep(ctx)
+				_ = finish(ctx, w.db, slog.New(slog.DiscardHandler), map[string]account{"default": p.j})
 				also(ctx, p)
 			})
 		}
@@ -209,12 +211,8 @@ func (w *world) operate() {
 	sweepUntil(rollBackAt+rolling, nothing)
 	runs(earlier)
 	drain(withJournal)
+	execute(w.t, w.db, samples(w.t, "sql rollback"))
 	sweepUntil(forwardAt, func(ctx context.Context, p *process) {
-		for _, item := range slices.Sorted(maps.Keys(items)) {
-			if count(w.t, w.db, "refunds WHERE sender = 'journal' AND item = '"+item+"'") > 0 {
-				_ = finishRefund(ctx, w.db, p.j, w.oldPayment, item)
-			}
-		}
 		if count(w.t, w.db, "orders WHERE moved AND NOT paid") == 0 {
 			return
 		}
@@ -360,7 +358,7 @@ func (w *world) seeThrough(ctx context.Context, p *process, item string) (done b
 		}
 		assert.NoError(w.t, saveRefundID(ctx, w.db, w.oldPayment, item, made[0]))
 	case errors.Is(err, errOldRefund):
-		execute(w.t, w.db, `UPDATE refunds SET sender = NULL WHERE item = $1`, item)
+		execute(w.t, w.db, `UPDATE refunds SET sender = 'default' WHERE item = $1`, item)
 	case asked.State == journal.RefundReview:
 		finding := journal.NotMade
 		if len(made) > 0 {
