@@ -36,7 +36,7 @@ func (s *service) application(w http.ResponseWriter, r *http.Request) {
 // pageFor names the template for an order. It offers to pay only when no payment has taken or is holding the fee.
 func pageFor(order journal.Order) string {
 	switch {
-	case order.CloseRequested: // this service closes no orders, but yours may
+	case order.CloseRequested: // as when staff have cancelled it
 		return "closed"
 	case order.State == journal.OrderPaid, order.Code == journal.ReasonPaidTwice:
 		return "submitted"

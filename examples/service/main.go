@@ -1,6 +1,6 @@
 // Command service takes a fee when an application is submitted, and lets staff make
-// refunds and clear reviews. Any number of replicas can share its database, and any
-// of them can be killed at any moment, without money moving twice.
+// refunds, cancel orders and clear reviews. Any number of replicas can share its database,
+// and any of them can be killed at any moment, without money moving twice.
 //
 // With no flags it runs on the embedded mock, with a few reviews to clear and no
 // password, and prints the address to open:

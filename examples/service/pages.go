@@ -32,6 +32,8 @@ func (s *service) handler() http.Handler {
 	mux.Handle("GET /staff", s.staffOnly(http.HandlerFunc(home)))
 	mux.Handle("GET /staff/refund", s.staffOnly(http.HandlerFunc(s.refundForm)))
 	mux.Handle("POST /staff/refund", s.staffOnly(http.HandlerFunc(s.makeRefund)))
+	mux.Handle("GET /staff/cancel", s.staffOnly(http.HandlerFunc(s.cancelOrder)))
+	mux.Handle("POST /staff/cancel", s.staffOnly(http.HandlerFunc(s.cancelOrder)))
 	mux.Handle("/staff/reviews", s.staffOnly(staff.Handler(s.journal, s.signedIn, options...)))
 	return http.NewCrossOriginProtection().Handler(mux)
 }

@@ -22,6 +22,8 @@ type refundRequest struct {
 	ID, Case, Pounds field
 	Amount           govukpay.Pence
 	history
+	// Order is the key of the payment's order, if it has one.
+	Order string
 	// Seen is the summary of the history on the page that was confirmed, and Changed is set if that is out of date.
 	Seen    string
 	Changed bool
@@ -70,6 +72,17 @@ func (q *refundRequest) Fields() []field { return []field{q.ID, q.Case, q.Pounds
 
 // Invalid reports whether the form has to be shown again.
 func (q *refundRequest) Invalid() bool { return q.ID.Error+q.Case.Error+q.Pounds.Error+q.Trouble != "" }
+
+// CancelURL is the page that cancels the payment's order.
+func (q *refundRequest) CancelURL() string {
+	return "/staff/cancel?" + url.Values{"order": {q.Order}, "case": {q.Case.Value}}.Encode()
+}
+
+// emptiesOrder reports whether the refund is all that is left of an order's payment. That is not made as a refund
+// of the payment: the order would stay paid, and if it was paid twice, this would pass for the return of the duplicate.
+func (q *refundRequest) emptiesOrder() bool {
+	return q.Order != "" && q.Amount == q.Payment.RefundSummary.AmountAvailable
+}
 
 // refundURL is a refund's page among those of package staff.
 func refundURL(refund journal.Refund) string {
@@ -123,6 +136,11 @@ func (s *service) check(ctx context.Context, q *refundRequest) (page string) {
 	if q.checkPayment(errors.Join(paymentErr, err)); q.Invalid() {
 		return "refund"
 	}
+	if q.Order, err = s.orderOf(ctx, payment); err != nil {
+		slog.Warn("order not read", "error", err)
+		q.Trouble = notChecked
+		return "refund"
+	}
 	return ""
 }
 
@@ -151,7 +169,12 @@ func (s *service) refundForm(w http.ResponseWriter, r *http.Request) {
 		show(w, http.StatusOK, "refund", q)
 		return
 	}
-	show(w, http.StatusOK, cmp.Or(s.check(r.Context(), q), "confirm"), q)
+	page := s.check(r.Context(), q)
+	if q.emptiesOrder() {
+		http.Redirect(w, r, q.CancelURL(), http.StatusSeeOther)
+		return
+	}
+	show(w, http.StatusOK, cmp.Or(page, "confirm"), q)
 }
 
 // makeRefund takes the confirmation page's form.
@@ -160,6 +183,9 @@ func (s *service) makeRefund(w http.ResponseWriter, r *http.Request) {
 	q := newRefundRequest(r.PostForm)
 	page := s.check(r.Context(), q)
 	q.Changed = q.Payment != nil && q.Seen != q.Summary()
+	if q.emptiesOrder() { // which it did not when the page was shown
+		page, q.Pounds.Error = "refund", "That is now all that is left of the payment, so refunding it would cancel the permit"
+	}
 	if page != "" || q.Changed {
 		show(w, http.StatusOK, cmp.Or(page, "confirm"), q)
 		return

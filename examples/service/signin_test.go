@@ -24,14 +24,14 @@ func TestOnlyStaffCanUseTheirPages(t *testing.T) {
 			"no password set":   {f.b, func(r *http.Request) { r.SetBasicAuth("anyone", "") }, unknown},
 			"from another site": {f.a, func(r *http.Request) { r.Header.Set("Sec-Fetch-Site", "cross-site") }, refused},
 		} {
-			for _, path := range []string{"/staff/refund", reviewsPath} {
+			for _, path := range []string{"/staff/refund", "/staff/cancel", reviewsPath} {
 				request, answer := newRequest(path, refund), httptest.NewRecorder()
 				c.spoil(request)
 				c.replica.handler().ServeHTTP(answer, request)
 				assert.Equal(t, c.want, answer.Code, name)
 			}
 		}
-		for _, path := range []string{"/staff", "/staff/refund", reviewsPath} {
+		for _, path := range []string{"/staff", "/staff/refund", "/staff/cancel", reviewsPath} {
 			assert.Contains(t, f.b.load(path, nil), "This page is for staff")
 		}
 		assert.Empty(t, f.mock.Requests())

@@ -80,7 +80,11 @@ func refundForm(paymentID, key, pounds string) url.Values {
 
 // checkRefund fills in the refund form, and returns the page that follows.
 func checkRefund(r replica, paymentID, key, pounds string) string {
-	return r.load("/staff/refund?check&"+refundForm(paymentID, key, pounds).Encode(), nil)
+	page := r.load("/staff/refund?check&"+refundForm(paymentID, key, pounds).Encode(), nil)
+	if link, _, _ := strings.Cut(page, "<"); link != "" {
+		return r.load(link, nil)
+	}
+	return page
 }
 
 // confirm sends the form of a confirmation page, and returns the page that it leads to. It returns any other page as it is.
