@@ -22,6 +22,9 @@ func (j *job) fingerprint() string {
 	fmt.Fprintf(sum, "%q %q\n", j.accountName(), j.columns.Titles)
 	for _, listed := range j.rows {
 		r := cmp.Or(listed.plan, listed)
+		if r.usedTicket != "" {
+			fmt.Fprintf(sum, "%q %q\n", r.usedTicket, j.findings[r.usedTicket])
+		}
 		if !r.unsent() {
 			continue
 		}

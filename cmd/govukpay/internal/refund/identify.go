@@ -72,7 +72,8 @@ func (x index) add(r *row) error {
 func (x index) identify(r *row, known []journal.Refund) error {
 	if i := slices.IndexFunc(known, func(k journal.Refund) bool { return k.Key == r.key() }); i >= 0 {
 		if r.refund = known[i]; r.refund.Amount != r.Amount {
-			return fmt.Errorf("its key was used for %s, not %s: a further refund needs a new key", r.refund.Amount, r.Amount)
+			return fmt.Errorf("its key was used for %s, not %s: another amount needs a new key, and is sent as well as any that was made",
+				r.refund.Amount, r.Amount)
 		}
 		return nil
 	}

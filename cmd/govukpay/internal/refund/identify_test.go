@@ -27,7 +27,7 @@ func TestAKeyThatMayHaveChangedStopsTheFile(t *testing.T) {
 func TestANewKeyIsAFurtherRefund(t *testing.T) {
 	d := newDesk(t, 1)
 	for _, key := range []string{"item-1", "item-2", "1001", "Sept", "Oct"} {
-		assert.Contains(t, d.run(head+"<0>,10,"+key).out, "  send\n")
+		assert.Regexp(t, "  send( more)?\n", d.run(head+"<0>,10,"+key).out)
 		require.NoError(t, d.run(head+"<0>,10,"+key, "-yes").err)
 	}
 	assert.Equal(t, pence{5000}, d.cards())

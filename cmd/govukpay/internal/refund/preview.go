@@ -45,9 +45,6 @@ func (j *job) summary() string {
 		} else if r.sentBefore() {
 			sentBefore++
 		}
-		if j.yes && r.unsent() && r.gone > 0 { // a preview says so under the row
-			lines = append(lines, fmt.Sprintf("Line %d: %s.", r.Line, r.goneNote()))
-		}
 		for _, ticket := range r.tickets {
 			if ticket != r.usedTicket {
 				lines = append(lines, fmt.Sprintf("Line %d: the ticket %s is used, mistyped or out of date, so it does nothing.",
@@ -55,19 +52,11 @@ func (j *job) summary() string {
 			}
 		}
 	}
-	for _, rows := range j.byPayment() {
-		if r := rows[0]; r.noneLeft {
-			lines = append(lines, fmt.Sprintf("Line %d: its reference was paid %d times for this amount, "+
-				"and after this run every one of those payments would be refunded in full.", r.Line, len(r.twins)+1))
-		}
-		if remark := repeated(rows); remark != "" {
-			lines = append(lines, remark)
-		}
-	}
 	if sentBefore > 0 {
 		lines = append(lines, fmt.Sprintf("Rows refunded before this run: %d. If one is meant as a further refund, "+
 			"list it twice, and give the second a new key.", sentBefore))
 	}
+	lines = append(lines, j.cautions()...)
 	lines = append(lines, fmt.Sprintf("%s account: up to %s to refund, in %d of %d rows.",
 		strings.ToUpper(j.account.Mode), sum, sending, len(j.rows)))
 	var text strings.Builder
@@ -75,31 +64,6 @@ func (j *job) summary() string {
 		text.WriteString(cli.Wrap("", line))
 	}
 	return text.String()
-}
-
-// repeated remarks on a payment that has several rows, one of which may be a correction, or the same request again.
-func repeated(rows []*row) string {
-	var lines []string
-	var sum, gone govukpay.Pence
-	var sending bool
-	for _, r := range rows {
-		if r = cmp.Or(r.plan, r); r.outcome() == skipped || r.outcome() == refused {
-			continue
-		}
-		lines, sum, sending = append(lines, fmt.Sprint(r.Line)), sum+r.Amount, sending || r.unsent()
-		if r.sentBefore() {
-			gone += r.Amount
-		}
-	}
-	if !sending || len(lines) < 2 {
-		return ""
-	}
-	remark := fmt.Sprintf("Lines %s are for the same payment. Each is a refund of its own, not a correction or a repeat: %s in all",
-		inWords(lines), sum)
-	if gone > 0 {
-		remark += fmt.Sprintf(", of which %s has gone already", gone)
-	}
-	return remark + "."
 }
 
 // preview shows each row on one line, with its reference and any note below, to fit [cli.Width].
@@ -132,7 +96,11 @@ func (j *job) preview(ctx context.Context) error {
 	}
 	fmt.Fprintf(w, "\n%s%s%sNothing was sent: add -yes to send.\n",
 		remarks(j.columns.Titles, plans), whenToRunAgain(plans, pausedUntil), j.summary())
-	if slices.ContainsFunc(plans, (*row).unsent) {
+	decided := slices.ContainsFunc(plans, func(r *row) bool { return r.usedTicket != "" })
+	if decided {
+		fmt.Fprintln(w, "Findings too are recorded only with -yes, and new tickets work only after that.")
+	}
+	if decided || slices.ContainsFunc(plans, (*row).unsent) {
 		fmt.Fprintf(w, "Add -as-previewed %s too, and it will stop if any of this has changed.\n", j.fingerprint())
 	}
 	if err := w.Flush(); err != nil || held == 0 {
@@ -148,6 +116,9 @@ func (r *row) cells() []string {
 	}
 	if r.refund.Code == journal.ReasonQueued {
 		cells[5] = "send"
+		if r.addsToOthers() {
+			cells[5] = "send more"
+		}
 	}
 	return cells
 }

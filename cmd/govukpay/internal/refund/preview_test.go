@@ -27,6 +27,8 @@ func TestWithoutYesNothingIsSentOrStored(t *testing.T) {
 
 Amounts are from column B ("Refund (£)").
 Not used: column C ("Team").
+CHECK: Rows that are hidden, filtered out or struck through are refunded too.
+Compare the figures below with your spreadsheet.
 LIVE account: up to £17.50 to refund, in 2 of 2 rows.
 Nothing was sent: add -yes to send.
 Add -as-previewed %s too, and it will stop if any of this has changed.
@@ -89,7 +91,7 @@ func TestACorrectedAmountSaysWhatHasGoneAlready(t *testing.T) {
 	assert.Contains(t, d.run(head+"<0>,12.00,").out, gone)
 	assert.NotContains(t, d.run(head+"<0>,10.00,\n<0>,12.00,").out, "refunded already", "the other row says so")
 	got := d.run(head+"<0>,12.00,", "-yes")
-	assert.Contains(t, got.progress, "Line 2: "+gone)
+	assert.Contains(t, got.progress, "Line 2 would send £12.00 on top of £10.00")
 	assert.Contains(t, got.column("note")[0], gone)
 }
 
@@ -158,8 +160,8 @@ func TestAPreviewNeverSaysDoneOfARefundThatItCouldNotRead(t *testing.T) {
 func TestAPaymentThatIsListedTwiceIsRemarkedOn(t *testing.T) {
 	d := newDesk(t, 2)
 	const file = head + "<0>,7,\n<1>,5,a\n<1>,5,b\n<0>,9,"
-	assert.Contains(t, oneLine(d.run(file).out), "Lines 2 and 5 are for the same payment.")
-	assert.Contains(t, oneLine(d.run(file).out), "Lines 3 and 4 are for the same payment.")
+	assert.Contains(t, oneLine(d.run(file).out), "Lines 2 and 5 are for the same payment,")
+	assert.Contains(t, oneLine(d.run(file).out), "Lines 3 and 4 are for the same payment,")
 	require.NoError(t, d.run(head+"<0>,7,", "-yes").err)
 	assert.Contains(t, oneLine(d.run(file, "-yes").progress), "£16.00 in all, of which £7.00 has gone already.")
 	assert.NotContains(t, d.run(file).out, "Lines 2")

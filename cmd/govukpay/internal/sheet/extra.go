@@ -30,6 +30,8 @@ type extra struct {
 	counts bool
 	// own is whether it is one of the export's columns, which matter only if someone has typed a veto over them.
 	own bool
+	// person is whether it may name the payer.
+	person bool
 	// dismissed is whether a person has said that it makes no difference.
 	dismissed bool
 
@@ -55,6 +57,7 @@ func (l list) newExtra(column int) *extra {
 	e := &extra{Column: l.describe(column), column: column, heading: heading, values: map[string]bool{}}
 	e.holds, e.purpose = heading.content(), heading.purpose()
 	e.own = l.export && exportColumn.MatchString(l.names[column]) && l.column(l.names[column]) == column
+	e.person = heading.have(personWord) && e.holds != labels && !heading.have(staffWord)
 	e.paid = heading.sayPaid()
 	e.money, e.currency, e.code = heading.mentionMoney(), heading.have(currency), heading.have(labelWord)
 	e.counts = heading.have(countWord) && !e.money && !l.export
@@ -228,7 +231,8 @@ func (l refundList) whichAmount(e *extra) error {
 	if e.small == e.filled && len(e.heading) > 0 && e.holds == unknown && e.purpose != instructs {
 		return l.editAmounts(e, "has a small number, which may bear on the amount,", e.figureLine)
 	}
-	return fmt.Errorf("the amount to refund could be in %s or in %s. Choose with one of:\n  %s\n  %s",
+	return fmt.Errorf("the amount to refund could be in %s or in %s. Choose with one of:\n  %s\n  %s\n"+
+		"If it is a sum or a difference, work that out in a column of its own, and choose that",
 		l.label(l.amount), e.Label, l.flag("-amount-column", l.amount, ""), l.flag("-amount-column", e.column, ""))
 }
 

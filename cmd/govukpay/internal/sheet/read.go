@@ -24,9 +24,9 @@ type Row struct {
 	Key    string
 	// Outcome is set, in lower case, in a row of the refund command's own outcomes.
 	Outcome string
-	// Remarks are the cells that could mean something to a person, and References are those that could
-	// be a payment's reference. [ReadRefunds] sets them in a row that is to be refunded.
-	Remarks, References []Entry
+	// Remarks are the cells that could mean something to a person. References could be a payment's
+	// reference, and Names its payer's name or email. [ReadRefunds] sets them in a row that is to be refunded.
+	Remarks, References, Names []Entry
 	// Skip says why the row is to be left out, if it is.
 	Skip string
 }

@@ -28,6 +28,8 @@ type Columns struct {
 	Titles []string
 	// TotalLine is the line of a closing total, which agrees with the rows, or zero.
 	TotalLine int
+	// Rounded is whether the amounts have a pound sign and never any pence, as when a spreadsheet's format hides them.
+	Rounded bool
 	// Findings is whether the file is the command's outcomes with findings filled in.
 	Findings bool
 }
@@ -47,15 +49,18 @@ func ReadRefunds(path string, choices Choices, add func(Row) error) (Columns, er
 		return Columns{}, fmt.Errorf("%s: %w", Name(path), err)
 	}
 	columns := Columns{Amount: l.label(l.amount), Titles: l.titles()}
+	var signs, pence bool
 	tallied, bad := l.eachPayment(func(r record) error {
 		columns.Findings = columns.Findings || r.cell(l.finding) != ""
+		amount := poundSigns.Replace(r.cell(l.amount))
+		signs, pence = signs || strings.Contains(amount, "£"), pence || strings.Contains(amount, ".")
 		row, err := l.refund(r)
 		if err != nil {
 			return err
 		}
 		return add(row)
 	})
-	columns.TotalLine = tallied.totalLine
+	columns.TotalLine, columns.Rounded = tallied.totalLine, signs && !pence
 	if err := l.checkTotalAbove(tallied); err != nil && len(bad) == 0 {
 		bad = append(bad, err)
 	}
@@ -246,7 +251,7 @@ func (l refundList) refund(r record) (Row, error) {
 			e.see(l.list, r, row.Amount)
 		}
 	}
-	row.Remarks, row.References = l.entries(r)
+	l.addEntries(&row, r)
 	return row, err
 }
 

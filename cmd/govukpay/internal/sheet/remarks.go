@@ -56,24 +56,28 @@ func (e *extra) remarkable(cell string) bool {
 // shortestReference keeps a count or a row's number from being taken for a payment's reference.
 const shortestReference = 4
 
-// entries sorts the unused cells of a row that is to be refunded. A cell can be of both kinds.
-func (l refundList) entries(r record) (remarks, references []Entry) {
+var personWord = anyOf("(sur)?name|enw|e?mail|customer|payer|applicant|resident")
+
+// addEntries sorts the unused cells of a row that is to be refunded. A cell can be of several kinds.
+func (l refundList) addEntries(row *Row, r record) {
 	for _, e := range l.extras {
 		entry := Entry{e.Column, r.cell(e.column)}
 		if blank.MatchString(entry.Text) {
 			continue
 		}
 		if e.remarkable(entry.Text) {
-			remarks = append(remarks, entry)
+			row.Remarks = append(row.Remarks, entry)
 		}
 		if !e.dismissed && (e.column == l.claimed || !e.own && len(entry.Text) >= shortestReference) {
-			references = append(references, entry)
+			row.References = append(row.References, entry)
+		}
+		if !e.dismissed && e.person {
+			row.Names = append(row.Names, entry)
 		}
 	}
-	if outcome := strings.ToLower(r.cell(l.outcome)); r.cell(l.note) != "" && (outcome == "" || outcome == "pending") {
-		remarks = append(remarks, Entry{l.noteColumn, r.cell(l.note)})
+	if r.cell(l.note) != "" && (row.Outcome == "" || row.Outcome == "pending") {
+		row.Remarks = append(row.Remarks, Entry{l.noteColumn, r.cell(l.note)})
 	}
-	return remarks, references
 }
 
 // titles returns the lines above the headings.

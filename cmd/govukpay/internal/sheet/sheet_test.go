@@ -71,7 +71,7 @@ func TestFilesAsPeopleSaveThemGiveTheSameRows(t *testing.T) {
 			refunds, err := readRefunds(save(t, text), Choices{})
 			require.NoError(t, err)
 			for i := range refunds.Rows {
-				refunds.Rows[i].Remarks, refunds.Rows[i].References = nil, nil
+				refunds.Rows[i].Remarks, refunds.Rows[i].References, refunds.Rows[i].Names = nil, nil, nil
 			}
 			assert.Equal(t, rows, refunds.Rows)
 			for i := range rows {

@@ -38,7 +38,7 @@ func (l list) eachPayment(read func(record) error) (t summed, bad []error) {
 			return read(r)
 		case amount != t.sum:
 			return fmt.Errorf("there is no payment ID, and if this is a total, the rows above come to %s and not %s: "+
-				"look for rows that a filter hides, or delete this one", t.sum, amount)
+				"look for rows that a filter hides, and for amounts that are shown rounded, before you delete this one", t.sum, amount)
 		}
 		t.totalLine = r.line
 		return nil
@@ -66,7 +66,7 @@ func (l list) checkTotalAbove(t summed) error {
 		}
 		if len(totals) > 0 && !slices.Contains(totals, t.sum) && !slices.Contains(totals, govukpay.Pence(100*t.rows)) {
 			return fmt.Errorf("line %d: it gives a total, but the rows come to %s: look for rows that a filter hides, "+
-				"or delete this line", i+1, t.sum)
+				"and for amounts that are shown rounded, before you delete this line", i+1, t.sum)
 		}
 	}
 	return nil
