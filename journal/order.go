@@ -19,7 +19,7 @@ const (
 	OrderOpen       OrderState = "open"       // the user has yet to finish paying
 	OrderCapturable OrderState = "capturable" // the money is held until you call [govukpay.PaymentsService.Capture]
 	OrderPaid       OrderState = "paid"       // one payment took the money, and any other has been given back
-	OrderClosed     OrderState = "closed"     // it can no longer be paid, and keeps no money: see [Journal.CloseOrder]
+	OrderClosed     OrderState = "closed"     // it can no longer be paid, and is unpaid or being refunded: see [Journal.CloseOrder]
 	OrderReview     OrderState = "review"     // a person must look, and the order's Code says why: see [Journal.ResolveOrder]
 )
 
@@ -58,6 +58,8 @@ type Order struct {
 	// whatever the state. If the order is paid, you may owe the user a refund. Setting it is
 	// not by itself a change that [Journal.Sweep] reports.
 	CloseRequested bool
+	// RefundRequested is set once [Journal.RefundOrder] has been called.
+	RefundRequested bool
 }
 
 // LogValue keeps the order's link and the payer's details out of package slog.
@@ -128,7 +130,7 @@ func (o *orderFacts) describe(key string) Order {
 	why := o.reviewReason()
 	order := Order{
 		Key: key, State: o.state(), PaidBy: o.paidBy(), Revision: o.Revision,
-		Code: why.Code, Reason: why.String(), CloseRequested: o.Closing,
+		Code: why.Code, Reason: why.String(), CloseRequested: o.Closing, RefundRequested: o.Refunding,
 	}
 	switch why.Code {
 	case "":

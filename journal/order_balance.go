@@ -32,7 +32,7 @@ func (b balance) standing(wasGone bool) standing {
 	anyError := slices.ContainsFunc(b.listed, func(refund govukpay.Refund) bool { return refund.Status == govukpay.RefundError })
 	// Asking again is worth it only if the last request was for more than was left, and this one differs.
 	hopeless := func(f *refundFacts) bool {
-		return f.isRest() && f.State == RefundRefused && (f.Refused.Code != ReasonTooLittleLeft || f.Amount == left)
+		return f.isRest() && f.State == RefundRefused && (f.Refused.Code != ReasonOrderRefunded || f.Amount == left)
 	}
 	switch {
 	case r.anyUnsent(), r.anyInDoubt(), r.anyRefund(RefundReview):

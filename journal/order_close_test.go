@@ -31,6 +31,7 @@ func TestAClosedOrderCannotBePaid(t *testing.T) {
 			begin(r)
 			closed := r.close()
 			assert.Equal(t, journal.OrderClosed, closed.State)
+			assert.False(t, closed.RefundRequested)
 			assert.True(t, closed.Payment == nil || closed.Payment.State.Finished)
 			assert.Equal(t, closed.Revision, r.close().Revision)
 

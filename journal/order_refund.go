@@ -9,7 +9,8 @@ import (
 // RefundOrder closes the order named key, and gives back all that was paid for it: whatever
 // is left of each payment, after the refunds that you and your staff have made. Use it when an
 // order is withdrawn or an appeal succeeds. It is final, and it covers a payment that takes
-// money later, or that you adopt later.
+// money later, or that you adopt later. So a key that the journal has never seen is no error:
+// that order is closed too, and its Payment is nil.
 //
 // The order's state is then [OrderClosed]. Its PaidBy lists the payments whose money has yet to
 // be sent back, and [Journal.Sweep] carries on with those. Each gets an ordinary refund under

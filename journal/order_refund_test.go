@@ -64,6 +64,7 @@ func TestRefundingAnOrderLeavesItClosedWithNoMoney(t *testing.T) {
 			begin(r)
 			order := r.refundOrder()
 			assert.Equal(t, journal.OrderClosed, order.State)
+			assert.True(t, order.RefundRequested)
 			assert.Empty(t, order.PaidBy)
 			assert.Zero(t, r.kept())
 			assert.Empty(t, r.unfinished())
@@ -176,7 +177,7 @@ func TestTheRestIsWorkedOutAgainIfStaffRefundSomeWhileItWaits(t *testing.T) {
 	r.srv.Advance(time.Hour)
 	r.staffRefund(id, 1000)
 	assert.NotContains(t, r.settle(), "17 review")
-	assert.Equal(t, journal.ReasonTooLittleLeft, r.stored(id, restKey).Code)
+	assert.Equal(t, journal.ReasonOrderRefunded, r.stored(id, restKey).Code)
 	assert.EqualValues(t, 3500, r.stored(id, restKey+"-2").Amount)
 	assert.Zero(t, r.kept())
 }

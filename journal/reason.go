@@ -52,6 +52,7 @@ const (
 	ReasonNotRefundable ReasonCode = "not_refundable"  // the payment is disputed, or was not taken through GOV.UK Pay
 	ReasonCapturedLate  ReasonCode = "captured_late"   // it was captured after archiving, so only the provider can refund it
 	ReasonTooLittleLeft ReasonCode = "too_little_left" // the amount is more than is left of the payment
+	ReasonOrderRefunded ReasonCode = "order_refunded"  // it is not needed, since [Journal.RefundOrder] gives back whatever is left
 	ReasonRejected      ReasonCode = "rejected"        // GOV.UK Pay refused the request for good
 	ReasonDropped       ReasonCode = "dropped"         // a person gave the finding [Dropped]
 )
@@ -109,6 +110,7 @@ var wording = map[ReasonCode]string{
 	ReasonNotRefundable: "the payment is disputed, or cannot be refunded",
 	ReasonCapturedLate:  "the payment seems to have been captured after it was archived, so only your provider can refund it",
 	ReasonTooLittleLeft: "too little of the payment is left to refund",
+	ReasonOrderRefunded: "too little is left for it, and the rest goes back with the whole order",
 	ReasonRejected:      "GOV.UK Pay refused it with {about}",
 	ReasonDropped:       "a person dropped the refund",
 

@@ -55,6 +55,9 @@ func (v view) obstacle() reason {
 	case amount > v.available() && othersUnderWay:
 		return reason{Code: ReasonOtherRefundUnderWay}
 	case amount > v.available(), amount > v.payment.Total()-v.record.committed():
+		if v.record.OrderRefunded { // so nobody need make up the difference
+			return reason{Code: ReasonOrderRefunded}
+		}
 		return reason{Code: ReasonTooLittleLeft}
 	case amount > v.available()-uncounted && !v.overruled(mayExceed):
 		return mayExceed

@@ -140,7 +140,9 @@ func (r *record) holdUnexamined(refund *refundFacts, blocked bool, readErr error
 }
 
 // refusals are the reasons that end a refund.
-var refusals = []ReasonCode{ReasonNotPaid, ReasonNotRefundable, ReasonCapturedLate, ReasonTooLittleLeft, ReasonRejected}
+var refusals = []ReasonCode{
+	ReasonNotPaid, ReasonNotRefundable, ReasonCapturedLate, ReasonTooLittleLeft, ReasonOrderRefunded, ReasonRejected,
+}
 
 // doubts are the reasons not to send that a person can overrule, with the finding [NotMade].
 var doubts = []ReasonCode{ReasonEqualRefund, ReasonOtherRefund, ReasonUnlistedRefund, ReasonMayExceed, ReasonOrderLeftShort}

@@ -275,6 +275,11 @@ var advices = map[journal.ReasonCode]advice{
 		Happened: "The refund is for more than what is left of the payment, so it was not made.",
 		Checks:   []string{checkEvents, checkOwed},
 	},
+	journal.ReasonOrderRefunded: {
+		Title:    "The refund is not needed",
+		Happened: "Too little of the payment was left for this refund. This service is giving back the whole order, so that covers it.",
+		Checks:   []string{"Do not refund it by hand. If the order cannot be refunded in full, it will be listed for a decision."},
+	},
 	journal.ReasonRejected: {
 		Title:    "GOV.UK Pay refused the refund",
 		Happened: "GOV.UK Pay would not make this refund, and no money moved.",
@@ -378,6 +383,10 @@ var (
 		Happened: "This service was asked to give back everything that was paid for the order, and has not finished. " +
 			"It will work out what is left of each payment, and send that.",
 		Checks: []string{"Do not refund it in the admin tool."},
+	}
+	allRefunded = advice{
+		Title:    "The order is closed, and has no more to refund",
+		Happened: "This service was asked to give back everything that was paid for the order, and nothing is left to send.",
 	}
 	closedAndRefunded = advice{
 		Title:    "The order was closed and refunded",

@@ -65,6 +65,8 @@ func orderAdvice(at subject, order journal.Order) advice {
 		return a
 	case order.State == journal.OrderClosed && len(order.PaidBy) > 0:
 		return beingRefunded
+	case order.State == journal.OrderClosed && order.RefundRequested:
+		return allRefunded
 	case order.Code == "":
 		return orderStates[order.State].advice
 	case order.Code != journal.ReasonPaidTwice:

@@ -343,7 +343,7 @@ func TestAnOrderThatIsBeingRefundedSaysSoAndNeedsAPersonOnlyIfThatFails(t *testi
 		r.sweepAfter(time.Hour)
 		page = r.replica("sam").follow("The order should be refunded, but still holds money")
 		assert.Equal(t, []string{dealtWith(id)}, page.choices())
-		assert.Equal(t, "The order is closed", page.choose("Send nothing").confirm().heading())
+		assert.Equal(t, allRefunded.Title, page.choose("Send nothing").confirm().heading())
 		assert.Zero(t, r.refunded(id))
 	})
 }
