@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/journal"
 )
 
 // cancellation is the page on which staff cancel a permit, and refund all that was paid for it.
@@ -62,7 +61,7 @@ func (s *service) checkCancellation(ctx context.Context, c *cancellation) (page 
 		return "no order", nil
 	case err != nil:
 		return "", err
-	case order.State == journal.OrderClosed, order.Code == journal.ReasonNotGivenBack:
+	case order.RefundRequested:
 		return "cancelled", nil
 	}
 	if order, err = s.journal.Order(ctx, c.Order); err != nil {

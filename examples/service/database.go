@@ -59,9 +59,8 @@ func (s *service) record(ctx context.Context, change journal.Change) (err error)
 		return err
 	}
 	r := change.Refund
-	// A refusal is final, so the pages for staff do not list it: alert on this line. If it is part
-	// of a cancellation, the journal asks again for what is left, or else puts the order in review.
-	if r.State == journal.RefundRefused && !strings.HasPrefix(r.Key, "rest-of-order") {
+	// A refusal is final, so the pages for staff do not list it: alert on this line.
+	if r.State == journal.RefundRefused && r.Code != journal.ReasonOrderRefunded {
 		slog.Error("a refund will not be made: tell whoever asked for it", "payment", r.PaymentID, "refund", r.Key, "reason", r.Code)
 	}
 	_, err = s.db.ExecContext(ctx, upsert, r.PaymentID, r.Key, r.State, r.Code, r.Revision)
