@@ -376,7 +376,7 @@ func TestARestoreOffersNoSpareThatStaffHadSetAside(t *testing.T) {
 
 func TestRestoringTheWholeDatabaseShutsTheOldCodeOut(t *testing.T) {
 	s, ctx := newStored(t), t.Context()
-	paymentID := seedOldOrder(t, s.srv, s.db, items)
+	paymentID := seedOldOrder(t, s.srv, s.db, map[string]govukpay.Pence{"permit": 4600})
 	s.srv.Advance(day)
 	s.backUp("orders", "refunds")
 	open := s.order(s.pay(orderKey))
