@@ -22,6 +22,8 @@ type cards struct {
 	// taken has the IDs of refunds that the journal has put under another key, even if a restore
 	// has since undone that. Each then stands for that key: see [world.auditTaking].
 	taken map[string]bool
+	// repayments is the money that has been given back without GOV.UK Pay.
+	repayments []repayment
 	// delivering counts the requests for refunds that GOV.UK Pay has yet to answer.
 	delivering int
 }
@@ -39,8 +41,10 @@ type wish struct {
 	// reviewed is when a person was last asked about it, and dropped when the service dropped it.
 	reviewed, dropped time.Time
 	droppedAtRestores int
-	// partlyByHand is set if staff refunded some of it while it waited.
-	partlyByHand bool
+	// part is set if staff refunded some of it while it waited.
+	part *origin
+	// foundMade is set if staff called it made as they repaid it, without waiting for the provider.
+	foundMade bool
 }
 
 // origin says where a refund came from. Its key is empty if it stands for none of the service's.
@@ -51,12 +55,21 @@ type origin struct {
 	// decided is when its maker decided to, after that many restores.
 	decided  time.Time
 	restores int
-	// read is what the journal's process had read by then, and before is the record that it had.
+	// arrived is when GOV.UK Pay made it, and submitted is what the payment then said had been refunded in all.
+	arrived   time.Time
+	submitted govukpay.Pence
+	// read is what the journal's process had read when it decided, and before is the record that it had.
 	read   map[string][]byte
 	before string
+	// token names the journal's attempt. order and wish are as they stood when that was saved.
+	token string
+	order orderOnFile
+	wish  wish
 
 	// excuse is set if it was made by hand at a time when the journal takes it for an earlier, separate refund.
 	excuse string
+	// otherAmount is set if it was made by hand for a key, with an amount that is not the key's.
+	otherAmount bool
 
 	twin    bool // the same request went on to make another
 	changed time.Time
@@ -100,6 +113,7 @@ func (w *world) trace(from origin, since []govukpay.Refund) {
 			last.twin = true
 		}
 		made := from
+		made.arrived = time.Now()
 		made.id, last, w.origins[refund.ID] = refund.ID, &made, &made
 		w.tell("the journal made %s for %s: %s, on the card %t", refund.ID, from.refundName, refund.Status, w.onCard(&made))
 		if refund.Status != govukpay.RefundError {
@@ -109,7 +123,7 @@ func (w *world) trace(from origin, since []govukpay.Refund) {
 }
 
 // refundByHand is a refund in the admin tool, or by older code. It returns nil if that was refused.
-func (w *world) refundByHand(name refundName, amount govukpay.Pence) (made *origin) {
+func (w *world) refundByHand(name refundName, amount govukpay.Pence, faults ...mockserver.Fault) (made *origin) {
 	left := w.payment(name.paymentID).RefundSummary.AmountAvailable
 	if left < amount {
 		return nil
@@ -118,10 +132,11 @@ func (w *world) refundByHand(name refundName, amount govukpay.Pence) (made *orig
 		asked := govukpay.CreateRefundRequest{Amount: amount, AmountAvailable: left}
 		if refund, err := client.Refunds.Create(w.t.Context(), name.paymentID, asked); err == nil {
 			made = &origin{refundName: name, id: refund.ID, decided: time.Now(), restores: w.restores}
+			made.arrived, made.submitted = made.decided, w.payment(name.paymentID).RefundSummary.AmountSubmitted
 			w.origins[refund.ID] = made
 			w.tell("%s is refunded by hand as %s, for %s", amount, refund.ID, name)
 		}
-	})
+	}, faults...)
 	return made
 }
 
@@ -135,6 +150,38 @@ func (w *world) card(paymentID string) mockserver.CardRecord {
 	card, err := w.srv.CardRecord(paymentID)
 	require.NoError(w.t, err)
 	return card
+}
+
+// charged returns the payments that took money from a card, oldest first.
+func (w *world) charged() []string {
+	var ids []string
+	for _, payment := range w.srv.Account().Payments() {
+		ids = append(ids, payment.ID)
+	}
+	return slices.DeleteFunc(ids, func(id string) bool { return w.card(id).Charged == 0 })
+}
+
+// kept is what the service still has of a payment.
+func (w *world) kept(id string) govukpay.Pence {
+	card := w.card(id)
+	kept := card.Charged - card.Refunded
+	for _, repaid := range w.repayments {
+		if repaid.paymentID == id {
+			kept -= repaid.amount
+		}
+	}
+	return kept
+}
+
+// holding returns the payments of which the service still has anything.
+func (w *world) holding() []string {
+	return slices.DeleteFunc(w.charged(), func(id string) bool { return w.kept(id) <= 0 })
+}
+
+func (w *world) storedOrder() journal.Order {
+	order, err := w.observer().StoredOrder(w.t.Context(), orderKey)
+	require.NoError(w.t, err)
+	return order
 }
 
 func (w *world) onCard(from *origin) bool {
@@ -208,7 +255,7 @@ func (w *world) checkRefund(refund journal.Refund) {
 		paid := w.madeFor(name, func(from *origin) bool { return w.onCard(from) || !from.changed.IsZero() })
 		taken := w.origins[refund.ID] != nil && !w.origins[refund.ID].changed.IsZero()
 		// A request whose answer is slow has not been traced yet, so its ID is checked too.
-		if len(paid) == 0 && !taken && !slices.Contains(w.card(name.paymentID).RefundIDs, refund.ID) {
+		if len(paid) == 0 && !taken && !w.wishes[name].foundMade && !slices.Contains(w.card(name.paymentID).RefundIDs, refund.ID) {
 			w.breach("refund %s was called done before it reached the card", name)
 		}
 	case journal.RefundReview:
@@ -243,6 +290,9 @@ func (w *world) auditRefunds() {
 			continue
 		}
 		w.counts["refunds that ended "+string(refund.State)]++
+		if name.isRest() { // what it should come to depends on all the others: see [world.auditWithdrawal]
+			continue
+		}
 		w.auditDoubles(name)
 		w.auditDrop(name)
 
@@ -252,13 +302,13 @@ func (w *world) auditRefunds() {
 			tracks := func(a storedAttempt) bool { return a.RefundID == from.id && a.key == name.key }
 			return !from.changed.IsZero() && !slices.ContainsFunc(attemptsIn(record), tracks)
 		})
-		if ours && wish.partlyByHand {
-			w.counts[excusedOtherAmount]++
+		if wish.part != nil {
+			w.auditPart(wish.part, paid)
 		}
 		switch done, from := refund.State == journal.RefundDone, w.origins[refund.ID]; {
 		case done && from != nil && from.key != name.key:
 			w.auditTaking(name, from, record)
-		case done && len(paid) > 0, !done && !ours:
+		case done && (len(paid) > 0 || w.repaid(name)), !done && !ours:
 		case len(untracked) > 0:
 			w.counts[excusedLostTrack]++
 		case !done && !slices.ContainsFunc(paid, func(from *origin) bool { return from.byJournal && !w.forgotten(from) }):
@@ -267,6 +317,48 @@ func (w *world) auditRefunds() {
 			w.breach("refund %s ended %s, and reached the card %d times", name, refund.State, len(paid))
 		}
 	}
+}
+
+// auditPart needs an excuse if staff gave part of a waiting refund, and the journal then sent the whole without asking.
+func (w *world) auditPart(part *origin, paid []*origin) {
+	const tolerance = 5*time.Minute + time.Second // dates are to the second
+	i := slices.IndexFunc(paid, func(from *origin) bool { return from.byJournal && from.decided.After(part.decided) })
+	if i < 0 || strings.Contains(paid[i].before, `"order_refunded":true`) { // so the user is owed both
+		return
+	}
+	sent, path := paid[i], "/v1/payments/"+part.paymentID
+	var figures govukpay.Payment
+	_ = json.Unmarshal(sent.read[path], &figures)
+	shown := strings.Contains(string(sent.read[path+"/refunds"]), part.id) || figures.RefundSummary.AmountSubmitted >= part.submitted
+	switch waited := part.decided.Sub(sent.wish.recorded); {
+	case overruledIn(sent.before, sent.key, part.id):
+		w.counts[seenPartReviewed]++
+	case waited <= tolerance, !shown:
+		w.counts[excusedOtherAmount]++
+	case waited <= tolerance+sent.wish.skew:
+		w.counts[excusedWrongDate]++
+	default:
+		w.breach("refund %s was sent in full without a review, though a read showed that staff had given part", sent.refundName)
+	}
+}
+
+// overruledIn reports whether a person has said to send a key's refund, in spite of another that was named or unlisted.
+func overruledIn(data, key, refundID string) bool {
+	var record struct {
+		Facts struct {
+			Refunds []struct {
+				Key       string
+				Overruled json.RawMessage
+			}
+		}
+	}
+	_ = json.Unmarshal([]byte(data), &record)
+	for _, refund := range record.Facts.Refunds {
+		if doubts := string(refund.Overruled); refund.Key == key {
+			return strings.Contains(doubts, refundID) || strings.Contains(doubts, string(journal.ReasonUnlistedRefund))
+		}
+	}
+	return false
 }
 
 // forgotten reports whether a restore has taken away all trace of a refund that the journal made.
@@ -314,6 +406,8 @@ func (w *world) auditRepeat(earlier, repeat *origin) {
 		w.counts[excusedForgotten]++
 	case w.forgotten(earlier) && w.hiddenFrom(earlier, repeat):
 		w.counts[excusedUnlisted]++
+	case earlier.otherAmount && w.forgotten(earlier): // and so was the finding that it stood for the key
+		w.auditPart(earlier, []*origin{repeat})
 	case earlier.excuse != "":
 		w.counts[earlier.excuse]++
 	default:

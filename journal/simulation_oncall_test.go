@@ -39,7 +39,11 @@ func (w *world) reviewRefund(refund journal.Refund, restores int) {
 	var finding journal.Finding
 	w.locked(func() {
 		if !w.providerBusy() {
-			finding = w.job.judge(refund)
+			judge := w.job.judge
+			if w.withdrawal.wanted {
+				judge = w.judgeInWithdrawal
+			}
+			finding = judge(refund)
 			w.tell("a person finds %q of %s at revision %d", finding, refund.Key, refund.Revision)
 		}
 	})

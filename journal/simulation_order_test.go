@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 	"time"
 
 	"github.com/stretchr/testify/require"
@@ -21,7 +20,8 @@ const orderKey = "17"
 // given. Older code has links out too, and the service may close the order.
 type orderJob struct {
 	*world
-	tries map[string]*paymentTry // by payment ID
+	tries     map[string]*paymentTry // by payment ID
+	willClose bool
 	// closing is set once the service wants the order closed, and closed is when it was told that it is.
 	closing bool
 	closed  time.Time
@@ -30,6 +30,10 @@ type orderJob struct {
 	// releasedRecipe says how the service gives back a spare: see [orderJob.refundSpare].
 	releasedRecipe bool
 	staffActed     bool
+	// emptied is when staff refunded the payment that was left after an extra one had gone back,
+	// and emptiedHeard is set once the service has heard of a review since.
+	emptied      time.Time
+	emptiedHeard bool
 }
 
 // paymentTry is what has really happened to one payment.
@@ -40,8 +44,6 @@ type paymentTry struct {
 	entered      time.Time
 	confirmed    bool
 	late         bool // the provider captured it after it had ended
-	// byProvider is what has been given back without GOV.UK Pay.
-	byProvider govukpay.Pence
 }
 
 func runOrderJob(w *world) {
@@ -70,9 +72,19 @@ func (job *orderJob) start() {
 		}
 		job.after(job.upTo(100*time.Millisecond), func() { job.tab(theirs) })
 	}
-	if job.chance(0.2) {
+	if job.willClose = job.chance(0.2); job.willClose {
 		job.after(job.upTo(day), job.close)
 	}
+	if job.chance(0.3) {
+		job.planWithdrawal(job.between(time.Second, oneOf(job.world, time.Hour, 10*day)), withdrawal{answered: job.noteWithdrawn})
+	}
+}
+
+func (job *orderJob) noteWithdrawn(order journal.Order, p *process) {
+	if job.closed.IsZero() {
+		job.closed = time.Now()
+	}
+	job.act(order, p.began)
 }
 
 func (job *orderJob) startAsOlderCode(asked govukpay.CreatePaymentRequest) (id string) {
@@ -203,12 +215,17 @@ func (job *orderJob) act(order journal.Order, began time.Time) {
 		})
 	case journal.OrderReview:
 		job.counts[seenReview] = 1
+		job.emptiedHeard = job.emptiedHeard || !job.emptied.IsZero()
 		job.after(job.upTo(day), job.refundAsStaff)
 		if order.Spare != nil && job.chance(0.6) {
 			restores := job.restores
 			job.after(job.upTo(day), func() { job.refundSpare(order, restores) })
 		}
-	case journal.OrderOpen, journal.OrderPaid, journal.OrderUnpaid, journal.OrderClosed:
+	case journal.OrderPaid:
+		if len(order.Payments) > 1 && !job.settled && job.mishap(0.1) {
+			job.after(job.between(time.Minute, 7*day), func() { job.locked(job.emptyRemaining) })
+		}
+	case journal.OrderOpen, journal.OrderUnpaid, journal.OrderClosed:
 	}
 }
 
@@ -310,7 +327,7 @@ func (job *orderJob) hear(change journal.Change, began time.Time) {
 }
 
 // recover follows the manual: before the service starts, it adopts every payment that has the
-// order's reference, and closes the order again if it was.
+// order's reference, and closes or refunds the order again if it was.
 func (job *orderJob) recover(restart func()) {
 	time.Sleep(20 * time.Minute) // for the last requests of the processes that were stopped
 	var closing, wasClosed bool
@@ -333,6 +350,7 @@ func (job *orderJob) recover(restart func()) {
 	if closing {
 		asScript(job.closeIn)
 	}
+	job.refundOrderAgain()
 	job.locked(func() {
 		if wasClosed && !job.wantsNothing() {
 			job.counts[excusedForgotClosing]++
@@ -340,13 +358,4 @@ func (job *orderJob) recover(restart func()) {
 		}
 	})
 	restart()
-}
-
-// charged returns the payments that took money from a card, oldest first.
-func (job *orderJob) charged() []string {
-	var ids []string
-	for _, payment := range job.srv.Account().Payments() {
-		ids = append(ids, payment.ID)
-	}
-	return slices.DeleteFunc(ids, func(id string) bool { return job.card(id).Charged == 0 })
 }

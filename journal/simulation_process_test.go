@@ -251,6 +251,9 @@ func (p *process) save(ctx context.Context, record journal.Record) (saved bool, 
 	if _, facts, _ := strings.Cut(record.Data, `"facts":`); facts != was {
 		w.tell("saved %s with a skew of %s: %s", record.Key, p.skew, facts)
 		paymentID := strings.TrimPrefix(record.Key, "refunds/")
+		if w.withdrawal.wanted && paymentID != record.Key {
+			w.noteRests(paymentID)
+		}
 		for name, wish := range w.wishes {
 			key := `"key":"` + name.key + `"`
 			if name.paymentID == paymentID && strings.Contains(facts, key) && !strings.Contains(was, key) {
@@ -264,7 +267,8 @@ func (p *process) save(ctx context.Context, record journal.Record) (saved bool, 
 			if attempt.Token != "" && !strings.Contains(old.Data, attempt.Token) {
 				p.sending[paymentID] = origin{
 					refundName: refundName{paymentID, attempt.key}, byJournal: true, restores: p.restores, decided: time.Now(),
-					read: maps.Clone(p.read), before: old.Data,
+					read: maps.Clone(p.read), before: old.Data, order: w.orderOnFile(), token: attempt.Token,
+					wish: *w.wishes[refundName{paymentID, attempt.key}],
 				}
 			}
 		}

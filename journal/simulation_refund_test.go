@@ -15,6 +15,7 @@ import (
 
 // refundJob is up to three refunds of one payment, often of equal amounts, each asked for
 // more than once. Older code has made some, staff make some that wait, and the service drops others.
+// The service may also adopt the payment as an order, and refund all of it.
 type refundJob struct {
 	*world
 	paymentID string
@@ -37,6 +38,10 @@ func (job *refundJob) start() {
 	require.NoError(job.t, err)
 	job.paymentID = ids[0]
 
+	if job.chance(0.35) {
+		job.planWithdrawal(job.upTo(oneOf(job.world, time.Hour, 10*day)), withdrawal{prepare: job.adoptAsOrder})
+	}
+
 	amounts := []govukpay.Pence{1000, 1000, 1000, 2500, refundJobTotal}
 	for _, key := range []string{"a", "b", "c"}[:1+job.rng.IntN(3)] {
 		name, amount := refundName{job.paymentID, key}, oneOf(job.world, amounts...)
@@ -49,9 +54,12 @@ func (job *refundJob) start() {
 		for range 1 + job.rng.IntN(3) {
 			job.after(job.upTo(oneOf(job.world, 100*time.Millisecond, time.Hour)), func() { job.ask(name) })
 		}
-		if job.mishap(0.4) {
+		switch {
+		case job.withdrawal.planned && job.mishap(0.4):
+			job.actors.Go(func() { job.whenWaiting(name, job.repayAnotherWay) })
+		case job.mishap(0.4):
 			job.actors.Go(func() { job.whenWaiting(name, job.makeByHand) })
-		} else if job.chance(0.2) {
+		case job.chance(0.2):
 			job.actors.Go(func() { job.whenWaiting(name, job.drop) })
 		}
 	}
@@ -95,6 +103,11 @@ func (job *refundJob) adopt(ctx context.Context, p *process, name refundName, re
 	return err == nil || errors.Is(err, govukpay.ErrConflict)
 }
 
+func (job *refundJob) adoptAsOrder(ctx context.Context, p *process) bool {
+	_, err := p.AdoptPayment(ctx, orderKey, job.paymentID)
+	return err == nil
+}
+
 // whenWaiting looks now and then, and calls act once if the refund has been asked for and not made.
 func (job *refundJob) whenWaiting(name refundName, act func(journal.Refund)) {
 	waiting := false
@@ -112,8 +125,8 @@ func (job *refundJob) whenWaiting(name refundName, act func(journal.Refund)) {
 // makeByHand is staff answering a user's complaint, or older code that is still running.
 func (job *refundJob) makeByHand(refund journal.Refund) {
 	name := refundName{job.paymentID, refund.Key}
-	if job.chance(0.15) {
-		job.wishes[name].partlyByHand = job.refundByHand(refundName{job.paymentID, ""}, 300) != nil
+	if job.chance(0.25) {
+		job.wishes[name].part = job.refundByHand(refundName{job.paymentID, ""}, 300)
 		return
 	}
 	made := job.refundByHand(name, refund.Amount)
@@ -132,6 +145,32 @@ func (job *refundJob) makeByHand(refund journal.Refund) {
 			job.insist("AdoptRefund", func(ctx context.Context, p *process) bool { return job.adopt(ctx, p, name, made.id) })
 		})
 	}
+}
+
+// repayAnotherWay is staff who stop a waiting refund with the finding Made, and repay the user: outside
+// GOV.UK Pay, or by hand with the same amount or a little more. Nothing comes between the two.
+func (job *refundJob) repayAnotherWay(refund journal.Refund) {
+	name, amount := refundName{job.paymentID, refund.Key}, refund.Amount+oneOf[govukpay.Pence](job.world, 0, 0, 200)
+	outside := job.chance(0.5)
+	if job.stopped || min(job.kept(job.paymentID), job.payment(job.paymentID).RefundSummary.AmountAvailable) < amount {
+		return
+	}
+	job.withoutFaults(func(client *govukpay.Client) {
+		refund, _ = journal.New(client, job.store).Resolve(job.t.Context(), refund, journal.Made)
+	})
+	if refund.State != journal.RefundDone {
+		return
+	}
+	job.tell("staff find %s made", name)
+	job.counts[seenFoundMade]++
+	job.wishes[name].foundMade = true
+	if !outside {
+		if made := job.refundByHand(name, amount); made != nil {
+			made.otherAmount = amount != refund.Amount
+			return
+		}
+	}
+	job.repay(name, refund.Amount)
 }
 
 // drop is the service finding that a waiting refund is no longer owed.
@@ -160,7 +199,7 @@ func (job *refundJob) changeLate() {
 		for _, refund := range job.srv.Account().Refunds() {
 			from := job.origins[refund.ID]
 			switch {
-			case from == nil || from.key == "":
+			case from == nil || (from.key == "" && !job.withdrawal.planned):
 				continue
 			case provider == govukpay.ProviderStripe && refund.Status == govukpay.RefundSuccess:
 				require.NoError(job.t, job.srv.FailRefund(refund.ID))
@@ -176,14 +215,18 @@ func (job *refundJob) changeLate() {
 	})
 }
 
-func (job *refundJob) hear(change journal.Change, _ time.Time) { job.checkRefund(*change.Refund) }
+func (job *refundJob) hear(change journal.Change, _ time.Time) {
+	if change.Refund != nil {
+		job.checkRefund(*change.Refund)
+	}
+}
 
 func (job *refundJob) judge(refund journal.Refund) journal.Finding {
 	name := refundName{job.paymentID, refund.Key}
 	switch {
-	case len(job.madeFor(name, job.onCard)) > 0:
+	case len(job.madeFor(name, job.onCard)) > 0, job.repaid(name):
 		return journal.Made
-	case !job.wishes[name].dropped.IsZero():
+	case !job.wishes[name].dropped.IsZero(), job.withdrawal.planned && job.kept(job.paymentID) < refund.Amount:
 		return journal.Dropped
 	default:
 		return oneOf(job.world, journal.NotMade, journal.NotMade, journal.Dropped)
@@ -191,23 +234,36 @@ func (job *refundJob) judge(refund journal.Refund) journal.Finding {
 }
 
 func (job *refundJob) review() {
-	job.locked(func() { job.breach("a job with no order has one in review") })
+	job.inProcess(func(ctx context.Context, p *process) {
+		switch order, _ := p.Order(ctx, orderKey); {
+		case order.Code == journal.ReasonNotGivenBack:
+			job.giveBackByHand(order, p.restores)
+		case order.State == journal.OrderReview:
+			job.locked(func() { job.breach("an order with one payment is in review for %s", order.Code) })
+		}
+	})
 }
 
-// recover asks for every refund again. Only some teams turn on WithDuplicateReview first.
+// recover asks for every refund again, and for the whole order. Only some teams turn on WithDuplicateReview first.
 func (job *refundJob) recover(restart func()) {
 	if job.chance(0.7) {
 		job.locked(func() { job.options = []journal.Option{journal.WithDuplicateReview()} })
 	}
+	job.refundOrderAgain()
 	restart()
 	for _, name := range job.names {
 		job.after(job.upTo(time.Hour), func() { job.ask(name) })
 	}
 }
 
-func (job *refundJob) finished() bool { return job.refundsFinished() }
+func (job *refundJob) finished() bool {
+	return job.refundsFinished() && (!job.withdrawal.wanted || job.withdrawalFinished())
+}
 
 func (job *refundJob) audit() {
+	if job.withdrawal.wanted {
+		job.auditWithdrawal()
+	}
 	var ours govukpay.Pence
 	for _, name := range job.names {
 		if job.stored(name).State == "" {

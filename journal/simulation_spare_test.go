@@ -4,8 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
-
-	"github.com/stretchr/testify/require"
+	"time"
 
 	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/journal"
@@ -15,24 +14,7 @@ import (
 
 const spareKey = "paid-twice"
 
-// kept is what the service still has of a payment.
-func (job *orderJob) kept(id string) govukpay.Pence {
-	card := job.card(id)
-	return card.Charged - card.Refunded - job.tries[id].byProvider
-}
-
 func (job *orderJob) whole(id string) bool { return job.kept(id) == job.card(id).Charged }
-
-// holding returns the payments of which the service still has anything.
-func (job *orderJob) holding() []string {
-	return slices.DeleteFunc(job.charged(), func(id string) bool { return job.kept(id) <= 0 })
-}
-
-func (job *orderJob) storedOrder() journal.Order {
-	order, err := job.observer().StoredOrder(job.t.Context(), orderKey)
-	require.NoError(job.t, err)
-	return order
-}
 
 // wantsNothing reports whether the order was closed unpaid, though perhaps after the service's call.
 func (job *orderJob) wantsNothing() bool {
@@ -57,6 +39,23 @@ func (job *orderJob) refundAsStaff() {
 			job.counts[seenByHand]++
 		}
 	})
+}
+
+// emptyRemaining is someone who answers a complaint of being charged twice, not knowing
+// that the extra payment went back in the last week.
+func (job *orderJob) emptyRemaining() {
+	holding, order, refunds := job.holding(), job.storedOrder(), job.srv.Account().Refunds()
+	if job.withdrawal.planned || job.willClose || order.State != journal.OrderPaid || !slices.Equal(order.PaidBy, holding) {
+		return
+	}
+	returned := slices.ContainsFunc(job.orderOnFile().Payments, func(p paymentOnFile) bool { return p.GivenBack && !p.SetAside })
+	tooOld := func(r govukpay.Refund) bool { return job.srv.Now().Sub(r.CreatedDate) > 7*day-time.Minute }
+	if !returned || !job.whole(holding[0]) || slices.ContainsFunc(refunds, tooOld) {
+		return
+	}
+	if job.refundByHand(refundName{holding[0], ""}, job.kept(holding[0])) != nil {
+		job.emptied = time.Now()
+	}
 }
 
 // refundSpare follows the recipe of the first release or today's, with an order that may be a day old.
@@ -122,6 +121,10 @@ func (job *orderJob) review() {
 	if order.State != journal.OrderReview || order.Code == journal.ReasonCaptureContested { // the provider still has the money
 		return
 	}
+	if order.Code == journal.ReasonNotGivenBack {
+		job.giveBackByHand(order, restores)
+		return
+	}
 	if order.Spare != nil {
 		asked := false
 		job.locked(func() { asked = job.stored(refundName{order.Spare.ID, spareKey}).State != "" })
@@ -141,6 +144,9 @@ func (job *orderJob) putRight() {
 		capturing := slices.ContainsFunc(job.srv.Account().Payments(), func(p govukpay.Payment) bool {
 			return p.State.Status == govukpay.StatusSuccess && job.card(p.ID).Charged == 0
 		})
+		if job.refunding() { // the journal is seeing to all of it
+			return
+		}
 		if capturing || len(job.charged()) == 0 || job.providerBusy() || slices.ContainsFunc(job.charged(), job.refundWanted) {
 			return
 		}
@@ -158,8 +164,7 @@ func (job *orderJob) putRight() {
 			if left := job.kept(id); id != keep && left > 0 {
 				job.counts[seenPutRight] = 1
 				if job.refundByHand(refundName{id, ""}, left) == nil {
-					job.tell("the provider gives back %s", id)
-					job.tries[id].byProvider += left
+					job.repay(refundName{id, ""}, left)
 				}
 			}
 			if id != keep && slices.Contains(order.Resolvable, id) {
@@ -205,7 +210,12 @@ const (
 	faultMisnamed = "the order names a payment other than the one that was kept"
 )
 
-func (job *orderJob) finished() bool { return job.fault() == "" && job.refundsFinished() }
+func (job *orderJob) finished() bool {
+	if job.withdrawal.wanted {
+		return job.withdrawalFinished() && job.refundsFinished()
+	}
+	return job.fault() == "" && job.refundsFinished()
+}
 
 func (job *orderJob) audit() {
 	job.counts["ended "+string(job.storedOrder().State)]++
@@ -213,7 +223,7 @@ func (job *orderJob) audit() {
 	late := slices.DeleteFunc(slices.Clone(charged), func(id string) bool { return !job.tries[id].late })
 	own := slices.DeleteFunc(slices.Clone(charged), func(id string) bool { return job.tries[id].late || job.tries[id].older })
 	allowed := 1
-	if job.wantsNothing() {
+	if job.wantsNothing() && !job.withdrawal.wanted {
 		allowed = 0
 	}
 	switch {
@@ -226,8 +236,19 @@ func (job *orderJob) audit() {
 		job.counts[seenOlderLink]++
 	}
 
+	if job.withdrawal.wanted {
+		job.auditWithdrawal()
+		return
+	}
+	anySetAside := slices.ContainsFunc(charged, job.orderOnFile().setAside)
 	switch fault := job.fault(); {
 	case fault == "":
+	case fault == faultShort && job.emptiedHeard:
+		job.counts[seenEmptied]++
+	case fault == faultShort && !job.emptied.IsZero() && anySetAside:
+		job.counts[excusedEmptiedAside]++
+	case fault == faultShort && !job.emptied.IsZero():
+		job.breach("staff emptied the remaining payment within a week, and there was no review")
 	case fault == faultShort && job.closingForgotten && (len(job.holding()) == 0 || !job.refundedSinceRestore()):
 		// The money went back because the order had been closed.
 	case fault == faultShort && job.shortUnawares():

@@ -48,6 +48,7 @@ type world struct {
 	// hasBadOrder is set if the store has an order that the callback always panics over.
 	hasBadOrder    bool
 	badOrderMissed int
+	withdrawal     withdrawal
 	cards
 
 	counts   map[string]int
@@ -197,10 +198,14 @@ func (w *world) addFaults() {
 	}
 }
 
-// withoutFaults gives do a client that meets no faults, so that what it did is known. w.mu is held.
-func (w *world) withoutFaults(do func(*govukpay.Client)) {
+// withoutFaults gives do a client that meets no faults but those given, so that what it did is known. w.mu is held.
+func (w *world) withoutFaults(do func(*govukpay.Client), except ...mockserver.Fault) {
 	w.srv.ClearFaults()
 	defer w.addFaults()
+	defer w.srv.ClearFaults()
+	for _, fault := range except {
+		require.NoError(w.t, w.srv.AddFault(fault))
+	}
 	do(w.srv.Client(govukpay.WithoutRateLimit(), govukpay.WithRetry(govukpay.Retry{Attempts: 1})))
 }
 
