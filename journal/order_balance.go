@@ -48,54 +48,52 @@ func (b balance) standing(wasGone bool) standing {
 	}
 }
 
-// left returns how much of the payment the user has not had back. Someone else's refund in error is taken
-// to have failed: if it may not have, [view.obstacle] holds the rest for a person.
+// left returns how much of the payment the user has not had back. If that is not certain, it is the least that
+// may be left. Someone else's refund in error is taken to have failed: if it may not have, [view.obstacle] asks a person.
 func (b balance) left() (left govukpay.Pence, certain bool) {
-	var others []govukpay.Refund
-	var listedSum, reversed govukpay.Pence
+	counted := b.payment.RefundSummary.AmountSubmitted
+	var known govukpay.Pence // what the figures should count
 	for _, refund := range b.listed {
 		switch {
 		case refund.Status == govukpay.RefundError && b.payment.Provider == govukpay.ProviderStripe:
-			reversed += refund.Amount // which the figures may go on counting
+			counted -= refund.Amount // the figures may go on counting one that Stripe has reversed
 		case refund.Status != govukpay.RefundError && b.record.owner(refund.ID) == nil:
-			others, listedSum = append(others, refund), listedSum+refund.Amount
+			known += refund.Amount
 		}
 	}
-
-	// The figures show a refund before the list does.
-	unlisted := b.payment.RefundSummary.AmountSubmitted - listedSum - reversed
-	left, certain = b.payment.Total()-listedSum, true
-	var unexplained []*refundFacts
+	var unseen []*refundFacts // GOV.UK Pay does not show them as made, so they rest on a person's word
+	var unseenSum govukpay.Pence
 	for _, refund := range b.record.Refunds {
-		if refund.anyAttempt(func(a *attempt) bool { return a.TwinID != "" }) {
-			certain = false // the card may have had it twice
-		}
-		if !refund.anyAttempt((*attempt).stands) {
-			continue
-		}
-		if refund.anyAttempt(func(a *attempt) bool { return a.stands() && a.RefundID != "" && a.Status != govukpay.RefundError }) {
-			left, unlisted = left-refund.Amount, unlisted-refund.Amount
-			continue
-		}
-		// A person found it to be made. If that was by hand, it has been counted already.
-		byHand := slices.IndexFunc(others, func(other govukpay.Refund) bool {
-			return other.Amount == refund.Amount && !refund.askedAfter(other, b.listed)
-		})
-		if byHand >= 0 {
-			others = slices.Delete(others, byHand, byHand+1)
-		} else {
-			left, unexplained = left-refund.Amount, append(unexplained, refund)
+		shown := func(a *attempt) bool { return a.stands() && a.RefundID != "" && a.Status != govukpay.RefundError }
+		if refund.anyAttempt(shown) {
+			known += refund.Amount
+		} else if refund.anyAttempt((*attempt).stands) {
+			unseen, unseenSum = append(unseen, refund), unseenSum+refund.Amount
 		}
 	}
-	left -= max(unlisted, 0)
+	// The figures show a refund before the list does, unless they are out of date.
+	left = b.payment.Total() - max(known, counted) - unseenSum
 
-	// Otherwise it may have been repaid outside GOV.UK Pay, or be within a refund of another amount.
-	for _, refund := range unexplained {
-		since := func(other govukpay.Refund) bool { return !refund.askedAfter(other, b.listed) }
-		certain = certain && unlisted <= 0 && !slices.ContainsFunc(others, since)
-	}
+	twice := func(f *refundFacts) bool { return f.anyAttempt(func(a *attempt) bool { return a.TwinID != "" }) }
+	inDoubt := left < 0 || slices.ContainsFunc(b.record.Refunds, twice) ||
+		len(unseen) > 0 && counted > known || slices.ContainsFunc(unseen, b.mayBeListed)
 	// However that may be, there is nothing to send if GOV.UK Pay has nothing left.
-	return left, certain || (b.payment.RefundSummary.AmountSubmitted-reversed >= b.payment.Total())
+	return left, !inDoubt || counted >= b.payment.Total()
+}
+
+// mayBeListed reports whether a refund that a person found to be made may be one of the listed refunds, or within
+// one, and so be counted twice. If it is not, it was repaid outside GOV.UK Pay, or reached the card despite an error.
+func (b balance) mayBeListed(made *refundFacts) bool {
+	return slices.ContainsFunc(b.listed, func(other govukpay.Refund) bool {
+		switch owner := b.record.owner(other.ID); owner {
+		case nil: // even one in error, since the user then has less than the person thought
+			return other.Amount == made.Amount || !made.askedAfter(other, b.listed)
+		case made:
+			return false
+		default: // another key may have taken it for its own
+			return other.Amount == made.Amount && owner.anyAttempt(func(a *attempt) bool { return a.RefundID == other.ID && a.Adopted })
+		}
+	})
 }
 
 // rest returns a refund of what is left. Its amount allows for the listed refunds, so none of them can be a duplicate of it.

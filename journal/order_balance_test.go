@@ -20,60 +20,74 @@ func (r *rig) markAsMade(paymentID string) {
 	r.srv.Advance(time.Hour)
 }
 
-func TestARefundThatWasMadeAnotherWayCountsOnce(t *testing.T) {
-	for name, c := range map[string]struct{ before, after, want govukpay.Pence }{
-		"by cheque":                        {want: 3500},
-		"by hand":                          {after: 1000, want: fee},
-		"by cheque, after an equal one":    {before: 1000, want: 3500},
-		"by hand, after an equal one":      {before: 1000, after: 1000, want: fee},
-		"by cheque, after a different one": {before: 300, want: 3500},
+func TestARefundThatWasRepaidOutsideGOVUKPayIsAllowedFor(t *testing.T) {
+	r := newRig(t)
+	id := r.paidOrder()
+	r.staffRefund(id, 300)
+	r.srv.Advance(time.Hour)
+	r.markAsMade(id)
+	assert.Empty(t, r.refundOrder().PaidBy)
+	r.settle()
+	assert.Equal(t, fee-ten, r.refunded(id))
+	assert.Empty(t, r.problems())
+}
+
+func TestAPersonMustSayWhatIsLeftIfARefundMayBeCountedTwice(t *testing.T) {
+	for name, begin := range map[string]func(r *rig, id string){
+		"an equal refund since":  func(r *rig, id string) { r.markAsMade(id); r.staffRefund(id, ten) },
+		"a larger refund since":  func(r *rig, id string) { r.markAsMade(id); r.staffRefund(id, 1500) },
+		"an equal refund before": func(r *rig, id string) { r.staffRefund(id, ten); r.srv.Advance(time.Hour); r.markAsMade(id) },
+		"a refund since that failed": func(r *rig, id string) {
+			r.markAsMade(id)
+			r.fault(mockserver.FaultRefundFailure, "")
+			_, _ = r.srv.Client().Refunds.Create(r.Context(), id, govukpay.CreateRefundRequest{Amount: 1500})
+			r.srv.Advance(time.Hour)
+		},
+		"a failed refund made again by hand": func(r *rig, id string) {
+			r.fault(mockserver.FaultRefundFailure, "")
+			r.refund(id, "item", ten)
+			r.sweep(time.Hour)
+			r.staffRefund(id, ten)
+			r.resolve(r.stored(id, "item"), journal.Made)
+		},
 	} {
-		r := newRig(t)
+		r := newRig(t, account(govukpay.ProviderWorldpay))
 		id := r.paidOrder()
-		if c.before > 0 {
-			r.staffRefund(id, c.before)
-		}
-		r.srv.Advance(time.Hour)
-		r.markAsMade(id)
-		if c.after > 0 {
-			r.staffRefund(id, c.after)
-		}
-		assert.Empty(t, r.refundOrder().PaidBy, name)
+		begin(r, id)
+		before := r.refunded(id)
+		assert.Equal(t, journal.ReasonNotGivenBack, r.refundOrder().Code, name)
 		r.settle()
-		assert.Equal(t, c.want, r.refunded(id), name)
-		assert.Empty(t, r.problems(), name)
+		assert.Equal(t, before, r.refunded(id), name)
+		assert.Equal(t, []string{"17 review not_given_back"}, r.problems(), name)
+
+		r.staffRefund(id, fee-before)
+		assert.Equal(t, journal.OrderClosed, r.order().State, name)
 	}
 }
 
-func TestAFailedRefundThatStaffMadeAgainByHandCountsOnce(t *testing.T) {
-	r := newRig(t, account(govukpay.ProviderWorldpay))
-	id := r.paidOrder()
-	r.fault(mockserver.FaultRefundFailure, "")
-	r.refund(id, "item", 1000)
-	r.sweep(time.Hour)
-	r.staffRefund(id, 1000)
-	r.resolve(r.stored(id, "item"), journal.Made)
-	r.refundOrder()
-	r.settle()
-
-	// The journal cannot know that the one in error did not reach the card too.
-	assert.Equal(t, []string{restKey + " review may_exceed"}, r.problems())
-	r.resolve(r.stored(id, restKey), journal.NotMade)
-	r.settle()
-	assert.Equal(t, fee, r.refunded(id))
-}
-
-func TestAPersonMustSayWhatIsLeftIfARefundMayBeWithinAnother(t *testing.T) {
+func TestTheRestIsNotSentIfLessIsLeftByThenThanGOVUKPayKnows(t *testing.T) {
 	r := newRig(t)
 	id := r.paidOrder()
 	r.markAsMade(id)
-	r.staffRefund(id, 1500)
-	assert.Equal(t, journal.ReasonNotGivenBack, r.refundOrder().Code)
+	r.fail(mockserver.FaultBadGateway, mockserver.OpSearchDisputes)
+	_, err := r.RefundOrder(t.Context(), "17")
+	require.Error(t, err)
+	r.srv.ClearFaults()
+	r.staffRefund(id, 700)
 	r.settle()
-	assert.EqualValues(t, 1500, r.refunded(id))
+	assert.EqualValues(t, 700, r.refunded(id))
+	assert.Equal(t, []string{"17 review not_given_back"}, r.problems())
+}
 
-	r.staffRefund(id, 3000)
-	assert.Equal(t, journal.OrderClosed, r.order().State)
+func TestARefundIsHeldIfRepaymentsOfEveryKindLeaveTooLittle(t *testing.T) {
+	r := newRig(t)
+	id := r.paidOrder()
+	r.markAsMade(id)
+	r.staffRefund(id, 700)
+	r.srv.Advance(time.Hour)
+	assert.Equal(t, journal.ReasonMayExceed, r.refund(id, "b", 2801).Code)
+	r.resolve(r.stored(id, "b"), journal.Dropped)
+	assert.Equal(t, journal.RefundDone, r.refund(id, "c", 2800).State)
 }
 
 func TestTheRestAllowsForARefundThatIsNotListedYet(t *testing.T) {

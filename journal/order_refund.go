@@ -17,6 +17,8 @@ import (
 // the key "rest-of-order", or "rest-of-order-2" and so on if what is left has changed. Sweep reports
 // those refunds like any other, and they wait for any that you had already asked for.
 //
+// It leaves out a payment that has been given to [Journal.ResolveOrder].
+//
 // If the journal cannot give a payment back, or cannot tell how much is left of it, the
 // order is in review with [ReasonNotGivenBack].
 //

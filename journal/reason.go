@@ -30,7 +30,7 @@ const (
 const (
 	ReasonEqualRefund    ReasonCode = "equal_refund"     // someone else has refunded the same amount
 	ReasonOtherRefund    ReasonCode = "other_refund"     // someone else refunded another amount while it waited
-	ReasonMayExceed      ReasonCode = "may_exceed"       // too little is left, if refunds that show an error reached the card
+	ReasonMayExceed      ReasonCode = "may_exceed"       // too little is left, counting refunds in error or made another way
 	ReasonOrderLeftShort ReasonCode = "order_left_short" // it is for an order's spare payment, and the other is no longer whole
 )
 
@@ -95,7 +95,7 @@ var wording = map[ReasonCode]string{
 
 	ReasonEqualRefund:    "the payment already has a refund of that amount, which the journal cannot account for: {about}",
 	ReasonOtherRefund:    "someone else has refunded another amount since it was asked for, perhaps in its place: {about}",
-	ReasonMayExceed:      "too little is left if the refunds that show an error did reach the card",
+	ReasonMayExceed:      "too little is left if the user has had each refund that shows an error or was made another way",
 	ReasonOrderLeftShort: "it would leave an order short, since that order's other payment {about} is refunded or in question",
 
 	ReasonNoAnswer:       "the request has had no clear answer, so the journal is looking for the refund",

@@ -49,7 +49,11 @@ func (v view) duplicate() reason {
 	if !v.reviewAnyEqual && len(v.refund.Attempts) == 0 {
 		unlisted = min(unlisted, submitted-v.refund.Asked.Submitted)
 	}
-	if why := (reason{Code: ReasonUnlistedRefund, About: unlisted.String()}); unlisted >= v.refund.Amount && !v.overruled(why) {
+	least := v.refund.Amount
+	if !v.record.OrderRefunded && v.now.Sub(v.refund.Asked.At) > clockTolerance {
+		least = 1 // it may be a substitute, which only its date in the list can rule out
+	}
+	if why := (reason{Code: ReasonUnlistedRefund, About: unlisted.String()}); unlisted >= least && !v.overruled(why) {
 		return why
 	}
 	if ids := v.substitutes(); len(ids) > 0 {

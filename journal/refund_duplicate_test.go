@@ -320,3 +320,16 @@ func TestARefundOfAnotherAmountIsAskedAboutOnceAndNeverTakenForTheJournals(t *te
 		assert.NotEqual(t, theirs.ID, r.stored(id, "a").ID, finding)
 	}
 }
+
+func TestARefundThatHasWaitedIsHeldByAnyAmountThatIsNotListedYet(t *testing.T) {
+	r := newRig(t, mockserver.WithSearchLag(10*time.Minute))
+	id := r.paid(day)
+	r.askDuring(mockserver.FaultBadGateway, id)()
+	r.srv.Advance(time.Hour)
+	r.staffRefund(id, 300)
+	r.sweep(0)
+	assert.Equal(t, journal.ReasonUnlistedRefund, r.stored(id, "a").Code)
+	r.sweep(time.Hour)
+	assert.Equal(t, journal.ReasonOtherRefund, r.stored(id, "a").Code)
+	assert.EqualValues(t, 300, r.refunded(id))
+}

@@ -34,6 +34,7 @@ func (v view) obstacle() reason {
 	othersUnderWay := slices.ContainsFunc(v.others(), func(r govukpay.Refund) bool {
 		return r.Status == govukpay.RefundSubmitted
 	})
+	left, certain := balance{record: v.record, payment: v.payment, listed: v.listed}.left()
 	mayExceed := reason{Code: ReasonMayExceed}
 	leftShort := reason{Code: ReasonOrderLeftShort, About: v.record.SpareOf}
 
@@ -59,7 +60,9 @@ func (v view) obstacle() reason {
 			return reason{Code: ReasonOrderRefunded}
 		}
 		return reason{Code: ReasonTooLittleLeft}
-	case amount > v.available()-uncounted && !v.overruled(mayExceed):
+	case v.refund.isRest() && v.record.OrderRefunded && (!certain || amount > left):
+		return reason{Code: ReasonOrderRefunded} // what is left is worked out again
+	case amount > min(v.available()-uncounted, left) && !v.overruled(mayExceed):
 		return mayExceed
 	case v.leavesOrderShort && !v.overruled(leftShort):
 		return leftShort

@@ -21,6 +21,7 @@ import (
 //
 //   - world and process: the job's surroundings, and what goes wrong in them
 //   - order and refund: the two kinds of job, and the people in each
+//   - spare and whole: an order with too much money, and one that is refunded in full
 //   - oncall: the person who works through Problems
 //   - cards: what really moved, and the audit of each refund
 var (
@@ -46,6 +47,17 @@ const (
 	seenPutRight    = "orders put right by hand"
 	seenLateCapture = "paid twice or after closing, by a provider's late capture"
 	seenOlderLink   = "paid twice or after closing, by older code's link before its adoption"
+
+	seenWithdrawal   = "whole orders refunded"
+	seenLeftToSweep  = "whole orders left to the sweep after an error"
+	seenRest         = "refunds of what was left of a payment"
+	seenRestAgain    = "refunds of what was left, asked for again with another amount"
+	seenByHandToo    = "refunds by staff, of an order that is refunded whole"
+	seenFoundMade    = "waiting refunds repaid another way and found made"
+	seenNotGivenBack = "whole orders that a person had to finish"
+	seenExact        = "payments of whole orders that had back exactly what they took"
+	seenPartReviewed = "refunds sent after a person had seen staff's part refund"
+	seenEmptied      = "orders back in review after staff emptied the remaining payment"
 )
 
 // What the simulation excuses. Each is a limit that docs/evidence.md lists.
@@ -56,7 +68,7 @@ const (
 	excusedLostTrack     = "excused: a late change to a refund that was settled without its ID"
 	excusedTaken         = "excused: someone else's equal refund was taken for a request in doubt"
 	excusedTied          = "excused: the finding Made was tied to an equal refund that the person did not mean"
-	excusedOtherAmount   = "excused: staff refunded part of a waiting refund, which was then sent in full"
+	excusedOtherAmount   = "excused: staff refunded part within five minutes of the asking, or unseen, and the whole was sent"
 	excusedSameMoment    = "excused: staff made a refund within three seconds of its being asked for, and it was sent too"
 	excusedWrongDate     = "excused: staff's refund seemed earlier than the asking, because GOV.UK Pay's own date was ahead"
 	excusedForgotten     = "excused: a refund was repeated, because the backup was older than its key"
@@ -68,6 +80,14 @@ const (
 	excusedMisnamed      = "excused: the released recipe set aside a spare that a person then kept in place of the other"
 	excusedSpareKept     = "excused: the released recipe set aside a spare whose refund was then refused"
 	excusedOtherAccount  = "excused: another account's sweeper took a report that no payment had been read for"
+	excusedEmptiedAside  = "excused: staff emptied the remaining payment, and the extra one was set aside"
+
+	excusedStaffExcess   = "excused: whole order, staff gave back more than was left"
+	excusedExcessLate    = "excused: whole order, a provider paid a failed refund after the rest had gone"
+	excusedExcessHidden  = "excused: whole order, a refund in error had reached the card and was not listed yet"
+	excusedExcessUntold  = "excused: whole order, the store had no word of a repayment outside GOV.UK Pay"
+	excusedSpareAside    = "excused: whole order, a spare was set aside and its refund was refused"
+	excusedReversedAside = "excused: whole order, a refund was reversed and its payment was set aside"
 )
 
 // simulate runs up to n jobs, half of them orders and half refunds. It stops early if enough says so.
@@ -123,10 +143,13 @@ func TestSimulatedJobsMoveMoneyOnce(t *testing.T) {
 	if jobsToRun() < 500 {
 		return // too few for every actor to be sure of a turn
 	}
-	everywhere := []string{seenCrash, seenPanic, seenReview, seenRestore, seenSwitch, seenAdoption, seenByHand}
+	everywhere := []string{
+		seenCrash, seenPanic, seenReview, seenRestore, seenSwitch, seenAdoption, seenByHand,
+		seenWithdrawal, seenLeftToSweep, seenRest, seenByHandToo, seenNotGivenBack, seenExact,
+	}
 	for kind, expected := range map[string][]string{
 		"orders: ":  {"ended paid", "ended closed", seenResumed, seenSpare, seenPutRight, seenLateCapture, seenOlderLink},
-		"refunds: ": {"refunds that ended done", seenDrop},
+		"refunds: ": {"refunds that ended done", seenDrop, seenFoundMade},
 	} {
 		for _, what := range slices.Concat(everywhere, expected) {
 			assert.Positive(t, counts[kind+what], kind+what)

@@ -319,15 +319,8 @@ func (w *world) excessAt(last *origin, paid []govukpay.Refund) (over govukpay.Pe
 		if repaid.key == "" {
 			told = last.isRest() && last.order.setAside(last.paymentID)
 		}
-		equalByHand := slices.ContainsFunc(paid, func(r govukpay.Refund) bool {
-			from := w.origins[r.ID]
-			return from != last && r.Amount == repaid.amount && !w.stillOnFile(from)
-		})
-		switch {
-		case !told:
+		if !told {
 			unknowable[excusedExcessUntold] += repaid.amount
-		case repaid.key != "" && equalByHand:
-			unknowable[excusedExcessEqual] += repaid.amount
 		}
 	}
 	return over, unknowable

@@ -166,10 +166,14 @@ var advices = map[journal.ReasonCode]advice{
 	},
 	journal.ReasonMayExceed: {
 		Title: "This could refund more than was paid",
-		Happened: "An earlier refund of this payment shows an error. This service or someone else may have made it. " +
-			"If it reached the card even so, too little is left for this one.",
-		Checks: []string{checkEvents + " Look for “Refund error”.", askProvider},
-		risk:   "If the earlier refund did reach the card, the payer gets back more than they paid.",
+		Happened: "An earlier refund of this payment shows an error, or was marked as done and is not in GOV.UK Pay’s figures. " +
+			"If the payer has had it even so, too little is left for this one.",
+		Checks: []string{
+			checkEvents + " Look for “Refund error”.",
+			"If there is one: " + askProvider,
+			"If a refund that is listed on this page was marked as done, find out whether it was repaid outside the admin tool.",
+		},
+		risk: "If the payer has had the earlier refund, they get back more than they paid.",
 	},
 	journal.ReasonOrderLeftShort: {
 		Title: "This could leave an order unpaid",
