@@ -17,11 +17,17 @@ func (j *job) cautions() (cautions []string) {
 	if !slices.ContainsFunc(j.plans(), (*row).unsent) {
 		return nil
 	}
-	strangers := j.strangers()
+	strangers, misreferenced := j.strangers(), j.misreferenced()
 	for _, rows := range j.byPayment() {
-		cautions = append(cautions, further(rows), repeated(rows), lastOfTwins(rows[0]))
+		cautions = append(cautions, further(rows), repeated(rows))
 		for _, r := range rows {
-			if strangers[r] {
+			if r.siblingCaution != "" {
+				cautions = append(cautions, fmt.Sprintf("Line %d: %s", r.Line, r.siblingCaution))
+			}
+			if misreferenced[r] {
+				cautions = append(cautions, fmt.Sprintf("Line %d has a reference that is not its payment's. "+
+					"Make sure that it has the right payment ID.", r.Line))
+			} else if strangers[r] {
 				cautions = append(cautions, fmt.Sprintf("Line %d names someone other than its payment's payer. "+
 					"Make sure that it has the right payment ID.", r.Line))
 			}
@@ -65,7 +71,8 @@ func further(rows []*row) string {
 	if sum == gone {
 		return caution + "The sums are equal, so it may be the same refund. Unless the payer is owed both, delete it."
 	}
-	return caution + "If it is a correction or a running total, change it to what is still owed, or delete it."
+	return caution + "If it is a correction or a running total, change it to what is still owed and give it a new key, " +
+		"or delete it. If you expected no earlier refund, make sure that it has the right payment ID."
 }
 
 // repeated remarks on a payment that has several rows, one of which may be a correction, or the same request again.
@@ -90,14 +97,6 @@ func repeated(rows []*row) string {
 		caution += fmt.Sprintf(", of which %s has gone already", gone)
 	}
 	return caution + ". If one is a correction, a repeat or has the wrong ID, put that right first."
-}
-
-func lastOfTwins(r *row) string {
-	if !r.noneLeft {
-		return ""
-	}
-	return fmt.Sprintf("Line %d: its reference was paid %d times for this amount, and after this run every one of those "+
-		"payments would be refunded in full. If the payer should pay once, delete a row.", r.Line, len(r.twins)+1)
 }
 
 var (

@@ -23,7 +23,7 @@ func TestAFurtherRefundSaysWhatItMakesAndWhatToDo(t *testing.T) {
 		assert.Contains(t, got.out, " send more\n")
 		assert.Contains(t, oneLine(got.out), want)
 	}
-	assert.NotContains(t, d.run(head+"<0>,15,CS-1024").out, "CHECK")
+	assert.NotContains(t, d.run(head+"<0>,15,CS-1024").out, "on top of")
 }
 
 func TestARowThatNamesSomeoneElseIsPointedOut(t *testing.T) {

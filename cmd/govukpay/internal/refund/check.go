@@ -34,10 +34,9 @@ type row struct {
 	gone govukpay.Pence
 	// inError is the sum of other refunds of the payment that show an error.
 	inError govukpay.Pence
-	// twins are set in the first row of a payment that the file would empty: see [job.findTwins].
-	// noneLeft is set if each of them has been emptied too, or would be.
-	twins    []govukpay.Payment
-	noneLeft bool
+	// siblings and siblingCaution are set in the first row of a payment that has a new one, if the job is thorough.
+	siblings       []sibling
+	siblingCaution string
 	// recorded holds the journal's refunds of the payment before this run, and missing is one that holds
 	// up the rest and has no row in this file.
 	recorded []journal.Refund
@@ -103,7 +102,7 @@ func (j *job) check(ctx context.Context, payments [][]*row) error {
 		return fmt.Errorf("nothing was sent: %w", err)
 	}
 	j.checkReferences()
-	j.noteTwins()
+	j.weighSiblings()
 	return j.badRows()
 }
 
@@ -150,8 +149,8 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 	if slices.ContainsFunc(rows, (*row).failed) {
 		return nil
 	}
-	if j.thorough() && left == 0 && slices.ContainsFunc(rows, func(r *row) bool { return !r.known }) {
-		if rows[0].twins, err = j.findTwins(ctx, payment); err != nil {
+	if j.thorough() && slices.ContainsFunc(rows, func(r *row) bool { return !r.known }) {
+		if rows[0].siblings, err = j.findSiblings(ctx, payment, left == 0); err != nil {
 			return err
 		}
 	}

@@ -25,11 +25,11 @@ func (j *job) fingerprint() string {
 		if r.usedTicket != "" {
 			fmt.Fprintf(sum, "%q %q\n", r.usedTicket, j.findings[r.usedTicket])
 		}
+		fmt.Fprint(sum, listed.siblingCaution)
 		if !r.unsent() {
 			continue
 		}
-		fmt.Fprintf(sum, "%q %q %d %d %d %d %t", r.PaymentID, r.key(), r.Amount,
-			r.payment.RefundSummary.AmountSubmitted, r.gone, r.inError, listed.noneLeft)
+		fmt.Fprintf(sum, "%q %q %d %d %d %d", r.PaymentID, r.key(), r.Amount, r.payment.RefundSummary.AmountSubmitted, r.gone, r.inError)
 		for _, remark := range r.remarks() {
 			fmt.Fprintf(sum, " %q", remark.Text)
 		}

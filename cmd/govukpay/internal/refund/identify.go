@@ -57,7 +57,8 @@ func (x index) add(r *row) error {
 	case len(r.Key) > 100 || strings.ContainsFunc(r.Key, unicode.IsControl):
 		return errors.New("the key must be one line of at most 100 characters")
 	case twin != nil && r.Key == "":
-		return fmt.Errorf("it is the same as line %d, which is ambiguous: delete one, or give this one a key if both are meant",
+		return fmt.Errorf("it is the same as line %d, which is ambiguous: delete one, or if both are meant, "+
+			"tell this one apart in a column headed key",
 			twin.Line)
 	case twin != nil:
 		return fmt.Errorf("it has the same payment and key as line %d", twin.Line)

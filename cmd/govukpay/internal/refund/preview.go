@@ -53,8 +53,8 @@ func (j *job) summary() string {
 		}
 	}
 	if sentBefore > 0 {
-		lines = append(lines, fmt.Sprintf("Rows refunded before this run: %d. If one is meant as a further refund, "+
-			"list it twice, and give the second a new key.", sentBefore))
+		lines = append(lines, fmt.Sprintf("CHECK: Rows refunded before this run: %d. If one is a new refund of the same amount, "+
+			"it will not be sent. List it twice, and give the second a new key.", sentBefore))
 	}
 	lines = append(lines, j.cautions()...)
 	lines = append(lines, fmt.Sprintf("%s account: up to %s to refund, in %d of %d rows.",

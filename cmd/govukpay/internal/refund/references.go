@@ -1,13 +1,12 @@
 package refund
 
 import (
-	"context"
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
 
 // A payment's reference can show that a row names the wrong payment.
@@ -34,36 +33,22 @@ func (j *job) checkReferences() {
 	}
 }
 
-// findTwins returns the other successful payments that have a payment's reference and amount. When a
-// user has paid twice, one person refunds the first payment, and another the second.
-func (j *job) findTwins(ctx context.Context, payment *govukpay.Payment) ([]govukpay.Payment, error) {
-	const most = 10 // a reference that more payments share does not name one order
-	filter := govukpay.PaymentFilter{Reference: payment.Reference, State: govukpay.StatusSuccess, PageSize: most}
-	if payment.Reference == "" {
-		return nil, nil
-	}
-	page, err := j.account.ReadOnly.Payments.Search(ctx, filter)
-	if errors.Is(err, govukpay.ErrInvalid) { // GOV.UK Pay cannot search for every reference
-		return nil, nil
-	}
-	if err != nil || page.Total > most {
-		return nil, err
-	}
-	return slices.DeleteFunc(page.Results, func(other govukpay.Payment) bool {
-		return other.ID == payment.ID || other.Amount != payment.Amount
-	}), nil
-}
-
-// noteTwins finds the references that were paid more than once, and would keep none of their payments.
-func (j *job) noteTwins() {
-	refunding := map[string]govukpay.Pence{}
-	for _, r := range j.plans() {
-		if r.unsent() {
-			refunding[r.PaymentID] += r.Amount
+// misreferenced finds the unsent rows whose reference is not their payment's, in a column that mostly has the true ones.
+func (j *job) misreferenced() map[*row]bool {
+	rows := slices.Concat(j.byPayment()...)
+	isTrue := func(r *row, entry sheet.Entry) bool { return plain(entry.Text) == plain(r.payment.Reference) }
+	lead := map[*sheet.Column]int{} // of the true references over the others
+	for _, r := range rows {
+		for _, entry := range r.References {
+			if lead[entry.Column]--; isTrue(r, entry) {
+				lead[entry.Column] += 2
+			}
 		}
 	}
-	kept := func(p govukpay.Payment) bool { return p.RefundSummary.AmountSubmitted+refunding[p.ID] < p.Amount }
-	for _, r := range j.rows {
-		r.noneLeft = len(r.twins) > 0 && refunding[r.PaymentID] > 0 && !kept(*r.payment) && !slices.ContainsFunc(r.twins, kept)
+	found := map[*row]bool{}
+	for _, r := range rows {
+		wrong := func(entry sheet.Entry) bool { return lead[entry.Column] >= 0 && !isTrue(r, entry) }
+		found[r] = cmp.Or(r.plan, r).unsent() && slices.ContainsFunc(r.References, wrong)
 	}
+	return found
 }

@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay/mockserver"
 )
@@ -27,21 +26,11 @@ func TestReferencesAreComparedUnderAnyHeading(t *testing.T) {
 	assert.NoError(t, d.run("Row,payment_id,amount\n1,<2>,5\n2,<1>,8").err, "a row's number is not a reference")
 }
 
-func TestAPreviewSaysIfAReferenceThatWasPaidTwiceWouldKeepNothing(t *testing.T) {
-	twin := mockserver.SeedPayment{Amount: 6000, Reference: "FINE-7"}
-	d := newDesk(t, 0).with(twin, twin, mockserver.SeedPayment{Amount: 2000, Reference: "FINE-7"})
-	const warning = "Line 2: its reference was paid 2 times for this amount, and after this run every one"
-	assert.NotContains(t, oneLine(d.run(head+"<0>,60,").out), warning)
-	assert.NotContains(t, oneLine(d.run(head+"<0>,60,\n<1>,59,").out), warning)
-	assert.Contains(t, oneLine(d.run(head+"<0>,60,\n<1>,60,").out), warning)
-
-	require.NoError(t, d.colleague().run(head+"<1>,60,", "-yes").err)
-	assert.Contains(t, oneLine(d.run(head+"<0>,60,").out), warning)
-	assert.NotContains(t, oneLine(d.run(head+"<0>,59,").out), warning)
-	assert.NotContains(t, oneLine(d.run(head+"<2>,20,").out), "its reference was paid")
-}
-
-func TestAReferenceThatCannotBeSearchedForStillPreviews(t *testing.T) {
-	d := newDesk(t, 0).with(mockserver.SeedPayment{Amount: 6000, Reference: "{7}"})
-	assert.NoError(t, d.run(head+"<0>,60,").err)
+func TestAWrongReferenceAmongTrueOnesIsPointedOut(t *testing.T) {
+	d := newDesk(t, 4)
+	const wrong = "has a reference that is not its payment's"
+	got := oneLine(d.run("payment_id,amount,Ref\n<0>,5,ORDER-0\n<1>,5,ORDER-3\n<2>,5,order-2").out)
+	assert.Contains(t, got, "CHECK: Line 3 "+wrong)
+	assert.NotContains(t, got, "Line 2")
+	assert.NotContains(t, oneLine(d.run("payment_id,amount,Ref\n<0>,5,CASE-1\n<1>,5,CASE-2\n<2>,5,ORDER-2").out), wrong)
 }

@@ -266,6 +266,8 @@ func (l refundList) passedOver(r record) (string, error) {
 		case p.word == nil && !no.MatchString(cell) && !blank.MatchString(cell):
 			return "", fmt.Errorf("%s says neither yes nor no: correct it, or give the word for yes as %s",
 				l.label(p.column), l.flag("-only", p.column, "=WORD"))
+		case p.word != nil && *p.word != "" && strings.HasPrefix(strings.ToLower(cell), strings.ToLower(*p.word)+" "):
+			return "", fmt.Errorf("%s starts with %q, and says more: make it that word alone, or another", l.label(p.column), *p.word)
 		default:
 			return "it is not picked in " + l.label(p.column), nil
 		}

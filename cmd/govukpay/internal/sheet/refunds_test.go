@@ -248,6 +248,12 @@ func TestAReasonBesideOnlySomeOfTheExportsRowsMayPickThem(t *testing.T) {
 	}
 }
 
+func TestACellThatSaysMoreThanTheChosenWordIsNeitherPickedNorSkipped(t *testing.T) {
+	only := Choices{Only: []string{"Decision=Approved"}}
+	assert.Contains(t, amounts(t, ownList("Decision", "Approved", "approved by JS"), only), `line 3: column C ("Decision") starts with`)
+	assert.Equal(t, "£50.00 skip", amounts(t, ownList("Decision", "Approved", "Not approved"), only))
+}
+
 func TestChoicesPickRows(t *testing.T) {
 	for _, c := range []struct {
 		text    string
