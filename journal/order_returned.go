@@ -34,7 +34,7 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 		if err == nil && r.inFull && !p.GivenBack && !p.RefundedAlone && !o.Closed {
 			var refunds *record
 			if refunds, err = s.loadOther(ctx, refundsPrefix+p.ID); err == nil {
-				r.byOthers = refunds.committed() == 0
+				r.byOthers = !refunds.anySent()
 				p.RefundedAlone, err = s.refundedAlone(ctx, o, p, r, refunds)
 			}
 		}
@@ -72,7 +72,7 @@ func (s *session) noteRefunds(ctx context.Context, o *orderFacts, read paymentRe
 // returned says what has been refunded of a payment.
 type returned struct {
 	amount govukpay.Pence
-	// byOthers is set if it is refunded in full, and none of that was through the journal.
+	// byOthers is set if it is refunded in full, and the journal sent none of that.
 	inFull, byOthers bool
 	// at is when the refund that completed it was made. It is zero if that is too new to be listed.
 	at time.Time

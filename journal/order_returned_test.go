@@ -233,3 +233,14 @@ func TestARefundThatWasAskedForBeforeALateCaptureIsNotTheReturnOfAnExtraPayment(
 	require.Equal(t, journal.RefundDone, r.refund(second, "appeal", fee).State)
 	assert.Equal(t, journal.OrderReview, r.order().State)
 }
+
+func TestOlderCodeThatRefundsTheOtherPaymentTooBringsTheReviewBack(t *testing.T) {
+	r := newRig(t)
+	spare, kept := r.payTwice()
+	r.refund(spare, "paid-twice", fee)
+	require.Equal(t, journal.OrderPaid, r.order().State)
+	r.srv.Advance(time.Hour)
+	_, err := r.AdoptRefund(t.Context(), kept, "duplicate", r.staffRefund(kept, fee).ID)
+	require.NoError(t, err)
+	assert.Equal(t, journal.ReasonPaidTwice, r.order().Code)
+}

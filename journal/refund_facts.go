@@ -153,6 +153,12 @@ func (f *facts) committed() (sum govukpay.Pence) {
 	return sum
 }
 
+// anySent reports whether a request of the journal's own has made a refund, or may have. One that it adopted does not count.
+func (f *facts) anySent() bool {
+	sent := func(a *attempt) bool { return a.Token != "" && a.stands() }
+	return slices.ContainsFunc(f.Refunds, func(refund *refundFacts) bool { return refund.anyAttempt(sent) })
+}
+
 func (f *refundFacts) anyAttempt(test func(*attempt) bool) bool {
 	return slices.ContainsFunc(f.Attempts, test)
 }
