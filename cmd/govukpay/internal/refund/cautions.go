@@ -3,41 +3,34 @@ package refund
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/govukpay/govukpay"
-	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
 
-// cautions returns what only a person can judge about the rows that would be sent. Each says what to do
+// cautions returns what only a person can judge about the rows. Each says what to do
 // if the row is wrong, since a plain statement reads as a reassurance. They hold no personal details.
 func (j *job) cautions() (cautions []string) {
-	if !slices.ContainsFunc(j.plans(), (*row).unsent) {
-		return nil
-	}
-	strangers, misreferenced := j.strangers(), j.misreferenced()
+	cautions = j.mismatches()
 	for _, rows := range j.byPayment() {
 		cautions = append(cautions, further(rows), repeated(rows))
 		for _, r := range rows {
 			if r.siblingCaution != "" {
 				cautions = append(cautions, fmt.Sprintf("Line %d: %s", r.Line, r.siblingCaution))
 			}
-			if misreferenced[r] {
-				cautions = append(cautions, fmt.Sprintf("Line %d has a reference that is not its payment's. "+
-					"Make sure that it has the right payment ID.", r.Line))
-			} else if strangers[r] {
-				cautions = append(cautions, fmt.Sprintf("Line %d names someone other than its payment's payer. "+
-					"Make sure that it has the right payment ID.", r.Line))
-			}
+			cautions = append(cautions, doubled(cmp.Or(r.plan, r)))
 		}
 	}
-	if j.columns.Rounded {
+	if before := slices.DeleteFunc(j.plans(), func(r *row) bool { return !r.sentBefore() }); len(before) > 0 {
+		cautions = append(cautions, fmt.Sprintf("Rows refunded before this run: %d. If one is a new refund of the same amount, "+
+			"it will not be sent. List it twice, and give the second a new key.", len(before)))
+	}
+	sending := slices.ContainsFunc(j.plans(), (*row).unsent)
+	if sending && j.columns.Rounded {
 		cautions = append(cautions, "The amounts have no pence, and a spreadsheet saves them as it shows them. "+
 			"If it has rounded them, show two decimal places and save the file again.")
 	}
-	if !j.yes && len(j.rows) > 1 {
+	if sending && !j.yes && len(j.rows) > 1 {
 		cautions = append(cautions, "Rows that are hidden, filtered out or struck through are refunded too. "+
 			"Compare the figures below with your spreadsheet.")
 	}
@@ -99,46 +92,11 @@ func repeated(rows []*row) string {
 	return caution + ". If one is a correction, a repeat or has the wrong ID, put that right first."
 }
 
-var (
-	nameWord   = regexp.MustCompile(`\pL{3,}`)
-	mailDomain = regexp.MustCompile(`@\S*`)
-	notNames   = []string{"mrs", "miss", "and", "the", "ltd"}
-)
-
-func nameWords(text string) []string {
-	words := nameWord.FindAllString(strings.ToLower(mailDomain.ReplaceAllString(text, "")), -1)
-	return slices.DeleteFunc(words, func(word string) bool { return slices.Contains(notNames, word) })
-}
-
-// strangers finds the unsent rows that name a person who has no word in common with their payment's cardholder or email.
-// A column counts only if it names one of the file's payers somewhere, or it may be of pupils, pets or staff.
-func (j *job) strangers() map[*row]bool {
-	payerOf := func(r *row) []string { return nameWords(r.payment.CardDetails.CardholderName + " " + r.payment.Email) }
-	rows := slices.Concat(j.byPayment()...)
-	anyPayer := map[string]bool{}
-	for _, r := range rows {
-		for _, word := range payerOf(r) {
-			anyPayer[word] = true
-		}
+// doubled remarks on a row whose refund someone else has since made again.
+func doubled(r *row) string {
+	if !r.sentBefore() || r.refund.ID == "" || r.lookalike() == nil {
+		return ""
 	}
-	ofPayers := map[*sheet.Column]bool{}
-	for _, r := range rows {
-		for _, name := range r.Names {
-			ofPayers[name.Column] = ofPayers[name.Column] ||
-				slices.ContainsFunc(nameWords(name.Text), func(word string) bool { return anyPayer[word] })
-		}
-	}
-	strangers := map[*row]bool{}
-	for _, r := range rows {
-		var named []string
-		for _, name := range r.Names {
-			if ofPayers[name.Column] {
-				named = append(named, nameWords(name.Text)...)
-			}
-		}
-		payer := payerOf(r)
-		shared := slices.ContainsFunc(named, func(word string) bool { return slices.Contains(payer, word) })
-		strangers[r] = cmp.Or(r.plan, r).unsent() && len(named) > 0 && len(payer) > 0 && !shared
-	}
-	return strangers
+	return fmt.Sprintf("Line %d was refunded, and someone else also refunded %s of its payment on %s. "+
+		"If that was for the same thing, the payer has had it twice.", r.Line, r.Amount, ukDate(r.lookalike().CreatedDate))
 }

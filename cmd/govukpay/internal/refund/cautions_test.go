@@ -1,13 +1,13 @@
 package refund
 
 import (
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/govukpay/govukpay"
 	"github.com/govukpay/govukpay/mockserver"
 )
 
@@ -24,30 +24,6 @@ func TestAFurtherRefundSaysWhatItMakesAndWhatToDo(t *testing.T) {
 		assert.Contains(t, oneLine(got.out), want)
 	}
 	assert.NotContains(t, d.run(head+"<0>,15,CS-1024").out, "on top of")
-}
-
-func TestARowThatNamesSomeoneElseIsPointedOut(t *testing.T) {
-	payer := func(name, email string) mockserver.SeedPayment {
-		return mockserver.SeedPayment{Amount: 5000, CardholderName: name, Email: email}
-	}
-	d := newDesk(t, 0).with(payer("MRS A EVANS", "ae@example.org"), payer("MRS B PRICE", "bethan@example.org"))
-	const stranger = "names someone other than"
-	got := d.run("payment_id,amount,Name\n<0>,5,Ann Evans\n<1>,5,Mrs Cara Lloyd", "-yes")
-	assert.Contains(t, got.progress, "CHECK: Line 3 "+stranger)
-	assert.NotContains(t, got.progress, "Line 2")
-	assert.NotContains(t, got.progress, "Lloyd")
-
-	for file, want := range map[string]bool{
-		"Name\n<0>,6,B Price\n<1>,6,A Evans":                                true,
-		"Email\n<0>,6,evans@example.org\n<1>,6,cara@example.org":            true,
-		"First name,Surname\n<0>,6,Ann,Evans\n<1>,6,Bethan,Owen":            false,
-		"Pet name\n<0>,6,Bramble\n<1>,6,Pickle":                             false,
-		"Name,Manager name\n<0>,6,Ann Evans,J Price\n<1>,6,B Price,J Price": false,
-	} {
-		got := d.run("payment_id,amount," + file)
-		require.NoError(t, got.err, file)
-		assert.Equal(t, want, strings.Contains(got.out, stranger), file)
-	}
 }
 
 func TestAmountsThatMayBeShownRoundedArePointedOut(t *testing.T) {
@@ -68,4 +44,22 @@ func TestAFindingIsPreviewedWithACodeAndADroppedRowSaysHowToAskAgain(t *testing.
 	assert.ErrorIs(t, d.run(d.everyPayment(), review.resolve("made"), "-yes", "-as-previewed", preview.previewCode()).err, errChanged)
 	require.NoError(t, d.run(d.everyPayment(), review.resolve("drop"), "-yes", "-as-previewed", preview.previewCode()).err)
 	assert.Contains(t, oneLine(d.run(d.everyPayment()).out), "if this row is a new refund, give it a new key")
+}
+
+func TestARefundThatAColleagueRepeatedLaterIsPointedOut(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Date(2027, 6, 8, 12, 0, 0, 0, time.UTC)))
+	require.NoError(t, d.run(head+"<0>,10,a\n<0>,10,b", "-yes").err)
+	assert.NotContains(t, d.run(head+"<0>,10,a").out, "someone else")
+	d.mock.Advance(24 * time.Hour)
+	_, err := d.mock.Client().Refunds.Create(t.Context(), d.ids[0], govukpay.CreateRefundRequest{Amount: 1000})
+	require.NoError(t, err)
+	assert.Contains(t, oneLine(d.run(head+"<0>,10,a").out), "someone else also refunded £10.00 of its payment on 2027-06-09")
+}
+
+func TestARowsOwnReversedRefundIsNotSaidToHaveGone(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Archive: true}))
+	require.NoError(t, d.mock.FailRefund(d.run(d.everyPayment(), "-yes").column("refund_id")[0]))
+	review := d.run(d.everyPayment(), "-yes")
+	require.Equal(t, "review", review.outcomes())
+	assert.NotContains(t, review.out, "refunded already")
 }

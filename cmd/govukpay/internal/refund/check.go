@@ -150,7 +150,7 @@ func (j *job) checkPayment(ctx context.Context, rows []*row) error {
 		return nil
 	}
 	if j.thorough() && slices.ContainsFunc(rows, func(r *row) bool { return !r.known }) {
-		if rows[0].siblings, err = j.findSiblings(ctx, payment, left == 0); err != nil {
+		if rows[0].siblings, err = j.findSiblings(ctx, payment); err != nil {
 			return err
 		}
 	}
@@ -188,7 +188,7 @@ func (r *row) fit(left govukpay.Pence, known []journal.Refund) (govukpay.Pence, 
 }
 
 func (j *job) makePlans(ctx context.Context, rows []*row) error {
-	gone := rows[0].payment.RefundSummary.AmountSubmitted
+	gone := rows[0].payment.RefundSummary.AmountSubmitted - reversed(rows[0])
 	plans, err := j.rehearse(ctx, rows)
 	for _, plan := range plans {
 		if refund, ok := plan.listedRefund(); ok && refund.Status != govukpay.RefundError {
@@ -207,6 +207,20 @@ func (j *job) makePlans(ctx context.Context, rows []*row) error {
 		rows[i].plan, rows[i].gone, rows[i].err = plan, gone, plan.err
 	}
 	return err
+}
+
+// reversed sums the journal's own refunds that Stripe has reversed, as far as the payment's figures still count them.
+func reversed(r *row) (sum govukpay.Pence) {
+	excess := r.payment.RefundSummary.AmountSubmitted
+	for _, refund := range r.listed {
+		ours := slices.ContainsFunc(r.recorded, func(k journal.Refund) bool { return k.ID == refund.ID })
+		if refund.Status != govukpay.RefundError {
+			excess -= refund.Amount
+		} else if ours && r.payment.Provider == govukpay.ProviderStripe {
+			sum += refund.Amount
+		}
+	}
+	return max(min(sum, excess), 0)
 }
 
 // uncounted sums what may have left a payment, though neither its figures nor the file's rows show it.

@@ -38,12 +38,10 @@ func (j *job) summary() string {
 		lines = append(lines, fmt.Sprintf("Line %d is taken for a total, and agrees with the rows above it.", line))
 	}
 	var sum govukpay.Pence
-	var sending, sentBefore int
+	var sending int
 	for _, r := range j.plans() {
 		if r.unsent() {
 			sum, sending = sum+r.Amount, sending+1
-		} else if r.sentBefore() {
-			sentBefore++
 		}
 		for _, ticket := range r.tickets {
 			if ticket != r.usedTicket {
@@ -51,10 +49,6 @@ func (j *job) summary() string {
 					r.Line, ticket))
 			}
 		}
-	}
-	if sentBefore > 0 {
-		lines = append(lines, fmt.Sprintf("CHECK: Rows refunded before this run: %d. If one is a new refund of the same amount, "+
-			"it will not be sent. List it twice, and give the second a new key.", sentBefore))
 	}
 	lines = append(lines, j.cautions()...)
 	lines = append(lines, fmt.Sprintf("%s account: up to %s to refund, in %d of %d rows.",

@@ -3,13 +3,14 @@ package refund
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
 
-// A payment's reference can show that a row names the wrong payment.
+// A payment's reference and payer can show that a row names the wrong payment.
 
 func plain(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), " ")) }
 
@@ -33,22 +34,96 @@ func (j *job) checkReferences() {
 	}
 }
 
-// misreferenced finds the unsent rows whose reference is not their payment's, in a column that mostly has the true ones.
-func (j *job) misreferenced() map[*row]bool {
+// mismatches returns a caution for each unsent row whose reference or name is not its payment's. A column that is never
+// right may hold the service's own references, or the names of pupils or pets, so it gets one caution for all its rows.
+func (j *job) mismatches() (cautions []string) {
 	rows := slices.Concat(j.byPayment()...)
-	isTrue := func(r *row, entry sheet.Entry) bool { return plain(entry.Text) == plain(r.payment.Reference) }
-	lead := map[*sheet.Column]int{} // of the true references over the others
+	references := agreement(rows, func(r *row) []sheet.Entry { return r.References }, (*row).hasReference)
+	names := agreement(rows, (*row).names, (*row).hasPayer)
+
+	var unrelated []*sheet.Column
 	for _, r := range rows {
-		for _, entry := range r.References {
-			if lead[entry.Column]--; isTrue(r, entry) {
-				lead[entry.Column] += 2
+		if !cmp.Or(r.plan, r).unsent() {
+			continue
+		}
+		wrongReference := slices.ContainsFunc(r.References, func(e sheet.Entry) bool {
+			return references[e.Column].mostly() && !r.hasReference(e)
+		})
+		ofPayers := slices.DeleteFunc(slices.Clone(r.names()), func(e sheet.Entry) bool { return names[e.Column].right == 0 })
+		switch {
+		case wrongReference:
+			cautions = append(cautions, fmt.Sprintf("Line %d has a reference that is not its payment's. %s", r.Line, checkID))
+		case len(ofPayers) > 0 && !slices.ContainsFunc(ofPayers, r.hasPayer):
+			cautions = append(cautions, fmt.Sprintf("Line %d names someone other than its payment's payer. %s", r.Line, checkID))
+		}
+		for _, e := range slices.Concat(r.References, r.names()) {
+			named, isName := names[e.Column]
+			stray := e.Column.Reference && !references[e.Column].mostly() || isName && named.right == 0
+			if stray && !slices.Contains(unrelated, e.Column) {
+				unrelated = append(unrelated, e.Column)
 			}
 		}
 	}
-	found := map[*row]bool{}
-	for _, r := range rows {
-		wrong := func(entry sheet.Entry) bool { return lead[entry.Column] >= 0 && !isTrue(r, entry) }
-		found[r] = cmp.Or(r.plan, r).unsent() && slices.ContainsFunc(r.References, wrong)
+	for _, column := range unrelated {
+		cautions = append(cautions, fmt.Sprintf("What is in %s does not match the payments' own details. "+
+			"If it should, the payment IDs are wrong. If it need not, %s stops this warning.", column.Label, column.Ignore))
 	}
-	return found
+	return cautions
+}
+
+const checkID = "Make sure that it has the right payment ID."
+
+// score counts the cells of a column that agree with their row's payment, and those that do not.
+type score struct{ right, wrong int }
+
+func (s score) mostly() bool { return s.right >= s.wrong }
+
+func agreement(rows []*row, cells func(*row) []sheet.Entry, agrees func(*row, sheet.Entry) bool) map[*sheet.Column]score {
+	scores := map[*sheet.Column]score{}
+	for _, r := range rows {
+		for _, entry := range cells(r) {
+			s := scores[entry.Column]
+			if agrees(r, entry) {
+				s.right++
+			} else {
+				s.wrong++
+			}
+			scores[entry.Column] = s
+		}
+	}
+	return scores
+}
+
+func (r *row) hasReference(entry sheet.Entry) bool {
+	return plain(entry.Text) == plain(r.payment.Reference)
+}
+
+var (
+	nameWord   = regexp.MustCompile(`\pL{3,}`)
+	mailDomain = regexp.MustCompile(`@\S*`)
+	notNames   = []string{"mrs", "miss", "and", "the", "ltd"}
+)
+
+func nameWords(text string) []string {
+	words := nameWord.FindAllString(strings.ToLower(mailDomain.ReplaceAllString(text, "")), -1)
+	return slices.DeleteFunc(words, func(word string) bool { return slices.Contains(notNames, word) })
+}
+
+func (r *row) payer() []string {
+	return nameWords(r.payment.CardDetails.CardholderName + " " + r.payment.Email)
+}
+
+// names returns the row's names, if there is anything to compare them with.
+func (r *row) names() []sheet.Entry {
+	if len(r.payer()) == 0 {
+		return nil
+	}
+	return r.Names
+}
+
+// hasPayer reports whether a cell is the payment's email, or has a word in common with that or its cardholder.
+func (r *row) hasPayer(entry sheet.Entry) bool {
+	payer := r.payer()
+	return strings.EqualFold(entry.Text, r.payment.Email) ||
+		slices.ContainsFunc(nameWords(entry.Text), func(word string) bool { return slices.Contains(payer, word) })
 }

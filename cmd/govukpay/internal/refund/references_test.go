@@ -1,9 +1,11 @@
 package refund
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/govukpay/govukpay/mockserver"
 )
@@ -33,4 +35,38 @@ func TestAWrongReferenceAmongTrueOnesIsPointedOut(t *testing.T) {
 	assert.Contains(t, got, "CHECK: Line 3 "+wrong)
 	assert.NotContains(t, got, "Line 2")
 	assert.NotContains(t, oneLine(d.run("payment_id,amount,Ref\n<0>,5,CASE-1\n<1>,5,CASE-2\n<2>,5,ORDER-2").out), wrong)
+}
+
+func TestARowThatNamesSomeoneElseIsPointedOut(t *testing.T) {
+	payer := func(name, email string) mockserver.SeedPayment {
+		return mockserver.SeedPayment{Amount: 5000, CardholderName: name, Email: email}
+	}
+	d := newDesk(t, 0).with(payer("MRS A EVANS", "ae@example.org"), payer("MRS B PRICE", "bethan@example.org"))
+	const stranger = "names someone other than"
+	got := d.run("payment_id,amount,Name\n<0>,5,Ann Evans\n<1>,5,Mrs Cara Lloyd", "-yes")
+	assert.Contains(t, got.progress, "CHECK: Line 3 "+stranger)
+	assert.NotContains(t, got.progress, "Line 2")
+	assert.NotContains(t, got.progress, "Lloyd")
+
+	for file, want := range map[string]bool{
+		"Email\n<0>,6,evans@example.org\n<1>,6,cara@example.org":            true,
+		"First name,Surname\n<0>,6,Ann,Evans\n<1>,6,Bethan,Owen":            false,
+		"Pet name\n<0>,6,Bramble\n<1>,6,Pickle":                             false,
+		"Name,Manager name\n<0>,6,Ann Evans,J Price\n<1>,6,B Price,J Price": false,
+	} {
+		got := d.run("payment_id,amount," + file)
+		require.NoError(t, got.err, file)
+		assert.Equal(t, want, strings.Contains(got.out, stranger), file)
+	}
+}
+
+func TestAColumnThatNeverMatchesItsPaymentsGetsOneCaution(t *testing.T) {
+	d := newDesk(t, 0).with(mockserver.SeedPayment{Amount: 5000, CardholderName: "B PRICE", Email: "bp@example.org", Reference: "GW-1048"})
+	const file, stray = "Name,Reference,Case,payment_id,amount\nAnn Evans,GW-1041,C-1001,<0>,20", "does not match the payments' own details"
+	got := oneLine(d.run(file).out)
+	assert.Contains(t, got, `column A ("Name") `+stray)
+	assert.Contains(t, got, `column B ("Reference") `+stray)
+	assert.Equal(t, 2, strings.Count(got, stray))
+	assert.NotContains(t, oneLine(d.run(file, "-ignore-column=A", "-ignore-column=B").out), stray)
+	assert.NotContains(t, d.run("Name,Reference,payment_id,amount\nBethan Price,gw-1048,<0>,20").out, "CHECK")
 }

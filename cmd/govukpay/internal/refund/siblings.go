@@ -20,16 +20,15 @@ type sibling struct {
 	amount, refunded govukpay.Pence
 }
 
-// findSiblings returns the payments that have a payment's reference. If it is to be emptied, as a duplicate
-// would be, that includes the equal ones that its payer's email made within a week, whose reference may be mistyped.
-func (j *job) findSiblings(ctx context.Context, payment *govukpay.Payment, emptied bool) (siblings []sibling, err error) {
-	const week, most = 7 * 24 * time.Hour, 50 // a reference that more payments share does not name one user
+// findSiblings returns the payments that have a payment's reference, and those that its payer's email made at about the same time.
+func (j *job) findSiblings(ctx context.Context, payment *govukpay.Payment) (siblings []sibling, err error) {
+	const about, most = 90 * 24 * time.Hour, 50 // a reference that more payments share does not name one user
 	var filters []govukpay.PaymentFilter
 	if payment.Reference != "" {
 		filters = append(filters, govukpay.PaymentFilter{Reference: payment.Reference})
 	}
-	if made := payment.CreatedDate; emptied && payment.Email != "" {
-		filters = append(filters, govukpay.PaymentFilter{Email: payment.Email, From: made.Add(-week), To: made.Add(week)})
+	if made := payment.CreatedDate; payment.Email != "" {
+		filters = append(filters, govukpay.PaymentFilter{Email: payment.Email, From: made.Add(-about), To: made.Add(about)})
 	}
 	for _, filter := range filters {
 		filter.State, filter.PageSize = govukpay.StatusSuccess, most
@@ -40,7 +39,7 @@ func (j *job) findSiblings(ctx context.Context, payment *govukpay.Payment, empti
 			return nil, err
 		}
 		for _, other := range page.Results {
-			related := filter.Email == "" || other.Amount == payment.Amount && strings.EqualFold(other.Email, payment.Email)
+			related := filter.Email == "" || strings.EqualFold(other.Email, payment.Email) // a search matches any part
 			found := slices.ContainsFunc(siblings, func(s sibling) bool { return s.id == other.ID })
 			if related && !found && other.ID != payment.ID {
 				siblings = append(siblings, sibling{other.ID, other.Amount, other.RefundSummary.AmountSubmitted})

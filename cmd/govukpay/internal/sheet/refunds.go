@@ -140,7 +140,7 @@ func findRefunds(text string, choices Choices) (l refundList, err error) {
 	for column := range t.names {
 		if !l.understands(column) {
 			e := l.newExtra(column)
-			e.dismissed = slices.Contains(ignored, column)
+			e.dismissed, e.Reference = slices.Contains(ignored, column), column == l.claimed
 			l.extras = append(l.extras, e)
 		}
 	}

@@ -20,6 +20,8 @@ type Column struct {
 	Label, Ignore string
 	// Paid is whether its heading may name what was paid, as "Order total" does, and not what has been refunded.
 	Paid bool
+	// Reference is whether it is headed as the payments' references would be.
+	Reference bool
 }
 
 func (t table) describe(column int) *Column {
@@ -68,7 +70,7 @@ func (l refundList) addEntries(row *Row, r record) {
 		if e.remarkable(entry.Text) {
 			row.Remarks = append(row.Remarks, entry)
 		}
-		if !e.dismissed && (e.column == l.claimed || !e.own && len(entry.Text) >= shortestReference) {
+		if !e.dismissed && (e.Reference || !e.own && len(entry.Text) >= shortestReference) {
 			row.References = append(row.References, entry)
 		}
 		if !e.dismissed && e.person {
