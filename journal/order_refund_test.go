@@ -22,6 +22,15 @@ func (r *rig) refundOrder() journal.Order {
 	return order
 }
 
+// askForTheRest refunds the order during an outage, which leaves its refund recorded and unsent.
+func (r *rig) askForTheRest() {
+	r.Helper()
+	r.fail(mockserver.FaultBadGateway, mockserver.OpSearchDisputes)
+	defer r.srv.ClearFaults()
+	_, err := r.RefundOrder(r.Context(), "17")
+	require.Error(r, err)
+}
+
 // paidOrder pays the order, and has that reported.
 func (r *rig) paidOrder() (paymentID string) {
 	r.Helper()
@@ -241,4 +250,67 @@ func TestADroppedRestIsNotAskedForAgain(t *testing.T) {
 		end(r, id)
 		assert.Equal(t, []string{"17 closed"}, r.settle(), name)
 	}
+}
+
+func TestAContestedPaymentGoesBackOnceItShowsAsPaidAgain(t *testing.T) {
+	r := newRig(t)
+	id := r.paidOrder()
+	r.rewrite(`"status":"success"`, `"status":"error"`)
+	assert.Equal(t, journal.ReasonCaptureContested, r.refundOrder().Code)
+	r.settle()
+	assert.Zero(t, r.refunded(id))
+
+	r.rewrite()
+	r.settle()
+	assert.Equal(t, fee, r.refunded(id))
+	assert.Empty(t, r.problems())
+}
+
+func TestAnOrderStillHoldsMoneyWhileItsRefundIsInReview(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderWorldpay))
+	id := r.paidOrder()
+	r.fault(mockserver.FaultRefundFailure, "")
+	r.refundOrder()
+	r.settle()
+	require.Equal(t, fee, r.kept())
+	assert.Equal(t, []string{restKey + " review refund_error"}, r.problems())
+	assert.Equal(t, []string{id}, r.order().PaidBy)
+}
+
+func TestAnOrderIsStillRefundedAfterWaitingForMonths(t *testing.T) {
+	for name, meanwhile := range map[string]func(r *rig){
+		"nothing": func(*rig) {},
+		"a deployment with the wrong key": func(r *rig) {
+			stranger := r.stranger()
+			for range 3 {
+				r.srv.Advance(day)
+				_ = stranger.Sweep(r.Context(), ignore)
+			}
+		},
+	} {
+		r := newRig(t)
+		id := r.paidOrder()
+		r.fault(mockserver.FaultDropBefore, mockserver.OpCreateRefund)
+		r.refund(id, "item", ten)
+		r.refundOrder()
+		for range 4 {
+			r.sweep(20 * day)
+		}
+		meanwhile(r)
+		r.resolve(r.stored(id, "item"), journal.Dropped)
+		r.settle()
+		assert.Equal(t, fee, r.refunded(id), name)
+	}
+}
+
+func TestAnOrderNeedsNoPersonOnceTheMoneyThatItKeptFailsToArrive(t *testing.T) {
+	r := newRig(t, mockserver.WithCaptureDelay(time.Hour))
+	id := r.complete(r.pay(request).Payment.ID)
+	r.refundOrder()
+	r.resolve(r.stored(id, restKey), journal.Dropped)
+	require.Equal(t, journal.ReasonNotGivenBack, r.order().Code)
+	require.NoError(t, r.srv.FailCapture(id))
+	r.settle()
+	assert.Zero(t, r.kept())
+	assert.Empty(t, r.problems())
 }

@@ -333,3 +333,30 @@ func TestARefundThatHasWaitedIsHeldByAnyAmountThatIsNotListedYet(t *testing.T) {
 	assert.Equal(t, journal.ReasonOtherRefund, r.stored(id, "a").Code)
 	assert.EqualValues(t, 300, r.refunded(id))
 }
+
+func TestAStaleReadDoesNotClearTheReviewOfAnotherAmount(t *testing.T) {
+	r := newRig(t)
+	id := r.paid(day)
+	r.askDuring(mockserver.FaultBadGateway, id)()
+	r.srv.Advance(10 * time.Minute)
+	r.staffRefund(id, 1500)
+	require.Equal(t, []string{"a review"}, r.sweep(0))
+
+	require.NoError(t, r.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Lag: time.Hour}))
+	r.sweep(30 * time.Minute)
+	assert.Equal(t, []string{"a review other_refund"}, r.problems())
+	assert.Equal(t, 1, r.requests(mockserver.OpCreateRefund), "only staff have asked")
+}
+
+func TestASmallUnlistedRefundHoldsNothingUpIfTheWholeOrderIsToGoBack(t *testing.T) {
+	r := newRig(t, mockserver.WithSearchLag(10*time.Minute))
+	id := r.paidOrder()
+	r.askDuring(mockserver.FaultBadGateway, id)()
+	r.refundOrder()
+	r.srv.Advance(time.Hour)
+	r.staffRefund(id, 300)
+	r.sweep(0)
+	assert.Equal(t, ten+300, r.refunded(id))
+	r.settle()
+	assert.Zero(t, r.kept())
+}
