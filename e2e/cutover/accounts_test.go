@@ -140,7 +140,7 @@ func TestAWithdrawnOrderThatWasPaidIsNotFulfilled(t *testing.T) {
 	s.sweep()
 	assert.Equal(t, 1, count(t, s.db, "to_check WHERE why = 'unwanted'"))
 	s.refund(s.j.Refund(t.Context(), paid, "withdrawn", fee))
-	require.NoError(t, fulfilOnce(t.Context(), s.db, orderKey, paid), "as an old replica's return page would")
+	require.NoError(t, fulfilOnce(t.Context(), s.db, orderKey, paid, fee), "as an old replica's return page would")
 	s.sweepFor(2)
 	s.judge(0, 0)
 }

@@ -26,6 +26,7 @@ type oldCode struct {
 type oldAnswer struct {
 	PaymentID string `json:"payment_id"`
 	RefundID  string `json:"refund_id"`
+	Amount    govukpay.Pence
 	State     struct{ Status string }
 }
 
@@ -82,7 +83,7 @@ func (o oldCode) comeBack(ctx context.Context, key string) error {
 	if err != nil || payment.State.Status != "success" {
 		return err
 	}
-	return fulfilOnce(ctx, o.db, key, id)
+	return fulfilOnce(ctx, o.db, key, id, payment.Amount)
 }
 
 func (o oldCode) refund(ctx context.Context, paymentID, item string) error {

@@ -37,7 +37,7 @@ func newService(t *testing.T) *service {
 	srv := mockserver.Start(t, mockserver.WithFrozenClock(time.Date(2031, time.March, 3, 9, 0, 0, 0, time.UTC)),
 		mockserver.WithSearchLag(10*time.Minute), mockserver.WithAccount(mockserver.AccountConfig{Archive: true}))
 	db := openDatabase(t)
-	execute(t, db, `INSERT INTO orders (id) VALUES ($1)`, orderKey)
+	execute(t, db, `INSERT INTO orders (id, fee) VALUES ($1, $2)`, orderKey, int64(fee))
 	logged := new(bytes.Buffer)
 	s := &service{
 		T: t, srv: srv, db: db, mocks: map[string]*mockserver.Account{"default": srv.Account()},
@@ -107,7 +107,7 @@ func (s *service) refunded(paymentID string) govukpay.Pence {
 }
 
 func (s *service) addOrder(key string) {
-	execute(s.T, s.db, `INSERT INTO orders (id) VALUES ($1)`, key)
+	execute(s.T, s.db, `INSERT INTO orders (id, fee) VALUES ($1, $2)`, key, int64(fee))
 }
 
 func (s *service) pay(key string) (journal.Order, error) {
@@ -149,8 +149,14 @@ func (s *service) storedID(key string) (id string) {
 	return id
 }
 
-func (s *service) owe(paymentID, item string, amount govukpay.Pence) {
-	execute(s.T, s.db, `INSERT INTO refunds (payment_id, item, amount) VALUES ($1, $2, $3)`, paymentID, item, int64(amount))
+// owe records a refund of one of the default account's payments, and returns the payment to refund.
+func (s *service) owe(paymentID, item string, amount govukpay.Pence) string {
+	s.Helper()
+	payment, err := s.srv.Payment(paymentID)
+	require.NoError(s, err)
+	paymentID, err = addRefund(s.Context(), s.db, "default", payment.Reference, paymentID, item, amount)
+	require.NoError(s, err)
+	return paymentID
 }
 
 // refundStoredID refunds £46 of whichever payment the service's own table names.
@@ -256,11 +262,11 @@ func TestARefundThatTheOldCodeIsAboutToSendIsLeftToIt(t *testing.T) {
 	assert.EqualValues(t, 4600, s.refunded(paymentID))
 }
 
-func TestAnOldRefundCanBeTakenForOneWhoseAnswerWasLost(t *testing.T) {
+func TestAnOldRefundOnItsWayCanBeTakenForOneWhoseAnswerWasLost(t *testing.T) {
 	s, ctx := newService(t), t.Context()
-	s.old.claimsRefunds = true
 	paymentID := seedOldOrder(t, s.srv, s.db, map[string]govukpay.Pence{"first": 4600, "second": 4600})
 	s.srv.Advance(day)
+	require.NoError(t, claimRefund(ctx, s.db, paymentID, "second"))
 	lost := mockserver.Fault{Kind: mockserver.FaultBadGateway, Operation: mockserver.OpCreateRefund, Times: 1}
 	require.NoError(t, s.srv.AddFault(lost))
 	require.Equal(t, journal.ReasonNoAnswer, s.refund(refund(ctx, s.db, s.j, paymentID, "first")).Code)

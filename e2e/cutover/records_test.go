@@ -99,6 +99,7 @@ func (s *stored) restore(putBack ...string) {
 		require.NoError(s, findOldPayments(ctx, s.db, s.srv.Client()))
 		execute(s.T, s.db, samples(s.T, "sql restored"))
 	}
+	execute(s.T, s.db, `UPDATE orders SET adopted = ''`)
 	for range 2 { // as someone would after an interruption
 		for name, j := range s.accounts {
 			require.NoError(s, adoptSince(ctx, s.db, s.mocks[name].Client(), j, s.backedUp))

@@ -47,10 +47,8 @@ func TestADuplicateThatTheOldCodeRefundedIsAskedForAgain(t *testing.T) {
 	s.srv.Advance(time.Hour)
 
 	kept := s.order(check(ctx, s.db, s.j, orderKey)).Payment.ID
-	s.owe(kept, "duplicate", fee)
-	assert.Equal(t, journal.RefundRefused, s.refund(refund(ctx, s.db, s.j, kept, "duplicate")).State)
-	assert.Equal(t, journal.RefundDone, s.refund(refund(ctx, s.db, s.j, duplicate, "duplicate")).State)
-	assert.ErrorIs(t, s.old.refund(ctx, kept, "duplicate"), sql.ErrNoRows)
+	assert.Equal(t, journal.RefundDone, s.refund(refund(ctx, s.db, s.j, s.owe(kept, "duplicate", fee), "duplicate")).State)
+	assert.Equal(t, journal.RefundRefused, s.refund(refund(ctx, s.db, s.j, s.owe(kept, "complaint", fee), "complaint")).State)
 	s.sweepFor(2)
 	s.judge(fee, 1)
 	assert.Equal(t, 1, s.listed())
@@ -61,7 +59,7 @@ func TestAnOldRefundIsReleasedAfterStaffGaveBackTheOtherPayment(t *testing.T) {
 	s.paidToOldCode(2)
 	order := s.order(check(ctx, s.db, s.j, orderKey))
 	s.owe(order.Payment.ID, "duplicate", fee)
-	require.NoError(t, claimRefund(ctx, s.db, order.Payment.ID, "duplicate")) // and its request never arrived
+	execute(t, s.db, `UPDATE refunds SET sender = 'old'`) // before the order moved, and its request never arrived
 	s.refund(s.j.Refund(ctx, order.Spare.ID, "paid-twice", fee))
 	s.sweepFor(2)
 	require.Equal(t, 1, s.listed())
@@ -89,9 +87,10 @@ func TestARefundThatFailsBeforeTheJournalHasItIsFinished(t *testing.T) {
 			s := newService(t)
 			paid := s.complete(s.payOn(name))
 			s.sweepFor(1)
-			s.owe(paid, "permit", 1500)
+			_, err := addRefund(t.Context(), s.db, name, orderKey, paid, "permit", 1500)
+			require.NoError(t, err)
 			s.inject(outage)
-			_, err := refund(t.Context(), s.db, s.accounts[name], paid, "permit")
+			_, err = refund(t.Context(), s.db, s.accounts[name], paid, "permit")
 			require.Error(t, err)
 			s.srv.ClearFaults()
 			s.sweepFor(2)
@@ -183,9 +182,10 @@ func TestAWholeOrderGoesBackOnceAcrossARollback(t *testing.T) {
 
 	require.NoError(t, handBack(ctx, s.db, s.j, orderKey))
 	s.owe(paid, "cancelled", fee)
-	require.NoError(t, s.old.refund(ctx, paid, "cancelled"))
+	require.ErrorIs(t, s.old.refund(ctx, paid, "cancelled"), sql.ErrNoRows)
 	s.sweepFor(3)
 	s.judge(0, 1)
+	assert.Zero(t, s.listed())
 }
 
 func TestWithdrawingRefundsNothing(t *testing.T) {

@@ -25,33 +25,58 @@ func savePayment(ctx context.Context, db *sql.DB, key, paymentID string) error {
 		WHERE id = $2 AND NOT paid AND NOT moved AND account = 'default' RETURNING id`, paymentID, key).Scan(&key)
 }
 
-// claimRefund fails if the refund has been claimed before. Send it only if this succeeds.
-func claimRefund(ctx context.Context, db *sql.DB, paymentID, item string) error {
-	return db.QueryRowContext(ctx, `
-		UPDATE refunds SET sender = 'old'
-		WHERE payment_id = $1 AND item = $2 AND sender IS NULL RETURNING item`, paymentID, item).Scan(&item)
+// addRefund records an item once for an order, and returns the payment to refund, which is the first that was named for it.
+// name is the account that took the payment, which for the old code is "default".
+func addRefund(ctx context.Context, db *sql.DB, name, key, paymentID, item string, amount govukpay.Pence) (string, error) {
+	_, err := db.ExecContext(ctx, `
+		INSERT INTO refunds (sender, order_id, payment_id, item, amount) VALUES (NULLIF($1, 'default'), $2, $3, $4, $5)
+		ON CONFLICT DO NOTHING`, name, key, paymentID, item, int64(amount))
+	if err != nil {
+		return "", err
+	}
+	err = db.QueryRowContext(ctx, `SELECT payment_id FROM refunds WHERE item = $1 AND (order_id = $2 OR payment_id = $3)`,
+		item, key, paymentID).Scan(&paymentID)
+	return paymentID, err
 }
 
-// fulfilOnce is the only way in which either version of your code fulfils an order.
-func fulfilOnce(ctx context.Context, db *sql.DB, key, paymentID string) error {
+// claimRefund fails if the refund has been claimed before, or its order has moved. Send it only if this succeeds.
+func claimRefund(ctx context.Context, db *sql.DB, paymentID, item string) error {
+	return db.QueryRowContext(ctx, `
+		UPDATE refunds SET sender = 'old' WHERE payment_id = $1 AND item = $2 AND sender IS NULL
+		AND NOT EXISTS (SELECT 1 FROM orders WHERE id = refunds.order_id AND moved) RETURNING item`, paymentID, item).Scan(&item)
+}
+
+// fulfilOnce is the only way in which either version of your code fulfils an order. amount is the payment's Amount.
+func fulfilOnce(ctx context.Context, db *sql.DB, key, paymentID string, amount govukpay.Pence) error {
 	tx, err := db.BeginTx(ctx, nil)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = tx.Rollback() }()
+	var right bool
 	err = tx.QueryRowContext(ctx, `
 		UPDATE orders SET paid = TRUE, payment_id = $1
-		WHERE id = $2 AND NOT paid AND account <> '' RETURNING id`, paymentID, key).Scan(&key)
+		WHERE id = $2 AND NOT paid AND account <> '' RETURNING fee = $3`, paymentID, key, int64(amount)).Scan(&right)
 	if errors.Is(err, sql.ErrNoRows) { // it is fulfilled already or withdrawn, or else there is no such order
 		return tx.QueryRowContext(ctx, `SELECT id FROM orders WHERE id = $1`, key).Scan(&key)
 	}
 	if err != nil {
 		return err
 	}
+	if !right {
+		_ = tx.Rollback()
+		return askStaff(ctx, db, key, paymentID, "amount")
+	}
 	if _, err := tx.ExecContext(ctx, `INSERT INTO deliveries (order_id) VALUES ($1)`, key); err != nil { // your own work
 		return err
 	}
 	return tx.Commit()
+}
+
+func askStaff(ctx context.Context, db *sql.DB, key, paymentID, why string) error {
+	_, err := db.ExecContext(ctx, `
+		INSERT INTO to_check (order_id, payment_id, why) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, key, paymentID, why)
+	return err
 }
 
 func findOldPayments(ctx context.Context, db *sql.DB, client *govukpay.Client) error {
@@ -110,7 +135,8 @@ func takeOver(ctx context.Context, db *sql.DB, j account, key string) error {
 			return err
 		}
 	}
-	return nil
+	_, err = db.ExecContext(ctx, `UPDATE orders SET adopted = $1 WHERE id = $2 AND adopted <> $1`, ids, key)
+	return err
 }
 
 func givenBack(payment *govukpay.Payment) bool {
@@ -153,10 +179,11 @@ func sweep(ctx context.Context, db *sql.DB, j account) error {
 
 // actOn compares what the journal says was paid with what your table says was wanted.
 func actOn(ctx context.Context, db *sql.DB, j account, order journal.Order) error {
-	var ours, withdrawn, fulfilled bool
+	var ours, withdrawn, cancelled, toRefund, fulfilled bool
 	var storedID string
-	err := db.QueryRowContext(ctx, `SELECT account = $1, account = '', paid, COALESCE(payment_id, '') FROM orders WHERE id = $2`,
-		j.name, order.Key).Scan(&ours, &withdrawn, &fulfilled, &storedID)
+	err := db.QueryRowContext(ctx, `
+		SELECT account = $1, account = '', COALESCE(outcome, '') = 'withdrawn', to_refund, paid, COALESCE(payment_id, '')
+		FROM orders WHERE id = $2`, j.name, order.Key).Scan(&ours, &withdrawn, &cancelled, &toRefund, &fulfilled, &storedID)
 	if err == nil && withdrawn && order.State == journal.OrderCapturable {
 		order, err = j.CloseOrder(ctx, order.Key) // the old code withdrew it, and could not cancel the journal's payment
 	}
@@ -169,9 +196,10 @@ func actOn(ctx context.Context, db *sql.DB, j account, order journal.Order) erro
 	paid := order.State == journal.OrderPaid || order.Code == journal.ReasonPaidTwice
 	held := order.State == journal.OrderCapturable
 	switch {
-	case paid && givenBack(order.Payment):
+	case toRefund, paid && givenBack(order.Payment):
+	case paid && fulfilled && cancelled && order.Payment.ID == storedID: // the cancellation decided what to keep of it
 	case paid && ours:
-		err = fulfilOnce(ctx, db, order.Key, order.Payment.ID)
+		err = fulfilOnce(ctx, db, order.Key, order.Payment.ID, order.Payment.Amount)
 	case paid:
 		err = askStaff(ctx, db, order.Key, order.Payment.ID, "unwanted")
 	case fulfilled && ours && len(order.PaidBy) == 0:
@@ -190,25 +218,31 @@ func actOn(ctx context.Context, db *sql.DB, j account, order journal.Order) erro
 	return err
 }
 
-func askStaff(ctx context.Context, db *sql.DB, key, paymentID, why string) error {
-	_, err := db.ExecContext(ctx, `
-		INSERT INTO to_check (order_id, payment_id, why) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, key, paymentID, why)
-	return err
-}
-
-var errOldRefund = errors.New("the old code may have sent this refund")
+var (
+	errOldRefund  = errors.New("the old code may have sent this refund")
+	errWholeOrder = errors.New("the whole order is being refunded")
+)
 
 func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) (journal.Refund, error) {
+	var key string
 	var amount govukpay.Pence
-	var inDoubt bool
+	var inDoubt, toRefund bool
 	err := db.QueryRowContext(ctx, `
 		UPDATE refunds SET sender = COALESCE(sender, $1) WHERE payment_id = $2 AND item = $3
-		RETURNING amount, sender = 'old' AND refund_id IS NULL`, j.name, paymentID, item).Scan(&amount, &inDoubt)
+		RETURNING order_id, amount, sender = 'old' AND refund_id IS NULL, (SELECT to_refund FROM orders WHERE id = order_id)`,
+		j.name, paymentID, item).Scan(&key, &amount, &inDoubt, &toRefund)
 	if err != nil {
 		return journal.Refund{}, err
 	}
+	if order, err := j.StoredOrder(ctx, key); err != nil || toRefund || order.RefundRequested {
+		return journal.Refund{}, cmp.Or(err, errWholeOrder)
+	}
 	if inDoubt {
 		return journal.Refund{}, errOldRefund
+	}
+	order, err := check(ctx, db, j, key)
+	if err != nil {
+		return journal.Refund{}, err
 	}
 	made, err := pairs(ctx, db, `SELECT item, refund_id FROM refunds WHERE payment_id = $1 AND refund_id IS NOT NULL`, paymentID)
 	if err != nil {
@@ -225,6 +259,9 @@ func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) 
 		if err := cmp.Or(err, readErr); err != nil {
 			return journal.Refund{}, err
 		}
+		if order.Payment != nil && order.Payment.ID != paymentID {
+			return journal.Refund{State: journal.RefundRefused, Reason: "the order's payment is " + order.Payment.ID}, nil
+		}
 		if payment.RefundSummary.AmountSubmitted+amount >= payment.Amount {
 			return journal.Refund{State: journal.RefundRefused, Reason: "it would leave nothing of the payment"}, nil
 		}
@@ -237,18 +274,29 @@ func finish(ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[stri
 	for _, order := range orders {
 		failed = errors.Join(failed, withdrawAndRefund(ctx, db, log, accounts, order[0]))
 	}
+	// The choice is random so that orders which keep failing hold up no others.
+	orders, err := pairs(ctx, db, `
+		SELECT id, account FROM orders WHERE (paid OR account = '') AND adopted <> to_adopt ORDER BY RANDOM() LIMIT 50`)
+	failed = errors.Join(failed, err)
+	for _, order := range orders {
+		failed = errors.Join(failed, takeOver(ctx, db, accounts["default"], order[0]))
+	}
 	for name, j := range accounts {
 		rows, err := pairs(ctx, db, `
-			SELECT payment_id, item FROM refunds
-			WHERE sender = $1 OR ($1 = 'default' AND sender = 'old' AND refund_id IS NOT NULL)`, name)
+			SELECT payment_id, item FROM refunds WHERE sender = $1 OR ($1 = 'default' AND (sender IS NULL OR sender = 'old'))`, name)
 		failed = errors.Join(failed, err)
 		for _, row := range rows {
 			result, err := refund(ctx, db, j, row[0], row[1])
-			if result.State == journal.RefundDone || result.State == journal.RefundRefused {
-				_, err = db.ExecContext(ctx, `UPDATE refunds SET sender = $1 WHERE payment_id = $2 AND item = $3`,
-					string(result.State), row[0], row[1])
+			if errors.Is(err, errWholeOrder) {
+				result = journal.Refund{State: journal.RefundDone, Reason: err.Error()}
 			}
-			failed = errors.Join(failed, err)
+			if result.State == journal.RefundDone || result.State == journal.RefundRefused {
+				_, err = db.ExecContext(ctx, `UPDATE refunds SET sender = $1, reason = $2 WHERE payment_id = $3 AND item = $4`,
+					string(result.State), result.Reason, row[0], row[1])
+			}
+			if !errors.Is(err, errOldRefund) { // which staff are shown
+				failed = errors.Join(failed, err)
+			}
 		}
 	}
 	return failed
@@ -348,13 +396,20 @@ func withdraw(
 	return paidBy, nil
 }
 
-// withdrawAndRefund gives back what is left of every payment. Once its first statement has run, finish sees it through.
-func withdrawAndRefund(ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[string]account, key string) error {
+// setToRefund withdraws an order, and leaves finish to give back what is left of every payment.
+func setToRefund(ctx context.Context, db *sql.DB, log *slog.Logger, key string) error {
 	err := db.QueryRowContext(ctx, `UPDATE orders SET to_refund = TRUE, account = '' WHERE id = $1 RETURNING id`, key).Scan(&key)
-	if err != nil {
+	if err == nil {
+		log.InfoContext(ctx, "order refunded", "order", key) // a restore needs this line
+	}
+	return err
+}
+
+// withdrawAndRefund does that without waiting for finish.
+func withdrawAndRefund(ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[string]account, key string) error {
+	if err := setToRefund(ctx, db, log, key); err != nil {
 		return err
 	}
-	log.InfoContext(ctx, "order refunded", "order", key) // a restore needs this line
 	for _, j := range accounts {
 		if _, err := j.RefundOrder(ctx, key); err != nil {
 			return err
@@ -363,7 +418,7 @@ func withdrawAndRefund(ctx context.Context, db *sql.DB, log *slog.Logger, accoun
 	if _, err := withdraw(ctx, db, log, accounts, key); err != nil { // which adopts the old payments, so they go back too
 		return err
 	}
-	_, err = db.ExecContext(ctx, `UPDATE orders SET to_refund = FALSE WHERE id = $1`, key)
+	_, err := db.ExecContext(ctx, `UPDATE orders SET to_refund = FALSE WHERE id = $1`, key)
 	return err
 }
 

@@ -83,7 +83,7 @@ func newWorld(t *testing.T, seed int, s shortcut) *world {
 	require.NoError(t, w.srv.AddFault(mockserver.Fault{Kind: mockserver.FaultStaleRead, Probability: 0.03}))
 	w.reckless = w.unlucky(0.1)
 	w.oldPayment = seedOldOrder(t, w.srv, w.db, nil)
-	execute(t, w.db, `INSERT INTO orders (id) VALUES ($1)`, orderKey)
+	execute(t, w.db, `INSERT INTO orders (id, fee) VALUES ($1, $2)`, orderKey, int64(fee))
 	return w
 }
 
@@ -95,10 +95,11 @@ func seedOldOrder(t *testing.T, srv *mockserver.Server, db *sql.DB, owed map[str
 		Status: govukpay.StatusSuccess, Amount: amount, Reference: oldOrderKey, CreatedDate: srv.Now().Add(-30 * day),
 	})
 	require.NoError(t, err)
-	execute(t, db, `INSERT INTO orders (id, payment_id, paid) VALUES ($1, $2, TRUE)`, oldOrderKey, ids[0])
+	execute(t, db, `INSERT INTO orders (id, fee, payment_id, paid) VALUES ($1, $2, $3, TRUE)`, oldOrderKey, int64(amount), ids[0])
 	execute(t, db, `INSERT INTO deliveries VALUES ($1)`, oldOrderKey)
 	for item, amount := range owed {
-		execute(t, db, `INSERT INTO refunds (payment_id, item, amount) VALUES ($1, $2, $3)`, ids[0], item, int64(amount))
+		_, err := addRefund(t.Context(), db, "default", oldOrderKey, ids[0], item, amount)
+		require.NoError(t, err)
 	}
 	return ids[0]
 }
@@ -216,7 +217,7 @@ func (w *world) operate() {
 		if count(w.t, w.db, "orders WHERE moved AND NOT paid") == 0 {
 			return
 		}
-		if handBack(ctx, w.db, p.j, orderKey) == nil && count(w.t, w.db, "orders WHERE moved") == 0 {
+		if handBack(ctx, w.db, p.j, orderKey) == nil && count(w.t, w.db, "orders WHERE moved AND id = '"+orderKey+"'") == 0 {
 			w.count(handedBack)
 		}
 	})
@@ -304,8 +305,8 @@ func (w *world) useLink(id string, from release) {
 }
 
 func (w *world) askForRefund(item string) {
-	execute(w.t, w.db, `INSERT OR IGNORE INTO refunds (payment_id, item, amount) VALUES ($1, $2, $3)`,
-		w.oldPayment, item, int64(items[item]))
+	_, err := addRefund(w.t.Context(), w.db, "default", oldOrderKey, w.oldPayment, item, items[item])
+	assert.NoError(w.t, err)
 	w.serve(func(ctx context.Context, p *process) {
 		switch p.release {
 		case withJournal:
