@@ -1,0 +1,243 @@
+package cutover
+
+import (
+	"database/sql"
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
+	"github.com/govukpay/govukpay/mockserver"
+)
+
+// oldForm is staff, who ask an old replica to refund the payment that its table names.
+func (s *service) oldForm(item string, amount govukpay.Pence) {
+	s.Helper()
+	if err := s.old.refund(s.Context(), s.owe(s.storedID(orderKey), item, amount), item); err != nil {
+		require.ErrorIs(s, err, sql.ErrNoRows)
+	}
+}
+
+// giveBackSpares is staff, who refund the spare of each order that the journal lists.
+func (s *service) giveBackSpares() {
+	s.Helper()
+	for problem, err := range s.j.Problems(s.Context()) {
+		require.NoError(s, err)
+		if spare := s.order(s.j.Order(s.Context(), problem.OrderKey)).Spare; spare != nil {
+			s.refund(s.j.Refund(s.Context(), spare.ID, "paid-twice", spare.Total()))
+		}
+	}
+	s.sweepFor(1)
+}
+
+func TestTheOldFormDoesNotRefundThePaymentThatWasKept(t *testing.T) {
+	s := newService(t)
+	s.paidToOldCode(2)
+	s.order(check(t.Context(), s.db, s.j, orderKey))
+	s.giveBackSpares()
+
+	s.oldForm("duplicate", fee)
+	s.sweepFor(2)
+	s.judge(fee, 1)
+	assert.Equal(t, 1, count(t, s.db, "refunds WHERE sender = 'refused' AND reason = 'it would leave nothing of the payment'"))
+}
+
+func TestTheOldFormDoesNotRepeatARefundFromTheAdminTool(t *testing.T) {
+	s := newService(t)
+	s.staffRefund(s.paidToOldCode(1)[0], 1500)
+	s.sweepFor(1)
+	s.oldForm("permit", 1500)
+	s.sweepFor(2)
+	s.judge(fee-1500, 1)
+}
+
+func TestTheOldFormWaitsForARefundWhoseAnswerWasLost(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	paid := s.paidToOldCode(1)[0]
+	s.inject(mockserver.Fault{Kind: mockserver.FaultBadGateway, Operation: mockserver.OpCreateRefund, Times: 1})
+	s.refund(refund(ctx, s.db, s.j, s.owe(paid, "first", 1500), "first"))
+	s.oldForm("second", 1500)
+	s.sweepFor(2)
+
+	refunds, err := s.j.Refunds(ctx, paid)
+	require.NoError(t, err)
+	s.refund(s.j.Resolve(ctx, refunds[0], journal.NotMade))
+	s.sweepFor(2)
+	s.judge(fee-3000, 1)
+}
+
+func TestARefundThatNobodyClaimedIsSent(t *testing.T) {
+	for _, name := range []string{"default", "phone"} {
+		t.Run(name, func(t *testing.T) {
+			s := newService(t)
+			_, err := addRefund(t.Context(), s.db, name, orderKey, s.complete(s.payOn(name)), "permit", 1500)
+			require.NoError(t, err)
+			s.sweepFor(2)
+			s.judge(fee-1500, 1)
+		})
+	}
+}
+
+func TestAnItemIsRefundedOnceForAnOrderThatWasPaidTwice(t *testing.T) {
+	for _, when := range []string{"after step 1", "before step 1", "with its answer lost"} {
+		t.Run(when, func(t *testing.T) {
+			s, ctx := newService(t), t.Context()
+			ids := s.paidToOldCode(2)
+			if when == "with its answer lost" {
+				s.inject(mockserver.Fault{Kind: mockserver.FaultDropAfter, Operation: mockserver.OpCreateRefund, Times: 1})
+			}
+			_ = s.old.refund(ctx, s.owe(ids[1], "permit", 1500), "permit")
+			if when == "before step 1" {
+				execute(t, s.db, `UPDATE refunds SET order_id = NULL, sender = NULL`)
+				execute(t, s.db, samples(t, "sql claim"))
+			}
+			s.srv.Advance(time.Hour)
+
+			_, _ = refund(ctx, s.db, s.j, s.owe(ids[0], "permit", 1500), "permit")
+			s.sweepFor(2)
+			s.judge(2*fee-1500, 1)
+		})
+	}
+}
+
+func TestAnItemIsNotTakenOutOfTheSpare(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	s.paidToOldCode(2)
+	order := s.order(check(ctx, s.db, s.j, orderKey))
+	s.oldForm("permit", 1500) // before the sweep has corrected the stored ID
+	s.sweepFor(1)
+	if s.listed() > 0 {
+		s.owe(order.Payment.ID, "permit again", 1500)
+	}
+	s.refund(s.j.Refund(ctx, order.Spare.ID, "paid-twice", fee-s.refunded(order.Spare.ID)))
+	s.sweepFor(2)
+	s.judge(fee-1500, 1)
+}
+
+func TestFinishFindsASecondPaymentEvenIfItsAdoptionFails(t *testing.T) {
+	s := newService(t)
+	s.paidToOldCode(2)
+	s.inject(outage)
+	require.Error(t, finish(t.Context(), s.db, s.log, s.accounts))
+	s.srv.ClearFaults()
+	s.sweepFor(1)
+	s.giveBackSpares()
+	s.judge(fee, 1)
+
+	s.inject(outage)
+	s.finish() // which has nothing more to ask
+}
+
+func TestFinishFindsASecondPaymentAfterHandBack(t *testing.T) {
+	s := newService(t)
+	s.declined()
+	require.NoError(t, handBack(t.Context(), s.db, s.j, orderKey))
+	s.paidToOldCode(2)
+	s.sweepFor(1)
+	s.giveBackSpares()
+	s.judge(fee, 1)
+}
+
+func TestFinishFindsASecondPaymentAgainAfterARestore(t *testing.T) {
+	s := newStored(t)
+	s.paidToOldCode(2)
+	s.backUp()
+	s.sweepFor(1)
+	s.restore()
+	s.sweepFor(1)
+	s.giveBackSpares()
+	s.judge(fee, 1)
+}
+
+func TestOrdersThatCannotBeAdoptedHoldUpNoOthers(t *testing.T) {
+	s := newService(t)
+	for i := range 60 {
+		execute(t, s.db, `INSERT INTO orders (id, fee, paid, to_adopt) VALUES ($1, 1, TRUE, ' unknown')`, fmt.Sprint("lost-", i))
+	}
+	execute(t, s.db, `UPDATE orders SET rowid = 100 WHERE id = $1`, orderKey)
+	s.paidToOldCode(2)
+	for run := 0; count(t, s.db, "orders WHERE adopted <> ''") == 0; run++ {
+		require.Less(t, run, 20)
+		require.ErrorIs(t, finish(t.Context(), s.db, s.log, s.accounts), govukpay.ErrNotFound)
+	}
+	execute(t, s.db, `DELETE FROM orders WHERE id <> $1`, orderKey)
+	s.giveBackSpares()
+	s.judge(fee, 1)
+}
+
+func TestFinishFindsAPaymentForAnOrderThatTheOldCodeWithdrew(t *testing.T) {
+	s := newService(t)
+	s.old.savesEveryID = true
+	link := s.oldLink()
+	require.NoError(t, setAccount(t.Context(), s.db, s.log, orderKey, "", ""))
+	require.NoError(t, s.srv.Pay(link, mockserver.CardVisa))
+	s.sweepFor(1)
+	s.giveBackUnwanted()
+	s.judge(0, 0)
+}
+
+func TestTheOldCodeCancelsAnOrderThatWasPaidTwice(t *testing.T) {
+	for _, when := range []string{"before it moved", "and loses the answer", "after it moved"} {
+		t.Run(when, func(t *testing.T) {
+			s := newService(t)
+			stored := s.paidToOldCode(2)[1]
+			switch when {
+			case "after it moved":
+				s.finish()
+			case "and loses the answer":
+				s.inject(mockserver.Fault{Kind: mockserver.FaultBadGateway, Operation: mockserver.OpCreateRefund, Times: 1})
+			}
+			require.NoError(t, setToRefund(t.Context(), s.db, s.log, orderKey))
+			_ = s.old.refund(t.Context(), s.owe(stored, "cancelled", fee), "cancelled")
+			s.sweep()
+			s.sweepFor(3)
+			s.judge(0, 1)
+			assert.Zero(t, s.listed()+count(t, s.db, "to_check"))
+		})
+	}
+}
+
+func TestACancellationKeepsWhatItMeantToKeep(t *testing.T) {
+	s := newService(t)
+	s.paidToOldCode(1)
+	execute(t, s.db, `UPDATE orders SET outcome = 'withdrawn'`)
+	require.NoError(t, setAccount(t.Context(), s.db, s.log, orderKey, "", ""))
+	s.oldForm("cancelled", fee-1000)
+	s.sweepFor(2)
+	if count(t, s.db, "to_check") > 0 {
+		s.order(s.j.RefundOrder(t.Context(), orderKey))
+	}
+	s.judge(1000, 1)
+}
+
+func TestACancellationFromBeforeStep1HidesNoSecondPayment(t *testing.T) {
+	s := newService(t)
+	s.paidToOldCode(2)
+	s.oldForm("cancelled", fee)
+	execute(t, s.db, `UPDATE orders SET outcome = 'withdrawn'`)
+	execute(t, s.db, samples(t, "sql claim"))
+	s.sweepFor(2)
+	s.giveBackUnwanted()
+	s.judge(0, 1)
+}
+
+func TestAPaymentOfAnEarlierFeeFulfilsNothing(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	s.old.savesEveryID = true
+	link := s.oldLink()
+	execute(t, s.db, `UPDATE orders SET fee = fee + 3000`)
+	require.NoError(t, s.srv.Pay(link, mockserver.CardVisa))
+	s.order(check(ctx, s.db, s.j, orderKey))
+	s.sweepFor(1)
+	require.NoError(t, s.old.comeBack(ctx, orderKey))
+	s.judge(fee, 0)
+	require.Equal(t, 1, count(t, s.db, "to_check WHERE why = 'amount'"))
+
+	execute(t, s.db, `UPDATE orders SET fee = $1`, int64(fee)) // staff have collected the difference
+	require.NoError(t, fulfilOnce(ctx, s.db, orderKey, link, fee))
+	s.judge(fee, 1)
+}
