@@ -66,7 +66,7 @@ type Refund struct {
 // drop it with [Journal.Resolve].
 //
 // If someone else refunds the same amount of the payment while this refund is waiting, it
-// goes to review unsent. So it does if they refund any amount once it has waited five minutes.
+// goes to review unsent. So it does if they refund any amount once it has waited a minute.
 // A refund that they made before it was asked for is taken to be a separate one, unless you
 // use [WithDuplicateReview] or [Journal.AdoptRefund].
 //

@@ -15,6 +15,9 @@ import (
 // sameMoment is too short for dates to say what came first: they are to the second, and rounded twice.
 const sameMoment = 2 * time.Second
 
+// keptWaiting is how long after a refund was asked for someone could have heard that it is late, and made up for it.
+const keptWaiting = time.Minute
+
 // dateAsking improves on the estimate of when a refund was asked for, if this is the call
 // that asked, and it began at asking. Otherwise it withdraws a time that has proved wrong.
 func (f *refundFacts) dateAsking(asking time.Time, v view) {
@@ -50,7 +53,7 @@ func (v view) duplicate() reason {
 		unlisted = min(unlisted, submitted-v.refund.Asked.Submitted)
 	}
 	least := v.refund.Amount
-	if !v.record.OrderRefunded && v.now.Sub(v.refund.Asked.At) > clockTolerance {
+	if !v.record.OrderRefunded && v.now.Sub(v.refund.Asked.At) > keptWaiting {
 		least = 1 // it may be a substitute, which only its date in the list can rule out
 	}
 	if why := (reason{Code: ReasonUnlistedRefund, About: unlisted.String()}); unlisted >= least && !v.overruled(why) {
@@ -71,8 +74,8 @@ func (v view) substitutes() []string {
 	}
 	ids := refundsIn(ReasonOtherRefund, v.refund.Held)
 	for _, other := range v.others() {
-		asked := v.refund.Asked.At
-		if !asked.IsZero() && other.CreatedDate.After(asked.Add(clockTolerance)) && !slices.Contains(ids, other.ID) {
+		// If the time of the asking is not known, every refund counts.
+		if other.CreatedDate.After(v.refund.Asked.At.Add(keptWaiting)) && !slices.Contains(ids, other.ID) {
 			ids = append(ids, other.ID)
 		}
 	}

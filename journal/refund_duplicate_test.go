@@ -175,15 +175,17 @@ func TestAReviewOfAnEqualRefundLastsUntilItsCauseHasReallyGone(t *testing.T) {
 }
 
 func TestAWrongDateAtTheAskingDoesNotMakeStaffsRefundSeemEarlier(t *testing.T) {
-	r := newRig(t)
-	id := r.paid(day)
-	r.onAnswer = func(resp *http.Response) {
-		resp.Header.Set("Date", r.srv.Now().AddDate(1, 0, 0).Format(http.TimeFormat))
+	for _, byHand := range []govukpay.Pence{ten, 300} {
+		r := newRig(t)
+		id := r.paid(day)
+		r.onAnswer = func(resp *http.Response) {
+			resp.Header.Set("Date", r.srv.Now().AddDate(1, 0, 0).Format(http.TimeFormat))
+		}
+		waits["a proxy's errors"](r, id)
+		r.onAnswer = nil
+		r.staffRefund(id, byHand)
+		assert.Equal(t, []string{"a review"}, r.sweep(time.Minute), byHand)
 	}
-	waits["a proxy's errors"](r, id)
-	r.onAnswer = nil
-	r.staffRefund(id, ten)
-	assert.Equal(t, []string{"a review"}, r.sweep(time.Minute))
 }
 
 func TestAnEstimateOfTheAskingIsGivenAMargin(t *testing.T) {

@@ -98,6 +98,9 @@ func (v view) refunded() (counted, uncounted govukpay.Pence) {
 			} else if a.Status != govukpay.RefundError && a.RefundID != "" {
 				counted += refund.Amount
 			}
+			if a.TwinID != "" && a.stands() {
+				uncounted += refund.Amount
+			}
 		}
 	}
 	return counted, uncounted

@@ -111,3 +111,16 @@ func TestASurchargeCanBeRefundedToo(t *testing.T) {
 	assert.Equal(t, journal.RefundDone, r.refund(id, "b", 250).State)
 	assert.Equal(t, journal.ReasonTooLittleLeft, r.refund(id, "c", 1).Code)
 }
+
+func TestARefundThatGOVUKPayMadeTwiceCountsTwiceAgainstWhatIsLeft(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderStripe))
+	id := r.paid(day)
+	r.fault(mockserver.FaultTransferFailure, "")
+	r.fault(mockserver.FaultRepeat, mockserver.OpCreateRefund)
+	r.refund(id, "a", ten)
+	r.sweep(time.Minute)
+	r.resolve(r.stored(id, "a"), journal.Made)
+	require.Equal(t, 2*ten, r.refunded(id))
+	assert.Equal(t, journal.ReasonMayExceed, r.refund(id, "b", 3001).Code)
+	assert.Equal(t, 2*ten, r.refunded(id))
+}

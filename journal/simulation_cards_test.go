@@ -321,7 +321,7 @@ func (w *world) auditRefunds() {
 
 // auditPart needs an excuse if staff gave part of a waiting refund, and the journal then sent the whole without asking.
 func (w *world) auditPart(part *origin, paid []*origin) {
-	const tolerance = 5*time.Minute + time.Second // dates are to the second
+	const tolerance = time.Minute + time.Second // dates are to the second
 	i := slices.IndexFunc(paid, func(from *origin) bool { return from.byJournal && from.decided.After(part.decided) })
 	if i < 0 || strings.Contains(paid[i].before, `"order_refunded":true`) { // so the user is owed both
 		return

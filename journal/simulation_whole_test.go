@@ -319,8 +319,14 @@ func (w *world) excessAt(last *origin, paid []govukpay.Refund) (over govukpay.Pe
 		if repaid.key == "" {
 			told = last.isRest() && last.order.setAside(last.paymentID)
 		}
+		tied := slices.ContainsFunc(attemptsIn(last.before), func(a storedAttempt) bool {
+			theirs := w.origins[a.RefundID]
+			return a.key == repaid.key && a.Token == "" && a.Finding == journal.Made && theirs != nil && theirs.key != a.key
+		})
 		if !told {
 			unknowable[excusedExcessUntold] += repaid.amount
+		} else if tied {
+			unknowable[excusedExcessTied] += repaid.amount
 		}
 	}
 	return over, unknowable

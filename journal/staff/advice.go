@@ -172,6 +172,7 @@ var advices = map[journal.ReasonCode]advice{
 			checkEvents + " Look for “Refund error”.",
 			"If there is one: " + askProvider,
 			"If a refund that is listed on this page was marked as done, find out whether it was repaid outside the admin tool.",
+			"If the payer has had the earlier refund, drop this one, and refund in the admin tool whatever they are still owed.",
 		},
 		risk: "If the payer has had the earlier refund, they get back more than they paid.",
 	},
@@ -227,7 +228,7 @@ var advices = map[journal.ReasonCode]advice{
 		Checks: []string{
 			"Do not go by the admin tool alone. It shows “Refund error” whether or not the money moved.",
 			askProvider,
-			checkByHand,
+			checkByHand + " If both reached the card, mark this one as done and tell your finance team: the payer has had it twice.",
 			"Look for a dispute too. A refund of a disputed payment can fail, and should not be sent again.",
 		},
 	},

@@ -163,7 +163,7 @@ func (v visit) refundSpare(paymentID, key string, amount govukpay.Pence) choice 
 	return choice{
 		ID:       fmt.Sprintf("refund.%s.%s.%d", paymentID, key, amount),
 		Label:    fmt.Sprintf("Refund %s to the payer", amount),
-		Hint:     "This gives the payment back, and clears the review.",
+		Hint:     "This gives the payment back. The review clears once the refund has been made.",
 		Question: fmt.Sprintf("Refund %s to the payer?", amount),
 		Effect:   fmt.Sprintf("This service will send %s to the card that made this payment.", amount),
 		Warning:  "If the payer has had this money back another way, they get it twice. You cannot take a refund back.",

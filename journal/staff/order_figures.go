@@ -115,14 +115,14 @@ func (v visit) addPayments(ctx context.Context, it *item, order journal.Order) e
 		}
 	}
 	for _, id := range ids {
-		rows, err := v.refundsOf(ctx, id)
+		rows, done, err := v.refundsOf(ctx, id)
 		if err != nil {
 			return err
 		}
 		p := paymentOf(order, id)
 		tookMoney := slices.Contains(named, id) || p.State.Status == govukpay.StatusSuccess
 		if tookMoney || len(rows) > 0 {
-			it.Payments = append(it.Payments, v.payment("Payment", id, paymentFacts(p)...))
+			it.Payments = append(it.Payments, v.payment("Payment", id, paymentFacts(p, done)...))
 			it.Refunds = append(it.Refunds, rows...)
 		}
 	}
@@ -144,18 +144,23 @@ func (v visit) addPayments(ctx context.Context, it *item, order journal.Order) e
 	return nil
 }
 
-// refundsOf lists a payment's refunds. A damaged record of them does not hide the rest of the order.
-func (v visit) refundsOf(ctx context.Context, paymentID string) ([]row, error) {
+// refundsOf lists a payment's refunds, and sums those that are done. A damaged record of them does not hide the rest of the order.
+func (v visit) refundsOf(ctx context.Context, paymentID string) (rows []row, done govukpay.Pence, err error) {
 	refunds, err := v.journal.Refunds(ctx, paymentID)
 	if errors.Is(err, journal.ErrUnreadable) {
 		at := subject{Payment: paymentID}
-		return []row{{link: link{adviceOn(at, journal.ReasonRecordUnreadable).Title, at.URL()}, Tag: tagFault, Subject: at}}, nil
+		return []row{{link: link{adviceOn(at, journal.ReasonRecordUnreadable).Title, at.URL()}, Tag: tagFault, Subject: at}}, 0, nil
 	}
-	return refundRows(refunds), err
+	for _, r := range refunds {
+		if r.State == journal.RefundDone {
+			done += r.Amount
+		}
+	}
+	return refundRows(refunds), done, err
 }
 
-// paymentFacts takes nil for a payment that could not be read.
-func paymentFacts(p *govukpay.Payment) []fact {
+// paymentFacts takes nil for a payment that could not be read, and the sum of the journal's refunds of it that are done.
+func paymentFacts(p *govukpay.Payment, done govukpay.Pence) []fact {
 	if p == nil {
 		return nil
 	}
@@ -163,6 +168,10 @@ func paymentFacts(p *govukpay.Payment) []fact {
 		{Name: "Amount", Value: p.Total().String()},
 		{Name: "Started", Value: when(p.CreatedDate)},
 		{Name: "Refunded", Value: p.RefundSummary.AmountSubmitted.String()},
+	}
+	if unshown := done - p.RefundSummary.AmountSubmitted; unshown > 0 {
+		facts = append(facts, fact{Name: "Also refunded", Value: unshown.String() + " is marked as done here, but is left out " +
+			"of the figures on this page and in the admin tool. Allow for it before you refund any more."})
 	}
 	switch {
 	case p.State.Status != govukpay.StatusSuccess:

@@ -85,3 +85,18 @@ func TestDamagedRefundsDoNotHideTheirOrder(t *testing.T) {
 		assert.Contains(t, page.follow("This service cannot read its own record").text(), payment)
 	})
 }
+
+func TestARefundThatTheFiguresLeaveOutIsShownBesideThem(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		id := r.pay("order-17", mockserver.CardVisa)
+		_, err := r.journal().Refund(t.Context(), id, "sent", 500)
+		require.NoError(t, err)
+		assert.NotContains(t, r.replica("sam").find("order-17").text(), "Also refunded")
+
+		r.fault(mockserver.Fault{Kind: mockserver.FaultDropBefore, Operation: mockserver.OpCreateRefund, Times: 1})
+		_, _ = r.journal().Refund(t.Context(), id, "by cheque", 2000)
+		r.sweepAfter(2 * time.Hour)
+		r.replica("sam").follow("The refund was sent, but has not appeared").choose("Yes").confirm()
+		assert.Contains(t, r.replica("sam").find("order-17").text(), "£20.00 is marked as done here")
+	})
+}
