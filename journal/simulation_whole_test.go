@@ -315,7 +315,10 @@ func (w *world) excessAt(last *origin, paid []govukpay.Refund) (over govukpay.Pe
 			continue
 		}
 		over += repaid.amount
-		_, told := foundMade(repaid.key)
+		made, told := foundMade(repaid.key)
+		if from := w.origins[made.RefundID]; made.Token != "" && from != nil && from.decided.After(repaid.at) && w.onCard(from) {
+			told = false // a restore lost the word of it, and this finding is about the refund that was then sent
+		}
 		if repaid.key == "" {
 			told = last.isRest() && last.order.setAside(last.paymentID)
 		}
