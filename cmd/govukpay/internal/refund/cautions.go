@@ -47,9 +47,11 @@ func (r *row) addsToOthers() bool { return r.unsent() && r.gone > 0 && r.usedTic
 // further remarks on one payment's rows if they add to refunds that the file does not list.
 func further(rows []*row) string {
 	var lines []string
-	var sum, gone govukpay.Pence
+	var sum, gone, listed govukpay.Pence
 	for _, r := range rows {
-		if r = cmp.Or(r.plan, r); r.addsToOthers() {
+		if r = cmp.Or(r.plan, r); r.sentBefore() {
+			listed += r.Amount
+		} else if r.addsToOthers() {
 			lines, sum, gone = append(lines, fmt.Sprint(r.Line)), sum+r.Amount, r.gone
 		}
 	}
@@ -60,9 +62,11 @@ func further(rows []*row) string {
 	if len(lines) > 1 {
 		which = "Lines " + inWords(lines)
 	}
-	caution := fmt.Sprintf("%s would send %s on top of %s that has been refunded already, making %s. ", which, sum, gone, sum+gone)
+	caution := fmt.Sprintf("%s would send %s on top of %s that has been refunded already, making %s. ",
+		which, sum, gone+listed, sum+gone+listed)
 	if sum == gone {
-		return caution + "The sums are equal, so it may be the same refund. Unless the payer is owed both, delete it."
+		return caution + "An equal sum has gone that this file does not list, so it may be the same refund. " +
+			"Unless the payer is owed both, delete it."
 	}
 	return caution + "If it is a correction or a running total, change it to what is still owed and give it a new key, " +
 		"or delete it. If you expected no earlier refund, make sure that it has the right payment ID."

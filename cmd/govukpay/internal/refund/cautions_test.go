@@ -16,7 +16,7 @@ func TestAFurtherRefundSaysWhatItMakesAndWhatToDo(t *testing.T) {
 	require.NoError(t, d.run(head+"<0>,15,CS-1024", "-yes").err)
 	for rows, want := range map[string]string{
 		"<0>,20,":        "CHECK: Line 2 would send £20.00 on top of £15.00 that has been refunded already, making £35.00. If it is a",
-		"<0>,15,CS-1042": "making £30.00. The sums are equal",
+		"<0>,15,CS-1042": "making £30.00. An equal sum",
 		"<0>,9,\n<0>,6,": "CHECK: Lines 2 and 3 would send £15.00 on top of £15.00",
 	} {
 		got := d.run(head + rows)
@@ -62,4 +62,21 @@ func TestARowsOwnReversedRefundIsNotSaidToHaveGone(t *testing.T) {
 	review := d.run(d.everyPayment(), "-yes")
 	require.Equal(t, "review", review.outcomes())
 	assert.NotContains(t, review.out, "refunded already")
+}
+
+func TestAFurtherRefundsTotalCountsTheFilesEarlierRows(t *testing.T) {
+	d := newDesk(t, 0).with(mockserver.SeedPayment{Amount: 5000, Refunds: pence{300}})
+	require.NoError(t, d.run(head+"<0>,10,a", "-yes").err)
+	assert.Contains(t, oneLine(d.run(head+"<0>,10,a\n<0>,5,b").out), "on top of £13.00 that has been refunded already, making £18.00")
+}
+
+func TestARefundThatAPreviewFindsIsNotTakenForSomeoneElsesToo(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Now()), mockserver.WithSearchLag(time.Minute))
+	d.mock.Advance(time.Hour)
+	d.fault(mockserver.FaultDropAfter, 1)
+	require.Equal(t, "pending", d.run(d.everyPayment(), "-yes").outcomes())
+	d.mock.Advance(time.Minute)
+	got := d.run(d.everyPayment())
+	assert.Contains(t, got.out, " done\n")
+	assert.NotContains(t, got.out, "someone else")
 }

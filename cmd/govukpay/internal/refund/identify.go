@@ -80,7 +80,7 @@ func (x index) identify(r *row, known []journal.Refund) error {
 	}
 	for _, other := range known {
 		earlier := earlierRow(other)
-		const advice = "if this is the same refund, put its key back as it was; if it is another, list both"
+		const advice = "if this is the same refund, put its key back as it was; if it is another, list both and skip neither"
 		switch {
 		case x.rows[rowName{r.PaymentID, other.Key}] != nil || other.State == journal.RefundRefused:
 		case other.State == journal.RefundReview:
