@@ -25,8 +25,8 @@ type balance struct {
 	listed  []govukpay.Refund
 }
 
-// standing takes whether nothing was left at the last look.
-func (b balance) standing(wasGone bool) standing {
+// standing takes the payment's facts as of the last look.
+func (b balance) standing(p *paymentFacts) standing {
 	r := b.record
 	left, certain := b.left()
 	anyError := slices.ContainsFunc(b.listed, func(refund govukpay.Refund) bool { return refund.Status == govukpay.RefundError })
@@ -39,9 +39,9 @@ func (b balance) standing(wasGone bool) standing {
 		return restWaiting
 	case b.payment.Total() == 0, left <= 0 && certain:
 		return restGone
-	case wasGone && !anyError && certain && !r.anyRefund(RefundRefused): // so the reads are out of date
+	case p.GivenBack && !anyError && certain && !r.anyRefund(RefundRefused): // so the reads are out of date
 		return restGone
-	case !certain, slices.ContainsFunc(r.Refunds, hopeless):
+	case !certain, p.WasSetAside, slices.ContainsFunc(r.Refunds, hopeless):
 		return restStuck
 	default:
 		return restOwed
@@ -64,21 +64,27 @@ func (b balance) left() (left govukpay.Pence, certain bool) {
 	var unseen []*refundFacts // GOV.UK Pay does not show them as made, so they rest on a person's word
 	var unseenSum govukpay.Pence
 	for _, refund := range b.record.Refunds {
-		shown := func(a *attempt) bool { return a.stands() && a.RefundID != "" && a.Status != govukpay.RefundError }
-		if refund.anyAttempt(shown) {
+		isShown := func(a *attempt) bool { return a.stands() && a.RefundID != "" && a.Status != govukpay.RefundError }
+		if refund.anyAttempt(isShown) {
 			known += refund.Amount
 		} else if refund.anyAttempt((*attempt).stands) {
 			unseen, unseenSum = append(unseen, refund), unseenSum+refund.Amount
 		}
 	}
 	// The figures show a refund before the list does, unless they are out of date.
-	left = b.payment.Total() - max(known, counted) - unseenSum
+	shown := max(known, counted)
+	left = b.payment.Total() - shown - unseenSum
 
-	twice := func(f *refundFacts) bool { return f.anyAttempt(func(a *attempt) bool { return a.TwinID != "" }) }
-	inDoubt := left < 0 || slices.ContainsFunc(b.record.Refunds, twice) ||
+	inDoubt := left < 0 || slices.ContainsFunc(b.record.Refunds, (*refundFacts).mayBeDouble) ||
 		len(unseen) > 0 && counted > known || slices.ContainsFunc(unseen, b.mayBeListed)
 	// However that may be, there is nothing to send if GOV.UK Pay has nothing left.
-	return left, !inDoubt || counted >= b.payment.Total()
+	return left, !inDoubt || shown >= b.payment.Total()
+}
+
+// mayBeDouble reports whether the user may have had the refund twice: GOV.UK Pay repeated it, or two of its attempts stand.
+func (f *refundFacts) mayBeDouble() bool {
+	standing := slices.DeleteFunc(slices.Clone(f.Attempts), func(a *attempt) bool { return !a.stands() })
+	return len(standing) > 1 || f.anyAttempt(func(a *attempt) bool { return a.TwinID != "" })
 }
 
 // mayBeListed reports whether a refund that a person found to be made may be one of the listed refunds, or within

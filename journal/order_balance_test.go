@@ -61,17 +61,19 @@ func TestAPersonMustSayWhatIsLeftIfARefundMayBeCountedTwice(t *testing.T) {
 			r.resolve(r.stored(id, "item"), journal.Made)
 		},
 	} {
-		r := newRig(t, account(govukpay.ProviderWorldpay))
-		id := r.paidOrder()
-		begin(r, id)
-		before := r.refunded(id)
-		assert.Equal(t, journal.ReasonNotGivenBack, r.refundOrder().Code, name)
-		r.settle()
-		assert.Equal(t, before, r.refunded(id), name)
-		assert.Equal(t, []string{"17 review not_given_back"}, r.problems(), name)
+		for _, provider := range []govukpay.Provider{govukpay.ProviderWorldpay, govukpay.ProviderStripe} {
+			r := newRig(t, account(provider))
+			id := r.paidOrder()
+			begin(r, id)
+			before := r.refunded(id)
+			assert.Equal(t, journal.ReasonNotGivenBack, r.refundOrder().Code, name)
+			r.settle()
+			assert.Equal(t, before, r.refunded(id), name)
+			assert.Equal(t, []string{"17 review not_given_back"}, r.problems(), name)
 
-		r.staffRefund(id, fee-before)
-		assert.Equal(t, journal.OrderClosed, r.order().State, name)
+			r.staffRefund(id, fee-before)
+			assert.Equal(t, journal.OrderClosed, r.order().State, name)
+		}
 	}
 }
 
@@ -245,4 +247,20 @@ func TestAStaleListDoesNotHideThatTheRestFailedAndWasDropped(t *testing.T) {
 	require.NoError(t, r.srv.AddFault(stale))
 	assert.Equal(t, journal.ReasonNotGivenBack, r.order().Code)
 	assert.Equal(t, fee, r.kept())
+}
+
+func TestAPersonMustSayWhatIsLeftIfARefundWasMadeInTwoWays(t *testing.T) {
+	r := newRig(t, account(govukpay.ProviderAdyen), mockserver.WithRefundDelay(time.Hour))
+	id := r.paidOrder()
+	failed := r.refund(id, "a", ten).ID
+	require.NoError(t, r.srv.FailRefund(failed))
+	r.sweep(time.Minute)
+	r.resolve(r.resolve(r.stored(id, "a"), journal.NotMade), journal.Made) // by cheque
+	require.NoError(t, r.srv.ConfirmRefund(failed))
+	r.sweep(2 * day)
+	r.resolve(r.stored(id, "a"), journal.Made)
+
+	assert.Equal(t, journal.ReasonNotGivenBack, r.refundOrder().Code)
+	r.settle()
+	assert.Equal(t, ten, r.refunded(id))
 }

@@ -37,8 +37,10 @@ type paymentFacts struct {
 	// while it reads as unpaid after a capture, and that does not explain why.
 	Revived   bool `json:"revived,omitempty"`
 	Contested bool `json:"contested,omitempty"`
-	// SetAside is set once a person has dealt with it. It is not read again.
-	SetAside bool `json:"set_aside,omitempty"`
+	// SetAside is set once a person has dealt with it. It is not read again, unless the order is
+	// then refunded. WasSetAside is set from that time, and leaves whatever is left of it to a person.
+	SetAside    bool `json:"set_aside,omitempty"`
+	WasSetAside bool `json:"was_set_aside,omitempty"`
 
 	// GivenBack is set while it is an extra payment that shows as refunded in full. In an order that
 	// is being refunded, it is set while nothing is left of it, and NotGivenBack while that needs a person.

@@ -17,17 +17,16 @@ import (
 // the key "rest-of-order", or "rest-of-order-2" and so on if what is left has changed. Sweep reports
 // those refunds like any other, and they wait for any that you had already asked for.
 //
-// It leaves out a payment that has been given to [Journal.ResolveOrder].
-//
 // If the journal cannot give a payment back, or cannot tell how much is left of it, the
-// order is in review with [ReasonNotGivenBack].
+// order is in review with [ReasonNotGivenBack]. So it is if anything is left of a payment
+// that had been given to [Journal.ResolveOrder], since that may have been repaid another way.
 //
 // After an error, call again. Unless it was the store that failed, the request has been
 // saved, and a sweep will finish it anyway.
 func (j *Journal) RefundOrder(ctx context.Context, key string) (Order, error) {
 	order, err := j.workOnOrder(ctx, key, func(ctx context.Context, s *session) (Order, error) {
 		_, err := s.update(ctx, func(r *record) error {
-			r.Order.Closing, r.Order.Closed, r.Order.Refunding = true, true, true
+			r.Order.startRefunding()
 			return nil
 		})
 		if err != nil {
@@ -46,6 +45,17 @@ func (j *Journal) RefundOrder(ctx context.Context, key string) (Order, error) {
 		return Order{}, err
 	}
 	return j.Order(ctx, key)
+}
+
+// startRefunding closes the order. It counts again any payment that a person had set aside while it held
+// money: they may have meant that it should be kept, which is no longer so.
+func (o *orderFacts) startRefunding() {
+	for _, p := range o.Payments {
+		if !o.Refunding && p.SetAside && p.holdsMoney() && !p.Contested {
+			p.SetAside, p.WasSetAside = false, true
+		}
+	}
+	o.Closing, o.Closed, o.Refunding = true, true, true
 }
 
 // restKey starts the key of each refund that the journal asks for on an order's behalf.
@@ -76,7 +86,7 @@ func (s *session) giveBack(ctx context.Context, o *orderFacts, read paymentReads
 			err = s.updateRefundsOf(ctx, p.ID, func(r *record) {
 				r.OrderRefunded = true
 				b := balance{record: r, payment: read[p.ID], listed: listed}
-				if stands = b.standing(p.GivenBack); stands == restOwed {
+				if stands = b.standing(p); stands == restOwed {
 					r.Refunds = append(r.Refunds, b.rest(s.roughly()))
 				}
 			})

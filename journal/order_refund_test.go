@@ -314,3 +314,21 @@ func TestAnOrderNeedsNoPersonOnceTheMoneyThatItKeptFailsToArrive(t *testing.T) {
 	assert.Zero(t, r.kept())
 	assert.Empty(t, r.problems())
 }
+
+func TestAPaymentThatWasSetAsideIsLeftToAPersonUnlessItHasGoneBack(t *testing.T) {
+	for refunded, want := range map[govukpay.Pence]journal.OrderState{ten: journal.OrderReview, fee: journal.OrderClosed} {
+		r := newRig(t)
+		spare, kept := r.payTwice()
+		r.order()
+		_, err := r.ResolveOrder(t.Context(), "17", spare)
+		require.NoError(t, err)
+		r.staffRefund(spare, refunded)
+
+		assert.Equal(t, want, r.refundOrder().State)
+		r.settle()
+		assert.Equal(t, []govukpay.Pence{refunded, fee}, []govukpay.Pence{r.refunded(spare), r.refunded(kept)})
+		_, err = r.ResolveOrder(t.Context(), "17", spare)
+		require.NoError(t, err)
+		assert.Equal(t, journal.OrderClosed, r.refundOrder().State, "they are asked only once")
+	}
+}

@@ -86,6 +86,7 @@ const (
 	excusedExcessLate    = "excused: whole order, a provider paid a failed refund after the rest had gone"
 	excusedExcessHidden  = "excused: whole order, a refund in error had reached the card and was not listed yet"
 	excusedExcessTied    = "excused: whole order, a repayment outside GOV.UK Pay was tied to an equal refund that its review named"
+	excusedExcessRace    = "excused: whole order, staff refunded while a request was on its way, and GOV.UK Pay accepted both"
 	excusedExcessUntold  = "excused: whole order, the store had no word of a repayment outside GOV.UK Pay"
 	excusedSpareAside    = "excused: whole order, a spare was set aside and its refund was refused"
 	excusedReversedAside = "excused: whole order, a refund was reversed and its payment was set aside"

@@ -304,6 +304,8 @@ func (w *world) excessAt(last *origin, paid []govukpay.Refund) (over govukpay.Pe
 		case from.changed.After(last.decided):
 			unknowable[excusedExcessLate] += refund.Amount
 		case from == last:
+		case !from.byJournal && from.decided.After(last.decided):
+			unknowable[excusedExcessRace] += refund.Amount
 		case from.twin && from.token == last.token:
 			unknowable[excusedExcessHidden] += refund.Amount
 		case (from.twin || !told) && w.hiddenFrom(from, last) && !strings.Contains(last.before, from.id):

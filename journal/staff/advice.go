@@ -324,6 +324,7 @@ var advices = map[journal.ReasonCode]advice{
 			"Its refund was refused or dropped, or it cannot tell how much the payer has had back already.",
 		Checks: []string{
 			"Open each refund that is listed on this page, to see what became of it. " + checkEvents,
+			"If a payment had been recorded as dealt with, find out whether it was repaid another way or kept.",
 			"A refund that was marked as done may have been made in the admin tool, or repaid another way. Find out which, " +
 				"and work out what the payer is still owed.",
 			"Look in the admin tool for a dispute. Do not refund a disputed payment: the payer’s bank may give the money back.",
@@ -390,8 +391,9 @@ var (
 		Checks: []string{"Do not refund it in the admin tool."},
 	}
 	allRefunded = advice{
-		Title:    "The order is closed, and has no more to refund",
-		Happened: "This service was asked to give back everything that was paid for the order, and nothing is left to send.",
+		Title: "The order is closed, and has no more to refund",
+		Happened: "This service was asked to give back everything that was paid for the order, and nothing is left to send. " +
+			"If a refund that is with the payment provider fails, it comes back to the list.",
 	}
 	closedAndRefunded = advice{
 		Title:    "The order was closed and refunded",

@@ -140,7 +140,7 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 		}
 		if summary.AmountSubmitted > 0 && order.Spare != nil && !order.CloseRequested {
 			refund.Hint = fmt.Sprintf("%s of this payment has been refunded already. Find out why. If that reduced the fee, "+
-				"the payer is still owed it after this, so refund it from the other payment too.", summary.AmountSubmitted)
+				"the payer is still owed it after this, so make a new refund of it from the other payment.", summary.AmountSubmitted)
 		}
 		it.Choices = []choice{refund}
 	}
@@ -225,8 +225,7 @@ func (v visit) setAside(order journal.Order, paymentID string) choice {
 		c.Hint = "For example, the payer has had it back by bank transfer, or it has been put towards something else."
 		c.Question = "Record that this payment has been dealt with?"
 		c.Effect = "No money moves. The order will stop counting this payment."
-		c.Warning = fmt.Sprintf("You cannot undo this. If the payer is still owed %s, now or if the order is later withdrawn, "+
-			"nothing will remind you.", money)
+		c.Warning = fmt.Sprintf("You cannot undo this. If the payer is still owed %s, nothing will remind you.", money)
 		c.Button = "Record it as dealt with"
 		return c
 	}
