@@ -3,6 +3,7 @@ package cutover
 import (
 	"database/sql"
 	"fmt"
+	"log/slog"
 	"testing"
 	"time"
 
@@ -240,4 +241,19 @@ func TestAPaymentOfAnEarlierFeeFulfilsNothing(t *testing.T) {
 	execute(t, s.db, `UPDATE orders SET fee = $1`, int64(fee)) // staff have collected the difference
 	require.NoError(t, fulfilOnce(ctx, s.db, orderKey, link, fee))
 	s.judge(fee, 1)
+}
+
+func TestAPaymentThatTheOldCodeMissedIsListedBeforeItCanBeFulfilled(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	_, err := s.srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: fee, Reference: orderKey})
+	require.NoError(t, err)
+	s.srv.Advance(400 * 24 * time.Hour)
+	for range 2 {
+		require.NoError(t, findOldPayments(ctx, s.db, s.srv.Client()))
+	}
+	require.Equal(t, 1, count(t, s.db, "to_check WHERE why = 'missed'"))
+
+	require.NoError(t, setToRefund(ctx, s.db, slog.New(slog.DiscardHandler), orderKey))
+	s.sweepFor(3)
+	s.judge(0, 0)
 }

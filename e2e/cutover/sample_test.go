@@ -93,6 +93,11 @@ func findOldPayments(ctx context.Context, db *sql.DB, client *govukpay.Client) e
 		}
 		_, err = db.ExecContext(ctx, `UPDATE orders SET to_adopt = REPLACE(to_adopt, $1, '') || $1 WHERE id = $2`,
 			" "+payment.ID, payment.Reference)
+		if err == nil && payment.State.Status == govukpay.StatusSuccess && !givenBack(&payment) {
+			_, err = db.ExecContext(ctx, `
+				INSERT INTO to_check (order_id, payment_id, why) SELECT id, $1, 'missed' FROM orders
+				WHERE id = $2 AND NOT paid AND NOT moved AND account = 'default' ON CONFLICT DO NOTHING`, payment.ID, payment.Reference)
+		}
 		if err != nil {
 			return err
 		}

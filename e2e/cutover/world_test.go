@@ -424,8 +424,12 @@ func (w *world) audit() {
 		breach("the stored ID is not the one that paid")
 	}
 
-	if count(w.t, w.db, "to_check") > 0 {
-		breach("staff were asked to check an order for nothing")
+	missed, err := pairs(w.t.Context(), w.db, `SELECT payment_id, why FROM to_check`)
+	assert.NoError(w.t, err)
+	for _, row := range missed {
+		if card, err := w.srv.CardRecord(row[0]); err != nil || row[1] != "missed" || card.Charged == 0 {
+			breach("staff were asked to check an order for nothing")
+		}
 	}
 
 	for _, key := range []string{orderKey, oldOrderKey} {
