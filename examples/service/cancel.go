@@ -57,6 +57,8 @@ func (s *service) checkCancellation(ctx context.Context, c *cancellation) (page 
 	// The store alone tells a repeat, so that works while GOV.UK Pay is down.
 	order, err := s.journal.StoredOrder(ctx, c.Order)
 	switch {
+	// Here an order begins with its first payment. If yours exist before that, as a fine does, look in
+	// your own table instead, so that one can be cancelled before anyone tries to pay.
 	case errors.Is(err, govukpay.ErrInvalid), err == nil && order.Revision == 0:
 		return "no order", nil
 	case err != nil:

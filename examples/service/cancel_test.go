@@ -146,3 +146,14 @@ func TestRefusedRefundsReachAPerson(t *testing.T) {
 	assert.Contains(t, checkRefund(f.a, payment, "2", "30"), "That refund was not made")
 	assert.EqualValues(t, 2500, f.card(payment).Refunded)
 }
+
+func TestAPaymentWithNothingLeftStillLeadsToItsOrder(t *testing.T) {
+	onBothDatabases(t, func(t *testing.T, f *fixture) {
+		_, payment := f.paidOrder()
+		_, err := f.mock.Client().Refunds.Create(t.Context(), payment, govukpay.CreateRefundRequest{Amount: fee})
+		require.NoError(t, err)
+		page := checkRefund(f.a, payment, "AP-1", "45")
+		assert.Contains(t, page, "Only £0.00 of the payment is left")
+		assert.Contains(t, page, `href="/staff/cancel?`)
+	})
+}

@@ -81,7 +81,7 @@ func (q *refundRequest) CancelURL() string {
 // emptiesOrder reports whether the refund is all that is left of an order's payment. That is not made as a refund
 // of the payment: the order would stay paid, and if it was paid twice, this would pass for the return of the duplicate.
 func (q *refundRequest) emptiesOrder() bool {
-	return q.Order != "" && q.Amount == q.Payment.RefundSummary.AmountAvailable
+	return q.Order != "" && !q.Invalid() && q.Amount == q.Payment.RefundSummary.AmountAvailable
 }
 
 // refundURL is a refund's page among those of package staff.
@@ -133,12 +133,15 @@ func (s *service) check(ctx context.Context, q *refundRequest) (page string) {
 	if q.Unsettled != nil {
 		return "unsettled"
 	}
-	if q.checkPayment(errors.Join(paymentErr, err)); q.Invalid() {
+	// If the amount is wrong the order is still looked up, since it may have another payment.
+	if q.checkPayment(errors.Join(paymentErr, err)); q.ID.Error != "" || q.Trouble != "" {
 		return "refund"
 	}
 	if q.Order, err = s.orderOf(ctx, payment); err != nil {
 		slog.Warn("order not read", "error", err)
 		q.Trouble = notChecked
+	}
+	if q.Invalid() {
 		return "refund"
 	}
 	return ""
