@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/govukpay/govukpay"
+	"github.com/govukpay/govukpay/journal"
 )
 
 // cautions returns what only a person can judge about the rows. Each says what to do
@@ -18,7 +19,7 @@ func (j *job) cautions() (cautions []string) {
 			if r.siblingCaution != "" {
 				cautions = append(cautions, fmt.Sprintf("Line %d: %s", r.Line, r.siblingCaution))
 			}
-			cautions = append(cautions, doubled(cmp.Or(r.plan, r)))
+			cautions = append(cautions, doubled(cmp.Or(r.plan, r)), found(r))
 		}
 	}
 	if before := slices.DeleteFunc(j.plans(), func(r *row) bool { return !r.sentBefore() }); len(before) > 0 {
@@ -103,4 +104,14 @@ func doubled(r *row) string {
 	}
 	return fmt.Sprintf("Line %d was refunded, and someone else also refunded %s of its payment on %s. "+
 		"If that was for the same thing, the payer has had it twice.", r.Line, r.Amount, ukDate(r.lookalike().CreatedDate))
+}
+
+// found remarks on a row whose answer was lost, and whose refund the journal now takes to have turned up.
+func found(r *row) string {
+	if r.refund.Code != journal.ReasonNoAnswer || r.plan == nil || r.plan.refund.ID == "" {
+		return ""
+	}
+	return fmt.Sprintf("Line %d had no clear answer, and refund %s is taken to be its own, since it is for the same amount "+
+		"at about that time. If the admin tool shows that a colleague made it for something else, add the row again with a new key.",
+		r.Line, r.plan.refund.ID)
 }

@@ -70,7 +70,7 @@ func TestAFurtherRefundsTotalCountsTheFilesEarlierRows(t *testing.T) {
 	assert.Contains(t, oneLine(d.run(head+"<0>,10,a\n<0>,5,b").out), "on top of £13.00 that has been refunded already, making £18.00")
 }
 
-func TestARefundThatAPreviewFindsIsNotTakenForSomeoneElsesToo(t *testing.T) {
+func TestARefundThatAPreviewFindsIsSaidToHaveBeenMatchedAndNotRepeated(t *testing.T) {
 	d := newDesk(t, 1, mockserver.WithFrozenClock(time.Now()), mockserver.WithSearchLag(time.Minute))
 	d.mock.Advance(time.Hour)
 	d.fault(mockserver.FaultDropAfter, 1)
@@ -78,5 +78,17 @@ func TestARefundThatAPreviewFindsIsNotTakenForSomeoneElsesToo(t *testing.T) {
 	d.mock.Advance(time.Minute)
 	got := d.run(d.everyPayment())
 	assert.Contains(t, got.out, " done\n")
+	assert.Contains(t, oneLine(got.out), "CHECK: Line 2 had no clear answer, and refund "+d.mock.Account().Refunds()[0].ID)
 	assert.NotContains(t, got.out, "someone else")
+}
+
+func TestAFailedRefundThatWasMadeAgainByHandIsNotCalledAFurtherOne(t *testing.T) {
+	d := newDesk(t, 1, mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe}))
+	d.fault(mockserver.FaultTransferFailure, 1)
+	require.Equal(t, "review", d.run(d.everyPayment(), "-yes").outcomes())
+	_, err := d.mock.Client().Refunds.Create(t.Context(), d.ids[0], govukpay.CreateRefundRequest{Amount: 1200})
+	require.NoError(t, err)
+	got := oneLine(d.run(d.everyPayment()).out)
+	assert.Contains(t, got, "£12.00 of this payment has been refunded apart from this file's rows, perhaps in place of this refund")
+	assert.NotContains(t, got, "further refund")
 }

@@ -61,9 +61,14 @@ func (r *row) note() string {
 	case r.refund.Reason != "":
 		parts = append(parts, r.refund.Reason)
 	}
-	if r.sentBefore() {
+	switch sent := r.refund.ID != ""; {
+	case r.sentBefore():
 		parts = append(parts, r.deed()+", so it is not sent again")
-	} else if r.gone > 0 && (r.unsent() || r.refund.ID != "") {
+	case r.gone <= 0:
+	case sent && r.outcome() == review:
+		parts = append(parts, fmt.Sprintf("%s of this payment has been refunded apart from this file's rows, "+
+			"perhaps in place of this refund", r.gone))
+	case r.unsent(), sent && r.usedTicket == "":
 		parts = append(parts, r.goneNote())
 	}
 	if r.inError > 0 && r.unsent() {
