@@ -64,8 +64,7 @@ func (b balance) left() (left govukpay.Pence, certain bool) {
 	var unseen []*refundFacts // GOV.UK Pay does not show them as made, so they rest on a person's word
 	var unseenSum govukpay.Pence
 	for _, refund := range b.record.Refunds {
-		isShown := func(a *attempt) bool { return a.stands() && a.RefundID != "" && a.Status != govukpay.RefundError }
-		if refund.anyAttempt(isShown) {
+		if refund.anyAttempt((*attempt).shown) {
 			known += refund.Amount
 		} else if refund.anyAttempt((*attempt).stands) {
 			unseen, unseenSum = append(unseen, refund), unseenSum+refund.Amount

@@ -28,6 +28,8 @@ func TestARefundThatWasRepaidOutsideGOVUKPayIsAllowedFor(t *testing.T) {
 	r.markAsMade(id)
 	assert.Empty(t, r.refundOrder().PaidBy)
 	r.settle()
+	assert.True(t, r.stored(id, "a").Unconfirmed)
+	assert.False(t, r.stored(id, restKey).Unconfirmed)
 	assert.Equal(t, fee-ten, r.refunded(id))
 	assert.Empty(t, r.problems())
 }

@@ -47,6 +47,9 @@ type Refund struct {
 	// Succeeded is set if GOV.UK Pay accepted the journal's request and shows it as a
 	// success, so that the only finding that can clear its review is [Made].
 	Succeeded bool
+	// Unconfirmed is set if the refund is done only on a person's word. The payment's figures
+	// then leave it out, unless it was made by hand in the admin tool.
+	Unconfirmed bool
 }
 
 // Refund gives back amount of a payment, once for each key. The key names this
@@ -162,6 +165,7 @@ func (f *refundFacts) describe(paymentID string) Refund {
 	refund := Refund{
 		PaymentID: paymentID, Key: f.Key, Amount: f.Amount, State: state, Reason: f.explain(reasons), Revision: f.Revision,
 		AskedAt: f.Asked.At, Unsent: f.unsent(), Succeeded: f.succeeded(),
+		Unconfirmed: state == RefundDone && !f.anyAttempt((*attempt).shown),
 	}
 	if len(reasons) > 0 {
 		refund.Code = reasons[0].Code

@@ -102,6 +102,11 @@ func (a *attempt) underWay() bool { return a.Finding == "" && !a.made() }
 // stands reports whether the attempt has made a refund, or may have.
 func (a *attempt) stands() bool { return a.Finding != NotMade }
 
+// shown reports whether GOV.UK Pay shows the attempt as a refund that has been made, or is being.
+func (a *attempt) shown() bool {
+	return a.stands() && a.RefundID != "" && a.Status != govukpay.RefundError
+}
+
 // concern says why a person must look at the attempt, if they must.
 func (a *attempt) concern() reason {
 	switch {

@@ -442,7 +442,10 @@ var orderStates = map[journal.OrderState]struct {
 		tag{"Held", "yellow"},
 	},
 	journal.OrderPaid: {
-		advice{Title: "The order has been paid", Happened: "It stays paid even if its payment is refunded."},
+		advice{Title: "The order has been paid", Happened: "It stays paid even if its payment is refunded.", Checks: []string{
+			"Before you refund it, look in the admin tool for “Refund error”. This page leaves out such a refund if it was " +
+				"made there, and it may have reached the card.",
+		}},
 		tag{"Paid", "green"},
 	},
 	journal.OrderClosed: {

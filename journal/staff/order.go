@@ -106,6 +106,7 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 		return err
 	}
 	var done govukpay.Pence
+	unconfirmed := slices.ContainsFunc(refunds, func(r journal.Refund) bool { return r.Unconfirmed })
 	for _, r := range refunds {
 		switch r.State {
 		case journal.RefundPending, journal.RefundReview:
@@ -121,8 +122,9 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 	case summary.Status == govukpay.RefundAvailabilityUnavailable:
 		it.Undecided = "GOV.UK Pay cannot refund the payment to give back. Unless the admin tool shows that it is disputed, " +
 			"ask your payment provider to refund it. Then record that below."
-	case done > summary.AmountSubmitted:
+	case unconfirmed, done > summary.AmountSubmitted:
 		it.Undecided = "This service has a refund marked as done that GOV.UK Pay does not show. " +
+			"Find out how it was made, and refund in the admin tool anything that is still owed. " +
 			"If the payer has had the whole payment back, record that below."
 	case order.Code == journal.ReasonNotGivenBack:
 		// The journal has worked out all that the figures can say, so the amount is for a person to find.
@@ -222,7 +224,8 @@ func (v visit) setAside(order journal.Order, paymentID string) choice {
 
 	if overpaid(order) {
 		c.Label = fmt.Sprintf("Send nothing: payment %s has been dealt with another way", paymentID)
-		c.Hint = "For example, the payer has had it back by bank transfer, or it has been put towards something else."
+		c.Hint = "For example, the payer has had it back by bank transfer, or it has been put towards something else. " +
+			"If you have refunded it in the admin tool, wait: the review clears by itself, and comes back if that refund fails."
 		c.Question = "Record that this payment has been dealt with?"
 		c.Effect = "No money moves. The order will stop counting this payment."
 		c.Warning = fmt.Sprintf("You cannot undo this. If the payer is still owed %s, nothing will remind you.", money)

@@ -115,14 +115,14 @@ func (v visit) addPayments(ctx context.Context, it *item, order journal.Order) e
 		}
 	}
 	for _, id := range ids {
-		rows, done, err := v.refundsOf(ctx, id)
+		rows, unconfirmed, err := v.refundsOf(ctx, id)
 		if err != nil {
 			return err
 		}
 		p := paymentOf(order, id)
 		tookMoney := slices.Contains(named, id) || p.State.Status == govukpay.StatusSuccess
 		if tookMoney || len(rows) > 0 {
-			it.Payments = append(it.Payments, v.payment("Payment", id, paymentFacts(p, done)...))
+			it.Payments = append(it.Payments, v.payment("Payment", id, paymentFacts(p, unconfirmed)...))
 			it.Refunds = append(it.Refunds, rows...)
 		}
 	}
@@ -144,23 +144,23 @@ func (v visit) addPayments(ctx context.Context, it *item, order journal.Order) e
 	return nil
 }
 
-// refundsOf lists a payment's refunds, and sums those that are done. A damaged record of them does not hide the rest of the order.
-func (v visit) refundsOf(ctx context.Context, paymentID string) (rows []row, done govukpay.Pence, err error) {
+// refundsOf lists a payment's refunds, and sums the unconfirmed ones. A damaged record of them does not hide the rest of the order.
+func (v visit) refundsOf(ctx context.Context, paymentID string) (rows []row, unconfirmed govukpay.Pence, err error) {
 	refunds, err := v.journal.Refunds(ctx, paymentID)
 	if errors.Is(err, journal.ErrUnreadable) {
 		at := subject{Payment: paymentID}
 		return []row{{link: link{adviceOn(at, journal.ReasonRecordUnreadable).Title, at.URL()}, Tag: tagFault, Subject: at}}, 0, nil
 	}
 	for _, r := range refunds {
-		if r.State == journal.RefundDone {
-			done += r.Amount
+		if r.Unconfirmed {
+			unconfirmed += r.Amount
 		}
 	}
-	return refundRows(refunds), done, err
+	return refundRows(refunds), unconfirmed, err
 }
 
-// paymentFacts takes nil for a payment that could not be read, and the sum of the journal's refunds of it that are done.
-func paymentFacts(p *govukpay.Payment, done govukpay.Pence) []fact {
+// paymentFacts takes nil for a payment that could not be read, and the sum of the journal's refunds of it that are unconfirmed.
+func paymentFacts(p *govukpay.Payment, unconfirmed govukpay.Pence) []fact {
 	if p == nil {
 		return nil
 	}
@@ -169,9 +169,10 @@ func paymentFacts(p *govukpay.Payment, done govukpay.Pence) []fact {
 		{Name: "Started", Value: when(p.CreatedDate)},
 		{Name: "Refunded", Value: p.RefundSummary.AmountSubmitted.String()},
 	}
-	if unshown := done - p.RefundSummary.AmountSubmitted; unshown > 0 {
-		facts = append(facts, fact{Name: "Also refunded", Value: unshown.String() + " is marked as done here, but is left out " +
-			"of the figures on this page and in the admin tool. Allow for it before you refund any more."})
+	if unconfirmed > 0 {
+		facts = append(facts, fact{Name: "Also refunded", Value: unconfirmed.String() + " was marked as done by a member of staff. " +
+			"The figures here and in the admin tool leave that out, unless the admin tool shows a successful refund for it. " +
+			"Allow for it before you refund any more."})
 	}
 	switch {
 	case p.State.Status != govukpay.StatusSuccess:

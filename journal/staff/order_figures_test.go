@@ -97,6 +97,7 @@ func TestARefundThatTheFiguresLeaveOutIsShownBesideThem(t *testing.T) {
 		_, _ = r.journal().Refund(t.Context(), id, "by cheque", 2000)
 		r.sweepAfter(2 * time.Hour)
 		r.replica("sam").follow("The refund was sent, but has not appeared").choose("Yes").confirm()
-		assert.Contains(t, r.replica("sam").find("order-17").text(), "£20.00 is marked as done here")
+		r.refundByHand(id, 2500) // which must not be set against it
+		assert.Contains(t, r.replica("sam").find("order-17").text(), "£20.00 was marked as done")
 	})
 }

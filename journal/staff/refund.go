@@ -188,7 +188,7 @@ func (v visit) unsentChoices(r journal.Refund) []choice {
 		}
 		choices = append(choices, v.finding(r, journal.NotMade, send))
 	}
-	return append(choices, v.drop(r, "Drop it: the payer should not get it"))
+	return append(choices, v.drop(r, "Drop it: this amount should not be sent"))
 }
 
 func (v visit) drop(r journal.Refund, label string) choice {

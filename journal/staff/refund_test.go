@@ -35,7 +35,7 @@ func (r *rig) awaited() (paymentID, refundID string) {
 func TestEachChoiceClearsEachReviewOfARefund(t *testing.T) {
 	const (
 		yes, again, no = "Yes, the payer has the money", "No, send £20.00 again", "No, and they should not get it"
-		done, drop     = "Mark it as done: it is being refunded another way", "Drop it: the payer should not get it"
+		done, drop     = "Mark it as done: it is being refunded another way", "Drop it: this amount should not be sent"
 		send, keep     = "Send it: the payer should get the whole £20.00", "Keep trying to send it"
 	)
 	for _, c := range []struct {
