@@ -172,7 +172,8 @@ var advices = map[journal.ReasonCode]advice{
 			checkEvents + " Look for “Refund error”.",
 			"If there is one: " + askProvider,
 			"If a refund that is listed on this page was marked as done, find out whether it was repaid outside the admin tool.",
-			"If the payer has had the earlier refund, drop this one, and refund in the admin tool whatever they are still owed.",
+			"If the payer has had the earlier refund, drop this one, and refund in the admin tool whatever they are still owed. " +
+				"If the whole order is being refunded, it will then be listed, for you to record that it has been dealt with.",
 		},
 		risk: "If the payer has had the earlier refund, they get back more than they paid.",
 	},
@@ -319,11 +320,13 @@ var advices = map[journal.ReasonCode]advice{
 		},
 	},
 	journal.ReasonNotGivenBack: {
-		Title: "The order should be refunded, but still holds money",
+		Title: "The order should be refunded, and may still hold money",
 		Happened: "This service was asked to give back everything that was paid for the order. " +
 			"Its refund was refused or dropped, or it cannot tell how much the payer has had back already.",
 		Checks: []string{
 			"Open each refund that is listed on this page, to see what became of it. " + checkEvents,
+			"Look for “Refund error”. Such a refund may have reached the card, though the figures here and in the admin tool " +
+				"leave it out, and that is often why a refund was dropped. If there is one: " + askProvider,
 			"If a payment had been recorded as dealt with, find out whether it was repaid another way or kept.",
 			"A refund that was marked as done may have been made in the admin tool, or repaid another way. Find out which, " +
 				"and work out what the payer is still owed.",
@@ -445,6 +448,7 @@ var orderStates = map[journal.OrderState]struct {
 		advice{Title: "The order has been paid", Happened: "It stays paid even if its payment is refunded.", Checks: []string{
 			"Before you refund it, look in the admin tool for “Refund error”. This page leaves out such a refund if it was " +
 				"made there, and it may have reached the card.",
+			"If you refund it in the admin tool, look there again later to see that the refund worked. This service will not tell you.",
 		}},
 		tag{"Paid", "green"},
 	},

@@ -123,13 +123,14 @@ func (v visit) offerToGiveBack(ctx context.Context, it *item, order journal.Orde
 		it.Undecided = "GOV.UK Pay cannot refund the payment to give back. Unless the admin tool shows that it is disputed, " +
 			"ask your payment provider to refund it. Then record that below."
 	case unconfirmed, done > summary.AmountSubmitted:
-		it.Undecided = "This service has a refund marked as done that GOV.UK Pay does not show. " +
+		it.Undecided = "This service has a refund marked as done that GOV.UK Pay may not show. " +
 			"Find out how it was made, and refund in the admin tool anything that is still owed. " +
 			"If the payer has had the whole payment back, record that below."
 	case order.Code == journal.ReasonNotGivenBack:
 		// The journal has worked out all that the figures can say, so the amount is for a person to find.
 		it.Undecided = "If your checks show that the payer is still owed money, refund that in the admin tool. " +
-			"This review clears by itself once nothing is left of the payment. If some should stay, record that below."
+			"This review clears by itself once the figures show nothing left. If the payer has had everything, " +
+			"or some should stay, send no more and record that below."
 	case left(spare) == 0: // the journal would count it as given back, unless its list of refunds said otherwise
 		it.Undecided = "The figures count the payment to give back as refunded, " +
 			"but a refund of it shows an error or cannot be checked. " +
