@@ -24,7 +24,7 @@ func (j *job) cautions() (cautions []string) {
 	}
 	if before := slices.DeleteFunc(j.plans(), func(r *row) bool { return !r.sentBefore() }); len(before) > 0 {
 		cautions = append(cautions, fmt.Sprintf("Rows refunded before this run: %d. If one is a new refund of the same amount, "+
-			"it will not be sent. List it twice, and give the second a new key.", len(before)))
+			"it will not be sent. Keep it, and add a row with a new key. See %s.", len(before), someLines(before)))
 	}
 	sending := slices.ContainsFunc(j.plans(), (*row).unsent)
 	if sending && j.columns.Rounded {

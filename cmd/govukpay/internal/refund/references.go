@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/govukpay/govukpay/cmd/govukpay/internal/sheet"
 )
@@ -47,7 +48,7 @@ func (j *job) mismatches() (cautions []string) {
 			continue
 		}
 		wrongReference := slices.ContainsFunc(r.References, func(e sheet.Entry) bool {
-			return references[e.Column].mostly() && !r.hasReference(e)
+			return !r.hasReference(e) && (references[e.Column].mostly() || sameShape(e.Text, r.payment.Reference))
 		})
 		ofPayers := slices.DeleteFunc(slices.Clone(r.names()), func(e sheet.Entry) bool { return names[e.Column].right == 0 })
 		switch {
@@ -98,32 +99,46 @@ func (r *row) hasReference(entry sheet.Entry) bool {
 	return plain(entry.Text) == plain(r.payment.Reference)
 }
 
+var digit = regexp.MustCompile(`\d`)
+
+// sameShape reports whether two references differ only in their digits, and are more than numbers.
+func sameShape(a, b string) bool {
+	return strings.ContainsFunc(a, unicode.IsLetter) && digit.ReplaceAllString(plain(a), "0") == digit.ReplaceAllString(plain(b), "0")
+}
+
 var (
-	nameWord   = regexp.MustCompile(`\pL{3,}`)
+	nameWord   = regexp.MustCompile(`\pL+`)
 	mailDomain = regexp.MustCompile(`@\S*`)
-	notNames   = []string{"mrs", "miss", "and", "the", "ltd"}
+	notNames   = []string{"mr", "mrs", "ms", "miss", "mx", "dr", "and", "the", "ltd"}
 )
 
+// nameWords returns the names and initials in a text, in lower case.
 func nameWords(text string) []string {
 	words := nameWord.FindAllString(strings.ToLower(mailDomain.ReplaceAllString(text, "")), -1)
 	return slices.DeleteFunc(words, func(word string) bool { return slices.Contains(notNames, word) })
 }
 
-func (r *row) payer() []string {
-	return nameWords(r.payment.CardDetails.CardholderName + " " + r.payment.Email)
-}
-
 // names returns the row's names, if there is anything to compare them with.
 func (r *row) names() []sheet.Entry {
-	if len(r.payer()) == 0 {
+	if r.payment.CardDetails.CardholderName == "" && r.payment.Email == "" {
 		return nil
 	}
 	return r.Names
 }
 
-// hasPayer reports whether a cell is the payment's email, or has a word in common with that or its cardholder.
+// hasPayer reports whether a cell may be the payment's cardholder or email.
 func (r *row) hasPayer(entry sheet.Entry) bool {
-	payer := r.payer()
+	named := nameWords(entry.Text)
 	return strings.EqualFold(entry.Text, r.payment.Email) ||
-		slices.ContainsFunc(nameWords(entry.Text), func(word string) bool { return slices.Contains(payer, word) })
+		samePerson(named, nameWords(r.payment.CardDetails.CardholderName)) || samePerson(named, nameWords(r.payment.Email))
+}
+
+// samePerson reports whether two names share a word, and the rest of them does not tell two relatives apart.
+func samePerson(a, b []string) bool {
+	shared := func(word string) bool { return len(word) > 2 && slices.Contains(a, word) && slices.Contains(b, word) }
+	restOfA, restOfB := slices.DeleteFunc(slices.Clone(a), shared), slices.DeleteFunc(slices.Clone(b), shared)
+	sameInitial := func(word string) bool {
+		return slices.ContainsFunc(restOfB, func(other string) bool { return []rune(other)[0] == []rune(word)[0] })
+	}
+	return len(restOfA) < len(a) && (len(restOfA) == 0 || len(restOfB) == 0 || slices.ContainsFunc(restOfA, sameInitial))
 }

@@ -34,6 +34,7 @@ func TestAWrongReferenceAmongTrueOnesIsPointedOut(t *testing.T) {
 	got := oneLine(d.run("payment_id,amount,Ref\n<0>,5,ORDER-0\n<1>,5,ORDER-3\n<2>,5,order-2").out)
 	assert.Contains(t, got, "CHECK: Line 3 "+wrong)
 	assert.NotContains(t, got, "Line 2")
+	assert.Contains(t, oneLine(d.run("payment_id,amount,Permit\n<0>,5,ORDER-3").out), wrong, "it has the shape of one")
 	assert.NotContains(t, oneLine(d.run("payment_id,amount,Ref\n<0>,5,CASE-1\n<1>,5,CASE-2\n<2>,5,ORDER-2").out), wrong)
 }
 
@@ -51,6 +52,8 @@ func TestARowThatNamesSomeoneElseIsPointedOut(t *testing.T) {
 	for file, want := range map[string]bool{
 		"Email\n<0>,6,evans@example.org\n<1>,6,cara@example.org":            true,
 		"First name,Surname\n<0>,6,Ann,Evans\n<1>,6,Bethan,Owen":            false,
+		"Name\n<0>,6,Ann Evans\n<1>,6,Huw Price":                            true,
+		"Name\n<0>,6,\"Evans, Ann M\"\n<1>,6,Price":                         false,
 		"Pet name\n<0>,6,Bramble\n<1>,6,Pickle":                             false,
 		"Name,Manager name\n<0>,6,Ann Evans,J Price\n<1>,6,B Price,J Price": false,
 	} {
