@@ -257,3 +257,35 @@ func TestAPaymentThatTheOldCodeMissedIsListedBeforeItCanBeFulfilled(t *testing.T
 	s.sweepFor(3)
 	s.judge(0, 0)
 }
+
+func TestARefundThatAnOutageDelayedIsNotSentOnTopOfStaffs(t *testing.T) {
+	for byHand, kept := range map[govukpay.Pence]govukpay.Pence{0: fee - 2000, 2500: fee - 2500} {
+		s := newService(t)
+		paid := s.paidToOldCode(1)[0]
+		s.sweepFor(1)
+		s.inject(mockserver.Fault{Kind: mockserver.FaultBadGateway})
+		_, err := refund(t.Context(), s.db, s.j, s.owe(paid, "bin", 2000), "bin")
+		require.Error(t, err)
+		s.srv.ClearFaults()
+		if byHand > 0 {
+			s.staffRefund(paid, byHand)
+		}
+		s.sweepFor(2)
+		s.judge(kept, 1)
+		assert.Equal(t, byHand > 0, count(t, s.db, "refunds WHERE sender = 'refused'") == 1)
+	}
+}
+
+func TestARollbackLeavesAMissedPaymentToStaff(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	_, err := s.srv.Seed(mockserver.SeedPayment{Status: govukpay.StatusSuccess, Amount: fee, Reference: orderKey})
+	require.NoError(t, err)
+	s.srv.Advance(24 * time.Hour)
+	require.NoError(t, findOldPayments(ctx, s.db, s.srv.Client()))
+	execute(t, s.db, samples(t, "sql rollback"))
+	assert.Zero(t, count(t, s.db, "orders WHERE moved"), "handBack would have it fulfilled")
+
+	require.NoError(t, setToRefund(ctx, s.db, slog.New(slog.DiscardHandler), orderKey))
+	s.sweepFor(3)
+	s.judge(0, 0)
+}

@@ -231,11 +231,12 @@ var (
 func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) (journal.Refund, error) {
 	var key string
 	var amount govukpay.Pence
-	var inDoubt, toRefund bool
+	var inDoubt, waited, toRefund bool
 	err := db.QueryRowContext(ctx, `
-		UPDATE refunds SET sender = COALESCE(sender, $1) WHERE payment_id = $2 AND item = $3
-		RETURNING order_id, amount, sender = 'old' AND refund_id IS NULL, (SELECT to_refund FROM orders WHERE id = order_id)`,
-		j.name, paymentID, item).Scan(&key, &amount, &inDoubt, &toRefund)
+		UPDATE refunds SET sender = COALESCE(sender, $1), tries = tries + 1 WHERE payment_id = $2 AND item = $3
+		RETURNING order_id, amount, sender = 'old' AND refund_id IS NULL, tries > 1,
+		(SELECT to_refund FROM orders WHERE id = order_id)`,
+		j.name, paymentID, item).Scan(&key, &amount, &inDoubt, &waited, &toRefund)
 	if err != nil {
 		return journal.Refund{}, err
 	}
@@ -269,6 +270,15 @@ func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) 
 		}
 		if payment.RefundSummary.AmountSubmitted+amount >= payment.Amount {
 			return journal.Refund{State: journal.RefundRefused, Reason: "it would leave nothing of the payment"}, nil
+		}
+		byHand := payment.RefundSummary.AmountSubmitted
+		for _, r := range asked {
+			if r.ID != "" && !r.Unconfirmed {
+				byHand -= r.Amount
+			}
+		}
+		if waited && byHand > 0 { // the journal has yet to hear of this row, so it cannot tell that it has waited
+			return journal.Refund{State: journal.RefundRefused, Reason: "it was delayed, and staff have refunded by hand"}, nil
 		}
 	}
 	return j.Refund(ctx, paymentID, item, amount)

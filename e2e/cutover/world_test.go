@@ -10,6 +10,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -360,6 +361,10 @@ func (w *world) seeThrough(ctx context.Context, p *process, item string) (done b
 		assert.NoError(w.t, saveRefundID(ctx, w.db, w.oldPayment, item, made[0]))
 	case errors.Is(err, errOldRefund):
 		execute(w.t, w.db, `UPDATE refunds SET sender = 'default' WHERE item = $1`, item)
+	case strings.HasPrefix(asked.Reason, "it was delayed") && len(made) == 0:
+		execute(w.t, w.db, `UPDATE refunds SET sender = 'default', tries = 0 WHERE item = $1`, item)
+	case strings.HasPrefix(asked.Reason, "it was delayed"):
+		return true
 	case asked.State == journal.RefundReview:
 		finding := journal.NotMade
 		if len(made) > 0 {

@@ -41,7 +41,7 @@ const (
 	checkUnfinished = "A refund that is listed on this page has not finished, and the figures may leave it out. " +
 		"Open it before you refund anything by hand, or the payer could get the money twice."
 	checkWhyClosed = "Look in your own records for why the order was closed. If it was withdrawn, or paid for another way, " +
-		"the payer should normally get back everything that they paid by card."
+		"the payer should get back what they paid by card, less any part of the fee that was meant to be kept."
 )
 
 var unknownCause = advice{

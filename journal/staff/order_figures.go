@@ -171,7 +171,8 @@ func paymentFacts(p *govukpay.Payment, unconfirmed govukpay.Pence) []fact {
 	}
 	if unconfirmed > 0 {
 		facts = append(facts, fact{Name: "Also refunded", Value: unconfirmed.String() + " was marked as done by a member of staff. " +
-			"Allow for that: the figures here and in the admin tool leave it out, unless the admin tool shows a successful refund for it. " +
+			"Allow for that: the figures here and in the admin tool leave it out, " +
+			"unless the admin tool shows a successful refund for it. " +
 			"If it shows one in error as well, the payer may have had both, so ask your payment provider before you refund any more."})
 	}
 	switch {
