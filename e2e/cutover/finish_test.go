@@ -289,3 +289,18 @@ func TestARollbackLeavesAMissedPaymentToStaff(t *testing.T) {
 	s.sweepFor(3)
 	s.judge(0, 0)
 }
+
+func TestAnOrderPaidTwiceIsListedIfAPaymentWentBackWithoutItsReview(t *testing.T) {
+	for _, waived := range []bool{true, false} {
+		s := newService(t)
+		paid := s.paidToOldCode(2)
+		if waived {
+			s.staffRefund(paid[1], fee)
+		}
+		s.sweepFor(2)
+		s.giveBackSpares()
+		s.judge(fee, 1)
+		assert.Equal(t, waived, count(t, s.db, "to_check WHERE why = 'twice' AND payment_id = '"+paid[1]+"'") == 1)
+		assert.Equal(t, waived, count(t, s.db, "to_check") > 0)
+	}
+}

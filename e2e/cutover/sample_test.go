@@ -210,6 +210,9 @@ func actOn(ctx context.Context, db *sql.DB, j account, order journal.Order) erro
 	case fulfilled && ours && len(order.PaidBy) == 0:
 		err = askStaff(ctx, db, order.Key, storedID, "unpaid")
 	}
+	if err == nil && order.State == journal.OrderPaid && ours {
+		err = checkEmptied(ctx, db, j, order)
+	}
 	if err != nil {
 		return err
 	}
@@ -221,6 +224,23 @@ func actOn(ctx context.Context, db *sql.DB, j account, order journal.Order) erro
 		UPDATE orders SET held = $1, payment_id = COALESCE($2, payment_id)
 		WHERE id = $3 AND account = $4 AND moved`, held, id, order.Key, j.name)
 	return err
+}
+
+// checkEmptied lists a second payment that went back without its review. The journal takes that for the return of a duplicate.
+func checkEmptied(ctx context.Context, db *sql.DB, j account, order journal.Order) error {
+	for _, payment := range order.Payments {
+		if payment.ID == order.Payment.ID || !givenBack(payment) {
+			continue
+		}
+		asked, err := j.Refunds(ctx, payment.ID)
+		if err == nil && !slices.ContainsFunc(asked, func(r journal.Refund) bool { return strings.HasPrefix(r.Key, "paid-twice") }) {
+			err = askStaff(ctx, db, order.Key, payment.ID, "twice")
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 var (
