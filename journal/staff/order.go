@@ -200,6 +200,17 @@ func (v visit) setAsides(order journal.Order, paymentIDs []string) (choices []ch
 	return choices
 }
 
+// paidWithout says what an order that was paid twice will count as having paid, once one payment is set aside.
+func paidWithout(order journal.Order, paymentID string) string {
+	others := slices.DeleteFunc(paidBy(order), func(p *govukpay.Payment) bool { return p.ID == paymentID })
+	if len(others) != 1 || order.CloseRequested {
+		return ""
+	}
+	return fmt.Sprintf(" It will count as paid by its other payment, of %s, and this one will count towards nothing. "+
+		"If the fee is more than %[1]s, the payer may be asked for the rest. If that would be wrong, go back: "+
+		"name the other payment if you can, or else refund this one.", others[0].Amount)
+}
+
 // setAside is the choice that has an order stop counting a payment.
 func (v visit) setAside(order journal.Order, paymentID string) choice {
 	c := choice{ID: "set-aside." + paymentID, Payment: paymentID, decision: "set_aside"}
@@ -225,10 +236,10 @@ func (v visit) setAside(order journal.Order, paymentID string) choice {
 
 	if overpaid(order) {
 		c.Label = fmt.Sprintf("Send nothing: payment %s has been dealt with another way", paymentID)
-		c.Hint = "For example, the payer has had it back by bank transfer, or it has been put towards something else. " +
-			"If you have refunded it in the admin tool, wait: the review clears by itself, and comes back if that refund fails."
+		c.Hint = "For example, the payer has had it back by bank transfer. " +
+			"If you have refunded all of it in the admin tool, first wait until that shows as successful."
 		c.Question = "Record that this payment has been dealt with?"
-		c.Effect = "No money moves. The order will stop counting this payment."
+		c.Effect = "No money moves. The order will stop counting this payment." + paidWithout(order, paymentID)
 		c.Warning = fmt.Sprintf("You cannot undo this. If the payer is still owed %s, nothing will remind you.", money)
 		c.Button = "Record it as dealt with"
 		return c

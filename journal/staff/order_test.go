@@ -42,6 +42,7 @@ func TestSpareCanBeRecordedAsDealtWith(t *testing.T) {
 		r.paidTwice("order-17")
 		confirmation := r.replica("sam").follow(paidTwice).choose("Send nothing")
 		assert.Contains(t, confirmation.text(), "still owed the £45.00")
+		assert.Contains(t, confirmation.text(), "If the fee is more than £45.00, the payer may be asked for the rest")
 		assert.Equal(t, "The order has been paid", confirmation.confirm().heading())
 		r.sweepAfter(time.Hour)
 		assert.Empty(t, r.mock.Account().Refunds())
