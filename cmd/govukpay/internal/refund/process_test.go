@@ -162,18 +162,25 @@ func TestAnInterruptedRunLeavesNothingInDoubt(t *testing.T) {
 
 // BenchmarkThousandRows runs in real time, with the command's own pauses and a journal on disk.
 func BenchmarkThousandRows(b *testing.B) {
-	for b.Loop() {
-		d := newDesk(
-			b,
-			1000,
-			mockserver.Realistic(),
-			mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Archive: true}),
-		)
-		d.mock.Advance(time.Minute)
-		var out strings.Builder
-		env := cli.Env{Stdout: &out, Stderr: io.Discard, Getenv: func(name string) string { return d.vars()[name] }}
-		require.NoError(b, Run(b.Context(), env, []string{"-yes", d.file(d.everyPayment())}))
-		require.Equal(b, 1000, strings.Count(out.String(), ",done,"))
-		require.Equal(b, each(1000, 1000), d.cards())
+	stripe := mockserver.WithAccount(mockserver.AccountConfig{Provider: govukpay.ProviderStripe, Archive: true})
+	for _, name := range []string{"yes alone", "previewed and sent"} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				d := newDesk(b, 1000, mockserver.Realistic(), stripe)
+				d.mock.Advance(time.Minute)
+				run := func(flags ...string) result {
+					var out strings.Builder
+					env := cli.Env{Stdout: &out, Stderr: io.Discard, Getenv: func(name string) string { return d.vars()[name] }}
+					require.NoError(b, Run(b.Context(), env, append(flags, d.file(d.everyPayment()))))
+					return result{out: out.String()}
+				}
+				flags := []string{"-yes"}
+				if name != "yes alone" {
+					flags = append(flags, "-as-previewed", run().previewCode())
+				}
+				require.Equal(b, 1000, strings.Count(run(flags...).out, ",done,"))
+				require.Equal(b, each(1000, 1000), d.cards())
+			}
+		})
 	}
 }

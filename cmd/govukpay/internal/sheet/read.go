@@ -190,7 +190,10 @@ func reference(cell string) (string, error) {
 
 func (l list) positive(cell string, orZero bool) (govukpay.Pence, error) {
 	amount, err := l.pounds(cell)
-	if err == nil && (amount < 0 || amount == 0 && !orZero) {
+	switch {
+	case err == nil && amount < 0 && l.refunding:
+		return 0, fmt.Errorf("the amount is %s, and must be above zero: if it cancels another row, delete both", amount)
+	case err == nil && (amount < 0 || amount == 0 && !orZero):
 		return 0, fmt.Errorf("the amount is %s, and must be above zero", amount)
 	}
 	return amount, err
