@@ -332,3 +332,17 @@ func TestAPaymentThatWasSetAsideIsLeftToAPersonUnlessItHasGoneBack(t *testing.T)
 		assert.Equal(t, journal.OrderClosed, r.refundOrder().State, "they are asked only once")
 	}
 }
+
+func TestAContestedPaymentThatWasSetAsideIsNotAskedAboutAgain(t *testing.T) {
+	r := newRig(t)
+	id := r.paidOrder()
+	r.rewrite(`"status":"success"`, `"status":"error"`)
+	require.Equal(t, journal.ReasonCaptureContested, r.order().Code)
+	_, err := r.ResolveOrder(t.Context(), "17", id)
+	require.NoError(t, err)
+
+	assert.Equal(t, journal.OrderClosed, r.refundOrder().State)
+	r.settle()
+	assert.Empty(t, r.problems())
+	assert.Zero(t, r.refunded(id))
+}

@@ -244,3 +244,18 @@ func TestOlderCodeThatRefundsTheOtherPaymentTooBringsTheReviewBack(t *testing.T)
 	require.NoError(t, err)
 	assert.Equal(t, journal.ReasonPaidTwice, r.order().Code)
 }
+
+func TestARequestThatMadeNoRefundDoesNotHideThatStaffEmptiedTheKeptPayment(t *testing.T) {
+	r := newRig(t)
+	spare, kept := r.payTwice()
+	r.refund(spare, "paid-twice", fee)
+	require.Equal(t, journal.OrderPaid, r.order().State)
+	r.fault(mockserver.FaultDropBefore, mockserver.OpCreateRefund)
+	r.refund(kept, "item", ten)
+	r.settle()
+	r.resolve(r.stored(kept, "item"), journal.Dropped)
+
+	r.staffRefund(kept, fee)
+	require.Zero(t, r.kept())
+	assert.Equal(t, journal.ReasonPaidTwice, r.order().Code)
+}

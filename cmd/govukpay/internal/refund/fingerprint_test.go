@@ -1,6 +1,8 @@
 package refund
 
 import (
+	"net/http/httputil"
+	"net/url"
 	"regexp"
 	"testing"
 
@@ -73,5 +75,31 @@ func TestAMissingPreviewCodeIsAUsageError(t *testing.T) {
 	for _, code := range []string{"", "yes", "p123"} {
 		assert.Equal(t, 2, d.run(d.everyPayment(), "-yes", "-as-previewed="+code).status, code)
 	}
+	assert.Equal(t, pence{0}, d.cards())
+}
+
+func TestNothingIsSentIfARowWithAKeyHasANewAmount(t *testing.T) {
+	d := newDesk(t, 1)
+	code := d.run(head + "<0>,4,missed-bin").previewCode()
+	assert.ErrorIs(t, d.run(head+"<0>,40,missed-bin", "-yes", "-as-previewed", code).err, errChanged)
+	assert.Equal(t, pence{0}, d.cards())
+}
+
+func TestNothingIsRecordedIfAFindingHasChangedSinceThePreview(t *testing.T) {
+	d, first := held(t, 1)
+	d = d.with(mockserver.SeedPayment{Amount: 5000})
+	code := d.run(d.everyPayment(), first.resolve("drop")).previewCode()
+	assert.ErrorIs(t, d.run(d.everyPayment(), first.resolve("made"), "-yes", "-as-previewed", code).err, errChanged)
+	assert.Equal(t, pence{1000, 0}, d.cards())
+	assert.Equal(t, "skipped done", d.run(d.everyPayment(), first.resolve("drop"), "-yes", "-as-previewed", code).outcomes())
+}
+
+func TestAPreviewCodeIsOnlyForTheAddressThatGaveIt(t *testing.T) {
+	d := newDesk(t, 1)
+	mock, err := url.Parse(d.address)
+	require.NoError(t, err)
+	code := d.run(d.everyPayment()).previewCode()
+	elsewhere := d.behind(httputil.NewSingleHostReverseProxy(mock).ServeHTTP)
+	assert.ErrorIs(t, elsewhere.run(d.everyPayment(), "-yes", "-as-previewed", code).err, errChanged)
 	assert.Equal(t, pence{0}, d.cards())
 }

@@ -1,6 +1,11 @@
 package refund
 
 import (
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"strings"
 	"testing"
 
@@ -72,4 +77,23 @@ func TestAColumnThatNeverMatchesItsPaymentsGetsOneCaution(t *testing.T) {
 	assert.Equal(t, 2, strings.Count(got, stray))
 	assert.NotContains(t, oneLine(d.run(file, "-ignore-column=A", "-ignore-column=B").out), stray)
 	assert.NotContains(t, d.run("Name,Reference,payment_id,amount\nBethan Price,gw-1048,<0>,20").out, "CHECK")
+}
+
+func TestANameIsComparedWithWhicheverDetailThePaymentHas(t *testing.T) {
+	payer := mockserver.SeedPayment{Amount: 5000, CardholderName: "B PRICE", Email: "price@example.org"}
+	for _, missing := range []string{payer.CardholderName, payer.Email} {
+		d := newDesk(t, 0).with(payer, payer)
+		mock, err := url.Parse(d.address)
+		require.NoError(t, err)
+		d = d.behind(func(w http.ResponseWriter, r *http.Request) { // the mock gives every payment both
+			answer := httptest.NewRecorder()
+			httputil.NewSingleHostReverseProxy(mock).ServeHTTP(answer, r)
+			w.Header().Set("Content-Type", answer.Header().Get("Content-Type"))
+			w.WriteHeader(answer.Code)
+			_, _ = io.WriteString(w, strings.ReplaceAll(answer.Body.String(), missing, ""))
+		})
+		got := oneLine(d.run("payment_id,amount,Name\n<0>,5,Bethan Price\n<1>,5,Cara Lloyd").out)
+		assert.Contains(t, got, "Line 3 names someone other than", missing)
+		assert.NotContains(t, got, "Line 2 names", missing)
+	}
 }

@@ -1,6 +1,7 @@
 package refund
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -47,4 +48,39 @@ func TestADuplicateIsFoundByItsEmailIfItsReferenceWasMistyped(t *testing.T) {
 	assert.Contains(t, oneLine(got.out), "every one of those payments would be refunded in full")
 	assert.NotContains(t, got.out, "example.org")
 	assert.NotContains(t, d.run(head+"<2>,45,").out, "this user")
+}
+
+func TestAnEmailLinksPaymentsUpToThreeMonthsApart(t *testing.T) {
+	for days, want := range map[int]bool{-91: false, -89: true, 89: true, 91: false} {
+		d := newDesk(t, 0)
+		made := d.mock.Now().AddDate(0, 0, -100)
+		d = d.with(
+			mockserver.SeedPayment{Amount: 4500, Reference: "GW-1", Email: "ann@example.org", CreatedDate: made},
+			mockserver.SeedPayment{Amount: 4500, Reference: "GW-2", Email: "ann@example.org", CreatedDate: made.AddDate(0, 0, days)},
+		)
+		got := d.run(head + "<0>,45,\n<1>,45,")
+		require.NoError(t, got.err)
+		assert.Equal(t, want, strings.Contains(got.out, "Line 2: this user has paid"), days)
+	}
+}
+
+func TestAPaymentsRowsAreAddedUpToSeeIfTheUserWouldKeepNothing(t *testing.T) {
+	twin := mockserver.SeedPayment{Amount: 6000, Reference: "FINE-7"}
+	d := newDesk(t, 0).with(twin, twin)
+	got := d.run(head + "<0>,40,fine\n<0>,20,costs\n<1>,60,twice")
+	assert.Contains(t, oneLine(got.out), "every one of those payments would be refunded in full")
+}
+
+func TestNothingIsPreviewedOrSentAsPreviewedWhileOtherPaymentsCannotBeFound(t *testing.T) {
+	twin := mockserver.SeedPayment{Amount: 6000, Reference: "FINE-7"}
+	d := newDesk(t, 0).with(twin, twin)
+	const file = head + "<0>,60,"
+	code := d.run(file).previewCode()
+	require.NoError(t, d.colleague().run(head+"<1>,60,", "-yes").err)
+	outage := mockserver.Fault{Kind: mockserver.FaultBadGateway, Operation: mockserver.OpSearchPayments, Times: 1000}
+	require.NoError(t, d.mock.AddFault(outage))
+
+	assert.Error(t, d.run(file).err)
+	assert.Error(t, d.run(file, "-yes", "-as-previewed", code).err)
+	assert.Equal(t, pence{0, 6000}, d.cards())
 }
