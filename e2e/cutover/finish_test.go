@@ -304,3 +304,25 @@ func TestAnOrderPaidTwiceIsListedIfAPaymentWentBackWithoutItsReview(t *testing.T
 		assert.Equal(t, waived, count(t, s.db, "to_check") > 0)
 	}
 }
+
+func TestARowThatWasRepaidAnotherWayIsNeverSentOrCountedAgain(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	paid := s.owe(s.paidToOldCode(1)[0], "bin", 1000)
+	execute(t, s.db, `UPDATE refunds SET sender = 'repaid'`)
+	assert.Equal(t, journal.RefundDone, s.refund(refund(ctx, s.db, s.j, s.owe(paid, "bin", 1000), "bin")).State)
+	s.sweepFor(2)
+	s.judge(fee, 1)
+
+	require.NoError(t, setToRefund(ctx, s.db, slog.New(slog.DiscardHandler), orderKey))
+	s.sweepFor(3)
+	s.judge(fee, 1)
+	assert.Equal(t, 1, count(t, s.db, "to_check WHERE why = 'repaid'"))
+	assert.Zero(t, count(t, s.db, "orders WHERE to_refund"))
+}
+
+func TestAnItemCannotBeRecordedWithASecondAmount(t *testing.T) {
+	s := newService(t)
+	paid := s.owe(s.paidToOldCode(1)[0], "bin", 100)
+	_, err := addRefund(t.Context(), s.db, "default", orderKey, paid, "bin", 900)
+	assert.ErrorContains(t, err, "the item has a refund of £1.00 already")
+}

@@ -34,8 +34,12 @@ func addRefund(ctx context.Context, db *sql.DB, name, key, paymentID, item strin
 	if err != nil {
 		return "", err
 	}
-	err = db.QueryRowContext(ctx, `SELECT payment_id FROM refunds WHERE item = $1 AND (order_id = $2 OR payment_id = $3)`,
-		item, key, paymentID).Scan(&paymentID)
+	var recorded govukpay.Pence
+	err = db.QueryRowContext(ctx, `SELECT payment_id, amount FROM refunds WHERE item = $1 AND (order_id = $2 OR payment_id = $3)`,
+		item, key, paymentID).Scan(&paymentID, &recorded)
+	if err == nil && recorded != amount {
+		return "", fmt.Errorf("the item has a refund of %s already: another amount needs a new item", recorded)
+	}
 	return paymentID, err
 }
 
@@ -251,12 +255,12 @@ var (
 func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) (journal.Refund, error) {
 	var key string
 	var amount govukpay.Pence
-	var inDoubt, waited, toRefund bool
+	var inDoubt, settled, waited, toRefund bool
 	err := db.QueryRowContext(ctx, `
 		UPDATE refunds SET sender = COALESCE(sender, $1), tries = tries + 1 WHERE payment_id = $2 AND item = $3
-		RETURNING order_id, amount, sender = 'old' AND refund_id IS NULL, tries > 1,
+		RETURNING order_id, amount, sender = 'old' AND refund_id IS NULL, sender IN ('done', 'repaid'), tries > 1,
 		(SELECT to_refund FROM orders WHERE id = order_id)`,
-		j.name, paymentID, item).Scan(&key, &amount, &inDoubt, &waited, &toRefund)
+		j.name, paymentID, item).Scan(&key, &amount, &inDoubt, &settled, &waited, &toRefund)
 	if err != nil {
 		return journal.Refund{}, err
 	}
@@ -284,6 +288,9 @@ func refund(ctx context.Context, db *sql.DB, j account, paymentID, item string) 
 	if !slices.ContainsFunc(asked, func(r journal.Refund) bool { return r.Key == item }) {
 		if err := cmp.Or(err, readErr); err != nil {
 			return journal.Refund{}, err
+		}
+		if settled { // by staff, in some other way
+			return journal.Refund{State: journal.RefundDone}, nil
 		}
 		if order.Payment != nil && order.Payment.ID != paymentID {
 			return journal.Refund{State: journal.RefundRefused, Reason: "the order's payment is " + order.Payment.ID}, nil
@@ -445,15 +452,23 @@ func withdrawAndRefund(ctx context.Context, db *sql.DB, log *slog.Logger, accoun
 	if err := setToRefund(ctx, db, log, key); err != nil {
 		return err
 	}
+	// The journal knows nothing of a row that staff repaid another way, so it would give back too much.
+	repaid, err := pairs(ctx, db, `SELECT payment_id, item FROM refunds WHERE order_id = $1 AND sender = 'repaid'`, key)
+	for _, row := range repaid {
+		err = cmp.Or(err, askStaff(ctx, db, key, row[0], "repaid"))
+	}
 	for _, j := range accounts {
-		if _, err := j.RefundOrder(ctx, key); err != nil {
-			return err
+		if err == nil && len(repaid) == 0 {
+			_, err = j.RefundOrder(ctx, key)
 		}
+	}
+	if err != nil {
+		return err
 	}
 	if _, err := withdraw(ctx, db, log, accounts, key); err != nil { // which adopts the old payments, so they go back too
 		return err
 	}
-	_, err := db.ExecContext(ctx, `UPDATE orders SET to_refund = FALSE WHERE id = $1`, key)
+	_, err = db.ExecContext(ctx, `UPDATE orders SET to_refund = FALSE WHERE id = $1`, key)
 	return err
 }
 
