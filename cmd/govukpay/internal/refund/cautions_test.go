@@ -62,6 +62,8 @@ func TestARowsOwnReversedRefundIsNotSaidToHaveGone(t *testing.T) {
 	review := d.run(d.everyPayment(), "-yes")
 	require.Equal(t, "review", review.outcomes())
 	assert.NotContains(t, review.out, "refunded already")
+	d.run(d.everyPayment(), "-yes", review.resolve("send"))
+	assert.Contains(t, oneLine(d.run(d.everyPayment()).out), "that may only be a failed refund")
 }
 
 func TestAFurtherRefundsTotalCountsTheFilesEarlierRows(t *testing.T) {

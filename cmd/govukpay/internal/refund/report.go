@@ -56,6 +56,9 @@ func (r *row) note() string {
 		since := r.lookalike()
 		parts = append(parts, fmt.Sprintf("the request had no clear answer, and refund %s of the same amount was made on %s, "+
 			"perhaps by a colleague: if it is this one, the finding is made", since.ID, ukDate(since.CreatedDate)))
+	case r.refund.Code == journal.ReasonUnlistedRefund && r.inError > 0:
+		parts = append(parts, r.refund.Reason+": that may only be a failed refund that GOV.UK Pay's figures still count, "+
+			"so ask your provider before you answer made")
 	case r.refund.Code == journal.ReasonDropped && r.usedTicket == "":
 		parts = append(parts, r.refund.Reason+" in an earlier run: if this row is a new refund, give it a new key")
 	case r.refund.Reason != "":
