@@ -393,6 +393,14 @@ var (
 			"It will work out what is left of each payment, and send that.",
 		Checks: []string{"Do not refund it in the admin tool."},
 	}
+	paidOnceNow = advice{
+		Title:    "The order has been paid",
+		Happened: "It was paid more than once, and the extra has been refunded.",
+		Checks: []string{
+			"If that refund was made in the admin tool, find out why. " +
+				"If it was for an appeal or a cancellation, the payment that is left is owed too.",
+		},
+	}
 	allRefunded = advice{
 		Title: "The order is closed, and has no more to refund",
 		Happened: "This service was asked to give back everything that was paid for the order, and nothing is left to send. " +
@@ -446,6 +454,8 @@ var orderStates = map[journal.OrderState]struct {
 	},
 	journal.OrderPaid: {
 		advice{Title: "The order has been paid", Happened: "It stays paid even if its payment is refunded.", Checks: []string{
+			"For an appeal or a cancellation, use your service’s own form if it has one. " +
+				"The payer may have made other payments that this page and the admin tool do not show together.",
 			"Before you refund it, look in the admin tool for “Refund error”. This page leaves out such a refund if it was " +
 				"made there, and it may have reached the card.",
 			"If you refund it in the admin tool, look there again later to see that the refund worked. This service will not tell you.",

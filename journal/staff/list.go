@@ -76,7 +76,7 @@ func (v visit) showList(ctx context.Context) {
 			l.FindError = "Enter an order key or a payment ID"
 		default:
 			l.FindError = "No order has that key. If it is a payment’s ID, the payment may still exist: " +
-				"this search finds one only if this service has been asked to refund it"
+				"this search finds one only if this service has been asked to refund it. Try the payment’s reference number instead"
 		}
 	}
 	if n, err := strconv.Atoi(v.form.Get("page")); err == nil {

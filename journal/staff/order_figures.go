@@ -55,6 +55,9 @@ func orderFacts(order journal.Order) []fact {
 // orderAdvice goes by the order's money as well as its code, which is the same however much has gone back.
 func orderAdvice(at subject, order journal.Order) advice {
 	sum, known := held(order)
+	givenBack := func(p *govukpay.Payment) bool {
+		return p.RefundSummary.AmountSubmitted > 0 && !slices.Contains(order.PaidBy, p.ID)
+	}
 	switch {
 	case order.State == journal.OrderPaid && order.Code == "" && order.CloseRequested:
 		if known && sum == 0 {
@@ -67,6 +70,10 @@ func orderAdvice(at subject, order journal.Order) advice {
 		return beingRefunded
 	case order.State == journal.OrderClosed && order.RefundRequested:
 		return allRefunded
+	case order.State == journal.OrderPaid && order.Code == "" && slices.ContainsFunc(order.Payments, givenBack):
+		a := paidOnceNow
+		a.Checks = slices.Concat(a.Checks, orderStates[order.State].Checks)
+		return a
 	case order.Code == "":
 		return orderStates[order.State].advice
 	case order.Code != journal.ReasonPaidTwice:

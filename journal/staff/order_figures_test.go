@@ -101,3 +101,15 @@ func TestARefundThatTheFiguresLeaveOutIsShownBesideThem(t *testing.T) {
 		assert.Contains(t, r.replica("sam").find("order-17").text(), "£20.00 was marked as done")
 	})
 }
+
+func TestAnOrderThatARefundByHandClearedAsksWhatThatWasFor(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		const question = "the payment that is left is owed too"
+		r.refundByHand(r.pay("order-16", mockserver.CardVisa), fee)
+		assert.NotContains(t, r.replica("sam").find("order-16").text(), question)
+
+		_, kept := r.paidTwice("order-17")
+		r.refundByHand(kept, fee)
+		assert.Contains(t, r.replica("sam").find("order-17").text(), question)
+	})
+}
