@@ -4,7 +4,7 @@ go 1.26.0
 
 require (
 	github.com/jackc/pgx/v5 v5.13.0
-	github.com/govukpay/govukpay v0.0.0-20261224204326-2b58143e48a1
+	github.com/govukpay/govukpay v0.0.0-20261224220613-bcee95599fdf
 	github.com/stretchr/testify v1.12.1
 	modernc.org/sqlite v1.64.0
 )
