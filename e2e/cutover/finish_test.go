@@ -326,3 +326,23 @@ func TestAnItemCannotBeRecordedWithASecondAmount(t *testing.T) {
 	_, err := addRefund(t.Context(), s.db, "default", orderKey, paid, "bin", 900)
 	assert.ErrorContains(t, err, "the item has a refund of £1.00 already")
 }
+
+func TestARefundThatWaitedForTheDeployIsNotSentOnTopOfStaffs(t *testing.T) {
+	s := newService(t)
+	s.staffRefund(s.owe(s.paidToOldCode(1)[0], "bin", 1000), 1500)
+	execute(t, s.db, samples(t, "sql deploy"))
+	s.sweepFor(2)
+	s.judge(fee-1500, 1)
+	assert.Equal(t, 1, count(t, s.db, "refunds WHERE sender = 'refused'"))
+}
+
+func TestAnOrderThatWasPaidTwiceKeepsThePaymentThatFulfilledIt(t *testing.T) {
+	for i := range 2 {
+		s := newService(t)
+		paid := s.paidToOldCode(2)
+		execute(t, s.db, `UPDATE orders SET payment_id = $1`, paid[i])
+		order := s.order(check(t.Context(), s.db, s.j, orderKey))
+		assert.Equal(t, paid[i], order.Payment.ID)
+		assert.Equal(t, paid[1-i], order.Spare.ID)
+	}
+}

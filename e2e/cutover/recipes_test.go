@@ -339,13 +339,17 @@ func TestAnOrderPaidTwiceIsFulfilledOnceAndRefundedFromThePaymentItKeeps(t *test
 			}
 			s.srv.Advance(day)
 
-			require.Equal(t, stored, s.order(check(ctx, s.db, s.j, orderKey)).Spare.ID)
+			kept, spare := first, stored
+			if cameBack { // so the stored payment is the one that fulfilled it
+				kept, spare = stored, first
+			}
+			require.Equal(t, spare, s.order(check(ctx, s.db, s.j, orderKey)).Spare.ID)
 			s.sweep()
 			assert.Equal(t, 1, count(t, s.db, "deliveries"))
-			s.refund(s.j.Refund(ctx, stored, "paid-twice", fee))
+			s.refund(s.j.Refund(ctx, spare, "paid-twice", fee))
 			s.refundStoredID(orderKey)
-			assert.Equal(t, fee, s.refunded(stored))
-			assert.EqualValues(t, 4600, s.refunded(first))
+			assert.Equal(t, fee, s.refunded(spare))
+			assert.EqualValues(t, 4600, s.refunded(kept))
 		})
 	}
 }

@@ -123,14 +123,19 @@ func newAccount(name string, client *govukpay.Client, store journal.Store) accou
 // takeOver shuts the old code out of an order, and then gives its payments to the journal.
 // It does so every time, since a journal that is restored from a backup may have forgotten them.
 func takeOver(ctx context.Context, db *sql.DB, j account, key string) error {
-	var ids string
+	var ids, stored string
 	var fulfilled bool
 	err := db.QueryRowContext(ctx, `
-		UPDATE orders SET moved = TRUE WHERE id = $1 RETURNING to_adopt, paid`, key).Scan(&ids, &fulfilled)
+		UPDATE orders SET moved = TRUE WHERE id = $1
+		RETURNING to_adopt, COALESCE(payment_id, ''), paid`, key).Scan(&ids, &stored, &fulfilled)
 	if err != nil || j.name != "default" {
 		return err
 	}
-	for id := range strings.FieldsSeq(ids) {
+	payments := strings.Fields(ids)
+	if i := slices.Index(payments, stored); i > 0 && fulfilled { // an order that was paid twice keeps the first that it adopts
+		payments[0], payments[i] = payments[i], payments[0]
+	}
+	for _, id := range payments {
 		if !fulfilled {
 			payment, err := j.client.Payments.Get(ctx, id)
 			if err != nil {
