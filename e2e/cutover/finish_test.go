@@ -327,10 +327,9 @@ func TestAnItemCannotBeRecordedWithASecondAmount(t *testing.T) {
 	assert.ErrorContains(t, err, "the item has a refund of £1.00 already")
 }
 
-func TestARefundThatWaitedForTheDeployIsNotSentOnTopOfStaffs(t *testing.T) {
+func TestARefundThatWaitedForTheJobIsNotSentOnTopOfStaffs(t *testing.T) {
 	s := newService(t)
 	s.staffRefund(s.owe(s.paidToOldCode(1)[0], "bin", 1000), 1500)
-	execute(t, s.db, samples(t, "sql deploy"))
 	s.sweepFor(2)
 	s.judge(fee-1500, 1)
 	assert.Equal(t, 1, count(t, s.db, "refunds WHERE sender = 'refused'"))
@@ -344,5 +343,31 @@ func TestAnOrderThatWasPaidTwiceKeepsThePaymentThatFulfilledIt(t *testing.T) {
 		order := s.order(check(t.Context(), s.db, s.j, orderKey))
 		assert.Equal(t, paid[i], order.Payment.ID)
 		assert.Equal(t, paid[1-i], order.Spare.ID)
+	}
+}
+
+func TestACancellationThatKeepsAFeeAllowsForEachEarlierRefundOnce(t *testing.T) {
+	const earlier, keep govukpay.Pence = 1500, 1000
+	for name, c := range map[string]struct {
+		then func(s *service, paymentID string)
+		kept govukpay.Pence
+	}{
+		"waiting": {func(*service, string) {}, keep},
+		"sent":    {func(s *service, id string) { s.refund(refund(s.Context(), s.db, s.j, id, "bin")) }, keep},
+		"repaid":  {func(s *service, _ string) { execute(s.T, s.db, `UPDATE refunds SET sender = 'repaid'`) }, keep + earlier},
+		"refused": {func(s *service, _ string) { execute(s.T, s.db, `UPDATE refunds SET sender = 'done', reason = 'no'`) }, keep},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newService(t)
+			id := s.owe(s.paidToOldCode(1)[0], "bin", earlier)
+			c.then(s, id)
+			payment, err := s.srv.Payment(id)
+			require.NoError(t, err)
+			left, err := leftToRefund(t.Context(), s.db, orderKey, payment.Total(), payment.RefundSummary.AmountAvailable)
+			require.NoError(t, err)
+			s.owe(id, "cancellation", left-keep)
+			s.sweepFor(3)
+			s.judge(c.kept, 1)
+		})
 	}
 }

@@ -43,6 +43,15 @@ func addRefund(ctx context.Context, db *sql.DB, name, key, paymentID, item strin
 	return paymentID, err
 }
 
+// leftToRefund is for working out an amount. GOV.UK Pay's figure leaves out rows that are waiting, or were repaid another way.
+func leftToRefund(ctx context.Context, db *sql.DB, key string, paid, amountAvailable govukpay.Pence) (govukpay.Pence, error) {
+	var recorded govukpay.Pence
+	err := db.QueryRowContext(ctx, `
+		SELECT COALESCE(SUM(amount), 0) FROM refunds
+		WHERE order_id = $1 AND (COALESCE(reason, '') = '' OR sender = 'repaid')`, key).Scan(&recorded) // a refusal has a reason
+	return min(amountAvailable, paid-recorded), err
+}
+
 // claimRefund fails if the refund has been claimed before, or its order has moved. Send it only if this succeeds.
 func claimRefund(ctx context.Context, db *sql.DB, paymentID, item string) error {
 	return db.QueryRowContext(ctx, `
@@ -327,6 +336,10 @@ func finish(ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[stri
 	failed = errors.Join(failed, err)
 	for _, order := range orders {
 		failed = errors.Join(failed, takeOver(ctx, db, accounts["default"], order[0]))
+	}
+	_, err = db.ExecContext(ctx, `UPDATE refunds SET tries = 1 WHERE tries = 0`) // nothing says how long these have waited
+	if err != nil {
+		return errors.Join(failed, err)
 	}
 	for name, j := range accounts {
 		rows, err := pairs(ctx, db, `

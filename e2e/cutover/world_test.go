@@ -200,7 +200,6 @@ func (w *world) operate() {
 	}
 
 	until(deployAt)
-	execute(w.t, w.db, samples(w.t, "sql deploy"))
 	runs(prepared, withJournal)
 	sweepUntil(deployAt+rolling, nothing)
 	runs(withJournal)
