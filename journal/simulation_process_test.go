@@ -130,7 +130,10 @@ func (p *process) RoundTrip(req *http.Request) (*http.Response, error) {
 	var from origin
 	w.locked(func() {
 		from = p.sending[paymentID]
-		delete(p.read, req.URL.Path)
+		// A list that is not found counts as empty. A payment's answer stays, since another of a sweep's workers may be using it.
+		if strings.HasSuffix(req.URL.Path, "/refunds") {
+			delete(p.read, req.URL.Path)
+		}
 	})
 
 	switch {
