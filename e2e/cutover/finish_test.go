@@ -347,25 +347,33 @@ func TestAnOrderThatWasPaidTwiceKeepsThePaymentThatFulfilledIt(t *testing.T) {
 }
 
 func TestACancellationThatKeepsAFeeAllowsForEachEarlierRefundOnce(t *testing.T) {
-	const earlier, keep govukpay.Pence = 1500, 1000
+	const byHand, earlier, keep govukpay.Pence = 500, 1500, 1000
 	for name, c := range map[string]struct {
-		then func(s *service, paymentID string)
-		kept govukpay.Pence
+		settle func(*service)
+		kept   govukpay.Pence
 	}{
-		"waiting": {func(*service, string) {}, keep},
-		"sent":    {func(s *service, id string) { s.refund(refund(s.Context(), s.db, s.j, id, "bin")) }, keep},
-		"repaid":  {func(s *service, _ string) { execute(s.T, s.db, `UPDATE refunds SET sender = 'repaid'`) }, keep + earlier},
-		"refused": {func(s *service, _ string) { execute(s.T, s.db, `UPDATE refunds SET sender = 'done', reason = 'no'`) }, keep},
+		"sent":    {func(s *service) { s.refund(refund(s.Context(), s.db, s.j, s.storedID(orderKey), "bin")); s.sweepFor(2) }, keep},
+		"repaid":  {func(s *service) { execute(s.T, s.db, `UPDATE refunds SET sender = 'repaid'`) }, keep + earlier},
+		"not due": {func(s *service) { execute(s.T, s.db, `UPDATE refunds SET sender = 'done'`) }, keep},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newService(t)
 			id := s.owe(s.paidToOldCode(1)[0], "bin", earlier)
-			c.then(s, id)
-			payment, err := s.srv.Payment(id)
+			s.staffRefund(id, byHand)
+			left := func() (govukpay.Pence, error) {
+				payment, err := s.srv.Payment(id)
+				require.NoError(t, err)
+				return leftToRefund(t.Context(), s.db, id, payment.RefundSummary.AmountAvailable)
+			}
+			_, err := left()
+			require.ErrorContains(t, err, "has not been settled")
+
+			c.settle(s)
+			execute(t, s.db, `INSERT INTO refunds (order_id, payment_id, item, amount, sender)
+				VALUES ($1, 'another', 'duplicate', 9200, 'repaid')`, orderKey)
+			amount, err := left()
 			require.NoError(t, err)
-			left, err := leftToRefund(t.Context(), s.db, orderKey, payment.Total(), payment.RefundSummary.AmountAvailable)
-			require.NoError(t, err)
-			s.owe(id, "cancellation", left-keep)
+			s.refund(refund(t.Context(), s.db, s.j, s.owe(id, "cancellation", amount-keep), "cancellation"))
 			s.sweepFor(3)
 			s.judge(c.kept, 1)
 		})

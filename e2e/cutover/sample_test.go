@@ -43,13 +43,19 @@ func addRefund(ctx context.Context, db *sql.DB, name, key, paymentID, item strin
 	return paymentID, err
 }
 
-// leftToRefund is for working out an amount. GOV.UK Pay's figure leaves out rows that are waiting, or were repaid another way.
-func leftToRefund(ctx context.Context, db *sql.DB, key string, paid, amountAvailable govukpay.Pence) (govukpay.Pence, error) {
-	var recorded govukpay.Pence
+// leftToRefund takes the payment's AmountAvailable, which leaves out whatever was repaid another way.
+// It fails while another of the payment's refunds is unsettled, since that figure may or may not count it.
+func leftToRefund(ctx context.Context, db *sql.DB, paymentID string, available govukpay.Pence) (govukpay.Pence, error) {
+	var repaid govukpay.Pence
+	var unsettled int
 	err := db.QueryRowContext(ctx, `
-		SELECT COALESCE(SUM(amount), 0) FROM refunds
-		WHERE order_id = $1 AND (COALESCE(reason, '') = '' OR sender = 'repaid')`, key).Scan(&recorded) // a refusal has a reason
-	return min(amountAvailable, paid-recorded), err
+		SELECT COALESCE(SUM(CASE WHEN sender = 'repaid' THEN amount END), 0),
+		COUNT(CASE WHEN refund_id IS NULL AND COALESCE(sender, '') NOT IN ('done', 'repaid') THEN 1 END)
+		FROM refunds WHERE payment_id = $1`, paymentID).Scan(&repaid, &unsettled)
+	if err == nil && unsettled > 0 {
+		return 0, errors.New("another refund of this payment has not been settled: try again once it has")
+	}
+	return available - repaid, err
 }
 
 // claimRefund fails if the refund has been claimed before, or its order has moved. Send it only if this succeeds.
