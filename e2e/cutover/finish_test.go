@@ -363,7 +363,7 @@ func TestACancellationThatKeepsAFeeAllowsForEachEarlierRefundOnce(t *testing.T) 
 			left := func() (govukpay.Pence, error) {
 				payment, err := s.srv.Payment(id)
 				require.NoError(t, err)
-				return leftToRefund(t.Context(), s.db, id, payment.RefundSummary.AmountAvailable)
+				return leftToRefund(t.Context(), s.db, id, payment.RefundSummary.AmountAvailable, false)
 			}
 			_, err := left()
 			require.ErrorContains(t, err, "has not been settled")
@@ -371,6 +371,8 @@ func TestACancellationThatKeepsAFeeAllowsForEachEarlierRefundOnce(t *testing.T) 
 			c.settle(s)
 			execute(t, s.db, `INSERT INTO refunds (order_id, payment_id, item, amount, sender)
 				VALUES ($1, 'another', 'duplicate', 9200, 'repaid')`, orderKey)
+			_, err = leftToRefund(t.Context(), s.db, id, fee, true)
+			require.ErrorContains(t, err, "may have reached the card")
 			amount, err := left()
 			require.NoError(t, err)
 			s.refund(refund(t.Context(), s.db, s.j, s.owe(id, "cancellation", amount-keep), "cancellation"))
@@ -378,4 +380,18 @@ func TestACancellationThatKeepsAFeeAllowsForEachEarlierRefundOnce(t *testing.T) 
 			s.judge(c.kept, 1)
 		})
 	}
+}
+
+func TestTheMoneyOfAReversedRefundIsNotTakenForASecondPayment(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	require.NoError(t, s.srv.Account().Update(func(c *mockserver.AccountConfig) { c.Provider = govukpay.ProviderStripe }))
+	paid := s.paidToOldCode(1)
+	s.staffRefund(paid[0], 2000)
+	require.NoError(t, s.srv.FailRefund(s.srv.Account().Refunds()[0].ID))
+	s.srv.Advance(day)
+	require.Len(t, s.srv.Account().Payments(), 2)
+
+	require.NoError(t, findOldPayments(ctx, s.db, s.srv.Client()))
+	require.NoError(t, adoptSince(ctx, s.db, s.srv.Client(), s.j, s.srv.Now().AddDate(0, 0, -9)))
+	assert.Equal(t, paid, s.order(check(ctx, s.db, s.j, orderKey)).PaidBy)
 }

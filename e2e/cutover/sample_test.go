@@ -43,9 +43,12 @@ func addRefund(ctx context.Context, db *sql.DB, name, key, paymentID, item strin
 	return paymentID, err
 }
 
-// leftToRefund takes the payment's AmountAvailable, which leaves out whatever was repaid another way.
-// It fails while another of the payment's refunds is unsettled, since that figure may or may not count it.
-func leftToRefund(ctx context.Context, db *sql.DB, paymentID string, available govukpay.Pence) (govukpay.Pence, error) {
+// leftToRefund takes the payment's AmountAvailable, and whether GOV.UK Pay lists any of its refunds in error.
+// That figure leaves out whatever was repaid another way, and cannot be trusted while another refund is in doubt.
+func leftToRefund(ctx context.Context, db *sql.DB, paymentID string, available govukpay.Pence, anyInError bool) (govukpay.Pence, error) {
+	if anyInError {
+		return 0, errors.New("a refund in error may have reached the card: ask the provider, and work out the amount by hand")
+	}
 	var repaid govukpay.Pence
 	var unsettled int
 	err := db.QueryRowContext(ctx, `
@@ -110,6 +113,9 @@ func findOldPayments(ctx context.Context, db *sql.DB, client *govukpay.Client) e
 		if err != nil {
 			return err
 		}
+		if isCorrection(&payment) {
+			continue
+		}
 		_, err = db.ExecContext(ctx, `UPDATE orders SET to_adopt = REPLACE(to_adopt, $1, '') || $1 WHERE id = $2`,
 			" "+payment.ID, payment.Reference)
 		if err == nil && payment.State.Status == govukpay.StatusSuccess && !givenBack(&payment) {
@@ -166,6 +172,11 @@ func takeOver(ctx context.Context, db *sql.DB, j account, key string) error {
 	}
 	_, err = db.ExecContext(ctx, `UPDATE orders SET adopted = $1 WHERE id = $2 AND adopted <> $1`, ids, key)
 	return err
+}
+
+// isCorrection finds the money of a reversed refund, which comes back as a payment with the order's reference.
+func isCorrection(payment *govukpay.Payment) bool {
+	return strings.HasPrefix(payment.Description, "Failed refund correction")
 }
 
 func givenBack(payment *govukpay.Payment) bool {
@@ -505,8 +516,8 @@ func adoptSince(ctx context.Context, db *sql.DB, client *govukpay.Client, j acco
 		if err := db.QueryRowContext(ctx, `SELECT paid FROM orders WHERE id = $1`, payment.Reference).Scan(&fulfilled); err != nil {
 			return fmt.Errorf("the order of payment %s: %w", payment.ID, err)
 		}
-		if givenBack(&payment) && !fulfilled {
-			continue // the order has yet to be paid
+		if isCorrection(&payment) || (givenBack(&payment) && !fulfilled) {
+			continue // it did not pay for the order
 		}
 		if _, err := j.AdoptPayment(ctx, payment.Reference, payment.ID); err != nil {
 			return err
