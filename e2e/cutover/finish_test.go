@@ -395,3 +395,18 @@ func TestTheMoneyOfAReversedRefundIsNotTakenForASecondPayment(t *testing.T) {
 	require.NoError(t, adoptSince(ctx, s.db, s.srv.Client(), s.j, s.srv.Now().AddDate(0, 0, -9)))
 	assert.Equal(t, paid, s.order(check(ctx, s.db, s.j, orderKey)).PaidBy)
 }
+
+func TestARefundThatAPersonFoundMadeIsListedUntilTheySayHow(t *testing.T) {
+	s, ctx := newService(t), t.Context()
+	id := s.owe(s.paidToOldCode(1)[0], "bin", 2000)
+	s.inject(mockserver.Fault{Kind: mockserver.FaultBadGateway, Operation: mockserver.OpCreateRefund, Times: 1})
+	s.refund(refund(ctx, s.db, s.j, id, "bin"))
+	s.srv.Advance(2 * time.Hour)
+	s.refund(s.j.Resolve(ctx, s.refund(refund(ctx, s.db, s.j, id, "bin")), journal.Made)) // by transfer
+	s.sweepFor(1)
+
+	assert.Equal(t, 1, count(t, s.db, "("+samples(t, "sql listed")+")"))
+	_, err := leftToRefund(ctx, s.db, id, fee, false)
+	assert.ErrorContains(t, err, "has not been settled")
+	s.judge(fee, 1)
+}

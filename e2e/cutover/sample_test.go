@@ -368,8 +368,12 @@ func finish(ctx context.Context, db *sql.DB, log *slog.Logger, accounts map[stri
 				result = journal.Refund{State: journal.RefundDone, Reason: err.Error()}
 			}
 			if result.State == journal.RefundDone || result.State == journal.RefundRefused {
+				ended := string(result.State)
+				if result.Unconfirmed {
+					ended = "unconfirmed"
+				}
 				_, err = db.ExecContext(ctx, `UPDATE refunds SET sender = $1, reason = $2 WHERE payment_id = $3 AND item = $4`,
-					string(result.State), result.Reason, row[0], row[1])
+					ended, result.Reason, row[0], row[1])
 			}
 			if !errors.Is(err, errOldRefund) { // which staff are shown
 				failed = errors.Join(failed, err)
