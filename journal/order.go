@@ -125,6 +125,19 @@ func (j *Journal) workOnOrder(
 	return order, nil
 }
 
+// changeOrder saves a change to the order named key, and only then brings the order up to date with GOV.UK Pay.
+func (j *Journal) changeOrder(
+	ctx context.Context, key string, change func(context.Context, *session, *record) error,
+) (Order, error) {
+	return j.workOnOrder(ctx, key, func(ctx context.Context, s *session) (Order, error) {
+		if _, err := s.update(ctx, func(r *record) error { return change(ctx, s, r) }); err != nil {
+			return Order{}, err
+		}
+		order, _, err := s.readOrder(ctx)
+		return order, err
+	})
+}
+
 // describe returns what the facts alone say of the order.
 func (o *orderFacts) describe(key string) Order {
 	why := o.reviewReason()

@@ -15,18 +15,11 @@ import "context"
 // gives no link, but the user may still finish a payment. [Journal.Sweep] then reports it
 // as paid, with CloseRequested set.
 func (j *Journal) CloseOrder(ctx context.Context, key string) (Order, error) {
-	return j.workOnOrder(ctx, key, func(ctx context.Context, s *session) (Order, error) {
-		// Saving comes before cancelling, so a Pay on another replica either loses its own
-		// save, or has saved a payment that the read below will find.
-		_, err := s.update(ctx, func(r *record) error {
-			r.Order.Closing = true
-			r.Order.Closed = r.Order.Closed || len(r.Order.Payments) == 0
-			return nil
-		})
-		if err != nil {
-			return Order{}, err
-		}
-		order, _, err := s.readOrder(ctx)
-		return order, err
+	// Saving comes before cancelling, so a Pay on another replica either loses its own
+	// save, or has saved a payment that the read will find.
+	return j.changeOrder(ctx, key, func(_ context.Context, _ *session, r *record) error {
+		r.Order.Closing = true
+		r.Order.Closed = r.Order.Closed || len(r.Order.Payments) == 0
+		return nil
 	})
 }

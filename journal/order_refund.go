@@ -24,16 +24,9 @@ import (
 // After an error, call again. Unless it was the store that failed, the request has been
 // saved, and a sweep will finish it anyway.
 func (j *Journal) RefundOrder(ctx context.Context, key string) (Order, error) {
-	order, err := j.workOnOrder(ctx, key, func(ctx context.Context, s *session) (Order, error) {
-		_, err := s.update(ctx, func(r *record) error {
-			r.Order.startRefunding()
-			return nil
-		})
-		if err != nil {
-			return Order{}, err
-		}
-		order, _, err := s.readOrder(ctx)
-		return order, err
+	order, err := j.changeOrder(ctx, key, func(_ context.Context, _ *session, r *record) error {
+		r.Order.startRefunding()
+		return nil
 	})
 	if err != nil || len(order.PaidBy) == 0 {
 		return order, err

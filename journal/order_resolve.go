@@ -23,13 +23,7 @@ import (
 // order, it is accepted only after sweeps have failed to find it for a day. Any other
 // payment is refused.
 func (j *Journal) ResolveOrder(ctx context.Context, key, paymentID string) (Order, error) {
-	return j.workOnOrder(ctx, key, func(ctx context.Context, s *session) (Order, error) {
-		if _, err := s.update(ctx, func(r *record) error { return s.setAside(ctx, r, paymentID) }); err != nil {
-			return Order{}, err
-		}
-		order, _, err := s.readOrder(ctx)
-		return order, err
-	})
+	return j.changeOrder(ctx, key, func(ctx context.Context, s *session, r *record) error { return s.setAside(ctx, r, paymentID) })
 }
 
 func (s *session) setAside(ctx context.Context, r *record, paymentID string) error {
