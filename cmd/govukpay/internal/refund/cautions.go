@@ -1,7 +1,6 @@
 package refund
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -19,7 +18,7 @@ func (j *job) cautions() (cautions []string) {
 			if r.siblingCaution != "" {
 				cautions = append(cautions, fmt.Sprintf("Line %d: %s", r.Line, r.siblingCaution))
 			}
-			cautions = append(cautions, doubled(cmp.Or(r.plan, r)), found(r))
+			cautions = append(cautions, doubled(r.planned()), found(r))
 		}
 	}
 	if before := slices.DeleteFunc(j.plans(), func(r *row) bool { return !r.sentBefore() }); len(before) > 0 {
@@ -50,7 +49,7 @@ func further(rows []*row) string {
 	var lines []string
 	var sum, gone, listed govukpay.Pence
 	for _, r := range rows {
-		if r = cmp.Or(r.plan, r); r.sentBefore() {
+		if r = r.planned(); r.sentBefore() {
 			listed += r.Amount
 		} else if r.addsToOthers() {
 			lines, sum, gone = append(lines, fmt.Sprint(r.Line)), sum+r.Amount, r.gone
@@ -79,7 +78,7 @@ func repeated(rows []*row) string {
 	var sum, gone govukpay.Pence
 	var sending bool
 	for _, r := range rows {
-		if r = cmp.Or(r.plan, r); r.outcome() == skipped || r.outcome() == refused {
+		if r = r.planned(); r.outcome() == skipped || r.outcome() == refused {
 			continue
 		}
 		lines, sum, sending = append(lines, fmt.Sprint(r.Line)), sum+r.Amount, sending || r.unsent()

@@ -48,6 +48,11 @@ type row struct {
 // hasHistory reports whether the row is more than a new refund to send.
 func (r *row) hasHistory() bool { return r.known || len(r.tickets) > 0 }
 
+// isRecorded reports whether the journal had one of the payment's refunds as its own before this run.
+func (r *row) isRecorded(refundID string) bool {
+	return slices.ContainsFunc(r.recorded, func(known journal.Refund) bool { return known.ID == refundID })
+}
+
 // add takes in a row of the file.
 func (j *job) add(listed sheet.Row) error {
 	r := &row{Row: listed}
@@ -213,10 +218,9 @@ func (j *job) makePlans(ctx context.Context, rows []*row) error {
 func reversed(r *row) (sum govukpay.Pence) {
 	excess := r.payment.RefundSummary.AmountSubmitted
 	for _, refund := range r.listed {
-		ours := slices.ContainsFunc(r.recorded, func(k journal.Refund) bool { return k.ID == refund.ID })
 		if refund.Status != govukpay.RefundError {
 			excess -= refund.Amount
-		} else if ours && r.payment.Provider == govukpay.ProviderStripe {
+		} else if r.isRecorded(refund.ID) && r.payment.Provider == govukpay.ProviderStripe {
 			sum += refund.Amount
 		}
 	}

@@ -1,7 +1,6 @@
 package refund
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -21,7 +20,7 @@ func (j *job) fingerprint() string {
 	sum := sha256.New()
 	fmt.Fprintf(sum, "%q %q\n", j.accountName(), j.columns.Titles)
 	for _, listed := range j.rows {
-		r := cmp.Or(listed.plan, listed)
+		r := listed.planned()
 		if r.usedTicket != "" {
 			fmt.Fprintf(sum, "%q %q\n", r.usedTicket, j.findings[r.usedTicket])
 		}

@@ -14,11 +14,14 @@ import (
 	"github.com/govukpay/govukpay/journal"
 )
 
-// plans returns each row as it is expected to stand just before sending.
+// planned returns the row as it is expected to stand just before sending.
+func (r *row) planned() *row { return cmp.Or(r.plan, r) }
+
+// plans returns each row as planned.
 func (j *job) plans() []*row {
 	plans := make([]*row, len(j.rows))
 	for i, r := range j.rows {
-		plans[i] = cmp.Or(r.plan, r)
+		plans[i] = r.planned()
 	}
 	return plans
 }

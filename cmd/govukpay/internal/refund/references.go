@@ -1,7 +1,6 @@
 package refund
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -26,8 +25,7 @@ func (j *job) checkReferences() {
 	}
 	for _, r := range j.rows {
 		for _, entry := range r.References {
-			given := plain(entry.Text)
-			if line := lines[given]; line > 0 && r.payment != nil && given != plain(r.payment.Reference) {
+			if line := lines[plain(entry.Text)]; line > 0 && r.payment != nil && !r.hasReference(entry) {
 				r.err = fmt.Errorf("%s has the reference of the payment on line %d, so the columns may be out of step: "+
 					"put them right, or add %s", entry.Column.Label, line, entry.Column.Ignore)
 			}
@@ -44,7 +42,7 @@ func (j *job) mismatches() (cautions []string) {
 
 	var unrelated []*sheet.Column
 	for _, r := range rows {
-		if !cmp.Or(r.plan, r).unsent() {
+		if !r.planned().unsent() {
 			continue
 		}
 		wrongReference := slices.ContainsFunc(r.References, func(e sheet.Entry) bool {

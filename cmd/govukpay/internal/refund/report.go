@@ -86,7 +86,7 @@ func (r *row) stuck() bool { return r.refund.Code == journal.ReasonBehindAnother
 // lookalike returns a refund of the row's amount, made since the row was asked for, that the journal does not count as its own.
 func (r *row) lookalike() *govukpay.Refund {
 	for _, refund := range r.listed {
-		ours := refund.ID == r.refund.ID || slices.ContainsFunc(r.recorded, func(k journal.Refund) bool { return k.ID == refund.ID })
+		ours := refund.ID == r.refund.ID || r.isRecorded(refund.ID)
 		if !ours && refund.Amount == r.Amount && refund.Status != govukpay.RefundError &&
 			!refund.CreatedDate.Before(r.refund.AskedAt) {
 			return &refund

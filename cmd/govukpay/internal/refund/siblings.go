@@ -1,7 +1,6 @@
 package refund
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -54,7 +53,7 @@ func (j *job) weighSiblings() {
 	listed, refunding := map[string]bool{}, map[string]govukpay.Pence{}
 	payments := j.byPayment()
 	for _, r := range slices.Concat(payments...) {
-		if listed[r.PaymentID] = true; cmp.Or(r.plan, r).unsent() {
+		if listed[r.PaymentID] = true; r.planned().unsent() {
 			refunding[r.PaymentID] += r.Amount
 		}
 	}
